@@ -1,0 +1,1 @@
+"""Speed, accuracy and coverage studies. Each module's `measure()` yields its rows."""

@@ -1,0 +1,5 @@
+fleets: {}
+wear: {}
+life: {}
+systems: {}
+growth: {}

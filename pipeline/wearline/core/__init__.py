@@ -1,0 +1,1 @@
+"""What every topic shares: array types, the input error and the reliability curve."""

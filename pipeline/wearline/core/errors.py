@@ -1,0 +1,31 @@
+"""The one error that users are meant to see."""
+
+
+class InputError(ValueError):
+    """Input that cannot give an answer: where it is, what is wrong and what to try.
+
+    The command line prints it without a traceback. `row` is the line or sheet row as an editor numbers it.
+    """
+
+    def __init__(
+        self,
+        cause: str,
+        remedy: str = "",
+        *,
+        file: object = None,
+        row: int | None = None,
+        column: str | None = None,
+    ) -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.remedy = remedy
+        self.file = None if file is None else str(file)
+        self.row = row
+        self.column = column
+
+    def __str__(self) -> str:
+        row = None if self.row is None else f"row {self.row}"
+        column = None if self.column is None else f"column {self.column!r}"
+        place = ", ".join(part for part in (self.file, row, column) if part)
+        text = " ".join(part.rstrip(".") + "." for part in (self.cause, self.remedy) if part)
+        return f"{place}: {text}".replace("?.", "?") if place else text.replace("?.", "?")

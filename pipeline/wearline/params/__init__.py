@@ -1,0 +1,1 @@
+"""The schema of params.yaml: one module for each kind of study."""

@@ -1,0 +1,62 @@
+"""What every study's entry shares."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Positive = Annotated[float, Field(gt=0)]
+NonNegative = Annotated[float, Field(ge=0)]
+Probability = Annotated[float, Field(ge=0, le=1)]
+Share = Annotated[float, Field(gt=0, lt=1)]
+Origin = Literal["measured", "simulated", "constructed"]
+
+
+class Section(BaseModel):
+    """A block of params. Unknown keys are errors."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        serialize_by_alias=True,
+        defer_build=True,
+    )
+
+
+class ReadOptions(Section):
+    """Settles what a file leaves open. Everything is detected unless stated."""
+
+    encoding: str | None = Field(None, description="Text encoding, such as `cp1252`.")
+    delimiter: str | None = Field(None, description="The character between cells, or `space`.")
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
+    sheet: str | None = Field(None, description="The workbook sheet to read.")
+    header_row: int | None = Field(None, ge=1, description="The row that holds the column names.")
+    day_first: bool | None = Field(None, description="Whether 03/04/2025 is in April.")
+    duplicates: Literal["error", "first", "last", "mean"] = Field(
+        "error", description="What to do with conflicting rows for one unit and time."
+    )
+    true_means: Literal["failed", "running"] | None = Field(
+        None, description="What 1 or yes means in a flag column with a name like `censored`."
+    )
+
+
+class Study(Section):
+    """The keys of every kind of study."""
+
+    data: str = Field(min_length=1, description="The file or folder that holds the study's data.")
+    read: ReadOptions = Field(ReadOptions(), description="How to read the files.")
+    time_unit: str | None = Field(
+        None, description="Labels axes and checks links. Needed when times are dates: `hours`, `days`, ..."
+    )
+    origin: Origin = Field("measured", description="Labels simulated or constructed data in all results.")
+    note: str | None = Field(None, description="A sentence shown under the study's title.")
+    seed: int = Field(0, ge=0, description="Seeds all of the study's randomness.")
+
+    def links(self) -> list[str]:
+        """The `KIND.NAME` studies whose reliability curves this one uses."""
+        return []
+
+    def may_link(self) -> tuple[str, ...]:
+        """The kinds that `links` may point to."""
+        return ()

@@ -1,0 +1,160 @@
+"""Read and validate params.yaml."""
+
+import difflib
+import re
+import typing
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+from ruamel.yaml import YAML, YAMLError
+
+from wearline.core.errors import InputError
+from wearline.params.base import Study
+from wearline.params.fleets import FleetStudy
+from wearline.params.growth import GrowthStudy
+from wearline.params.life import LifeStudy
+from wearline.params.systems import SystemStudy
+from wearline.params.wear import WearStudy
+
+KINDS: dict[str, type[Study]] = {
+    "fleets": FleetStudy,
+    "wear": WearStudy,
+    "life": LifeStudy,
+    "systems": SystemStudy,
+    "growth": GrowthStudy,
+}
+# Names reach DVC's stage commands and the file system, so they hold nothing that a shell acts on.
+_NAME = re.compile(r"[^\W\d][\w\- ]{0,79}(?<! )")
+
+
+@dataclass(frozen=True)
+class Params:
+    """The validated studies, by kind and name."""
+
+    studies: dict[str, dict[str, Study]]
+
+    def __iter__(self) -> Iterator[tuple[str, str, Study]]:
+        return ((kind, *item) for kind, named in self.studies.items() for item in named.items())
+
+    def study(self, kind: str, name: str) -> Study:
+        if name not in self.studies[kind]:
+            raise InputError(f"there is no study {kind}.{name}", suggest(name, self.studies[kind]))
+        return self.studies[kind][name]
+
+
+def load_params(path: Path = Path("params.yaml")) -> Params:
+    """Validate the whole file, links between studies included."""
+    raw = _read_yaml(path)
+    try:
+        for key in raw:
+            if key not in KINDS:
+                raise InputError(f"unknown key {key!r}", suggest(str(key), KINDS))
+        params = Params({kind: _parse_kind(kind, raw.get(kind)) for kind in KINDS})
+        _check_links(params)
+    except InputError as error:
+        error.file = str(path)
+        raise
+    return params
+
+
+def suggest(word: str, known: typing.Iterable[str]) -> str:
+    """A remedy that names the nearest known word, or lists them all."""
+    options = sorted(known)
+    if close := difflib.get_close_matches(word, options, n=1):
+        return f"Did you mean {close[0]!r}?"
+    return f"Choose from: {', '.join(options)}" if options else "None is defined yet"
+
+
+def _read_yaml(path: Path) -> Mapping[Any, Any]:
+    try:
+        raw = YAML(typ="safe").load(path.read_text(encoding="utf-8-sig"))
+    except FileNotFoundError:
+        remedy = "Run this in a project folder, or make one with `wearline init DIR`"
+        raise InputError("the file does not exist", remedy, file=path) from None
+    except UnicodeDecodeError:
+        raise InputError("the file is not UTF-8", "Save it as UTF-8", file=path) from None
+    except (YAMLError, RecursionError) as error:
+        mark = getattr(error, "problem_mark", None)
+        cause = f"not valid YAML: {getattr(error, 'problem', None) or 'nested too deeply'}"
+        row = mark.line + 1 if mark else None
+        raise InputError(cause, "Check its indents, colons and brackets", file=path, row=row) from None
+    if not isinstance(raw, dict):
+        raise InputError("expected five maps of studies", f"List {', '.join(KINDS)}", file=path)
+    return raw
+
+
+def _parse_kind(kind: str, entries: object) -> dict[str, Study]:
+    if not isinstance(entries, dict):
+        raise InputError(f"`{kind}` must be a map of named studies", f"Write `{kind}: {{}}` when unused")
+    studies: dict[str, Study] = {}
+    for name, entry in entries.items():
+        if not isinstance(name, str) or not _NAME.fullmatch(name):
+            raise InputError(
+                f"{kind}: {name!r} cannot name a study",
+                "Start with a letter and use up to 80 letters, digits, spaces, - and _",
+            )
+        if name.casefold() in map(str.casefold, studies):
+            raise InputError(f"{kind}: two studies are called {name!r} but for case", "Rename one")
+        try:
+            studies[name] = KINDS[kind].model_validate(entry)
+        except ValidationError as error:
+            raise _explain(error, KINDS[kind], f"{kind}.{name}") from None
+    return studies
+
+
+def _explain(error: ValidationError, schema: type[BaseModel], study: str) -> InputError:
+    # A misspelt key also makes the right one missing; the misspelling is the useful message.
+    problem = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
+    steps = [str(step) for step in problem["loc"] if not re.search(r"[\[\]]|^[A-Z][a-z]+[A-Z]", str(step))]
+    place = ".".join([study, *steps])
+    if problem["type"] == "extra_forbidden":
+        return InputError(f"{place} is not a known key", suggest(steps[-1], _keys_at(schema, steps[:-1])))
+    if problem["type"] == "missing":
+        return InputError(f"{place} is missing", "Add it; docs/params.md lists every key")
+    if problem["type"] == "value_error":
+        return InputError(f"{place}: {problem['msg'].removeprefix('Value error, ')}")
+    message = re.sub(r"a valid dictionary.*", "a map of keys", problem["msg"])
+    return InputError(f"{place}: {message}, not {problem['input']!r:.80}", "docs/params.md lists every key")
+
+
+def _keys_at(schema: type[BaseModel], steps: list[str]) -> set[str]:
+    sections = [schema]
+    for step in steps:
+        fields = [f for s in sections for key, f in s.model_fields.items() if step == (f.alias or key)]
+        sections = [inner for field in fields for inner in sections_in(field.annotation)] or sections
+    return {field.alias or key for section in sections for key, field in section.model_fields.items()}
+
+
+def sections_in(annotation: object) -> Iterator[type[BaseModel]]:
+    """The params blocks that a type annotation mentions."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in typing.get_args(annotation):
+        yield from sections_in(argument)
+
+
+def _check_links(params: Params) -> None:
+    for kind, name, study in params:
+        known = {f"{k}.{n}": source for k, n, source in params if k in study.may_link()}
+        for link in study.links():
+            if link not in known:
+                kinds = ", ".join(study.may_link())
+                raise InputError(
+                    f"{kind}.{name} links to {link!r}, but there is no such study among {kinds}",
+                    suggest(link, known),
+                )
+            units = [s.time_unit for s in (study, known[link]) if s.time_unit]
+            if len({_plain_unit(unit) for unit in units}) > 1:
+                raise InputError(
+                    f"{kind}.{name} counts time in {units[0]}, but its source {link} in {units[1]}",
+                    "Linked studies must share a time unit: convert one",
+                )
+
+
+def _plain_unit(unit: str) -> str:
+    short = {"s": "second", "sec": "second", "min": "minute", "h": "hour", "hr": "hour", "d": "day"}
+    word = unit.strip().lower()
+    return short.get(word) or short.get(word.removesuffix("s"), word.removesuffix("s"))

@@ -1,0 +1,7 @@
+"""The entry of a study under `systems`."""
+
+from wearline.params.base import Study
+
+
+class SystemStudy(Study):
+    pass

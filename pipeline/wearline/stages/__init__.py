@@ -1,0 +1,1 @@
+"""What dvc.yaml calls. Each kind of study has a package, with a module for each of its steps."""

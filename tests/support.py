@@ -1,0 +1,35 @@
+"""Run studies as the pipeline does, in process and without DVC."""
+
+import importlib
+import json
+from pathlib import Path
+
+from wearline.params.load import KINDS, load_params
+from wearline.stages import links
+from wearline.stages.common.job import Job
+
+CHECKOUT = Path(__file__).parent.parent
+EXAMPLES = CHECKOUT / "data" / "examples"
+STORED = Path(__file__).parent / "stored"
+STEPS = {"fleets": ("train", "predict", "evaluate")}
+
+
+def write_params(root, **studies):
+    """Write params.yaml, such as `write_params(root, life={"cage": {"data": path}})`."""
+    content = json.dumps({kind: studies.get(kind, {}) for kind in KINDS}, default=str, ensure_ascii=False)
+    (root / "params.yaml").write_text(content, encoding="utf-8")
+
+
+def run_studies(root, **studies):
+    """Run every stage but the report, and return the summaries by KIND.NAME."""
+    write_params(root, **studies)
+    summaries = {}
+    for kind, name, study in load_params(root / "params.yaml"):
+        job = Job(kind, name, root)
+        importlib.import_module(f"wearline.stages.{kind}.ingest").run(job, study)
+        if study.may_link():
+            links.run(kind, root)
+        for step in STEPS.get(kind, ("fit",)):
+            importlib.import_module(f"wearline.stages.{kind}.{step}").run(job)
+        summaries[f"{kind}.{name}"] = json.loads((job.reports / "summary.json").read_text(encoding="utf-8"))
+    return summaries
