@@ -1,0 +1,1 @@
+"""Set up a project folder: its pipeline files, its link to the code, and public data."""
