@@ -1,0 +1,225 @@
+"""Reliability from the distribution of a degrading quantity over units, time by time (Zhao et al.).
+
+With location μ(t), scale σ(t) and threshold D, a falling normal quantity has R(t) = Φ((μ − D)/σ) and a
+falling Weibull one R(t) = exp(−exp((ln D − μ)/σ)); rising ones are mirrored.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import gamma
+
+from wearline.core.arrays import Floats, Ints
+from wearline.core.curve import ReliabilityCurve
+from wearline.core.errors import InputError
+from wearline.degradation.paths import share_beyond
+from wearline.degradation.sections import Sections, cut_sections
+
+Family = Literal["normal", "weibull"]
+_WIDEST_MARGIN = 60.0
+_BANDWIDTH = 1.2  # in sections
+
+
+@dataclass(frozen=True)
+class MeanVarianceModel:
+    """The fitted distribution at `times`. Past the last one its margin goes on falling linearly in ln t."""
+
+    family: Family
+    rising: bool
+    threshold: float
+    origin: float  # the Weibull family describes value − origin
+    times: Floats
+    margin: Floats  # from the location to the threshold, in scales; negative once beyond it
+    scale: Floats
+    decline: float  # the fall of the margin per unit of ln t after the data
+
+    def failure(self, times: ArrayLike) -> Floats:
+        """The share of units failed by `times`. It never falls."""
+        at = np.asarray(times, float)
+        margin = self._margin(at)
+        if self.family == "normal":
+            share = share_beyond(0.0, 1.0, margin, rising=True)
+        else:
+            share = np.exp(-np.exp(margin)) if self.rising else -np.expm1(-np.exp(-margin))
+        return share * np.clip(at / self.times[0], 0, 1) if self.times[0] > 0 else share
+
+    def location(self, times: ArrayLike) -> Floats:
+        """The mean over all units, as if the failed ones had gone on degrading."""
+        return self._moments(np.asarray(times, float))[0]
+
+    def spread(self, times: ArrayLike) -> Floats:
+        """The standard deviation about `location`."""
+        return self._moments(np.asarray(times, float))[1]
+
+    def _margin(self, at: Floats) -> Floats:
+        later = np.log(np.maximum(at / self.times[-1], 1.0))
+        return np.maximum(np.interp(at, self.times, self.margin) - self.decline * later, -_WIDEST_MARGIN)
+
+    def _moments(self, at: Floats) -> tuple[Floats, Floats]:
+        scale = np.interp(at, self.times, self.scale)
+        offset = self._margin(at) * scale * (-1 if self.rising else 1)
+        if self.family == "normal":
+            return self.threshold + offset, scale
+        size, first = (self.threshold - self.origin) * np.exp(offset), gamma(1 + scale)
+        return self.origin + size * first, size * np.sqrt(np.maximum(gamma(1 + 2 * scale) - first**2, 0))
+
+
+def fit_mean_variance(
+    units: Ints,
+    times: Floats,
+    values: Floats,
+    threshold: float,
+    *,
+    rising: bool,
+    family: Family = "normal",
+    failed_at: Floats | None = None,
+) -> MeanVarianceModel:
+    """Fit the family to cross-sections of the units, and smooth them by local least squares.
+
+    `failed_at[unit]` is a unit's failure time, or NaN. The Kaplan–Meier share of failed units counts as
+    beyond the threshold in each later section, so survivors do not flatter the curve. The Weibull family
+    needs positive values: its origin is 0, or a tenth of the values' range below the lowest if that is less.
+    """
+    sections, blank = _prepare(units, times, values, threshold, rising, family, failed_at)
+    return _fit(sections, blank, np.ones((1, len(sections.left))))[0]
+
+
+def mean_variance_curve(
+    units: Ints,
+    times: Floats,
+    values: Floats,
+    threshold: float,
+    *,
+    rising: bool,
+    family: Family = "normal",
+    failed_at: Floats | None = None,
+    grid: Floats,
+    draws: int = 200,
+    seed: int = 0,
+) -> ReliabilityCurve:
+    """The curve of `fit_mean_variance` on `grid`, with draws from a Bayesian bootstrap of whole units.
+
+    For n units each draw's departure is stretched by √((n + 1)/χ²ₙ₋₁), which gives a mean Student's limits.
+    """
+    sections, blank = _prepare(units, times, values, threshold, rising, family, failed_at)
+    count, random = len(sections.left), np.random.default_rng(seed)
+    weights = np.vstack([np.ones(count), random.exponential(size=(draws, count))])
+    best, *others = _fit(sections, blank, weights)
+    stretches = np.sqrt((count + 1) / random.chisquare(count - 1, draws))
+    drawn = []
+    for other, stretch in zip(others, stretches, strict=True):
+        margin = np.clip(
+            best.margin + stretch * (other.margin - best.margin), -_WIDEST_MARGIN, _WIDEST_MARGIN
+        )
+        drawn.append(replace(other, margin=margin).failure(grid))
+    return ReliabilityCurve.from_failure(grid, best.failure(grid), drawn, float(sections.left.max()))
+
+
+def _prepare(
+    units: Ints,
+    times: Floats,
+    values: Floats,
+    threshold: float,
+    rising: bool,
+    family: Family,
+    failed_at: Floats | None,
+) -> tuple[Sections, MeanVarianceModel]:
+    """The sections, with levels measured from the threshold toward failure, and a model yet to be filled."""
+    known = np.isfinite(values) & np.isfinite(times)
+    if not known.any():
+        raise InputError("there are no readings", "Give at least two units, each read at two times")
+    units, times, values = (
+        np.asarray(units)[known],
+        np.asarray(times, float)[known],
+        np.asarray(values)[known],
+    )
+    lowest, highest = min(values.min(), threshold), max(values.max(), threshold)
+    origin = min(0.0, float(lowest - (highest - lowest) / 10)) if family == "weibull" else 0.0
+    excess = values - threshold if family == "normal" else np.log((values - origin) / (threshold - origin))
+    sections = cut_sections(units, times, excess if rising else -excess, failed_at)
+    empty = np.empty(0)
+    return sections, MeanVarianceModel(family, rising, float(threshold), origin, empty, empty, empty, 0.0)
+
+
+def _fit(sections: Sections, blank: MeanVarianceModel, weights: Floats) -> list[MeanVarianceModel]:
+    """One model for each row of unit weights."""
+    failed = sections.failed_share(weights)
+    running = sections.running.sum(axis=0)
+    usable = (running >= min(3, max(running.max(), 2))) | ((running >= 1) & (failed[0] > 0))
+    if usable.sum() < 2:
+        raise InputError(
+            "the mean/variance model needs at least two times at which two or more units were watched",
+            "Add units whose histories overlap in age",
+        )
+    present, times = sections.running[:, usable], sections.times[usable]
+    levels, total = np.where(present, sections.levels[:, usable], 0.0), weights @ present
+    first, second = weights @ levels / total, weights @ levels**2 / total
+    margin, scale = _censored_moments(first, second, failed[:, usable], blank.family, blank.rising)
+
+    smoother = _local_lines(times)
+    margin = np.clip(margin @ smoother.T, -_WIDEST_MARGIN, _WIDEST_MARGIN)
+    scale = np.exp(np.log(scale) @ smoother.T)
+    # The margin may not grow. Halfway between the two envelopes, one noisy section does not set all others.
+    from_left = np.minimum.accumulate(margin, axis=1)
+    margin = (from_left + np.maximum.accumulate(margin[:, ::-1], axis=1)[:, ::-1]) / 2
+    half = min(int(np.searchsorted(times, times[-1] / 2)), len(times) - 2)
+    per_log_time = times[-1] / (times[-1] - times[half])
+    decline = (margin[:, half] - margin[:, -1]) * per_log_time
+    return [
+        replace(blank, times=times, margin=row, scale=width, decline=float(fall))
+        for row, width, fall in zip(margin, scale, decline, strict=True)
+    ]
+
+
+def _censored_moments(
+    first: Floats, second: Floats, failed: Floats, family: Family, rising: bool
+) -> tuple[Floats, Floats]:
+    """The margin z and scale σ that match two moments when a share F is only known to be past the threshold.
+
+    With W the family's standard variable and d a survivor's level, for k = 1 and 2:
+    (1 − F)·E[dᵏ] = σᵏ·(E[(W − z)ᵏ] − F·E[(W − z)ᵏ | W > z]). For the normal family this is the censored MLE.
+    """
+    grid, mean, variance, tail_first, tail_second = _tail_moments(family, rising)
+    second = np.maximum(second, np.finfo(float).tiny)
+    target = first * np.sqrt((1 - failed) / second)
+    low, high = np.full(first.shape, -_WIDEST_MARGIN), np.full(first.shape, _WIDEST_MARGIN)
+    for _ in range(36):
+        margin = (low + high) / 2
+        linear = mean - margin - failed * np.interp(margin, grid, tail_first)
+        square = variance + (mean - margin) ** 2 - failed * np.interp(margin, grid, tail_second)
+        below = linear > target * np.sqrt(np.maximum(square, 0))
+        low, high = np.where(below, margin, low), np.where(below, high, margin)
+    return margin, np.sqrt((1 - failed) * second / np.maximum(square, 1e-9))
+
+
+@cache
+def _tail_moments(family: Family, rising: bool) -> tuple[Floats, float, float, Floats, Floats]:
+    """A grid of z, the mean and variance of W, and the first two moments of W − z given W > z."""
+    grid = np.linspace(-_WIDEST_MARGIN, _WIDEST_MARGIN + 20, 14001)
+    if family == "normal":
+        log_density, mean, variance = -(grid**2) / 2, 0.0, 1.0
+    else:
+        side = 1 if rising else -1
+        log_density, mean, variance = side * grid - np.exp(side * grid), -side * np.euler_gamma, np.pi**2 / 6
+
+    def from_right(logs: Floats) -> Floats:
+        panels = np.logaddexp(logs, np.append(logs[1:], -np.inf)) + np.log((grid[1] - grid[0]) / 2)
+        return np.logaddexp.accumulate(panels[::-1])[::-1]
+
+    beyond = from_right(np.maximum(log_density, -1e6))
+    once = from_right(beyond)
+    return grid, mean, variance, np.exp(once - beyond), 2 * np.exp(from_right(once) - beyond)
+
+
+def _local_lines(times: Floats) -> Floats:
+    """The matrix that replaces each section by a least-squares line through its neighbours."""
+    position = np.arange(len(times))
+    width = max(_BANDWIDTH * len(times) / 48, 0.3)
+    kernel = np.exp(-(((position - position[:, None]) / width) ** 2) / 2)
+    gap = (times - times[:, None]) / (times[-1] - times[0])
+    first, second = ((kernel * gap**power).sum(axis=1, keepdims=True) for power in (1, 2))
+    rows = kernel * (second - gap * first)
+    return rows / rows.sum(axis=1, keepdims=True)
