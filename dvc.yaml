@@ -1,0 +1,216 @@
+# The pipeline. List studies in params.yaml; this file needs no edits.
+# pipeline/wearline is the source in a checkout, and a link to the installed package elsewhere.
+stages:
+  # Runs first, so that no other stage sees a bad entry or an unsafe name.
+  check_params:
+    cmd: wearline stage params
+    deps: [params.yaml]
+    outs:
+      - data/processed/params.ok: {cache: false}
+
+  wear_ingest:
+    foreach: ${wear}
+    do:
+      cmd: wearline stage ingest wear "${key}"
+      params:
+        - wear.${key}
+      deps:
+        - ${item.data}
+        - data/processed/params.ok
+        - pipeline/wearline/core
+        - pipeline/wearline/degradation
+        - pipeline/wearline/params/base.py
+        - pipeline/wearline/params/wear.py
+        - pipeline/wearline/stages/common
+        - pipeline/wearline/stages/wear
+        - pipeline/wearline/storage
+        - pipeline/wearline/tables
+        - pipeline/wearline/wear
+      outs:
+        - data/processed/wear/${key}
+
+  wear_fit:
+    foreach: ${wear}
+    do:
+      cmd: wearline stage fit wear "${key}"
+      deps:
+        - data/processed/wear/${key}
+        - pipeline/wearline/core
+        - pipeline/wearline/degradation
+        - pipeline/wearline/params/base.py
+        - pipeline/wearline/params/wear.py
+        - pipeline/wearline/stages/common
+        - pipeline/wearline/stages/wear
+        - pipeline/wearline/storage
+        - pipeline/wearline/wear
+      outs:
+        - models/wear/${key}
+        - reports/wear/${key}/details.json
+      metrics:
+        - reports/wear/${key}/summary.json
+
+  life_ingest:
+    foreach: ${life}
+    do:
+      cmd: wearline stage ingest life "${key}"
+      params:
+        - life.${key}
+      deps:
+        - ${item.data}
+        - data/processed/params.ok
+        - pipeline/wearline/core
+        - pipeline/wearline/life
+        - pipeline/wearline/params/base.py
+        - pipeline/wearline/params/life.py
+        - pipeline/wearline/stages/common
+        - pipeline/wearline/stages/life
+        - pipeline/wearline/storage
+        - pipeline/wearline/tables
+      outs:
+        - data/processed/life/${key}
+
+  life_links:
+    cmd: wearline stage links life
+    params: [life]
+    deps:
+      - data/processed/params.ok
+      - models/fleets
+      - models/wear
+      - pipeline/wearline/stages/links.py
+    outs:
+      - data/processed/links/life
+
+  life_fit:
+    foreach: ${life}
+    do:
+      cmd: wearline stage fit life "${key}"
+      deps:
+        - data/processed/life/${key}
+        - data/processed/links/life/${key}
+        - pipeline/wearline/core
+        - pipeline/wearline/life
+        - pipeline/wearline/params/base.py
+        - pipeline/wearline/params/life.py
+        - pipeline/wearline/stages/common
+        - pipeline/wearline/stages/life
+        - pipeline/wearline/storage
+      outs:
+        - models/life/${key}
+        - reports/life/${key}/details.json
+      metrics:
+        - reports/life/${key}/summary.json
+
+  systems_ingest:
+    foreach: ${systems}
+    do:
+      cmd: wearline stage ingest systems "${key}"
+      params:
+        - systems.${key}
+      deps:
+        - ${item.data}
+        - data/processed/params.ok
+        - pipeline/wearline/core
+        - pipeline/wearline/params/base.py
+        - pipeline/wearline/params/systems.py
+        - pipeline/wearline/stages/common
+        - pipeline/wearline/stages/systems
+        - pipeline/wearline/storage
+        - pipeline/wearline/system
+        - pipeline/wearline/tables
+      outs:
+        - data/processed/systems/${key}
+
+  systems_links:
+    cmd: wearline stage links systems
+    params: [systems]
+    deps:
+      - data/processed/params.ok
+      - models/fleets
+      - models/life
+      - models/wear
+      - pipeline/wearline/stages/links.py
+    outs:
+      - data/processed/links/systems
+
+  systems_fit:
+    foreach: ${systems}
+    do:
+      cmd: wearline stage fit systems "${key}"
+      deps:
+        - data/processed/systems/${key}
+        - data/processed/links/systems/${key}
+        - pipeline/wearline/core
+        - pipeline/wearline/params/base.py
+        - pipeline/wearline/params/systems.py
+        - pipeline/wearline/stages/common
+        - pipeline/wearline/stages/systems
+        - pipeline/wearline/storage
+        - pipeline/wearline/system
+      outs:
+        - models/systems/${key}
+        - reports/systems/${key}/details.json
+      metrics:
+        - reports/systems/${key}/summary.json
+
+  growth_ingest:
+    foreach: ${growth}
+    do:
+      cmd: wearline stage ingest growth "${key}"
+      params:
+        - growth.${key}
+      deps:
+        - ${item.data}
+        - data/processed/params.ok
+        - pipeline/wearline/core
+        - pipeline/wearline/growth
+        - pipeline/wearline/params/base.py
+        - pipeline/wearline/params/growth.py
+        - pipeline/wearline/stages/common
+        - pipeline/wearline/stages/growth
+        - pipeline/wearline/storage
+        - pipeline/wearline/tables
+      outs:
+        - data/processed/growth/${key}
+
+  growth_fit:
+    foreach: ${growth}
+    do:
+      cmd: wearline stage fit growth "${key}"
+      deps:
+        - data/processed/growth/${key}
+        - pipeline/wearline/core
+        - pipeline/wearline/growth
+        - pipeline/wearline/params/base.py
+        - pipeline/wearline/params/growth.py
+        - pipeline/wearline/stages/common
+        - pipeline/wearline/stages/growth
+        - pipeline/wearline/storage
+      outs:
+        - models/growth/${key}
+        - reports/growth/${key}/details.json
+      metrics:
+        - reports/growth/${key}/summary.json
+
+  report:
+    cmd: wearline stage report
+    deps:
+      - params.yaml
+      - data/processed/params.ok
+      - reports/fleets
+      - reports/growth
+      - reports/life
+      - reports/systems
+      - reports/wear
+      - pipeline/wearline/__init__.py
+      - pipeline/wearline/report
+      - pipeline/wearline/stages/report.py
+    outs:
+      - reports/index.html
+
+artifacts:
+  report:
+    path: reports/index.html
+    type: report
+  fleet-models:
+    path: models/fleets
+    type: model

@@ -1,0 +1,58 @@
+"""The command line's grammar. It imports nothing heavy, so that `--help` is instant."""
+
+from argparse import ArgumentParser
+from pathlib import Path
+
+from wearline import __version__
+
+_STEPS = ("params", "ingest", "links", "fit", "train", "predict", "evaluate", "report")
+_KINDS = ("fleets", "wear", "life", "systems", "growth")
+
+
+def build_parser() -> ArgumentParser:
+    parser = ArgumentParser(
+        prog="wearline",
+        description="Remaining-life probabilities and reliability figures. "
+        "List studies in params.yaml, run `dvc repro` and open reports/index.html.",
+    )
+    parser.add_argument("--version", action="version", version=f"wearline {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str) -> ArgumentParser:
+        return commands.add_parser(name, help=purpose, description=purpose.capitalize() + ".")
+
+    init = command("init", "make a ready project")
+    init.add_argument("directory", type=Path, metavar="DIR")
+    init.add_argument("--empty", action="store_true", help="leave out the example studies")
+
+    check = command("check", "validate params and data without fitting, and show what was understood")
+    check.add_argument("studies", nargs="*", metavar="KIND.NAME", help="only these studies")
+
+    predict = command("predict", "score new histories with a trained fleet model")
+    predict.add_argument("model", type=Path, metavar="MODEL_DIR", help="such as models/fleets/NAME")
+    predict.add_argument("data", type=Path, metavar="DATA", help="a table, or a folder of parts")
+    predict.add_argument("--out", type=Path, required=True, metavar="FILE", help="the CSV file to write")
+    predict.add_argument("--horizons", type=float, nargs="+", metavar="H", help="instead of the study's")
+    predict.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler to run on")
+    predict.add_argument(
+        "--read", action="append", default=[], metavar="KEY=VALUE", help="a `read` option, such as decimal=,"
+    )
+
+    fetch = command("fetch", "download and unpack one of NASA's public turbofan sets")
+    fetch.add_argument("name", choices=("cmapss", "phm08"))
+    fetch.add_argument("--dir", type=Path, default=Path("data/raw"), help="where to unpack (data/raw)")
+    source = fetch.add_mutually_exclusive_group()
+    source.add_argument("--zip", type=Path, metavar="FILE", help="an archive that is already on disk")
+    source.add_argument("--url", help="another address to download from")
+
+    simulate = command("simulate", "write a simulated turbofan fleet in the PHM08 layout")
+    simulate.add_argument("directory", type=Path, metavar="DIR", nargs="?", default="data/raw/simulated")
+    simulate.add_argument("--units", type=int, default=80, help="units run to failure (80)")
+    simulate.add_argument("--in-service", type=int, default=40, help="units in service (40)")
+    simulate.add_argument("--seed", type=int, default=0)
+
+    stage = command("stage", "run one step of the pipeline; dvc.yaml calls this")
+    stage.add_argument("step", choices=_STEPS)
+    stage.add_argument("kind", nargs="?", choices=_KINDS)
+    stage.add_argument("name", nargs="?")
+    return parser

@@ -1,0 +1,120 @@
+"use strict";
+// Draws the page's Chart blocks as they come into view, and all of them for printing.
+
+const PALETTE = ["#0b63a8", "#d55e00", "#00875f", "#8e4fa8", "#b88400", "#3fa7d6", "#c2477f", "#55606b"];
+const PRINT_WIDTH = 640;
+const charts = new Map(); // element -> chart
+
+// Plotly reads some HTML and %{...} templates in its strings; names must stay text.
+const asText = (value) =>
+  typeof value === "string" ? value.replace(/[&<>%$]/g, (mark) => `&#${mark.charCodeAt(0)};`) : value;
+
+function traces(series, position, inLegend) {
+  const colour = PALETTE[(series.colour ?? position) % PALETTE.length];
+  const x = series.x.map(asText);
+  const shape = series.style === "step" ? "hv" : "linear";
+  const trace = { x, y: series.y, name: asText(series.name), legendgroup: series.name, showlegend: inLegend };
+  const banded = series.lower && series.upper;
+  if (series.style === "points" || series.style === "bars") {
+    if (series.style === "bars") Object.assign(trace, { type: "bar", marker: { color: colour } });
+    else {
+      const dense = x.length > 60;
+      Object.assign(trace, { mode: "markers", marker: { color: colour, size: dense ? 4 : 7, opacity: dense ? 0.55 : 0.9 } });
+    }
+    if (banded) {
+      const gaps = (limits) => limits.map((limit, at) => (limit === null ? null : Math.abs(limit - series.y[at])));
+      const color = series.style === "bars" ? "#1c2530" : colour;
+      trace.error_y = { array: gaps(series.upper), arrayminus: gaps(series.lower), thickness: 1, width: 3, color };
+    }
+    return [trace];
+  }
+  const faint = series.style === "faint";
+  const line = { color: colour, shape, width: faint ? 1 : 2, dash: series.style === "dashed" ? "dash" : "solid" };
+  Object.assign(trace, { mode: "lines", line, opacity: faint ? 0.4 : 1 });
+  if (!banded) return [trace];
+  const edge = { x, mode: "lines", line: { width: 0, shape, color: colour }, showlegend: false, legendgroup: series.name };
+  return [
+    { ...edge, y: series.lower, name: "lower" },
+    { ...edge, y: series.upper, name: "upper", fill: "tonexty", fillcolor: `${colour}26` },
+    trace,
+  ];
+}
+
+function layout(chart) {
+  const axis = (title, log) => ({
+    title: { text: asText(title), standoff: 8 }, automargin: true, gridcolor: "#e8ecf0", zeroline: false,
+    exponentformat: "power", minexponent: 5, ...(log ? { type: "log" } : {}),
+  });
+  const xaxis = axis(chart.x_title, chart.log_x);
+  const yaxis = axis(chart.y_title, chart.log_y);
+  if (chart.series.some((series) => typeof series.x[0] === "string")) xaxis.type = "category";
+  if (chart.y_range) yaxis.range = chart.log_y ? chart.y_range.map(Math.log10) : chart.y_range;
+  if (chart.y_ticks.length) {
+    yaxis.tickvals = chart.y_ticks.map(([value]) => value);
+    yaxis.ticktext = chart.y_ticks.map(([, text]) => asText(text));
+  }
+  const mark = ([, text], place, textposition) => ({
+    type: "line", line: { color: "#55606b", width: 1, dash: "dot" }, ...place,
+    label: { text: asText(text), textposition, font: { size: 11, color: "#55606b" } },
+  });
+  return {
+    xaxis, yaxis,
+    shapes: [
+      ...chart.x_marks.map((at) => mark(at, { x0: at[0], x1: at[0], yref: "paper", y0: 0, y1: 1 }, "end")),
+      ...chart.y_marks.map((at) => mark(at, { y0: at[0], y1: at[0], xref: "paper", x0: 0, x1: 1 }, "start")),
+    ],
+    margin: { l: 55, r: 12, t: 10, b: 45 },
+    font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#1c2530" },
+    showlegend: new Set(chart.series.map((series) => series.name)).size > 1,
+    legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", traceorder: "normal", font: { size: 11 } },
+    hovermode: "closest",
+  };
+}
+
+function draw(element, width) {
+  const chart = charts.get(element);
+  const first = (series) => chart.series.find((other) => other.name === series.name) === series;
+  const data = chart.series.flatMap((series, position) => traces(series, position, first(series) && series.name !== ""));
+  const size = width ? { width, height: 330 } : { autosize: true };
+  Plotly.newPlot(element, data, { ...layout(chart), ...size }, { displayModeBar: false, responsive: !width });
+}
+
+const watcher = new IntersectionObserver(
+  (entries) => {
+    for (const { target } of entries.filter((entry) => entry.isIntersecting)) {
+      watcher.unobserve(target);
+      if (charts.has(target)) draw(target);
+    }
+  },
+  { rootMargin: "600px" },
+);
+
+function addChart(element, chart) {
+  charts.set(element, chart);
+  watcher.observe(element);
+}
+
+function removeChart(element) {
+  charts.delete(element);
+  watcher.unobserve(element);
+  Plotly.purge(element);
+}
+
+for (const element of document.querySelectorAll(".chart")) {
+  addChart(element, JSON.parse(element.nextElementSibling.textContent));
+}
+
+let folded = [];
+addEventListener("beforeprint", () => {
+  folded = [...document.querySelectorAll("details:not([open])")];
+  for (const fold of folded) fold.open = true;
+  watcher.disconnect();
+  for (const element of charts.keys()) draw(element, PRINT_WIDTH);
+});
+addEventListener("afterprint", () => {
+  for (const fold of folded) fold.open = false;
+  for (const element of charts.keys()) {
+    Plotly.purge(element);
+    watcher.observe(element);
+  }
+});

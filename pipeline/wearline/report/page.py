@@ -1,0 +1,118 @@
+"""Render the studies' sections as one page that needs no network."""
+
+import base64
+import dataclasses
+import hashlib
+import io
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from importlib import import_module, resources
+from importlib.util import find_spec
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+from ruamel.yaml import YAML
+
+from wearline import __version__
+from wearline.params.base import Study
+from wearline.report.blocks import Block, Fold, Section, Warnings
+
+_KIND_TITLES = {"fleets": "Fleet", "wear": "Wear", "life": "Life", "systems": "System", "growth": "Growth"}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A study with its data hashes and results."""
+
+    kind: str
+    name: str
+    study: Study
+    files: dict[str, str]
+    summary: dict[str, Any]
+    details: dict[str, Any]
+
+
+def render(entries: Sequence[Entry]) -> str:
+    environment = Environment(
+        loader=PackageLoader("wearline.report", "assets"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"runs": _runs, "data": _script_data}
+    assets = resources.files("wearline.report") / "assets"
+    own = "\n".join((assets / name).read_text(encoding="utf-8") for name in ("charts.js", "units.js"))
+    scripts = [_plotly_script(), own] if entries else []
+    return environment.get_template("page.html").render(
+        studies=[_view(entry, f"study-{position}") for position, entry in enumerate(entries, 1)],
+        version=__version__,
+        style=Markup((assets / "page.css").read_text(encoding="utf-8")),
+        scripts=[Markup(script) for script in scripts],
+        script_hashes=[base64.b64encode(hashlib.sha256(s.encode()).digest()).decode() for s in scripts],
+    )
+
+
+def _view(entry: Entry, anchor: str) -> dict[str, Any]:
+    section: Section = import_module(f"wearline.report.sections.{entry.kind}").build(
+        entry.summary, entry.details
+    )
+    shown = set(_warnings_in(section.blocks))
+    params = io.StringIO()
+    writer = YAML(typ="safe", pure=True)
+    writer.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
+    writer.dump(entry.study.model_dump(mode="json", exclude_none=True), params)
+    return {
+        "anchor": anchor,
+        "kind": _KIND_TITLES[entry.kind],
+        "name": entry.name,
+        "study": entry.study,
+        "labels": _labels(entry),
+        "section": section,
+        "warning_count": len(entry.summary["warnings"]),
+        "other_warnings": [sentence for sentence in entry.summary["warnings"] if sentence not in shown],
+        "files": entry.files,
+        "params": params.getvalue(),
+    }
+
+
+def _labels(entry: Entry) -> list[str]:
+    """Simulated or constructed data are labelled as such, also where they arrive through a link."""
+    own = {entry.study.origin} - {"measured"}
+    linked = set(entry.summary.get("linked_origins", ())) - own - {"measured"}
+    return [f"{origin} data" for origin in own] + [f"uses {origin} data" for origin in sorted(linked)]
+
+
+def _warnings_in(blocks: Sequence[Block]) -> Iterator[str]:
+    for block in blocks:
+        if isinstance(block, Warnings):
+            yield from block.sentences
+        elif isinstance(block, Fold):
+            yield from _warnings_in(block.blocks)
+
+
+def _runs(blocks: Sequence[Block]) -> list[tuple[str, list[Block]]]:
+    """Neighbouring blocks of one type, so that charts can share a row."""
+    return [(kind, list(run)) for kind, run in groupby(blocks, lambda block: type(block).__name__)]
+
+
+def _script_data(content: object) -> Markup:
+    """JSON that no text inside can break out of a script element."""
+    text = json.dumps(content, default=_fields, separators=(",", ":"), allow_nan=False)
+    return Markup(text.replace("<", "\\u003c"))
+
+
+def _fields(block: Any) -> dict[str, Any]:
+    return {field.name: getattr(block, field.name) for field in dataclasses.fields(block)}
+
+
+def _plotly_script() -> str:
+    """The plotly.js that the plotly package ships, found without importing that slow package."""
+    spec = find_spec("plotly")
+    assert spec is not None
+    assert spec.origin is not None
+    return (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_text(encoding="utf-8")

@@ -1,0 +1,20 @@
+"""Gather the results of the studies that params.yaml lists into reports/index.html."""
+
+from pathlib import Path
+
+from wearline.params.load import load_params
+from wearline.report.page import Entry, render
+from wearline.stages.common.job import Job
+from wearline.storage.files import read_json, write_text
+
+
+def run(root: Path = Path()) -> Path:
+    entries = []
+    for kind, name, study in load_params(root / "params.yaml"):
+        job = Job(kind, name, root)
+        results = (read_json(job.reports / f"{part}.json") for part in ("summary", "details"))
+        files = read_json(job.processed / "inputs.json")["files"]
+        entries.append(Entry(kind, name, study, files, *results))
+    path = root / "reports" / "index.html"
+    write_text(path, render(entries))
+    return path
