@@ -1,0 +1,122 @@
+"""Life data: every kind of censoring as an interval that holds the unit's life."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wearline.core.arrays import Flags, Floats
+from wearline.core.errors import InputError
+
+_GIVE_A_SHAPE = "Give a known `shape` or a `prior`"
+
+
+@dataclass(frozen=True)
+class LifeData:
+    """`counts` units have a life between `lower` and `upper`.
+
+    Equal ends are a failure at that time, an infinite `upper` a unit still running, and a `lower` of 0 a
+    unit found failed at its first inspection.
+    """
+
+    lower: Floats
+    upper: Floats
+    counts: Floats
+
+    @classmethod
+    def from_times(
+        cls, times: ArrayLike, failed: ArrayLike | None = None, counts: ArrayLike | None = None
+    ) -> Self:
+        """Failure and running times. Without `failed`, every unit failed."""
+        at = np.asarray(times, float)
+        if failed is None:
+            return cls.from_intervals(at, at, counts)
+        flags = np.asarray(failed)
+        if flags.shape != at.shape or not ((flags == 0) | (flags == 1)).all():
+            raise InputError("`failed` must hold one 1 (failed) or 0 (running) for each time")
+        return cls.from_intervals(at, np.where(flags == 1, at, np.inf), counts)
+
+    @classmethod
+    def from_intervals(cls, lower: ArrayLike, upper: ArrayLike, counts: ArrayLike | None = None) -> Self:
+        """The last time seen working and the first time seen failed (infinite or NaN if never)."""
+        start, end = np.asarray(lower, float), np.asarray(upper, float)
+        units = np.ones(start.shape) if counts is None else np.asarray(counts, float)
+        if start.ndim != 1 or not start.shape == end.shape == units.shape:
+            raise InputError("times and counts must be lists of one length")
+        end = np.where(np.isnan(end), np.inf, end)
+        if not (np.isfinite(start) & (start >= 0) & (end >= start) & (end > 0)).all():
+            raise InputError("times must be finite and not negative, failures after 0, and intervals ordered")
+        if not (np.isfinite(units) & (units >= 0)).all():
+            raise InputError("counts must be finite and not negative")
+        telling = (units > 0) & ((start > 0) | (end < np.inf))
+        if not telling.any():
+            raise InputError("no unit has run for any time", "Add test results")
+        if telling.all():
+            return cls(start, end, units)
+        return cls(start[telling], end[telling], units[telling])
+
+    @property
+    def exact(self) -> Flags:
+        """The rows that failed at a known time."""
+        return self.lower == self.upper
+
+    @property
+    def running(self) -> Flags:
+        return np.isinf(self.upper)
+
+    @property
+    def bracketed(self) -> Flags:
+        """The rows that failed between two inspections, or before the first."""
+        return ~self.exact & ~self.running
+
+    @property
+    def last_seen(self) -> Floats:
+        """When each row was found failed, or last seen running."""
+        return np.where(self.running, self.lower, self.upper)
+
+    @property
+    def units(self) -> float:
+        return float(self.counts.sum())
+
+    @property
+    def failures(self) -> float:
+        return float(self.counts @ ~self.running)
+
+    def grouped(self) -> Self:
+        """Sorted, with equal rows merged, so that no result depends on the order of the rows."""
+        order = np.lexsort((self.upper, self.lower))
+        lower, upper = self.lower[order], self.upper[order]
+        first = np.flatnonzero(np.r_[True, (lower[1:] != lower[:-1]) | (upper[1:] != upper[:-1])])
+        return type(self)(lower[first], upper[first], np.add.reduceat(self.counts[order], first))
+
+    def with_survivors(self, time: float, count: float) -> Self:
+        """These data and `count` more units that ran for `time` without failing."""
+        return self.from_intervals(
+            np.r_[self.lower, time], np.r_[self.upper, np.inf], np.r_[self.counts, count]
+        )
+
+
+def why_no_estimate(data: LifeData, shape_known: bool = False) -> InputError | None:
+    """The reason why the likelihood has no maximum, if it has none."""
+    if data.lower.max() == 0:
+        cause = "no estimate exists: every unit had failed by its first inspection"
+        return InputError(cause, "Add a unit that was seen working, or give a `prior` on the scale")
+    if shape_known:
+        return None
+    if data.running.all():
+        return InputError("no estimate exists: no unit has failed", _GIVE_A_SHAPE)
+    if data.lower.max() <= data.upper.min() * (1 + 1e-9):
+        return InputError(
+            f"no estimate exists: every failure could have come at {data.upper.min():g} and no unit is "
+            "known to have run longer, so the data say nothing about the shape",
+            _GIVE_A_SHAPE,
+        )
+    found_failed = data.lower == 0
+    if (found_failed | data.running).all():
+        ages = np.log(data.last_seen)
+        failed, working = (np.average(ages[k], weights=data.counts[k]) for k in (found_failed, data.running))
+        if failed <= working + 1e-9:
+            cause = "no estimate exists: the units found failed were no older than those found working"
+            return InputError(cause, _GIVE_A_SHAPE)
+    return None

@@ -1,0 +1,81 @@
+"""Estimates that assume no distribution."""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wearline.core.arrays import Floats
+from wearline.life.data import LifeData
+
+
+@dataclass(frozen=True)
+class KaplanMeier:
+    """A step curve: each value holds from its time to the next. It runs from 0 to the last time seen."""
+
+    times: Floats
+    reliability: Floats
+    lower: Floats
+    upper: Floats
+
+
+def kaplan_meier(
+    times: ArrayLike,
+    failed: ArrayLike | None = None,
+    counts: ArrayLike | None = None,
+    confidence: float = 0.9,
+) -> KaplanMeier:
+    """R(t) = Π (1 − dᵢ/nᵢ), with Greenwood's variance on the ln(−ln R) scale.
+
+    That variance is undefined where R is 1 or 0; there the limits are the exact binomial ones.
+    """
+    at, failures, at_risk = _risk_table(LifeData.from_times(times, failed, counts))
+    tail = (1 - confidence) / 2
+    reliability = np.cumprod(1 - failures / at_risk)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        error = np.sqrt(np.cumsum(failures / (at_risk * (at_risk - failures)))) / -np.log(reliability)
+        factor = np.exp(NormalDist().inv_cdf(1 - tail) * error)
+        lower, upper = reliability**factor, reliability ** (1 / factor)
+    lower = np.where(reliability == 1, tail ** (1 / at_risk), np.where(reliability == 0, 0.0, lower))
+    upper = np.where(reliability == 1, 1.0, upper)
+    if reliability[-1] == 0:
+        upper[-1] = min(1 - tail ** (1 / failures.sum()), upper[:-1].min(initial=1.0))
+    return KaplanMeier(np.r_[0.0, at], np.r_[1.0, reliability], np.r_[1.0, lower], np.r_[1.0, upper])
+
+
+def plotting_positions(data: LifeData) -> tuple[Floats, Floats]:
+    """Times and failure probabilities for a probability plot.
+
+    Median ranks, (rank − 0.3)/(n + 0.4) with ranks adjusted for running units; Turnbull's estimate
+    when failures lie between inspections.
+    """
+    if data.bracketed.any():
+        at, failure = _turnbull(data)
+        shown = (np.diff(failure, prepend=0.0) > 1e-5) & (failure < 1 - 1e-6) & np.isfinite(at)
+        return at[shown], failure[shown]
+    at, failures, at_risk = _risk_table(data)
+    ranks = (data.units + 1) * (1 - np.cumprod(1 - failures / (at_risk + 1)))
+    return at[failures > 0], ((ranks - 0.3) / (data.units + 0.4))[failures > 0]
+
+
+def _risk_table(data: LifeData) -> tuple[Floats, Floats, Floats]:
+    at, place = np.unique(data.lower, return_inverse=True)
+    leaving = np.bincount(place, data.counts)
+    return at, np.bincount(place, data.counts * data.exact), np.cumsum(leaving[::-1])[::-1]
+
+
+def _turnbull(data: LifeData) -> tuple[Floats, Floats]:
+    """Share each row among the upper ends inside its interval, until the shares reproduce themselves."""
+    ends = np.unique(data.upper)
+    stop = np.searchsorted(ends, data.upper) + 1
+    start = np.minimum(np.searchsorted(ends, data.lower, side="right"), stop - 1)
+    mass = np.full(len(ends), 1 / len(ends))
+    for _ in range(5000):
+        total = np.r_[0.0, np.cumsum(mass)]
+        pull = data.counts / (total[stop] - total[start]) / data.units
+        steps = np.bincount(start, pull, len(ends) + 1) - np.bincount(stop, pull, len(ends) + 1)
+        mass, previous = mass * np.cumsum(steps)[:-1], mass
+        if np.abs(mass - previous).max() < 1e-9:
+            break
+    return ends, np.cumsum(mass)
