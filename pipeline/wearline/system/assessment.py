@@ -1,0 +1,159 @@
+"""The two-line assessment: prior, tests alone and both together, with the modes ranked."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from wearline.core.arrays import Floats
+from wearline.core.errors import InputError
+from wearline.system.diagram import Diagram
+from wearline.system.fusion import REPLICATES, Sample, fuse
+from wearline.system.modes import Mode
+from wearline.system.propagation import Prior
+from wearline.system.stage_tests import StageTests
+
+LEVELS = np.linspace(0.01, 0.99, 99)
+_SURPRISE = 0.025
+_MOST_ERROR = 0.05  # of a limit's hazard, from sampling
+_MOST_WORK = 1e9  # draws × nodes
+
+
+@dataclass(frozen=True)
+class Belief:
+    """A distribution of mission reliability."""
+
+    lower: float  # the one-sided limit at the assessment's confidence
+    lower_error: float  # its standard error from sampling
+    median: float
+    failure_quantiles: Floats  # of 1 − R, at 1 %, 2 %, ... 99 %
+
+
+@dataclass(frozen=True)
+class Stage:
+    """The result at the end of one development stage."""
+
+    tests: StageTests
+    alone: Belief
+    fused: Belief
+    method: str
+    agreement: float  # the prior's chance of a failure count at least as extreme, on the side where it fell
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Importance:
+    """`share` = (q/Q)·∂Q/∂q: the part of the system's failure probability that goes with the mode."""
+
+    mode: Mode
+    share: float
+    sensitivity: float  # ∂Q/∂q
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """What `assess` returns. `warnings` concern the prior; each stage has its own."""
+
+    confidence: float
+    failure_probability: float  # at the modes' point values
+    phases: dict[str, float]  # the same for each mission phase
+    prior: Belief
+    draws: int
+    stages: list[Stage]
+    importance: list[Importance]  # largest first
+    warnings: list[str]
+
+
+def assess(
+    diagram: Diagram,
+    modes: Sequence[Mode],
+    tests: Sequence[StageTests] = (),
+    confidence: float = 0.9,
+    draws: int = 100_000,
+    seed: int = 0,
+) -> Assessment:
+    """Propagate the modes' uncertainty to a prior of λ = −ln R, and update it by λ^r·exp(−λE) per stage."""
+    named = {mode.name: mode for mode in modes}
+    if missing := [name for name in diagram.modes if name not in named]:
+        raise InputError(f"the structure uses {missing[0]!r}, which is not among the modes", "Add it")
+    used = [named[name] for name in diagram.modes]
+    points = np.array([mode.probability for mode in used])
+    failure = float(diagram.failure(points)[0])
+    slopes = diagram.sensitivity(points)
+    shares = np.minimum(points * slopes / failure, 1.0) if failure else np.zeros(len(used))
+    ranked = [Importance(*row) for row in zip(used, shares.tolist(), slopes.tolist(), strict=True)]
+    ranked.sort(key=lambda item: (-float(f"{item.share:.10g}"), item.mode.name))
+
+    rng = np.random.default_rng(seed)
+    prior = Prior(diagram, used)
+    each = max(1, int(min(draws, _MOST_WORK / prior.cost)) // REPLICATES) if prior.sources else 1
+    drawn = [prior.draw(each, rng) for _ in range(REPLICATES)]
+    belief = _belief([Sample(hazard, np.full(each, 1 / each)) for hazard in drawn], confidence)
+    return Assessment(
+        confidence,
+        failure,
+        {phase: float(diagram.failure(points, phase)[0]) for phase in diagram.phases},
+        belief,
+        each * REPLICATES if prior.sources else 0,
+        [_stage(prior, drawn, stage, confidence, rng) for stage in tests],
+        ranked,
+        _exactness_warnings(ranked, bool(tests)) + _error_warnings(belief, "The prior limit"),
+    )
+
+
+def _stage(
+    prior: Prior, drawn: list[Floats], tests: StageTests, confidence: float, rng: np.random.Generator
+) -> Stage:
+    samples, method = fuse(prior, drawn, tests, rng)
+    fused = _belief(samples, confidence)
+    alone = _from_quantiles(tests.hazard_quantiles([confidence, 0.5, *LEVELS]), 0.0)
+    expected = np.concatenate(drawn) * tests.missions
+    as_few = float(special.gammaincc(tests.failures + 1, expected).mean())
+    as_many = float(special.gammainc(tests.failures, expected).mean()) if tests.failures else 1.0
+    warnings = _error_warnings(fused, f"The fused limit of stage {tests.name}")
+    if min(as_few, as_many) < _SURPRISE:
+        advice = (
+            "A mode is missing or understated, so do not rely on the fused limit: use the tests alone"
+            if as_many < as_few
+            else "The modes' figures are too pessimistic, or the tests too mild: check both"
+        )
+        warnings.append(
+            f"Prior and tests conflict at stage {tests.name}: {tests.failures} failed where the modes predict "
+            f"about {np.median(expected):.3g}. {advice}."
+        )
+    return Stage(tests, alone, fused, method, min(as_few, as_many), warnings)
+
+
+def _belief(samples: list[Sample], confidence: float) -> Belief:
+    limits = [-math.expm1(-float(sample.quantiles(confidence))) for sample in samples]
+    pooled = Sample(np.concatenate([s.hazard for s in samples]), np.concatenate([s.weights for s in samples]))
+    error = float(np.std(limits, ddof=1) / math.sqrt(len(limits)))
+    return _from_quantiles(pooled.quantiles([confidence, 0.5, *LEVELS]), error)
+
+
+def _from_quantiles(hazards: Floats, error: float) -> Belief:
+    return Belief(math.exp(-hazards[0]), error, math.exp(-hazards[1]), -np.expm1(-hazards[2:]))
+
+
+def _error_warnings(belief: Belief, subject: str) -> list[str]:
+    if belief.lower_error <= _MOST_ERROR * (1 - belief.lower) + 1e-15:
+        return []
+    return [f"{subject} has a sampling error of {belief.lower_error:.1g}. Raise `draws`, or compare seeds."]
+
+
+def _exactness_warnings(ranked: list[Importance], tested: bool) -> list[str]:
+    exact = [item for item in ranked if item.mode.family == "fixed"]
+    if len(exact) == len(ranked):
+        effect = ", and tests cannot move it: use the tests alone" if tested else ""
+        return [
+            f"No mode states its uncertainty, so the lower limit only repeats the point value{effect}. "
+            "Give upper limits or test evidence for the leading modes."
+        ]
+    if leading := [item.mode.name for item in exact if item.share >= 0.05]:
+        return [
+            f"The probability of {', '.join(leading[:5])} is taken as exact although it drives the result, "
+            "so the limits are too narrow. Give an upper limit or test evidence."
+        ]
+    return []

@@ -1,0 +1,139 @@
+"""The posterior of the system's mission hazard, wherever in the prior the tests fall."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from wearline.core.arrays import Floats
+from wearline.system.propagation import Prior
+from wearline.system.stage_tests import StageTests
+
+REPLICATES = 4  # independent samples, whose scatter is the numerical error
+_LEAST_EFFECTIVE = 0.03  # share of the prior's draws that must survive reweighting
+_WIDE = 8.0  # SD of the one score that an exploring particle draws widely
+_MOVES, _FINAL_MOVES, _MOST_STEPS = 10, 30, 100
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Weighted draws of λ."""
+
+    hazard: Floats
+    weights: Floats
+
+    def quantiles(self, levels: ArrayLike) -> Floats:
+        order = np.argsort(self.hazard)
+        weights = self.weights[order] / self.weights.sum()
+        return np.interp(np.asarray(levels, float), np.cumsum(weights) - weights / 2, self.hazard[order])
+
+
+def fuse(
+    prior: Prior, draws: list[Floats], tests: StageTests, rng: np.random.Generator
+) -> tuple[list[Sample], str]:
+    """Independent samples of the posterior, and the name of the method that gave them.
+
+    The prior's draws are reweighted when they cover the posterior. Otherwise particles are annealed to it.
+    """
+    weights = [special.softmax(tests.log_likelihood(hazard)) for hazard in draws]
+    if not prior.sources or _covered(np.concatenate(draws), tests):
+        return [Sample(*pair) for pair in zip(draws, weights, strict=True)], "reweighting"
+    size = int(np.clip(min(len(draws[0]) / 10, 2e6 / prior.cost), 200, 20_000))
+    return [_Particles(prior, tests, size, rng).anneal() for _ in draws], "annealing"
+
+
+def _covered(hazard: Floats, tests: StageTests) -> bool:
+    """Whether the draws bracket the posterior, with enough of them carrying weight.
+
+    Even weights alone prove nothing: a rare extreme of one mode may explain the failures far better than any
+    draw does. The prior mass that the draws can have missed, about 1/n, must not matter even at the
+    likelihood's peak.
+    """
+    likelihood = tests.log_likelihood(hazard)
+    peak = tests.log_likelihood(np.array([max(tests.failures, 1e-200) / tests.missions]))[0]
+    hidden = peak - special.logsumexp(likelihood)
+    return hidden < np.log(2e-3) and _effective(likelihood) > _LEAST_EFFECTIVE
+
+
+def _effective(log_weights: Floats) -> float:
+    """The effective sample size, as a share of the sample."""
+    weights = np.exp(log_weights - log_weights.max())
+    return float(weights.sum() ** 2 / (weights @ weights) / len(weights))
+
+
+class _Particles:
+    """Sequential Monte Carlo along g^(1−β)·posterior^β, as β goes from 0 to 1.
+
+    The start g is half the prior, and half the prior with one score drawn widely. So each mode's own far tail
+    is represented from the outset, and the weights decide which mode explains a surprise.
+    """
+
+    def __init__(self, prior: Prior, tests: StageTests, size: int, rng: np.random.Generator) -> None:
+        self._prior, self._tests, self._rng = prior, tests, rng
+        self._scores = rng.standard_normal((prior.sources, size))
+        explorers = np.arange(size // 2)
+        self._scores[
+            rng.permutation(max(size // 2, prior.sources))[explorers] % prior.sources, explorers
+        ] *= _WIDE
+        self._state = self._evaluate(self._scores)
+
+    def anneal(self) -> Sample:
+        power = 0.0
+        for steps_left in range(_MOST_STEPS, 0, -1):
+            rise = self._next_rise(1 - power) if steps_left > 1 else 1 - power
+            finished = rise == 1 - power
+            power += rise
+            self._resample(special.softmax(rise * self._state[2]))
+            for _ in range(_MOVES):
+                self._move(power)
+            if finished:
+                break
+        hazard = np.concatenate([self._move(1.0) for _ in range(_FINAL_MOVES)])
+        return Sample(hazard, np.full(len(hazard), 1 / len(hazard)))
+
+    def _evaluate(self, scores: Floats) -> Floats:
+        """Rows of λ, ln g and ln(posterior/g), up to constants."""
+        hazard = self._prior.hazard(scores)
+        squares = scores**2 / 2
+        most = squares.max(axis=0)
+        widening = 1 - _WIDE**-2
+        wide = widening * most + np.log(np.exp(widening * (squares - most)).mean(axis=0) / _WIDE)
+        excess = np.logaddexp(0.0, wide)
+        return np.array([hazard, excess - squares.sum(axis=0), self._tests.log_likelihood(hazard) - excess])
+
+    def _next_rise(self, rest: float) -> float:
+        """A rise of β that keeps at least half of the particles effective."""
+        rise = rest
+        while _effective(rise * self._state[2]) < 0.5:
+            rise *= 0.8
+        return rise
+
+    def _resample(self, weights: Floats) -> None:
+        marks = (np.arange(len(weights)) + self._rng.random()) / len(weights)
+        chosen = np.minimum(np.searchsorted(np.cumsum(weights), marks), len(weights) - 1)
+        self._scores, self._state = self._scores[:, chosen], self._state[:, chosen]
+
+    def _move(self, power: float) -> Floats:
+        """One Metropolis–Hastings step of every particle, returning λ.
+
+        Some of its scores turn by a random angle toward a fresh draw from a normal fit to the population
+        (a Crank–Nicolson proposal). Shares and angles span all scales, so nothing needs tuning.
+        """
+        rng, scores = self._rng, self._scores
+        sources, size = scores.shape
+        centre, spread = scores.mean(axis=1, keepdims=True), scores.std(axis=1, keepdims=True) + 1e-6
+        chosen = rng.random(scores.shape, np.float32) < float(sources) ** -rng.random(size)
+        turn = chosen * np.minimum(1.0, 10 ** rng.uniform(-1.3, 0.5, size))
+        old = (scores - centre) / spread
+        new = np.sqrt(1 - turn**2) * old + turn * rng.standard_normal(scores.shape, np.float32)
+        proposal = centre + spread * new
+        state = self._evaluate(proposal)
+        change = state - self._state
+        gain = change[1] + power * change[2] + (new**2 - old**2).sum(axis=0) / 2
+        accepted = gain > -rng.standard_exponential(size)
+        self._scores, self._state = (
+            np.where(accepted, proposal, scores),
+            np.where(accepted, state, self._state),
+        )
+        return self._state[0]

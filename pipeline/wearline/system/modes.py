@@ -1,0 +1,199 @@
+"""A failure mode's probability over one mission, with its uncertainty, from each kind of evidence."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from wearline.core.arrays import Floats
+from wearline.core.errors import InputError
+
+LEAST_HAZARD, MOST_HAZARD = 1e-300, 700.0
+_KNOTS = np.linspace(-4.0, 4.0, 161)  # the normal scores at which draws are summarised
+
+
+@dataclass(frozen=True)
+class Mode:
+    """A point probability q, and the distribution of its hazard h = −ln(1 − q).
+
+    Modes with the same `source` share their uncertainty: they are high or low together.
+    """
+
+    name: str
+    probability: float
+    evidence: str = "point value"
+    family: Literal["fixed", "gamma", "lognormal", "beta", "probit", "draws"] = "fixed"
+    parameters: list[float] = field(default_factory=list)
+    source: str | None = None
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.probability <= 1:
+            raise InputError(f"the probability of {self.name!r} lies outside [0, 1]", "Correct it")
+
+    @classmethod
+    def from_limit(
+        cls,
+        name: str,
+        probability: float,
+        upper_limit: float,
+        confidence: float,
+        family: Literal["gamma", "lognormal"] = "gamma",
+    ) -> Self:
+        """The distribution whose median is `probability` and whose `confidence` quantile is the limit."""
+        if upper_limit == probability:
+            return cls(name, probability)
+        if not 0 < probability < upper_limit < 1:
+            raise InputError(
+                f"{name!r} needs 0 < probability < upper limit < 1, not {probability:g} and {upper_limit:g}",
+                "Correct them; for tests without a failure give `trials` and `failures` instead",
+            )
+        if confidence <= 0.5:
+            raise InputError("an upper limit needs a confidence above 0.5", "Set `limit_confidence`")
+        median, limit = -math.log1p(-probability), -math.log1p(-upper_limit)
+        if family == "lognormal":
+            parameters = [math.log(median), math.log(limit / median) / special.ndtri(confidence)]
+        else:
+            shape = _gamma_shape(name, limit / median, confidence)
+            parameters = [shape, special.gammaincinv(shape, 0.5) / median]
+        return cls(name, probability, "point value and limit", family, [*map(float, parameters)])
+
+    @classmethod
+    def from_trials(cls, name: str, trials: float, failures: float) -> Self:
+        """Pass/fail tests: q ~ Beta(r + 1, n − r), whose quantiles are Clopper–Pearson upper limits.
+
+        The point value is r/n; without a failure it is the median, since zero would hide the mode.
+        """
+        if trials <= 0 or not 0 <= failures <= trials:
+            raise InputError(f"{name!r} has {failures:g} failures in {trials:g} trials", "Correct the counts")
+        if failures == trials:
+            return cls(name, 1.0, "binomial tests")
+        point = failures / trials if failures else -math.expm1(-math.log(2) / trials)
+        return cls(name, point, "binomial tests", "beta", [failures + 1, trials - failures])
+
+    @classmethod
+    def from_life_tests(
+        cls,
+        name: str,
+        times: ArrayLike,
+        counts: ArrayLike,
+        failures: float,
+        mission_time: float,
+        shape: float,
+    ) -> Self:
+        """Timed tests of known Weibull shape m (1 is exponential): h ~ Gamma(r + 1, E), E = Σ n·(t/t₀)^m.
+
+        Its quantiles are the chi-square limits. The point hazard is r/E, or the median without a failure.
+        """
+        missions = equivalent_missions(times, counts, mission_time, shape)
+        point = -math.expm1(-(failures or math.log(2)) / missions)
+        evidence = "exponential tests" if shape == 1 else "Weibull tests"
+        return cls(name, point, evidence, "gamma", [failures + 1, missions])
+
+    @classmethod
+    def from_stress_strength(
+        cls, name: str, stress: tuple[float, float, float], strength: tuple[float, float, float]
+    ) -> Self:
+        """Normal stress and strength, each as (mean, SD, sample size; infinite if known exactly).
+
+        q = Φ(−β) with β = (μ_strength − μ_stress)/s and s² = s₁² + s₂². By the delta method β is normal with
+        variance Σ sᵢ²/(nᵢ·s²) + β²/(2s⁴)·Σ sᵢ⁴/(nᵢ − 1).
+        """
+        spread = math.hypot(stress[1], strength[1])
+        if spread == 0 or min(stress[1], strength[1]) < 0 or min(stress[2], strength[2]) < 2:
+            raise InputError(
+                f"the stress and strength of {name!r} describe no scatter",
+                "Give SDs of 0 or more, one of them above 0, and sample sizes of at least 2",
+            )
+        index = min(max((strength[0] - stress[0]) / spread, -1e6), 1e6)
+        shares = [((sd / spread) ** 2, size) for _, sd, size in (stress, strength)]
+        variance = sum(share / size + (index * share) ** 2 / (2 * (size - 1)) for share, size in shares)
+        point = float(special.ndtr(-index))
+        if variance == 0:
+            return cls(name, point, "stress and strength")
+        return cls(name, point, "stress and strength", "probit", [index, math.sqrt(variance)])
+
+    @classmethod
+    def from_draws(cls, name: str, probability: float, draws: ArrayLike, source: str) -> Self:
+        """Equally likely draws of q, such as `ReliabilityCurve.failure_draws` at the mission time.
+
+        Beyond the draws the hazard continues as a lognormal, so that tests can still move it.
+        """
+        ordered = np.log(hazard_of(np.sort(np.ravel(draws))))
+        if ordered[0] == ordered[-1]:
+            return cls(name, probability, source)
+        scores = special.ndtri((np.arange(len(ordered)) + 0.5) / len(ordered))
+        knots = np.interp(_KNOTS, scores, ordered)
+        tail = max(1, len(ordered) // 20)
+        for end, inner in ((0, tail), (-1, -1 - tail)):
+            slope = (ordered[end] - ordered[inner]) / (scores[end] - scores[inner])
+            beyond = np.sign(scores[end]) * (_KNOTS - scores[end]) > 0
+            knots[beyond] += slope * (_KNOTS[beyond] - scores[end])
+        return cls(name, probability, source, "draws", knots.tolist(), source)
+
+    def upper_limit(self, confidence: float) -> float:
+        """The `confidence` quantile of q."""
+        return float(-np.expm1(-np.exp(self.log_hazard(special.ndtri([confidence]))[0])))
+
+    def log_hazard(self, scores: Floats) -> Floats:
+        """ln h at the quantiles Φ(scores), each tail computed from its own side to keep its digits."""
+        tail, upper = special.ndtr(-np.abs(scores)), scores > 0
+        if self.family == "lognormal":
+            return self.parameters[0] + self.parameters[1] * scores
+        if self.family == "draws":
+            return interpolate(np.array(self.parameters), _KNOTS, scores)
+        hazard = np.full(len(scores), hazard_of(self.probability))
+        if self.family == "gamma":
+            shape, rate = self.parameters
+            hazard[upper] = special.gammainccinv(shape, tail[upper]) / rate
+            hazard[~upper] = special.gammaincinv(shape, tail[~upper]) / rate
+        elif self.family == "beta":
+            failed, passed = self.parameters
+            hazard[upper] = hazard_of(special.betainccinv(failed, passed, tail[upper]))
+            hazard[~upper] = hazard_of(special.betaincinv(failed, passed, tail[~upper]))
+            hazard = np.where(np.isnan(hazard), np.where(upper, MOST_HAZARD, 0.0), hazard)
+        elif self.family == "probit":
+            hazard = -special.log_ndtr(self.parameters[0] - self.parameters[1] * scores)
+        return np.log(np.clip(hazard, LEAST_HAZARD, MOST_HAZARD))
+
+
+def hazard_of(probability: ArrayLike) -> Floats:
+    """−ln(1 − q), kept finite and above zero."""
+    return -np.log1p(-np.clip(np.asarray(probability, float), LEAST_HAZARD, 1 - 1e-16))
+
+
+def interpolate(values: Floats, grid: Floats, at: Floats) -> Floats:
+    """Linear interpolation on an even grid, continued in a straight line past its ends."""
+    position = (at - grid[0]) * ((len(grid) - 1) / (grid[-1] - grid[0]))
+    left = np.clip(position.astype(np.int64), 0, len(grid) - 2)
+    return values[left] + np.diff(values)[left] * (position - left)
+
+
+def equivalent_missions(times: ArrayLike, counts: ArrayLike, mission_time: float, shape: float) -> float:
+    """E = Σ n·(t/t₀)^m: how many missions the tests are worth at Weibull shape m."""
+    with np.errstate(over="ignore"):
+        worth = np.asarray(counts, float) * (np.asarray(times, float) / mission_time) ** shape
+        missions = float(np.sort(worth, axis=None).sum())
+    if not 1e-30 < missions < 1e30:
+        raise InputError(
+            f"the tests are worth {missions:.3g} missions",
+            "Check the shape, and that the test times and `mission_time` share a unit",
+        )
+    return missions
+
+
+def _gamma_shape(name: str, ratio: float, confidence: float) -> float:
+    """The shape at which a gamma's `confidence` quantile is `ratio` times its median, by bisection."""
+    low, high = 2e-3, 1e12
+
+    def spread(shape: float) -> float:
+        return special.gammaincinv(shape, confidence) / special.gammaincinv(shape, 0.5)
+
+    if ratio > spread(low):
+        raise InputError(f"the upper limit of {name!r} is {ratio:.3g} times its probability", "Check both")
+    for _ in range(50):
+        middle = math.sqrt(low * high)
+        low, high = (middle, high) if spread(middle) > ratio else (low, middle)
+    return high
