@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
@@ -28,10 +28,12 @@ class ReadOptions(Section):
     """Settles what a file leaves open. Everything is detected unless stated."""
 
     encoding: str | None = Field(None, description="Text encoding, such as `cp1252`.")
-    delimiter: str | None = Field(None, description="The character between cells, or `space`.")
+    delimiter: str | None = Field(None, description="The character between cells, or `space` or `tab`.")
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
-    sheet: str | None = Field(None, description="The workbook sheet to read.")
-    header_row: int | None = Field(None, ge=1, description="The row that holds the column names.")
+    sheet: str | None = Field(None, description="The workbook sheet to read, by name or by number from 1.")
+    header_row: int | None = Field(
+        None, ge=0, le=10_000, description="The row that holds the column names, or 0 if none does."
+    )
     day_first: bool | None = Field(None, description="Whether 03/04/2025 is in April.")
     duplicates: Literal["error", "first", "last", "mean"] = Field(
         "error", description="What to do with conflicting rows for one unit and time."
@@ -39,6 +41,23 @@ class ReadOptions(Section):
     true_means: Literal["failed", "running"] | None = Field(
         None, description="What 1 or yes means in a flag column with a name like `censored`."
     )
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            "a".encode(encoding or "utf-8")
+        except (LookupError, ValueError):
+            raise ValueError(f"{encoding!r} is not a text encoding; try utf-8, utf-16 or cp1252") from None
+        return encoding
+
+    @field_validator("delimiter")
+    @classmethod
+    def _one_character(cls, delimiter: str | None) -> str | None:
+        delimiter = {"space": " ", "tab": "\t", "\\t": "\t"}.get(delimiter or "", delimiter)
+        if delimiter is not None and delimiter not in set(" \t,;:|~^!/"):
+            raise ValueError("must be `space`, `tab` or one of , ; : | ~ ^ ! /")
+        return delimiter
 
 
 class Study(Section):

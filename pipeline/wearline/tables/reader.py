@@ -1,21 +1,96 @@
-"""Open a table file."""
+"""Open a table file, whatever its format. The content decides, not the file's name."""
 
+from collections.abc import Iterator
 from pathlib import Path
-
-import pandas as pd
 
 from wearline.core.errors import InputError
 from wearline.params.base import ReadOptions
+from wearline.tables.cells import Cells
+from wearline.tables.delimited import read_text
+from wearline.tables.encoding import GZIP, file_chunks
 from wearline.tables.table import Table
+
+_SUFFIXES = {
+    ".csv",
+    ".tsv",
+    ".tab",
+    ".txt",
+    ".dat",
+    ".parquet",
+    ".parq",
+    ".pq",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".gz",
+    "",
+}
 
 
 def read_table(path: Path, options: ReadOptions | None = None) -> Table:
     """Read one file. A file without a header gets the columns "1", "2", ..."""
+    options = options or ReadOptions()
+    (cells,) = _read(path, options, None)
+    if not len(cells.rows):
+        raise InputError("the table has no data rows", "Export it again with its rows", file=path)
+    return Table(path, cells, options)
+
+
+def read_pieces(path: Path, options: ReadOptions | None = None, rows: int = 500_000) -> Iterator[Table]:
+    """Read a text or Parquet file in pieces of about `rows` rows, and a workbook as one piece.
+
+    No piece is empty, so a file with names but no rows gives none. Each piece is converted on its own: use
+    `Table.dates`, since `Table.times` would count from the piece's earliest date.
+    """
+    options = options or ReadOptions()
+    notes: list[str] = []
+    for cells in _read(path, options, rows):
+        cells.notes = notes = notes + cells.notes
+        if len(cells.rows):
+            yield Table(path, cells, options)
+            notes = []
+
+
+def list_parts(path: Path) -> list[Path]:
+    """The file itself, or the table files in and below a folder, without hidden files and markers like _SUCCESS."""
+    if not path.is_dir():
+        return [path]
+    parts = [
+        file
+        for file in sorted(path.rglob("*"))
+        if file.is_file()
+        and file.suffix.lower() in _SUFFIXES
+        and file.stem.lower() not in ("readme", "license", "licence")
+        and not any(name.startswith((".", "_", "~$")) for name in file.relative_to(path).parts)
+    ]
+    if not parts:
+        raise InputError("the folder holds no table files", "Add CSV, Parquet or xlsx files", file=path)
+    return parts
+
+
+def _read(path: Path, options: ReadOptions, rows: int | None) -> Iterator[Cells]:
+    if path.is_dir():
+        raise InputError("this is a folder, not a table", "Name one of its files in params.yaml", file=path)
     if not path.is_file():
         raise InputError("the file does not exist", "Check the path in params.yaml", file=path)
-    if ".txt" in path.suffixes:
-        frame = pd.read_csv(path, sep=r"\s+", header=None, dtype=str)
-        frame.columns = [str(column + 1) for column in frame.columns]
-        return Table(path, frame, has_header=False)
-    frame = pd.read_parquet(path) if path.suffix == ".parquet" else pd.read_csv(path, dtype=str)
-    return Table(path, frame, has_header=True)
+    try:
+        with path.open("rb") as file:
+            start = file.read(4)
+        packed = start.startswith(GZIP)
+        start = next(file_chunks(path), b"")[:4] if packed else start
+        if start == b"PAR1":
+            from wearline.tables.parquet import read_parquet
+
+            yield from read_parquet(b"".join(file_chunks(path)) if packed else path, path, rows)
+        elif start == b"PK\x03\x04":
+            from wearline.tables.workbook import read_workbook
+
+            yield read_workbook(b"".join(file_chunks(path)), path, options)
+        elif start == b"\xd0\xcf\x11\xe0":
+            cause = "the workbook is in the old xls format, or has a password"
+            raise InputError(cause, "Save it as xlsx or CSV, without a password", file=path)
+        else:
+            yield from read_text(path, options, rows)
+    except OSError as error:
+        cause = f"the file cannot be read: {error.strerror}"
+        raise InputError(cause, "Check its permissions, and close it in other programs", file=path) from None

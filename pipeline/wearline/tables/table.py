@@ -1,50 +1,80 @@
 """A table as read, with typed access that reports bad cells by file, row and column."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
 
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.errors import InputError
+from wearline.params.base import ReadOptions
+from wearline.tables import arrow
+from wearline.tables.cells import BadCells, Cells
+from wearline.tables.dates import MICROSECONDS, mostly_dates, orders_shown, parse_dates
+from wearline.tables.flags import parse_failures
+from wearline.tables.labels import doubts, parse_labels
+from wearline.tables.names import matching, plain_name
+from wearline.tables.numbers import marks_shown, mostly_numbers, parse_numbers
+
+_FIRST_SERIAL_DATE = 20_000  # 1954 in a spreadsheet; Unix times and 20250403 are larger still
 
 
 class Table:
     """Columns are converted on request. Positions count data rows from 0."""
 
-    def __init__(self, path: Path, frame: pd.DataFrame, has_header: bool) -> None:
+    def __init__(self, path: Path, cells: Cells, options: ReadOptions) -> None:
         self.path = path
-        self.has_header = has_header
-        self.columns: list[str] = list(frame.columns)
-        self.notes: list[str] = []  # sentences on whatever was skipped or assumed
-        self._frame = frame
+        self.has_header = cells.has_header
+        self.columns: list[str] = list(cells.columns)
+        # Sentences on whatever was skipped or assumed. Converting a column may add one.
+        self.notes: list[str] = [f"{path.name}: {note}." for note in cells.notes]
+        self._cells = cells
+        self._options = options
 
     def __len__(self) -> int:
-        return len(self._frame)
+        return len(self._cells.rows)
 
     def find(self, role: str, named: str | None, guesses: Sequence[str]) -> str | None:
-        """The column that params name for `role`, else the first guess present, ignoring case and padding."""
-        found = next((name for name in ([named] if named else guesses) if name in self.columns), None)
-        if named and not found:
-            raise InputError(f"there is no column {named!r}", f"Correct `columns.{role}`", file=self.path)
-        return found
+        """The column that params name for `role`, else the first guess present.
+
+        Case, padding, the marks between words and a unit such as `(h)` are ignored.
+        """
+        for wanted in [named] if named else guesses:
+            found = matching(wanted, self.columns)
+            if len(found) > 1:
+                cause = f"several columns could be `{role}`: {_listed(found)}"
+                raise self.error(None, None, cause, f"Give the exact name of one in `columns.{role}`")
+            if found:
+                return found[0]
+        if named:
+            raise self._no_column(f"there is no column {named!r}", f"Correct `columns.{role}`")
+        return None
 
     def require(self, role: str, named: str | None, guesses: Sequence[str]) -> str:
         """Like `find`, but the column must exist."""
         found = self.find(role, named, guesses)
         if found is None:
-            raise InputError(f"no column looks like {role}", f"Name it in `columns.{role}`", file=self.path)
+            raise self._no_column(f"no column looks like `{role}`", f"Name it in `columns.{role}`")
         return found
 
     def is_numeric(self, column: str) -> bool:
         """Whether most filled cells are numbers."""
-        return bool(pd.to_numeric(self._frame[column].dropna(), errors="coerce").notna().mean() > 0.5)
+        return mostly_numbers(self._cells.columns[column])
 
     def numbers(self, column: str, allow_missing: bool = False) -> Floats:
         """Finite numbers; NaN for missing cells where those are allowed."""
-        values = pd.to_numeric(self._frame[column], errors="coerce").to_numpy(float)
-        self.refuse(np.isnan(values) & (not allow_missing), column, "not a number", "Correct the cell")
+        cells = self._cells.columns[column]
+        if pa.types.is_duration(cells.values.type):
+            raise self.error(None, column, "the column holds durations", "Store them as plain numbers")
+        with self._placing(column):
+            values = parse_numbers(cells, self._options.decimal, self._cells.delimiter, lambda: self._marks)
+        if not np.isfinite(values).all():
+            self.refuse(np.isinf(values), column, "the number is not finite", "Correct the cell")
+            self._refuse_missing(np.isnan(values), column, "number", allow_missing)
         return values
 
     def labels(self, column: str, allow_missing: bool = False) -> tuple[Ints, list[str]]:
@@ -52,36 +82,121 @@ class Table:
 
         A missing cell, where allowed, has the name "".
         """
-        codes, names = pd.factorize(self._frame[column].fillna("").astype(str), sort=True)
-        return codes.astype(np.int64), list(names)
+        codes, names = self._labels(column, allow_missing)
+        notes = [f"{self.path.name}: in column {column!r}, {doubt}." for doubt in doubts(names)]
+        self.notes += [note for note in notes if note not in self.notes]
+        return codes, names
 
     def texts(self, column: str, allow_missing: bool = False) -> list[str]:
         """Each row's text."""
-        codes, names = self.labels(column, allow_missing)
-        return [names[code] for code in codes]
+        codes, names = self._labels(column, allow_missing)
+        return [names[code] for code in codes.tolist()]
 
     def failures(self, column: str, allow_missing: bool = False) -> Flags:
         """Whether each row failed, from 1/0, yes/no, F/S, failed/suspended. Missing means not failed."""
-        return self.numbers(column, allow_missing) == 1
+        with self._placing(column):
+            failed, missing = parse_failures(self._cells.columns[column], column, self._options.true_means)
+        self._refuse_missing(missing, column, "failure flag", allow_missing)
+        return failed
 
     def is_dates(self, column: str) -> bool:
         """Whether the column holds dates or timestamps."""
-        return False
+        return mostly_dates(self._cells.columns[column])
 
     def times(self, column: str, time_unit: str | None, groups: Ints | None = None) -> Floats:
         """Numbers as they are; dates as `time_unit`s since the earliest date of the row's group."""
-        return self.numbers(column)
+        cells = self._cells.columns[column]
+        if pa.types.is_duration(cells.values.type):
+            self._refuse_missing(cells.blank(), column, "time", False)
+            elapsed = arrow.integers(cells.values.cast(pa.duration("us"), safe=False))
+            return elapsed / self._microseconds(column, time_unit)
+        if not self.is_dates(column):
+            values = self.numbers(column)
+            if (
+                re.search(r"(^|_)(date|timestamp|epoch)", plain_name(column))
+                and values.min() > _FIRST_SERIAL_DATE
+            ):
+                cause = "the column is named like a date but holds serial numbers, whose origin is unknown"
+                raise self.error(
+                    0, column, cause, "Save them as dates; if they are ages, name the column `age`"
+                )
+            return values
+        instants, _ = self._instants(column, False)
+        groups = np.zeros(len(self), np.int64) if groups is None else groups
+        earliest = np.full(groups.max() + 1, instants.max())
+        np.minimum.at(earliest, groups, instants)
+        return (instants - earliest[groups]) / self._microseconds(column, time_unit)
 
     def dates(self, column: str, time_unit: str | None, allow_missing: bool = False) -> Floats:
         """Dates as `time_unit`s since 1970, for differences between columns or files."""
-        raise NotImplementedError
+        instants, missing = self._instants(column, allow_missing)
+        return np.where(missing, np.nan, instants / self._microseconds(column, time_unit))
+
+    def row(self, position: int) -> int:
+        """The row's number in an editor."""
+        return int(self._cells.rows[position])
 
     def error(self, position: int | None, column: str | None, cause: str, remedy: str) -> InputError:
         """An error that names the file, and the row as an editor numbers it."""
-        row = None if position is None else position + 1 + self.has_header
+        row = None if position is None else self.row(position)
         return InputError(cause, remedy, file=self.path, row=row, column=column)
 
     def refuse(self, bad: Flags, column: str | None, cause: str, remedy: str) -> None:
         """Raise for the first bad row, if any, quoting its cell."""
-        if bad.any():
-            raise self.error(int(np.argmax(bad)), column, cause, remedy)
+        if not bad.any():
+            return
+        position, others = int(np.argmax(bad)), int(bad.sum()) - 1
+        details = [f"{others:,} more row{'s' * (others > 1)} like it"] if others else []
+        if column in self._cells.columns:
+            cell = self._cells.columns[column].text[position].as_py()
+            details.insert(0, f"the cell holds {cell[:60]!r}" if cell else "the cell is empty")
+        cause = f"{cause.rstrip('.')} ({'; '.join(details)})" if details else cause
+        raise self.error(position, column, cause, remedy) from None
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        return marks_shown(self._cells.columns.values())
+
+    def _labels(self, column: str, allow_missing: bool) -> tuple[Ints, list[str]]:
+        codes, names = parse_labels(self._cells.columns[column], allow_missing)
+        if names[0] == "":
+            self._refuse_missing(codes == 0, column, "name", allow_missing)
+        return codes, names
+
+    def _instants(self, column: str, allow_missing: bool) -> tuple[Ints, Flags]:
+        columns = self._cells.columns
+        with self._placing(column):
+            instants, missing = parse_dates(
+                columns[column], self._options.day_first, lambda: orders_shown(columns.values())
+            )
+        self._refuse_missing(missing, column, "date", allow_missing)
+        return instants, missing
+
+    def _microseconds(self, column: str, time_unit: str | None) -> int:
+        if (length := MICROSECONDS.get(plain_name(time_unit or ""))) is None:
+            problem = f"cannot be counted in {time_unit!r}" if time_unit else "need a unit to be counted in"
+            remedy = "Set `time_unit` to seconds, minutes, hours, days, weeks, months or years"
+            raise self.error(None, column, f"the column holds dates or times, which {problem}", remedy)
+        return length
+
+    def _refuse_missing(self, missing: Flags, column: str, what: str, allowed: bool) -> None:
+        if not allowed:
+            self.refuse(missing, column, f"the {what} is missing", "Fill in the cell, or delete the row")
+
+    def _no_column(self, cause: str, remedy: str) -> InputError:
+        found = f"the columns are {_listed(self.columns)}"
+        if not self.has_header:
+            found = f"the file has no header, so its columns are numbered 1 to {len(self.columns)}"
+        remedy += "; if the names are in another row, set `read.header_row`"
+        return self.error(None, None, f"{cause}; {found}", remedy)
+
+    @contextmanager
+    def _placing(self, column: str) -> Iterator[None]:
+        try:
+            yield
+        except BadCells as fault:
+            self.refuse(fault.bad, column, fault.cause, fault.remedy)
+
+
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(repr(name[:40]) for name in names[:12]) + (", ..." if len(names) > 12 else "")

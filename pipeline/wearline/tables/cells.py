@@ -1,0 +1,92 @@
+"""What each file format hands to `Table`."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from wearline.core.arrays import Flags, Floats, Ints
+from wearline.tables import arrow
+
+
+@dataclass
+class Column:
+    """Text, or values whose type the file states or the parser has found."""
+
+    values: pa.ChunkedArray
+    reread: Callable[[], pa.ChunkedArray] | None = None  # the text of values that were parsed as numbers
+    stored: Floats | None = None  # a sheet's true numbers among the text, NaN elsewhere
+
+    @property
+    def is_text(self) -> bool:
+        return bool(pa.types.is_string(self.values.type))
+
+    @property
+    def is_number(self) -> bool:
+        return bool(pa.types.is_floating(self.values.type) or pa.types.is_integer(self.values.type))
+
+    @cached_property
+    def text(self) -> pa.ChunkedArray:
+        """Each cell as written, without padding."""
+        text = self.reread() if self.reread else self.values.cast(pa.string())
+        if text.null_count:
+            text = pc.coalesce(text, arrow.strings([""])[0])
+        return pc.utf8_trim_whitespace(text)
+
+    def blank(self) -> Flags:
+        if self.is_text:
+            return arrow.integers(pc.binary_length(self.text)) == 0
+        return arrow.flags(self.values.is_null())
+
+    def select(self, keep: Flags) -> "Column":
+        reread = self.reread
+        return Column(
+            arrow.select(self.values, keep),
+            None if reread is None else lambda: arrow.select(reread(), keep),
+            None if self.stored is None else self.stored[keep],
+        )
+
+
+@dataclass
+class Cells:
+    """A file's data rows, or a run of them."""
+
+    columns: dict[str, Column]
+    rows: Ints  # as an editor numbers them
+    has_header: bool = True
+    delimiter: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def select(self, keep: Flags) -> "Cells":
+        if keep.all():
+            return self
+        columns = {name: column.select(keep) for name, column in self.columns.items()}
+        return replace(self, columns=columns, rows=self.rows[keep])
+
+    def without_blank_rows(self) -> "Cells":
+        blank = np.ones(len(self.rows), bool)
+        for column in self.columns.values():
+            if blank.any():
+                blank &= column.blank()
+        return self.select(~blank)
+
+
+def name_rows(rows: Sequence[int] | Ints) -> str:
+    """`row 7`, or `rows 7, 9, 12 and 40 more`."""
+    more = f" and {len(rows) - 3:,} more" if len(rows) > 3 else ""
+    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:3]))}{more}"
+
+
+class BadCells(Exception):
+    """Cells that cannot be converted. `Table` adds the file, row and column."""
+
+    def __init__(self, bad: Flags, cause: str, remedy: str) -> None:
+        self.bad, self.cause, self.remedy = bad, cause, remedy
+
+
+def reject(bad: Flags, cause: str, remedy: str) -> None:
+    if bad.any():
+        raise BadCells(bad, cause, remedy)

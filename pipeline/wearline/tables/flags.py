@@ -1,0 +1,58 @@
+"""Failure flags. Words say what happened; 1 and yes depend on what the column asks."""
+
+import re
+
+import numpy as np
+
+from wearline.core.arrays import Flags
+from wearline.tables import arrow
+from wearline.tables.cells import Column, reject
+from wearline.tables.names import plain_name
+from wearline.tables.numbers import is_missing
+
+_SPELLINGS = {
+    "failed": "f|fail|failed|failure|broken|broke|dead|event",
+    "running": "s|c|susp|suspended|suspension|censored|right_censored|running|run_?out|survived|survivor|ok|pass"
+    "|passed|success|alive|working|operating|in_service|healthy|intact|not_failed|no_failure|unfailed",
+    "true": "yes|y|true|t|x",
+    "false": "no|n|false",
+}
+_ASKS_IF_RUNNING = re.compile(
+    r"cens|susp|running|run_?out|surviv|alive|success|working|operating|service|healthy|intact"
+    r"|(^|_)(ok|pass|passed|active|good)$|(^|_)(not|no|non|un)_?fail"
+)
+
+
+def parse_failures(column: Column, name: str, true_means: str | None) -> tuple[Flags, Flags]:
+    """Whether each row failed, and whether its cell is missing."""
+    codes, texts = arrow.distinct(column.text)
+    meanings = [_meaning(text) for text in texts]
+    if "t" in map(plain_name, texts):  # T/F, not F/S
+        meanings = ["false" if plain_name(text) == "f" else _meaning(text) for text in texts]
+
+    def rows(*wanted: str) -> Flags:
+        return np.array([meaning in wanted for meaning in meanings])[codes]
+
+    reject(rows("unknown"), "this is not a failure flag", "Write 1/0, yes/no, F/S or failed/suspended")
+    whole_name = plain_name(re.sub(r"[()\[\]]", " ", name))
+    asks_if_running = _ASKS_IF_RUNNING.search(whole_name)
+    if asks_if_running and true_means is None:
+        cause = "the flag is ambiguous: in a column of this name, 1 or yes could mean still running or failed"
+        reject(rows("true", "false"), cause, "Set `read.true_means` to running or failed")
+    if true_means == "running" and not asks_if_running and "fail" in whole_name:
+        cause = "`read.true_means` is running, but the column's name says that 1 or yes means failed"
+        reject(rows("true", "false"), cause, "Remove `read.true_means`, or rename the column")
+    failed = rows("failed", "false" if true_means == "running" else "true")
+    if not failed.any() and rows("running", "true").any():
+        cause = "the column marks only survivors, so a missing flag could mean a failure"
+        reject(rows("missing"), cause, "Write failed or running in every row")
+    return failed, rows("missing")
+
+
+def _meaning(text: str) -> str:
+    if is_missing(text):
+        return "missing"
+    if re.fullmatch(r"[01]([.,]0*)?([eE][-+]?0+)?", text):
+        return "true" if text[0] == "1" else "false"
+    word = plain_name(text)
+    return next((meaning for meaning, words in _SPELLINGS.items() if re.fullmatch(words, word)), "unknown")

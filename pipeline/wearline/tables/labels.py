@@ -1,0 +1,54 @@
+"""Names of units, modes and the like. They stay text."""
+
+import re
+
+import numpy as np
+
+from wearline.core.arrays import Ints
+from wearline.tables import arrow
+from wearline.tables.cells import Column
+from wearline.tables.names import clean_text, natural_order
+from wearline.tables.numbers import MISSING_WORDS, is_missing, is_number
+
+_COULD_BE_NAMES = {word.casefold() for word in MISSING_WORDS}
+_WHOLE_WITH_POINT = re.compile(r"(0|[1-9][0-9]{0,14})\.0+|[0-9]\.[0-9]+e\+0[0-9]")
+
+
+def parse_labels(column: Column, optional: bool) -> tuple[Ints, list[str]]:
+    """Each row's code and the names in natural order, with "" for a missing cell.
+
+    Where a name is required, NA and None are names. Where it is optional, they say that there is none.
+    """
+    if column.is_number and column.reread is None:
+        codes, values = arrow.distinct(column.values)
+        names = [number_text(value) for value in values]
+    else:
+        codes, texts = arrow.distinct(column.text)
+        names = [clean_text(text) for text in texts]
+        names = [
+            "" if is_missing(n) and (optional or n.casefold() not in _COULD_BE_NAMES) else n for n in names
+        ]
+        if all(_WHOLE_WITH_POINT.fullmatch(name) for name in names if name):  # ids that passed through floats
+            shorter = [name and number_text(float(name)) for name in names]
+            names = shorter if len(set(shorter)) == len(set(names)) else names
+    ordered = sorted(set(names), key=natural_order)
+    rank = {name: code for code, name in enumerate(ordered)}
+    return np.array([rank[name] for name in names], np.int64)[codes], ordered
+
+
+def doubts(names: list[str]) -> list[str]:
+    """What was taken as written, and may be a slip."""
+    found = []
+    words = [name for name in names if name.casefold() in _COULD_BE_NAMES]
+    if words and all(name in words or is_number(name) for name in names):
+        found.append(f"{words[0]!r} was read as a name, not as a missing value")
+    seen: dict[str, str] = {}
+    for name in names:
+        if (other := seen.setdefault(name.casefold().rstrip("."), name)) != name:
+            return [*found, f"{other!r} and {name!r} were read as different names"]
+    return found
+
+
+def number_text(value: float | None) -> str:
+    """A stored number as a person would write it: 1, not 1.0."""
+    return "" if value is None or value != value else repr(value).removesuffix(".0")

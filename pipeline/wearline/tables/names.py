@@ -1,0 +1,55 @@
+"""Column names and labels, as people write them."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+# "min" is left out: time_min is as likely a lower bound as minutes.
+_SPANS = "s|ms|sec|secs|seconds|minutes|h|hr|hrs|hours|d|days|weeks|months|years|cycles|km|miles"
+_MEASURES = "mm|um|μm|cm|m|g|mg|kg|kn|nm|pa|kpa|mpa|bar|psi|v|mv|ma|ah|w|kw|kwh|hz|rpm|pct|percent|degc|ohm"
+UNITS = f"{_SPANS}|{_MEASURES}|in|n"
+# time_hours is a time, but n_cycles is no count and running_hours is no flag.
+_SUFFIXED = re.compile(
+    rf"(t|\w*(?:time|age|life|duration|rul|lower|upper))(?:_in)?_(?:{_SPANS})|(\w{{3,}}?)(?:_in)?_(?:{_MEASURES})"
+)
+_INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
+_BRACKETED_END = re.compile(r"(?<=\S)\s*(\([^()]*\)|\[[^\[\]]*\])$")
+
+
+def clean_text(text: str) -> str:
+    """Without padding and invisible characters, and with one spelling of each accent and space."""
+    if text.isascii() and text.isprintable():
+        return text.strip()
+    return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())
+
+
+def plain_name(text: str) -> str:
+    """Lower-case words joined by underscores, without a bracketed unit: `Run-Time (h)` is `run_time`."""
+    return _words(_BRACKETED_END.sub("", unicodedata.normalize("NFKC", text).strip()))
+
+
+def matching(wanted: str, columns: Sequence[str]) -> list[str]:
+    """The columns that are closest to being called `wanted`, if any is close."""
+    if wanted in columns:
+        return [wanted]
+    target = _words(wanted).replace("_", "")
+    for spelling in (_words, plain_name, _without_unit):
+        found = [name for name in columns if target and spelling(name).replace("_", "") == target]
+        if found:
+            return found
+    return []
+
+
+def natural_order(name: str) -> tuple[list[str | tuple[int, str]], str]:
+    """A sort key that puts unit 2 before unit 10."""
+    parts = re.split(r"([0-9]+)", name.casefold())
+    return [(len(p.lstrip("0")), p.lstrip("0")) if i % 2 else p for i, p in enumerate(parts)], name
+
+
+def _words(text: str) -> str:
+    return "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).casefold()))
+
+
+def _without_unit(name: str) -> str:
+    match = _SUFFIXED.fullmatch(plain_name(name))
+    return match[1] or match[2] if match else ""

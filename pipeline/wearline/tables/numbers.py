@@ -1,0 +1,125 @@
+"""Numbers with either decimal mark and any thousands mark. The patterns suit both `re` and Arrow."""
+
+import re
+from collections.abc import Callable, Iterable
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from wearline.core.arrays import Flags, Floats
+from wearline.tables import arrow
+from wearline.tables.cells import BadCells, Column, reject
+
+MISSING_WORDS = ("NA", "NaN", "NaT", "null", "None", "nil", "missing")
+MISSING_MARKS = ("", "-", "--", "---", "–", "—", "?", ".", "n/a", "n.a.", "#N/A", "#NA", "<NA>", "\\N")
+MISSING = {spelling.casefold() for spelling in MISSING_WORDS + MISSING_MARKS}
+_MISSING = f"(?i:{'|'.join(re.escape(spelling) for spelling in sorted(MISSING))})"
+_SIGN = "[-+−]?"
+_SPACERS = " \u00a0\u202f\u2009'’"
+_OTHER_MARK = {".": ",", ",": "."}
+
+
+def _pattern(mark: str) -> str:
+    grouped = f"[1-9][0-9]{{0,2}}(?:[{_OTHER_MARK[mark]}{_SPACERS}][0-9]{{3}})+"
+    return f"{_SIGN}(?:(?:[0-9]+[{mark}]?[0-9]*|[{mark}][0-9]+)(?:[eE]{_SIGN}[0-9]+)?|{grouped}(?:[{mark}][0-9]*)?)"
+
+
+_NUMBER = {mark: _pattern(mark) for mark in ".,"}
+_ANY_NUMBER = "|".join(_NUMBER.values())
+_TWO_READINGS = f"{_SIGN}[1-9][0-9]{{0,2}}[.,][0-9]{{3}}"
+
+
+def is_number(text: str) -> bool:
+    return len(text) < 400 and re.fullmatch(_ANY_NUMBER, text) is not None
+
+
+def is_missing(text: str) -> bool:
+    return text.casefold() in MISSING
+
+
+def mostly_numbers(column: Column) -> bool:
+    if not column.is_text:
+        return column.is_number and not np.isnan(arrow.floats(column.values)).all()
+    if (values := _plain(column.text)) is not None:
+        return not np.isnan(values).all()
+    filled = ~arrow.matches(column.text, _MISSING)
+    return bool(2 * arrow.matches(column.text, _ANY_NUMBER).sum() > filled.sum())
+
+
+def marks_shown(columns: Iterable[Column]) -> set[str]:
+    """The decimal marks that cells prove, as 0,125 and 12,5 do and 1,234 does not."""
+    marks = set()
+    for column in filter(mostly_numbers, columns):
+        if column.is_text:
+            marks |= {mark for mark, only in _only_with(_typed_in(column)).items() if only.any()}
+        elif column.reread and (arrow.floats(column.values) % 1 > 0).any():
+            marks.add(".")
+    return marks
+
+
+def parse_numbers(
+    column: Column, decimal: str | None, delimiter: str | None, file_marks: Callable[[], set[str]]
+) -> Floats:
+    """NaN for missing cells. `decimal` is the stated mark; `file_marks` is asked if the column leaves it open."""
+    if column.is_number:
+        return arrow.floats(column.values)
+    text = _typed_in(column)
+    values = _plain(text)
+    if values is None or (decimal != "." and b"." in arrow.text_bytes(text)):
+        filled = ~arrow.matches(text, _MISSING)
+        remedy = "Write the number alone, without a unit or a remark"
+        reject(filled & ~arrow.matches(text, _ANY_NUMBER), "this is not a number", remedy)
+        mark = decimal or _decimal_mark(text, delimiter, file_marks)
+        cause = f"this is not a number with the decimal mark {mark!r}"
+        reject(filled & ~arrow.matches(text, _NUMBER[mark]), cause, "Correct the cell or `read.decimal`")
+        digits = pc.replace_substring_regex(
+            arrow.select(text, filled), f"[{_OTHER_MARK[mark]}{_SPACERS}]", ""
+        )
+        values = np.full(len(text), np.nan)
+        values[filled] = arrow.floats(pc.replace_substring(pc.replace_substring(digits, ",", "."), "−", "-"))
+    return values if column.stored is None else np.where(np.isnan(column.stored), values, column.stored)
+
+
+def _typed_in(column: Column) -> pa.ChunkedArray:
+    """The text, with 0 in place of a sheet's true numbers, which say nothing about the typist's marks."""
+    if column.stored is None:
+        return column.text
+    cells = zip(column.text.to_pylist(), np.isnan(column.stored).tolist(), strict=True)
+    return pa.chunked_array([arrow.strings([text if typed else "0" for text, typed in cells])])
+
+
+def _plain(text: pa.ChunkedArray) -> Floats | None:
+    try:
+        return arrow.floats(text)
+    except pa.ArrowInvalid:
+        return None
+
+
+def _only_with(text: pa.ChunkedArray) -> dict[str, Flags]:
+    point, comma = (arrow.matches(text, _NUMBER[mark]) for mark in ".,")
+    return {".": point & ~comma, ",": comma & ~point}
+
+
+def _decimal_mark(text: pa.ChunkedArray, delimiter: str | None, file_marks: Callable[[], set[str]]) -> str:
+    only = _only_with(text)
+    rare, usual = sorted(only, key=lambda mark: only[mark].sum())
+    reject(only[rare], "the column has both decimal points and decimal commas", "Use one mark throughout")
+    if only[usual].any():
+        return usual
+    open_cells = arrow.matches(text, _TWO_READINGS)
+    if not open_cells.any():
+        return "."
+    if len(marks := file_marks()) == 1:
+        return next(iter(marks))
+    if b"," not in arrow.text_bytes(text) and not marks and _point_is_usual(text, open_cells, delimiter):
+        return "."
+    remedy = "Set `read.decimal` to the file's decimal mark: '.' or ','"
+    raise BadCells(open_cells, "the mark is ambiguous: it could mark decimals or thousands", remedy)
+
+
+def _point_is_usual(text: pa.ChunkedArray, open_cells: Flags, delimiter: str | None) -> bool:
+    """Whether 1.234 is a fraction here. Semicolons, or 950 beside it, suggest a locale where it is not."""
+    if delimiter in (",", " "):
+        return True
+    return delimiter != ";" and not (~open_cells & arrow.matches(text, f"{_SIGN}[1-9][0-9]*")).any()

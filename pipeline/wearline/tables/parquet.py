@@ -1,0 +1,66 @@
+"""Parquet files. Their rows are numbered from 1."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from wearline.core.errors import InputError
+from wearline.tables import arrow
+from wearline.tables.cells import Cells, Column
+from wearline.tables.layout import check_names
+from wearline.tables.limits import MAX_PARQUET_CELLS
+from wearline.tables.names import clean_text
+
+
+def read_parquet(source: Path | bytes, path: Path, rows: int | None) -> Iterator[Cells]:
+    """The file in pieces of at most `rows` rows, or whole."""
+    try:
+        with pq.ParquetFile(pa.BufferReader(source) if isinstance(source, bytes) else source) as file:
+            # pandas stores its row numbers under this name.
+            fields = [field for field in file.schema_arrow if not field.name.startswith("__index_level_")]
+            names = [field.name for field in fields if not pa.types.is_nested(field.type)]
+            check_names([clean_text(name) for name in names], path, None)
+            notes = [
+                f"column {f.name!r} is nested and was skipped" for f in fields if pa.types.is_nested(f.type)
+            ]
+            count = file.metadata.num_rows
+            if min(count, rows or count) * len(names) > MAX_PARQUET_CELLS:
+                cause = f"the table has more than the limit of {MAX_PARQUET_CELLS:,} cells"
+                raise InputError(cause, "Split it into a folder of smaller files", file=path)
+            if rows is None or count <= rows:
+                pieces = iter([file.read(names)])
+            else:
+                pieces = (pa.Table.from_batches([batch]) for batch in file.iter_batches(rows, columns=names))
+            first = 1
+            for piece in pieces:
+                columns = {clean_text(name): Column(_plain_type(piece[name])) for name in names}
+                yield Cells(columns, np.arange(first, first + len(piece)), notes=notes).without_blank_rows()
+                first, notes = first + len(piece), []
+    except (pa.ArrowException, OSError, UnicodeError):
+        raise InputError("the Parquet file is damaged or cut short", "Write it again", file=path) from None
+
+
+def _plain_type(values: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Numbers, dates and durations as they are, and all else as text."""
+    if pa.types.is_dictionary(values.type):
+        values = values.cast(values.type.value_type)
+    kind = values.type
+    if pa.types.is_decimal(kind):  # through text, which rounds to the nearest float as a direct cast does not
+        return values.cast(pa.string()).cast(
+            pa.int64() if kind.scale == 0 and kind.precision < 19 else pa.float64()
+        )
+    if pa.types.is_float16(kind):
+        return values.cast(pa.float64())
+    if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_temporal(kind):
+        return values
+    try:
+        return values.cast(pa.string())
+    except pa.ArrowException:  # binary ids
+        texts = [
+            "" if value is None else value.hex() if isinstance(value, bytes) else str(value)
+            for value in values.to_pylist()
+        ]
+        return pa.chunked_array([arrow.strings(texts)])
