@@ -49,10 +49,10 @@ growth: {}
 #    plan: [{tests: 25}, {tests: 25, stress: 2}]
 """
 
-# For each ignore file: what goes at the top of a project, and what goes in pipeline/ if the user has their own.
+# For each ignore file: what goes at the project's top, and what goes in pipeline/ if the user has their own.
 IGNORES = {
     ".gitignore": ("/.venv/\n/pipeline/wearline\n/data/processed/\n/models/*/\n/reports/\n", "/wearline\n"),
-    ".dvcignore": ("__pycache__\n", "__pycache__\n"),
+    ".dvcignore": ("__pycache__/\n*.partial\n", "__pycache__/\n"),
 }
 
 

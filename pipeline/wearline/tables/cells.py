@@ -19,6 +19,7 @@ class Column:
     values: pa.ChunkedArray
     reread: Callable[[], pa.ChunkedArray] | None = None  # the text of values that were parsed as numbers
     stored: Floats | None = None  # a sheet's true numbers among the text, NaN elsewhere
+    decimal: str | None = None  # the mark with which the values were parsed
 
     @property
     def is_text(self) -> bool:
@@ -47,6 +48,7 @@ class Column:
             arrow.select(self.values, keep),
             None if reread is None else lambda: arrow.select(reread(), keep),
             None if self.stored is None else self.stored[keep],
+            self.decimal,
         )
 
 

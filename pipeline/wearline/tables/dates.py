@@ -68,7 +68,7 @@ def orders_shown(columns: Iterable[Column]) -> set[bool]:
 def parse_dates(
     column: Column, day_first: bool | None, file_orders: Callable[[], set[bool]]
 ) -> tuple[Ints, Flags]:
-    """Each row's instant, and whether it is missing. `file_orders` is asked if the column leaves the order open."""
+    """Each row's instant, and whether it is missing. `file_orders` is asked if the order is still open."""
     if not column.is_text and mostly_dates(column):
         instants = column.values.cast(pa.timestamp("us"), safe=False)
         return arrow.integers(instants), column.blank()

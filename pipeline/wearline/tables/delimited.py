@@ -1,4 +1,4 @@
-"""Text tables. The head shows the layout; then each block of lines is parsed by Arrow or, if irregular, by line."""
+"""Text tables. The head shows the layout. Arrow parses regular blocks of lines, and Python the others."""
 
 import re
 from collections.abc import Iterator
@@ -34,8 +34,9 @@ class _Format:
     path: Path
     delimiter: str
     layout: Layout
-    width: int  # of the lines that Arrow will meet, trailing separators included; 0 if it should not try
-    numeric: frozenset[int]  # the columns that Arrow may parse as numbers
+    width: int = 0  # of the lines that Arrow will meet, trailing separators included; 0 if it should not try
+    numeric: frozenset[int] = frozenset()  # the columns that Arrow may parse as numbers
+    decimal: str = "."
 
 
 def read_text(path: Path, options: ReadOptions, rows: int | None) -> Iterator[Cells]:
@@ -80,27 +81,28 @@ def _find_format(head: bytes, options: ReadOptions, path: Path) -> _Format:
     layout = find_layout(sample, options.header_row, path)
     data = [cells for number, cells in sample if number >= layout.first_row and any(cells)]
     if not data or any(f'{delimiter} "' in line for line in lines):
-        return _Format(path, delimiter, layout, 0, frozenset())
+        return _Format(path, delimiter, layout)
     first = next(line for line in lines[layout.first_row - 1 :] if line.strip())
     width = first.count(" ") + 1 if delimiter == " " else len(data[0])
     if not max(layout.names) < width <= layout.width + 10:
-        return _Format(path, delimiter, layout, 0, frozenset())
+        return _Format(path, delimiter, layout)
     texts = {index: [row[index].strip() for row in data if index < len(row)] for index in layout.names}
-    return _Format(
-        path, delimiter, layout, width, _numeric_columns(texts, layout, delimiter, options.decimal)
-    )
+    decimal = options.decimal or _sure_decimal(texts, delimiter)
+    if decimal in (None, delimiter):
+        return _Format(path, delimiter, layout, width)
+    return _Format(path, delimiter, layout, width, _numeric_columns(texts, layout), decimal or ".")
 
 
-def _numeric_columns(
-    texts: dict[int, list[str]], layout: Layout, delimiter: str, decimal: str | None
-) -> frozenset[int]:
-    """The columns worth parsing as numbers at once. Only speed depends on it: their text can be read again."""
-    if decimal is None:
-        joined = [cell for cells in texts.values() for cell in cells if is_number(cell)]
-        marks = marks_shown([Column(pa.chunked_array([arrow.strings(joined)]))]) if joined else set()
-        decimal = "." if marks == {"."} or (not marks and delimiter in ", ") else None
-    if decimal != ".":
-        return frozenset()
+def _sure_decimal(texts: dict[int, list[str]], delimiter: str) -> str | None:
+    numbers = [cell for cells in texts.values() for cell in cells if is_number(cell)]
+    marks = marks_shown([Column(pa.chunked_array([arrow.strings(numbers)]))])
+    if not marks and delimiter in ", ":
+        return "."
+    return marks.pop() if len(marks) == 1 else None
+
+
+def _numeric_columns(texts: dict[int, list[str]], layout: Layout) -> frozenset[int]:
+    """The columns worth parsing as numbers at once. Should one hold names, its text is read again."""
     return frozenset(
         index
         for index, cells in list(texts.items())[1:]  # the first column's text tells blank rows from NA
@@ -142,6 +144,7 @@ def _arrow_read(block: bytes, form: _Format, numeric: frozenset[int], only: int 
             column_types={name: pa.float64() if int(name) in numeric else pa.string() for name in names},
             null_values=_NULLS,
             check_utf8=False,
+            decimal_point=form.decimal,
             include_columns=None if only is None else [str(only)],
         ),
     )
@@ -162,7 +165,9 @@ def _parse_regular(block: bytes, form: _Format, first_row: int) -> tuple[Cells, 
     else:
         return None
     columns = [
-        Column(values, partial(_reread, block, form, index) if index in numeric else None)
+        Column(values, partial(_reread, block, form, index), None, form.decimal)
+        if index in numeric
+        else Column(values)
         for index, values in enumerate(table.columns)
     ]
     for index, column in enumerate(columns):

@@ -12,8 +12,8 @@ from wearline.tables.numbers import is_missing
 
 _SPELLINGS = {
     "failed": "f|fail|failed|failure|broken|broke|dead|event",
-    "running": "s|c|susp|suspended|suspension|censored|right_censored|running|run_?out|survived|survivor|ok|pass"
-    "|passed|success|alive|working|operating|in_service|healthy|intact|not_failed|no_failure|unfailed",
+    "running": "s|c|susp|suspended|suspension|censored|right_censored|running|run_?out|survived|survivor|ok"
+    "|pass|passed|success|alive|working|operating|in_service|healthy|intact|not_failed|no_failure|unfailed",
     "true": "yes|y|true|t|x",
     "false": "no|n|false",
 }

@@ -138,8 +138,8 @@ def _stated_start(rows: list[Row], header_row: int, path: Path) -> int:
 def _find_start(rows: list[Row], usual: set[int], numeric: set[int]) -> tuple[int, bool]:
     """The index of the header, or else of the first data row, and which of the two it is.
 
-    The header is the last full row of names above the first full row with a value. `usual` are the columns that
-    most rows fill, and `numeric` those that hold numbers or dates.
+    The header is the last full row of names above the first full row with a value. `usual` are the
+    columns that most rows fill, and `numeric` those that hold numbers or dates.
     """
     header = None
     needed = usual - {0} if len(usual) > 1 else usual  # a column of row labels may have no name

@@ -22,7 +22,8 @@ _OTHER_MARK = {".": ",", ",": "."}
 
 def _pattern(mark: str) -> str:
     grouped = f"[1-9][0-9]{{0,2}}(?:[{_OTHER_MARK[mark]}{_SPACERS}][0-9]{{3}})+"
-    return f"{_SIGN}(?:(?:[0-9]+[{mark}]?[0-9]*|[{mark}][0-9]+)(?:[eE]{_SIGN}[0-9]+)?|{grouped}(?:[{mark}][0-9]*)?)"
+    plain = f"(?:[0-9]+(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:[eE]{_SIGN}[0-9]+)?"
+    return f"{_SIGN}(?:{plain}|{grouped}(?:[{mark}][0-9]*)?)"
 
 
 _NUMBER = {mark: _pattern(mark) for mark in ".,"}
@@ -40,7 +41,8 @@ def is_missing(text: str) -> bool:
 
 def mostly_numbers(column: Column) -> bool:
     if not column.is_text:
-        return column.is_number and not np.isnan(arrow.floats(column.values)).all()
+        parts = (column.values.slice(0, 100), column.values)
+        return column.is_number and any(not np.isnan(arrow.floats(part)).all() for part in parts)
     if (values := _plain(column.text)) is not None:
         return not np.isnan(values).all()
     filled = ~arrow.matches(column.text, _MISSING)
@@ -53,15 +55,15 @@ def marks_shown(columns: Iterable[Column]) -> set[str]:
     for column in filter(mostly_numbers, columns):
         if column.is_text:
             marks |= {mark for mark, only in _only_with(_typed_in(column)).items() if only.any()}
-        elif column.reread and (arrow.floats(column.values) % 1 > 0).any():
-            marks.add(".")
+        elif column.decimal and (np.nan_to_num(arrow.floats(column.values)) % 1 > 0).any():
+            marks.add(column.decimal)
     return marks
 
 
 def parse_numbers(
     column: Column, decimal: str | None, delimiter: str | None, file_marks: Callable[[], set[str]]
 ) -> Floats:
-    """NaN for missing cells. `decimal` is the stated mark; `file_marks` is asked if the column leaves it open."""
+    """NaN for missing cells. `file_marks` is asked if `decimal` and the column leave the mark open."""
     if column.is_number:
         return arrow.floats(column.values)
     text = _typed_in(column)

@@ -52,7 +52,7 @@ def read_pieces(path: Path, options: ReadOptions | None = None, rows: int = 500_
 
 
 def list_parts(path: Path) -> list[Path]:
-    """The file itself, or the table files in and below a folder, without hidden files and markers like _SUCCESS."""
+    """The file itself, or the tables in and below a folder, without hidden files and those like _SUCCESS."""
     if not path.is_dir():
         return [path]
     parts = [

@@ -42,7 +42,7 @@ def split_rows(lines: Iterable[str], delimiter: str, first_row: int, path: Path)
 
 
 def find_delimiter(lines: list[str], decimal: str | None, path: Path) -> str:
-    """The separator that gives the most lines one width. A comma must beat the others, as numbers hold commas."""
+    """The separator that gives the most lines one width. A comma loses ties, as numbers may hold commas."""
     lines = [line for line in lines if line.strip() and not is_comment([line])]
     scores = {ONE_COLUMN: _one_column_score(lines, decimal)}
     for delimiter in ("\t", ";", "|", ",", " "):

@@ -15,7 +15,7 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')  # some locales split at semicolons
 
 
 def write_csv(path: Path, columns: Mapping[str, Sequence[Any] | NDArray[Any]]) -> None:
-    """Write UTF-8, whole or not at all. None and NaN are empty; text like a formula gets a leading apostrophe."""
+    """Write UTF-8, whole or not at all. None and NaN are empty; a would-be formula gets an apostrophe."""
     values = [column.tolist() if hasattr(column, "tolist") else column for column in columns.values()]
     path.parent.mkdir(parents=True, exist_ok=True)
     scratch = path.with_name(f".{path.name}.partial")
