@@ -1,7 +1,115 @@
 """The entry of a study under `wear`."""
 
-from wearline.params.base import Study
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from wearline.params.base import Section, Share, Study
+
+EVERY_FEATURE = "*"
+Time = Annotated[float, Field(ge=0, le=1e18)]
+Span = Annotated[float, Field(gt=0, le=1e18)]
+Model = Literal[
+    "auto",
+    "moments",
+    "linear",
+    "power",
+    "exponential",
+    "mean_variance",
+    "wiener",
+    "wiener_common",
+    "wiener_power",
+    "gamma",
+    "gamma_mixed",
+    "inverse_gaussian",
+    "inverse_gaussian_mixed",
+]
+
+
+class WearColumns(Section):
+    unit: str | None = Field(None, description="The part that was measured.")
+    time: str | None = Field(None, description="Its age at the reading, or the date.")
+    value: str | None = Field(None, description="The reading.")
+    feature: str | None = Field(None, description="What was measured, if the table holds several things.")
+
+
+class Limits(Section):
+    lower: float | None = Field(None, description="The feature fails below this.")
+    upper: float | None = Field(None, description="The feature fails above this.")
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.lower is None and self.upper is None:
+            raise ValueError("give `lower`, `upper` or both")
+        if self.lower is not None and self.upper is not None and self.lower >= self.upper:
+            raise ValueError("`lower` must be below `upper`")
+        return self
+
+
+class WearStress(Section):
+    column: str = Field(description="The column of stress levels, constant for each unit.")
+    law: Literal["arrhenius", "power", "linear", "exponential"] = Field(
+        description="How the speed of wear depends on the stress."
+    )
+    use: float = Field(description="The level at which results are given, in the column's unit.")
+    unit: Literal["celsius", "kelvin", "fahrenheit"] | None = Field(
+        None, description="The temperature scale for `arrhenius`, unless the column's name gives it."
+    )
+
+    @model_validator(mode="after")
+    def _suits_law(self) -> Self:
+        if self.unit and self.law != "arrhenius":
+            raise ValueError("`unit` applies only to the arrhenius law")
+        if self.law == "power" and self.use <= 0:
+            raise ValueError("the power law needs a `use` level above zero")
+        return self
 
 
 class WearStudy(Study):
-    pass
+    columns: WearColumns = Field(WearColumns(), description="Column names, where they cannot be guessed.")
+    inspections: dict[str, Time | str] = Field(
+        {},
+        max_length=1000,
+        description="For a sheet with a column for each inspection: its time, or the column that holds it.",
+    )
+    limits: dict[str, Limits] = Field(
+        {}, max_length=100, description="By feature or value column; or one `{lower, upper}` for all."
+    )
+    two_sided: bool = Field(False, description="Count both limits, not only the one that wear moves toward.")
+    model: Model = Field("auto", description="`auto` compares all that the data support.")
+    stress: WearStress | None = Field(None, description="For tests run at several stress levels.")
+    start: float | None = Field(None, description="The known value at time 0 of units not read then.")
+    value_unit: str | None = Field(None, description="Labels the readings' axes, such as `mm`.")
+    times: list[Time] = Field(
+        [], max_length=500, description="When to report reliability. By default, around the data's end."
+    )
+    levels: list[Share] = Field(
+        [0.9, 0.8], min_length=1, max_length=20, description="Reliabilities at which to report the life."
+    )
+    horizon: Span | None = Field(
+        None, description="The mean life is taken up to here. By default, ten times the data's length."
+    )
+    horizons: list[Span] = Field(
+        [], max_length=20, description="Further times by which to give each unit's chance of failure."
+    )
+    risk: Share = Field(
+        0.05, description="The chance of passing a limit accepted before the next inspection."
+    )
+    confidence: float = Field(0.9, ge=0.5, le=0.999, description="Of all intervals, which are two-sided.")
+    draws: int = Field(1000, ge=100, le=5000, description="Draws of the parameters behind the intervals.")
+
+    @field_validator("limits", mode="before")
+    @classmethod
+    def _one_for_all(cls, limits: Any) -> Any:
+        bare = isinstance(limits, dict) and limits and set(limits) <= {"lower", "upper"}
+        return (
+            {EVERY_FEATURE: limits}
+            if bare and not any(isinstance(v, dict) for v in limits.values())
+            else limits
+        )
+
+    @model_validator(mode="after")
+    def _one_layout(self) -> Self:
+        if len(self.inspections) == 1:
+            raise ValueError("`inspections` needs at least two columns, such as {before: 0, after: 500}")
+        return self

@@ -1,0 +1,137 @@
+"""What fitting any model involves."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from wearline.core.arrays import Floats
+from wearline.core.errors import InputError
+from wearline.wear.families.base import Parameters
+from wearline.wear.inference import Axis, Density, maximise, sample
+from wearline.wear.scaled import Scaled
+
+_CELLS = 200_000  # of one array of candidates by readings
+_MANY_READINGS = 5_000
+_EFFECT = Axis("effect", -20, 20, (-1, 5))
+_CURVATURE = {"power": Axis("bend", -3, 2.3, (-1.2, 1)), "exponential": Axis("bend", -20, 20, (-4, 4))}
+# The standard deviations of weak normal priors about a straight path and no effect of stress.
+_BEND_PRIOR = {"power": 1.0, "exponential": 5.0}
+_EFFECT_PRIOR = 10.0
+
+
+class Estimator(ABC):
+    """A model bound to readings. Making one raises InputError if the readings cannot support it.
+
+    Its `axes` are searched numerically; all other parameters follow from them in closed form.
+    """
+
+    closed_form = 0  # how many of those others count in the criterion: all but the start's mean and spread
+
+    def __init__(self, data: Scaled, family: str, axes: list[Axis], shape: str | None = None) -> None:
+        self.data, self.family, self.shape = data, family, shape or family
+        self.axes = axes + ([_CURVATURE[self.shape]] if self.shape in _CURVATURE else [])
+        if data.frame.law:
+            self.axes.append(_EFFECT)
+
+    @abstractmethod
+    def objective(self, free: Parameters) -> Floats:
+        """The log-likelihood that the point estimate maximises, as a column."""
+
+    @abstractmethod
+    def posterior(self, free: Parameters) -> Floats:
+        """The log posterior density, but for the priors of curvature and stress effect."""
+
+    @abstractmethod
+    def complete(self, free: Parameters, random: np.random.Generator | None) -> Parameters:
+        """All parameters: the best given `free`, or with `random` a draw given it."""
+
+    @abstractmethod
+    def log_likelihood(self) -> float:
+        """Of each unit's later visits given its first, so that every model scores the same numbers."""
+
+    def zero_variances(self) -> list[str]:
+        """The sources of scatter that are estimated as nothing."""
+        return []
+
+    def sampling_start(self) -> Floats:
+        return self.optimum
+
+    @property
+    def parameter_count(self) -> int:
+        return len(self.axes) + self.closed_form
+
+    @cached_property
+    def optimum(self) -> Floats:
+        return maximise(self._batched(self.objective), self.axes)
+
+    @cached_property
+    def best(self) -> Parameters:
+        return self.complete(self.name(self.optimum[None]), None)
+
+    def draw(self, count: int, random: np.random.Generator) -> tuple[Parameters, float]:
+        """Draws from the posterior, and the effective size of the sample behind them."""
+
+        def density(free: Parameters) -> Floats:
+            bend = free["bend"] / _BEND_PRIOR[self.shape] if "bend" in free else 0.0
+            return self.posterior(free) - (bend**2 + (free["effect"] / _EFFECT_PRIOR) ** 2) / 2
+
+        effort = 2 if len(self.data.times) > _MANY_READINGS else 4
+        rows, effective = sample(
+            self._batched(density), self.axes, self.sampling_start(), count, random, effort
+        )
+        parts = [self.complete(self.name(part), random) for part in self._split(rows)]
+        return {key: np.vstack([part[key] for part in parts]) for key in parts[0]}, effective
+
+    def name(self, rows: Floats) -> Parameters:
+        free = {"effect": np.zeros((len(rows), 1))}
+        free |= {axis.name: rows[:, [place]] for place, axis in enumerate(self.axes)}
+        if "bend" in free:
+            free["curvature"] = np.exp(free["bend"]) if self.shape == "power" else free["bend"]
+        return free
+
+    def _split(self, rows: Floats) -> list[Floats]:
+        size = max(1, _CELLS // len(self.data.times))
+        return [rows[first : first + size] for first in range(0, max(len(rows), 1), size)]
+
+    def _batched(self, density: Callable[[Parameters], Floats]) -> Density:
+        def evaluate(rows: Floats) -> Floats:
+            with np.errstate(all="ignore"):  # searches stray to where the density is not finite
+                return np.concatenate([density(self.name(part))[:, 0] for part in self._split(rows)])
+
+        return evaluate
+
+
+def clock(free: Parameters) -> Parameters:
+    """The parameters that turn time into a path's abscissa."""
+    return {key: free[key] for key in ("effect", "curvature") if key in free}
+
+
+def across(terms: Floats) -> Floats:
+    """Sum over units or readings, keeping a column."""
+    return terms.sum(axis=-1, keepdims=True)
+
+
+def log_normal(deviation: Floats, variance: Floats) -> Floats:
+    return -(np.log(2 * np.pi * variance) + deviation**2 / variance) / 2
+
+
+def need_tracked_units(data: Scaled, count: int) -> None:
+    """Refuse unless `count` units were read at two times, and enough of them to show any effect of stress."""
+    tracked = data.visits.counts > 1
+    if tracked.sum() < count:
+        raise InputError(
+            f"it needs {count} or more units read at two or more times, and has {tracked.sum()}",
+            "Measure more units twice; with one reading a unit, use `mean_variance`",
+        )
+    if data.frame.law and (tracked.sum() <= count or np.ptp(data.positions[tracked]) == 0):
+        raise InputError(
+            f"it needs {count + 1} or more units read twice, at two or more stress levels", "Test more units"
+        )
+
+
+def need_change(data: Scaled) -> None:
+    visits = data.visits
+    if np.all(visits.levels[visits.later] == visits.levels[visits.later - 1]):
+        raise InputError("no unit's reading ever changes", "Run for longer, or measure more finely")

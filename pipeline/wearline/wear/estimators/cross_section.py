@@ -1,0 +1,148 @@
+"""The time-varying mean and variance of the readings, in a form that extrapolates and takes a stress."""
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from wearline.core.arrays import Floats
+from wearline.core.errors import InputError
+from wearline.wear.estimators.base import Estimator, across, clock, log_normal
+from wearline.wear.families.base import Parameters
+from wearline.wear.families.paths import Paths
+from wearline.wear.inference import Axis
+from wearline.wear.scaled import Scaled
+
+_LEAST_UNITS = 4
+_WIDEST_TURN = 7.0
+
+
+class CrossSection(Estimator):
+    """Readings are normal with μ(t) = a + b·g(t) and σ²(t) = s₀² + s₁²·g(t)², whichever unit they come from.
+
+    Each unit has a total weight of one, so reading it often does not pass for more units. A unit withdrawn
+    past the limit counts as past it at the visits that it missed, so survivors do not flatter the fit.
+    The search runs over ln s, ln(s₁/s₀), and a and b in standard errors from weighted least squares.
+    """
+
+    def __init__(self, data: Scaled, family: str) -> None:
+        visits = data.visits
+        self.kept, self.origin = np.ones(len(visits.times), bool), None
+        new = visits.levels[visits.times == 0]
+        if len(new) > 1 and np.ptp(new) == 0:  # a start that is exact by definition, such as no wear
+            self.kept, self.origin = visits.times > 0, float(new[0])
+        axes = [Axis("size", -14, 12, (-4, -1)), Axis("tilt", -99, 99, (-0.5, 0.5))]
+        if self.origin is None:
+            axes += [Axis("lift", -99, 99, (-0.5, 0.5)), Axis("turn", -_WIDEST_TURN, _WIDEST_TURN, (-2, 2))]
+        super().__init__(data, family, axes)
+        self.paths = Paths(family)
+        self.missed_units, self.missed_times = _missed_visits(visits)
+        owners = visits.units[self.kept]
+        share = 1 / np.maximum(
+            np.bincount(np.append(owners, self.missed_units), minlength=len(visits.names)), 1
+        )
+        self.weights, self.missed_weights = share[owners], share[self.missed_units]
+        self.levels = visits.levels[self.kept]
+
+    @property
+    def parameter_count(self) -> int:
+        return len(self.axes) - 2 * (self.origin is None)
+
+    def _at(self, free: Parameters) -> tuple[Parameters, Floats, Floats]:
+        """The parameters, their log-likelihood and the log standard errors behind `lift` and `tilt`."""
+        bent = self.paths.bend(free, self.data.visits.ages(free["effect"])[:, self.kept])
+        typical = across(self.weights * bent**2) / self.weights.sum()
+        growing = 1 / (1 + np.exp(-2 * free["turn"])) if self.origin is None else 1.0
+        size = np.exp(2 * free["size"])
+        start_variance, rate_variance = size * (1 - growing), size * growing / typical
+        variance = start_variance + rate_variance * bent**2
+        weights = self.weights / variance
+        if self.origin is None:
+            middle, lift = across(weights * bent) / across(weights), across(weights) ** -0.5
+            level = across(weights * self.levels) * lift**2 + free["lift"] * lift
+            design = typical - (across(self.weights * bent) / self.weights.sum()) ** 2
+        else:
+            middle, lift, level, design = (
+                np.zeros_like(size),
+                np.ones_like(size),
+                self.origin + 0 * size,
+                typical,
+            )
+        tilt = across(weights * (bent - middle) ** 2) ** -0.5
+        rate = across(weights * (bent - middle) * (self.levels - level)) * tilt**2 + free["tilt"] * tilt
+        known = clock(free) | {"start": level - rate * middle, "rate": rate, "covariance": 0 * size}
+        known |= {"start_variance": start_variance, "rate_variance": rate_variance}
+        likelihood = across(self.weights * log_normal(self.levels - known["start"] - rate * bent, variance))
+        if len(self.missed_units):
+            speed = self.data.frame.speed(free["effect"], self.data.positions[self.missed_units])
+            mean, variance = self.paths.moments(known, speed * self.missed_times)
+            likelihood += across(
+                self.missed_weights * log_ndtr((mean - self.data.ceiling) / np.sqrt(variance))
+            )
+        return known, likelihood, np.log(lift * tilt * np.sqrt(design))
+
+    def objective(self, free: Parameters) -> Floats:
+        """The restricted likelihood, which stays bounded when a lone reading could be fitted exactly."""
+        _, likelihood, errors = self._at(free)
+        return likelihood + errors
+
+    def posterior(self, free: Parameters) -> Floats:
+        """The prior is flat in a, b, ln s and the angle of (s₀, s₁)."""
+        return self.objective(free) - (np.log(np.cosh(free["turn"])) if "turn" in free else 0)
+
+    def sampling_start(self) -> Floats:
+        return np.where(
+            [axis.name == "turn" for axis in self.axes], np.clip(self.optimum, -2, 2), self.optimum
+        )
+
+    def complete(self, free: Parameters, random: np.random.Generator | None) -> Parameters:
+        return self._at(free)[0]
+
+    def log_likelihood(self) -> float:
+        """Of all readings if each unit has only one."""
+        visits = self.data.visits
+        rows = visits.later if len(visits.later) else np.flatnonzero(self.kept)
+        mean, variance = self.paths.moments(self.best, visits.ages(self.best["effect"])[:, rows])
+        return float(log_normal(visits.levels[rows] - mean, variance).sum())
+
+    def height(self) -> float:
+        return float(self.objective(self.name(self.optimum[None])).item())
+
+    def zero_variances(self) -> list[str]:
+        free = self.name(self.optimum[None])
+        if free["size"].item() < -12:
+            return ["readings at any one time"]
+        turn = free["turn"].item() if "turn" in free else 0.0
+        return ["starting values"] if turn > 4 else ["wear rates"] if turn < -4 else []
+
+
+def check_cross_section(data: Scaled) -> int:
+    """Refuse readings that cannot support the model, or return how many different times they have."""
+    visits, needed = data.visits, _LEAST_UNITS + bool(data.frame.law)
+    aged = np.unique(visits.units[visits.times > 0])
+    if len(visits.names) < needed or len(aged) < needed - 2:
+        cause = f"it needs {needed} or more units, {needed - 2} of them read after time 0"
+        raise InputError(cause, "Measure more units")
+    if np.ptp(visits.levels) == 0:
+        raise InputError("all readings are the same", "Run for longer, or measure more finely")
+    if data.frame.law and np.ptp(data.positions[aged]) == 0:
+        raise InputError("it needs readings after time 0 at two or more stress levels", "Test another level")
+    return len(np.unique(visits.times))
+
+
+def best_cross_section(data: Scaled) -> CrossSection:
+    """The model with a straight mean, unless a curved one lowers the AIC by more than 2."""
+    curves = ("power", "exponential") if check_cross_section(data) > 2 and len(data.names) > 5 else ()
+    fits = [CrossSection(data, family) for family in ("linear", *curves)]
+    return max(fits, key=lambda fit: fit.height() - 2 * (fit.family != "linear")) if curves else fits[0]
+
+
+def _missed_visits(visits: Scaled) -> tuple[np.ndarray, Floats]:
+    """The units and times of the visits, at its usual spacing, that each withdrawn unit would have had."""
+    units, times = [np.empty(0, int)], [np.empty(0)]
+    ends = visits.times[visits.lasts]
+    for unit in np.flatnonzero((visits.levels[visits.lasts] >= visits.ceiling) & (visits.counts > 1)):
+        left = ends[visits.positions == visits.positions[unit]].max() - ends[unit]
+        spacing = (ends[unit] - visits.times[visits.firsts[unit]]) / (visits.counts[unit] - 1)
+        count = min(round(left / spacing), 10 * visits.counts[unit])
+        units.append(np.full(count, unit))
+        times.append(ends[unit] + np.linspace(0, left, count + 1)[1:])
+    return np.concatenate(units), np.concatenate(times)

@@ -1,0 +1,170 @@
+"""Random-coefficient paths with measurement error, by restricted maximum likelihood."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wearline.core.arrays import Floats
+from wearline.core.errors import InputError
+from wearline.wear.estimators.base import (
+    Estimator,
+    across,
+    clock,
+    log_normal,
+    need_change,
+    need_tracked_units,
+)
+from wearline.wear.families.base import Parameters
+from wearline.wear.families.paths import Lines, Paths, spare_readings
+from wearline.wear.inference import Axis
+from wearline.wear.scaled import Scaled
+
+_LEAST_NOISE = 1e-12
+_NOTHING = 1e-4  # a variance, as a share of the measurement error's
+
+
+@dataclass(frozen=True)
+class _Solution:
+    """Generalised least squares for the mean start and rate, given Γ."""
+
+    start: Floats
+    rate: Floats
+    information: tuple[Floats, Floats, Floats]  # the entries of X'V⁻¹X
+    squares: Floats
+    log_volume: Floats  # ln|V|
+    lines: Lines
+
+
+class RandomPaths(Estimator):
+    """y = A + V·g(t) + ε, with Cov(A, V) = σ²Γ and Var ε = σ².
+
+    The likelihood needs only each unit's own line, so its cost does not grow with the readings a unit.
+    Γ = LL' with L = [[p, 0], [q, r]], and the search runs over asinh of p, q and r. Their signs are free,
+    so a variance of zero is an ordinary point of the search.
+
+    The prior is |Cov(A, V) + σ²M⁻¹|⁻²/σ², where M is the mean of the units' Z'Z. With little measurement
+    error it gives the exact normal tolerance limits at every time.
+    """
+
+    closed_form = 1
+
+    def __init__(self, data: Scaled, family: str) -> None:
+        need_tracked_units(data, 2)
+        need_change(data)
+        curved = family != "linear"
+        if spare_readings(data) < 1 + curved or (curved and data.visits.counts.max() < 3):
+            raise InputError(
+                "it needs more units read at three or more times, to tell the path from measurement error",
+                "Add an inspection, or use `moments`",
+            )
+        axes = [Axis("p", -18, 18, (0.3, 3)), Axis("q", -18, 18, (-2, 2)), Axis("r", -18, 18, (0.5, 5))]
+        super().__init__(data, family, axes)
+        self.paths = Paths(family)
+        fixed_clock = len(self.axes) == len(axes)
+        self._lines = self.paths.lines({"effect": np.zeros((1, 1))}, data) if fixed_clock else None
+
+    def _solve(self, free: Parameters) -> _Solution:
+        own = self._lines or self.paths.lines(free, self.data)
+        top, low, corner = _factor(free)
+        at_middle, second = top + low * own.middle, low**2 + corner**2
+        first = at_middle**2 + (corner * own.middle) ** 2
+        cross = at_middle * low + corner**2 * own.middle
+        both = own.count * own.reach
+        volume = 1 + own.count * first + own.reach * second + both * (top * corner) ** 2
+        # The inverse covariance of a unit's own level and slope.
+        on_level, on_both, on_slope = (
+            (own.count + both * second) / volume,
+            -both * cross / volume,
+            (own.reach + both * first) / volume,
+        )
+        mixed = on_level * own.middle + on_both
+        info = across(on_level), across(mixed), across((mixed + on_both) * own.middle + on_slope)
+        pull = on_level * own.level + on_both * own.slope
+        to_start, to_rate = (
+            across(pull),
+            across(pull * own.middle + on_both * own.level + on_slope * own.slope),
+        )
+        determinant = info[0] * info[2] - info[1] ** 2
+        start = (info[2] * to_start - info[1] * to_rate) / determinant
+        rate = (info[0] * to_rate - info[1] * to_start) / determinant
+        high, fast = own.level - start - rate * own.middle, own.slope - rate
+        between = across(high * (on_level * high + 2 * on_both * fast) + on_slope * fast**2)
+        squares = own.scatter + between + _LEAST_NOISE * len(self.data.times)
+        return _Solution(start, rate, info, squares, across(np.log(volume)), own)
+
+    def _restricted(self, fit: _Solution, freedom: int) -> Floats:
+        first, cross, second = fit.information
+        return -(freedom * np.log(fit.squares) + fit.log_volume + np.log(first * second - cross**2)) / 2
+
+    def objective(self, free: Parameters) -> Floats:
+        """The restricted likelihood, with the term in |X'X| that makes different curvatures comparable."""
+        fit = self._solve(free)
+        count, first, second = _mean_design(fit.lines)
+        return self._restricted(fit, len(self.data.times) - 2) + np.log(count * second - first**2) / 2
+
+    def posterior(self, free: Parameters) -> Floats:
+        fit, (top, low, corner) = self._solve(free), _factor(free)
+        count, first, second = _mean_design(fit.lines)
+        design = count * second - first**2
+        total = 1 + count * top**2 + 2 * first * top * low + second * (low**2 + corner**2)
+        prior = -2 * np.log(total / design + (top * corner) ** 2)
+        jacobian = np.log(top**2 * corner * np.cosh(free["p"]) * np.cosh(free["q"]) * np.cosh(free["r"]))
+        return np.where(top > 0, self._restricted(fit, len(self.data.times)) + prior + jacobian, -np.inf)
+
+    def sampling_start(self) -> Floats:
+        """The optimum, moved to positive p and r and off the boundary."""
+        start = self.optimum.copy()
+        start[1] *= np.sign(start[0])
+        start[[0, 2]] = np.maximum(np.abs(start[[0, 2]]), 0.3)
+        return start
+
+    def complete(self, free: Parameters, random: np.random.Generator | None) -> Parameters:
+        fit, (top, low, corner), readings = self._solve(free), _factor(free), len(self.data.times)
+        start, rate, noise = fit.start, fit.rate, fit.squares / (readings - 2)
+        if random is not None:
+            noise = fit.squares / random.chisquare(readings, rate.shape)
+            first, cross, second = fit.information
+            shift = random.standard_normal(rate.shape) * np.sqrt(noise / (second - cross**2 / first))
+            start = (
+                start - shift * cross / first + random.standard_normal(rate.shape) * np.sqrt(noise / first)
+            )
+            rate = rate + shift
+        return clock(free) | {
+            "start": start,
+            "rate": rate,
+            "start_variance": noise * top**2,
+            "covariance": noise * top * low,
+            "rate_variance": noise * (low**2 + corner**2),
+            "noise": noise,
+        }
+
+    def log_likelihood(self) -> float:
+        data, visits, best = self.data, self.data.visits, self.best
+        fit, noise = self._solve(self.name(self.optimum[None])), best["noise"]
+        repeats = np.bincount(data.visit_of)
+        within = np.sum((data.levels - visits.levels[data.visit_of]) ** 2)
+        terms = len(repeats) * np.log(2 * np.pi * noise) + fit.log_volume + (fit.squares - within) / noise
+        mean, variance = self.paths.moments(best, visits.ages(best["effect"])[:, visits.firsts])
+        first = log_normal(visits.levels[visits.firsts] - mean, variance + noise / repeats[visits.firsts])
+        return float((np.log(repeats).sum() - terms.item()) / 2 - first.sum())
+
+    def zero_variances(self) -> list[str]:
+        top, low, corner = (entry.item() ** 2 for entry in _factor(self.name(self.optimum[None])))
+        found = {
+            "starting values": top < _NOTHING,
+            "wear rates": low + corner < _NOTHING,
+            "wear rates at a given start (their correlation is ±1)": corner < _NOTHING <= min(top, low),
+            "readings about each unit's path": self.best["noise"].item() < 100 * _LEAST_NOISE,
+        }
+        return [source for source, zero in found.items() if zero]
+
+
+def _factor(free: Parameters) -> tuple[Floats, Floats, Floats]:
+    return np.sinh(free["p"]), np.sinh(free["q"]), np.sinh(free["r"])
+
+
+def _mean_design(own: Lines) -> tuple[Floats, Floats, Floats]:
+    """The entries of M."""
+    terms = own.count, own.count * own.middle, own.reach + own.count * own.middle**2
+    count, first, second = (across(term) / len(own.count) for term in terms)
+    return count, first, second

@@ -1,0 +1,14 @@
+"""What a model implies once its parameters are known."""
+
+from wearline.wear.families.base import Family
+from wearline.wear.families.paths import Paths
+from wearline.wear.families.processes import Gamma, InverseGaussian, Wiener
+
+FAMILIES: dict[str, Family] = {
+    "linear": Paths("linear"),
+    "power": Paths("power"),
+    "exponential": Paths("exponential"),
+    "wiener": Wiener(),
+    "gamma": Gamma(),
+    "inverse_gaussian": InverseGaussian(),
+}

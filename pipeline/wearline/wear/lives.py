@@ -1,0 +1,50 @@
+"""Lives read from a reliability curve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wearline.core.arrays import Floats
+from wearline.core.curve import ReliabilityCurve
+
+
+@dataclass(frozen=True)
+class Life:
+    """A time with its limits. Infinity means that the curve never falls that far."""
+
+    value: float
+    lower: float
+    upper: float
+
+
+def reliable_life(curve: ReliabilityCurve, level: float, confidence: float = 0.9) -> Life:
+    """The time at which R(t) falls to `level`. The limits are where the band does."""
+    tail = (1 - confidence) / 2
+    early, late = np.quantile(curve.hazard_draws, [1 - tail, tail], axis=0)
+    value, lower, upper = (_crossing(curve.times, row, -np.log(level)) for row in (curve.hazard, early, late))
+    return Life(value, min(lower, value), max(upper, value))
+
+
+def mean_life(curve: ReliabilityCurve, horizon: float, confidence: float = 0.9) -> Life:
+    """∫ R(t) dt from 0 to `horizon`: the mean time in service of units that are retired at the horizon."""
+    times = np.union1d(curve.times[curve.times < horizon], np.linspace(0, horizon, 201))
+    value, tail = float(np.trapezoid(curve.reliability(times), times)), (1 - confidence) / 2
+    lower, upper = np.quantile(np.trapezoid(1 - curve.failure_draws(times), times), [tail, 1 - tail])
+    return Life(value, min(float(lower), value), max(float(upper), value))
+
+
+def first_inspection(curve: ReliabilityCurve, risk: float) -> float:
+    """When a new unit that starts within its limits has failed with probability `risk`, over all draws."""
+    hazard = -np.log(np.exp(-curve.hazard_draws).mean(axis=0))
+    return _crossing(curve.times, hazard - hazard[0], -np.log1p(-risk)) if hazard[0] < 30 else 0.0
+
+
+def _crossing(times: Floats, hazard: Floats, target: float) -> float:
+    """The inverse of the curve's own interpolation."""
+    right = int(np.searchsorted(hazard, target))
+    if right in (0, len(times)):
+        return float(times[0]) if right == 0 else np.inf
+    span, heights = times[right - 1 : right + 1], hazard[right - 1 : right + 1]
+    if span[0] > 0 and heights[0] > 0:
+        return float(np.exp(np.interp(np.log(target), np.log(heights), np.log(span))))
+    return float(np.interp(target, heights, span))

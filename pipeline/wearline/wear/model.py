@@ -1,0 +1,141 @@
+"""The fitted model of each feature, and of all features in series."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wearline.core.arrays import Floats
+from wearline.core.curve import ReliabilityCurve
+from wearline.wear.families import FAMILIES
+from wearline.wear.families.base import Parameters
+from wearline.wear.scaled import Frame
+from wearline.wear.selection import Candidate
+
+_FOREVER = 1e15  # in lengths of the data
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Rows of one model's parameters, in the scaled frame."""
+
+    model: str
+    family: str
+    rows: dict[str, Floats]
+
+    def __len__(self) -> int:
+        return len(self.rows["effect"])
+
+
+@dataclass(frozen=True)
+class FeatureModel:
+    """One feature. With `auto`, the draws come from every model with weight, the chosen one first."""
+
+    name: str
+    frame: Frame
+    limits: dict[str, float]  # by side: "lower", "upper"
+    watched: list[str]  # the sides that count as failure
+    estimate: Fit
+    draws: list[Fit]
+    order: np.ndarray  # shuffles the draws, so that features pair up independently
+    observed_until: float  # the greatest age in the data, as time at the use stress
+    reason: str
+    candidates: list[Candidate]
+    warnings: list[str]
+
+    @property
+    def model(self) -> str:
+        return self.estimate.model
+
+    def parameters(self) -> dict[str, float]:
+        """The estimates in the data's own units, at the use stress."""
+        return {key: float(value.item()) for key, value in describe(self.estimate, self.frame).items()}
+
+    def parameter_intervals(self, confidence: float = 0.9) -> dict[str, tuple[float, float]]:
+        """Limits for each parameter, given the chosen model."""
+        drawn, tail = describe(self.draws[0], self.frame), (1 - confidence) / 2
+        return {key: tuple(np.quantile(rows, [tail, 1 - tail]).tolist()) for key, rows in drawn.items()}
+
+    def failure(self, times: ArrayLike, sides: Sequence[str] | None = None) -> Floats:
+        """The estimated share of units beyond the watched limits, or beyond `sides`, at each time."""
+        return self._failure(self.estimate, times, sides or self.watched)[0]
+
+    def curve(self, times: ArrayLike) -> ReliabilityCurve:
+        """The reliability on increasing `times`, which should start at 0."""
+        drawn = np.vstack([self._failure(fit, times, self.watched) for fit in self.draws])[self.order]
+        return ReliabilityCurve.from_failure(times, self.failure(times), drawn, self.observed_until)
+
+    def beyond(self, family: str, known: Parameters, age: Floats, side: str) -> Floats:
+        upward = (side == "upper") == (self.frame.size > 0)
+        limit = float(self.frame.level(self.limits[side]))
+        return FAMILIES[family].beyond(known, np.minimum(age, _FOREVER), limit, upward)
+
+    def _failure(self, fit: Fit, times: ArrayLike, sides: Sequence[str]) -> Floats:
+        age = self.frame.pace(fit.rows["effect"]) * np.atleast_1d(np.asarray(times, float))
+        return np.minimum(
+            np.sum([self.beyond(fit.family, fit.rows, age, side) for side in sides], axis=0), 1.0
+        )
+
+
+@dataclass(frozen=True)
+class WearModel:
+    """A unit fails when any of its features does. Features are taken as independent."""
+
+    features: list[FeatureModel]
+
+    @property
+    def observed_until(self) -> float:
+        return min(feature.observed_until for feature in self.features)
+
+    def curve(self, times: ArrayLike = ()) -> ReliabilityCurve:
+        """The reliability in series, on a grid that holds `times` and reaches far beyond the data."""
+        grid = self.grid(times)
+        return in_series([feature.curve(grid) for feature in self.features])
+
+    def grid(self, times: ArrayLike = ()) -> Floats:
+        """0, `times`, ten decades about the data, and more points where the curves fall."""
+        given = np.append(0.0, times)
+        decades = np.concatenate([np.linspace(-5, 5, 81), np.linspace(-1.3, 1.3, 66)])
+        own = [self.observed_until * 10**decades]
+        shares = 1 / (1 + np.exp(-np.linspace(-12, 7, max(60 // len(self.features), 8))))
+        own += [time_to_reach(feature.failure, shares, self.observed_until) for feature in self.features]
+        grid = np.unique(np.concatenate(own))
+        grid = grid[np.isfinite(grid) & (grid > 0)]
+        grid = grid[np.diff(np.log(grid), prepend=-np.inf) > 1e-6]
+        return np.union1d(grid, given)
+
+    def never_failing(self) -> float:
+        """R(∞). Unless it is 0, the mean life is infinite."""
+        times = np.append(0.0, self.observed_until * np.geomspace(1e-3, _FOREVER, 73))
+        return float(np.prod([1 - feature.failure(times).max() for feature in self.features]))
+
+
+def in_series(curves: Sequence[ReliabilityCurve]) -> ReliabilityCurve:
+    """R = Π Rᵢ, for curves on one grid."""
+    hazard, draws = sum(curve.hazard for curve in curves), sum(curve.hazard_draws for curve in curves)
+    observed_until = min(curve.observed_until for curve in curves)
+    return ReliabilityCurve.from_hazard(curves[0].times, hazard, draws, observed_until)
+
+
+def time_to_reach(failure: Callable[[Floats], Floats], shares: Floats, usual: float) -> Floats:
+    """When a rising `failure` reaches `shares`: 0 or infinity if over a million times from `usual`."""
+    low, high = np.full(shares.shape, -6.0), np.full(shares.shape, 6.0)
+    for _ in range(20):
+        middle = (low + high) / 2
+        reached = failure(usual * 10**middle) >= shares
+        low, high = np.where(reached, low, middle), np.where(reached, middle, high)
+    return np.where(high == 6, np.inf, np.where(low == -6, 0.0, usual * 10 ** ((low + high) / 2)))
+
+
+def describe(fit: Fit, frame: Frame) -> Parameters:
+    """A fit's rows in the data's own units."""
+    described, effect = FAMILIES[fit.family].describe(fit.rows, frame), fit.rows["effect"]
+    if frame.law is None:
+        return described
+    at_use = frame.speed(effect, frame.use_position)
+    slope = -np.expm1(-effect) / at_use if frame.law == "linear" else effect
+    key = {"arrhenius": "activation_energy_ev", "power": "stress_exponent"}.get(
+        frame.law, "stress_coefficient"
+    )
+    return described | {key: slope / frame.stress_span, "acceleration": 1 / at_use}

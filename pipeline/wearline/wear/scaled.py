@@ -1,0 +1,159 @@
+"""Readings in a frame without units of measure, in which time ends at 1 and wear rises."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wearline.core.arrays import Floats, Ints
+from wearline.core.errors import InputError
+from wearline.wear.readings import Feature, Stress
+
+# Rounding makes a change of units leave every scaled number, and so every draw, exactly as it was.
+_DECIMALS = 11
+_SLOWEST = 1e-9
+
+
+@dataclass(frozen=True)
+class Frame:
+    """level = (value − centre)/size and age = speed·time/duration. `size` is negative if values fall."""
+
+    duration: float
+    centre: float
+    size: float
+    law: str | None = None
+    stress_span: float = 1.0  # from the lowest to the highest tested level, transformed
+    use_position: float = 1.0  # the use level, with those two at 0 and 1
+
+    def level(self, values: ArrayLike) -> Floats:
+        return np.round((np.asarray(values, float) - self.centre) / self.size, _DECIMALS)
+
+    def value(self, levels: Floats) -> Floats:
+        values = self.centre + self.size * levels
+        return np.where(np.abs(values) < 10.0**-_DECIMALS * abs(self.size), 0.0, values)
+
+    def speed(self, effect: Floats, position: ArrayLike) -> Floats:
+        """The clock's speed at a stress position: 1 at the highest level, exp(−effect) at the lowest."""
+        below = 1 - np.asarray(position, float)
+        if self.law == "linear":
+            return np.maximum(1 + np.expm1(-effect) * below, _SLOWEST)
+        return np.exp(np.clip(-effect * below, -40, 40))
+
+    def pace(self, effect: Floats) -> Floats:
+        """Age per unit of time at the use stress."""
+        return self.speed(effect, self.use_position) / self.duration
+
+
+@dataclass(frozen=True)
+class Scaled:
+    """Readings sorted by unit and time. Units are numbered from 0."""
+
+    frame: Frame
+    names: np.ndarray
+    units: Ints
+    times: Floats
+    levels: Floats
+    positions: Floats  # each unit's stress
+    ceiling: float  # the limit that wear moves toward, or infinity
+
+    @cached_property
+    def firsts(self) -> Ints:
+        return np.flatnonzero(np.diff(self.units, prepend=-1))
+
+    @cached_property
+    def lasts(self) -> Ints:
+        return np.append(self.firsts[1:], len(self.units)) - 1
+
+    @cached_property
+    def counts(self) -> Ints:
+        return self.lasts - self.firsts + 1
+
+    @cached_property
+    def visit_of(self) -> Ints:
+        """Each reading's row in `visits`."""
+        return np.cumsum((np.diff(self.units, prepend=-1) > 0) | (np.diff(self.times, prepend=-1) != 0)) - 1
+
+    @cached_property
+    def visits(self) -> "Scaled":
+        """The same data with repeated readings at one time averaged."""
+        rows = np.flatnonzero(np.diff(self.visit_of, prepend=-1))
+        levels = np.bincount(self.visit_of, self.levels) / np.bincount(self.visit_of)
+        units, times = self.units[rows], self.times[rows]
+        return Scaled(self.frame, self.names, units, times, levels, self.positions, self.ceiling)
+
+    @cached_property
+    def later(self) -> Ints:
+        """The rows that follow another of the same unit."""
+        return np.flatnonzero(np.diff(self.units) == 0) + 1
+
+    def total(self, terms: Floats) -> Floats:
+        """Sum the last axis within each unit."""
+        return np.add.reduceat(terms, self.firsts, axis=-1)
+
+    def ages(self, effect: Floats) -> Floats:
+        """Each reading's age, for a column of stress effects."""
+        if self.frame.law is None:
+            return self.times[None]
+        return self.frame.speed(effect, self.positions)[:, self.units] * self.times
+
+
+def scale(feature: Feature, stress: Stress | None = None) -> Scaled:
+    """Validate a feature's readings and put them in their frame."""
+    times, values = np.asarray(feature.times, float), np.asarray(feature.values, float)
+    if not len(feature.units) == len(times) == len(values) > 0:
+        raise InputError("it needs a unit, a time and a value for each reading", "Check the readings")
+    if not (np.isfinite(values).all() and np.isfinite(times).all() and times.min() >= 0):
+        raise InputError(
+            "times and values must be finite, and times at least 0", "Leave out missing readings"
+        )
+    if times.min() == times.max():
+        raise InputError("all readings are at one time, so they show no wear rate", "Add a later inspection")
+    names, units = np.unique(feature.units, return_inverse=True)
+    order = np.lexsort((values, times, units))
+    units, times, values = units[order], times[order], values[order]
+
+    limits = [limit for limit in (feature.lower, feature.upper) if limit is not None]
+    centre = float(np.median(values))
+    size = float(np.ptp(values)) or max((abs(limit - centre) for limit in limits), default=0.0) or 1.0
+    duration = float(times.max())
+    times = np.round(times / duration, _DECIMALS)
+    trend = _trend(units, times, (values - centre) / size)
+    if trend == 0 and limits:  # no movement: face the nearer limit
+        trend = 1 if min(limits, key=lambda limit: abs(limit - centre)) == feature.upper else -1
+    size, ahead = (size, feature.upper) if trend >= 0 else (-size, feature.lower)
+
+    frame, positions = Frame(duration, centre, size), np.ones(len(names))
+    if stress is not None:
+        if feature.stress is None:
+            raise InputError("a stress law needs each reading's stress level", "Give the feature's `stress`")
+        levels = stress.transform(_unit_stress(np.asarray(feature.stress, float)[order], units, names))
+        low, span = levels.min(), float(np.ptp(levels))
+        use = round(float((stress.transform(stress.use) - low) / span), _DECIMALS)
+        frame = Frame(duration, centre, size, stress.law, span, use)
+        positions = np.round((levels - low) / span, _DECIMALS)
+    ceiling = np.inf if ahead is None else float(frame.level(ahead))
+    return Scaled(frame, names, units, times, frame.level(values), positions, ceiling)
+
+
+def _trend(units: Ints, times: Floats, levels: Floats) -> float:
+    """A number with the sign of the slope within units, or across them if each was read at one time."""
+    centred = times - (np.bincount(units, times) / np.bincount(units))[units]
+    if np.abs(centred).max() < 1e-12:
+        centred = times - times.mean()
+    return round(float(centred @ levels), 9)
+
+
+def _unit_stress(stress: Floats, units: Ints, names: np.ndarray) -> Floats:
+    own = stress[np.searchsorted(units, np.arange(len(names)))]
+    if np.any(changed := stress != own[units]):
+        raise InputError(
+            f"the stress of unit {str(names[units[changed][0]])!r} changes between readings",
+            "Each unit must stay at one level; give its average if it varied a little",
+        )
+    if own.min() == own.max():
+        raise InputError(
+            "all units ran at one stress level, so its effect cannot be estimated",
+            "Add units at another level, or remove `stress` for results at the tested level",
+        )
+    return own
