@@ -79,16 +79,17 @@ class Slices:
         """The ln scale at which ℓ lies roots²/2 below its peak, on the side of each root's sign."""
         best, top = self.peak()
         centre = self.shapes * (self._latest - best)
-        level = centre - roots / np.sqrt(self._failures)
-        for _ in range(100):  # Newton's method on the signed root, which is close to linear
+        level, noise = centre - roots / np.sqrt(self._failures), 1e-13 * np.abs(top)
+        for _ in range(60):  # Newton's method on the signed root, which is close to linear
             reached = np.sign(centre - level) * np.sqrt(2 * np.maximum(top - self._value(level), 0))
             slope = self._slope(level)
-            moving = (np.abs(reached - roots) > 1e-6) & (np.abs(roots) > 1e-3) & (reached * slope > 0)
+            moving = (np.abs(reached - roots) > 1e-6 + noise) & (np.abs(roots) > 0.01)
             if not moving.any():
                 break
-            step = np.where(moving, (reached - roots) * reached / np.where(moving, slope, 1.0), 0.0)
-            distance = level - centre
-            level = np.where((distance + step) * distance > 0, level + step, centre + distance / 2)
+            with np.errstate(all="ignore"):
+                growth = 1 + (reached - roots) * (reached / slope) / (level - centre)
+            growth = np.where(reached * np.sign(slope) > 0, np.clip(growth, 0.5, 3), 3)  # 3 on flat ground
+            level = centre + (level - centre) * np.where(moving, growth, 1)
         return self._latest - level / self.shapes
 
     def _value(self, level: Floats) -> Floats:

@@ -28,7 +28,8 @@ def _extreme_density(score: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def _extreme_mass(low: Floats, high: Floats) -> Floats:
-    return np.log(-np.expm1(np.exp(high) * np.expm1(low - high))) - np.exp(low)
+    log_gap = high + np.log(-np.expm1(low - high))
+    return np.where(log_gap < -30, log_gap, np.log(-np.expm1(-np.exp(log_gap)))) - np.exp(low)
 
 
 def _normal_density(score: Floats) -> tuple[Floats, Floats, Floats]:
@@ -47,8 +48,18 @@ EXTREME_VALUE = Family(_extreme_density, _extreme_mass)
 NORMAL = Family(_normal_density, _normal_mass)
 
 
-def maximise(data: LifeData, family: Family) -> tuple[float, float, float]:
-    """The location and spread of ln t, and the log-likelihood there. An estimate must exist."""
+@dataclass(frozen=True)
+class LogLifeFit:
+    """ln t = location + spread·z."""
+
+    location: float
+    spread: float
+    log_likelihood: float
+    covariance: Floats  # of (location, ln spread), from the observed information
+
+
+def maximise(data: LifeData, family: Family) -> LogLifeFit:
+    """The maximum-likelihood fit. An estimate must exist."""
     seen = np.log(np.r_[data.lower[data.lower > 0], data.upper[~data.running]])
     centre, width = seen.max(), np.ptp(seen)
     with np.errstate(all="ignore"):
@@ -60,14 +71,17 @@ def maximise(data: LifeData, family: Family) -> tuple[float, float, float]:
             gain = gradient @ step
             for _ in range(60):
                 trial = _expand(point + step, low, high, data, family)
-                if trial[0] >= value - 1e-12 * abs(value) and np.isfinite(trial[2]).all():
+                if trial[0] >= value - 1e-11 * abs(value) and np.isfinite(trial[2]).all():
                     point, (value, gradient, hessian) = point + step, trial
                     break
                 step /= 2
-            if abs(gain) < 1e-12 * max(1.0, abs(value)):
+            if abs(gain) < 1e-10 * max(1.0, abs(value)):
                 offset, slope = point
-                jacobian = data.counts[data.exact] @ np.log(width * data.lower[data.exact])
-                return float(centre + width * offset / slope), float(width / slope), float(value - jacobian)
+                value -= data.counts[data.exact] @ np.log(width * data.lower[data.exact])
+                change = np.array([[width, -width * offset / slope], [0, -1]]) / slope
+                covariance = change @ np.linalg.pinv(-hessian) @ change.T
+                location, spread = centre + width * offset / slope, width / slope
+                return LogLifeFit(float(location), float(spread), float(value), covariance)
     raise InputError("no estimate exists: the likelihood has no clear peak", "Give a `shape` or a `prior`")
 
 

@@ -61,8 +61,8 @@ def plotting_positions(data: LifeData) -> tuple[Floats, Floats]:
 
 def _risk_table(data: LifeData) -> tuple[Floats, Floats, Floats]:
     at, place = np.unique(data.lower, return_inverse=True)
-    leaving = np.bincount(place, data.counts)
-    return at, np.bincount(place, data.counts * data.exact), np.cumsum(leaving[::-1])[::-1]
+    leaving, failing = (np.bincount(place, data.counts * rows).astype(float) for rows in (1, data.exact))
+    return at, failing, np.cumsum(leaving[::-1])[::-1]
 
 
 def _turnbull(data: LifeData) -> tuple[Floats, Floats]:

@@ -46,8 +46,8 @@ def fit_weibull(
             raise InputError("no estimate exists: no unit has failed", "Use `modified_mle` for a lower limit")
         log_scale, value = (part.item() for part in Slices(data, shape).peak())
     elif data.bracketed.any():
-        log_scale, spread, value = maximise(data, EXTREME_VALUE)
-        shape = 1 / spread
+        fit = maximise(data, EXTREME_VALUE)
+        shape, log_scale, value = 1 / fit.spread, fit.location, fit.log_likelihood
     else:
         shape, log_scale, value = _solve_profile(data)
     if abs(log_scale) > 600:

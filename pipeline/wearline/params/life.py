@@ -1,7 +1,156 @@
 """The entry of a study under `life`."""
 
-from wearline.params.base import Study
+from datetime import date, datetime
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from wearline.params.base import NonNegative, Positive, Section, Share, Study
+
+Shape = Annotated[float, Field(ge=0.05, le=200)]
+Confidence = Annotated[float, Field(ge=0.5, le=0.9999)]
+
+
+class LifeColumns(Section):
+    """Give `time`, or `lower` and `upper`, or `installed` and `removed`. Usual names are recognised."""
+
+    time: str | None = Field(None, description="Each unit's age at failure, or when last seen running.")
+    failed: str | None = Field(None, description="Whether the unit failed. Without it, all did.")
+    count: str | None = Field(None, description="How many units the row stands for. Without it, one.")
+    failures: str | None = Field(
+        None, description="In place of `failed`: how many of the row's units failed."
+    )
+    lower: str | None = Field(None, description="The last age seen working; 0 or empty if never.")
+    upper: str | None = Field(None, description="The first age seen failed; empty if still running.")
+    installed: str | None = Field(None, description="The date or meter reading at which the unit started.")
+    removed: str | None = Field(None, description="The date or meter reading at which it stopped.")
+    phase: str | None = Field(None, description="The development phase, for the two-phase method.")
+    ignore: list[str] = Field([], description="Columns that only look like a flag, a count or a time.")
+
+    @model_validator(mode="after")
+    def _one_layout(self) -> Self:
+        if sum(map(bool, (self.time, self.lower or self.upper, self.installed or self.removed))) > 1:
+            raise ValueError("name `time`, or `lower` and `upper`, or `installed` and `removed`, not a mix")
+        if self.failed and self.failures:
+            raise ValueError("name `failed` or `failures`, not both")
+        return self
+
+
+class StatedRange(Section):
+    """A belief about a parameter. `[lower, upper]` is short for a lognormal one."""
+
+    lower: Positive = Field(description="The 5 % point, or the least value of a uniform family.")
+    upper: Positive = Field(description="The 95 % point, or the greatest value of a uniform family.")
+    family: Literal["lognormal", "gamma", "uniform", "loguniform"] = Field(
+        "lognormal", description="The prior's distribution."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_pair(cls, value: Any) -> Any:
+        is_pair = isinstance(value, list) and len(value) == 2
+        return {"lower": value[0], "upper": value[1]} if is_pair else value
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if not 1.0001 <= self.upper / self.lower <= 1e24:
+            raise ValueError("`upper` must be above `lower`, by a factor from 1.0001 to 1e24")
+        return self
+
+
+class TwoPhasePrior(Section):
+    """Two development phases without a failure, and a similar part."""
+
+    similar_scale: Positive = Field(description="The Weibull scale of a similar part.")
+    weight: float = Field(0.2, ge=0, le=1, description="The second phase's share in the prior's upper end.")
+    alpha: Share | None = Field(None, description="The modified MLE's α; by default the study's `alpha`.")
+    phases: list[str] | None = Field(
+        None, min_length=2, max_length=2, description="The earlier and the later phase, if names do not tell."
+    )
+
+
+class LifePrior(Section):
+    """Give `from`, or `two_phase`, or one or both of `shape` and `scale`."""
+
+    source: str | None = Field(
+        None, alias="from", description="`wear.NAME` or `fleets.NAME`: the study whose curve is the prior."
+    )
+    discount: float = Field(
+        0.0, ge=0, le=0.999, description="The share of that curve's information to set aside: 0 keeps all."
+    )
+    window: list[Positive] | None = Field(
+        None, min_length=2, max_length=2, description="The times between which to fit that curve."
+    )
+    two_phase: TwoPhasePrior | None = Field(None, description="The two-phase zero-failure method.")
+    shape: StatedRange | None = Field(None, description="A stated prior on the shape.")
+    scale: StatedRange | None = Field(None, description="A stated prior on the scale.")
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if sum(map(bool, (self.source, self.two_phase, self.shape or self.scale))) != 1:
+            raise ValueError("give just one of `from`, `two_phase`, or stated `shape` and `scale` ranges")
+        if not self.source and (self.discount or self.window):
+            raise ValueError("`discount` and `window` apply only to a prior `from` another study")
+        if self.window and self.window[1] < 1.01 * self.window[0]:
+            raise ValueError("`window` must be [start, end], with the end at least 1 % later")
+        if self.shape and not 0.05 <= self.shape.lower < self.shape.upper <= 200:
+            raise ValueError("the `shape` range must lie between 0.05 and 200")
+        return self
+
+
+class Sampler(Section):
+    """Metropolis–Hastings, run beside the quadrature."""
+
+    draws: int = Field(5000, ge=200, le=200_000, description="Draws kept from each chain.")
+    chains: int = Field(4, ge=2, le=16, description="The number of chains.")
+
+
+class DemonstrationPlan(Section):
+    """A target to demonstrate by more tests without failure."""
+
+    reliability: Share = Field(description="The reliability to show.")
+    time: Positive = Field(description="The age at which to show it.")
+    test_length: Positive | None = Field(None, description="The length of each test; by default `time`.")
+    confidence: Confidence | None = Field(None, description="One-sided; by default the study's.")
 
 
 class LifeStudy(Study):
-    pass
+    """Life tests or field records, with or without a prior."""
+
+    columns: LifeColumns = Field(LifeColumns(), description="Which column holds what.")
+    as_of: date | datetime | None = Field(
+        None, description="The date up to which units with no `removed` date have run."
+    )
+    times: list[NonNegative] = Field(
+        [], max_length=1000, description="Ages at which to report reliability; by default three round ones."
+    )
+    confidence: Confidence = Field(0.9, description="The two-sided level of every interval.")
+    b_lives: list[Annotated[float, Field(gt=0, lt=100)]] = Field(
+        [1.0, 10.0, 50.0], max_length=100, description="Percentages failed at which to report the life."
+    )
+    shape: Shape | None = Field(None, description="A known Weibull shape.")
+    alpha: Share = Field(0.1, description="With no failure, the scale is a lower limit at confidence 1 − α.")
+    prior: LifePrior | None = Field(None, description="What is known before the tests.")
+    mcmc: Sampler | None = Field(None, description="`true` also samples the posterior, with diagnostics.")
+    plan: DemonstrationPlan | None = Field(None, description="Counts the tests that a target still needs.")
+
+    @field_validator("mcmc", mode="before")
+    @classmethod
+    def _switch(cls, value: Any) -> Any:
+        return ({} if value else None) if isinstance(value, bool) else value
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.mcmc and not self.prior:
+            raise ValueError("`mcmc` samples a posterior, so it needs a `prior`")
+        if self.prior and self.prior.two_phase and self.shape is None:
+            raise ValueError("the two-phase method needs a known `shape`")
+        if self.prior and self.prior.shape and self.shape is not None:
+            raise ValueError("give a known `shape` or a `prior.shape`, not both")
+        return self
+
+    def links(self) -> list[str]:
+        return [self.prior.source] if self.prior and self.prior.source else []
+
+    def may_link(self) -> tuple[str, ...]:
+        return ("wear", "fleets")

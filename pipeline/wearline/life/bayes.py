@@ -1,0 +1,100 @@
+"""The posterior of a Weibull life, by quadrature on a mesh that follows it.
+
+The mesh starts on the prior and moves to wherever prior × likelihood has its mass, so the result is as
+accurate when the tests land in the prior's far tail as when they land in its middle.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from wearline.core.arrays import Floats
+from wearline.life.data import LifeData
+from wearline.life.estimate import DRAWS, LifeEstimate, Weibulls, even_points
+from wearline.life.likelihood import Slices
+from wearline.life.priors import Prior
+
+_NODES = 129  # along each of two parameters
+_NODES_ALONE = 2001  # when the shape is known
+_PASSES = 10
+
+
+def bayes_life(
+    prior: Prior, data: LifeData | None = None, *, confidence: float = 0.9, seed: int = 0
+) -> LifeEstimate:
+    """The posterior given `data`, or the prior itself without them. `seed` only orders the draws."""
+    shapes, log_scales, weights = _mesh(prior, data)
+    along_shape, along_scale = even_points(DRAWS, seed)
+    if len(shapes) == 1:
+        along_scale = along_shape
+    rows = np.searchsorted(np.cumsum(weights.sum(axis=1))[:-1], along_shape)
+    below = np.cumsum(weights, axis=1) - weights / 2
+    drawn = [
+        np.interp(share * weights[row].sum(), below[row], log_scales[row])
+        for row, share in zip(rows, along_scale, strict=True)
+    ]
+    draws = Weibulls.equally_likely(shapes[rows], drawn)
+    return LifeEstimate("bayes", confidence, _flatten(shapes, log_scales, weights), None, draws)
+
+
+def posterior(prior: Prior, data: LifeData | None) -> Weibulls:
+    """The quadrature's nodes and weights."""
+    return _flatten(*_mesh(prior, data))
+
+
+def _flatten(shapes: Floats, log_scales: Floats, weights: Floats) -> Weibulls:
+    return Weibulls(np.repeat(shapes, log_scales.shape[1]), log_scales.ravel(), weights.ravel())
+
+
+def _mesh(prior: Prior, data: LifeData | None) -> tuple[Floats, Floats, Floats]:
+    """Shapes, a row of ln scales for each, and the weight of every node."""
+
+    def along_scale(shapes: Floats, count: int) -> tuple[Floats, Floats, Floats]:
+        column, slices = shapes[:, None], None if data is None else Slices(data, shapes)
+
+        def log_density(log_scales: Floats) -> Floats:
+            of_tests = 0.0 if slices is None else slices.log_likelihood(log_scales)
+            return prior.log_density(column, log_scales) + of_tests
+
+        return _integrate(log_density, prior.scale_nodes(column, count))
+
+    if prior.known_shape is not None:
+        shapes = np.array([prior.known_shape])
+        return shapes, *along_scale(shapes, _NODES_ALONE)[:2]
+    log_shapes, shares, _ = _integrate(
+        lambda logs: along_scale(np.exp(logs[0]), _NODES)[2].T, prior.shape_nodes(_NODES)[None]
+    )
+    shapes = np.exp(log_shapes[0])
+    log_scales, weights, _ = along_scale(shapes, _NODES)
+    return shapes, log_scales, weights * shares.T
+
+
+def _integrate(log_density: Callable[[Floats], Floats], start: Floats) -> tuple[Floats, Floats, Floats]:
+    """Integrate along each row: the final nodes, their weights adding up to 1, and ln of the integral.
+
+    Each pass drops the cells without mass. It spreads half of the nodes over the rest as `start` spreads
+    them, which covers the tails, and half by mass, which resolves every mode. The rule is the trapezoid.
+    """
+    count = start.shape[1]
+    even = np.linspace(1e-12, 1 - 1e-12, count)
+    nodes, places = start, np.broadcast_to(even, start.shape)
+    for attempt in range(_PASSES):
+        logs = log_density(nodes)
+        top = logs.max(axis=1, keepdims=True)
+        density = np.exp(logs - top)
+        halves = np.maximum(np.diff(nodes), 1e-300) / 2
+        mass = np.zeros_like(density)
+        mass[:, 1:] += density[:, 1:] * halves
+        mass[:, :-1] += density[:, :-1] * halves
+        total = mass.sum(axis=1, keepdims=True)
+        # A cell counts at its higher end, so that a peak between two nodes is not lost.
+        most = 2 * halves * np.maximum(density[:, 1:], density[:, :-1]) / total
+        resolved = most[top[:, 0] >= top.max() - 40].max() < 4 / count
+        if attempt == _PASSES - 1 or (attempt and resolved):
+            break
+        pulls = (np.maximum(np.diff(places), 1e-300) * (most > 1e-13), np.sqrt(most) * (most > 1e-13))
+        reached = np.zeros_like(density)
+        reached[:, 1:] = np.cumsum(sum(pull / pull.sum(axis=1, keepdims=True) for pull in pulls), axis=1) / 2
+        places = np.array([np.interp(even, *row) for row in zip(reached, places, strict=True)])
+        nodes = np.array([np.interp(at, even, row) for at, row in zip(places, start, strict=True)])
+    return nodes, mass / total, top + np.log(total)

@@ -1,0 +1,225 @@
+"""A degradation model's reliability curve as the prior of a life study.
+
+1. Choose the window of time that matters: where results are wanted and where the tests ended, as far as
+   the curve says anything there.
+2. Fit a Weibull, ln H = level + shape·ln(t/pivot), to every draw of the curve over that window.
+3. Put a smooth density through the fitted (level, ln shape) pairs, with their medians, 90 % ranges and
+   correlation. Its tails are Student's, so tests that contradict the curve can overrule it.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wearline.core.arrays import Floats
+from wearline.core.curve import ReliabilityCurve
+from wearline.core.errors import InputError
+from wearline.life.data import LifeData
+from wearline.life.likelihood import bounded_exp, weibull_hazard
+from wearline.life.priors import fanned_nodes, within
+
+LEAST_HAZARD = 1e-4  # below this a degradation model's tail is an assumption, not a finding
+_MOST_HAZARD = 2.3  # 90 % have failed
+_LEAST_RISE = 5.0  # the factor by which H should grow across a window that is to show a shape
+_DEGREES = 8
+_T95 = 1.859548037530898  # Student's 95 % point at those degrees of freedom
+_SHAPE_REACH = 4.0  # in ln shape, either side of the median
+_LEVEL_REACH = 300.0
+
+
+@dataclass(frozen=True)
+class Margin:
+    """x = median + slope·z + bend·(√(1 + z²) − 1): a skewed, increasing function of a Student score z."""
+
+    median: float
+    slope: float
+    bend: float
+
+    @classmethod
+    def through(cls, values: Floats, added_error: float) -> Self:
+        """Match the 5, 50 and 95 % points of `values`, each side widened by an independent error."""
+        low, median, high = np.quantile(values, [0.05, 0.5, 0.95])
+        below, above = np.hypot([median - low, high - median], 1.645 * added_error)
+        slope = (above + below) / 2 / _T95
+        bend = (above - below) / 2 / (np.hypot(1, _T95) - 1)
+        return cls(float(median), float(slope), float(np.clip(bend, -0.8 * slope, 0.8 * slope)))
+
+    def widened(self, factor: float) -> Self:
+        return replace(self, slope=self.slope * factor, bend=self.bend * factor)
+
+    def scores(self, values: Floats) -> tuple[Floats, Floats]:
+        """z, and ln dz/dx."""
+        shifted, excess = values - self.median + self.bend, self.slope**2 - self.bend**2
+        score = (self.slope * shifted - self.bend * np.sqrt(shifted**2 + excess)) / excess
+        return score, -np.log(self.slope + self.bend * score / np.hypot(1, score))
+
+
+@dataclass(frozen=True)
+class CurvePrior:
+    """A joint Student density of ln H(pivot) and ln shape. Make one with `prior_from_curve`."""
+
+    window: tuple[float, float]
+    pivot: float
+    level: Margin
+    log_shape: Margin
+    correlation: float
+    known_shape: float | None
+    misfit: float  # root mean square of ln(curve's H / Weibull's H) over the window
+
+    def shape_nodes(self, count: int) -> Floats:
+        return fanned_nodes(self.log_shape.median, self.log_shape.slope, _SHAPE_REACH, count)
+
+    def scale_nodes(self, shapes: Floats, count: int) -> Floats:
+        levels = fanned_nodes(self.level.median, self.level.slope, _LEVEL_REACH, count)
+        return np.log(self.pivot) - levels[::-1] / shapes
+
+    def log_density(self, shapes: Floats, log_scales: Floats) -> Floats:
+        levels = shapes * (np.log(self.pivot) - log_scales)
+        first, stretch = self.level.scores(levels)
+        stretch = stretch + np.log(shapes) + within(levels - self.level.median, _LEVEL_REACH)
+        if self.known_shape is not None:
+            return stretch - (_DEGREES + 1) / 2 * np.log1p(first**2 / _DEGREES)
+        second, of_shape = self.log_shape.scores(np.log(shapes))
+        stretch += of_shape + within(np.log(shapes) - self.log_shape.median, _SHAPE_REACH)
+        distance = (first - self.correlation * second) ** 2 / (1 - self.correlation**2) + second**2
+        return stretch - (_DEGREES + 2) / 2 * np.log1p(distance / _DEGREES)
+
+
+def prior_from_curve(
+    curve: ReliabilityCurve,
+    times: ArrayLike,
+    data: LifeData | None = None,
+    *,
+    shape: float | None = None,
+    discount: float = 0.0,
+    window: tuple[float, float] | None = None,
+) -> CurvePrior:
+    """The prior for a study that reports at `times` and has the tests `data`.
+
+    Only the times of the tests are used, to place the window. `discount` is the share of the curve's
+    information to set aside: spreads grow by 1/√(1 − discount). The Weibull's misfit is added to them too.
+    """
+    wanted = np.atleast_1d(np.asarray(times, float))
+    wanted = wanted[wanted > 0]
+    if data is not None:
+        failed_at = data.upper[~data.running]
+        middle = np.median(failed_at) if failed_at.size else data.lower.max()
+        wanted = np.r_[wanted, middle, data.last_seen.max()]
+    start, end = window or _choose_window(curve, wanted)
+    at = np.r_[np.geomspace(start, end, max(8, len(wanted))), np.clip(wanted, start, end)]
+    logs = _log_hazards(curve, at)
+    typical = np.median(logs, axis=0)
+    # A time counts for little if the draws disagree widely there, or if next to nothing has failed by then.
+    variance = np.subtract(*np.quantile(logs, [0.84, 0.16], axis=0)) ** 2 / 4 + 0.2**2
+    weights = 1 / (variance + 0.005 * bounded_exp(-typical))
+    weights /= weights.sum()
+    log_pivot = weights @ np.log(at)
+    offsets = np.log(at) - log_pivot
+    levels, slopes = logs @ weights, logs @ (weights * offsets) / (weights @ offsets**2)
+    log_shapes = np.log(np.clip(slopes, 0.1, 200))
+    line = np.median(levels) + (shape or np.exp(np.median(log_shapes))) * offsets
+    misfit = float(np.sqrt(weights @ (typical - line) ** 2))
+    rise = np.exp(np.median(log_shapes)) * np.sqrt(weights @ offsets**2)
+    level = Margin.through(levels, max(misfit, 0.01))
+    log_shape = Margin.through(log_shapes, float(np.clip(misfit / rise, 0.01, 0.5)))
+    first, second = (np.clip(m.scores(x)[0], -3, 3) for m, x in ((level, levels), (log_shape, log_shapes)))
+    # Scores have a variance near 1.2 unless misfit widened them, which then weakens the correlation too.
+    correlation = np.cov(first, second, bias=True)[0, 1] / np.sqrt(
+        max(first.var(), 1.2) * max(second.var(), 1.2)
+    )
+    factor = (1 - discount) ** -0.5
+    return CurvePrior(
+        (float(start), float(end)),
+        float(np.exp(log_pivot)),
+        level.widened(factor),
+        log_shape.widened(factor),
+        float(np.clip(correlation, -0.95, 0.95)),
+        shape,
+        misfit,
+    )
+
+
+@dataclass(frozen=True)
+class CurveMatch:
+    """How well the prior's median Weibull follows the median of the curve's draws."""
+
+    window: tuple[float, float]
+    shape: float
+    scale: float
+    largest_gap: float  # in reliability, within the window
+    hazard_ratio: float  # the typical factor between the two cumulative hazards there
+    failed_at_start: float  # the curve's, which no Weibull can show
+    rows: list[
+        dict[str, float]
+    ]  # the curve's `value`, `lower` and `upper`, the `weibull`, and if it `missed`
+
+
+def compare_with_curve(prior: CurvePrior, curve: ReliabilityCurve, times: ArrayLike) -> CurveMatch:
+    """A miss is a gap of over 0.05 in reliability, or a factor of 2 in a hazard that is not negligible."""
+    shape = prior.known_shape or float(np.exp(prior.log_shape.median))
+    log_scale = np.log(prior.pivot) - prior.level.median / shape
+    at = np.atleast_1d(np.asarray(times, float))
+    at = np.r_[at[at <= curve.times[-1]], np.geomspace(*prior.window, 40)]
+    high, hazard, low = np.quantile(_hazard_draws(curve, at), [0.95, 0.5, 0.05], axis=0)
+    fitted = weibull_hazard(shape, log_scale, at)
+    gaps = np.abs(np.exp(-hazard) - np.exp(-fitted))
+    smaller, larger = np.sort([hazard, fitted], axis=0)
+    missed = (gaps > 0.05) | ((larger > 2 * smaller) & (gaps > 2 * LEAST_HAZARD) & (smaller < 1))
+    columns = [at, *np.exp(-np.array([hazard, high, low, fitted])), missed]
+    keys = ("time", "value", "lower", "upper", "weibull", "missed")
+    rows = [
+        dict(zip(keys, row, strict=True)) for row in zip(*(c[:-40].tolist() for c in columns), strict=True)
+    ]
+    at_start = float(np.median(curve.failure_draws(0.0))) if curve.times[0] == 0 else 0.0
+    scale, ratio = float(bounded_exp(log_scale)), float(np.exp(prior.misfit))
+    return CurveMatch(prior.window, shape, scale, float(gaps[-40:].max()), ratio, at_start, rows)
+
+
+def _hazard_draws(curve: ReliabilityCurve, times: Floats) -> Floats:
+    return -np.log1p(-np.minimum(curve.failure_draws(times), 1 - 1e-6))
+
+
+def _log_hazards(curve: ReliabilityCurve, times: Floats) -> Floats:
+    """ln H of each draw. A draw with next to no hazard counts as 1,000 times below the median."""
+    hazards = _hazard_draws(curve, times)
+    median = np.median(hazards, axis=0)
+    if median.min() <= 0:
+        raise InputError(
+            f"the source curve has no hazard at {times[np.argmin(median)]:g}, so no Weibull fits it there",
+            "Start `prior.window` later, or leave it out",
+        )
+    return np.log(np.maximum(hazards, median / 1000))
+
+
+def _choose_window(curve: ReliabilityCurve, wanted: Floats) -> tuple[float, float]:
+    """Span `wanted` and the B10 life, where the median hazard is neither negligible nor overwhelming."""
+    knots = curve.times[curve.times > 0]
+    grid = np.geomspace(knots[0], knots[-1], 600)
+    hazard = np.median(_hazard_draws(curve, grid), axis=0)
+    if not (hazard[-1] > 0 and hazard[0] < _MOST_HAZARD):
+        finding = (
+            f"no failure up to {grid[-1]:g}" if hazard[-1] <= 0 else "nearly all units failed at the start"
+        )
+        raise InputError(
+            f"the source curve shows {finding}, so it gives no life distribution to use as a prior",
+            "Check the source study's limits and `times`, or state `prior.scale` instead",
+        )
+    least = min(LEAST_HAZARD, hazard[-1] / 100)
+    first, last = np.searchsorted(hazard, [least, _MOST_HAZARD])
+    first = min(first, len(grid) - 2)
+    last = np.clip(last - 1, first + 1, len(grid) - 1)
+    if last - first < 20:  # a steep curve: look closer
+        grid = np.geomspace(grid[max(first - 1, 0)], grid[min(last + 1, len(grid) - 1)], 600)
+        hazard = np.median(_hazard_draws(curve, grid), axis=0)
+        first = min(np.searchsorted(hazard, least), len(grid) - 2)
+        last = np.clip(np.searchsorted(hazard, _MOST_HAZARD), first + 1, len(grid) - 1)
+    grid, logs = grid[first : last + 1], np.log(hazard[first : last + 1])
+    start, end = np.clip([wanted.min(), wanted.max()] if wanted.size else grid[[0, -1]], grid[0], grid[-1])
+    end = max(end, grid[np.searchsorted(logs, min(np.log(0.1), logs[-1] - np.log(2)))])
+    for _ in range(70):  # at most a factor of 2 each way
+        if np.ptp(np.interp([start, end], grid, logs)) >= np.log(_LEAST_RISE):
+            break
+        start, end = max(start / 1.01, grid[0]), min(end * 1.01, grid[-1])
+    return float(start), float(end)

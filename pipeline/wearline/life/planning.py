@@ -1,0 +1,69 @@
+"""How many more failure-free tests demonstrate a reliability target."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from wearline.life.bayes import posterior
+from wearline.life.data import LifeData
+from wearline.life.likelihood import Slices
+from wearline.life.priors import Prior
+
+MOST_TESTS = 2**20
+
+
+@dataclass(frozen=True)
+class Demonstration:
+    """Show R(time) ≥ reliability at a one-sided `confidence`, by tests of `test_length` each.
+
+    Counts are of further tests that all survive: 0 if the target is already shown, and None if a million
+    would not do.
+    """
+
+    reliability: float
+    time: float
+    test_length: float
+    confidence: float = 0.9
+
+    def tests_without_prior(self, data: LifeData, shape: float) -> int | None:
+        """The least n with Σ (t/time)^shape + n·(test_length/time)^shape ≥ χ²(2r + 2) / (−2 ln R).
+
+        A failure found at an inspection is credited only with the time that it was seen working.
+        """
+        from scipy.special import gammaincinv
+
+        needed = gammaincinv(data.failures + 1, self.confidence) / self._allowed_hazard
+
+        def shown(count: int) -> bool:
+            slices = Slices(data.with_survivors(self.test_length, count), shape)
+            return slices.log_scale_expecting(needed).item() >= np.log(self.time)
+
+        return _least(shown)
+
+    def tests_with_prior(self, data: LifeData, prior: Prior) -> int | None:
+        """The least n after which the posterior gives the target the probability `confidence`."""
+
+        def shown(count: int) -> bool:
+            after = posterior(prior, data.with_survivors(self.test_length, count))
+            return bool(
+                after.quantiles(after.hazard(self.time)[:, 0], self.confidence) <= self._allowed_hazard
+            )
+
+        return _least(shown)
+
+    @property
+    def _allowed_hazard(self) -> float:
+        return float(-np.log(self.reliability))
+
+
+def _least(enough: Callable[[int], bool]) -> int | None:
+    too_few, count = -1, 0
+    while not enough(count):
+        if count >= MOST_TESTS:
+            return None
+        too_few, count = count, max(4, 4 * count)
+    while count - too_few > 1:
+        middle = (too_few + count) // 2
+        too_few, count = (too_few, middle) if enough(middle) else (middle, count)
+    return count

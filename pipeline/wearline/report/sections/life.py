@@ -1,0 +1,306 @@
+"""The report's section for a life study."""
+
+import math
+from typing import Any
+
+from wearline.report.blocks import (
+    Block,
+    Chart,
+    Figures,
+    Fold,
+    Heading,
+    Section,
+    Series,
+    Table,
+    Text,
+    Warnings,
+)
+from wearline.report.formats import axis, curve_series, curve_table, number, percent, reliability, span
+
+Results = dict[str, Any]
+
+_METHODS = {
+    "mle": "A Weibull was fitted by maximum likelihood, with likelihood-ratio intervals.",
+    "known_shape": "The Weibull shape is taken as known, and the scale fitted by maximum likelihood.",
+    "modified_mle": "The Weibull shape is taken as known, and the scale is the modified MLE, a lower limit.",
+    "bayes": "The prior and the tests were combined by Bayes' rule. Reliability is the posterior mean.",
+}
+_PAPER_TICKS = (1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.03, 0.1, 0.3, 0.632, 0.9, 0.99)
+
+
+def build(summary: Results, details: Results) -> Section:
+    warnings, unit, confidence = details["warnings"], summary["time_unit"], summary["confidence"]
+    blocks: list[Block] = [
+        _cards(summary),
+        Warnings(warnings["estimate"] + warnings["figures"]),
+        Text(f"{_evidence(summary).capitalize()}. {_METHODS[summary['method']]}"),
+        _reliability_chart(summary, details),
+    ]
+    if "probability_plot" in details:
+        blocks.append(_probability_plot(details["probability_plot"], unit))
+    if "prior" in summary:
+        blocks += [_comparison(summary), Warnings(warnings["prior"])]
+    else:
+        blocks.append(curve_table("Reliability", summary["reliability"], unit, confidence))
+    if "plan" in summary:
+        blocks += _plan(summary["plan"], unit)
+    if "source" in details["curves"]:
+        blocks += _source(summary, details)
+    if "two_phase" in summary:
+        blocks += _two_phase(summary)
+    blocks.append(Fold("B-lives", [_lives(summary)]))
+    if "distributions" in summary:
+        blocks.append(Fold("Other distributions", _distributions(summary)))
+    if "mcmc" in summary:
+        blocks.append(Fold("Metropolis–Hastings check", _sampler(summary, details)))
+    return Section(_headline(summary), bool(_concerns(summary)), blocks)
+
+
+def _aged(time: float | None, unit: str | None) -> str:
+    return f"{number(time)} {unit}" if unit else f"age {number(time)}"
+
+
+def _evidence(summary: Results) -> str:
+    phase = " of the second phase" if "two_phase" in summary else ""
+    return f"{summary['failures'] or 'none'} of {summary['units']:,} units{phase} failed"
+
+
+def _main_row(summary: Results) -> Results:
+    """The planned age if it is reported, else the first after 0."""
+    rows, planned = summary["reliability"], summary.get("plan", {}).get("time")
+    return min(rows, key=lambda row: (row["time"] != planned, row["time"] == 0))
+
+
+def _concerns(summary: Results) -> list[str]:
+    prior, plan, found = summary.get("prior", {}), summary.get("plan"), []
+    if prior.get("conflicts"):
+        capped = "two_phase" in summary
+        found.append("The prior caps the result." if capped else "The tests conflict with the prior.")
+    if prior.get("shares_data"):
+        found.append("The same data are counted twice.")
+    if any(row["missed"] for row in prior.get("source_fit", {}).get("rows", ())):
+        found.append("A Weibull fits the source curve poorly.")
+    if summary["method"] == "mle" and summary["failures"] < 5:
+        found.append("So few failures give only a rough fit.")
+    if plan and (needed := plan.get("with_prior", plan["without_prior"])) != 0:
+        target = f"The target of {plan['reliability']:g}"
+        found.append(f"{target} needs {needed:,} more test(s)." if needed else f"{target} is out of reach.")
+    return found
+
+
+def _headline(summary: Results) -> str:
+    row = _main_row(summary)
+    result = _with_limits(row)
+    if summary["method"] == "modified_mle":
+        result = f"at least {reliability(row['value'])} at {100 * (1 - summary['alpha']):g} % confidence"
+    source = f", with {summary['prior']['from']} as the prior" if "from" in summary.get("prior", {}) else ""
+    age = _aged(row["time"], summary["time_unit"])
+    lead = f"Reliability at {age} is {result}{source}; {_evidence(summary)}."
+    return " ".join([lead, *_concerns(summary)])
+
+
+def _range(interval: Results) -> str:
+    if interval["upper"] is None:
+        return f"{number(interval['lower'])} or more"
+    return span(interval["lower"], interval["upper"])
+
+
+def _cards(summary: Results) -> Figures:
+    row, unit, level = _main_row(summary), summary["time_unit"], f"{100 * summary['confidence']:g} %"
+    shape, scale = summary["parameters"]["shape"], summary["parameters"]["scale"]
+    least = "≥ " if summary["method"] == "modified_mle" else ""
+    statistic = f"posterior {summary['scale_statistic']}; " if "scale_statistic" in summary else ""
+    cards = [
+        (
+            f"Reliability at {_aged(row['time'], unit)}",
+            least + reliability(row["value"]),
+            f"{level}: {span(row['lower'], row['upper'], reliability)}",
+        ),
+        *(
+            (axis("B10 life", unit), least + number(life["value"]), f"{level}: {_range(life)}")
+            for life in summary["b_lives"]
+            if life["percent"] == 10
+        ),
+        (
+            "Shape",
+            number(shape["value"]),
+            "stated" if shape["lower"] == shape["upper"] else f"{level}: {_range(shape)}",
+        ),
+        (axis("Scale", unit), least + number(scale["value"], 5), f"{statistic}{level}: {_range(scale)}"),
+    ]
+    return Figures(cards)
+
+
+def _alone_name(summary: Results) -> str:
+    return "Tests alone, lower limit" if summary["tests_alone"]["method"] == "modified_mle" else "Tests alone"
+
+
+def _dashed(name: str, rows: list[Results], colour: int) -> Series:
+    return Series(
+        name, [row["time"] for row in rows], [row["value"] for row in rows], "dashed", colour=colour
+    )
+
+
+def _reliability_chart(summary: Results, details: Results) -> Chart:
+    curves = details["curves"]
+    name = {"bayes": "Posterior", "modified_mle": "Lower limit"}.get(summary["method"], "Weibull")
+    series = [curve_series(name, curves["estimate"], 0)]
+    if "prior" in curves:
+        series.append(curve_series("Prior", curves["prior"], 1))
+    if "tests_alone" in curves:
+        series.append(_dashed(_alone_name(summary), curves["tests_alone"], 2))
+    title = f"Reliability, with {100 * summary['confidence']:g} % bands"
+    marks = [(summary["longest_time"], "tests end")]
+    return Chart(title, axis("Age", summary["time_unit"]), "Reliability", series, x_marks=marks)
+
+
+def _probability_plot(plot: Results, unit: str | None) -> Chart:
+    points, line = plot["points"], plot["line"]
+    series = [
+        Series("Weibull", line["time"], line["log_hazard"], lower=line["lower"], upper=line["upper"]),
+        Series("Failures", points["time"], points["log_hazard"], "points", colour=2),
+    ]
+    ticks = [(math.log(-math.log1p(-share)), f"{100 * share:g} %") for share in _PAPER_TICKS]
+    shown = (min(points["log_hazard"]) - 1.5, max(points["log_hazard"]) + 1.5)
+    title, x_title = "Weibull probability plot", axis("Age", unit)
+    return Chart(title, x_title, "Share failed", series, log_x=True, y_range=shown, y_ticks=ticks)
+
+
+def _with_limits(row: Results) -> str:
+    return f"{reliability(row['value'])} ({span(row['lower'], row['upper'], reliability)})"
+
+
+def _side_by_side(caption: str, columns: dict[str, list[Results]], summary: Results) -> Table:
+    rows = [
+        [number(cells[0]["time"]), *map(_with_limits, cells)] for cells in zip(*columns.values(), strict=True)
+    ]
+    caption = f"{caption}, with {100 * summary['confidence']:g} % intervals"
+    return Table(caption, [axis("Age", summary["time_unit"]), *columns], rows)
+
+
+def _comparison(summary: Results) -> Table:
+    columns, alone = {"Posterior": summary["reliability"]}, summary["tests_alone"]
+    if "reliability" in summary["prior"]:
+        columns["Prior"] = summary["prior"]["reliability"]
+    if alone:
+        shape = "" if alone["method"] == "mle" else f" (shape {number(alone['shape'], 3)})"
+        columns[_alone_name(summary) + shape] = alone["reliability"]
+    return _side_by_side("Reliability", columns, summary)
+
+
+def _lives(summary: Results) -> Table:
+    header = ["Failed", axis("Age", summary["time_unit"]), f"{100 * summary['confidence']:g} % interval"]
+    least = "≥ " if summary["method"] == "modified_mle" else ""
+    rows = [[f"{b['percent']:g} %", least + number(b["value"]), _range(b)] for b in summary["b_lives"]]
+    return Table("The age by which a share of units has failed", header, rows)
+
+
+def _plan(plan: Results, unit: str | None) -> list[Block]:
+    labels = {
+        "with_prior": "With the prior",
+        "without_prior": f"Tests alone, at a shape of {number(plan['shape'], 3)}",
+        "without_prior_worst_shape": "Tests alone, at the least favourable shape in its interval",
+    }
+    words = {None: "out of reach", 0: "none: already shown"}
+    rows = [[label, words.get(plan[key]) or f"{plan[key]:,}"] for key, label in labels.items() if key in plan]
+    caption = (
+        f"To show {plan['reliability']:g} at {_aged(plan['time'], unit)} with {100 * plan['confidence']:g} % "
+        f"confidence, testing each unit to {_aged(plan['test_length'], unit)}"
+    )
+    return [Heading("Tests still needed"), Table(caption, ["Basis", "More tests, all without failure"], rows)]
+
+
+def _source(summary: Results, details: Results) -> list[Block]:
+    prior, unit, curves = summary["prior"], summary["time_unit"], details["curves"]
+    match, link = prior["source_fit"], prior["from"]
+    discount = f" {percent(prior['discount'])} of its information was set aside." if prior["discount"] else ""
+    text = (
+        f"A Weibull was fitted to each draw of the curve of {link}, from {_aged(match['window'][0], unit)} "
+        f"to {_aged(match['window'][1], unit)}. There the median Weibull (shape {number(match['shape'], 3)}, "
+        f"scale {number(match['scale'])}) stays within {number(match['largest_gap'], 2)} of the median "
+        f"draw's reliability, and the misfit is added to the prior's spread.{discount}"
+    )
+    series = [curve_series(link, curves["source"], 3), curve_series("Prior", curves["prior"], 1)]
+    marks = [(time, name) for time, name in zip(match["window"], ("fit from", "fit to"), strict=True)]
+    marks = [mark for mark in marks if mark[0] <= curves["prior"][-1]["time"]]
+    rows = [
+        [
+            number(row["time"]),
+            _with_limits(row),
+            reliability(row["weibull"]),
+            "poor" if row["missed"] else "good",
+        ]
+        for row in match["rows"]
+    ]
+    header = [axis("Age", unit), "Source's median draw (90 % range)", "Median Weibull", "Fit"]
+    return [
+        Heading(f"The prior from {link}"),
+        Text(text),
+        Warnings(details["warnings"]["source"]),
+        Chart(
+            "The source curve and the prior made from it",
+            axis("Age", unit),
+            "Reliability",
+            series,
+            x_marks=marks,
+        ),
+        Table("How well a Weibull follows the source", header, rows),
+    ]
+
+
+def _two_phase(summary: Results) -> list[Block]:
+    method, title = summary["two_phase"], axis("Scale", summary["time_unit"])
+    scales, ends = method["modified_mle"], method["prior_range"]
+    figures = {
+        "Modified MLE, first phase (the prior's lower end)": scales["phase_1"],
+        "Modified MLE, second phase": scales["phase_2"],
+        "Modified MLE, both phases pooled": scales["pooled"],
+        "The similar part": method["similar_scale"],
+        f"The prior's upper end, at a weight of {method['weight']:g}": ends[1],
+        "Posterior mean": summary["scale"],
+    }
+    weights, value, lower, upper = (
+        [row[key] for row in method["sensitivity"]] for key in ("weight", "value", "lower", "upper")
+    )
+    series = [Series("Posterior mean", weights, value, lower=lower, upper=upper)]
+    rows = [[name, number(scale, 5)] for name, scale in figures.items()]
+    marks = [(method["weight"], "chosen")]
+    return [
+        Heading("The two-phase method"),
+        Table(f"Estimates of the scale (α = {method['alpha']:g})", ["Estimate", title], rows),
+        Chart("How the weight moves the scale", "Weight on the second phase", title, series, x_marks=marks),
+    ]
+
+
+def _distributions(summary: Results) -> list[Block]:
+    fits = {name.capitalize(): fit for name, fit in summary["distributions"].items()}
+    best = min(fit["aic"] for fit in fits.values())
+    rows = [
+        [
+            name,
+            ", ".join(f"{key} {number(value)}" for key, value in fit["parameters"].items()),
+            f"{fit['aic'] - best:.1f}",
+        ]
+        for name, fit in fits.items()
+    ]
+    caption = "An AIC within about 2 of the best fits as well; over 6 fits clearly worse"
+    return [
+        Table(caption, ["Distribution", "Parameters", "AIC above the best"], rows),
+        _side_by_side("Reliability", {name: fit["reliability"] for name, fit in fits.items()}, summary),
+    ]
+
+
+def _sampler(summary: Results, details: Results) -> list[Block]:
+    run, trace = summary["mcmc"], details["trace"]
+    titles = {"scale": axis("Scale", summary["time_unit"]), "shape": "Shape"}
+    rows, charts = [], []
+    for name in (name for name in titles if name in run):
+        found = run[name]
+        sampled = f"{number(found['mean'], 5)} ± {number(found['standard_error'], 2)}"
+        diagnostics = [number(found["r_hat"]), number(found["effective_size"], 3)]
+        rows.append([titles[name], number(summary[name], 5), sampled, *diagnostics])
+        series = [Series(f"Chain {k}", trace["draw"], chain) for k, chain in enumerate(trace[name], 1)]
+        charts.append(Chart(f"Trace of the {name}, thinned", "Draw", titles[name], series, log_y=True))
+    caption = f"{run['chains']} chains of {run['draws']:,} draws; {percent(run['acceptance_rate'])} accepted"
+    header = ["Parameter", "Quadrature", "Sampled mean ± error", "R-hat", "Effective size"]
+    return [Table(caption, header, rows), Warnings(details["warnings"]["mcmc"]), *charts]

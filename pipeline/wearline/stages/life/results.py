@@ -1,0 +1,122 @@
+"""The figures of a life study's summary."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from wearline.life import Demonstration, LifeEstimate, TwoPhase, modified_mle
+from wearline.life.alternatives import compare_distributions
+from wearline.life.conflict import check_agreement
+from wearline.life.curve_prior import CurvePrior, compare_with_curve
+from wearline.life.likelihood import bounded_exp
+from wearline.life.metropolis import diagnose, metropolis
+from wearline.life.priors import Prior
+from wearline.params.life import DemonstrationPlan, Sampler
+from wearline.stages.life.analysis import Analysis
+
+
+def summarise(analysis: Analysis) -> dict[str, Any]:
+    study, data, estimate = analysis.study, analysis.data, analysis.estimate
+    summary = _describe(estimate, analysis) | {
+        "b_lives": [{"percent": percent} | asdict(estimate.life(percent / 100)) for percent in study.b_lives],
+        "units": int(data.units),
+        "failures": int(data.failures),
+        "longest_time": data.last_seen.max(),
+        "confidence": study.confidence,
+        "time_unit": study.time_unit,
+    }
+    if estimate.method == "mle":
+        candidates = compare_distributions(data, estimate, analysis.times)
+        summary["distributions"] = {name: asdict(candidate) for name, candidate in candidates.items()}
+    if estimate.method == "modified_mle":
+        summary["alpha"] = study.alpha
+        summary["weibayes_scale"] = modified_mle(data, estimate.shape.value, np.exp(-1))
+    if analysis.before:
+        summary["prior"] = _prior(analysis, analysis.before)
+        summary["tests_alone"] = analysis.alone and _describe(analysis.alone, analysis)
+    if analysis.two_phase:
+        summary["two_phase"] = _two_phase(analysis.two_phase, study.confidence)
+    if study.plan:
+        summary["plan"] = _plan(analysis, study.plan)
+    return summary
+
+
+def _describe(estimate: LifeEstimate, analysis: Analysis) -> dict[str, Any]:
+    shape, scale = estimate.shape, estimate.scale
+    described = {
+        "method": estimate.method,
+        "shape": shape.value,
+        "scale": scale.value,
+        "parameters": {"shape": asdict(shape), "scale": asdict(scale)},
+        "reliability": estimate.reliability(analysis.times),
+    }
+    return described | ({"scale_statistic": estimate.scale_statistic} if estimate.method == "bayes" else {})
+
+
+def _prior(analysis: Analysis, before: LifeEstimate) -> dict[str, Any]:
+    entry, agreement = analysis.study.prior, check_agreement(before, analysis.data)
+    assert entry is not None
+    vague = bool(entry.shape and not entry.scale)
+    method = "linked" if entry.source else "two_phase" if entry.two_phase else "stated"
+    described = {"parameters": {"shape": asdict(before.shape)}} if vague else _describe(before, analysis)
+    conflicts = [kind for kind in agreement.conflicts if kind == "shape" or not vague]
+    described |= {"method": method, "agreement": asdict(agreement), "conflicts": conflicts}
+    if analysis.source and isinstance(analysis.prior, CurvePrior):
+        match = compare_with_curve(analysis.prior, analysis.source.curve, analysis.times)
+        described |= {"from": entry.source, "discount": entry.discount, "source_fit": asdict(match)}
+    return described
+
+
+def _two_phase(method: TwoPhase, confidence: float) -> dict[str, Any]:
+    sensitivity = method.sensitivity(confidence)
+    return {
+        "modified_mle": method.modified_mles(),
+        "prior_range": method.scale_range(),
+        "similar_scale": method.similar_scale,
+        "weight": method.weight,
+        "alpha": method.alpha,
+        "sensitivity": [{"weight": weight} | asdict(scale) for weight, scale in sensitivity.items()],
+    }
+
+
+def _plan(analysis: Analysis, entry: DemonstrationPlan) -> dict[str, Any]:
+    confidence, data = entry.confidence or analysis.study.confidence, analysis.data
+    target = Demonstration(entry.reliability, entry.time, entry.test_length or entry.time, confidence)
+    shape = (analysis.alone or analysis.estimate).shape
+    if analysis.before and shape.lower == shape.upper:
+        shape = analysis.estimate.shape
+    plan: dict[str, Any] = asdict(target) | {
+        "shape": shape.value,
+        "without_prior": target.tests_without_prior(data, shape.value),
+    }
+    if shape.lower < shape.upper:
+        counts = [
+            target.tests_without_prior(data, each) for each in np.geomspace(shape.lower, shape.upper, 7)
+        ]
+        counts.append(plan["without_prior"])
+        plan["without_prior_worst_shape"] = None if None in counts else max(count or 0 for count in counts)
+    return plan | ({"with_prior": target.tests_with_prior(data, analysis.prior)} if analysis.prior else {})
+
+
+def sample(analysis: Analysis, prior: Prior, entry: Sampler) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The sampler's results, and its thinned trace. Agreement is judged on logarithms, whose means exist."""
+    chains = metropolis(
+        prior, analysis.data, draws=entry.draws, chains=entry.chains, seed=analysis.study.seed
+    )
+    exact, logs = analysis.estimate.centre, {"scale": chains.log_scales}
+    if prior.known_shape is None:
+        logs["shape"] = np.log(chains.shapes)
+    means = {"scale": exact.weights @ exact.log_scales, "shape": exact.weights @ np.log(exact.shapes)}
+    result: dict[str, Any] = entry.model_dump() | {"acceptance_rate": chains.acceptance_rate}
+    step = -(-entry.draws // 400)
+    trace: dict[str, Any] = {"draw": np.arange(0, entry.draws, step)}
+    for name, values in logs.items():
+        plain, logged = diagnose(bounded_exp(values)), diagnose(values)
+        result[name] = asdict(plain) | {
+            "r_hat": logged.r_hat,
+            "effective_size": logged.effective_size,
+            "agrees": bool(abs(logged.mean - means[name]) <= 4 * logged.standard_error),
+        }
+        trace[name] = bounded_exp(values[:4, ::step])
+    return result, trace
