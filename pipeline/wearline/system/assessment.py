@@ -40,6 +40,7 @@ class Stage:
     fused: Belief
     method: str
     agreement: float  # the prior's chance of a failure count at least as extreme, on the side where it fell
+    conflict: str | None  # the tests were "worse" or "better" than the prior allows
     warnings: list[str]
 
 
@@ -113,17 +114,18 @@ def _stage(
     as_few = float(special.gammaincc(tests.failures + 1, expected).mean())
     as_many = float(special.gammainc(tests.failures, expected).mean()) if tests.failures else 1.0
     warnings = _error_warnings(fused, f"The fused limit of stage {tests.name}")
-    if min(as_few, as_many) < _SURPRISE:
+    conflict = "worse" if as_many < _SURPRISE else "better" if as_few < _SURPRISE else None
+    if conflict:
         advice = (
             "A mode is missing or understated, so do not rely on the fused limit: use the tests alone"
-            if as_many < as_few
+            if conflict == "worse"
             else "The modes' figures are too pessimistic, or the tests too mild: check both"
         )
         warnings.append(
-            f"Prior and tests conflict at stage {tests.name}: {tests.failures} failed where the modes predict "
-            f"about {np.median(expected):.3g}. {advice}."
+            f"Prior and tests conflict at stage {tests.name}: {tests.failures} failed where the modes "
+            f"predict about {np.median(expected):.3g}. {advice}."
         )
-    return Stage(tests, alone, fused, method, min(as_few, as_many), warnings)
+    return Stage(tests, alone, fused, method, min(as_few, as_many), conflict, warnings)
 
 
 def _belief(samples: list[Sample], confidence: float) -> Belief:

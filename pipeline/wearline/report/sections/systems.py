@@ -1,0 +1,191 @@
+"""The report's section on a system study."""
+
+from typing import Any
+
+from wearline.report.blocks import (
+    Block,
+    Chart,
+    Figures,
+    Fold,
+    Heading,
+    Section,
+    Series,
+    Table,
+    Text,
+    Warnings,
+)
+from wearline.report.formats import MISSING, number, percent, reliability
+
+_LEADING = 8
+
+
+def build(summary: dict[str, Any], details: dict[str, Any]) -> Section:
+    level = f"{100 * summary['confidence']:g} %"
+    headline, missed = _headline(summary, level)
+    blocks: list[Block] = [Figures(_cards(summary, level)), Warnings(details["warnings"]["result"])]
+    if summary["stages"]:
+        blocks.append(_stage_table(summary, level))
+    if summary["draws"]:
+        blocks.append(_belief_chart(summary, details, level))
+    if len(summary["stages"]) > 1:
+        blocks.append(_stage_chart(summary, level))
+    blocks += _drivers(summary, level)
+    if details["linked"]:
+        rows = [[link["mode"], link["study"], ", ".join(link["origins"])] for link in details["linked"]]
+        blocks.append(Table("Modes taken from other studies", ["Mode", "Study", "Its data are"], rows))
+        blocks.append(Warnings(details["warnings"]["links"]))
+    blocks.append(Fold("How the figures were reached", _method(summary, details)))
+    return Section(headline, missed or bool(details["warnings"]["result"]), blocks)
+
+
+def _headline(summary: dict[str, Any], level: str) -> tuple[str, bool]:
+    """The limit that can be signed, and whether it misses the goal."""
+    last = summary["stages"][-1] if summary["stages"] else None
+    value, basis = summary["prior_lower"], "from the failure modes alone"
+    if last and last["conflict"] == "worse":
+        value, basis = last["test_lower"], "from the system tests alone, which contradict the modes"
+    elif last and not summary["draws"]:
+        value, basis = last["test_lower"], "from the system tests alone"
+    elif last:
+        value, basis = last["fused_lower"], "from the failure modes and the system tests"
+    length = f"{number(summary['mission_time'])} {summary['time_unit'] or 'time units'}"
+    subject = f"Reliability over a mission of {length}" if summary["mission_time"] else "Mission reliability"
+    if last or summary["draws"]:
+        text = f"{subject} is at least {reliability(value)} with {level} confidence, {basis}."
+    else:
+        text = f"{subject} is {reliability(value)} at point values, whose uncertainty is not stated."
+    missed = summary["goal"] is not None and value < summary["goal"]
+    if summary["goal"] is not None:
+        text += f" That {'falls short of' if missed else 'meets'} the goal of {summary['goal']}."
+    leader = summary["importance"][0]
+    if leader["share"]:
+        text += f" Work on {leader['mode']} first: it carries {percent(leader['share'])} of the risk."
+    return text, missed
+
+
+def _cards(summary: dict[str, Any], level: str) -> list[tuple[str, str, str]]:
+    cards = []
+    if summary["stages"]:
+        last = summary["stages"][-1]
+        if summary["draws"]:
+            remark = f"{level} lower limit; median {reliability(last['fused_median'])}"
+            cards.append(("Modes and tests together", reliability(last["fused_lower"]), remark))
+        remark = f"{level} lower limit; {last['failures']} of {last['tests']} tests failed"
+        cards.append(("System tests alone", reliability(last["test_lower"]), remark))
+    if summary["draws"]:
+        remark = f"{level} lower limit; median {reliability(summary['prior_median'])}"
+        cards.append(("Failure modes alone", reliability(summary["prior_lower"]), remark))
+    point = number(summary["failure_probability"])
+    return [*cards, ("Failure probability", point, "per mission, at the modes' point values")]
+
+
+def _stage_table(summary: dict[str, Any], level: str) -> Table:
+    return Table(
+        f"{level} lower limits of mission reliability; each stage includes the tests before it",
+        ["Stage", "Shape", "Tests", "Failed", "Worth (missions)", "Tests alone", "With the modes"],
+        [
+            [
+                stage["name"],
+                *(number(stage[key]) for key in ("shape", "tests", "failures", "missions")),
+                reliability(stage["test_lower"]),
+                reliability(stage["fused_lower"]) + (" (conflict)" if stage["conflict"] else ""),
+            ]
+            for stage in summary["stages"]
+        ],
+    )
+
+
+def _belief_chart(summary: dict[str, Any], details: dict[str, Any], level: str) -> Chart:
+    names = {"fused": "Together", "alone": "Tests alone", "prior": "Modes alone"}
+    levels = [100 * value for value in details["levels"]]
+    series = []
+    for colour, (key, name) in enumerate(names.items()):
+        if details[key]:
+            floor = details[key][-1] * 1e-5  # a remote left tail would squeeze the part that matters
+            failure = [value if value >= floor else None for value in details[key]]
+            series.append(Series(name, failure, levels, colour=colour))
+    return Chart(
+        "How low the failure probability is known to be",
+        "Failure probability (per mission)",
+        "Confidence that it is lower (%)",
+        series,
+        log_x=True,
+        y_range=(0, 100),
+        y_marks=[(100 * summary["confidence"], level)],
+    )
+
+
+def _stage_chart(summary: dict[str, Any], level: str) -> Chart:
+    stages = summary["stages"]
+    names = [stage["name"] for stage in stages]
+    return Chart(
+        "The lower limit through development",
+        "Development stage",
+        f"Mission reliability ({level} lower limit)",
+        [
+            Series("Together", names, [stage["fused_lower"] for stage in stages]),
+            Series("Tests alone", names, [stage["test_lower"] for stage in stages]),
+            Series("Modes alone", names, [summary["prior_lower"]] * len(stages), "dashed"),
+        ],
+        y_marks=[(summary["goal"], "goal")] if summary["goal"] else [],
+    )
+
+
+def _drivers(summary: dict[str, Any], level: str) -> list[Block]:
+    header = ["Mode", "Component", "Share of the risk", "Probability", f"{level} upper limit", "Evidence"]
+    rows = [
+        [
+            item["mode"],
+            item["component"] or MISSING,
+            percent(item["share"]),
+            number(item["probability"], 3),
+            number(item["upper_limit"], 3),
+            item["evidence"],
+        ]
+        for item in summary["importance"]
+    ]
+    blocks: list[Block] = [
+        Heading("Where the risk lies"),
+        Text(
+            "A mode's share is the part of the failure probability that would go if the mode were designed "
+            "out, at point values. With redundancy the shares add up to more than 100 %."
+        ),
+        Table("The leading failure modes", header, rows[:_LEADING]),
+    ]
+    if len(rows) > _LEADING:
+        blocks.append(
+            Fold(f"The other {len(rows) - _LEADING} modes", [Table("By share", header, rows[_LEADING:])])
+        )
+    if summary["phases"]:
+        phases = [[phase["name"], number(phase["failure_probability"], 3)] for phase in summary["phases"]]
+        blocks.append(Table("Each mission phase on its own", ["Phase", "Failure probability"], phases))
+    return blocks
+
+
+def _method(summary: dict[str, Any], details: dict[str, Any]) -> list[Block]:
+    text = "The structure is evaluated exactly, with the modes failing independently of one another."
+    if summary["draws"]:
+        text += (
+            f" {summary['draws']:,} draws carry their uncertainty to the system; the sampling error of that "
+            f"limit is {number(summary['prior_lower_error'], 1)}."
+        )
+    if details["family"]:
+        text += (
+            f" A point value with a limit is read as the median and a quantile of a {details['family']} "
+            "distribution. The limits depend on that choice: compare with the other `family`."
+        )
+    if not summary["stages"]:
+        return [Text(text)]
+    rows = [
+        [
+            stage["name"],
+            reliability(stage["test_point"]),
+            percent(stage["agreement"]),
+            stage["method"],
+            number(stage["fused_lower_error"], 1),
+        ]
+        for stage in summary["stages"]
+    ]
+    header = ["Stage", "Point estimate of the tests", "Agreement", "Fused by", "Sampling error"]
+    caption = "Agreement is the modes' chance of so extreme a failure count; under 2.5 % is a conflict"
+    return [Text(text), Table(caption, header, rows)]
