@@ -1,0 +1,101 @@
+"""Many runs of a test programme, each with its own luck."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wearline.core.arrays import Floats, Ints
+from wearline.growth.programme import NEARLY_CERTAIN, Causes, Programme
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """The true mission reliability across runs, after 0, 1, 2, ... tests."""
+
+    runs: int
+    mean: Floats
+    mean_error: Floats  # its standard error
+    lower: Floats
+    median: Floats
+    upper: Floats
+    goal_chance: Floats | None  # the share of runs at or above the goal
+
+
+def simulate(
+    causes: Causes,
+    programme: Programme,
+    goal: float | None = None,
+    units: int = 1,
+    confidence: float = 0.9,
+    runs: int = 2000,
+    seed: int = 0,
+) -> Simulation:
+    """Play the programme by the model's rules, with no approximation. `units` like units are in series."""
+    rng = np.random.default_rng(seed)
+    present = np.ones((runs, len(causes.names)))
+    nominal = units * causes.hazards(np.ones(len(causes.names)))
+    reliability = np.exp(-present @ nominal)
+    ranks = np.rint(np.array([1 - confidence, 1, 1 + confidence]) / 2 * (runs - 1)).astype(int)
+
+    def describe() -> list[float]:
+        reached = float(np.mean(reliability >= (goal or 0.0) * (1 - 1e-12)))
+        return [reliability.mean(), reliability.std() / runs**0.5, *np.sort(reliability)[ranks], reached]
+
+    rows, current = [describe()], None
+    for kind in programme.sequence:
+        if kind != current:
+            current, hazards = kind, _test_hazards(causes, programme, kind)
+            totals = present @ hazards.T
+        draws = rng.standard_exponential((runs, 2))
+        bad_start = draws[:, 0] < totals[:, 0]
+        starts, stops = np.flatnonzero(bad_start), np.flatnonzero(~bad_start & (draws[:, 1] < totals[:, 1]))
+        fixes = (
+            _start_fixes(causes, present[starts] * hazards[0], draws[starts, 0], rng),
+            _mainstage_fixes(causes, present[stops] * hazards[1], rng),
+        )
+        changed = np.concatenate([starts[fixes[0][0]], stops[fixes[1][0]]])
+        present[changed, np.concatenate([fixes[0][1], fixes[1][1]])] = 0.0
+        totals[changed] = present[changed] @ hazards.T
+        reliability[changed] = np.exp(-present[changed] @ nominal)
+        rows.append(describe() if len(changed) else rows[-1])
+    mean, error, lower, median, upper, chance = np.array(rows).T
+    return Simulation(runs, mean, error, lower, median, upper, None if goal is None else chance)
+
+
+def _test_hazards(causes: Causes, programme: Programme, kind: int) -> Floats:
+    """Rows of start and mainstage hazards in one test."""
+    stressed = programme.stress[kind] * causes.sizes
+    start = -np.log1p(-np.minimum(stressed, NEARLY_CERTAIN))
+    return np.array([start * causes.at_start, stressed * programme.durations[kind] * ~causes.at_start])
+
+
+def _start_fixes(
+    causes: Causes, hazards: Floats, marks: Floats, rng: np.random.Generator
+) -> tuple[Ints, Ints]:
+    """The (row, cause) pairs fixed after failed starts.
+
+    With the hazards laid end to end, a cause occurs when a unit-rate Poisson process has a point in its
+    stretch. `marks` are the first points, and four are enough to know the fix factor.
+    """
+    ends = np.cumsum(hazards, axis=1)
+    active = np.arange(len(ends))
+    rows, found = [], []
+    for _ in range(4):
+        inside = marks < ends[active, -1]
+        active, marks = active[inside], marks[inside]
+        cause = (ends[active] > marks[:, None]).argmax(axis=1)
+        rows.append(active)
+        found.append(cause)
+        marks = ends[active, cause] + rng.standard_exponential(len(active))
+    row, cause = np.concatenate(rows), np.concatenate(found)
+    factors = np.array([0.0, 1.0, causes.fix_factor_two, causes.fix_factor_three, 0.0])
+    fixed = rng.random(len(row)) < causes.fix_probabilities[cause] * factors[np.bincount(row)[row]]
+    return row[fixed], cause[fixed]
+
+
+def _mainstage_fixes(causes: Causes, hazards: Floats, rng: np.random.Generator) -> tuple[Ints, Ints]:
+    """The (row, cause) pairs fixed after mainstage failures, each blamed in proportion to its rate."""
+    ends = np.cumsum(hazards, axis=1)
+    cause = (ends > rng.random((len(ends), 1)) * ends[:, -1:]).argmax(axis=1)
+    fixed = np.flatnonzero(rng.random(len(cause)) < causes.fix_probabilities[cause])
+    return fixed, cause[fixed]

@@ -1,0 +1,131 @@
+"""The Crow-AMSAA model of observed failures: a Poisson process with E[N(t)] = λ·t^β."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from wearline.core.arrays import Floats
+from wearline.core.errors import InputError
+
+_FIT_DRAWS, _FIT_SIZE = 10_000, 100  # beyond that size the statistic's distribution has settled
+
+
+@dataclass(frozen=True)
+class CrowAmsaa:
+    """Maximum-likelihood estimates with exact two-sided bounds. β below 1 is growth."""
+
+    times: Floats
+    end: float
+    failure_terminated: bool
+    confidence: float
+    beta: float
+    beta_unbiased: float
+    beta_bounds: tuple[float, float]
+    mtbf: float  # instantaneous, at the end
+    mtbf_bounds: tuple[float, float]
+    cramer_von_mises: float
+    fit_p_value: float
+
+    @property
+    def intensity_scale(self) -> float:
+        """λ = n/T^β; infinite if the time unit puts it beyond a float."""
+        exponent = math.log(len(self.times)) - self.beta * math.log(self.end)
+        return math.exp(exponent) if exponent < 709 else math.inf
+
+    def expected_failures(self, times: ArrayLike) -> Floats:
+        return len(self.times) * (np.asarray(times, float) / self.end) ** self.beta
+
+
+def check_failure_times(times: Floats, end: float | None) -> None:
+    """Refuse times that support no estimate."""
+    least = 3 if end is None else 2
+    if len(times) < least:
+        raise InputError(
+            f"no growth trend can be estimated from {len(times)} failures",
+            "It takes 3, or 2 with an `end_time`; for fewer, use a life study with `shape: 1`",
+        )
+    if not (np.isfinite(times) & (times > 0)).all():
+        raise InputError("failure times must be above 0", "Give the cumulative test time at each failure")
+    if end is not None and end < times.max():
+        cause = f"the test ends at {end:g}, before its last failure at {times.max():g}"
+        raise InputError(cause, "Correct `end_time`")
+    if times.min() >= (end or times.max()) * (1 - 1e-9):
+        raise InputError("all failures fall at the end, so no trend exists", "Give cumulative test times")
+
+
+def track(times: ArrayLike, end: float | None = None, confidence: float = 0.9, seed: int = 0) -> CrowAmsaa:
+    """Fit cumulative failure times. Without an `end`, the test stopped at its last failure.
+
+    β = n/W with W = Σ ln(T/tᵢ), and MTBF = T/(nβ). W·β is Gamma(m), where m is n, or n − 1 when the test
+    stopped at a failure.
+    """
+    ordered = np.sort(np.asarray(times, float))
+    check_failure_times(ordered, end)
+    count, stop = len(ordered), float(ordered[-1] if end is None else end)
+    free = count - (end is None)
+    log_ratios = np.log(stop) - np.log(ordered[:free])
+    total = float(log_ratios.sum())
+    tails = ((1 - confidence) / 2, (1 + confidence) / 2)
+    low, high = special.gammaincinv(free, tails) / total
+    mtbf = stop * total / count**2
+    shortest, longest = _mtbf_factors(count, end is None, tails)
+    statistic = float(_cramer_von_mises(log_ratios))
+    null = _cramer_von_mises(
+        np.random.default_rng(seed).standard_exponential((_FIT_DRAWS, min(free, _FIT_SIZE)))
+    )
+    return CrowAmsaa(
+        ordered,
+        stop,
+        end is None,
+        confidence,
+        count / total,
+        (free - 1) / total,
+        (float(low), float(high)),
+        mtbf,
+        (mtbf * shortest, mtbf * longest),
+        statistic,
+        (1 + int((null >= statistic).sum())) / (1 + _FIT_DRAWS),
+    )
+
+
+def _mtbf_factors(count: int, failure_terminated: bool, tails: tuple[float, float]) -> tuple[float, float]:
+    """What multiplies the estimate to give each bound, through x = n²·estimate/MTBF.
+
+    Stopped at a failure, x is the product of a Gamma(n) and a Gamma(n − 1) variable. Stopped at a time, and
+    given W, the count has P(N = j) ∝ x^j/(j!(j − 1)!).
+    """
+    if failure_terminated:
+        scores = np.linspace(-7, 7, 281)
+        first, weights = special.gammaincinv(count, special.ndtr(scores)), special.softmax(-(scores**2) / 2)
+
+        def chance(factor: float, most: int) -> float:
+            return float(weights @ special.gammaincc(count - 1, count**2 / factor / first))
+
+    else:
+        counts = np.arange(1, 2 * count + 200)
+        divisors = special.gammaln(counts + 1) + special.gammaln(counts)
+
+        def chance(factor: float, most: int) -> float:
+            return float(special.softmax(counts * math.log(count**2 / factor) - divisors)[:most].sum())
+
+    return _solve(lambda f: chance(f, count), tails[0]), _solve(lambda f: chance(f, count - 1), tails[1])
+
+
+def _solve(rising: Callable[[float], float], target: float) -> float:
+    """Bisection in the logarithm."""
+    low, high = 1e-4, 1e12
+    for _ in range(45):
+        middle = math.sqrt(low * high)
+        low, high = (middle, high) if rising(middle) < target else (low, middle)
+    return high
+
+
+def _cramer_von_mises(log_ratios: Floats) -> Floats:
+    """C² = 1/12m + Σ((tᵢ/T)^b − (2i − 1)/2m)² at the unbiased b, along the last axis."""
+    size = log_ratios.shape[-1]
+    uniform = np.sort(np.exp(-(size - 1) * log_ratios / log_ratios.sum(axis=-1, keepdims=True)), axis=-1)
+    return 1 / (12 * size) + ((uniform - (np.arange(size) + 0.5) / size) ** 2).sum(axis=-1)
