@@ -21,7 +21,6 @@ def column(*cells, name="x", delimiter=";"):
         (column("1,234", "950"), {"decimal": "."}, [1234, 950]),
         (column("1.234", "950"), {"decimal": ","}, [1234, 950]),
         (column("1.234", "950", delimiter=","), {}, [1.234, 950]),
-        (column("1.234", "2.500", delimiter="\t"), {}, [1.234, 2.5]),
         (column("1,5E-3", "+2", ",5"), {}, [0.0015, 2, 0.5]),
         ("x;y\n1.234;0,5\n", {}, [1234]),
         ('x,y\n"1,234",0.5\n', {}, [1234]),
@@ -52,6 +51,12 @@ def test_evidence_or_params_settle_the_decimal_mark(read, text, options, values)
 def test_doubtful_numbers_are_refused(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text).numbers("x")
+
+
+def test_a_likely_decimal_point_between_tabs_is_noted(read):
+    table = read(column("1.234", "2.500", delimiter="\t"))
+    assert table.numbers("x").tolist() == [1.234, 2.5]
+    assert "`read.decimal`" in table.notes[0]
 
 
 @pytest.mark.parametrize("delimiter", ",;")

@@ -51,6 +51,13 @@ def test_a_sheet_with_a_title_a_margin_and_typed_cells(read):
     assert (table.row(2), table.notes) == (6, [])
 
 
+def test_a_sheets_true_numbers_do_not_settle_its_text(read):
+    content = workbook(Data=[["x"], [950.5], ["1.230"]])
+    with pytest.raises(InputError, match=r"row 3.*`read\.decimal`"):
+        read(content).numbers("x")
+    assert read(content, decimal=",").numbers("x").tolist() == [950.5, 1230]
+
+
 def test_several_sheets_of_data_need_a_choice(read):
     content = workbook(Old=[["x"], [1]], New=[["x"], [2]])
     for options in ({}, {"sheet": "Newest"}):

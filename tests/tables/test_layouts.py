@@ -47,7 +47,8 @@ SAME = {
     "padded title": "Teardown,,\nRig,4,\n,,\n" + CLEAN,
     "comments above": "# Exported: 2025-01-02\n# Rig: 4\n" + CLEAN,
     "commented header": "# " + CLEAN.replace(",", " "),
-    "group names": "Part,Readings,Readings too\n" + CLEAN,
+    "group names": "Part,Readings,\n" + CLEAN,
+    "title with a number": "Teardown rig 4\n\n" + CLEAN.replace(",", " "),
     "blank rows": "\n" + HEADER + "\n" + ROWS[0] + ",,\n   \n" + ROWS[1] + ROWS[2] + "\n,,\n",
     "trailing separators": CLEAN.replace("\n", ",\n"),
     "trailing separators in rows": HEADER + BODY.replace("\n", ",,\n"),
@@ -55,6 +56,7 @@ SAME = {
     "header spelling": " UNIT ,Hours (h),gap_mm\n" + BODY,
 }
 NOTED = {
+    "row 2 was taken as the header": "Part,Readings,Readings too\n" + CLEAN,
     "row 2 .* units": HEADER + ",h,mm\n" + BODY,
     "row 5, with totals": CLEAN + "Total,4000.5,-0.6\n",
     "rows 5, 7, with totals": CLEAN + "Total,4000.5,-0.6\n,,\nSource: rig 4,,\n",
@@ -169,9 +171,10 @@ def test_errors_count_rows_as_an_editor_does(read, remark):
     assert (caught.value.row, caught.value.column) == (text.count("\n"), "hours")
 
 
-def test_a_spoilt_first_row_is_not_taken_for_the_header(read):
-    with pytest.raises(InputError, match=r"row 2.*'about 5'"):
-        read("unit,hours\nA,about 5\nB,6\nC,7\n").numbers("hours")
+@pytest.mark.parametrize("row", ["A,about 5", "B,unknown"])
+def test_a_spoilt_first_row_is_not_taken_for_the_header(read, row):
+    with pytest.raises(InputError, match=r"row 2.*not a number"):
+        read(f"unit,hours\n{row}\nB,6\nC,7\n").numbers("hours")
 
 
 def test_finding_columns(read):

@@ -82,7 +82,7 @@ def _find_format(head: bytes, options: ReadOptions, path: Path) -> _Format:
     data = [cells for number, cells in sample if number >= layout.first_row and any(cells)]
     if not data or any(f'{delimiter} "' in line for line in lines):
         return _Format(path, delimiter, layout)
-    first = next(line for line in lines[layout.first_row - 1 :] if line.strip())
+    first = next((line for line in lines[layout.first_row - 1 :] if line.strip()), "")
     width = first.count(" ") + 1 if delimiter == " " else len(data[0])
     if not max(layout.names) < width <= layout.width + 10:
         return _Format(path, delimiter, layout)

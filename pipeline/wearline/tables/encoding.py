@@ -67,13 +67,9 @@ def as_utf8(data: bytes, path: Path, first_row: int) -> bytes:
     except UnicodeDecodeError as error:
         if data.decode(errors="ignore").isascii() and not _NOT_WESTERN.search(data):
             return data.decode("cp1252").encode()
-        from charset_normalizer import from_bytes
-
-        guess = from_bytes(data[max(error.start - 5000, 0) : error.start + 50_000]).best()
-        hint = f" (perhaps {guess.encoding})" if guess else ""
         raise InputError(
             "the text is neither all UTF-8 nor all Windows-1252",
-            f"Set `read.encoding`{hint}, or save the file as UTF-8",
+            "Set `read.encoding` to its code page, such as cp1251 or gbk, or save the file as UTF-8",
             file=path,
             row=first_row + data.count(b"\n", 0, error.start),
         ) from None

@@ -1,6 +1,7 @@
 """Names of units, modes and the like. They stay text."""
 
 import re
+import unicodedata
 
 import numpy as np
 
@@ -44,7 +45,9 @@ def doubts(names: list[str]) -> list[str]:
         found.append(f"{words[0]!r} was read as a name, not as a missing value")
     seen: dict[str, str] = {}
     for name in names:
-        if (other := seen.setdefault(name.casefold().rstrip("."), name)) != name:
+        if (
+            other := seen.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+        ) != name:
             return [*found, f"{other!r} and {name!r} were read as different names"]
     return found
 

@@ -56,8 +56,8 @@ def find_layout(sample: list[Row], header_row: int | None, path: Path) -> Layout
     check_columns(len(filled), path)
     values = Counter(index for cells in body for index, cell in enumerate(cells) if is_value(cell))
     numeric = {index for index in values if 2 * values[index] >= filled[index]}
+    usual = {index for index in filled if filled[index] > 0.6 * len(body)}
     if header_row is None:
-        usual = {index for index in filled if filled[index] > 0.6 * len(body)}
         at, has_header = _find_start(rows, usual, numeric)
     else:
         at, has_header = _stated_start(rows, header_row, path), header_row > 0
@@ -71,6 +71,10 @@ def find_layout(sample: list[Row], header_row: int | None, path: Path) -> Layout
 
     names = {index: name for index, name in enumerate(header) if name}
     notes = []
+    if header_row is None and at and rows[at - 1][0] == number - 1:
+        above = rows[at - 1][1]
+        if sum(map(bool, above)) == len(names) and _fills(above, usual) and not is_comment(above):
+            notes.append(f"row {number} was taken as the header, and the full row above it as a title")
     if 0 in filled and names.get(0, "Unnamed: 0") == "Unnamed: 0":
         names.pop(0, None)
         counts_rows = all(cells[0].isdigit() for cells in body) and not any(map(is_value, header))
@@ -142,45 +146,65 @@ def _find_start(rows: list[Row], usual: set[int], numeric: set[int]) -> tuple[in
     columns that most rows fill, and `numeric` those that hold numbers or dates.
     """
     header = None
-    needed = usual - {0} if len(usual) > 1 else usual  # a column of row labels may have no name
     for at, (_, cells) in enumerate(rows):
-        if not all(index < len(cells) and cells[index] for index in needed):
+        if not _fills(cells, usual - {0} or usual):  # a column of row labels may have no name
             continue
         under = [cells[index] for index in numeric if index < len(cells) and cells[index]]
+        later = [cells for _, cells in rows[at + 1 :]]
         if is_comment(cells):
-            if header is None and sum(map(bool, cells)) == len(usual) and ":" not in "".join(cells):
-                header = at if len(usual) > 1 and not any(map(is_value, cells)) else None
+            is_names = sum(map(bool, cells)) == len(usual) > 1 and not any(map(is_value, cells))
+            header = at if header is None and is_names and ":" not in "".join(cells) else header
         elif not numeric:
             return at, True
         elif any(map(is_value, under)):
+            if _is_name(cells[0]) and header is None and _names_follow(later, usual, numeric):
+                continue  # a detail of the title, such as `Rig,4`
             if header is None and (any(map(_is_name, cells)) or not cells[0]) and 0 in usual:
                 return at, True  # names beside times, as in a wide table
             break
-        elif any(map(_is_name, under)) and not (
-            header is not None and _follows_header(cells, under, numeric)
+        elif any(map(_is_name, under)) and (
+            header is None or _is_second_header(cells, under, numeric, later)
         ):
             header = at
-    if header is not None:
-        return header, True
-    data = (at for at, (_, cells) in enumerate(rows) if not is_comment(cells))
-    first = next(data)
-    for at in (first, *data):
+    return _first_filled(rows, usual) if header is None else (header, True)
+
+
+def _first_filled(rows: list[Row], usual: set[int]) -> tuple[int, bool]:
+    """Where a table starts that has no full row of names."""
+    candidates = [at for at, (_, cells) in enumerate(rows) if not is_comment(cells)]
+    for at in candidates:
         cells = [cell for cell in rows[at][1] if cell]
-        if len(cells) > 1 and any(map(_is_name, cells)) and len(cells) >= len(usual) - 1:
+        if len(cells) >= max(len(usual) - 1, 2) and any(map(_is_name, cells)):
             return at, True
         if not all(map(_is_name, cells)):
             return at, False
-    return first, True
+    return candidates[0], True
+
+
+def _fills(cells: list[str], columns: set[int]) -> bool:
+    return all(index < len(cells) and cells[index] for index in columns)
+
+
+def _names_follow(later: list[list[str]], usual: set[int], numeric: set[int]) -> bool:
+    """Whether a full row of names follows soon."""
+    return any(
+        _fills(cells, usual)
+        and all(map(_is_name, filter(None, cells)))
+        and not _is_units(cells, numeric, True)
+        for cells in later[:5]
+    )
 
 
 def _is_name(text: str) -> bool:
     return not (is_missing(text) or is_value(text) or _NOT_A_NAME.fullmatch(text))
 
 
-def _follows_header(cells: list[str], under: list[str], numeric: set[int]) -> bool:
-    """Units, or a data row with spoilt numbers: either way no second header."""
-    spoilt = all(re.match(r"[^a-z]*\d|\w+ \d+\.\d", cell, re.IGNORECASE) for cell in under)
-    return spoilt or (len(under) == 1 and bool(re.search(r"\d", under[0]))) or _is_units(cells, numeric, True)
+def _is_second_header(cells: list[str], under: list[str], numeric: set[int], later: list[list[str]]) -> bool:
+    """Whether text below a header is the true header, and neither units nor a row with spoilt numbers."""
+    has_numbers = all(re.match(r"[^a-z]*\d|\w+ \d+\.\d", cell, re.IGNORECASE) for cell in under)
+    is_one_remark = len(under) == 1 and re.search(r"\d", under[0])
+    recurs = any(cell and cell == other for row in later for cell, other in zip(cells, row, strict=False))
+    return not (has_numbers or is_one_remark or recurs or _is_units(cells, numeric, True))
 
 
 def _is_units(cells: list[str], numeric: set[int], certain: bool = False) -> bool:

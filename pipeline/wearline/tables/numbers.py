@@ -61,7 +61,11 @@ def marks_shown(columns: Iterable[Column]) -> set[str]:
 
 
 def parse_numbers(
-    column: Column, decimal: str | None, delimiter: str | None, file_marks: Callable[[], set[str]]
+    column: Column,
+    decimal: str | None,
+    delimiter: str | None,
+    file_marks: Callable[[], set[str]],
+    note: Callable[[str], None],
 ) -> Floats:
     """NaN for missing cells. `file_marks` is asked if `decimal` and the column leave the mark open."""
     if column.is_number:
@@ -72,7 +76,7 @@ def parse_numbers(
         filled = ~arrow.matches(text, _MISSING)
         remedy = "Write the number alone, without a unit or a remark"
         reject(filled & ~arrow.matches(text, _ANY_NUMBER), "this is not a number", remedy)
-        mark = decimal or _decimal_mark(text, delimiter, file_marks)
+        mark = decimal or _decimal_mark(text, delimiter, file_marks, note)
         cause = f"this is not a number with the decimal mark {mark!r}"
         reject(filled & ~arrow.matches(text, _NUMBER[mark]), cause, "Correct the cell or `read.decimal`")
         digits = pc.replace_substring_regex(
@@ -103,7 +107,12 @@ def _only_with(text: pa.ChunkedArray) -> dict[str, Flags]:
     return {".": point & ~comma, ",": comma & ~point}
 
 
-def _decimal_mark(text: pa.ChunkedArray, delimiter: str | None, file_marks: Callable[[], set[str]]) -> str:
+def _decimal_mark(
+    text: pa.ChunkedArray,
+    delimiter: str | None,
+    file_marks: Callable[[], set[str]],
+    note: Callable[[str], None],
+) -> str:
     only = _only_with(text)
     rare, usual = sorted(only, key=lambda mark: only[mark].sum())
     reject(only[rare], "the column has both decimal points and decimal commas", "Use one mark throughout")
@@ -114,14 +123,14 @@ def _decimal_mark(text: pa.ChunkedArray, delimiter: str | None, file_marks: Call
         return "."
     if len(marks := file_marks()) == 1:
         return next(iter(marks))
-    if b"," not in arrow.text_bytes(text) and not marks and _point_is_usual(text, open_cells, delimiter):
-        return "."
+    if not marks and b"," not in arrow.text_bytes(text):
+        if delimiter in (",", " "):
+            return "."
+        # Tabs suit any locale, but 950 beside 1.234 suggests thousands.
+        if delimiter == "\t" and not arrow.matches(text, f"{_SIGN}[1-9][0-9]*").any():
+            note(
+                "points before three digits were read as decimal points; `read.decimal` confirms or changes it"
+            )
+            return "."
     remedy = "Set `read.decimal` to the file's decimal mark: '.' or ','"
     raise BadCells(open_cells, "the mark is ambiguous: it could mark decimals or thousands", remedy)
-
-
-def _point_is_usual(text: pa.ChunkedArray, open_cells: Flags, delimiter: str | None) -> bool:
-    """Whether 1.234 is a fraction here. Semicolons, or 950 beside it, suggest a locale where it is not."""
-    if delimiter in (",", " "):
-        return True
-    return delimiter != ";" and not (~open_cells & arrow.matches(text, f"{_SIGN}[1-9][0-9]*")).any()

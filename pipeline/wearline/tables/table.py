@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
@@ -71,7 +71,13 @@ class Table:
         if pa.types.is_duration(cells.values.type):
             raise self.error(None, column, "the column holds durations", "Store them as plain numbers")
         with self._placing(column):
-            values = parse_numbers(cells, self._options.decimal, self._cells.delimiter, lambda: self._marks)
+            values = parse_numbers(
+                cells,
+                self._options.decimal,
+                self._cells.delimiter,
+                lambda: self._marks,
+                partial(self._note, column),
+            )
         if not np.isfinite(values).all():
             self.refuse(np.isinf(values), column, "the number is not finite", "Correct the cell")
             self._refuse_missing(np.isnan(values), column, "number", allow_missing)
@@ -83,8 +89,9 @@ class Table:
         A missing cell, where allowed, has the name "".
         """
         codes, names = self._labels(column, allow_missing)
-        notes = [f"{self.path.name}: in column {column!r}, {doubt}." for doubt in doubts(names)]
-        self.notes += [note for note in notes if note not in self.notes]
+        if not allow_missing:  # required names identify things, so a slip in one changes the answer
+            for doubt in doubts(names):
+                self._note(column, doubt)
         return codes, names
 
     def texts(self, column: str, allow_missing: bool = False) -> list[str]:
@@ -156,6 +163,10 @@ class Table:
     @cached_property
     def _marks(self) -> set[str]:
         return marks_shown(self._cells.columns.values())
+
+    def _note(self, column: str, text: str) -> None:
+        if (note := f"{self.path.name}: in column {column!r}, {text}.") not in self.notes:
+            self.notes.append(note)
 
     def _labels(self, column: str, allow_missing: bool) -> tuple[Ints, list[str]]:
         codes, names = parse_labels(self._cells.columns[column], allow_missing)
