@@ -160,6 +160,30 @@ def test_a_source_reached_through_a_life_study_is_not_independent(tmp_path):
     assert any("same study, wear.x" in sentence for sentence in summary["warnings"])
 
 
+def test_a_worse_teardown_reading_lowers_the_system(tmp_path):
+    readings = (EXAMPLES / "steam_seal_teardown.csv").read_text()
+    seals = {
+        "data": "seals.csv",
+        "columns": {"unit": "sample", "time": "hours", "value": "gap", "feature": "clearance"},
+        "limits": {"A": {"upper": 0.45}, "B": {"upper": 0.45}, "C": {"lower": 1.6}, "D": {"lower": 1.7}},
+        "model": "moments",
+    }
+    system = {
+        "data": EXAMPLES / "turbo_generator",
+        "linked": {"seal_wear": "wear.seals"},
+        "shapes": {"prototype": 1.5, "qualification": 2},
+        "mission_time": 250,
+    }
+    results = []
+    for text in (readings, readings.replace("S1,C,500,1.8", "S1,C,500,1.6")):
+        (tmp_path / "seals.csv").write_text(text)
+        summary = run_studies(tmp_path, wear={"seals": seals}, systems={"s": system})["systems.s"]
+        results.append(
+            [1 - summary["failure_probability"], summary["prior_lower"], summary["stages"][-1]["fused_lower"]]
+        )
+    assert (np.diff(results, axis=0) < -0.002).all()
+
+
 def test_check_describes_without_writing(tmp_path):
     shutil.copytree(EXAMPLES / "engine", tmp_path / "in")
     lines = ingest.check(Job("systems", "s", tmp_path), SystemStudy(**ENGINE | {"data": "in"}))

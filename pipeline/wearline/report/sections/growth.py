@@ -39,7 +39,9 @@ def build(summary: Results, details: Results) -> Section:
         blocks += _allocation(summary["allocation"], details["allocation"], level)
     if tracking := summary["tracking"]:
         sentences.append(_tracking_headline(tracking, summary["time_unit"]))
-        attention |= bool(tracking["goal"]) and tracking["mission_reliability"]["value"] < tracking["goal"]
+        if tracking["goal"] and tracking["mission_reliability"]["lower"] < tracking["goal"]:
+            sentences.append("They do not yet demonstrate the goal.")
+            attention |= not details["plan"]
         blocks += _tracking(tracking, details, summary["time_unit"], level)
     return Section(" ".join(sentences), attention, blocks)
 
@@ -57,12 +59,16 @@ def _plan_headline(summary: Results) -> str:
     if not goal["reachable"]:
         return f"{text} The goal of {goal['reliability']} is out of reach."
     return (
-        f"{text} The goal of {goal['reliability']} takes {goal['tests']:,} tests on average figures, with a "
-        f"{percent(goal['chance'])} chance of having reached it by then."
+        f"{text} Expected reliability meets the goal of {goal['reliability']} after {goal['tests']:,} tests; "
+        f"the chance of truly being there by then is {percent(goal['chance'])}."
     )
 
 
 def _band(simulation: Results) -> str:
+    if simulation["lower"] == 1:
+        return "1 (every cause fixed)"
+    if simulation["upper"] == 1:
+        return f"{reliability(simulation['lower'])} to 1"
     return span(simulation["lower"], simulation["upper"], reliability)
 
 
