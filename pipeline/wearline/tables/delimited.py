@@ -15,7 +15,7 @@ from wearline.core.errors import InputError
 from wearline.params.base import ReadOptions
 from wearline.tables import arrow
 from wearline.tables.cells import Cells, Column, name_rows
-from wearline.tables.encoding import as_utf8, lines_of, text_chunks
+from wearline.tables.encoding import Lines, as_utf8, lines_of, text_chunks
 from wearline.tables.layout import SAMPLE_ROWS, Layout, find_layout, is_comment, named_cells, without_footer
 from wearline.tables.limits import MAX_CELL, MAX_LINE, check_columns, too_long
 from wearline.tables.names import plain_name
@@ -27,6 +27,7 @@ _NULLS = sorted(
 )
 _LIKELY_LABEL = re.compile(r"unit|id$|serial|name|engine|machine|asset|fail|event|status")
 _BATCH_CELLS = 500_000
+_FOOTER_BYTES = 1000
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ def _head_lines(head: bytes, count: int, path: Path) -> list[bytes]:
     return lines[:-1] if is_cut else lines
 
 
-def _find_format(head: bytes, options: ReadOptions, path: Path) -> _Format:
+def _find_format(head: Lines, options: ReadOptions, path: Path) -> _Format:
     lines = list(lines_of(head))
     delimiter = options.delimiter
     if lines and (hint := re.fullmatch(r'"?sep=([ -~\t])"?\s*', lines[0], re.IGNORECASE)):
@@ -111,28 +112,33 @@ def _numeric_columns(texts: dict[int, list[str]], layout: Layout) -> frozenset[i
     )
 
 
-def _blocks(chunks: Iterator[bytes], size: int | None, path: Path) -> Iterator[tuple[bytes, bool]]:
+def _blocks(chunks: Iterator[bytes], size: int | None, path: Path) -> Iterator[tuple[Lines, bool]]:
     """Runs of whole lines that end outside quotes, each with whether it is the last."""
-    held: list[bytes] = []
-    length = quotes = 0
-    step = max(size // 8, 1) if size else None
+    held = bytearray()
     for chunk in chunks:
         if len(chunk) > MAX_LINE and b"\n" not in chunk and b"\r" not in chunk:
             raise too_long("line", MAX_LINE, path, None)
-        for part in [chunk[at : at + step] for at in range(0, len(chunk), step)] if step else [chunk]:
-            # Enough is left after the cut for a footer to stay in the last block.
-            cut = part.find(b"\n") + 1 if size and length >= size and len(part) in (step, len(chunk)) else 0
-            if cut and part[cut:].strip() and (quotes + part.count(b'"', 0, cut)) % 2 == 0:
-                block, held, length, quotes, part = b"".join([*held, part[:cut]]), [], 0, 0, part[cut:]
-                yield block, False
-            held.append(part)
-            length += len(part)
-            quotes += part.count(b'"') if size and b'"' in part else 0
-    block, held = b"".join(held), []
-    yield block, True
+        held += chunk
+        while size and (cut := _row_end(held, size)):
+            block, held = held, held[cut:]
+            del block[cut:]
+            yield block, False
+    yield held, True
 
 
-def _arrow_read(block: bytes, form: _Format, numeric: frozenset[int], only: int | None = None) -> pa.Table:
+def _row_end(data: bytearray, start: int) -> int:
+    """Where a row ends soon after `start`, leaving enough for any footer to stay with rows of data; or 0."""
+    quotes = data.count(b'"', 0, start) if len(data) > start and b'"' in data else 0
+    for _ in range(1000):  # an odd quote in a bare cell, as in 5", must not prevent a cut
+        end = data.find(b"\n", start, max(len(data) - _FOOTER_BYTES, 0)) + 1
+        quotes += data.count(b'"', start, end)
+        if not end or quotes % 2 == 0:
+            break
+        start = end
+    return end
+
+
+def _arrow_read(block: Lines, form: _Format, numeric: frozenset[int], only: int | None = None) -> pa.Table:
     names = [str(index) for index in range(form.width)]
     return arrow_csv.read_csv(
         pa.BufferReader(block),
@@ -150,11 +156,11 @@ def _arrow_read(block: bytes, form: _Format, numeric: frozenset[int], only: int 
     )
 
 
-def _reread(block: bytes, form: _Format, index: int) -> pa.ChunkedArray:
+def _reread(block: Lines, form: _Format, index: int) -> pa.ChunkedArray:
     return _arrow_read(block, form, frozenset(), index).column(0)
 
 
-def _parse_regular(block: bytes, form: _Format, first_row: int) -> tuple[Cells, int] | None:
+def _parse_regular(block: Lines, form: _Format, first_row: int) -> tuple[Cells, int] | None:
     """The cells and the number of lines, if each line is one row of the usual width."""
     for numeric in dict.fromkeys([form.numeric, frozenset[int]()] if form.width else []):
         try:
@@ -189,7 +195,7 @@ def _may_be_shifted(index: int, form: _Format) -> bool:
     return form.delimiter == "," and index > max(form.layout.names)
 
 
-def _parse_by_line(block: bytes, form: _Format, first_row: int) -> tuple[Cells, int]:
+def _parse_by_line(block: Lines, form: _Format, first_row: int) -> tuple[Cells, int]:
     width = form.layout.width
     chunks: list[list[pa.Array]] = [[] for _ in range(width)]
     numbers, short, remarks = [], [], []

@@ -11,6 +11,8 @@ from pathlib import Path
 from wearline.core.errors import InputError
 from wearline.tables.limits import MAX_UNPACKED, check_expansion
 
+Lines = bytes | bytearray
+
 GZIP = b"\x1f\x8b"
 CHUNK = 4_000_000
 _MARKS = {
@@ -58,7 +60,7 @@ def text_chunks(path: Path, stated: str | None) -> Iterator[bytes]:
         yield chunk
 
 
-def as_utf8(data: bytes, path: Path, first_row: int) -> bytes:
+def as_utf8(data: Lines, path: Path, first_row: int) -> Lines:
     """Whole lines of UTF-8 or Windows-1252, in UTF-8."""
     if data.isascii():
         return data
@@ -76,7 +78,7 @@ def as_utf8(data: bytes, path: Path, first_row: int) -> bytes:
     return data
 
 
-def lines_of(data: bytes) -> Iterator[str]:
+def lines_of(data: Lines) -> Iterator[str]:
     return io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="")
 
 

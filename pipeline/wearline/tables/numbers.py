@@ -128,9 +128,7 @@ def _decimal_mark(
             return "."
         # Tabs suit any locale, but 950 beside 1.234 suggests thousands.
         if delimiter == "\t" and not arrow.matches(text, f"{_SIGN}[1-9][0-9]*").any():
-            note(
-                "points before three digits were read as decimal points; `read.decimal` confirms or changes it"
-            )
+            note("the points were read as decimal points; `read.decimal` confirms or changes that")
             return "."
     remedy = "Set `read.decimal` to the file's decimal mark: '.' or ','"
     raise BadCells(open_cells, "the mark is ambiguous: it could mark decimals or thousands", remedy)
