@@ -102,18 +102,20 @@ class GrowthStudy(Study):
     confidence: Share = Field(0.9, description="The width of simulated bands and of tracking bounds.")
     failures: str | None = Field(None, description="The table of observed failures, inside `data`.")
     end_time: Positive | datetime | date | None = Field(
-        None, description="The cumulative time or date at which testing stopped, if not at the last failure."
+        None, description="The cumulative time or quoted date at which testing stopped, if not at a failure."
     )
     start_date: datetime | date | None = Field(
-        None, description="When testing began. Needed when failures are given as dates."
+        None, description="When testing began, in quotes. Needed when failures are given as dates."
     )
     columns: GrowthColumns = Field(GrowthColumns(), description="Column names, if not obvious.")
 
     @field_validator("end_time", "start_date", mode="before")
     @classmethod
-    def _refuse_timestamps(cls, value: object, info: ValidationInfo) -> object:
+    def _check_date(cls, value: object, info: ValidationInfo) -> object:
+        if isinstance(value, date):
+            raise ValueError(f'DVC cannot read a bare date: write it in quotes, as "{value}"')
         if isinstance(value, int | float) and (info.field_name == "start_date" or not 0 < value < math.inf):
-            raise ValueError("give a date such as 2025-03-01; `end_time` may also be a time above 0")
+            raise ValueError('give a date such as "2025-03-01"; `end_time` may also be a time above 0')
         return value
 
     @model_validator(mode="after")
