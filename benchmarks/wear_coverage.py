@@ -12,6 +12,7 @@ from scipy import optimize, stats
 
 from benchmarks.measure import Row
 from wearline.wear import Feature, Stress, fit_wear, remaining_lives
+from wearline.wear.model import in_series
 
 LEVELS = (0.99, 0.9, 0.5)
 _SHARES = (np.arange(400) + 0.5) / 400  # of units, for averaging over their rates
@@ -132,6 +133,19 @@ def coverage(name: str, units: int, repeats: int, model: str | None = None, draw
     return np.mean(held, axis=0)
 
 
+def series_coverage(units: int, repeats: int) -> np.ndarray:
+    """As `coverage`, for four teardown features that are equally weak: the hardest case for a series."""
+    case, random, held = CASES["teardown"], np.random.default_rng(units), []
+    times = [
+        optimize.brentq(lambda time, r=level: (1 - case.failure(time)) ** 4 - r, 0.5, 60) for level in LEVELS
+    ]
+    for seed in range(repeats):
+        fitted = fit_wear([simulate(case, units, random) for _ in range(4)], case.model, draws=400, seed=seed)
+        lower, upper = in_series([feature.curve([0, *times]) for feature in fitted.features]).band(times)
+        held.append((lower <= LEVELS) & (upper >= LEVELS))
+    return np.mean(held, axis=0)
+
+
 def remaining_life_coverage(units: int, repeats: int) -> float:
     """The share of units with noisy straight paths whose true remaining life is within their 5–95 % range."""
     random, times, held = np.random.default_rng(units), np.arange(5.0), []
@@ -147,19 +161,22 @@ def remaining_life_coverage(units: int, repeats: int) -> float:
     return float(np.mean(held))
 
 
+def _row(name: str, units: int, shares: np.ndarray) -> Row:
+    each = ", ".join(
+        f"{100 * share:.0f} % at R = {level}" for share, level in zip(shares, LEVELS, strict=True)
+    )
+    return Row(
+        f"90 % band holds R(t): {name}, {units} units", 100 * shares.mean(), "%", 85, 96, f"simulated; {each}"
+    )
+
+
 def measure() -> Iterator[Row]:
-    studies = [(name, None, 300) for name in CASES] + [
-        (name, "auto", 150) for name in ("linear", "wiener", "gamma")
-    ]
-    for name, model, repeats in studies:
-        for units in (6, 30):
-            shares = 100 * coverage(name, units, repeats, model)
-            each = ", ".join(
-                f"{share:.0f} % at R = {level}" for share, level in zip(shares, LEVELS, strict=True)
-            )
-            label = f"90 % band holds R(t): {name}{' by auto' * bool(model)}, {units} units"
-            yield Row(label, float(shares.mean()), "%", 85, 96, f"{repeats} simulated studies; {each}")
     for units in (6, 30):
+        for name in CASES:
+            yield _row(name, units, coverage(name, units, 300))
+        for name in ("linear", "wiener", "gamma"):
+            yield _row(f"{name} by auto", units, coverage(name, units, 150, "auto"))
+        yield _row("four teardown features in series", units, series_coverage(units, 300))
         share = 100 * remaining_life_coverage(units, 200)
         yield Row(
             f"5–95 % range holds a unit's remaining life, {units} units", share, "%", 85, 96, "simulated"

@@ -181,11 +181,15 @@ def _censored_moments(
 
     With W the family's standard variable and d a survivor's level, for k = 1 and 2:
     (1 − F)·E[dᵏ] = σᵏ·(E[(W − z)ᵏ] − F·E[(W − z)ᵏ | W > z]). For the normal family this is the censored MLE.
+    A skewed section could leave less than F past the threshold that way, so z is held to P(W > z) ≥ F.
     """
-    grid, mean, variance, tail_first, tail_second = _tail_moments(family, rising)
+    grid, mean, variance, log_tail, tail_first, tail_second = _tail_moments(family, rising)
     second = np.maximum(second, np.finfo(float).tiny)
     target = first * np.sqrt((1 - failed) / second)
-    low, high = np.full(first.shape, -_WIDEST_MARGIN), np.full(first.shape, _WIDEST_MARGIN)
+    low = np.full(first.shape, -_WIDEST_MARGIN)
+    high = np.where(
+        failed > 0, np.interp(-np.log(np.maximum(failed, 1e-300)), -log_tail, grid), _WIDEST_MARGIN
+    )
     for _ in range(36):
         margin = (low + high) / 2
         linear = mean - margin - failed * np.interp(margin, grid, tail_first)
@@ -196,8 +200,8 @@ def _censored_moments(
 
 
 @cache
-def _tail_moments(family: Family, rising: bool) -> tuple[Floats, float, float, Floats, Floats]:
-    """A grid of z, the mean and variance of W, and the first two moments of W − z given W > z."""
+def _tail_moments(family: Family, rising: bool) -> tuple[Floats, float, float, Floats, Floats, Floats]:
+    """A grid of z, the mean and variance of W, ln P(W > z), and two moments of W − z given W > z."""
     grid = np.linspace(-_WIDEST_MARGIN, _WIDEST_MARGIN + 20, 14001)
     if family == "normal":
         log_density, mean, variance = -(grid**2) / 2, 0.0, 1.0
@@ -211,7 +215,14 @@ def _tail_moments(family: Family, rising: bool) -> tuple[Floats, float, float, F
 
     beyond = from_right(np.maximum(log_density, -1e6))
     once = from_right(beyond)
-    return grid, mean, variance, np.exp(once - beyond), 2 * np.exp(from_right(once) - beyond)
+    return (
+        grid,
+        mean,
+        variance,
+        beyond - beyond[0],
+        np.exp(once - beyond),
+        2 * np.exp(from_right(once) - beyond),
+    )
 
 
 def _local_lines(times: Floats) -> Floats:

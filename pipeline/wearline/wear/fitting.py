@@ -1,7 +1,7 @@
 """Fit the features of a wear study."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 import numpy as np
@@ -78,9 +78,13 @@ def _fit_feature(
 ) -> FeatureModel:
     choice = choose(data, model)
     chosen, frame = choice.estimators[choice.model], data.frame
-    counts = {row.model: int(row.weight * draws) for row in choice.candidates if row.model != choice.model}
-    counts = {choice.model: draws - sum(counts.values())} | {name: n for name, n in counts.items() if n}
-    samples = {name: choice.estimators[name].draw(count, random) for name, count in counts.items()}
+    rivals = []
+    for row in choice.candidates:
+        if row.model != choice.model and (count := int(row.weight * draws)):
+            rival = choice.estimators[row.model]
+            with suppress(ValueError):  # its share of the draws then falls to the chosen model
+                rivals.append(Fit(row.model, rival.family, rival.draw(count, random)[0]))
+    rows, effective = chosen.draw(draws - sum(map(len, rivals)), random)
 
     rate = chosen.best.get("rate", chosen.best.get("drift", np.ones(1))).item()
     toward = "upper" if (rate > -1e-9) == (frame.size > 0) else "lower"
@@ -91,12 +95,12 @@ def _fit_feature(
         limits=limits,
         watched=[toward] if toward in limits and not two_sided else list(limits),
         estimate=Fit(choice.model, chosen.family, chosen.best),
-        draws=[Fit(name, choice.estimators[name].family, rows) for name, (rows, _) in samples.items()],
+        draws=[Fit(choice.model, chosen.family, rows), *rivals],
         order=random.permutation(draws),
         observed_until=float(data.ages(effect).max() / frame.pace(effect).item()),
         reason=choice.reason,
         candidates=choice.candidates,
         warnings=[],
     )
-    sentences = fit_warnings(fitted, chosen, toward, samples[choice.model][1])
+    sentences = fit_warnings(fitted, chosen, toward, effective)
     return replace(fitted, warnings=[f"{feature.name}: {sentence}" for sentence in sentences])

@@ -13,6 +13,7 @@ from wearline.wear.families.base import Parameters
 from wearline.wear.scaled import Frame
 from wearline.wear.selection import Candidate
 
+_FEW_FEATURES = 10
 _FOREVER = 1e15  # in lengths of the data
 
 
@@ -98,8 +99,14 @@ class WearModel:
         given = np.append(0.0, times)
         decades = np.concatenate([np.linspace(-5, 5, 81), np.linspace(-1.3, 1.3, 66)])
         own = [self.observed_until * 10**decades]
-        shares = 1 / (1 + np.exp(-np.linspace(-12, 7, max(60 // len(self.features), 8))))
-        own += [time_to_reach(feature.failure, shares, self.observed_until) for feature in self.features]
+        shares = 1 / (1 + np.exp(-np.linspace(-12, 7, 60)))
+
+        def failure(times: Floats) -> Floats:
+            return 1 - np.prod([1 - feature.failure(times) for feature in self.features], axis=0)
+
+        own.append(time_to_reach(failure, shares, self.observed_until))
+        if len(self.features) <= _FEW_FEATURES:
+            own += [time_to_reach(one.failure, shares[::5], self.observed_until) for one in self.features]
         grid = np.unique(np.concatenate(own))
         grid = grid[np.isfinite(grid) & (grid > 0)]
         grid = grid[np.diff(np.log(grid), prepend=-np.inf) > 1e-6]
@@ -112,8 +119,23 @@ class WearModel:
 
 
 def in_series(curves: Sequence[ReliabilityCurve]) -> ReliabilityCurve:
-    """R = Π Rᵢ, for curves on one grid."""
-    hazard, draws = sum(curve.hazard for curve in curves), sum(curve.hazard_draws for curve in curves)
+    """R = Π Rᵢ, for curves on one grid.
+
+    Draws of a hazard are skewed, so their sum has a median s times the sum of their medians, and the
+    estimate is too high for the same reason. Left so, the whole band would often lie below the truth. The
+    draw of rank u is therefore divided by s^(2.5·(0.9 − u)): by s at the median and about s² at the hopeful
+    end. The worst tenth, which sets the lower limit of R, stays as it is.
+    """
+    if len(curves) == 1:
+        return curves[0]
+    hazard, draws = sum(curve.hazard for curve in curves), np.zeros_like(curves[0].hazard_draws)
+    typical = np.full(len(curves[0].times), 1e-300)
+    for curve in curves:
+        draws += curve.hazard_draws
+        typical += np.median(curve.hazard_draws, axis=0)
+    excess = np.log(np.maximum(np.median(draws, axis=0) / typical, 1.0))
+    rank = (draws.argsort(axis=0).argsort(axis=0) + 0.5) / len(draws)
+    draws *= np.exp(-excess * 2.5 * np.maximum(0.9 - rank, 0.0))
     observed_until = min(curve.observed_until for curve in curves)
     return ReliabilityCurve.from_hazard(curves[0].times, hazard, draws, observed_until)
 

@@ -13,8 +13,7 @@ from wearline.wear.scaled import Scaled
 _NEAR = 2.0  # a difference in AICc that is no evidence
 _LEAST_WEIGHT = 0.02
 _NO_THIRD = (
-    "no unit was read at three times, so the data cannot show how a path bends, or whether a fast unit "
-    "stays fast"
+    "no unit was read at three times, so the data cannot show how a path bends or whether its rate lasts"
 )
 
 
@@ -105,6 +104,8 @@ def _problem(data: Scaled, model: str) -> InputError | None:
         (check_cross_section if model == "mean_variance" else ESTIMATORS[model])(data)
     except InputError as error:
         return error
+    except (ArithmeticError, ValueError) as error:
+        return InputError(f"its set-up failed ({error})", "Try another model")
     return None
 
 
@@ -115,7 +116,9 @@ def _score(model: str, estimator: Estimator) -> Candidate:
     if not all(np.isfinite(value).all() for value in estimator.best.values()):
         raise InputError("its estimates are not finite", "Try another model")
     if not np.isfinite(likelihood):
-        return Candidate(model, count, problem="it has no likelihood on these readings to compare")
+        return Candidate(
+            model, count, problem="it allows no scatter about a path, so it has no likelihood here"
+        )
     penalty = 2 * count + 2 * count * (count + 1) / max(scored - count - 1, 1)
     return Candidate(model, count, float(likelihood), float(penalty - 2 * likelihood))
 

@@ -14,7 +14,7 @@ from wearline.report.blocks import (
     Text,
     Warnings,
 )
-from wearline.report.formats import axis, curve_series, curve_table, number, percent, span
+from wearline.report.formats import MISSING, axis, curve_series, curve_table, number, percent, span
 
 Json = dict[str, Any]
 _FIRST_UNITS, _MOST_UNITS = 12, 1000
@@ -71,6 +71,11 @@ def build(summary: Json, details: Json) -> Section:
         curve_table(title, summary["reliability"], unit, confidence),
     ]
     blocks += [Warnings(details["far"]), Heading("Features" if len(features) > 1 else "The model")]
+    reasons: dict[str, list[str]] = {}
+    for name, feature in features.items():
+        if len(feature["comparison"]) > 1:
+            reasons.setdefault(f"{_MODELS[feature['model']]}. {feature['reason']}", []).append(name)
+    blocks += [Text(f"Chosen for {', '.join(names)}: {reason}") for reason, names in reasons.items()]
     blocks += [_feature_table(summary), Warnings(doubts), *_units(summary), Heading("Readings and fits")]
     for name, feature in features.items():
         blocks.append(Fold(f"{name}: {_MODELS[feature['model']]}", _feature(name, summary, details)))
@@ -202,6 +207,8 @@ def _feature(name: str, summary: Json, details: Json) -> list[Block]:
     band = f"{100 * summary['confidence']:g} %"
     time, middle, lower, upper = plots["fitted"]
     thinned = f" ({plots['units_shown']} units shown)" * (plots["units_shown"] < feature["unit_count"])
+    shown = [value for value in (*plots["readings"][1], *feature["limits"].values()) if value is not None]
+    margin = (max(shown) - min(shown)) / 8 or 1.0
     readings = Chart(
         f"Readings of {name}",
         axis("Equivalent time at the use stress" if summary["stress"] else "Time", unit),
@@ -210,19 +217,24 @@ def _feature(name: str, summary: Json, details: Json) -> list[Block]:
             Series("Fitted mean and 90 % of units", time, middle, lower=lower, upper=upper),
             _pair(f"Readings{thinned}", plots["readings"], "faint" if plots["followed"] else "points"),
         ],
+        y_range=(min(shown) - margin, max(shown) + margin),
         y_marks=[(limit, f"{side} limit") for side, limit in feature["limits"].items()],
     )
     curve = [curve_series(f"Estimate with {band} band", plots["curve"]), *_observed(plots)]
     residual, (expected, _) = "Residual (standard deviations)", plots["normal_plot"]
     ends = [expected[0], expected[-1]]
     normal = [_pair("Residuals", plots["normal_plot"], "points"), Series("Normal", ends, ends, "dashed")]
-    counts = f"{feature['reading_count']} readings of {feature['unit_count']} units"
     parameters = [
-        [_PARAMETERS[key], key, number(feature["parameters"][key]), span(*limits)]
+        [
+            _PARAMETERS[key],
+            key,
+            number(feature["parameters"][key]),
+            span(*limits) if limits[0] < limits[1] else MISSING,
+        ]
         for key, limits in feature["parameter_intervals"].items()
     ]
     return [
-        Text(f"{counts}. The model is `{feature['model']}`. {feature['reason']}"),
+        Text(f"{feature['reading_count']} readings of {feature['unit_count']} units."),
         readings,
         _reliability_chart(f"Reliability of {name}", curve, summary),
         curve_table(f"Reliability of {name}", feature["reliability"], unit, summary["confidence"]),

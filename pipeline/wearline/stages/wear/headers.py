@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from wearline.core.errors import InputError
+from wearline.tables.names import matching
 
 UNIT = (  # noqa: SIM905
     "unit sample specimen serial sn id part item device component asset engine machine tool cell battery "
@@ -59,13 +60,9 @@ def words(name: str) -> list[str]:
 
 
 def match(name: str, known: Iterable[str]) -> str | None:
-    """The one of `known` that is `name`, or else is so but for case, punctuation and a unit in brackets."""
-    options = list(known)
-    for simplify in (str, words, lambda text: words(re.sub(r"[(\[].*?[)\]]", "", text))):
-        found = [option for option in options if simplify(option) == simplify(name)]
-        if len(found) == 1:
-            return found[0]
-    return None
+    """The one of `known` that is closest to being called `name`."""
+    found = matching(name, list(known))
+    return found[0] if len(found) == 1 else None
 
 
 def guess(columns: Iterable[str], guesses: Iterable[str]) -> str | None:

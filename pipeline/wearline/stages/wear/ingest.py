@@ -1,15 +1,14 @@
 """Read and validate the readings of a wear study."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from wearline.core.arrays import Floats
+from wearline.core.arrays import Flags, Floats
 from wearline.core.errors import InputError
 from wearline.params.load import suggest
-from wearline.params.wear import EVERY_FEATURE, Limits, WearStress, WearStudy
+from wearline.params.wear import EVERY_FEATURE, WearStress, WearStudy
 from wearline.stages.common.job import Job
 from wearline.stages.wear import headers
 from wearline.stages.wear.layout import Layout, Readings
@@ -55,11 +54,9 @@ def _read(job: Job, study: WearStudy) -> tuple[Processed, Layout]:
         readings = layout.readings()
         stress, levels = _stress(table, layout, study.stress) if study.stress else (None, None)
         features = [
-            _feature(table, study, readings, name, limits, levels)
-            for name, limits in _limits(table, study, np.unique(readings.features).tolist()).items()
+            _feature(table, study, readings, readings.features == label, name, levels)
+            for name, label in _limited(table, study, np.unique(readings.features).tolist())
         ]
-        if len(features) == 1 and len(layout.keys) == 1 and features[0].name == "value":
-            features = [replace(features[0], name=layout.keys[0])]
         check_wear(features, study.model, stress)
     except InputError as error:
         error.file = error.file or str(table.path)
@@ -81,26 +78,27 @@ def _locate(job: Job, study: WearStudy) -> Path:
     return tables[0]
 
 
-def _limits(table: Table, study: WearStudy, names: list[str]) -> dict[str, Limits]:
-    """The limits of each feature that has some."""
+def _limited(table: Table, study: WearStudy, labels: list[str]) -> list[tuple[str, str]]:
+    """Each feature that has limits: its name as params spell it, and its label in the data."""
     if not study.limits:
         cause = "no limit is stated, so failure is not defined"
-        raise InputError(cause, f"Add one, as in `limits: {{{names[0]}: {{upper: 1.5}}}}`")
-    stated = {key: limits for key, limits in study.limits.items() if key != EVERY_FEATURE}
-    found = dict.fromkeys(names, study.limits[EVERY_FEATURE]) if EVERY_FEATURE in study.limits else {}
-    for key, limits in stated.items():
-        name = "value" if names == ["value"] and len(stated) == 1 else headers.match(key, names)
-        if name is None:
-            remedy = f"{suggest(key, names[:20])}. A column of feature names goes in `columns.feature`"
+        raise InputError(cause, f"Add one, as in `limits: {{{labels[0]}: {{upper: 1.5}}}}`")
+    keys = [key for key in study.limits if key != EVERY_FEATURE]
+    names = {label: label for label in labels if EVERY_FEATURE in study.limits}
+    for key in keys:
+        label = "value" if labels == ["value"] and len(keys) == 1 else headers.match(key, labels)
+        if label is None:
+            remedy = f"{suggest(key, labels[:20])}. A column of feature names goes in `columns.feature`"
             raise InputError(f"`limits` names {key!r}, which is not a feature of the data", remedy)
-        found[name] = limits
-    if len(found) > _MOST_FEATURES:
-        raise InputError(
-            f"there are over {_MOST_FEATURES} features", "Check `columns.feature`, or split the study"
-        )
-    if unlimited := [name for name in names if name not in found]:
+        if names.get(label, label) != label:
+            raise InputError(f"`limits` has two entries for {label!r}", "Remove one")
+        names[label] = key
+    if len(names) > _MOST_FEATURES:
+        cause = f"there are over {_MOST_FEATURES} features"
+        raise InputError(cause, "Check `columns.feature`, or split the study")
+    if unlimited := [label for label in labels if label not in names]:
         table.notes.append(f"Left out, as `limits` has no entry for them: {', '.join(unlimited[:20])}.")
-    return dict(sorted(found.items()))
+    return sorted((name, label) for label, name in names.items())
 
 
 def _stress(table: Table, layout: Layout, stress: WearStress) -> tuple[Stress, Floats]:
@@ -121,9 +119,9 @@ def _stress(table: Table, layout: Layout, stress: WearStress) -> tuple[Stress, F
 
 
 def _feature(
-    table: Table, study: WearStudy, readings: Readings, name: str, limits: Limits, levels: Floats | None
+    table: Table, study: WearStudy, readings: Readings, own: Flags, name: str, levels: Floats | None
 ) -> Feature:
-    own = readings.features == name
+    limits = study.limits.get(name) or study.limits[EVERY_FEATURE]
     columns = {"row": readings.rows, "unit": readings.units, "time": readings.times, "value": readings.values}
     everything = pd.DataFrame({key: column[own] for key, column in columns.items()})
     cells = everything.dropna()

@@ -52,7 +52,7 @@ class Layout:
             self._take(f"readings in {column}", column)
         if not inspections or any(inspection.time is None for inspection in inspections):
             self._find_time(inspections)
-        self._guess("unit", headers.UNIT, self.free)
+        self._guess("unit", headers.UNIT, [c for c in self.free if not headers.guess([c], headers.VALUE)])
         if not inspections:
             values = named or [self._find_value()]
             inspections = [Inspection(column, column, self.roles["time"]) for column in values]
@@ -63,7 +63,7 @@ class Layout:
 
         codes, units = self._units(wide=len({inspection.time for inspection in inspections}) > 1)
         stems = {inspection.stem for inspection in inspections}
-        labels = np.array(table.texts(self.roles["feature"])) if "feature" in self.roles else None
+        labels = self._labels("feature")[1] if "feature" in self.roles else None
         if labels is not None and len(stems) > 1:
             cause = f"features are named both in a column and in the headers ({', '.join(sorted(stems))})"
             raise table.error(None, self.roles["feature"], cause, "Name the readings in `columns.value`")
@@ -147,6 +147,10 @@ class Layout:
             raise self.table.error(None, None, cause, "Name the column in `columns.value`")
         return self.roles["value"]
 
+    def _labels(self, role: str) -> tuple[Ints, np.ndarray]:
+        codes, names = self.table.labels(self.roles[role])
+        return codes, np.array(names)[codes]
+
     def _units(self, wide: bool) -> tuple[Ints, np.ndarray]:
         table = self.table
         texts = [
@@ -155,8 +159,7 @@ class Layout:
         if "unit" not in self.roles and len(self.free) == 1 and texts:
             self._take("unit", texts[0])
         if "unit" in self.roles:
-            codes, names = table.labels(self.roles["unit"])
-            return codes, np.array(names)[codes]
+            return self._labels("unit")
         if self.free and not wide:
             cause = f"none of {', '.join(self.free)} looks like the unit"
             raise table.error(None, None, cause, "Name it in `columns.unit`")

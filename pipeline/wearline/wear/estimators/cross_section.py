@@ -85,8 +85,12 @@ class CrossSection(Estimator):
         return likelihood + errors
 
     def posterior(self, free: Parameters) -> Floats:
-        """The prior is flat in a, b, ln s and the angle of (s₀, s₁)."""
-        return self.objective(free) - (np.log(np.cosh(free["turn"])) if "turn" in free else 0)
+        """The prior is flat in a, b and ln s. The share of variance that grows is Beta(¾, ¼).
+
+        That leans toward a widening spread, the cautious guess where few units cannot tell.
+        """
+        turn = free.get("turn", np.zeros(1))
+        return self.objective(free) + turn / 2 - np.log(np.cosh(turn))
 
     def sampling_start(self) -> Floats:
         return np.where(
@@ -129,10 +133,16 @@ def check_cross_section(data: Scaled) -> int:
 
 
 def best_cross_section(data: Scaled) -> CrossSection:
-    """The model with a straight mean, unless a curved one lowers the AIC by more than 2."""
+    """The model with a straight mean, unless a curve gains 3 + 10/(n − 5) in log-likelihood for n units.
+
+    The bar is high because a curve that is only chance spoils every extrapolation.
+    """
     curves = ("power", "exponential") if check_cross_section(data) > 2 and len(data.names) > 5 else ()
     fits = [CrossSection(data, family) for family in ("linear", *curves)]
-    return max(fits, key=lambda fit: fit.height() - 2 * (fit.family != "linear")) if curves else fits[0]
+    if not curves:
+        return fits[0]
+    bar = 3 + 10 / (len(data.names) - 5)
+    return max(fits, key=lambda fit: fit.height() - bar * (fit.family != "linear"))
 
 
 def _missed_visits(visits: Scaled) -> tuple[np.ndarray, Floats]:

@@ -126,7 +126,7 @@ class OneWay(Process):
         gap = limit - known["start"]
         if not start_sd.any():
             return from_gap(gap)
-        # Quadrature needs a smooth integrand, so it runs over the start unless the added wear varies much less.
+        # Quadrature needs a smooth integrand: run over the start, unless the added wear varies much less.
         mean, variance = self.growth(known, span)
         log_sd = np.sqrt(np.log1p(variance / mean**2))
         over_start, over_wear = np.zeros(()), np.zeros(())
@@ -138,7 +138,7 @@ class OneWay(Process):
 
 
 class Gamma(OneWay):
-    """Steps are gamma with shape α·Δt and scale θ. Over units 1/θ is gamma, with CV² = `unevenness`."""
+    """Steps are gamma with shape α·Δt and scale θ. Over units 1/θ is gamma with CV² `unevenness`."""
 
     def growth(self, known: Parameters, span: Floats) -> tuple[Floats, Floats]:
         scale = known["scale"] * (1 + known["unevenness"])  # to first order in the unevenness

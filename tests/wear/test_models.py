@@ -1,0 +1,212 @@
+"""The models on simulated data, whose truth is known."""
+
+from dataclasses import replace
+from typing import get_args
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from benchmarks.wear_coverage import (
+    CASES,
+    LEVELS,
+    coverage,
+    remaining_life_coverage,
+    series_coverage,
+    simulate,
+    true_lives,
+)
+from wearline.core.errors import InputError
+from wearline.params.wear import Model
+from wearline.wear import Feature, Stress, estimate_parameters, fit_wear, remaining_lives
+from wearline.wear.estimators import ESTIMATORS
+from wearline.wear.families import FAMILIES
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def simulated(name, units, seed=0):
+    return simulate(CASES[name], units, np.random.default_rng(seed))
+
+
+def table(values, times, **limits):
+    """A feature from a row of readings for each unit."""
+    values = np.asarray(values, float)
+    units = np.repeat(np.arange(len(values)), len(times))
+    return Feature("gap", units, np.tile(np.asarray(times, float), len(values)), values.ravel(), **limits)
+
+
+def test_params_offer_every_model():
+    assert set(get_args(Model)) == {"auto", *ESTIMATORS}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_many_units_recover_the_true_reliability(name):
+    case = CASES[name]
+    fitted = fit_wear([simulated(name, 900)], case.model, stress=case.stress, draws=10).features[0]
+    assert 1 - fitted.failure(true_lives(name)) == pytest.approx(LEVELS, abs=0.045)
+
+
+@pytest.mark.parametrize(
+    ("name", "units", "repeats"),
+    [("teardown", 6, 300), ("teardown", 30, 300), ("linear", 6, 150), ("wiener", 30, 100)],
+)
+def test_bands_cover_the_true_reliability(name, units, repeats):
+    slack = 0.03 * (repeats < 300)  # for the simulation's own error
+    assert 0.85 - slack <= coverage(name, units, repeats).mean() <= 0.96
+
+
+def test_the_series_band_covers_the_true_reliability():
+    assert 0.85 <= series_coverage(6, 150).mean() <= 0.96
+
+
+def test_unit_forecasts_cover_the_true_remaining_life():
+    assert 0.85 <= remaining_life_coverage(30, 15) <= 0.96
+
+
+@pytest.mark.parametrize("name", ["linear", "power", "exponential", "wiener", "teardown", "destructive"])
+def test_auto_finds_the_true_model(name):
+    assert fit_wear([simulated(name, 60)], draws=10).features[0].model == CASES[name].model
+
+
+def test_one_failing_model_does_not_stop_the_others(monkeypatch):
+    def broken(data):
+        raise np.linalg.LinAlgError("singular matrix")
+
+    monkeypatch.setitem(ESTIMATORS, "power", broken)
+    fitted = fit_wear([simulated("linear", 20)], draws=10).features[0]
+    assert fitted.model == "linear"
+    assert "singular" in next(row.problem for row in fitted.candidates if row.model == "power")
+
+
+@pytest.mark.parametrize("start_sd", [0.05, 1.5])
+@pytest.mark.parametrize("family", ["wiener", "gamma", "inverse_gaussian"])
+def test_first_passage_against_simulated_paths(family, start_sd):
+    random, count, steps = np.random.default_rng(0), 60_000, 5
+    known = {
+        "start": 0.0,
+        "start_variance": start_sd**2,
+        "drift": 1.0,
+        "drift_variance": 0.01,
+        "diffusion": 0.09,
+    }
+    known |= {"shape": 10.0, "scale": 0.1, "unevenness": 0.01}
+    start, drift, span = random.normal(0, start_sd, (count, 1)), random.normal(1, 0.1, (count, 1)), 5 / steps
+    rises = {
+        "wiener": lambda: random.normal(drift * span, 0.3 * np.sqrt(span), (count, steps)),
+        "gamma": lambda: random.gamma(10 * span, size=(count, steps)) / random.gamma(100, 0.1, (count, 1)),
+        "inverse_gaussian": lambda: random.wald(span / drift, span**2 / 0.09, (count, steps)),
+    }[family]()
+    gaps = np.maximum(4 - np.hstack([start, start + rises.cumsum(axis=1)]), 0)
+    products = gaps[:, :-1] * gaps[:, 1:]
+    # A Brownian bridge may touch the limit between two steps that both end short of it.
+    stays = -np.expm1(-2 * products / (0.09 * span)) if family == "wiener" else products > 0
+    crossed = 1 - np.cumprod(stays, axis=1).mean(axis=0)[steps // 5 - 1 :: steps // 5]
+    rows = {key: np.full((1, 1), value) for key, value in known.items()}
+    assert FAMILIES[family].beyond(rows, np.arange(1.0, 6)[None], 4, True)[0] == pytest.approx(
+        crossed, abs=0.007
+    )
+
+
+def test_a_unit_forecast_against_the_inverse_gaussian_law():
+    feature = simulated("wiener_common", 400)
+    model = fit_wear([feature], "wiener_common", draws=200)
+    lives, gap = remaining_lives(model, [feature], horizons=[4]), 10 - feature.values[6::7]
+    truth = stats.invgauss(0.09 / gap, scale=gap**2 / 0.09)
+    np.testing.assert_allclose(lives.quantiles, truth.ppf([[0.05], [0.5], [0.95]]), rtol=0.04)
+    np.testing.assert_allclose(lives.failure[0], truth.cdf(4), atol=0.04)
+
+
+@pytest.mark.parametrize(
+    ("law", "levels", "speed", "key", "expected"),
+    [
+        (
+            "arrhenius",
+            [350, 380, 410],
+            lambda kelvin: np.exp(-0.4 / 8.617333e-5 * (1 / kelvin - 1 / 350)),
+            "activation_energy_ev",
+            0.4,
+        ),
+        ("power", [1, 2, 3], lambda load: load**1.5, "stress_exponent", 1.5),
+        ("linear", [0, 10, 20], lambda load: 1 + 0.2 * load, "stress_coefficient", 0.2),
+        ("exponential", [0, 10, 20], lambda load: np.exp(0.1 * load), "stress_coefficient", 0.1),
+    ],
+)
+@pytest.mark.parametrize(
+    "model", ["moments", "linear", "mean_variance", "wiener", "gamma_mixed", "inverse_gaussian"]
+)
+def test_stress_laws_are_recovered(law, levels, speed, key, expected, model):
+    random, stress = np.random.default_rng(0), np.resize(np.array(levels, float), (150, 1))
+    steps = random.gamma(100 * speed(stress), 0.01, (150, 4)) * random.normal(1, 0.05, (150, 1))
+    feature = table(
+        np.column_stack([np.zeros(150), steps.cumsum(axis=1)]), range(5), stress=np.repeat(stress, 5)
+    )
+    found = estimate_parameters(feature, model, Stress(law, levels[0]))
+    assert [found[key], found.get("slope_mean", found.get("drift"))] == pytest.approx([expected, 1], rel=0.05)
+
+
+@pytest.mark.parametrize("model", ["auto", "moments", "exponential", "mean_variance", "gamma_mixed"])
+def test_units_of_measure_direction_and_row_order_change_no_probability(model):
+    feature, at = simulated("gamma_mixed", 6), np.array([6.0, 9.0, 14.0])
+    order = np.random.default_rng(0).permutation(len(feature.times))
+    other = Feature(
+        "wear", feature.units[order], 3600 * feature.times[order], 50 - 1000 * feature.values[order], -9950
+    )
+    first, second = (
+        fit_wear([one], model, draws=100).curve(at * per) for one, per in ((feature, 1), (other, 3600))
+    )
+    np.testing.assert_allclose(second.failure(3600 * at), first.failure(at), atol=1e-9)
+    np.testing.assert_allclose(second.band(3600 * at), first.band(at), atol=1e-9)
+
+
+def test_a_worse_teardown_reading_lowers_the_curve_and_its_band():
+    feature, at = simulated("teardown", 6), [7.0, 8.0]
+    worse = replace(feature, values=feature.values + 0.02 * (feature.values == feature.values.max()))
+    before, after = (fit_wear([one], "moments").curve(at) for one in (feature, worse))
+    assert np.all(after.reliability(at) < before.reliability(at))
+    assert np.all(np.less(after.band(at), before.band(at)))
+
+
+@given(st.integers(0, 10_000), st.sampled_from(list(ESTIMATORS)), st.booleans())
+def test_curves_fall_and_quantiles_are_ordered(seed, model, two_sided):
+    feature = replace(simulated("gamma_mixed", 4 + seed % 4, seed), lower=-1.0)
+    fitted = fit_wear([feature], model, two_sided=two_sided, draws=50, seed=seed)
+    curve = fitted.curve()
+    (lower, upper), value = curve.band(curve.times), curve.reliability(curve.times)
+    assert np.all(np.diff([0 * value, lower, value, upper, 1 + 0 * value], axis=0) >= 0)
+    assert np.all(np.diff([lower, value, upper]) <= 1e-12)
+    low, middle, high = remaining_lives(fitted, [feature]).quantiles
+    assert np.all((low >= 0) & (low <= middle) & (middle <= high))
+
+
+@pytest.mark.parametrize("model", ["moments", "linear", "wiener"])
+def test_equal_rates_are_a_result_with_a_warning(model):
+    wobble = np.outer([1, -1, 2, -2, 0.5], [0.1, -0.1, 0, -0.1, 0.1])
+    feature = table(np.arange(5)[:, None] + np.arange(5) + wobble, range(5), upper=12)
+    fitted = fit_wear([feature], model, draws=100).features[0]
+    assert any("variance of the wear rates is estimated as zero" in text for text in fitted.warnings)
+    assert fitted.failure(10)[0] == pytest.approx(0.5, abs=0.03)
+
+
+def test_a_limit_on_the_wrong_side_is_pointed_out():
+    fitted = fit_wear([replace(simulated("teardown", 6), lower=-5.0, upper=None)], draws=10).features[0]
+    assert any("move away from the only limit" in text for text in fitted.warnings)
+
+
+@pytest.mark.parametrize(
+    ("values", "model", "cause"),
+    [
+        ([[0, 1], [0, 2], [0, 1.5]], "linear", "three or more times"),
+        ([[0, 1, 0.9], [0, 1, 2]], "gamma", r"go back \(unit '0' at time 2\)"),
+        ([[0, 1, 2], [0, 2, 4]], "wiener", "exactly on straight lines"),
+        ([[0, 1]], "auto", "no model can be fitted"),
+        ([[1], [2], [3], [4]], "auto", "all readings are at one time"),
+        ([[0, 1], [0, np.nan]], "moments", "finite"),
+        ([[0, 1], [0, 2]], "weibull", "there is no model"),
+    ],
+)
+def test_data_that_cannot_support_a_model_are_refused(values, model, cause):
+    with pytest.raises(InputError, match=cause):
+        fit_wear([table(values, range(len(values[0])), upper=5)], model)
