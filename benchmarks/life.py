@@ -36,7 +36,7 @@ def measure():
         times, failed = np.minimum(lives, stops), lives <= stops
         shape, ours = fit_weibull(times, failed).shape, best_time(partial(fit_weibull, times, failed), 10)
         with warnings.catch_warnings(action="ignore"):
-            gap = max(abs(fit(times, failed) / shape - 1) for fit in fitters.values())
+            gap = max(float(abs(fit(times, failed) / shape - 1)) for fit in fitters.values())
             seconds = {name: best_time(partial(fit, times, failed), repeats) for name, fit in fitters.items()}
         detail = ", ".join(f"{name} {1000 * s:.3g} ms" for name, s in {"Wearline": ours, **seconds}.items())
         speed = min(seconds.values()) / ours

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
-from wearline.life import Belief, Demonstration, LifeData, StatedPrior, bayes_life
+from wearline.life import Belief, Demonstration, LifeData, StatedPrior, bayes_life, estimate_life
 from wearline.life.conflict import check_agreement
 from wearline.life.metropolis import diagnose, metropolis
 
@@ -18,7 +18,7 @@ def test_a_prior_alone_has_its_stated_range(family):
     found = bayes_life(StatedPrior(Belief(1, 3, family), Belief(100, 300, family)))
     expected = np.array({"uniform": [1.1, 2.9], "loguniform": [3**0.05, 3**0.95]}.get(family, [1, 3]))
     assert [found.shape.lower, found.shape.upper] == pytest.approx(expected, rel=2e-3)
-    assert [found.scale.lower, found.scale.upper] == pytest.approx(100 * expected, rel=5e-3)
+    assert [found.scale.lower, found.scale.upper] == pytest.approx(100 * expected, rel=2e-3)
 
 
 @pytest.mark.parametrize("failures", [3, 100, 10**7])
@@ -93,6 +93,12 @@ def test_planning_against_the_success_run_formula():
     assert Demonstration(0.9, 100, 100).tests_without_prior(one, 2.0) == 22 - 1
     assert Demonstration(0.9, 100, 200).tests_without_prior(one, 2.0) == 6  # each counts as four
     assert Demonstration(0.9, 1, 100).tests_without_prior(one, 2.0) == 0
+
+
+def test_planning_without_a_shape_just_meets_the_likelihood_ratio_limit():
+    needed = Demonstration(0.9, 400, 800).tests_without_prior(FEW)
+    after = [estimate_life(FEW.with_survivors(800, n), confidence=0.8) for n in (needed - 1, needed)]
+    assert after[0].reliability(400)[0]["lower"] < 0.9 <= after[1].reliability(400)[0]["lower"]
 
 
 def test_planning_with_a_prior_against_the_gamma_posterior():

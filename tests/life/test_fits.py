@@ -19,7 +19,12 @@ CENSORED = stats.CensoredData(uncensored=[5, 4, 9], left=[2, 6], right=[7, 12], 
 
 def mixed_log_likelihood(shape, scale):
     life = stats.weibull_min(shape, scale=scale)
-    censored = life.logcdf([2, 6]).sum() + life.logsf([7, 12]).sum() + np.log(life.cdf(8) - life.cdf(3))
+    censored = (
+        life.logcdf([2, 6]).sum()
+        + life.logsf([7, 12]).sum()
+        + life.logsf(3)
+        + np.log(-np.expm1(life.logsf(8) - life.logsf(3)))
+    )
     return life.logpdf([5, 4, 9]).sum() + censored
 
 

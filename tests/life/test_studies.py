@@ -224,6 +224,24 @@ def test_a_good_prior_saves_tests(tmp_path):
     assert found["with_prior"] < found["without_prior"] == 21
 
 
+def test_worsening_a_teardown_reading_lowers_the_seals_life(tmp_path):
+    limits = {"A": (0.3, 0.45), "B": (0.3, 0.45), "C": (1.6, 2.3), "D": (1.7, 2.3)}
+    wear = {
+        "data": "teardown.csv",
+        "columns": {"unit": "sample", "time": "hours", "value": "gap", "feature": "clearance"},
+        "limits": {name: {"lower": lower, "upper": upper} for name, (lower, upper) in limits.items()},
+        "model": "moments",
+    }
+    life = {"data": EXAMPLES / "seal_endurance_tests.csv", "prior": {"from": "wear.seals"}, "times": [750]}
+    readings, values = (EXAMPLES / "steam_seal_teardown.csv").read_text(), []
+    for text in (readings, readings.replace("S1,A,500,0.35", "S1,A,500,0.45")):
+        (tmp_path / "teardown.csv").write_text(text)
+        summary = run_studies(tmp_path, wear={"seals": wear}, life={"part": life})["life.part"]
+        values.append(summary["reliability"][0]["value"])
+        assert not summary["prior"]["conflicts"]
+    assert values[1] < values[0] - 0.01
+
+
 def test_check_says_what_it_understood(tmp_path):
     lines = ingest.check(
         Job("life", "part", tmp_path), LifeStudy(data=str(EXAMPLES / "seal_endurance_tests.csv"))

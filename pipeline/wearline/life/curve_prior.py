@@ -39,9 +39,9 @@ class Margin:
 
     @classmethod
     def through(cls, values: Floats, added_error: float) -> Self:
-        """Match the 5, 50 and 95 % points of `values`, each side widened by an independent error."""
+        """Match the 5, 50 and 95 % points of `values`, each side widened by `added_error` in quadrature."""
         low, median, high = np.quantile(values, [0.05, 0.5, 0.95])
-        below, above = np.hypot([median - low, high - median], 1.645 * added_error)
+        below, above = np.hypot([median - low, high - median], added_error)
         slope = (above + below) / 2 / _T95
         bend = (above - below) / 2 / (np.hypot(1, _T95) - 1)
         return cls(float(median), float(slope), float(np.clip(bend, -0.8 * slope, 0.8 * slope)))

@@ -58,8 +58,10 @@ class Weibulls:
 
     def quantiles(self, values: Floats, shares: ArrayLike) -> Floats:
         """Quantiles of a quantity that takes one of `values` for each member."""
-        distinct, place = np.unique(values, return_inverse=True)
-        mass = np.bincount(place, self.weights)
+        order = np.argsort(values, kind="stable")
+        ordered = values[order]
+        first = np.flatnonzero(np.r_[True, np.diff(ordered) > 1e-9 * np.abs(ordered[1:])])  # merges ties
+        distinct, mass = ordered[first], np.add.reduceat(self.weights[order], first)
         return np.asarray(np.interp(np.asarray(shares, float), np.cumsum(mass) - mass / 2, distinct))
 
 

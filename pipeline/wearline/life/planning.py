@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wearline.core.errors import InputError
 from wearline.life.bayes import posterior
+from wearline.life.classical import estimate_life
 from wearline.life.data import LifeData
 from wearline.life.likelihood import Slices
 from wearline.life.priors import Prior
 
-MOST_TESTS = 2**20
+_MOST_TESTS = 2**20
 
 
 @dataclass(frozen=True)
@@ -26,18 +28,25 @@ class Demonstration:
     test_length: float
     confidence: float = 0.9
 
-    def tests_without_prior(self, data: LifeData, shape: float) -> int | None:
+    def tests_without_prior(self, data: LifeData, shape: float | None = None) -> int | None:
         """The least n with Σ (t/time)^shape + n·(test_length/time)^shape ≥ χ²(2r + 2) / (−2 ln R).
 
-        A failure found at an inspection is credited only with the time that it was seen working.
+        A failure found at an inspection is credited only with the time that it was seen working. Without
+        a shape, it is the least n after which the likelihood-ratio limit meets the target.
         """
         from scipy.special import gammaincinv
 
         needed = gammaincinv(data.failures + 1, self.confidence) / self._allowed_hazard
 
         def shown(count: int) -> bool:
-            slices = Slices(data.with_survivors(self.test_length, count), shape)
-            return slices.log_scale_expecting(needed).item() >= np.log(self.time)
+            more = data.with_survivors(self.test_length, count)
+            if shape is not None:
+                return Slices(more, shape).log_scale_expecting(needed).item() >= np.log(self.time)
+            try:
+                estimate = estimate_life(more, confidence=2 * self.confidence - 1)
+            except InputError:
+                return False  # what gives no estimate shows nothing
+            return estimate.hazard_limits(self.time)[2] <= self._allowed_hazard
 
         return _least(shown)
 
@@ -60,7 +69,7 @@ class Demonstration:
 def _least(enough: Callable[[int], bool]) -> int | None:
     too_few, count = -1, 0
     while not enough(count):
-        if count >= MOST_TESTS:
+        if count >= _MOST_TESTS:
             return None
         too_few, count = count, max(4, 4 * count)
     while count - too_few > 1:

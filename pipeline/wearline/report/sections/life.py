@@ -15,7 +15,7 @@ from wearline.report.blocks import (
     Text,
     Warnings,
 )
-from wearline.report.formats import axis, curve_series, curve_table, number, percent, reliability, span
+from wearline.report.formats import axis, curve_series, number, percent, reliability, span
 
 Results = dict[str, Any]
 
@@ -25,11 +25,12 @@ _METHODS = {
     "modified_mle": "The Weibull shape is taken as known, and the scale is the modified MLE, a lower limit.",
     "bayes": "The prior and the tests were combined by Bayes' rule. Reliability is the posterior mean.",
 }
+_NAMES = {"mle": "Weibull", "known_shape": "Weibull", "modified_mle": "Lower limit", "bayes": "Posterior"}
 _PAPER_TICKS = (1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.03, 0.1, 0.3, 0.632, 0.9, 0.99)
 
 
 def build(summary: Results, details: Results) -> Section:
-    warnings, unit, confidence = details["warnings"], summary["time_unit"], summary["confidence"]
+    warnings, unit = details["warnings"], summary["time_unit"]
     blocks: list[Block] = [
         _cards(summary),
         Warnings(warnings["estimate"] + warnings["figures"]),
@@ -38,10 +39,7 @@ def build(summary: Results, details: Results) -> Section:
     ]
     if "probability_plot" in details:
         blocks.append(_probability_plot(details["probability_plot"], unit))
-    if "prior" in summary:
-        blocks += [_comparison(summary), Warnings(warnings["prior"])]
-    else:
-        blocks.append(curve_table("Reliability", summary["reliability"], unit, confidence))
+    blocks += [_comparison(summary), Warnings(warnings["prior"])]
     if "plan" in summary:
         blocks += _plan(summary["plan"], unit)
     if "source" in details["curves"]:
@@ -58,6 +56,12 @@ def build(summary: Results, details: Results) -> Section:
 
 def _aged(time: float | None, unit: str | None) -> str:
     return f"{number(time)} {unit}" if unit else f"age {number(time)}"
+
+
+def _level(summary: Results) -> str:
+    """Without a failure an interval has no upper end, which leaves a one-sided limit at a higher level."""
+    confidence = summary["confidence"]
+    return f"{100 * ((1 + confidence) / 2 if summary['method'] == 'modified_mle' else confidence):g} %"
 
 
 def _evidence(summary: Results) -> str:
@@ -105,19 +109,28 @@ def _range(interval: Results) -> str:
     return span(interval["lower"], interval["upper"])
 
 
+def _reliability_range(row: Results) -> str:
+    if row["upper"] == 1:
+        return f"{reliability(row['lower'])} or more"
+    return span(row["lower"], row["upper"], reliability)
+
+
+def _life_range(life: Results) -> str:
+    return _range(life) + ("; extrapolated" if life["extrapolated"] else "")
+
+
 def _cards(summary: Results) -> Figures:
-    row, unit, level = _main_row(summary), summary["time_unit"], f"{100 * summary['confidence']:g} %"
+    row, unit, level = _main_row(summary), summary["time_unit"], _level(summary)
     shape, scale = summary["parameters"]["shape"], summary["parameters"]["scale"]
     least = "≥ " if summary["method"] == "modified_mle" else ""
-    statistic = f"posterior {summary['scale_statistic']}; " if "scale_statistic" in summary else ""
     cards = [
         (
             f"Reliability at {_aged(row['time'], unit)}",
             least + reliability(row["value"]),
-            f"{level}: {span(row['lower'], row['upper'], reliability)}",
+            f"{level}: {_reliability_range(row)}",
         ),
         *(
-            (axis("B10 life", unit), least + number(life["value"]), f"{level}: {_range(life)}")
+            (axis("B10 life", unit), least + number(life["value"]), f"{level}: {_life_range(life)}")
             for life in summary["b_lives"]
             if life["percent"] == 10
         ),
@@ -126,7 +139,7 @@ def _cards(summary: Results) -> Figures:
             number(shape["value"]),
             "stated" if shape["lower"] == shape["upper"] else f"{level}: {_range(shape)}",
         ),
-        (axis("Scale", unit), least + number(scale["value"], 5), f"{statistic}{level}: {_range(scale)}"),
+        (axis("Scale", unit), least + number(scale["value"], 5), f"{level}: {_range(scale)}"),
     ]
     return Figures(cards)
 
@@ -143,13 +156,12 @@ def _dashed(name: str, rows: list[Results], colour: int) -> Series:
 
 def _reliability_chart(summary: Results, details: Results) -> Chart:
     curves = details["curves"]
-    name = {"bayes": "Posterior", "modified_mle": "Lower limit"}.get(summary["method"], "Weibull")
-    series = [curve_series(name, curves["estimate"], 0)]
+    series = [curve_series(_NAMES[summary["method"]], curves["estimate"], 0)]
     if "prior" in curves:
         series.append(curve_series("Prior", curves["prior"], 1))
     if "tests_alone" in curves:
         series.append(_dashed(_alone_name(summary), curves["tests_alone"], 2))
-    title = f"Reliability, with {100 * summary['confidence']:g} % bands"
+    title = f"Reliability, with {_level(summary)} bands"
     marks = [(summary["longest_time"], "tests end")]
     return Chart(title, axis("Age", summary["time_unit"]), "Reliability", series, x_marks=marks)
 
@@ -167,20 +179,20 @@ def _probability_plot(plot: Results, unit: str | None) -> Chart:
 
 
 def _with_limits(row: Results) -> str:
-    return f"{reliability(row['value'])} ({span(row['lower'], row['upper'], reliability)})"
+    return f"{reliability(row['value'])} ({_reliability_range(row)})"
 
 
 def _side_by_side(caption: str, columns: dict[str, list[Results]], summary: Results) -> Table:
     rows = [
         [number(cells[0]["time"]), *map(_with_limits, cells)] for cells in zip(*columns.values(), strict=True)
     ]
-    caption = f"{caption}, with {100 * summary['confidence']:g} % intervals"
+    caption = f"{caption}, with {_level(summary)} intervals"
     return Table(caption, [axis("Age", summary["time_unit"]), *columns], rows)
 
 
 def _comparison(summary: Results) -> Table:
-    columns, alone = {"Posterior": summary["reliability"]}, summary["tests_alone"]
-    if "reliability" in summary["prior"]:
+    columns, alone = {_NAMES[summary["method"]]: summary["reliability"]}, summary.get("tests_alone")
+    if "reliability" in summary.get("prior", {}):
         columns["Prior"] = summary["prior"]["reliability"]
     if alone:
         shape = "" if alone["method"] == "mle" else f" (shape {number(alone['shape'], 3)})"
@@ -189,25 +201,27 @@ def _comparison(summary: Results) -> Table:
 
 
 def _lives(summary: Results) -> Table:
-    header = ["Failed", axis("Age", summary["time_unit"]), f"{100 * summary['confidence']:g} % interval"]
+    header = ["Failed", axis("Age", summary["time_unit"]), f"{_level(summary)} interval"]
     least = "≥ " if summary["method"] == "modified_mle" else ""
-    rows = [[f"{b['percent']:g} %", least + number(b["value"]), _range(b)] for b in summary["b_lives"]]
+    rows = [[f"{b['percent']:g} %", least + number(b["value"]), _life_range(b)] for b in summary["b_lives"]]
     return Table("The age by which a share of units has failed", header, rows)
 
 
 def _plan(plan: Results, unit: str | None) -> list[Block]:
-    labels = {
-        "with_prior": "With the prior",
-        "without_prior": f"Tests alone, at a shape of {number(plan['shape'], 3)}",
-        "without_prior_worst_shape": "Tests alone, at the least favourable shape in its interval",
-    }
+    shape = f"taking the shape as {number(plan['shape'], 3)}" if plan["shape"] else "the shape being unknown"
+    labels = {"with_prior": "With the prior", "without_prior": f"Tests alone, {shape}"}
     words = {None: "out of reach", 0: "none: already shown"}
     rows = [[label, words.get(plan[key]) or f"{plan[key]:,}"] for key, label in labels.items() if key in plan]
     caption = (
         f"To show {plan['reliability']:g} at {_aged(plan['time'], unit)} with {100 * plan['confidence']:g} % "
         f"confidence, testing each unit to {_aged(plan['test_length'], unit)}"
     )
-    return [Heading("Tests still needed"), Table(caption, ["Basis", "More tests, all without failure"], rows)]
+    blocks: list[Block] = [Table(caption, ["Basis", "More tests, all without failure"], rows)]
+    if plan["without_prior"] is not None and plan.get("with_prior", 0) not in range(
+        plan["without_prior"] + 1
+    ):
+        blocks.append(Text("The prior is less hopeful than the tests so far, so it asks for more."))
+    return [Heading("Tests still needed"), *blocks]
 
 
 def _source(summary: Results, details: Results) -> list[Block]:
@@ -218,10 +232,11 @@ def _source(summary: Results, details: Results) -> list[Block]:
         f"A Weibull was fitted to each draw of the curve of {link}, from {_aged(match['window'][0], unit)} "
         f"to {_aged(match['window'][1], unit)}. There the median Weibull (shape {number(match['shape'], 3)}, "
         f"scale {number(match['scale'])}) stays within {number(match['largest_gap'], 2)} of the median "
-        f"draw's reliability, and the misfit is added to the prior's spread.{discount}"
+        f"draw's reliability, and the misfit is added to the prior's spread.{discount} The prior "
+        "averages over the source's uncertainty, so it can lie below the source's best estimate."
     )
     series = [curve_series(link, curves["source"], 3), curve_series("Prior", curves["prior"], 1)]
-    marks = [(time, name) for time, name in zip(match["window"], ("fit from", "fit to"), strict=True)]
+    marks = [(time, name) for time, name in zip(match["window"], ("from", "to"), strict=True)]
     marks = [mark for mark in marks if mark[0] <= curves["prior"][-1]["time"]]
     rows = [
         [

@@ -34,8 +34,9 @@ def analyse(study: LifeStudy, records: Records, source: Evidence | None) -> Anal
     prior: Prior | None = stated_prior(study, records)
     if study.prior and source:
         window = (study.prior.window[0], study.prior.window[1]) if study.prior.window else None
+        wanted = np.r_[times, study.plan.time] if study.plan else times
         prior = prior_from_curve(
-            source.curve, times, data, shape=study.shape, discount=study.prior.discount, window=window
+            source.curve, wanted, data, shape=study.shape, discount=study.prior.discount, window=window
         )
 
     def from_tests(shape: float | None) -> LifeEstimate:

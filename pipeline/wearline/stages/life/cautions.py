@@ -32,7 +32,7 @@ def _estimate(analysis: Analysis, summary: Summary) -> Iterator[str]:
     if summary["failures"] < 10:
         yield (
             f"With only {summary['failures']} failure(s) the shape is poorly known and tends to come out too "
-            "high, and the intervals are somewhat too narrow. A known `shape` or a `prior` would help."
+            "high, and the intervals are approximate. A known `shape` or a `prior` would help."
         )
     fits = summary["distributions"]
     if (gap := fits["weibull"]["aic"] - fits["lognormal"]["aic"]) > 6:

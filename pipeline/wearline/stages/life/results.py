@@ -19,7 +19,7 @@ from wearline.stages.life.analysis import Analysis
 def summarise(analysis: Analysis) -> dict[str, Any]:
     study, data, estimate = analysis.study, analysis.data, analysis.estimate
     summary = _describe(estimate, analysis) | {
-        "b_lives": [{"percent": percent} | asdict(estimate.life(percent / 100)) for percent in study.b_lives],
+        "b_lives": [_life(analysis, percent) for percent in study.b_lives],
         "units": int(data.units),
         "failures": int(data.failures),
         "longest_time": data.last_seen.max(),
@@ -54,6 +54,14 @@ def _describe(estimate: LifeEstimate, analysis: Analysis) -> dict[str, Any]:
     return described | ({"scale_statistic": estimate.scale_statistic} if estimate.method == "bayes" else {})
 
 
+def _life(analysis: Analysis, percent: float) -> dict[str, Any]:
+    """A B-life is extrapolated if it lies beyond the tests, or well outside a linked prior's window."""
+    life = analysis.estimate.life(percent / 100)
+    start, end = analysis.prior.window if isinstance(analysis.prior, CurvePrior) else (0.0, 0.0)
+    inside = start / 1.5 <= life.value <= max(end, analysis.data.last_seen.max())
+    return {"percent": percent} | asdict(life) | {"extrapolated": not inside}
+
+
 def _prior(analysis: Analysis, before: LifeEstimate) -> dict[str, Any]:
     entry, agreement = analysis.study.prior, check_agreement(before, analysis.data)
     assert entry is not None
@@ -83,19 +91,9 @@ def _two_phase(method: TwoPhase, confidence: float) -> dict[str, Any]:
 def _plan(analysis: Analysis, entry: DemonstrationPlan) -> dict[str, Any]:
     confidence, data = entry.confidence or analysis.study.confidence, analysis.data
     target = Demonstration(entry.reliability, entry.time, entry.test_length or entry.time, confidence)
-    shape = (analysis.alone or analysis.estimate).shape
-    if analysis.before and shape.lower == shape.upper:
-        shape = analysis.estimate.shape
-    plan: dict[str, Any] = asdict(target) | {
-        "shape": shape.value,
-        "without_prior": target.tests_without_prior(data, shape.value),
-    }
-    if shape.lower < shape.upper:
-        counts = [
-            target.tests_without_prior(data, each) for each in np.geomspace(shape.lower, shape.upper, 7)
-        ]
-        counts.append(plan["without_prior"])
-        plan["without_prior_worst_shape"] = None if None in counts else max(count or 0 for count in counts)
+    alone = analysis.alone or analysis.estimate
+    shape = None if alone.method == "mle" else alone.shape.value
+    plan = asdict(target) | {"shape": shape, "without_prior": target.tests_without_prior(data, shape)}
     return plan | ({"with_prior": target.tests_with_prior(data, analysis.prior)} if analysis.prior else {})
 
 
