@@ -1,0 +1,127 @@
+"""Sensor histories of many units, held as flat arrays."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from wearline.core.arrays import Flags, Floats, Ints
+from wearline.core.errors import InputError
+
+
+@dataclass(frozen=True)
+class Histories:
+    """Rows are sorted by unit, then by age. A missing reading is NaN."""
+
+    units: list[str]
+    counts: Ints  # rows of each unit
+    failed: Flags  # whether each unit's last row is its failure
+    time: Floats  # age at each row
+    settings: Floats  # (rows, settings)
+    sensors: Floats  # (rows, sensors)
+    setting_names: list[str]
+    sensor_names: list[str]
+
+    @classmethod
+    def from_frame(
+        cls,
+        frame: Any,
+        *,
+        sensors: Sequence[str],
+        settings: Sequence[str] = (),
+        unit: str = "unit",
+        time: str = "time",
+        failed: str | None = None,
+    ) -> Self:
+        """Take a long pandas frame. Without `failed`, every unit ran to failure."""
+        names, codes = np.unique(frame[unit].astype(str).to_numpy(str), return_inverse=True)
+        ages = frame[time].to_numpy(float)
+        if not np.all(np.isfinite(ages) & (ages >= 0)):
+            raise InputError("times must be ages: numbers from 0 up", "Correct them", column=time)
+        order = np.lexsort((ages, codes))
+        counts = np.bincount(codes)
+        last = order[np.cumsum(counts) - 1]
+        return cls(
+            names.tolist(),
+            counts,
+            np.ones(len(names), bool) if failed is None else frame[failed].to_numpy(bool)[last],
+            ages[order],
+            frame[list(settings)].to_numpy(float)[order],
+            frame[list(sensors)].to_numpy(float)[order],
+            list(settings),
+            list(sensors),
+        )
+
+    def __len__(self) -> int:
+        return len(self.units)
+
+    @cached_property
+    def starts(self) -> Ints:
+        """Each unit's first row."""
+        return np.cumsum(self.counts) - self.counts
+
+    @cached_property
+    def owner(self) -> Ints:
+        """Each row's unit."""
+        return np.repeat(np.arange(len(self)), self.counts)
+
+    @cached_property
+    def position(self) -> Ints:
+        """Each row's place within its unit, from 0."""
+        return np.arange(len(self.time)) - self.starts[self.owner]
+
+    @property
+    def ages(self) -> Floats:
+        """Each unit's age at its last row."""
+        return self.time[self.starts + self.counts - 1]
+
+    @property
+    def typical_life(self) -> float:
+        """The time scale of the fleet: the median age at failure, or of all units if that is longer."""
+        return float(max(np.median(self.ages[self.failed]), np.median(self.ages)))
+
+    def take(self, units: Ints) -> Self:
+        """These units, in this order."""
+        return self._rows(units, self.counts[units], ranges(self.starts[units], self.counts[units]))
+
+    def where(self, keep: Flags) -> Self:
+        """These rows. A unit that loses its last row has not failed."""
+        counts = np.bincount(self.owner[keep], minlength=len(self))
+        left = np.flatnonzero(counts)
+        whole = replace(self, failed=self.failed & keep[self.starts + self.counts - 1])
+        return whole._rows(left, counts[left], np.flatnonzero(keep))
+
+    def batches(self, units: int, rows: int) -> Iterator[Self]:
+        """Consecutive runs of whole units, each within both limits unless one unit exceeds them."""
+        first, ends = 0, self.starts + self.counts
+        while first < len(self):
+            fitting = int(np.searchsorted(ends, self.starts[first] + rows, side="right"))
+            stop = max(first + 1, min(first + units, fitting))
+            chosen = np.arange(first, stop)
+            yield self._rows(chosen, self.counts[chosen], slice(self.starts[first], ends[stop - 1]))
+            first = stop
+
+    def _rows(self, units: Ints, counts: Ints, rows: Ints | slice) -> Self:
+        return replace(
+            self,
+            units=[self.units[unit] for unit in units],
+            counts=counts,
+            failed=self.failed[units],
+            time=self.time[rows],
+            settings=self.settings[rows],
+            sensors=self.sensors[rows],
+        )
+
+
+def concatenate(parts: Sequence[Histories]) -> Histories:
+    """Join histories that have the same columns and no unit in common."""
+    arrays = ("counts", "failed", "time", "settings", "sensors")
+    joined: dict[str, Any] = {name: np.concatenate([getattr(p, name) for p in parts]) for name in arrays}
+    return replace(parts[0], units=[unit for part in parts for unit in part.units], **joined)
+
+
+def ranges(starts: Ints, counts: Ints) -> Ints:
+    """`arange(start, start + count)` for each pair, end to end."""
+    return np.arange(counts.sum()) + np.repeat(starts - (np.cumsum(counts) - counts), counts)

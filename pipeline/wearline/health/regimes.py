@@ -1,0 +1,116 @@
+"""Find the operating regimes in a fleet's settings."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wearline.core.arrays import Flags, Floats, Ints
+from wearline.health.histories import Histories
+
+_MOST_LEVELS = 24
+_LEAST_SHARE = 0.005  # of the rows; a rarer combination of settings is no regime
+_LEAST_EFFECT = 0.03  # of some sensor's variance; a setting that explains less is only jitter
+
+
+@dataclass(frozen=True)
+class Regimes:
+    """Clusters of the settings that take distinct levels. The other settings are continuous."""
+
+    centres: Floats  # (regimes, settings)
+    reach: Floats  # (settings,): how far from its regime's centre a setting may lie
+    stepped: Flags  # the settings that define regimes
+    continuous: Flags  # the settings that sensors are regressed on
+    per_unit: Flags  # the settings that differ between units more than within them
+
+    def __len__(self) -> int:
+        return len(self.centres)
+
+    def distances(self, settings: Floats) -> Floats:
+        """(rows, regimes): the largest distance of a known setting from the centre, in reaches."""
+        distance = np.zeros((len(self), len(settings)))
+        for column in np.flatnonzero(self.stepped | self.continuous | self.per_unit):
+            gap = np.abs(settings[:, column] - self.centres[:, column, None]) / self.reach[column]
+            np.fmax(distance, gap, out=distance)
+        return distance.T
+
+
+def find_regimes(histories: Histories) -> Regimes:
+    """Split each setting at its gaps; the combinations of levels that occur are the regimes."""
+    settings = histories.settings
+    count = settings.shape[1]
+    stepped, continuous, per_unit = (np.zeros(count, bool) for _ in range(3))
+    level = np.zeros(settings.shape, np.int64)
+    for column, values in enumerate(settings.T):
+        known = np.isfinite(values)
+        grid = (
+            np.quantile(values[known], np.linspace(0.005, 0.995, 397), method="nearest")
+            if known.any()
+            else []
+        )
+        if len(grid) == 0 or grid[0] == grid[-1]:
+            continue
+        values, owner = np.clip(values[known], grid[0], grid[-1]), histories.owner[known]
+        per_unit[column] = _explained(owner, values[:, None]) > 0.5
+        edges = _gaps(np.asarray(grid))
+        bins = np.searchsorted(edges if len(edges) else np.unique(grid[20::40]), values)
+        if not per_unit[column] and _explained(bins, histories.sensors[known]) < _LEAST_EFFECT:
+            continue
+        units_in_level = np.bincount(np.unique(bins * len(histories) + owner) // len(histories))
+        stepped[column] = len(edges) > 0 and (not per_unit[column] or units_in_level.min() >= 4)
+        continuous[column] = not stepped[column]
+        level[known, column] = bins * stepped[column]
+    members = _members(level[:, stepped], np.isnan(settings[:, stepped]).sum(axis=1) == 0)
+    if not members:  # too many combinations to be regimes
+        stepped, continuous, members = np.zeros(count, bool), continuous | stepped, [np.arange(len(settings))]
+    centres = np.array([[_middle(values) for values in settings[rows].T] for rows in members])
+    centres = centres.reshape(len(members), count)
+    reach = np.array([_reach(settings[:, at], centres[:, at], members) for at in range(count)])
+    return Regimes(centres, reach, stepped, continuous, per_unit)
+
+
+def _gaps(grid: Floats) -> Floats:
+    """The points between tight clusters of a setting's quantiles; none if it is continuous."""
+    steps = np.diff(grid)
+    cuts = np.flatnonzero(steps > 0.02 * (grid[-1] - grid[0]))
+    widths = np.array([np.ptp(cluster) for cluster in np.split(grid, cuts + 1)])
+    tight = 0 < len(cuts) < _MOST_LEVELS and np.all(np.maximum(widths[:-1], widths[1:]) < 2 * steps[cuts])
+    return grid[cuts] + steps[cuts] / 2 if tight else np.empty(0)
+
+
+def _explained(groups: Ints, columns: Floats) -> float:
+    """The largest share of any column's variance that lies between groups, less what chance gives."""
+    best = 0.0
+    stride = max(1, len(groups) // 20_000)
+    for values in columns[::stride].T:
+        known = np.isfinite(values)
+        if known.sum() < 3:
+            continue
+        values = np.clip(values[known], *np.quantile(values[known], [0.01, 0.99]))
+        if np.ptp(values) > 0:
+            values = values - values.mean()
+            sizes, sums = (np.bincount(groups[::stride][known], w) for w in (None, values))
+            between = np.sum(sums**2 / np.maximum(sizes, 1)) / np.sum(values**2)
+            best = max(best, between - np.count_nonzero(sizes) / len(values))
+    return best
+
+
+def _members(levels: Ints, complete: Flags) -> list[Ints]:
+    """The rows of each common combination of levels; none if these leave too many rows out."""
+    rows = np.flatnonzero(complete)
+    key = np.zeros(len(rows), np.int64)
+    for column in levels[rows].T:
+        key = np.unique(key * _MOST_LEVELS + column, return_inverse=True)[1]
+    sizes = np.bincount(key)
+    common = np.flatnonzero(sizes >= max(_LEAST_SHARE * len(rows), min(10, len(rows))))
+    return [rows[key == regime] for regime in common] if sizes[common].sum() > 0.95 * len(rows) else []
+
+
+def _middle(values: Floats) -> float:
+    known = values[np.isfinite(values)]
+    return float(np.quantile(known, [0.01, 0.99], method="nearest").mean()) if len(known) else 0.0
+
+
+def _reach(values: Floats, centres: Floats, members: list[Ints]) -> float:
+    gaps = np.concatenate([np.abs(values[rows] - at) for rows, at in zip(members, centres, strict=True)])
+    spread = np.nanquantile(gaps, 0.99) if np.isfinite(gaps).any() else np.inf
+    return float(max(1.6 * spread, 0.02 * np.ptp(centres)) or 0.01 * abs(centres[0]) or 1e-9)
