@@ -1,0 +1,127 @@
+"""The random-coefficient path model: the posterior of a unit's life, given its history and that it is alive.
+
+For a given life T the path is linear in its Gaussian coefficients, which integrate out exactly. That
+leaves one dimension, T, which a grid covers.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import logsumexp
+
+from wearline.core.arrays import Floats
+from wearline.rul.distribution import from_density
+from wearline.rul.population import Population
+from wearline.rul.shapes import Shapes
+from wearline.rul.signals import Signals
+
+_COARSE, _FINE = 12, 20  # grid points in the first pass, and in the second, around the first's mass
+_OFFSET = 0.05  # of the typical life; the working scale is ln(RUL + offset)
+_DOUBT = 8.0  # about how many failures the population's own parameters use up
+_BATCH = 128
+
+
+@dataclass(frozen=True)
+class Posterior:
+    quantiles: Floats  # (cuts, levels) on the working scale
+    components: Floats  # (cuts, components): probabilities
+    misfit: Floats  # (cuts,): chi-square at the best life, as a normal score
+
+
+@dataclass(frozen=True)
+class PathModel:
+    shapes: Shapes
+    population: Population
+    typical_life: float
+
+    def to_working(self, remaining: Floats) -> Floats:
+        """The scale on which distributions are combined: ln(RUL / typical life + a small offset)."""
+        return np.log(remaining / self.typical_life + _OFFSET)
+
+    def to_remaining(self, working: Floats) -> Floats:
+        return np.maximum(np.exp(working) - _OFFSET, 0.0) * self.typical_life
+
+    def posterior(self, signals: Signals) -> Posterior:
+        starts = range(0, len(signals), _BATCH)
+        parts = [self._posterior(signals.take(slice(start, start + _BATCH))) for start in starts]
+        return Posterior(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+    def _posterior(self, signals: Signals) -> tuple[Floats, Floats, Floats]:
+        weights = self.shapes.weights(signals.values, signals.count, signals.time)
+        population = self.population
+        widest = population.means[:, 0] + 5 * np.sqrt(population.covariances[:, 0, 0])
+        longest = np.exp(widest.max() + population.shift(signals.duty)[:, 0])
+        top = self.to_working(np.maximum(longest, 2 * np.maximum(signals.age, self.typical_life)))
+        grid = np.linspace(np.full(len(top), np.log(_OFFSET)), top, _COARSE, axis=1)
+        density = logsumexp(self._log_density(signals, weights, grid)[0], axis=0)
+        grid = np.linspace(*_bulk(grid, density), _FINE, axis=1)
+        by_component, misfit = self._log_density(signals, weights, grid)
+        density = logsumexp(by_component, axis=0)
+        components = logsumexp(by_component, axis=2)
+        return from_density(grid, density), np.exp(components - logsumexp(components, axis=0)).T, misfit
+
+    def _log_density(self, signals: Signals, weights: Floats, grid: Floats) -> tuple[Floats, Floats]:
+        """ln p(component, grid point, history) up to a constant, as (components, cuts, points); misfit."""
+        life = np.maximum(signals.age[:, None] + self.to_remaining(grid), 1e-6 * self.typical_life)
+        gram, moment = statistics(self.shapes, signals, weights, life)
+        squares = np.sum(weights * signals.values**2, axis=(1, 2))[:, None]
+        channels, shapes = moment.shape[2:]
+        size = channels * shapes
+        population, log_life = self.population, np.log(life)
+        system = np.empty((*life.shape, size + 1, size + 1))
+        densities, chi_squares = [], []
+        for component, share in enumerate(population.shares):
+            slope, precision = population.given_life(component)
+            centre = population.means[component] + population.shift(signals.duty)
+            spread = np.sqrt(population.covariances[component, 0, 0])
+            score = (log_life - centre[:, :1]) / spread
+            # Coefficients follow ln T only as far as lives were seen.
+            prior = centre[:, None, 1:] + (np.clip(score, -3, 3) * spread)[..., None] * slope
+            # A regression on few failures predicts less surely, the more so far from their lives.
+            doubt = 1 + (_DOUBT + np.minimum(score**2, 25)) / population.failures
+            prior = prior.reshape(moment.shape)
+            residual = moment - np.einsum("cpkij,cpkj->cpki", gram, prior)
+            # The Cholesky factor of the bordered system holds the determinant and the quadratic form.
+            system[..., :size, :size] = precision / doubt[..., None, None]
+            for channel in range(channels):
+                part = slice(channel * shapes, (channel + 1) * shapes)
+                system[..., part, part] += gram[:, :, channel]
+            system[..., size, :size] = system[..., :size, size] = residual.reshape(*life.shape, size)
+            system[..., size, size] = 1 + (1 + 1e-9) * (squares - np.sum(prior * (moment + residual), (2, 3)))
+            diagonal = np.diagonal(np.linalg.cholesky(system), axis1=2, axis2=3)
+            chi_square = diagonal[..., -1] ** 2 - 1
+            volume = (np.linalg.slogdet(precision)[1] - size * np.log(doubt)) / 2 - np.log(
+                diagonal[..., :-1]
+            ).sum(axis=2)
+            freedom = min(max(population.failures * share, 3.0), 20.0)
+            tail = -(freedom + 1) / 2 * np.log1p(score**2 / freedom)  # Student's t: few failures, wide tails
+            densities.append(np.log(share / spread) + tail + volume + grid - log_life)
+            chi_squares.append(chi_square)
+        # A history that no life explains is noisier than assumed, so it counts for less.
+        least = np.min(chi_squares, axis=(0, 2)).clip(0)
+        terms = np.maximum((signals.count > 0).sum(axis=1) * channels, 1)
+        excess = np.maximum(1, least / (terms + 3 * np.sqrt(2 * terms)))
+        misfit = (np.cbrt(least / terms) - 1) * np.sqrt(4.5 * terms)  # Wilson–Hilferty
+        return np.array(densities) - np.array(chi_squares) / (2 * excess[:, None]), misfit
+
+
+def statistics(shapes: Shapes, signals: Signals, weights: Floats, life: Floats) -> tuple[Floats, Floats]:
+    """ΦᵀWΦ and ΦᵀWy of each cut, candidate life and channel."""
+    design = shapes.at(signals.time[:, None, :] / life[:, :, None])
+    cuts, points, blocks, size = design.shape
+    design = np.ascontiguousarray(design.transpose(0, 1, 3, 2))
+    first, second = np.triu_indices(size)
+    pair = np.zeros((size, size), int)
+    pair[first, second] = pair[second, first] = np.arange(len(first))
+    products = (design[:, :, first] * design[:, :, second]).reshape(cuts, -1, blocks)
+    gram = (products @ weights).reshape(cuts, points, len(first), -1).transpose(0, 1, 3, 2)[..., pair]
+    moment = design.reshape(cuts, -1, blocks) @ (weights * signals.values)
+    return gram, moment.reshape(cuts, points, size, -1).transpose(0, 1, 3, 2)
+
+
+def _bulk(grid: Floats, density: Floats) -> tuple[Floats, Floats]:
+    """The grid points just outside those whose density matters."""
+    matters = density > density.max(axis=1, keepdims=True) - 10
+    first, last = matters.argmax(axis=1), grid.shape[1] - 1 - matters[:, ::-1].argmax(axis=1)
+    rows = np.arange(len(grid))
+    return grid[rows, np.maximum(first - 1, 0)], grid[rows, np.minimum(last + 1, grid.shape[1] - 1)]

@@ -1,0 +1,43 @@
+"""What training leaves behind for the evaluation, and its doubts about the data."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wearline.core.arrays import Flags
+from wearline.health.histories import Histories
+from wearline.rul.signals import Signals
+from wearline.rul.validation import HeldOut
+
+FEW_FAILURES = 20
+
+
+@dataclass(frozen=True)
+class TrainingRecord:
+    held_out: HeldOut
+    index: Signals  # the training units' health index
+    failed: Flags
+    notes: list[str]  # on the sample and its columns
+    cautions: list[str]  # on how far the model can be trusted
+
+
+def cautions(histories: Histories, fleet_failed: Flags) -> list[str]:
+    found, failures = [], int(fleet_failed.sum())
+    if failures < FEW_FAILURES:
+        found.append(
+            f"Only {failures} training units failed, so the intervals are widened and the validation itself "
+            f"is rough. A way of failing that those {failures} did not show cannot be forecast. About "
+            f"{FEW_FAILURES} failures would narrow the intervals markedly."
+        )
+    if fleet_failed.mean() < 0.5:
+        found.append(
+            f"{len(fleet_failed) - failures:,} of the {len(fleet_failed):,} training units have not failed. "
+            "Their histories are used, but validation can score only the failed ones, which tend to be "
+            "the short-lived; long lives are partly extrapolated."
+        )
+    if np.median(histories.time[histories.starts] / histories.ages.clip(1e-300)) > 0.5:
+        found.append(
+            "Most training histories begin in the second half of their last time. Times must be ages since "
+            "new: if they are clock or calendar readings, subtract each unit's start."
+        )
+    return found
