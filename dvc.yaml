@@ -8,6 +8,123 @@ stages:
     outs:
       - data/processed/params.ok: {cache: false}
 
+  fleets_ingest:
+    foreach: ${fleets}
+    do:
+      cmd: wearline stage ingest fleets "${key}"
+      params:
+        - fleets.${key}
+      deps:
+        - ${item.data}
+        - data/processed/params.ok
+        - pipeline/wearline/core
+        - pipeline/wearline/health
+        - pipeline/wearline/params/base.py
+        - pipeline/wearline/params/fleets.py
+        - pipeline/wearline/rul/requirements.py
+        - pipeline/wearline/stages/common
+        - pipeline/wearline/stages/fleets/ingest
+        - pipeline/wearline/stages/fleets/shared
+        - pipeline/wearline/storage
+        - pipeline/wearline/tables
+      outs:
+        - data/processed/fleets/${key}
+
+  fleets_train:
+    foreach: ${fleets}
+    do:
+      cmd: wearline stage train fleets "${key}"
+      deps:
+        - data/processed/fleets/${key}/train
+        - pipeline/wearline/core
+        - pipeline/wearline/degradation
+        - pipeline/wearline/health
+        - pipeline/wearline/params/base.py
+        - pipeline/wearline/params/fleets.py
+        - pipeline/wearline/rul
+        - pipeline/wearline/stages/common
+        - pipeline/wearline/stages/fleets/shared
+        - pipeline/wearline/stages/fleets/train.py
+        - pipeline/wearline/storage
+        - pipeline/wearline/tables/arrow.py
+      outs:
+        - models/fleets/${key}/model.json
+        - models/fleets/${key}/model.npz
+        - models/fleets/${key}/validation.json
+        - models/fleets/${key}/validation.npz
+        - models/fleets/${key}/curve.json
+        - models/fleets/${key}/curve.npz
+
+  fleets_settings:
+    foreach: ${fleets}
+    do:
+      cmd: wearline stage settings fleets "${key}"
+      deps:
+        - data/processed/fleets/${key}/settings.json
+        - pipeline/wearline/core
+        - pipeline/wearline/params/base.py
+        - pipeline/wearline/stages/common
+        - pipeline/wearline/stages/fleets/settings.py
+        - pipeline/wearline/stages/fleets/shared
+        - pipeline/wearline/storage
+      outs:
+        - models/fleets/${key}/settings.json
+
+  fleets_predict:
+    foreach: ${fleets}
+    do:
+      cmd: wearline stage predict fleets "${key}"
+      deps:
+        - data/processed/fleets/${key}
+        - models/fleets/${key}/model.json
+        - models/fleets/${key}/model.npz
+        - pipeline/wearline/core
+        - pipeline/wearline/health
+        - pipeline/wearline/params/base.py
+        - pipeline/wearline/params/fleets.py
+        - pipeline/wearline/rul
+        - pipeline/wearline/stages/common
+        - pipeline/wearline/stages/fleets/predict.py
+        - pipeline/wearline/stages/fleets/shared
+        - pipeline/wearline/storage
+        - pipeline/wearline/tables
+      outs:
+        - data/processed/forecasts/${key}
+        - reports/fleets/${key}/rul.csv
+
+  fleets_evaluate:
+    foreach: ${fleets}
+    do:
+      cmd: wearline stage evaluate fleets "${key}"
+      deps:
+        - data/processed/fleets/${key}
+        - data/processed/forecasts/${key}
+        - models/fleets/${key}
+        - pipeline/wearline/core
+        - pipeline/wearline/degradation
+        - pipeline/wearline/health
+        - pipeline/wearline/life
+        - pipeline/wearline/params/base.py
+        - pipeline/wearline/params/fleets.py
+        - pipeline/wearline/rul
+        - pipeline/wearline/stages/common
+        - pipeline/wearline/stages/fleets/evaluate
+        - pipeline/wearline/stages/fleets/shared
+        - pipeline/wearline/storage
+        - pipeline/wearline/tables/arrow.py
+      outs:
+        - reports/fleets/${key}/summary.json
+        - reports/fleets/${key}/details.json
+      metrics:
+        - reports/fleets/${key}/metrics.json
+      plots:
+        - reports/fleets/${key}/accuracy_by_life.json:
+            x: fraction
+            y: rmse_raw
+        - reports/fleets/${key}/reliability.json:
+            x: time
+            y: value
+
   wear_ingest:
     foreach: ${wear}
     do:

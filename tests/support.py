@@ -11,7 +11,7 @@ from wearline.stages.common.job import Job
 CHECKOUT = Path(__file__).parent.parent
 EXAMPLES = CHECKOUT / "data" / "examples"
 STORED = Path(__file__).parent / "stored"
-STEPS = {"fleets": ("train", "predict", "evaluate")}
+STEPS = {"fleets": ("train", "settings", "predict", "evaluate")}
 
 
 def write_params(root, **studies):

@@ -26,7 +26,7 @@ def simulate(arguments: Namespace) -> None:
 
 
 def predict(arguments: Namespace) -> None:
-    from wearline.stages.fleets.predict import predict_file
+    from wearline.stages.fleets.predict_file import predict_file
 
     options = dict(option.partition("=")[::2] for option in arguments.read)
     for line in predict_file(
@@ -64,7 +64,9 @@ def stage(arguments: Namespace) -> None:
     from wearline.stages.common.job import Job
 
     step, kind, name = arguments.step, arguments.kind, arguments.name
-    study_steps = ("ingest", "train", "predict", "evaluate") if kind == "fleets" else ("ingest", "fit")
+    study_steps = (
+        ("ingest", "train", "settings", "predict", "evaluate") if kind == "fleets" else ("ingest", "fit")
+    )
     if step == "params":
         from wearline.project.code_link import link_code
 

@@ -139,6 +139,11 @@ class Table:
         instants, missing = self._instants(column, allow_missing)
         return np.where(missing, np.nan, instants / self._microseconds(column, time_unit))
 
+    @property
+    def rows(self) -> Ints:
+        """Every row's number in an editor."""
+        return self._cells.rows
+
     def row(self, position: int) -> int:
         """The row's number in an editor."""
         return int(self._cells.rows[position])

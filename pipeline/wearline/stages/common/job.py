@@ -72,12 +72,13 @@ class Job:
             raise InputError("the file or folder does not exist", remedy, file=data)
         return data
 
-    def save_inputs(self, study: Study, files: Iterable[Path], notes: Sequence[str]) -> None:
-        """Record the validated params, the hashes of the data and the reader's notes for later stages."""
+    def save_inputs(self, study: Study, files: Iterable[Path], notes: Sequence[str]) -> list[str]:
+        """Record the validated params, the hashes of the data and the reader's notes. Returns the hashes."""
         base = self.data(study) if self.data(study).is_dir() else self.data(study).parent
         hashes = {path.relative_to(base).as_posix(): file_hash(path) for path in files}
         params = study.model_dump(mode="json", exclude_unset=True)
         write_json(self.processed / "inputs.json", {"params": params, "files": hashes, "notes": notes})
+        return list(hashes.values())
 
     def load_inputs(self, schema: type[AnyStudy]) -> tuple[AnyStudy, dict[str, str], list[str]]:
         """The study, its files' SHA-256 by name, and the reader's notes."""

@@ -1,0 +1,1 @@
+"""A fleet's stages: ingest, train, settings, predict and evaluate."""

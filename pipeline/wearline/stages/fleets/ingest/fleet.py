@@ -1,0 +1,116 @@
+"""Read and validate all of a fleet's files."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from wearline.core.arrays import Floats
+from wearline.core.errors import InputError
+from wearline.health.histories import Histories, concatenate
+from wearline.health.normaliser import Normaliser, fit_normaliser
+from wearline.health.screening import screen_sensors
+from wearline.params.fleets import FleetStudy
+from wearline.rul.requirements import require_failures, trainable
+from wearline.stages.common.job import Job
+from wearline.stages.fleets.ingest.gather import Group, grouped, tally_notes
+from wearline.stages.fleets.ingest.layout import Layout, find_layout
+from wearline.stages.fleets.ingest.truth import read_truth
+from wearline.stages.fleets.shared.partitions import Catalogue, part_path, write_partition
+from wearline.stages.fleets.shared.runner import Runner, connect
+from wearline.tables import list_parts, read_pieces
+
+_GLIMPSE_UNITS, _GLIMPSE_ROWS = 40, 100  # enough to find the regimes and live sensors
+
+
+@dataclass(frozen=True)
+class Fleet:
+    layout: Layout
+    files: dict[str, list[Path]]  # by role
+    train: Catalogue
+    current: Catalogue | None
+    truth: Floats | None
+    notes: list[str]
+    glimpse: Histories  # a few training units, screened as training will screen them
+    normaliser: Normaliser  # of the glimpse
+    screening_notes: list[str]
+
+
+def read_fleet(job: Job, study: FleetStudy, out: Path | None) -> Fleet:
+    """With `out`, write the partitions there too."""
+    paths = _locate(job, study)
+    files = {role: list_parts(path) for role, path in paths.items()}
+    first = next((table for file in files["train"] for table in read_pieces(file, study.read, 5000)), None)
+    if first is None:
+        raise InputError("the table has no data rows", "Export it again with its rows", file=paths["train"])
+    layout, notes = find_layout(first, study.columns)
+    catalogues, glimpses = {}, {}
+    with connect(study.scheduler if out else None) as runner:
+        for role, wanted in (("train", layout), ("current", replace(layout, failed=None))):
+            if role in files:
+                folder = out / role if out else None
+                catalogues[role], glimpses[role], found = _read(files[role], wanted, study, runner, folder)
+                notes += found
+    train, current, truth = catalogues["train"], catalogues.get("current"), None
+    if "truth" in paths and current:
+        truth, found = read_truth(paths["truth"], study.read, layout.unit, current.units)
+        notes += found
+    try:
+        require_failures(int(trainable(train.failed, train.counts).sum()))
+        glimpse, screened = (
+            (glimpses["train"], []) if study.columns.sensors else screen_sensors(glimpses["train"])
+        )
+        normaliser = fit_normaliser(glimpse)
+    except InputError as error:
+        error.file = str(paths["train"])
+        raise
+    return Fleet(
+        layout, files, train, current, truth, list(dict.fromkeys(notes)), glimpse, normaliser, screened
+    )
+
+
+def _locate(job: Job, study: FleetStudy) -> dict[str, Path]:
+    """The files by role. When `train` is not named, a folder's train*, test* and rul* files are taken."""
+    guesses = {"train": ["train*"], "current": ["current*", "test*"], "truth": ["truth*", "rul*"]}
+    found = {
+        role: job.locate(study, role, getattr(study, role), () if study.train else patterns)
+        for role, patterns in guesses.items()
+    }
+    data = job.data(study)
+    if found["train"] is None and data.is_dir() and (found["current"] or found["truth"]):
+        raise InputError("the folder's training file is not clear", "Name it in `train`", file=data)
+    if found["truth"] and not found["current"]:
+        raise InputError("there is truth, but no units in service", "Name their file in `current`", file=data)
+    return {role: path for role, path in (found | {"train": found["train"] or data}).items() if path}
+
+
+def _read(
+    files: list[Path], layout: Layout, study: FleetStudy, runner: Runner, folder: Path | None
+) -> tuple[Catalogue, Histories, list[str]]:
+    if folder:
+        folder.mkdir(parents=True, exist_ok=True)
+    with grouped(files, layout, study.read, study.time_unit, runner, folder) as (groups, notes):
+        store = partial(_store, folder and folder.resolve(), -(-_GLIMPSE_UNITS // len(groups)))
+        parts, glimpses, tallies = zip(*runner.map(store, list(enumerate(groups)), "Sorting"), strict=True)
+    columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
+    units = [unit for group in groups for unit in group.units]
+    catalogue = Catalogue(units, *columns, layout.settings, layout.sensors)  # type: ignore[call-arg,arg-type]
+    name = files[0].name if len(files) == 1 else files[0].parent.name
+    return catalogue, concatenate(glimpses), notes + tally_notes(list(tallies), name, study.read.duplicates)
+
+
+def _store(
+    folder: Path | None, glimpse_units: int, numbered: tuple[int, Group]
+) -> tuple[tuple[np.ndarray, ...], Histories, dict[str, int]]:
+    """Write a partition. Only its units' totals and a glimpse of their rows go back to the client."""
+    number, group = numbered
+    histories, tally = group.gather()
+    if folder:
+        write_partition(part_path(folder, number), histories)
+    useful = np.flatnonzero(trainable(histories.failed, histories.counts))
+    some = histories.take(useful[:: max(1, len(useful) // glimpse_units)])
+    back = some.counts[some.owner] - 1 - some.position
+    glimpse = some.where(back % np.maximum(some.counts // _GLIMPSE_ROWS, 1)[some.owner] == 0)
+    totals = np.full(len(histories), number), histories.counts, histories.ages, histories.failed
+    return totals, glimpse, tally

@@ -1,0 +1,79 @@
+"""Forecasts on their way between stages, and as the columns of rul.csv."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from wearline.core.arrays import Floats, Ints
+from wearline.params.fleets import Scoring
+from wearline.rul.decisions import cheapest_delay
+from wearline.rul.model import FleetModel, Forecast
+from wearline.stages.common.job import Job
+from wearline.storage.models import load_model, save_model
+
+
+@dataclass(frozen=True)
+class InService:
+    """What the predict stage hands to the evaluation."""
+
+    forecast: Forecast
+    order: Ints  # riskiest first
+    traces: list[list[list[float]]]  # the ages and health indices of the first units in that order
+
+
+def save_in_service(job: Job, in_service: InService) -> None:
+    save_model(_folder(job) / "forecast.json", in_service)
+
+
+def load_in_service(job: Job) -> InService:
+    return load_model(_folder(job) / "forecast.json", InService)
+
+
+def _folder(job: Job) -> Path:
+    return job.root / "data" / "processed" / "forecasts" / job.name
+
+
+def load_fleet_model(folder: Path) -> FleetModel:
+    return load_model(folder / "model.json", FleetModel)
+
+
+def horizons_of(scoring: Scoring, model: FleetModel) -> list[float]:
+    life = model.experts.paths.typical_life
+    return sorted(set(scoring.horizons or [float(f"{share * life:.1g}") for share in (0.05, 0.15, 0.25)]))
+
+
+def probability_column(horizon: float) -> str:
+    return "p_fail_" + np.format_float_positional(horizon, trim="-")
+
+
+def rul_columns(forecast: Forecast, scoring: Scoring, horizons: list[float]) -> dict[str, Any]:
+    """The columns of rul.csv. Replacement times are ages, like `time`."""
+    remaining, age = forecast.remaining, forecast.age
+    figures = {
+        "rul_mean": remaining.mean(),
+        "rul_median": remaining.quantile(0.5),
+        "rul_q05": remaining.quantile(0.05),
+        "rul_q95": remaining.quantile(0.95),
+        **{probability_column(horizon): remaining.failure(horizon) for horizon in horizons},
+    }
+    if scoring.rul_cap:
+        figures["rul_capped"] = remaining.mean(scoring.rul_cap)
+    figures["replace_by"] = age + remaining.quantile(scoring.risk)
+    if costs := scoring.costs:
+        figures["cheapest_replacement"] = age + cheapest_delay(remaining, age, costs.planned, costs.unplanned)
+    figures["health_index"] = forecast.health
+    return {
+        "unit": forecast.units,
+        "time": [int(value) if value.is_integer() else value for value in age.tolist()],
+        **{name: rounded(values, 7) for name, values in figures.items()},
+        "fault_mode": forecast.fault_mode,
+        "fault_mode_probability": rounded(forecast.fault_mode_probability, 3),
+        "drivers": ["; ".join(names) for names in forecast.drivers],
+        "flags": ["; ".join(names) for names in forecast.flags],
+    }
+
+
+def rounded(values: Floats, digits: int) -> list[float]:
+    return [float(f"{value:.{digits}g}") for value in values.tolist()]
