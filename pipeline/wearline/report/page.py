@@ -5,6 +5,7 @@ import dataclasses
 import hashlib
 import io
 import json
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from importlib import import_module, resources
@@ -14,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 from ruamel.yaml import YAML
 
 from wearline import __version__
@@ -44,7 +45,7 @@ def render(entries: Sequence[Entry]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"runs": _runs, "data": _script_data}
+    environment.filters |= {"runs": _runs, "data": _script_data, "prose": _prose}
     assets = resources.files("wearline.report") / "assets"
     own = "\n".join((assets / name).read_text(encoding="utf-8") for name in ("charts.js", "units.js"))
     scripts = [_plotly_script(), own] if entries else []
@@ -83,7 +84,7 @@ def _view(entry: Entry, anchor: str) -> dict[str, Any]:
 def _labels(entry: Entry) -> list[str]:
     """Simulated or constructed data are labelled as such, also where they arrive through a link."""
     own = {entry.study.origin} - {"measured"}
-    linked = set(entry.summary.get("linked_origins", ())) - own - {"measured"}
+    linked = set(entry.summary.get("origins", ())) - own - {"measured"}
     return [f"{origin} data" for origin in own] + [f"uses {origin} data" for origin in sorted(linked)]
 
 
@@ -98,6 +99,11 @@ def _warnings_in(blocks: Sequence[Block]) -> Iterator[str]:
 def _runs(blocks: Sequence[Block]) -> list[tuple[str, list[Block]]]:
     """Neighbouring blocks of one type, so that charts can share a row."""
     return [(kind, list(run)) for kind, run in groupby(blocks, lambda block: type(block).__name__)]
+
+
+def _prose(text: str) -> Markup:
+    """Escaped text, with the params keys that it quotes in backticks set as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
 
 
 def _script_data(content: object) -> Markup:

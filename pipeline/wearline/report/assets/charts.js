@@ -43,7 +43,7 @@ function traces(series, position, inLegend) {
 function layout(chart) {
   const axis = (title, log) => ({
     title: { text: asText(title), standoff: 8 }, automargin: true, gridcolor: "#e8ecf0", zeroline: false,
-    exponentformat: "power", minexponent: 5, ...(log ? { type: "log" } : {}),
+    exponentformat: "power", minexponent: 5, ...(log ? { type: "log", minorloglabels: "complete" } : {}),
   });
   const xaxis = axis(chart.x_title, chart.log_x);
   const yaxis = axis(chart.y_title, chart.log_y);
@@ -53,15 +53,15 @@ function layout(chart) {
     yaxis.tickvals = chart.y_ticks.map(([value]) => value);
     yaxis.ticktext = chart.y_ticks.map(([, text]) => asText(text));
   }
-  const mark = ([, text], place, textposition) => ({
+  const mark = ([, text], place, textposition, yanchor) => ({
     type: "line", line: { color: "#55606b", width: 1, dash: "dot" }, ...place,
-    label: { text: asText(text), textposition, font: { size: 11, color: "#55606b" } },
+    label: { text: asText(text), textposition, font: { size: 11, color: "#55606b" }, textangle: 0, xanchor: "left", yanchor },
   });
   return {
     xaxis, yaxis,
     shapes: [
-      ...chart.x_marks.map((at) => mark(at, { x0: at[0], x1: at[0], yref: "paper", y0: 0, y1: 1 }, "end")),
-      ...chart.y_marks.map((at) => mark(at, { y0: at[0], y1: at[0], xref: "paper", x0: 0, x1: 1 }, "start")),
+      ...chart.x_marks.map((at) => mark(at, { x0: at[0], x1: at[0], yref: "paper", y0: 0, y1: 1 }, "end", "top")),
+      ...chart.y_marks.map((at) => mark(at, { y0: at[0], y1: at[0], xref: "paper", x0: 0, x1: 1 }, "start", "bottom")),
     ],
     margin: { l: 55, r: 12, t: 10, b: 45 },
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#1c2530" },

@@ -14,6 +14,10 @@ function element(tag, text, parent, className) {
 function cellText(value, kind) {
   if (value === null) return "–";
   if (kind === "number") return value.toLocaleString("en", { maximumSignificantDigits: 3 });
+  if (kind === "deadline") { // rounded down, so never later than computed
+    const step = 10 ** Math.min(0, Math.floor(Math.log10(value || 1)) - 2);
+    return (Math.floor(value / step) * step).toLocaleString("en", { maximumSignificantDigits: 12 });
+  }
   if (kind === "exact") return value.toLocaleString("en", { maximumSignificantDigits: 7 });
   if (kind !== "percent") return value;
   if (value < 0.001 || value > 0.999) return value < 0.5 ? "< 0.1 %" : "> 99.9 %";
@@ -67,7 +71,7 @@ function unitTable(root) {
     element("p", forecast ? forecast.text : brief, panel);
     if (rows[at][flagsAt]) {
       const list = element("ul", null, panel, "warnings");
-      for (const flag of rows[at][flagsAt].split(", ")) element("li", meanings[flag], list);
+      for (const flag of rows[at][flagsAt].split("; ")) element("li", meanings[flag], list);
     }
     const grid = element("div", null, panel, "charts");
     for (const chart of forecast ? forecast.charts : []) {
