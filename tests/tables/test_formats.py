@@ -48,7 +48,7 @@ def test_a_sheet_with_a_title_a_margin_and_typed_cells(read):
     np.testing.assert_array_equal(table.numbers("gap", allow_missing=True), [1.234, 2.5, np.nan])
     assert table.times("at", "days").tolist() == [0, 0.5, 2]
     assert table.failures("failed").tolist() == [True, False, False]
-    assert (table.row(2), table.notes) == (6, [])
+    assert (table.rows[2], table.notes) == (6, [])
 
 
 def test_a_sheets_true_numbers_do_not_settle_its_text(read):
@@ -114,7 +114,7 @@ def test_pieces_hold_every_row_once_under_its_own_number(tmp_path, form):
     for piece in pieces:
         last = int(piece.numbers("x")[-1])
         expected = last - 999 if form == "parquet" else text[: text.index(f"u,{last}")].count("\n") + 1
-        assert piece.row(len(piece) - 1) == expected
+        assert piece.rows[-1] == expected
 
 
 def test_a_folders_parts(tmp_path):

@@ -121,6 +121,8 @@ def test_cmapss_against_numpy(reference):
         ("at load (N)\n2025-01-02 10:00 5\n", {"delimiter": "space"}, ["at", "load (N)"], [5]),
         ("part,p\nseal; inner,0.1\nseal; outer,0.2\n", {}, ["part", "p"], [0.1, 0.2]),
         ("unit,p\n#1,0.1\n# 2,0.2\n#3,0.3\n", {}, ["unit", "p"], [0.1, 0.2, 0.3]),
+        ("unit ,rul \nPump 1,400\nPump 2,700\n", {}, ["unit", "rul"], [400, 700]),
+        ("Pump report\n\nunit,rul\nPump 1,400\nPump 2,700\n", {}, ["unit", "rul"], [400, 700]),
         ("unit,p\nSum,1\nSum,2\n", {}, ["unit", "p"], [1, 2]),
     ],
 )

@@ -52,15 +52,12 @@ def find_delimiter(lines: list[str], decimal: str | None, path: Path) -> str:
             if 2 * sum(len(cells) > 1 for cells in later) < max(len(later), 1):
                 continue
             count = max(Counter(len(cells) for cells in rows if len(cells) > 1).values())
-            if delimiter == " " and max(scores.values()) > 1:
-                # Spaces win only where each other separator sits inside a number.
-                marked = [cell for cells in later for cell in cells if re.search("[,;|]", cell)]
-                if marked and all(map(is_value, marked)) and scores.get(",") and not scores.get("\t"):
-                    scores[" "] = count + 0.5
-                elif scores.keys() == {ONE_COLUMN}:
-                    scores[" "] = count
-            else:
+            if delimiter != " " or scores.keys() == {ONE_COLUMN}:
                 scores[delimiter] = count
+            elif scores.keys() == {ONE_COLUMN, ","} and all(
+                is_value(cell) for cells in rows for cell in cells if "," in cell
+            ):
+                scores[delimiter] = count + 0.5  # every comma sits inside a number
     return max(scores, key=lambda delimiter: scores[delimiter])
 
 

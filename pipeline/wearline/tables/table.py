@@ -144,13 +144,9 @@ class Table:
         """Every row's number in an editor."""
         return self._cells.rows
 
-    def row(self, position: int) -> int:
-        """The row's number in an editor."""
-        return int(self._cells.rows[position])
-
     def error(self, position: int | None, column: str | None, cause: str, remedy: str) -> InputError:
         """An error that names the file, and the row as an editor numbers it."""
-        row = None if position is None else self.row(position)
+        row = None if position is None else int(self.rows[position])
         return InputError(cause, remedy, file=self.path, row=row, column=column)
 
     def refuse(self, bad: Flags, column: str | None, cause: str, remedy: str) -> None:
