@@ -53,6 +53,14 @@ def test_doubtful_numbers_are_refused(read, text, message):
         read(text).numbers("x")
 
 
+@pytest.mark.parametrize("cell", ["(0.5)", "0.5-", "5 %"])
+def test_a_column_of_decorated_numbers_is_refused_and_not_taken_for_text(read, cell):
+    table = read(column(cell, cell))
+    assert table.is_numeric("x")
+    with pytest.raises(InputError, match="not a number"):
+        table.numbers("x")
+
+
 def test_a_likely_decimal_point_between_tabs_is_noted(read):
     table = read(column("1.234", "2.500", delimiter="\t"))
     assert table.numbers("x").tolist() == [1.234, 2.5]

@@ -28,6 +28,8 @@ def _pattern(mark: str) -> str:
 
 _NUMBER = {mark: _pattern(mark) for mark in ".,"}
 _ANY_NUMBER = "|".join(_NUMBER.values())
+# (5), 5- and 5% are refused, rather than letting their column pass for text.
+_MEANT_AS_NUMBER = f"[(<>]?(?:{_ANY_NUMBER})(?:[-)]| ?%)?"
 _TWO_READINGS = f"{_SIGN}[1-9][0-9]{{0,2}}[.,][0-9]{{3}}"
 
 
@@ -46,7 +48,7 @@ def mostly_numbers(column: Column) -> bool:
     if (values := _plain(column.text)) is not None:
         return not np.isnan(values).all()
     filled = ~arrow.matches(column.text, _MISSING)
-    return bool(2 * arrow.matches(column.text, _ANY_NUMBER).sum() > filled.sum())
+    return bool(2 * arrow.matches(column.text, _MEANT_AS_NUMBER).sum() > filled.sum())
 
 
 def marks_shown(columns: Iterable[Column]) -> set[str]:
@@ -74,7 +76,7 @@ def parse_numbers(
     values = _plain(text)
     if values is None or (decimal != "." and b"." in arrow.text_bytes(text)):
         filled = ~arrow.matches(text, _MISSING)
-        remedy = "Write the number alone, without a unit or a remark"
+        remedy = "Write it plainly, like -1.5, without a unit or a remark"
         reject(filled & ~arrow.matches(text, _ANY_NUMBER), "this is not a number", remedy)
         mark = decimal or _decimal_mark(text, delimiter, file_marks, note)
         cause = f"this is not a number with the decimal mark {mark!r}"
