@@ -43,7 +43,8 @@ class RandomPaths(Estimator):
     so a variance of zero is an ordinary point of the search.
 
     The prior is |Cov(A, V) + σ²M⁻¹|⁻²/σ², where M is the mean of the units' Z'Z. With little measurement
-    error it gives the exact normal tolerance limits at every time.
+    error it gives the exact normal tolerance limits at every time. The effect of stress is learnt from
+    the same units as their spread, so with one the power is −3/2, which gives up a degree of freedom.
     """
 
     closed_form = 1
@@ -107,7 +108,8 @@ class RandomPaths(Estimator):
         count, first, second = _mean_design(fit.lines)
         design = count * second - first**2
         total = 1 + count * top**2 + 2 * first * top * low + second * (low**2 + corner**2)
-        prior = -2 * np.log(total / design + (top * corner) ** 2)
+        power = 1.5 if self.data.frame.law else 2.0
+        prior = (2 - power) * np.log(design) - power * np.log(total / design + (top * corner) ** 2)
         jacobian = np.log(top**2 * corner * np.cosh(free["p"]) * np.cosh(free["q"]) * np.cosh(free["r"]))
         return np.where(top > 0, self._restricted(fit, len(self.data.times)) + prior + jacobian, -np.inf)
 
