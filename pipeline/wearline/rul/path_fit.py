@@ -60,18 +60,18 @@ def _observe(shapes: Shapes, signals: Signals, lives: Floats, weights: Floats) -
 def _cluster(changes: Floats, seed: int) -> Floats:
     """Share the units among components by how their channels changed over life.
 
-    Take as many components as the failures can support, since they also bend the Gaussian to the fleet;
-    and more only where BIC finds distinct clusters.
+    One component, unless BIC finds more. Then take as many as the failures can support, since further
+    components also bend the Gaussian to the fleet.
     """
-    best, lowest = np.ones((len(changes), 1)), np.inf
-    supported = min(len(changes) // _UNITS_PER_COMPONENT, _MOST_COMPONENTS)
-    possible = min(len(changes) // (2 * _LEAST_PER_COMPONENT), _MOST_COMPONENTS)
-    for count in range(1, possible + 1) if possible > 1 else ():
+    options = [np.ones((len(changes), 1))]
+    scores = []
+    for count in range(1, min(len(changes) // (2 * _LEAST_PER_COMPONENT), _MOST_COMPONENTS) + 1):
         with warnings.catch_warnings(action="ignore"):  # an unconverged start is good enough for EM
             mixture = GaussianMixture(count, n_init=2, reg_covar=1e-2, random_state=seed).fit(changes)
-        membership, score = mixture.predict_proba(changes), mixture.bic(changes)
-        if (count <= supported or score < lowest - 6) and membership.sum(
-            axis=0
-        ).min() >= _LEAST_PER_COMPONENT:
-            best, lowest = membership[:, np.argsort(-mixture.weights_)], min(score, lowest)
-    return best
+        membership = mixture.predict_proba(changes)[:, np.argsort(-mixture.weights_)]
+        if membership.sum(axis=0).min() >= _LEAST_PER_COMPONENT:
+            options.append(membership)
+            scores.append(mixture.bic(changes) + 6 * count)
+    found = options[1 + np.argmin(scores)].shape[1] if scores else 1
+    wanted = 1 if found == 1 else max(found, len(changes) // _UNITS_PER_COMPONENT)
+    return [option for option in options if option.shape[1] <= wanted][-1]
