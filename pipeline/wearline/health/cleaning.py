@@ -59,17 +59,19 @@ def fit_cleaner(raw: Floats, normal: Floats, position: Ints) -> Cleaner:
 def _departures(values: Floats, position: Ints) -> tuple[Floats, Floats]:
     """Each cell's distance from the median of itself and the two before, and the step between those two."""
     filled = carry_forward(values, position) if np.isnan(values).any() else values
-    rows = np.arange(len(values))
+    median, step = np.full((2, *values.shape), np.nan)
+    first, second, third = filled[:-2], filled[1:-1], filled[2:]
+    low, high = np.minimum(first, second), np.maximum(first, second)
+    np.subtract(high, low, out=step[2:])
+    np.maximum(low, np.minimum(high, third, out=high), out=median[2:])
+    median[position < 2] = np.nan
     # A unit's first two rows are compared with its first three, if it has them.
-    end = np.minimum(rows + np.maximum(2 - position, 0), len(rows) - 1)
-    end = np.where(position[end] >= 2, end, -1)
-    first, second, third = (filled[np.maximum(end - back, 0)] for back in (2, 1, 0))
-    median = np.maximum(np.minimum(first, second), np.minimum(np.maximum(first, second), third))
-    median[end < 0] = np.nan
-    step = np.abs(second - first)
-    opening = position < 2
-    step[opening] = np.minimum(*(np.abs(third[opening] - other[opening]) for other in (first, second)))
-    return np.abs(values - median), step
+    thirds = np.flatnonzero(position == 2)
+    for back in (1, 2):
+        median[thirds - back] = median[thirds]
+        step[thirds - back] = np.abs(filled[thirds] - filled[thirds - 3 + back])
+    median -= values
+    return np.abs(median, out=median), step
 
 
 def _stuck(raw: Floats, position: Ints, limit: Floats) -> Flags:

@@ -27,7 +27,7 @@ class Conditioner:
 
     def apply(self, histories: Histories) -> Readings:
         normal, regime = self.normaliser.apply(histories)
-        raw = histories.sensors[:, self.normaliser.live]
+        raw = self.normaliser.live_readings(histories)
         cleaned = self.cleaner.apply(raw, normal, histories.position)
         return Readings(histories, cleaned, regime, self._duty(histories, regime))
 
@@ -51,5 +51,5 @@ class Conditioner:
 def fit_conditioner(histories: Histories) -> Conditioner:
     normaliser = fit_normaliser(histories)
     normal = normaliser.apply(histories)[0]
-    cleaner = fit_cleaner(histories.sensors[:, normaliser.live], normal, histories.position)
+    cleaner = fit_cleaner(normaliser.live_readings(histories), normal, histories.position)
     return Conditioner(normaliser, cleaner)

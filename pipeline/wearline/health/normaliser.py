@@ -27,19 +27,24 @@ class Normaliser:
     def apply(self, histories: Histories) -> tuple[Floats, Ints]:
         """The normalised live sensors, and each row's regime. Rows that cannot be used are NaN."""
         settings = held_settings(histories, self.regimes)
-        readings = histories.sensors[:, self.live]
+        readings = self.live_readings(histories)
         regime = self._assign(settings, readings)
         normal = np.full(readings.shape, np.nan)
         for at, (coefficients, spread) in enumerate(zip(self.coefficients, self.spreads, strict=True)):
             rows = np.flatnonzero((regime == at) & (histories.time > self.warm_up))
-            expected = _terms(settings[rows], self.regimes, at) @ coefficients
-            normal[rows] = (readings[rows] - expected) / spread
+            values = readings.take(rows, axis=0)
+            values -= _terms(settings.take(rows, axis=0), self.regimes, at) @ coefficients
+            values *= 1 / spread
+            normal[rows] = values
         return normal, regime
+
+    def live_readings(self, histories: Histories) -> Floats:
+        return histories.sensors.take(self.live, axis=1)
 
     def _assign(self, settings: Floats, readings: Floats) -> Ints:
         distance = self.regimes.distances(settings)
         regime = distance.argmin(axis=1)
-        fits = (distance <= 1).sum(axis=1)
+        fits = np.count_nonzero(distance <= 1, axis=1)
         # Where a blank setting leaves several regimes possible, the sensors tell which.
         doubtful = np.flatnonzero((fits > 1) & np.isnan(settings[:, self.regimes.stepped]).any(axis=1))
         if len(doubtful):
@@ -70,14 +75,17 @@ def held_settings(histories: Histories, regimes: Regimes) -> Floats:
 
 def carry_forward(values: Floats, position: Ints) -> Floats:
     """Fill each NaN with the unit's previous value in that column."""
-    usable = ~np.isnan(values) | (position == 0)[:, None]
-    source = np.maximum.accumulate(np.where(usable, np.arange(len(values))[:, None], 0), axis=0)
-    return np.take_along_axis(values, source, axis=0)
+    gaps = np.isnan(values) & (position > 0)[:, None]
+    filled = values.copy()
+    for column in np.flatnonzero(gaps.any(axis=0)):
+        filled[:, column] = values[np.maximum.accumulate(np.arange(len(values)) * ~gaps[:, column]), column]
+    return filled
 
 
 def _terms(settings: Floats, regimes: Regimes, regime: int) -> Floats:
     """A constant; a line in each stepped setting's jitter; a cubic in each continuous setting."""
-    offset = np.nan_to_num((settings - regimes.centres[regime]) / regimes.reach)
+    offset = (settings - regimes.centres[regime]) / regimes.reach
+    offset[np.isnan(offset)] = 0.0
     changing = ~regimes.per_unit
     curved = list(offset.T[regimes.continuous & changing])
     straight = offset.T[(regimes.stepped & changing) | regimes.continuous]

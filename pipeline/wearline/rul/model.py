@@ -1,8 +1,11 @@
 """A trained fleet model, and its forecasts."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
@@ -20,7 +23,8 @@ from wearline.rul.network import Network
 from wearline.rul.paths import PathModel, Posterior
 from wearline.rul.signals import Signals
 
-_BATCH_UNITS, _BATCH_ROWS = 256, 20_000  # small enough to stay in the processor's cache
+_BATCH_UNITS, _BATCH_ROWS = 256, 50_000  # small enough to stay in the processor's cache
+_MOST_THREADS = 4
 
 
 @dataclass(frozen=True)
@@ -75,7 +79,8 @@ class FleetModel:
         if (histories.setting_names, histories.sensor_names) != (self.setting_names, self.sensor_names):
             wanted = f"settings {self.setting_names} and sensors {self.sensor_names}"
             raise InputError("the histories' columns are not the model's", f"Give {wanted}, in that order")
-        return join([self._predict(batch) for batch in histories.batches(_BATCH_UNITS, _BATCH_ROWS)])
+        with threadpool_limits(1), ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
+            return join(list(threads.map(self._predict, histories.batches(_BATCH_UNITS, _BATCH_ROWS))))
 
     def health_history(self, histories: Histories) -> Signals:
         """Each unit's health index, as means over consecutive blocks of its readings."""

@@ -15,10 +15,10 @@ from wearline.rul.population import Population
 from wearline.rul.shapes import Shapes
 from wearline.rul.signals import Signals
 
-_COARSE, _FINE = 12, 20  # grid points in the first pass, and in the second, around the first's mass
+_COARSE, _FINE = 10, 18  # grid points in the first pass, and in the second, around the first's mass
 _OFFSET = 0.05  # of the typical life; the working scale is ln(RUL + offset)
 _DOUBT = 8.0  # about how many failures the population's own parameters use up
-_BATCH = 128
+_BATCH = 256
 
 
 @dataclass(frozen=True)
@@ -64,11 +64,10 @@ class PathModel:
         """ln p(component, grid point, history) up to a constant, as (components, cuts, points); misfit."""
         life = np.maximum(signals.age[:, None] + self.to_remaining(grid), 1e-6 * self.typical_life)
         gram, moment = statistics(self.shapes, signals, weights, life)
+        # From here on the cuts and points are the last axes, so that each step runs over all of them at once.
+        gram, moment = (np.ascontiguousarray(np.moveaxis(part, (0, 1), (-2, -1))) for part in (gram, moment))
         squares = np.sum(weights * signals.values**2, axis=(1, 2))[:, None]
-        channels, shapes = moment.shape[2:]
-        size = channels * shapes
-        population, log_life = self.population, np.log(life)
-        system = np.empty((*life.shape, size + 1, size + 1))
+        population, log_life, channels = self.population, np.log(life), len(moment)
         densities, chi_squares = [], []
         for component, share in enumerate(population.shares):
             slope, precision = population.given_life(component)
@@ -76,27 +75,17 @@ class PathModel:
             spread = np.sqrt(population.covariances[component, 0, 0])
             score = (log_life - centre[:, :1]) / spread
             # Coefficients follow ln T only as far as lives were seen.
-            prior = centre[:, None, 1:] + (np.clip(score, -3, 3) * spread)[..., None] * slope
+            prior = centre.T[1:, :, None] + slope[:, None, None] * (np.clip(score, -3, 3) * spread)
+            prior = prior.reshape(moment.shape)
             # A regression on few failures predicts less surely, the more so far from their lives.
             doubt = 1 + (_DOUBT + np.minimum(score**2, 25)) / population.failures
-            prior = prior.reshape(moment.shape)
-            residual = moment - np.einsum("cpkij,cpkj->cpki", gram, prior)
-            # The Cholesky factor of the bordered system holds the determinant and the quadratic form.
-            system[..., :size, :size] = precision / doubt[..., None, None]
-            for channel in range(channels):
-                part = slice(channel * shapes, (channel + 1) * shapes)
-                system[..., part, part] += gram[:, :, channel]
-            system[..., size, :size] = system[..., :size, size] = residual.reshape(*life.shape, size)
-            system[..., size, size] = 1 + (1 + 1e-9) * (squares - np.sum(prior * (moment + residual), (2, 3)))
-            diagonal = np.diagonal(np.linalg.cholesky(system), axis1=2, axis2=3)
-            chi_square = diagonal[..., -1] ** 2 - 1
-            volume = (np.linalg.slogdet(precision)[1] - size * np.log(doubt)) / 2 - np.log(
-                diagonal[..., :-1]
-            ).sum(axis=2)
+            residual = moment - np.einsum("kijcp,kjcp->kicp", gram, prior)
+            log_root, explained = factorise(precision, 1 / doubt, gram, residual)
+            volume = (np.linalg.slogdet(precision)[1] - len(precision) * np.log(doubt)) / 2 - log_root
             freedom = min(max(population.failures * share, 3.0), 20.0)
             tail = -(freedom + 1) / 2 * np.log1p(score**2 / freedom)  # Student's t: few failures, wide tails
             densities.append(np.log(share / spread) + tail + volume + grid - log_life)
-            chi_squares.append(chi_square)
+            chi_squares.append(squares - np.einsum("kicp,kicp->cp", prior, moment + residual) - explained)
         # A history that no life explains is noisier than assumed, so it counts for less.
         least = np.min(chi_squares, axis=(0, 2)).clip(0)
         terms = np.maximum((signals.count > 0).sum(axis=1) * channels, 1)
@@ -117,6 +106,28 @@ def statistics(shapes: Shapes, signals: Signals, weights: Floats, life: Floats) 
     gram = (products @ weights).reshape(cuts, points, len(first), -1).transpose(0, 1, 3, 2)[..., pair]
     moment = design.reshape(cuts, -1, blocks) @ (weights * signals.values)
     return gram, moment.reshape(cuts, points, size, -1).transpose(0, 1, 3, 2)
+
+
+def factorise(precision: Floats, scale: Floats, gram: Floats, residual: Floats) -> tuple[Floats, Floats]:
+    """ln det(A)/2 and rᵀA⁻¹r, for A = scale·precision + each channel's gram on the diagonal.
+
+    It is Cholesky's method, a column at a time across the trailing axes: for thousands of small systems that
+    is several times faster than a call of LAPACK for each.
+    """
+    size, shapes = len(precision), gram.shape[1]
+    factor = np.empty((size, size + 1, *scale.shape))  # by column; the last row holds r
+    log_root = np.zeros(scale.shape)
+    for at in range(size):
+        channel, within = divmod(at, shapes)
+        column = factor[at, at:]
+        np.einsum("jicp,jcp->icp", factor[:at, at:], -factor[:at, at], out=column)
+        column[:-1] += precision[at:, at, None, None] * scale
+        column[: shapes - within] += gram[channel, within:, within]
+        column[-1] += residual[channel, within]
+        root = np.sqrt(np.maximum(column[0], 1e-12 * gram[channel, within, within] + 1e-300))
+        column *= 1 / root
+        log_root += np.log(root)
+    return log_root, np.einsum("jcp,jcp->cp", factor[:, -1], factor[:, -1])
 
 
 def _bulk(grid: Floats, density: Floats) -> tuple[Floats, Floats]:
