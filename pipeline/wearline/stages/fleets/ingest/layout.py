@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from wearline.params.fleets import FleetColumns
 from wearline.tables import Table, plain_name
+from wearline.tables.names import natural_order
 
 NASA_COLUMNS = ["unit", "cycle", *(f"setting_{n}" for n in (1, 2, 3)), *(f"sensor_{n}" for n in range(1, 22))]
 MOST_COLUMNS = 500
@@ -54,7 +55,8 @@ def find_layout(table: Table, columns: FleetColumns) -> tuple[Layout, list[str]]
     failed = table.find("failed", columns.failed, _FAILED_NAMES)
     failed = None if failed in settings + sensors else failed
     notes = []
-    for name in [name for name in table.columns if name not in (unit, time, failed, *settings, *sensors)]:
+    # Sorted, so that the order of the columns changes nothing.
+    for name in sorted(set(table.columns) - {unit, time, failed, *settings, *sensors}, key=natural_order):
         plain = plain_name(name)
         if _ANSWER.search(plain):
             notes += (

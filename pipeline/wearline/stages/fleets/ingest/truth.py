@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from wearline.core.arrays import Floats
+from wearline.core.errors import InputError
 from wearline.params.base import ReadOptions
 from wearline.stages.fleets.ingest.layout import UNIT_NAMES
 from wearline.tables import read_table
@@ -16,7 +17,10 @@ def read_truth(
     path: Path, options: ReadOptions, unit_column: str, units: list[str]
 ) -> tuple[Floats, list[str]]:
     """One value for each of `units`, and the reader's notes."""
-    table = read_table(path, options.model_copy(update={"header_row": None, "sheet": None}))
+    try:  # the histories' sheet and header row seldom fit this small file
+        table = read_table(path, options.model_copy(update={"header_row": None, "sheet": None}))
+    except InputError:
+        table = read_table(path, options)
     if len(table.columns) == 1:
         unit, column = None, table.columns[0]
     else:
