@@ -35,7 +35,7 @@ def percent(share: float | None) -> str:
         return MISSING
     if share < 0.001 or share > 0.999:
         return "< 0.1 %" if share < 0.5 else "> 99.9 %"
-    return f"{100 * share:.{0 if 0.1 <= share <= 0.98 else 1}f} %"
+    return f"{100 * share:.{0 if 0.1 <= share <= 0.98 else 1}f}".removesuffix(".0") + " %"
 
 
 def span(lower: float | None, upper: float | None, style: Callable[[float | None], str] = number) -> str:

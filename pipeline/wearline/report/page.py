@@ -102,8 +102,8 @@ def _runs(blocks: Sequence[Block]) -> list[tuple[str, list[Block]]]:
 
 
 def _prose(text: str) -> Markup:
-    """Escaped text, with the params keys that it quotes in backticks set as code."""
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
+    """Escaped text, with the params keys that it quotes in backticks set as code, and no break before %."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text)).replace(" %", "\u00a0%")))
 
 
 def _script_data(content: object) -> Markup:

@@ -60,7 +60,7 @@ function layout(chart) {
   return {
     xaxis, yaxis,
     shapes: [
-      ...chart.x_marks.map((at) => mark(at, { x0: at[0], x1: at[0], yref: "paper", y0: 0, y1: 1 }, "end", "top")),
+      ...chart.x_marks.map((at) => mark(at, { x0: at[0], x1: at[0], yref: "paper", y0: 0, y1: 1 }, "start", "bottom")),
       ...chart.y_marks.map((at) => mark(at, { y0: at[0], y1: at[0], xref: "paper", x0: 0, x1: 1 }, "start", "bottom")),
     ],
     margin: { l: 55, r: 12, t: 10, b: 45 },

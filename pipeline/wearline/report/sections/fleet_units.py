@@ -17,8 +17,8 @@ def build(summary: dict[str, Any], details: dict[str, Any]) -> Units:
             for key, horizon in zip(details["probability_columns"], horizons, strict=True)
         ),
         ("rul_median", "Life left, median", "number"),
-        ("rul_q05", "Life left, 5 %", "number"),
-        ("rul_q95", "Life left, 95 %", "number"),
+        ("rul_q05", "Life left, 5\u00a0%", "number"),
+        ("rul_q95", "Life left, 95\u00a0%", "number"),
         ("replace_by", "Replace by age", "deadline"),
         ("cheapest_replacement", "Cheapest at age", "deadline"),
         *([("fault_mode", "Fault mode", "text")] if len(summary["index"]["fault_modes"]) > 1 else []),
