@@ -6,7 +6,7 @@ stages:
     cmd: wearline stage params
     deps: [params.yaml]
     outs:
-      - data/processed/params.ok: {cache: false}
+      - data/processed/params: {cache: false}
 
   fleets_ingest:
     foreach: ${fleets}
@@ -16,7 +16,7 @@ stages:
         - fleets.${key}
       deps:
         - ${item.data}
-        - data/processed/params.ok
+        - data/processed/params/fleets/${key}.json
         - pipeline/wearline/core
         - pipeline/wearline/health
         - pipeline/wearline/params/base.py
@@ -133,7 +133,7 @@ stages:
         - wear.${key}
       deps:
         - ${item.data}
-        - data/processed/params.ok
+        - data/processed/params/wear/${key}.json
         - pipeline/wearline/core
         - pipeline/wearline/degradation
         - pipeline/wearline/params/base.py
@@ -174,7 +174,7 @@ stages:
         - life.${key}
       deps:
         - ${item.data}
-        - data/processed/params.ok
+        - data/processed/params/life/${key}.json
         - pipeline/wearline/core
         - pipeline/wearline/life
         - pipeline/wearline/params/base.py
@@ -188,9 +188,8 @@ stages:
 
   life_links:
     cmd: wearline stage links life
-    params: [life]
     deps:
-      - data/processed/params.ok
+      - data/processed/params/life
       - models/fleets
       - models/wear
       - pipeline/wearline/stages/links.py
@@ -225,7 +224,7 @@ stages:
         - systems.${key}
       deps:
         - ${item.data}
-        - data/processed/params.ok
+        - data/processed/params/systems/${key}.json
         - pipeline/wearline/core
         - pipeline/wearline/params/base.py
         - pipeline/wearline/params/systems.py
@@ -239,9 +238,8 @@ stages:
 
   systems_links:
     cmd: wearline stage links systems
-    params: [systems]
     deps:
-      - data/processed/params.ok
+      - data/processed/params/systems
       - models/fleets
       - models/life
       - models/wear
@@ -277,7 +275,7 @@ stages:
         - growth.${key}
       deps:
         - ${item.data}
-        - data/processed/params.ok
+        - data/processed/params/growth/${key}.json
         - pipeline/wearline/core
         - pipeline/wearline/growth
         - pipeline/wearline/params/base.py
@@ -312,13 +310,14 @@ stages:
     cmd: wearline stage report
     deps:
       - params.yaml
-      - data/processed/params.ok
+      - data/processed/params
       - reports/fleets
       - reports/growth
       - reports/life
       - reports/systems
       - reports/wear
       - pipeline/wearline/__init__.py
+      - pipeline/wearline/params
       - pipeline/wearline/report
       - pipeline/wearline/stages/report.py
     outs:

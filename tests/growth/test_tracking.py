@@ -1,5 +1,3 @@
-from datetime import date
-
 import numpy as np
 import pytest
 from scipy import stats
@@ -8,7 +6,6 @@ from benchmarks.growth_accuracy import tracking_coverage
 from tests.support import run_studies
 from wearline.core.errors import InputError
 from wearline.growth import track
-from wearline.params.growth import GrowthStudy
 
 TIMES = np.array([2, 5, 11, 19, 36, 50, 88, 120, 190, 260.0])
 
@@ -60,11 +57,6 @@ def test_results_ignore_units_and_order(factor):
 def test_two_bursts_are_a_poor_fit(tmp_path):
     summary = run(tmp_path, "hours\n" + "\n".join(map(str, [*range(10, 25), *range(900, 915)])))
     assert "do not follow one growth curve" in summary["warnings"][0]
-
-
-def test_a_bare_date_is_refused_since_dvc_cannot_read_it():
-    with pytest.raises(ValueError, match="in quotes"):
-        GrowthStudy(data="log.csv", start_date=date(2025, 1, 1))
 
 
 def test_dates_give_the_same_as_hours(tmp_path):

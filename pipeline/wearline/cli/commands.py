@@ -5,6 +5,7 @@ from importlib import import_module
 from pathlib import Path
 
 from wearline.core.errors import InputError
+from wearline.project.code_link import link_code
 
 
 def init(arguments: Namespace) -> None:
@@ -37,14 +38,14 @@ def predict(arguments: Namespace) -> None:
 
 def check(arguments: Namespace) -> None:
     from wearline.params.load import load_params, suggest
-    from wearline.project.code_link import link_code
     from wearline.stages.common.job import Job
 
     studies = {f"{kind}.{name}": (Job(kind, name), study) for kind, name, study in load_params()}
     for wanted in arguments.studies:
         if wanted not in studies:
             raise InputError(f"there is no study {wanted}", suggest(wanted, studies))
-    link_code(Path())
+    if Path("dvc.yaml").exists():
+        link_code(Path())
     problems = []
     for label in arguments.studies or studies:
         job, study = studies[label]
@@ -67,11 +68,10 @@ def stage(arguments: Namespace) -> None:
     study_steps = (
         ("ingest", "train", "settings", "predict", "evaluate") if kind == "fleets" else ("ingest", "fit")
     )
-    if step == "params":
-        from wearline.project.code_link import link_code
-
-        import_module("wearline.stages.params").run()
+    if Path("dvc.yaml").exists():
         link_code(Path())
+    if step == "params":
+        import_module("wearline.stages.params").run()
     elif step == "report":
         print(f"The report is at {import_module('wearline.stages.report').run().resolve()}")
     elif step == "links" and kind:

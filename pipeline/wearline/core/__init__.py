@@ -1,1 +1,6 @@
-"""What every topic shares: array types, the input error and the reliability curve."""
+"""What every topic shares: the input error and the reliability curve."""
+
+from wearline.core.lazy import exports
+
+__all__ = ["InputError", "ReliabilityCurve"]
+__getattr__ = exports(__name__, {"InputError": "errors", "ReliabilityCurve": "curve"})

@@ -63,7 +63,7 @@ class FleetStudy(Scoring, Training, Study):
         None, description="Their true remaining lives: one a line, or a unit,rul table."
     )
     columns: FleetColumns = Field(FleetColumns(), description="Column names, where they cannot be guessed.")
-    scheduler: str | None = Field(None, description="A Dask scheduler, such as `tcp://10.0.0.5:8786`.")
+    scheduler: str | None = Field(None, description="A Dask scheduler, such as `tcp://HOST:8786`.")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

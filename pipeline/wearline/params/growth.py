@@ -112,8 +112,6 @@ class GrowthStudy(Study):
     @field_validator("end_time", "start_date", mode="before")
     @classmethod
     def _check_date(cls, value: object, info: ValidationInfo) -> object:
-        if isinstance(value, date):
-            raise ValueError(f'DVC cannot read a bare date: write it in quotes, as "{value}"')
         if isinstance(value, int | float) and (info.field_name == "start_date" or not 0 < value < math.inf):
             raise ValueError('give a date such as "2025-03-01"; `end_time` may also be a time above 0')
         return value

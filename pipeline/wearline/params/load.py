@@ -2,9 +2,11 @@
 
 import difflib
 import re
+import reprlib
 import typing
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -49,6 +51,7 @@ def load_params(path: Path = Path("params.yaml")) -> Params:
     """Validate the whole file, links between studies included."""
     raw = _read_yaml(path)
     try:
+        _refuse_bare_dates(raw, "", set())
         for key in raw:
             if key not in KINDS:
                 raise InputError(f"unknown key {key!r}", suggest(str(key), KINDS))
@@ -86,6 +89,15 @@ def _read_yaml(path: Path) -> Mapping[Any, Any]:
     return raw
 
 
+def _refuse_bare_dates(value: object, place: str, seen: set[int]) -> None:
+    if isinstance(value, date):
+        raise InputError(f"{place.lstrip('.')}: DVC cannot read a bare date", f'Put it in quotes: "{value}"')
+    if isinstance(value, dict | list) and id(value) not in seen:  # YAML aliases can repeat without end
+        seen.add(id(value))
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            _refuse_bare_dates(item, f"{place}.{key}", seen)
+
+
 def _parse_kind(kind: str, entries: object) -> dict[str, Study]:
     if not isinstance(entries, dict):
         raise InputError(f"`{kind}` must be a map of named studies", f"Write `{kind}: {{}}` when unused")
@@ -117,7 +129,9 @@ def _explain(error: ValidationError, schema: type[BaseModel], study: str) -> Inp
     if problem["type"] == "value_error":
         return InputError(f"{place}: {problem['msg'].removeprefix('Value error, ')}")
     message = re.sub(r"a valid dictionary.*", "a map of keys", problem["msg"])
-    return InputError(f"{place}: {message}, not {problem['input']!r:.80}", "docs/params.md lists every key")
+    return InputError(
+        f"{place}: {message}, not {reprlib.repr(problem['input'])}", "docs/params.md lists every key"
+    )
 
 
 def _keys_at(schema: type[BaseModel], steps: list[str]) -> set[str]:

@@ -10,11 +10,11 @@ from pathlib import Path
 from wearline.core.errors import InputError
 from wearline.params.load import load_params
 from wearline.stages.common.job import Job
-from wearline.storage.files import replacing, write_json
+from wearline.storage.files import keep_folder, replacing, write_json
 
 
 def run(kind: str, root: Path = Path()) -> None:
-    (root / "data" / "processed" / "links" / kind).mkdir(parents=True, exist_ok=True)
+    keep_folder(root / "data" / "processed" / "links" / kind)
     for name, study in load_params(root / "params.yaml").studies[kind].items():
         folder = Job(kind, name, root).links
         write_json(folder / "links.json", study.links())

@@ -4,13 +4,14 @@ from pathlib import Path
 
 from wearline.params.load import KINDS, load_params
 from wearline.stages.common.job import Job
-from wearline.storage.files import write_text
+from wearline.storage.files import keep_folder, write_json
 
 
 def run(root: Path = Path()) -> None:
+    checked = root / "data" / "processed" / "params"
     for kind, name, study in load_params(root / "params.yaml"):
         Job(kind, name, root).data(study)
-    for kind in KINDS:  # later stages depend on these folders, even when a kind is unused
-        (root / "models" / kind).mkdir(parents=True, exist_ok=True)
-        (root / "reports" / kind).mkdir(parents=True, exist_ok=True)
-    write_text(root / "data" / "processed" / "params.ok", "params.yaml is valid\n")
+        write_json(checked / kind / f"{name}.json", study.model_dump(mode="json", exclude_unset=True))
+    for kind in KINDS:
+        for folder in (checked, root / "models", root / "reports"):
+            keep_folder(folder / kind)

@@ -23,6 +23,12 @@ def replacing(path: Path) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
+def keep_folder(folder: Path) -> None:
+    """Make a folder that a stage depends on, with a file inside, as DVC warns about empty ones."""
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / ".keep").touch()
+
+
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="\n")
