@@ -39,6 +39,12 @@ def section(root):
     return build(read_json(reports / "summary.json"), read_json(reports / "details.json"))
 
 
+def test_shapes_sorted_by_a_yaml_writer_keep_the_stages_in_order(tmp_path):
+    summary = run(tmp_path, **ENGINE | {"shapes": dict(sorted(ENGINE["shapes"].items()))})
+    assert [stage["name"] for stage in summary["stages"]] == list(ENGINE["shapes"])
+    assert any("alphabetical" in sentence for sentence in summary["warnings"])
+
+
 def test_engine_against_tan_et_al(tmp_path):
     files = {path.stem: path.read_text() for path in (EXAMPLES / "engine").glob("*.csv")}
     files["engine_tests"] += "late,ground,900,1,0\n"  # Table 3 counts one test more than Table 2 lists

@@ -88,12 +88,23 @@ def _stages(table: Table, column: str | None, shapes: dict[str, float]) -> tuple
             raise table.error(position, column, f"stage {name!r} is not in `shapes`", suggest(name, shapes))
     if untested := [name for name in shapes if name not in stages]:
         table.notes.append(f"No test belongs to stage {', '.join(untested)}, so it has no result.")
-    if any(later < earlier for earlier, later in itertools.pairwise(shapes.values())):
+    in_table = {name: shapes[name] for name in stages}
+    if list(shapes) == sorted(shapes) and _falls(shapes) and not _falls(in_table):
+        table.notes.append(
+            f"`shapes` is in alphabetical order, as some YAML writers leave it, so tests accumulate in the "
+            f"table's order, along which the shape rises: {', '.join(in_table)}."
+        )
+        return stages, in_table
+    if _falls(shapes):
         table.notes.append(
             f"Tests accumulate in the order of `shapes` ({', '.join(shapes)}), along which the shape falls. "
             "Shapes usually rise as a design matures: check the order."
         )
     return stages, {name: shape for name, shape in shapes.items() if name not in untested}
+
+
+def _falls(shapes: dict[str, float]) -> bool:
+    return any(later < earlier for earlier, later in itertools.pairwise(shapes.values()))
 
 
 def _plain(name: str) -> str:
