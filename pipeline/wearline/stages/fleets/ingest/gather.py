@@ -17,7 +17,7 @@ from wearline.stages.fleets.ingest.pieces import FAILED, PIECE_CELLS, ROW, TIME,
 from wearline.stages.fleets.shared.runner import Runner
 from wearline.tables.names import natural_order
 
-_IN_MEMORY_BYTES = 20_000_000
+_IN_MEMORY_CELLS = 200_000_000
 
 
 @dataclass(frozen=True)
@@ -30,9 +30,16 @@ class _Slice:
     units: Ints  # places in the group
     counts: Ints
 
-    def read(self) -> Floats:
-        whole = np.load(self.fields, mmap_mode="r") if isinstance(self.fields, Path) else self.fields
-        return whole[:, self.rows]
+    def copy_to(self, target: Floats) -> None:
+        if not isinstance(self.fields, Path):
+            target[:] = self.fields[:, self.rows]
+            return
+        # Plain reads, because mapping the file would count its pages against a worker's memory.
+        field_bytes = self.fields.stat().st_size // len(target)
+        with self.fields.open("rb") as stream:
+            for at, field in enumerate(target):
+                stream.seek(at * field_bytes + int(self.rows.start) * field.itemsize)
+                stream.readinto(field.data)
 
 
 @dataclass(frozen=True)
@@ -47,10 +54,12 @@ class Group:
 
     def gather(self) -> tuple[Histories, dict[str, int]]:
         """The histories, and how many rows or units each irregularity touched."""
-        parts = [part.read() for part in self.slices]
-        fields = np.asarray(parts[0]) if len(parts) == 1 else np.concatenate(parts, axis=1)
+        sizes = [part.counts.sum() for part in self.slices]
+        fields = np.empty((self.layout.width + VALUES, sum(sizes)))
+        for part, target in zip(self.slices, np.split(fields, np.cumsum(sizes)[:-1], axis=1), strict=True):
+            part.copy_to(target)
         owner = np.concatenate([np.repeat(part.units, part.counts) for part in self.slices])
-        source = np.repeat(np.arange(len(parts)), [part.shape[1] for part in parts])
+        source = np.repeat(np.arange(len(sizes)), sizes)
         step = np.diff(owner)
         tally: dict[str, int] = {}
         if not np.all((step > 0) | ((step == 0) & (np.diff(fields[TIME]) > 0))):
@@ -116,9 +125,10 @@ def grouped(
 
     Large data wait in a scratch folder inside `near`, which a cluster's workers must be able to reach.
     """
-    spill = runner.remote or sum(file.stat().st_size for file in files if file.exists()) > _IN_MEMORY_BYTES
     with TemporaryDirectory(prefix=".wearline-", dir=near, ignore_cleanup_errors=True) as scratch:
-        reader = PieceReader(layout, options, time_unit, Path(scratch).resolve() if spill else None)
+        reader = PieceReader(
+            layout, options, time_unit, Path(scratch).resolve(), 0 if runner.remote else _IN_MEMORY_CELLS
+        )
         paths = [file.resolve() if runner.remote else file for file in files]
         pieces = [piece for read in runner.map(reader, list(enumerate(paths)), "Reading") for piece in read]
         if not pieces:
@@ -135,7 +145,7 @@ def _plan(pieces: list[Piece], layout: Layout, duplicates: str) -> list[Group]:
     rank = {unit: place for place, unit in enumerate(units)}
     ranks = [np.array([rank[unit] for unit in piece.units]) for piece in pieces]
     counts = np.bincount(np.concatenate(ranks), np.concatenate([piece.counts for piece in pieces]))
-    cells = (np.cumsum(counts) - counts) * (VALUES + len(layout.settings) + len(layout.sensors))
+    cells = (np.cumsum(counts) - counts) * (VALUES + layout.width)
     edges = np.r_[np.unique(cells // PIECE_CELLS, return_index=True)[1], len(units)]
     slices: list[list[_Slice]] = [[] for _ in edges[1:]]
     for piece, places in zip(pieces, ranks, strict=True):

@@ -35,6 +35,10 @@ class Layout:
     settings: list[str]
     sensors: list[str]
 
+    @property
+    def width(self) -> int:
+        return len(self.settings) + len(self.sensors)
+
 
 def find_layout(table: Table, columns: FleetColumns) -> tuple[Layout, list[str]]:
     """The training table's layout, and a sentence for each column that is left out."""

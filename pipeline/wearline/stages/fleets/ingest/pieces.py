@@ -27,18 +27,19 @@ class Piece:
     notes: list[str]
 
 
-@dataclass(frozen=True)
+@dataclass
 class PieceReader:
     layout: Layout
     options: ReadOptions
     time_unit: str | None
-    scratch: Path | None  # without it, pieces stay in memory
+    scratch: Path
+    room: int  # cells that may still stay in memory; further pieces go to `scratch`
 
     def __call__(self, numbered: tuple[int, Path]) -> list[Piece]:
         number, path = numbered
-        rows = PIECE_CELLS // (VALUES + len(self.layout.settings) + len(self.layout.sensors))
+        rows = PIECE_CELLS // (VALUES + self.layout.width)
         tables = read_pieces(path, self.options, rows)
-        return [self._convert(table, f"{number}-{place}.npy") for place, table in enumerate(tables)]
+        return [self._convert(table, f"{number}-{place}.bin") for place, table in enumerate(tables)]
 
     def _convert(self, table: Table, scratch_name: str) -> Piece:
         layout = self.layout
@@ -59,8 +60,9 @@ class PieceReader:
         )
         for field, name in zip(fields[VALUES:], names, strict=True):
             field[:] = table.numbers(locate(table, "sensors", name), allow_missing=True)[order]
-        if self.scratch is None:
+        self.room -= fields.size
+        if self.room >= 0:
             return Piece(table.path, units, counts, fields, dated, table.notes)
         with replacing(self.scratch / scratch_name) as scratch, scratch.open("wb") as stream:
-            np.save(stream, fields)
+            stream.write(fields.data)
         return Piece(table.path, units, counts, self.scratch / scratch_name, dated, table.notes)

@@ -2,8 +2,10 @@
 
 import logging
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, TypeVar
+from uuid import uuid4
 
 from wearline import __version__
 from wearline.core.errors import InputError
@@ -11,6 +13,7 @@ from wearline.stages.fleets.shared.progress import track
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+_THREADS = 2  # one can compute while the other waits for the disk
 _CONNECT_SECONDS, _WORKER_SECONDS = 4, 30
 
 
@@ -21,7 +24,11 @@ class Runner:
 
     def map(self, work: Callable[[Item], Result], items: Sequence[Item], description: str) -> list[Result]:
         """The results in the order of `items`."""
-        return [work(item) for item in track(items, len(items), description)]
+        threads = ThreadPoolExecutor(_THREADS)
+        try:
+            return list(track(threads.map(work, items), len(items), description))
+        finally:
+            threads.shutdown(cancel_futures=True)
 
 
 class _Cluster(Runner):
@@ -34,7 +41,8 @@ class _Cluster(Runner):
         self._address = address
 
     def map(self, work: Callable[[Item], Result], items: Sequence[Item], description: str) -> list[Result]:
-        futures = self._client.map(work, items, pure=False, key=description.replace(" ", "_"))
+        # One at a time, since Dask warns about a single large submission.
+        futures = [self._client.submit(work, item, key=f"{description}-{uuid4()}") for item in items]
         return [self._result(future) for future in track(futures, len(futures), description)]
 
     def require_workers(self) -> None:
