@@ -1,0 +1,43 @@
+"""The floor on public data. `python -m benchmarks accuracy` has the tighter targets."""
+
+import numpy as np
+import pytest
+
+from benchmarks.fleet_data import nasa_histories
+from tests.support import run_studies
+from wearline.stages.fleets.shared.scoring import load_fleet_model
+
+
+@pytest.mark.parametrize(("name", "regimes", "modes"), [("FD001", 1, 1), ("FD002", 6, 1), ("FD003", 1, 2)])
+def test_cmapss_against_nasas_truth(reference, tmp_path, name, regimes, modes):
+    files = {"train": f"train_{name}.txt.gz", "current": f"test_{name}.txt.gz", "truth": f"RUL_{name}.txt.gz"}
+    summary = run_studies(tmp_path, fleets={"f": {"data": reference / "cmapss", **files, "rul_cap": 125}})[
+        "fleets.f"
+    ]
+    assert summary["test"]["rmse"] <= 11
+    assert 0.83 <= summary["test"]["coverage_90"] <= 0.97
+    assert (summary["index"]["regimes"], len(summary["index"]["fault_modes"])) == (regimes, modes)
+    assert summary["flagged_units"] <= 0.1 * summary["in_service"]
+    if name == "FD001":  # about half of FD003's units have a fault that FD001 never shows
+        strangers = nasa_histories(reference / "cmapss" / "test_FD003.txt.gz")
+        assert (
+            np.mean(list(map(bool, load_fleet_model(tmp_path / "models/fleets/f").predict(strangers).flags)))
+            > 0.35
+        )
+
+
+def test_filters_need_no_column_names_and_never_learn_from_rul(reference, tmp_path):
+    summary = run_studies(
+        tmp_path, fleets={"f": {"data": reference / "run_to_failure/filter_clogging.csv.gz"}}
+    )["fleets.f"]
+    assert [row["sensor"] for row in summary["index"]["weights"]] == ["flow", "pressure_drop"]
+    assert summary["index"]["warm_up"] > 0
+    assert summary["validation"]["rmse"] <= 10.2  # boosted trees reach this
+    assert 0.85 <= summary["validation"]["coverage_90"] <= 0.95
+
+
+def test_four_batteries_get_wide_intervals_and_the_reason(reference, tmp_path):
+    data = reference / "run_to_failure/nasa_battery_capacity.csv"
+    summary = run_studies(tmp_path, fleets={"f": {"data": data}})["fleets.f"]
+    assert summary["validation"]["width_90"] > summary["validation"]["baselines"]["path"]["width_90"]
+    assert any("Only 4 training units failed" in sentence for sentence in summary["warnings"])

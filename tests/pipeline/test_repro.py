@@ -1,0 +1,143 @@
+"""One project's life under real DVC. The steps share its state, so they are one test."""
+
+import json
+import os
+import re
+import resource
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from tests.fleet import small_fleet
+from tests.support import CHECKOUT
+from wearline.project.init import init_project
+
+
+class Project:
+    """A project made by `init`, running on its own copy of the package so that the code can be edited."""
+
+    def __init__(self, folder):
+        self.root, self.code = folder / "my prøject", folder / "site" / "wearline"
+        shutil.copytree(
+            CHECKOUT / "pipeline" / "wearline", self.code, ignore=shutil.ignore_patterns("__pycache__")
+        )
+        init_project(self.root, empty=False)
+        path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+        self.environment = os.environ | {
+            "PATH": path,
+            "PYTHONPATH": str(self.code.parent),
+            "PYTHONDONTWRITEBYTECODE": "",
+        }
+
+    def run(self, *command, **options):
+        options |= {"cwd": self.root, "env": self.environment, "text": True}
+        return subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, **options)
+
+    def repro(self):
+        """The stages that ran."""
+        done = self.run("dvc", "repro")
+        assert done.returncode == 0, done.stdout
+        assert "is empty" not in done.stdout
+        return set(re.findall(r"Running stage '(.*)'", done.stdout))
+
+    def refusal(self, **options):
+        done = self.run("dvc", "repro", **options)
+        assert done.returncode != 0
+        assert "Traceback" not in done.stdout
+        return done.stdout
+
+    def edit(self, name, old, new):
+        path = self.root / name
+        text = path.read_text(encoding="utf-8")
+        assert old in text
+        path.write_text(text.replace(old, new, 1), encoding="utf-8")
+
+    def summary(self, study):
+        return json.loads((self.root / "reports" / study / "summary.json").read_text(encoding="utf-8"))
+
+    def files(self, *folders):
+        found = (path for folder in folders for path in (self.root / folder).rglob("*") if path.is_file())
+        return {path.relative_to(self.root): path.read_bytes() for path in found}
+
+
+def studies(stages):
+    return {stage.partition("@")[2] for stage in stages} - {""}
+
+
+def test_the_default_project_reruns_only_what_a_change_affects(tmp_path):
+    project = Project(tmp_path)
+    assert len(studies(project.repro())) == 7
+    assert project.repro() == set()
+    assert project.summary("wear/seals")["reliability"][0]["value"] == pytest.approx(0.8443, abs=1e-3)
+    assert project.summary("life/turbopump")["scale"] == pytest.approx(3298.3, abs=0.5)
+    assert project.summary("systems/engine")["stages"][0]["test_lower"] == pytest.approx(0.949269, abs=1e-6)
+    assert "validation.rmse" in project.run("dvc", "metrics", "show").stdout
+
+    def chain():
+        life, system = project.summary("life/seal_life"), project.summary("systems/turbo_generator")
+        return life["reliability"][0]["value"], system["stages"][-1]["fused_lower"]
+
+    before = chain()
+    project.edit("data/examples/steam_seal_teardown.csv", "S1,C,500,1.8\n", "S1,C,500,1.65\n")
+    assert studies(project.repro()) == {"seals", "seal_life", "turbo_generator"}
+    assert all(worse < better for worse, better in zip(chain(), before, strict=True))
+
+    project.edit("params.yaml", "goal: 0.98", "goal: 0.97")
+    project.edit(project.code / "life" / "planning.py", '"""', '"""Edited. ')
+    ran = project.repro()
+    assert {"growth_fit@pump", "life_fit@turbopump"} <= ran
+    assert not ran & {"fleets_train@turbofan", "wear_fit@seals", "systems_fit@engine"}
+
+
+def test_a_fleet_survives_new_data_mistakes_kills_and_a_full_disk(tmp_path):
+    project = Project(tmp_path)
+    (project.root / "my data").mkdir()
+    small_fleet(9).to_csv(project.root / "my data" / "train.csv", index=False)
+    small_fleet(3, seed=1).query("time < 60").to_csv(project.root / "my data" / "current.csv", index=False)
+    (project.root / "params.yaml").write_text(
+        "fleets:\n  pompes à eau: {data: my data, folds: 3, horizons: [9]}\n"
+        "wear: {}\nlife: {}\nsystems: {}\ngrowth: {}\n",
+        encoding="utf-8",
+    )
+    project.repro()
+    models = project.files("models")
+
+    project.edit("my data/current.csv", "\n1,", "\n4,")
+    ran = project.repro()
+    assert "fleets_predict@pompes à eau" in ran
+    assert not ran & {"fleets_train@pompes à eau", "fleets_settings@pompes à eau"}
+    results = project.files("models", "reports")
+
+    for name, old, new, message in (
+        ("params.yaml", "horizons", "horizon", "Did you mean 'horizons'?"),
+        ("params.yaml", "pompes à eau", "$(touch made)", "cannot name a study"),
+        ("params.yaml", "life: {}", "life: {x: {data: my data, prior: {from: wear.gone}}}", "no such study"),
+        ("my data/train.csv", "\n2,", "\n2,x", "train.csv, row 42, column 'time'"),
+    ):
+        project.edit(name, old, new)
+        assert message in project.refusal()
+        assert project.files("models") == models
+        project.edit(name, new, old)
+    assert not (project.root / "made").exists()
+
+    # Start from nothing, be interrupted in two ways, and still end with the first run's results.
+    for folder in ("models", "reports", "data/processed", ".dvc/cache"):
+        shutil.rmtree(project.root / folder)
+    (project.root / "dvc.lock").unlink()
+    options = {"cwd": project.root, "env": project.environment, "start_new_session": True}
+    with subprocess.Popen(["dvc", "repro", "-q"], **options) as running:
+        while running.poll() is None and not list(project.root.glob("models/fleets/*/*")):
+            time.sleep(0.002)
+        os.killpg(running.pid, signal.SIGKILL)
+    full = project.run(
+        *("wearline", "stage", "train", "fleets", "pompes à eau"),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000)),
+    )
+    assert (full.returncode, "Free some disk space" in full.stdout) == (2, True)
+    project.repro()
+    assert project.files("models", "reports") == results

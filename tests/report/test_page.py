@@ -1,0 +1,113 @@
+"""The report of a study of each kind, in real Chromium with the network off."""
+
+import shutil
+
+import pandas as pd
+import pytest
+from playwright.sync_api import sync_playwright
+from ruamel.yaml import YAML
+
+from tests.fleet import small_fleet
+from tests.support import CHECKOUT, EXAMPLES, run_studies, write_params
+from wearline.report import formats
+from wearline.stages import report
+
+UNIT = "</script><img src=x onerror=alert(1)>"
+SENSOR = "<b>heat</b> %{x} & <a href='x'>more</a>"
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    root = tmp_path_factory.mktemp("report")
+    shutil.copytree(EXAMPLES, root / "data" / "examples", ignore=shutil.ignore_patterns("turbofan"))
+    (root / "fleet").mkdir()
+    current = small_fleet(230, 20, seed=1).query("time < 60")
+    worn = small_fleet(1, seed=2)[:-1].assign(unit=UNIT)
+    for name, frame in (("train", small_fleet(9)), ("current", pd.concat([current, worn]))):
+        frame.rename(columns={"heat": SENSOR}).to_csv(root / "fleet" / f"{name}.csv", index=False)
+    fleet = {
+        "data": "fleet",
+        "folds": 3,
+        "origin": "simulated",
+        "time_unit": "hours",
+        "note": UNIT,
+        "horizons": [15],
+    }
+    run_studies(root, **YAML(typ="safe").load(CHECKOUT / "params.yaml") | {"fleets": {"pumps": fleet}})
+    return report.run(root)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("put Chromium on the PATH to test the report")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-background-networking"])
+
+
+@pytest.fixture
+def page(browser, path):
+    """The open report. A test fails if the page complains, opens a dialog or asks for anything."""
+    context, trouble = browser.new_context(offline=True, viewport={"width": 1280, "height": 800}), []
+    page = context.new_page()
+    page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+    page.on("pageerror", trouble.append)
+    page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda request: request.url == path.as_uri() or trouble.append(request.url))
+    page.goto(path.as_uri())
+    yield page
+    context.close()
+    assert trouble == []
+
+
+def test_the_first_screen_covers_every_study(page):
+    entries = page.locator(".overview li")
+    assert entries.count() == 7
+    box = entries.last.bounding_box()
+    assert box["y"] + box["height"] < 800
+    assert f"unit {UNIT}" in entries.first.inner_text()
+    assert "simulated data" in entries.first.inner_text()
+
+
+def test_the_unit_table_sorts_searches_and_opens_forecasts(page):
+    first = page.locator(".units tbody tr").first.locator("td").first
+    assert first.inner_text() == UNIT
+    page.get_by_role("button", name="Unit", exact=True).click()
+    page.get_by_role("button", name="Next").click()
+    assert first.inner_text() in ("15", "16")
+    for _ in ("ascending", "descending"):
+        page.get_by_role("button", name="Life left, 5").click()
+    first.click()
+    assert "Charts are kept for the 200 riskiest" in page.locator(".forecast").inner_text()
+    page.get_by_role("searchbox").fill("onerror")
+    assert page.locator(".units tbody tr").count() == 1
+    first.click()
+    assert page.locator(".forecast h4").inner_text() == f"Unit {UNIT}"
+    page.locator(".forecast .chart .scatterlayer path").first.wait_for(state="attached")
+
+
+def test_printing_draws_every_chart_with_titled_axes_and_names_as_text(page):
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    count = page.locator(".chart").count()
+    assert count > 20
+    for part in (".xtitle", ".ytitle"):
+        assert page.locator(f".chart {part}").count() == count
+    assert SENSOR in page.locator(".xtick").all_text_contents()
+    assert page.locator("main img, .chart a, details:not([open])").count() == 0
+
+
+def test_a_narrow_screen_needs_no_sideways_scrolling(page):
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.reload()
+    page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+
+
+def test_an_empty_project_says_what_to_do(tmp_path):
+    write_params(tmp_path)
+    assert "lists no study" in report.run(tmp_path).read_text(encoding="utf-8")
+
+
+def test_numbers_near_certainty_keep_their_digits():
+    assert formats.reliability(0.9999912) == "0.99999120"
+    assert [formats.percent(share) for share in (0.05, 0.9996, 1e-5)] == ["5 %", "> 99.9 %", "< 0.1 %"]
