@@ -109,14 +109,16 @@ def test_the_example_fleet_is_the_simulators(tmp_path):
 
 
 def test_a_sampled_fleet_says_so_and_feeds_a_life_study(tmp_path):
-    small_fleet(40).to_csv(tmp_path / "fleet.csv", index=False)
+    unused = pd.DataFrame({"unit": [98, *[99] * 6], "time": [0.0, *range(6)], "heat": 0.0})
+    pd.concat([small_fleet(40), unused]).to_csv(tmp_path / "fleet.csv", index=False)
     (tmp_path / "tests.csv").write_text("time,failed\n95,1\n90,0\n")
     results = run_studies(
         tmp_path,
         fleets={"f": {"data": "fleet.csv", "max_training_units": 20, "folds": 3, "family": "weibull"}},
         life={"rig": {"data": "tests.csv", "prior": {"from": "fleets.f"}, "times": [100]}},
     )
-    assert any("20 of 40 units" in sentence for sentence in results["fleets.f"]["warnings"])
+    for words in ("20 of 42 units", "showing no wear: 2"):
+        assert any(words in sentence for sentence in results["fleets.f"]["warnings"])
     assert (tmp_path / "reports/fleets/f/rul.csv").read_text().count("\n") == 1
     (row,) = results["life.rig"]["reliability"]
     assert row["lower"] < 0.5 < row["upper"]  # lives are uniform from 80 to 120

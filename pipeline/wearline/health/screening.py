@@ -36,7 +36,7 @@ def screen_sensors(histories: Histories) -> tuple[Histories, list[str]]:
             sensors.append(at)
     if not sensors:
         raise InputError(
-            f"no column is left as a sensor. {' '.join(notes)}", "Name the sensors in `columns.sensors`"
+            f"no column is left as a sensor. {' '.join(notes)}", "Add sensor columns that follow the wear"
         )
     screened = replace(
         histories,

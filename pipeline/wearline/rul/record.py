@@ -21,8 +21,15 @@ class TrainingRecord:
     cautions: list[str]  # on how far the model can be trusted
 
 
-def cautions(histories: Histories, fleet_failed: Flags) -> list[str]:
-    found, failures = [], int(fleet_failed.sum())
+def cautions(histories: Histories, fleet_failed: Flags, usable: Flags) -> list[str]:
+    """`histories` is the training sample; the flags cover every unit of the fleet."""
+    found, failures = [], int(np.sum(fleet_failed & usable))
+    if not usable.all():
+        found.append(
+            f"Training units left out for showing no wear: {np.sum(~usable):,}. They have no age, or failed "
+            "within a few readings or far earlier than the rest. Kaplan–Meier shows such early failures, but "
+            "the forecasts and the path model's curve do not allow for them."
+        )
     if failures < FEW_FAILURES:
         found.append(
             f"Only {failures} training units failed, so the intervals are widened and the validation itself "
@@ -31,7 +38,7 @@ def cautions(histories: Histories, fleet_failed: Flags) -> list[str]:
         )
     if fleet_failed.mean() < 0.5:
         found.append(
-            f"{len(fleet_failed) - failures:,} of the {len(fleet_failed):,} training units have not failed. "
+            f"{np.sum(~fleet_failed):,} of the {len(fleet_failed):,} training units have not failed. "
             "Their histories are used, but validation can score only the failed ones, which tend to be "
             "the short-lived; long lives are partly extrapolated."
         )

@@ -1,6 +1,8 @@
-"""The least that a fleet must hold to be modelled."""
+"""Which units can be modelled, and how many are needed."""
 
-from wearline.core.arrays import Flags, Ints
+import numpy as np
+
+from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.errors import InputError
 
 _LEAST_FAILURES, _LEAST_READINGS = 3, 5
@@ -9,6 +11,18 @@ _LEAST_FAILURES, _LEAST_READINGS = 3, 5
 def trainable(failed: Flags, counts: Ints) -> Flags:
     """The units that show a path all the way to failure."""
     return failed & (counts >= _LEAST_READINGS)
+
+
+def unmodelled(ages: Floats, failed: Flags, counts: Ints) -> Flags:
+    """The units that show no wear, and would distort the paths of those that do.
+
+    They have no age, failed within a few readings, or failed six robust deviations of ln T before the rest.
+    """
+    usable = trainable(failed, counts)
+    lives = np.log(ages[usable])
+    spread = max(1.48 * np.median(np.abs(lives - np.median(lives))), 0.2)
+    earliest = np.exp(np.median(lives) - 6 * spread) if len(lives) >= 10 else 0
+    return (ages == 0) | (failed & (~usable | (ages < earliest)))
 
 
 def require_failures(count: int) -> None:

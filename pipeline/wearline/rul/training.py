@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from wearline.core.arrays import Flags, Floats, Ints
+from wearline.core.errors import InputError
 from wearline.degradation.mean_variance import Family, fit_mean_variance
 from wearline.health.histories import Histories
 from wearline.health.index import HealthIndex
@@ -58,6 +59,8 @@ def train_fleet(
     `weights` says how many units each one stands for, when the histories are a sample.
     """
     require_failures(int(trainable(histories.failed, histories.counts).sum()))
+    if not histories.ages.all():
+        raise InputError("a training unit has only a reading at age 0, so it shows no wear", "Leave it out")
     index = index or HealthIndex()
     weights = np.ones(len(histories)) if weights is None else weights / weights[histories.failed].mean()
     fold_of = _assign_folds(histories, folds, seed)

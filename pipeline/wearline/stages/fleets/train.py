@@ -5,13 +5,14 @@ from functools import partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from wearline.core.arrays import Floats, Ints
+from wearline.core.arrays import Flags, Floats, Ints
 from wearline.health.histories import Histories, concatenate
 from wearline.health.index import HealthIndex
 from wearline.health.screening import screen_sensors
 from wearline.params.fleets import Training
 from wearline.rul.fleet_curve import path_curve
 from wearline.rul.record import TrainingRecord, cautions
+from wearline.rul.requirements import unmodelled
 from wearline.rul.sampling import choose_units, row_stride, thin
 from wearline.rul.training import train_fleet
 from wearline.stages.common.evidence import Evidence, save_evidence
@@ -27,7 +28,8 @@ def run(job: Job) -> None:
     settings = read_json(job.processed / "train" / "training.json")
     params, seed = Training.model_validate(settings["params"]), settings["seed"]
     catalogue = load_catalogue(job.processed / "train")
-    histories, weights, notes = _sample(job, catalogue, params.max_training_units, seed)
+    usable = ~unmodelled(catalogue.ages, catalogue.failed, catalogue.counts)
+    histories, weights, notes = _sample(job, catalogue, usable, params.max_training_units, seed)
     if settings["screen"]:
         histories, screened = screen_sensors(histories)
         notes += screened
@@ -41,7 +43,7 @@ def run(job: Job) -> None:
             weights=weights,
             progress=lambda rounds: track(rounds, len(rounds), "Training"),
         )
-    experts, doubts = training.model.experts, cautions(histories, catalogue.failed)
+    experts, doubts = training.model.experts, cautions(histories, catalogue.failed, usable)
     index = training.model.health_history(histories)
     record = TrainingRecord(training.held_out, index, histories.failed, notes, doubts)
     curve = path_curve(experts.paths.population, index.duty, float(catalogue.ages.max()), seed)
@@ -52,9 +54,12 @@ def run(job: Job) -> None:
     )
 
 
-def _sample(job: Job, catalogue: Catalogue, most: int, seed: int) -> tuple[Histories, Floats, list[str]]:
+def _sample(
+    job: Job, catalogue: Catalogue, usable: Flags, most: int, seed: int
+) -> tuple[Histories, Floats, list[str]]:
     """The training units, or a seeded sample of them; how many each stands for; and what was left out."""
-    weights = choose_units(catalogue.failed, most, seed)
+    weights = np.zeros(len(catalogue.units))
+    weights[usable] = choose_units(catalogue.failed[usable], most, seed)
     chosen = weights > 0
     stride = row_stride(catalogue.counts[chosen], most)
     columns = catalogue.setting_names, catalogue.sensor_names
@@ -67,7 +72,7 @@ def _sample(job: Job, catalogue: Catalogue, most: int, seed: int) -> tuple[Histo
     with connect(read_json(job.processed / "inputs.json")["params"].get("scheduler")) as runner:
         histories = concatenate(runner.map(partial(_extract, stride), wanted, "Sampling"))
     notes = []
-    if len(histories.time) < catalogue.counts.sum():
+    if len(histories.time) < catalogue.counts[usable].sum():
         notes.append(
             f"Training used a seeded sample: {len(histories):,} of {len(chosen):,} units and "
             f"{len(histories.time):,} of {catalogue.counts.sum():,} rows. Raise `max_training_units` to use "
