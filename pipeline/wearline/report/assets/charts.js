@@ -40,13 +40,26 @@ function traces(series, position, inLegend) {
   ];
 }
 
+// Plotly labels a log axis with bare minor digits, or crowds it. These ticks are round and few.
+function logTicks(chart, along) {
+  const logs = chart.series.flatMap((series) => series[along]).filter((value) => value > 0).map(Math.log10);
+  const [low, high] = [Math.min, Math.max].map((pick) => logs.reduce((a, b) => pick(a, b), logs[0]));
+  if (!(high - low >= 0.8)) return { type: "log", minorloglabels: "complete" };
+  const tickvals = [];
+  for (let power = Math.floor(low) - 1; power <= high + 1; power += Math.ceil((high - low) / 8)) {
+    for (const digit of high - low < 2.5 ? [1, 2, 5] : [1]) tickvals.push(Number(`${digit}e${power}`));
+  }
+  const ticktext = tickvals.map((value) => (value >= 1e-3 && value < 1e6 ? value.toLocaleString("en") : value.toExponential(0)));
+  return { type: "log", tickvals, ticktext };
+}
+
 function layout(chart) {
   const axis = (title, log) => ({
     title: { text: asText(title), standoff: 8 }, automargin: true, gridcolor: "#e8ecf0", zeroline: false,
-    exponentformat: "power", minexponent: 5, ...(log ? { type: "log", minorloglabels: "complete" } : {}),
+    exponentformat: "power", minexponent: 5, ...log,
   });
-  const xaxis = axis(chart.x_title, chart.log_x);
-  const yaxis = axis(chart.y_title, chart.log_y);
+  const xaxis = axis(chart.x_title, chart.log_x && logTicks(chart, "x"));
+  const yaxis = axis(chart.y_title, chart.log_y && logTicks(chart, "y"));
   if (chart.series.some((series) => typeof series.x[0] === "string")) xaxis.type = "category";
   if (chart.y_range) yaxis.range = chart.log_y ? chart.y_range.map(Math.log10) : chart.y_range;
   if (chart.y_ticks.length) {

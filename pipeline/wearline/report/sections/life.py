@@ -87,8 +87,11 @@ def _concerns(summary: Results) -> list[str]:
     if summary["method"] == "mle" and summary["failures"] < 5:
         found.append("So few failures give only a rough fit.")
     if plan and (needed := plan.get("with_prior", plan["without_prior"])) != 0:
-        target = f"The target of {plan['reliability']:g}"
-        found.append(f"{target} needs {needed:,} more test(s)." if needed else f"{target} is out of reach.")
+        target = f"Showing {plan['reliability']:g} at age {number(plan['time'])}"
+        tests = (
+            f"takes {needed:,} more test{'s' * (needed > 1)} without failure" if needed else "is out of reach"
+        )
+        found.append(f"{target} {tests}.")
     return found
 
 
