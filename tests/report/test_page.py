@@ -90,6 +90,7 @@ def test_printing_draws_every_chart_with_titled_axes_and_names_as_text(page):
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     count = page.locator(".chart").count()
     assert count > 20
+    assert page.locator(".units tbody tr").count() == 200
     for part in (".xtitle", ".ytitle"):
         assert page.locator(f".chart {part}").count() == count
     assert SENSOR in page.locator(".xtick").all_text_contents()

@@ -1,6 +1,7 @@
 // A fleet's unit table: sorted, searched and paged here, so that it stays quick with any number of units.
 
 const PAGE_ROWS = 15;
+const PRINTED_ROWS = 200;
 const byName = new Intl.Collator("en", { numeric: true }).compare;
 
 function element(tag, text, parent, className) {
@@ -33,12 +34,11 @@ function unitTable(root) {
   let page = 0;
   let opened = 0;
 
-  function showRows() {
+  function showRows(length = PAGE_ROWS, start = page * PAGE_ROWS) {
     const wanted = search.value.trim().toLowerCase();
     const holds = (at) => [0, flagsAt].some((column) => rows[at][column].toLowerCase().includes(wanted));
     const found = wanted ? order.filter(holds) : order;
-    const start = page * PAGE_ROWS;
-    const shown = found.slice(start, start + PAGE_ROWS);
+    const shown = found.slice(start, start + length);
     body.replaceChildren();
     for (const at of shown) {
       const line = element("tr", null, body, at === opened ? "open" : "");
@@ -102,6 +102,8 @@ function unitTable(root) {
   search.addEventListener("input", () => turnTo(0));
   previous.addEventListener("click", () => turnTo(page - 1));
   next.addEventListener("click", () => turnTo(page + 1));
+  addEventListener("beforeprint", () => showRows(PRINTED_ROWS, 0));
+  addEventListener("afterprint", () => showRows());
   showRows();
   showForecast(0);
 }
