@@ -3,6 +3,7 @@
 import shutil
 import tempfile
 from collections.abc import Iterator
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -70,13 +71,14 @@ def _repro(
 
 
 def _ingest(root: Path, rows: int) -> Iterator[Row]:
-    job, study = Job("fleets", "alone", root), FleetStudy(data="fleet/train.csv")
+    study = FleetStudy(data="fleet/train.csv")
+    jobs = (Job("fleets", f"run{number}", root) for number in count())  # DVC starts each run with no output
     bare = best_time(lambda: arrow_csv.read_csv(root / study.data))
     for name, work, target in (
-        ("read, validate and group by unit", lambda: read_fleet(job, study, None), 2),
-        ("the whole stage, with hashing and writing Parquet", lambda: ingest.run(job, study), 2),
+        ("read, validate and group by unit", lambda: read_fleet(next(jobs), study, None), 2),
+        ("the whole stage, with hashing and writing Parquet", lambda: ingest.run(next(jobs), study), 2),
     ):
-        took = best_time(work, repeats=2)
+        took = best_time(work)
         yield Row(
             f"Ingest: {name}",
             took / bare,
