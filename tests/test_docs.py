@@ -1,0 +1,72 @@
+"""The docs' examples run, their links lead somewhere, and the params reference is the schema's."""
+
+import re
+import shutil
+from importlib import import_module
+
+import pytest
+from ruamel.yaml import YAML
+
+from docs.params_reference import render
+from tests.fleet import small_fleet
+from tests.support import CHECKOUT, EXAMPLES, write_params
+from wearline.cli import main
+
+PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
+
+
+def blocks(language):
+    return [
+        pytest.param(code, id=f"{page.stem}-{number}")
+        for page in PAGES
+        for number, code in enumerate(
+            re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+        )
+    ]
+
+
+@pytest.fixture
+def project(tmp_path, monkeypatch):
+    """The examples, and the files that the README asks its reader for."""
+    shutil.copytree(EXAMPLES, tmp_path / "data" / "examples")
+    (tmp_path / "data" / "raw" / "pumps").mkdir(parents=True)
+    for name in ("history.csv", "in_service.csv"):
+        small_fleet().to_csv(tmp_path / "data" / "raw" / "pumps" / name, index=False)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.mark.parametrize("code", blocks("yaml"))
+def test_params_examples_pass_the_check(project, code):
+    write_params(project, **YAML(typ="safe").load(code))
+    assert main(["check"]) == 0
+
+
+@pytest.mark.parametrize("code", blocks("python"))
+def test_python_examples_run(project, code, capsys):
+    exec(code, {})
+    printed = capsys.readouterr().out
+    assert printed
+    assert "nan" not in printed.split()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_params_reference_is_the_schemas():
+    assert (CHECKOUT / "docs" / "params.md").read_text(encoding="utf-8") == render()
+    assert "| None" not in render()
+
+
+def test_the_public_names_are_those_that_the_api_page_lists():
+    rows = re.findall(
+        r"^\| `(wearline[\w.]*)` \| (.*?) \|", (CHECKOUT / "docs" / "python.md").read_text("utf-8"), re.M
+    )
+    assert len(rows) >= 9
+    for name, listed in rows:
+        module = import_module(name)
+        assert sorted(re.findall(r"`(\w+)`", listed)) == sorted(module.__all__)
+        assert all(hasattr(module, each) for each in module.__all__)
