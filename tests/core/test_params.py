@@ -49,9 +49,10 @@ def test_numbers_are_read_as_dvc_reads_them(tmp_path):
 
 
 def test_check_reports_every_bad_study_without_a_traceback(tmp_path, monkeypatch, capsys):
-    load(tmp_path, "fleets: {a: {data: gone.csv}}\nlife: {b: {data: lost.csv}}")
+    load(tmp_path, "fleets: {a: {data: gone.csv}}\nlife: {b: {data: lost.csv}, c: {data: .}}")
     monkeypatch.chdir(tmp_path)
     assert main(["check"]) == 2
     errors = capsys.readouterr().err
     assert "fleets.a: gone.csv" in errors
     assert "life.b: lost.csv" in errors
+    assert "life.c: .: the folder holds the pipeline's own output" in errors

@@ -51,7 +51,10 @@ growth: {}
 
 # For each ignore file: what goes at the project's top, and what goes in pipeline/ if the user has their own.
 IGNORES = {
-    ".gitignore": ("/.venv/\n/pipeline/wearline\n/data/processed/\n/models/*/\n/reports/\n", "/wearline\n"),
+    ".gitignore": (
+        "/.venv/\n/pipeline/wearline\n/data/processed/\n/dvc_plots/\n/models/*/\n/reports/\n",
+        "/wearline\n",
+    ),
     ".dvcignore": ("__pycache__/\n*.partial\n", "__pycache__/\n"),
 }
 

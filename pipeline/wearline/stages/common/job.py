@@ -70,6 +70,9 @@ class Job:
         if not data.exists():
             remedy = f"Correct `{self.kind}.{self.name}.data`; it is relative to the project folder"
             raise InputError("the file or folder does not exist", remedy, file=data)
+        if self.processed.resolve().is_relative_to(data.resolve()):
+            remedy = "Move the study's files to a folder of their own, such as data/raw/NAME"
+            raise InputError("the folder holds the pipeline's own output", remedy, file=data)
         return data
 
     def save_inputs(self, study: Study, files: Iterable[Path], notes: Sequence[str]) -> list[str]:
