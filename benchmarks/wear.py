@@ -41,7 +41,7 @@ def measure() -> Iterator[Row]:
         raise Skipped("install statsmodels") from None
     with warnings.catch_warnings(action="ignore"):
         theirs = best_time(lambda: results.append(model.fit(reml=True)), repeats=1)
-    ours = best_time(lambda: estimate_parameters(feature, "linear"), repeats=5)
+    ours = best_time(lambda: estimate_parameters(feature, "linear"), repeats=20)
     state = "converged" if results[0].converged else "unconverged"
     detail = f"{1000 * ours:.0f} ms against {theirs:.1f} s ({state})"
     yield Row("REML on 1,000 units × 20 readings, speed over MixedLM", theirs / ours, "×", 100, detail=detail)

@@ -12,6 +12,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command. Bad input ends in a message and exit status 2, never in a traceback."""
     arguments = build_parser().parse_args(argv)
 
+    # Matrices here are small, so more threads only cost time. This must come before NumPy loads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
     from wearline.cli import commands
     from wearline.core.errors import InputError
 

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.special import softmax
+from threadpoolctl import ThreadpoolController
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
@@ -23,6 +25,11 @@ class Axis:
     low: float
     high: float
     usual: tuple[float, float]
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
 
 
 def maximise(density: Density, axes: Sequence[Axis], start: Floats | None = None) -> Floats:
@@ -48,10 +55,11 @@ def maximise(density: Density, axes: Sequence[Axis], start: Floats | None = None
     else:
         starts = start[None]
     bounds, options = [(axis.low, axis.high) for axis in axes], {"ftol": 1e-13, "gtol": 1e-6, "maxiter": 300}
-    ends = [
-        minimize(descent, point, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
-        for point in starts
-    ]
+    with _thread_pools().limit(limits=1):  # waking threads takes longer than the optimiser's tiny algebra
+        ends = [
+            minimize(descent, point, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+            for point in starts
+        ]
     best = min(ends, key=lambda end: end.fun)
     if best.fun >= 1e12:
         raise InputError("its likelihood cannot be evaluated on these readings", "Try another model")

@@ -110,7 +110,7 @@ def scale(feature: Feature, stress: Stress | None = None) -> Scaled:
     if times.min() == times.max():
         raise InputError("all readings are at one time, so they show no wear rate", "Add a later inspection")
     names, units = np.unique(feature.units, return_inverse=True)
-    order = np.lexsort((values, times, units))
+    order = _order(units, times, values)
     units, times, values = units[order], times[order], values[order]
 
     limits = [limit for limit in (feature.lower, feature.upper) if limit is not None]
@@ -134,6 +134,13 @@ def scale(feature: Feature, stress: Stress | None = None) -> Scaled:
         positions = np.round((levels - low) / span, _DECIMALS)
     ceiling = np.inf if ahead is None else float(frame.level(ahead))
     return Scaled(frame, names, units, times, frame.level(values), positions, ceiling)
+
+
+def _order(units: Ints, times: Floats, values: Floats) -> Ints:
+    """By unit, time and value. One key is much quicker, and serves unless it has ties."""
+    key = units + times / (2 * times.max())
+    order = np.argsort(key)
+    return order if np.diff(key[order]).all() else np.lexsort((values, times, units))
 
 
 def _trend(units: Ints, times: Floats, levels: Floats) -> float:
