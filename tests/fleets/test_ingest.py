@@ -104,6 +104,7 @@ CURRENT = {"train.csv": FRAME, "current.csv": FRAME[:80]}
         ({"train.csv": FRAME[["unit", "time"]]}, "columns.sensors"),
         ({"train.csv": FRAME.assign(censored=1)}, "read.true_means"),
         ({"train.csv": FRAME.assign(did_fail=1)}, "columns.failed"),
+        ({"train.csv": FRAME.assign(alive=1)}, "columns.failed"),
         ({"train.csv": FRAME.assign(failed=0)}, "only 0 of the training units failed"),
         ({"train.csv": FRAME.assign(heat=1, noise=2)}, "no sensor varies"),
         ({"train.csv": FRAME[:0]}, "no data rows"),

@@ -23,8 +23,9 @@ def tree(gates, data=EVENTS):
 
 
 def solve(root, text, **params):
-    (root / "tree.xml").write_text(text)
-    return run_studies(root, systems={"s": {"data": "tree.xml"} | params})["systems.s"]
+    (root / "in").mkdir(exist_ok=True)
+    (root / "in" / "tree.xml").write_text(text)
+    return run_studies(root, systems={"s": {"data": "in/tree.xml"} | params})["systems.s"]
 
 
 @pytest.mark.parametrize(
@@ -51,9 +52,10 @@ def test_parameters_house_events_and_nested_formulas(tmp_path):
 
 
 def test_top_chooses_a_gate_and_the_modes_table_overrides_the_tree(tmp_path):
-    (tmp_path / "modes.csv").write_text("mode,probability,upper_limit\na,0.3,0.4\n")
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in" / "modes.csv").write_text("mode,probability,upper_limit\na,0.3,0.4\n")
     text = tree(gate("both", f"<and>{A}{B}</and>") + gate("either", f"<or>{A}{B}</or>"))
-    summary = solve(tmp_path, text, data=".", top="both")
+    summary = solve(tmp_path, text, data="in", top="both")
     assert summary["failure_probability"] == pytest.approx(0.06)
     assert summary["prior_lower"] == pytest.approx(1 - 0.4 * 0.2, abs=1e-4)
 

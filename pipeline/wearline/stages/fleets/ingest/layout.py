@@ -22,9 +22,10 @@ _TIME_NAMES = (
 _FAILED_NAMES = ("failed", "failure", "event", "is_failed", "has_failed", "censored", "suspended", "status")
 _SETTING = re.compile(r"(op(erational|erating)?_?)?(setting|condition)s?(_.*|\d+)?|op_?\d+|regime")
 _ANSWER = re.compile(
-    r"(^|_)(rul|ttf|eol|remaining|label|target|truth|life|lifetime|max_cycles?)(\d*$|_)|_(to|until)_fail|_left$"
+    r"(^|_)(rul|ttf|eol|remaining|label|target|truth|life|lifetime|max_cycles?)(\d*$|_)"
+    r"|_(to|until)_fail|(cycles|time|hours|days)_left"
 )
-_FLAG = re.compile(r"fail|censor|suspen")
+_FLAG = re.compile(r"fail|censor|suspen|surviv|^(is_|still_)?(running|alive|dead|broken)$")
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Layout:
 def find_layout(table: Table, columns: FleetColumns) -> tuple[Layout, list[str]]:
     """The training table's layout, and a sentence for each column that is left out."""
     if is_nasa(table) and not (columns.unit and columns.time):
-        for name in (*(columns.settings or ()), *(columns.sensors or ())):
+        for name in filter(None, (columns.failed, *(columns.settings or ()), *(columns.sensors or ()))):
             locate(table, "sensors", name)
         settings = NASA_COLUMNS[2:5] if columns.settings is None else columns.settings
         sensors = columns.sensors or [name for name in NASA_COLUMNS[5:] if name not in settings]
@@ -63,9 +64,8 @@ def find_layout(table: Table, columns: FleetColumns) -> tuple[Layout, list[str]]
     for name in sorted(set(table.columns) - {unit, time, failed, *settings, *sensors}, key=natural_order):
         plain = plain_name(name)
         if _ANSWER.search(plain):
-            notes += (
-                [] if columns.sensors else [f"Column {name!r} looks like the answer, so it was left out."]
-            )
+            if not columns.sensors:
+                notes.append(f"Column {name!r} looks like the answer, so it was left out.")
         elif failed is None and _FLAG.search(plain):
             cause = "the column looks like a failure flag; without it every unit counts as failed"
             raise table.error(
