@@ -1,13 +1,14 @@
 """Write CSV that is safe to open in a spreadsheet."""
 
 import math
-import os
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from numpy.typing import NDArray
+
+from wearline.storage.files import replacing
 
 _FORMULA = re.compile(r"\s*[-=+@＝＋－＠]|[\t\r]")
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
@@ -17,15 +18,9 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')  # some locales split at semicolons
 def write_csv(path: Path, columns: Mapping[str, Sequence[Any] | NDArray[Any]]) -> None:
     """Write UTF-8, whole or not at all. None and NaN are empty; a would-be formula gets an apostrophe."""
     values = [column.tolist() if hasattr(column, "tolist") else column for column in columns.values()]
-    path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".{path.name}.partial")
-    try:
-        with scratch.open("w", encoding="utf-8", newline="") as stream:
-            stream.write(",".join(map(_cell, columns)) + "\n")
-            stream.writelines(",".join(map(_cell, row)) + "\n" for row in zip(*values, strict=True))
-        os.replace(scratch, path)
-    finally:
-        scratch.unlink(missing_ok=True)
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as stream:
+        stream.write(",".join(map(_cell, columns)) + "\n")
+        stream.writelines(",".join(map(_cell, row)) + "\n" for row in zip(*values, strict=True))
 
 
 def _cell(value: Any) -> str:
