@@ -1,5 +1,8 @@
 """The one error that users are meant to see."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class InputError(ValueError):
     """Input that cannot give an answer: where it is, what is wrong and what to try.
@@ -29,3 +32,13 @@ class InputError(ValueError):
         place = ", ".join(part for part in (self.file, row, column) if part)
         text = " ".join(part.rstrip(".") + "." for part in (self.cause, self.remedy) if part)
         return f"{place}: {text}".replace("?.", "?") if place else text.replace("?.", "?")
+
+
+@contextmanager
+def in_file(file: object) -> Iterator[None]:
+    """Give this file to any `InputError` that names none, as those from the science do."""
+    try:
+        yield
+    except InputError as error:
+        error.file = error.file or str(file)
+        raise

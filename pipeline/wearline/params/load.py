@@ -13,7 +13,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 from ruamel.yaml import YAML, YAMLError
 
-from wearline.core.errors import InputError
+from wearline.core.errors import InputError, in_file
 from wearline.params.base import Study
 from wearline.params.fleets import FleetStudy
 from wearline.params.growth import GrowthStudy
@@ -50,16 +50,13 @@ class Params:
 def load_params(path: Path = Path("params.yaml")) -> Params:
     """Validate the whole file, links between studies included."""
     raw = _read_yaml(path)
-    try:
+    with in_file(path):
         _refuse_bare_dates(raw, "", set())
         for key in raw:
             if key not in KINDS:
                 raise InputError(f"unknown key {key!r}", suggest(str(key), KINDS))
         params = Params({kind: _parse_kind(kind, raw.get(kind)) for kind in KINDS})
         _check_links(params)
-    except InputError as error:
-        error.file = str(path)
-        raise
     return params
 
 

@@ -32,7 +32,7 @@ def read_table(path: Path, options: ReadOptions | None = None) -> Table:
     options = options or ReadOptions()
     (cells,) = _read(path, options, None)
     if not len(cells.rows):
-        raise InputError("the table has no data rows", "Export it again with its rows", file=path)
+        raise no_rows(path)
     return Table(path, cells, options)
 
 
@@ -66,6 +66,10 @@ def list_parts(path: Path) -> list[Path]:
     if not parts:
         raise InputError("the folder holds no table files", "Add CSV, Parquet or xlsx files", file=path)
     return parts
+
+
+def no_rows(path: Path) -> InputError:
+    return InputError("the table has no data rows", "Export it again with its rows", file=path)
 
 
 def _read(path: Path, options: ReadOptions, rows: int | None) -> Iterator[Cells]:

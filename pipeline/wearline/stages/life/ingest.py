@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from wearline.core.arrays import Flags, Floats
-from wearline.core.errors import InputError
+from wearline.core.errors import InputError, in_file
 from wearline.life import LifeData, fit_weibull
 from wearline.params.life import LifeStudy
 from wearline.stages.common.job import Job
@@ -68,13 +68,10 @@ def _read(job: Job, study: LifeStudy) -> _Reading:
         notes.append(
             f"{idle:,} unit(s) are running at age 0. They say nothing about life and are not counted."
         )
-    try:
+    with in_file(path):
         *first, data = (LifeData.from_intervals(lower[k], upper[k], counts[k]).grouped() for k in phases)
         records = Records(data, first[0] if first else None)
         _check_answerable(study, records)
-    except InputError as error:
-        error.file = str(path)
-        raise
     return _Reading(path, roles, records, [*table.notes, *notes])
 
 

@@ -1,13 +1,11 @@
 """Read and validate a system study, and compile its structure."""
 
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from ruamel.yaml import YAML, YAMLError
 
-from wearline.core.errors import InputError
+from wearline.core.errors import InputError, in_file
 from wearline.params.load import suggest
 from wearline.params.systems import SystemStudy
 from wearline.stages.common.job import Job
@@ -50,7 +48,7 @@ def check(job: Job, study: SystemStudy) -> list[str]:
 def _read(job: Job, study: SystemStudy) -> tuple[SystemInputs, list[Path], list[str]]:
     modes_file, structure_file, tests_file = _files(job, study)
     notes: list[str] = []
-    with _naming(structure_file or "params.yaml"):
+    with in_file(structure_file or "params.yaml"):
         tree = FaultTree(structure_file, study.top) if structure_file and _is_xml(structure_file) else None
         if study.top and not tree:
             raise InputError("`top` names a gate, but the study has no Open-PSA file", "Remove `top`")
@@ -73,7 +71,7 @@ def _read(job: Job, study: SystemStudy) -> tuple[SystemInputs, list[Path], list[
     if not known and not structure:
         raise InputError("no failure mode was found", "Name their table in `modes`", file=job.data(study))
 
-    with _naming(structure_file or (modes_file if blocks is None else None) or "params.yaml"):
+    with in_file(structure_file or (modes_file if blocks is None else None) or "params.yaml"):
         structure = structure or Structure.from_blocks(sorted(known))
         used = set(structure.modes)
         _check_names(used, known, study)
@@ -145,12 +143,3 @@ def _is_xml(path: Path) -> bool:
 
 def _some(names: list[str]) -> str:
     return ", ".join(map(repr, names[:5])) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
-
-
-@contextmanager
-def _naming(file: Path | str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        error.file = error.file or str(file)
-        raise

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from wearline.core.arrays import Flags, Floats
-from wearline.core.errors import InputError
+from wearline.core.errors import InputError, in_file
 from wearline.params.load import suggest
 from wearline.params.wear import EVERY_FEATURE, WearStress, WearStudy
 from wearline.stages.common.job import Job
@@ -49,7 +49,7 @@ def check(job: Job, study: WearStudy) -> list[str]:
 
 def _read(job: Job, study: WearStudy) -> tuple[Processed, Layout]:
     table = read_table(_locate(job, study), study.read)
-    try:
+    with in_file(table.path):
         layout = Layout(table, study)
         readings = layout.readings()
         stress, levels = _stress(table, layout, study.stress) if study.stress else (None, None)
@@ -58,9 +58,6 @@ def _read(job: Job, study: WearStudy) -> tuple[Processed, Layout]:
             for name, label in _limited(table, study, np.unique(readings.features).tolist())
         ]
         check_wear(features, study.model, stress)
-    except InputError as error:
-        error.file = error.file or str(table.path)
-        raise
     if layout.free:
         table.notes.append(
             f"Columns not used: {', '.join(layout.free)}. The results describe this mix of units; "

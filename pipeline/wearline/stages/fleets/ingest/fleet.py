@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from wearline.core.arrays import Floats
-from wearline.core.errors import InputError
+from wearline.core.errors import InputError, in_file
 from wearline.health.histories import Histories, concatenate
 from wearline.health.normaliser import Normaliser, fit_normaliser
 from wearline.health.screening import screen_sensors
@@ -20,6 +20,7 @@ from wearline.stages.fleets.ingest.truth import read_truth
 from wearline.stages.fleets.shared.partitions import Catalogue, part_path, write_partition
 from wearline.stages.fleets.shared.runner import Runner, connect
 from wearline.tables import list_parts, read_pieces
+from wearline.tables.reader import no_rows
 
 _GLIMPSE_UNITS, _GLIMPSE_ROWS = 40, 100  # enough to find the regimes and live sensors
 
@@ -43,7 +44,7 @@ def read_fleet(job: Job, study: FleetStudy, out: Path | None) -> Fleet:
     files = {role: list_parts(path) for role, path in paths.items()}
     first = next((table for file in files["train"] for table in read_pieces(file, study.read, 5000)), None)
     if first is None:
-        raise InputError("the table has no data rows", "Export it again with its rows", file=paths["train"])
+        raise no_rows(paths["train"])
     layout, notes = find_layout(first, study.columns)
     catalogues, glimpses = {}, {}
     with connect(study.scheduler if out else None) as runner:
@@ -56,15 +57,12 @@ def read_fleet(job: Job, study: FleetStudy, out: Path | None) -> Fleet:
     if "truth" in paths and current:
         truth, found = read_truth(paths["truth"], study.read, layout.unit, current.units)
         notes += found
-    try:
+    with in_file(paths["train"]):
         require_failures(int(trainable(train.failed, train.counts).sum()))
         glimpse, screened = (
             (glimpses["train"], []) if study.columns.sensors else screen_sensors(glimpses["train"])
         )
         normaliser = fit_normaliser(glimpse)
-    except InputError as error:
-        error.file = str(paths["train"])
-        raise
     return Fleet(
         layout, files, train, current, truth, list(dict.fromkeys(notes)), glimpse, normaliser, screened
     )

@@ -16,6 +16,7 @@ from wearline.stages.fleets.ingest.layout import Layout
 from wearline.stages.fleets.ingest.pieces import FAILED, PIECE_CELLS, ROW, TIME, VALUES, Piece, PieceReader
 from wearline.stages.fleets.shared.runner import Runner
 from wearline.tables.names import natural_order
+from wearline.tables.reader import no_rows
 
 _IN_MEMORY_CELLS = 200_000_000
 
@@ -132,7 +133,7 @@ def grouped(
         paths = [file.resolve() if runner.remote else file for file in files]
         pieces = [piece for read in runner.map(reader, list(enumerate(paths)), "Reading") for piece in read]
         if not pieces:
-            raise InputError("the table has no data rows", "Export it again with its rows", file=files[0])
+            raise no_rows(files[0])
         if other := next((piece for piece in pieces if piece.dated != pieces[0].dated), None):
             cause = f"times are dates in one file and numbers in another, {pieces[0].source.name}"
             raise InputError(cause, "Use one of the two throughout", file=other.source, column=layout.time)
