@@ -82,6 +82,11 @@ class Histories:
         """The time scale of the fleet: the median age at failure, or of all units if that is longer."""
         return float(max(np.median(self.ages[self.failed]), np.median(self.ages)))
 
+    @property
+    def rough_lives(self) -> Floats:
+        """Each unit's life before any model: its age at failure, or else at least the typical life."""
+        return np.where(self.failed, self.ages, np.maximum(self.ages, self.typical_life))
+
     def take(self, units: Ints) -> Self:
         """These units, in this order."""
         return self._rows(units, self.counts[units], ranges(self.starts[units], self.counts[units]))

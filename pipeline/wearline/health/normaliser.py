@@ -99,8 +99,7 @@ def _fit(histories: Histories, regimes: Regimes, warm_up: float) -> Normaliser:
     distance = regimes.distances(settings)
     usable = ((distance <= 1).sum(axis=1) == 1) & (histories.time > warm_up)
     usable &= np.isfinite(settings[:, regimes.continuous]).all(axis=1)
-    lives = np.where(histories.failed, histories.ages, np.maximum(histories.ages, histories.typical_life))
-    wear = (histories.time / lives[histories.owner])[:, None] ** np.array([1, 4])
+    wear = (histories.time / histories.rough_lives[histories.owner])[:, None] ** np.array([1, 4])
     wear -= wear.mean(axis=0)
     fits = []
     for at in range(len(regimes)):

@@ -37,8 +37,7 @@ def fit_experts(histories: Histories, weights: Floats, index: HealthIndex, seed:
     conditioner = fit_conditioner(histories)
     readings, typical = conditioner.apply(histories), histories.typical_life
     blocks = summarise(readings)
-    rough = np.where(histories.failed, histories.ages, np.maximum(histories.ages, typical))
-    channels = fit_channels(blocks, blocks.time / rough[:, None])
+    channels = fit_channels(blocks, blocks.time / histories.rough_lives[:, None])
     blocks = channels.complete(blocks)
     signals = channels.project(blocks)
     paths = fit_paths(signals, histories.failed, weights, typical, _spacing(histories), seed)

@@ -23,7 +23,7 @@ from wearline.rul.network import Network
 from wearline.rul.paths import PathModel, Posterior
 from wearline.rul.signals import Signals
 
-_BATCH_UNITS, _BATCH_ROWS = 256, 50_000  # small enough to stay in the processor's cache
+_BATCH_UNITS, _BATCH_ROWS = 256, 50_000  # bounds a thread's working memory
 _MOST_THREADS = 4
 
 
@@ -37,6 +37,9 @@ class Experts:
     index: IndexWeights
     network: Network
     index_profile: Floats  # the failed units' mean index at evenly spaced fractions of life; it never rises
+
+    def health(self, complete: Signals) -> Signals:
+        return complete.holding(self.index.apply(complete.values)[..., None])
 
     def consult(self, complete: Signals) -> tuple[Opinions, Posterior]:
         posterior = self.paths.posterior(self.channels.project(complete))
@@ -85,8 +88,7 @@ class FleetModel:
     def health_history(self, histories: Histories) -> Signals:
         """Each unit's health index, as means over consecutive blocks of its readings."""
         experts = self.experts
-        complete = experts.channels.complete(summarise(experts.conditioner.apply(histories)))
-        return complete.holding(experts.index.apply(complete.values)[..., None])
+        return experts.health(experts.channels.complete(summarise(experts.conditioner.apply(histories))))
 
     def _predict(self, histories: Histories) -> Forecast:
         experts, sensors = self.experts, self.live_sensors

@@ -124,8 +124,7 @@ def _hold_out(histories: Histories, held: Flags, fitted: Fitted, family: Family)
     owner, rows = np.array(cuts).T
     complete = experts.channels.complete(summarise(experts.conditioner.apply(units), owner, rows))
     opinions, posterior = experts.consult(complete)
-    index = fitted.blocks.holding(experts.index.apply(fitted.blocks.values)[..., None])
-    sections = index_sections(index, rest.failed, experts.index_profile[-1])
+    sections = index_sections(experts.health(fitted.blocks), rest.failed, experts.index_profile[-1])
     model = fit_mean_variance(**sections, family=family)
     baseline = from_survival(lambda times: 1 - model.failure(times), rest.ages.max(), complete.age)
     life = units.ages[owner]

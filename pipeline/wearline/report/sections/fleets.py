@@ -1,5 +1,6 @@
 """A fleet: the decision first, then its units, its reliability, its validation and its health index."""
 
+from dataclasses import replace
 from typing import Any
 
 from wearline.report.blocks import Block, Chart, Fold, Heading, Section, Series, Table, Text, Warnings
@@ -98,7 +99,7 @@ def _reliability(summary: dict[str, Any], details: dict[str, Any]) -> list[Block
     curves, unit = details["reliability"], summary["time_unit"]
     grid = [row["time"] for row in curves["path"]]
     steps = [{"time": 0, "value": 1, "lower": 1, "upper": 1}, *curves["kaplan_meier"]]
-    time, value, lower, upper = ([row[key] for row in steps] for key in ("time", "value", "lower", "upper"))
+    observed = replace(curve_series("Kaplan–Meier", steps, 7), style="step")
     names = {"weibull": "Weibull", "weibull3": "Three-parameter Weibull"}
     fits = [
         f"{title}: shape {number(fit['shape'], 3)}, scale {number(fit['scale'])}"
@@ -124,14 +125,14 @@ def _reliability(summary: dict[str, Any], details: dict[str, Any]) -> list[Block
             "Degradation models against the observed failures",
             axis("Age", unit),
             "Reliability",
-            [*degradation, Series("Kaplan–Meier", time, value, "step", colour=7)],
+            [*degradation, replace(observed, lower=None, upper=None)],
             y_range=(0, 1.02),
         ),
         Chart(
             "Lives alone, without the sensors",
             axis("Age", unit),
             "Reliability",
-            [Series("Kaplan–Meier", time, value, "step", lower, upper, 7), *by_life],
+            [observed, *by_life],
             y_range=(0, 1.02),
         ),
         Fold(

@@ -8,7 +8,7 @@ from wearline.core.arrays import Ints
 from wearline.params.fleets import FleetStudy
 from wearline.rul.model import FleetModel, Forecast, join
 from wearline.stages.common.job import Job
-from wearline.stages.fleets.shared.partitions import Partition, load_catalogue, partitions
+from wearline.stages.fleets.shared.partitions import Partition, load_catalogue, partitions, select
 from wearline.stages.fleets.shared.runner import connect
 from wearline.stages.fleets.shared.scoring import (
     InService,
@@ -32,8 +32,7 @@ def run(job: Job) -> None:
             forecast = join(runner.map(partial(_forecast, model), files, "Forecasting"))
             order = np.argsort(forecast.remaining.quantile(0.05), kind="stable")
             detailed = np.sort(order[:DETAILED_UNITS])
-            within = detailed - np.searchsorted(part, part[detailed])
-            wanted = [(files[each], within[part[detailed] == each]) for each in np.unique(part[detailed])]
+            wanted = select(files, part, detailed)
             traced = [
                 trace for traces in runner.map(partial(_trace, model), wanted, "Tracing") for trace in traces
             ]

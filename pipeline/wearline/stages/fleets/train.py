@@ -17,7 +17,7 @@ from wearline.rul.sampling import choose_units, row_stride, thin
 from wearline.rul.training import train_fleet
 from wearline.stages.common.evidence import Evidence, save_evidence
 from wearline.stages.common.job import Job
-from wearline.stages.fleets.shared.partitions import Catalogue, Partition, load_catalogue, partitions
+from wearline.stages.fleets.shared.partitions import Catalogue, Partition, load_catalogue, partitions, select
 from wearline.stages.fleets.shared.progress import track
 from wearline.stages.fleets.shared.runner import connect
 from wearline.storage.files import read_json
@@ -33,7 +33,7 @@ def run(job: Job) -> None:
     if settings["screen"]:
         histories, screened = screen_sensors(histories)
         notes += screened
-    with threadpool_limits(1):  # the matrices are small, and one thread gives the same sums on any machine
+    with threadpool_limits(1):  # the matrices are small, and the sums must not depend on the core count
         training = train_fleet(
             histories,
             index=HealthIndex(**params.index.model_dump()),
@@ -64,10 +64,7 @@ def _sample(
     stride = row_stride(catalogue.counts[chosen], most)
     columns = catalogue.setting_names, catalogue.sensor_names
     files = partitions(job.processed / "train", catalogue.part.max() + 1, *columns)
-    wanted = [
-        (files[part], np.flatnonzero(chosen[catalogue.part == part]))
-        for part in np.unique(catalogue.part[chosen])
-    ]
+    wanted = select(files, catalogue.part, np.flatnonzero(chosen))
     # Where the work runs changes no result, so the scheduler is no dependency of this stage.
     with connect(read_json(job.processed / "inputs.json")["params"].get("scheduler")) as runner:
         histories = concatenate(runner.map(partial(_extract, stride), wanted, "Sampling"))

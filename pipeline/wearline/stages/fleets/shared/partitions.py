@@ -91,3 +91,9 @@ def load_catalogue(folder: Path) -> Catalogue:
 
 def partitions(folder: Path, count: int, settings: Sequence[str], sensors: Sequence[str]) -> list[Partition]:
     return [Partition(part_path(folder, number), list(settings), list(sensors)) for number in range(count)]
+
+
+def select(files: list[Partition], part: Ints, units: Ints) -> list[tuple[Partition, Ints]]:
+    """The partitions that hold `units` (ascending places in the catalogue), with their places in each."""
+    within = units - np.searchsorted(part, part[units])
+    return [(files[each], within[part[units] == each]) for each in np.unique(part[units])]
