@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, stats
+from statsmodels.duration.survfunc import SurvfuncRight
 
 from wearline.core.errors import InputError
 from wearline.life import LifeData, estimate_life, fit_weibull, fit_weibull3, kaplan_meier, modified_mle
@@ -171,3 +172,27 @@ def test_plotting_positions_by_hand():
     # Inspected once each: 1 of 4 failed by 10, and 3 of 4 by 20.
     inspected = LifeData.from_intervals([0, 10, 0, 20], [10, np.inf, 20, np.inf], [1, 3, 3, 1])
     assert plotting_positions(inspected)[1] == pytest.approx([0.25, 0.75], abs=1e-5)
+
+
+def test_late_entry_against_statsmodels_and_a_direct_likelihood():
+    random = np.random.default_rng(0)
+    life, entry = 100 * random.weibull(2, 600), random.uniform(0, 90, 600) * (random.random(600) < 0.7)
+    life, entry = life[life > entry], entry[life > entry]
+    times, failed = np.minimum(life, entry + 60), life <= entry + 60
+    ours, theirs = kaplan_meier(times, failed, entry=entry), SurvfuncRight(times, failed, entry=entry)
+    assert ours.reliability[np.searchsorted(ours.times, theirs.surv_times)] == pytest.approx(theirs.surv_prob)
+
+    def loss(point):
+        model = stats.weibull_min(point[0], scale=point[1])
+        return model.logsf(entry).sum() - np.where(failed, model.logpdf(times), model.logsf(times)).sum()
+
+    best, fit = (
+        optimize.minimize(loss, [2, 100], method="Nelder-Mead"),
+        fit_weibull(times, failed, entry=entry),
+    )
+    assert (fit.shape, fit.scale, fit.log_likelihood) == pytest.approx((*best.x, -best.fun), rel=1e-4)
+    assert fit_weibull3(times + 50, failed, entry=entry + 50).reliability(150) == pytest.approx(
+        np.exp(-1), abs=0.04
+    )
+    with pytest.raises(InputError, match="from 0 up to that time"):
+        fit_weibull(times, failed, entry=times + 1)

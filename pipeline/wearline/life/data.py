@@ -97,6 +97,20 @@ class LifeData:
         )
 
 
+def watched_from(
+    entry: ArrayLike | None, times: ArrayLike, failed: ArrayLike | None, counts: ArrayLike | None
+) -> tuple[LifeData, Floats]:
+    """The lives of the units that were watched for some time, and the age at which each entered."""
+    if entry is None:
+        data = LifeData.from_times(times, failed, counts)
+        return data, np.zeros(len(data.lower))
+    entered, at = np.asarray(entry, float), np.asarray(times, float)
+    if entered.shape != at.shape or not ((entered >= 0) & (entered <= at)).all():
+        raise InputError("`entry` must hold one age for each time, from 0 up to that time")
+    units = (np.ones(at.shape) if counts is None else np.asarray(counts, float)) * (entered < at)
+    return LifeData.from_times(at, failed, units), entered[units > 0]
+
+
 def why_no_estimate(data: LifeData, shape_known: bool = False) -> InputError | None:
     """The reason why the likelihood has no maximum, if it has none."""
     if data.lower.max() == 0:

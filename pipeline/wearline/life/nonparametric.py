@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wearline.core.arrays import Floats
-from wearline.life.data import LifeData
+from wearline.life.data import LifeData, watched_from
 
 
 @dataclass(frozen=True)
@@ -25,12 +25,18 @@ def kaplan_meier(
     failed: ArrayLike | None = None,
     counts: ArrayLike | None = None,
     confidence: float = 0.9,
+    *,
+    entry: ArrayLike | None = None,
 ) -> KaplanMeier:
     """R(t) = Π (1 − dᵢ/nᵢ), with Greenwood's variance on the ln(−ln R) scale.
 
     That variance is undefined where R is 1 or 0; there the limits are the exact binomial ones.
+    With `entry`, a unit is at risk only after that age.
     """
-    at, failures, at_risk = _risk_table(LifeData.from_times(times, failed, counts))
+    data, entered = watched_from(entry, times, failed, counts)
+    at, failures, at_risk = _risk_table(data)
+    order = np.argsort(entered)
+    at_risk -= data.units - np.r_[0, np.cumsum(data.counts[order])][np.searchsorted(entered[order], at)]
     tail = (1 - confidence) / 2
     reliability = np.cumprod(1 - failures / at_risk)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):

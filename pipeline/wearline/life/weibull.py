@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
-from wearline.life.data import LifeData, why_no_estimate
+from wearline.life.data import LifeData, watched_from, why_no_estimate
 from wearline.life.likelihood import Slices, bounded_exp, weibull_hazard
 from wearline.life.newton import EXTREME_VALUE, maximise
 
@@ -33,17 +33,26 @@ def fit_weibull(
     counts: ArrayLike | None = None,
     *,
     shape: float | None = None,
+    entry: ArrayLike | None = None,
 ) -> WeibullFit:
     """The maximum-likelihood Weibull, of the scale alone if `shape` is given.
 
-    Pass a `LifeData` for left or interval censoring. Raises `InputError` when no estimate exists.
+    Pass a `LifeData` for left or interval censoring. Or, with plain times, `entry` gives the age from which
+    each unit was watched. Raises `InputError` when no estimate exists.
     """
-    data = times if isinstance(times, LifeData) else LifeData.from_times(times, failed, counts)
+    if not isinstance(times, LifeData):
+        data, entered = watched_from(entry, times, failed, counts)
+    elif entry is None:
+        data, entered = times, np.zeros(0)
+    else:
+        raise InputError("`entry` needs plain times, not a `LifeData`")
     if refusal := why_no_estimate(data, shape_known=shape is not None):
         raise refusal
-    if shape is not None:
-        if data.running.all():
-            raise InputError("no estimate exists: no unit has failed", "Use `modified_mle` for a lower limit")
+    if data.running.all():
+        raise InputError("no estimate exists: no unit has failed", "Use `modified_mle` for a lower limit")
+    if entered.any():
+        shape, log_scale, value = _solve_truncated(data, entered, shape)
+    elif shape is not None:
         log_scale, value = (part.item() for part in Slices(data, shape).peak())
     elif data.bracketed.any():
         fit = maximise(data, EXTREME_VALUE)
@@ -83,14 +92,35 @@ def _solve_profile(data: LifeData) -> tuple[float, float, float]:
     return shape, math.log(longest) - level / shape, value
 
 
-def fit_weibull3(times: ArrayLike, failed: ArrayLike | None = None) -> WeibullFit:
+def _solve_truncated(data: LifeData, entered: Floats, known: float | None) -> tuple[float, float, float]:
+    """With late entry the best scale has scaleᵐ = Σ (tᵐ − entryᵐ)/failures, which leaves the shape m."""
+    from scipy.optimize import minimize_scalar
+
+    longest, failures = data.lower.max(), data.failures
+    total = data.counts[data.exact] @ np.log(data.lower[data.exact] / longest)
+
+    def profile(shape: float) -> tuple[float, float, float]:
+        exposure = data.counts @ ((data.lower / longest) ** shape - (entered / longest) ** shape)
+        level = math.log(failures / exposure)
+        value = failures * (math.log(shape / longest) + level - 1) + (shape - 1) * total
+        return shape, math.log(longest) - level / shape, value
+
+    if known is not None:
+        return profile(known)
+    best = minimize_scalar(lambda x: -profile(math.exp(x))[2], bounds=(-8, 12), options={"xatol": 1e-9})
+    return profile(math.exp(best.x))
+
+
+def fit_weibull3(
+    times: ArrayLike, failed: ArrayLike | None = None, *, entry: ArrayLike | None = None
+) -> WeibullFit:
     """A Weibull with a failure-free period, `location`, between 0 and the first failure.
 
     The likelihood grows without bound as the location nears the first failure with a shape below 1, so
     the estimate is the highest *local* maximum of the profile. When there is none, the location is the
     first failure less its distance to the second.
     """
-    data = LifeData.from_times(times, failed)
+    data, entered = watched_from(entry, times, failed, None)
     failures = np.unique(data.lower[data.exact])
     if len(failures) < 3:
         cause = "no estimate exists: three parameters need failures at three or more different times"
@@ -98,9 +128,8 @@ def fit_weibull3(times: ArrayLike, failed: ArrayLike | None = None) -> WeibullFi
 
     def fit_at(location: float) -> WeibullFit:
         kept = data.lower > location
-        fit = fit_weibull(
-            LifeData(data.lower[kept] - location, data.upper[kept] - location, data.counts[kept])
-        )
+        late = np.maximum(entered[kept] - location, 0)
+        fit = fit_weibull(data.lower[kept] - location, data.exact[kept], entry=late)
         return WeibullFit(fit.shape, fit.scale, fit.log_likelihood, float(location))
 
     def profile(log_gaps: Floats) -> tuple[list[WeibullFit], Floats]:
