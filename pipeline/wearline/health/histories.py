@@ -3,12 +3,15 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.errors import InputError
+from wearline.core.flags import read_flags
+from wearline.core.names import clean_text
+from wearline.health.lives import Lives
 
 
 @dataclass(frozen=True)
@@ -34,8 +37,12 @@ class Histories:
         unit: str = "unit",
         time: str = "time",
         failed: str | None = None,
+        true_means: Literal["failed", "running"] | None = None,
     ) -> Self:
-        """Take a long pandas frame. Without `failed`, every unit ran to failure."""
+        """Take a long pandas frame. Without `failed`, every unit ran to failure.
+
+        A unit's last flag counts, and is read as in a file: a blank means that it has not failed.
+        """
         names, codes = np.unique(frame[unit].astype(str).to_numpy(str), return_inverse=True)
         ages = frame[time].to_numpy(float)
         if not np.all(np.isfinite(ages) & (ages >= 0)):
@@ -46,7 +53,9 @@ class Histories:
         return cls(
             names.tolist(),
             counts,
-            np.ones(len(names), bool) if failed is None else frame[failed].to_numpy(bool)[last],
+            np.ones(len(names), bool)
+            if failed is None
+            else _failures(frame[failed], failed, true_means)[last],
             ages[order],
             frame[list(settings)].to_numpy(float)[order],
             frame[list(sensors)].to_numpy(float)[order],
@@ -72,15 +81,22 @@ class Histories:
         """Each row's place within its unit, from 0."""
         return np.arange(len(self.time)) - self.starts[self.owner]
 
+    @cached_property
+    def last_rows(self) -> Ints:
+        return np.cumsum(self.counts) - 1
+
     @property
     def ages(self) -> Floats:
         """Each unit's age at its last row."""
-        return self.time[self.starts + self.counts - 1]
+        return self.time[self.last_rows]
+
+    @cached_property
+    def lives(self) -> Lives:
+        return Lives(self.time[self.starts], self.ages, self.counts, self.failed)
 
     @property
     def typical_life(self) -> float:
-        """The time scale of the fleet: the median age at failure, or of all units if that is longer."""
-        return float(max(np.median(self.ages[self.failed]), np.median(self.ages)))
+        return self.lives.typical
 
     @property
     def rough_lives(self) -> Floats:
@@ -95,7 +111,7 @@ class Histories:
         """These rows. A unit that loses its last row has not failed."""
         counts = np.bincount(self.owner[keep], minlength=len(self))
         left = np.flatnonzero(counts)
-        whole = replace(self, failed=self.failed & keep[self.starts + self.counts - 1])
+        whole = replace(self, failed=self.failed & keep[self.last_rows])
         return whole._rows(left, counts[left], np.flatnonzero(keep))
 
     def batches(self, units: int, rows: int) -> Iterator[Self]:
@@ -118,6 +134,16 @@ class Histories:
             settings=self.settings[rows],
             sensors=self.sensors[rows],
         )
+
+
+def _failures(flags: Any, name: str, true_means: str | None) -> Flags:
+    def reject(bad: Flags, cause: str, remedy: str) -> None:
+        if bad.any():
+            row = int(bad.argmax())
+            raise InputError(f"{cause}: {flags.iloc[row]!r} at index {flags.index[row]}", remedy, column=name)
+
+    codes, values = flags.factorize(use_na_sentinel=False)
+    return read_flags(codes, [clean_text(str(value)) for value in values], str(name), true_means, reject)[0]
 
 
 def concatenate(parts: Sequence[Histories]) -> Histories:

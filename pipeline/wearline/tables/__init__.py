@@ -1,6 +1,6 @@
 """The one table reader. Every study's files come in through `read_table` or `read_pieces`."""
 
-from wearline.tables.names import plain_name
+from wearline.core.names import plain_name
 from wearline.tables.reader import list_parts, read_pieces, read_table
 from wearline.tables.table import Table
 from wearline.tables.writer import write_csv

@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 
 from wearline.core.arrays import Flags, Ints
+from wearline.core.names import is_missing
 from wearline.tables import arrow
 from wearline.tables.cells import Column, reject
-from wearline.tables.numbers import is_missing
 
 _SECONDS = {
     "ms millisecond": 0.001,

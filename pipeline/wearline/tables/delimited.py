@@ -12,14 +12,14 @@ import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
 from wearline.core.errors import InputError
+from wearline.core.names import MISSING_MARKS, MISSING_WORDS, is_missing, plain_name
 from wearline.params.base import ReadOptions
 from wearline.tables import arrow
 from wearline.tables.cells import Cells, Column, name_rows
 from wearline.tables.encoding import Lines, as_utf8, lines_of, text_chunks
 from wearline.tables.layout import SAMPLE_ROWS, Layout, find_layout, is_comment, named_cells, without_footer
 from wearline.tables.limits import MAX_CELL, MAX_LINE, check_columns, too_long
-from wearline.tables.names import plain_name
-from wearline.tables.numbers import MISSING_MARKS, MISSING_WORDS, is_missing, is_number, marks_shown
+from wearline.tables.numbers import is_number, marks_shown
 from wearline.tables.splitting import find_delimiter, split_rows
 
 _NULLS = sorted(

@@ -6,10 +6,10 @@ import unicodedata
 import numpy as np
 
 from wearline.core.arrays import Ints
+from wearline.core.names import MISSING_WORDS, clean_text, is_missing, natural_order
 from wearline.tables import arrow
 from wearline.tables.cells import Column
-from wearline.tables.names import clean_text, natural_order
-from wearline.tables.numbers import MISSING_WORDS, is_missing, is_number
+from wearline.tables.numbers import is_number
 
 _COULD_BE_NAMES = {word.casefold() for word in MISSING_WORDS}
 _WHOLE_WITH_POINT = re.compile(r"(0|[1-9][0-9]{0,14})\.0+|[0-9]\.[0-9]+e\+0[0-9]")

@@ -9,12 +9,12 @@ import numpy as np
 import pyarrow.compute as pc
 
 from wearline.core.errors import InputError
+from wearline.core.names import UNITS, clean_text, is_missing, plain_name
 from wearline.tables import arrow
 from wearline.tables.cells import Cells, Column, name_rows
 from wearline.tables.dates import is_date
 from wearline.tables.limits import check_columns
-from wearline.tables.names import UNITS, clean_text, plain_name
-from wearline.tables.numbers import is_missing, is_number
+from wearline.tables.numbers import is_number
 
 SAMPLE_ROWS = 200
 Row = tuple[int, list[str]]  # its number in an editor, and its cells

@@ -8,12 +8,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from wearline.core.arrays import Flags, Floats
+from wearline.core.names import MISSING
 from wearline.tables import arrow
 from wearline.tables.cells import BadCells, Column, reject
 
-MISSING_WORDS = ("NA", "NaN", "NaT", "null", "None", "nil", "missing")
-MISSING_MARKS = ("", "-", "--", "---", "–", "—", "?", ".", "n/a", "n.a.", "#N/A", "#NA", "<NA>", "\\N")
-MISSING = {spelling.casefold() for spelling in MISSING_WORDS + MISSING_MARKS}
 _MISSING = f"(?i:{'|'.join(re.escape(spelling) for spelling in sorted(MISSING))})"
 _SIGN = "[-+−]?"
 _SPACERS = " \u00a0\u202f\u2009'’"
@@ -35,10 +33,6 @@ _TWO_READINGS = f"{_SIGN}[1-9][0-9]{{0,2}}[.,][0-9]{{3}}"
 
 def is_number(text: str) -> bool:
     return len(text) < 400 and re.fullmatch(_ANY_NUMBER, text) is not None
-
-
-def is_missing(text: str) -> bool:
-    return text.casefold() in MISSING
 
 
 def mostly_numbers(column: Column) -> bool:

@@ -8,11 +8,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from wearline.core.errors import InputError
+from wearline.core.names import clean_text
 from wearline.tables import arrow
 from wearline.tables.cells import Cells, Column
 from wearline.tables.layout import check_names
 from wearline.tables.limits import MAX_PARQUET_CELLS
-from wearline.tables.names import clean_text
 
 
 def read_parquet(source: Path | bytes, path: Path, rows: int | None) -> Iterator[Cells]:

@@ -11,13 +11,13 @@ import pyarrow as pa
 
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.errors import InputError
+from wearline.core.flags import read_flags
+from wearline.core.names import matching, plain_name
 from wearline.params.base import ReadOptions
 from wearline.tables import arrow
-from wearline.tables.cells import BadCells, Cells
+from wearline.tables.cells import BadCells, Cells, reject
 from wearline.tables.dates import MICROSECONDS, mostly_dates, orders_shown, parse_dates
-from wearline.tables.flags import parse_failures
 from wearline.tables.labels import doubts, parse_labels
-from wearline.tables.names import matching, plain_name
 from wearline.tables.numbers import marks_shown, mostly_numbers, parse_numbers
 
 _FIRST_SERIAL_DATE = 20_000  # 1954 in a spreadsheet; Unix times and 20250403 are larger still
@@ -102,7 +102,8 @@ class Table:
     def failures(self, column: str, allow_missing: bool = False) -> Flags:
         """Whether each row failed, from 1/0, yes/no, F/S, failed/suspended. Missing means not failed."""
         with self._placing(column):
-            failed, missing = parse_failures(self._cells.columns[column], column, self._options.true_means)
+            codes, texts = arrow.distinct(self._cells.columns[column].text)
+            failed, missing = read_flags(codes, texts, column, self._options.true_means, reject)
         self._refuse_missing(missing, column, "failure flag", allow_missing)
         return failed
 

@@ -12,13 +12,13 @@ import pyarrow as pa
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from wearline.core.errors import InputError
+from wearline.core.names import matching
 from wearline.params.base import ReadOptions
 from wearline.tables import arrow
 from wearline.tables.cells import Cells, Column
 from wearline.tables.labels import number_text
 from wearline.tables.layout import SAMPLE_ROWS, find_layout, is_value, named_cells, without_footer
 from wearline.tables.limits import MAX_CELL, MAX_SHEET_CELLS, MAX_WORKBOOK, check_expansion, too_long
-from wearline.tables.names import matching
 
 # The address of a cell that holds something, which `<c r="A1" s="2"/>` does not.
 _ADDRESS = re.compile(rb"""[<:]c\s[^<>]*?\br\s*=\s*["']([A-Za-z]+)(\d{1,18})["'][^<>]*(?<!/)>""")

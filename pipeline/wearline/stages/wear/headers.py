@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from wearline.core.errors import InputError
-from wearline.tables.names import matching
+from wearline.core.names import matching
 
 UNIT = (  # noqa: SIM905
     "unit sample specimen serial sn id part item device component asset engine machine tool cell battery "

@@ -10,12 +10,12 @@ import numpy as np
 
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.errors import InputError
+from wearline.core.names import natural_order
 from wearline.health.histories import Histories
 from wearline.params.base import ReadOptions
 from wearline.stages.fleets.ingest.layout import Layout
 from wearline.stages.fleets.ingest.pieces import FAILED, PIECE_CELLS, ROW, TIME, VALUES, Piece, PieceReader
 from wearline.stages.fleets.shared.runner import Runner
-from wearline.tables.names import natural_order
 from wearline.tables.reader import no_rows
 
 _IN_MEMORY_CELLS = 200_000_000

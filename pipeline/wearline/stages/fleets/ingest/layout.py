@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 
+from wearline.core.names import natural_order
 from wearline.params.fleets import FleetColumns
 from wearline.tables import Table, plain_name
-from wearline.tables.names import natural_order
 
 NASA_COLUMNS = ["unit", "cycle", *(f"setting_{n}" for n in (1, 2, 3)), *(f"sensor_{n}" for n in range(1, 22))]
 MOST_COLUMNS = 500

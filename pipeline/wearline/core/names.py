@@ -1,9 +1,12 @@
-"""Column names and labels, as people write them."""
+"""Column names, labels and blanks, as people write them."""
 
 import re
 import unicodedata
 from collections.abc import Sequence
 
+MISSING_WORDS = ("NA", "NaN", "NaT", "null", "None", "nil", "missing")
+MISSING_MARKS = ("", "-", "--", "---", "–", "—", "?", ".", "n/a", "n.a.", "#N/A", "#NA", "<NA>", "\\N")
+MISSING = {spelling.casefold() for spelling in MISSING_WORDS + MISSING_MARKS}
 # "min" is left out: time_min is as likely a lower bound as minutes.
 _SPANS = "s|ms|sec|secs|seconds|minutes|h|hr|hrs|hours|d|days|weeks|months|years|cycles|km|miles"
 _MEASURES = "mm|um|μm|cm|m|g|mg|kg|kn|nm|pa|kpa|mpa|bar|psi|v|mv|ma|ah|w|kw|kwh|hz|rpm|pct|percent|degc|ohm"
@@ -21,6 +24,10 @@ def clean_text(text: str) -> str:
     if text.isascii() and text.isprintable():
         return text.strip()
     return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())
+
+
+def is_missing(text: str) -> bool:
+    return text.casefold() in MISSING
 
 
 def plain_name(text: str) -> str:

@@ -1,14 +1,12 @@
 """Failure flags. Words say what happened; 1 and yes depend on what the column asks."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 
-from wearline.core.arrays import Flags
-from wearline.tables import arrow
-from wearline.tables.cells import Column, reject
-from wearline.tables.names import plain_name
-from wearline.tables.numbers import is_missing
+from wearline.core.arrays import Flags, Ints
+from wearline.core.names import is_missing, plain_name
 
 _SPELLINGS = {
     "failed": "f|fail|failed|failure|broken|broke|dead|event",
@@ -23,9 +21,17 @@ _ASKS_IF_RUNNING = re.compile(
 )
 
 
-def parse_failures(column: Column, name: str, true_means: str | None) -> tuple[Flags, Flags]:
-    """Whether each row failed, and whether its cell is missing."""
-    codes, texts = arrow.distinct(column.text)
+def read_flags(
+    codes: Ints,
+    texts: list[str],
+    name: str,
+    true_means: str | None,
+    reject: Callable[[Flags, str, str], None],
+) -> tuple[Flags, Flags]:
+    """Whether each row failed, and whether its cell is missing. Row i holds `texts[codes[i]]`.
+
+    `reject` is given the rows that break a rule, with the cause and the remedy, and raises if there are any.
+    """
     meanings = [_meaning(text) for text in texts]
     if "t" in map(plain_name, texts):  # T/F, not F/S
         meanings = ["false" if plain_name(text) == "f" else _meaning(text) for text in texts]
