@@ -22,6 +22,7 @@ stages:
         - pipeline/wearline/params/base.py
         - pipeline/wearline/params/fleets.py
         - pipeline/wearline/rul/requirements.py
+        - pipeline/wearline/rul/sampling.py
         - pipeline/wearline/stages/common
         - pipeline/wearline/stages/fleets/ingest
         - pipeline/wearline/stages/fleets/shared
@@ -39,6 +40,8 @@ stages:
         - pipeline/wearline/core
         - pipeline/wearline/degradation
         - pipeline/wearline/health
+        - pipeline/wearline/life/data.py
+        - pipeline/wearline/life/nonparametric.py
         - pipeline/wearline/params/base.py
         - pipeline/wearline/params/fleets.py
         - pipeline/wearline/rul

@@ -11,7 +11,14 @@ from pathlib import Path
 from benchmarks.measure import Row, Skipped, markdown_table
 
 SPEED = ("pipeline", "scoring", "reader", "scale", "cluster", "wear", "life", "systems", "growth")
-STUDIES = ("accuracy", "wear_coverage", "life_coverage", "systems_fusion", "growth_accuracy")
+STUDIES = (
+    "accuracy",
+    "measured_fleets",
+    "wear_coverage",
+    "life_coverage",
+    "systems_fusion",
+    "growth_accuracy",
+)
 DOCS = Path(__file__).parent.parent / "docs"
 
 

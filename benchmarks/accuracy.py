@@ -14,8 +14,8 @@ from wearline.rul import Distributions, train_fleet
 from wearline.rul.validation import score
 
 CAP = 125
-TARGETS = {"FD001": (9.9, 4.95), "FD002": (9.5, 4.52), "FD003": (8.7, 3.71)}  # RMSE, CRPS
-MODELS = {"age_only": "age only", "mean_variance": "mean/variance", "path": "path model"}
+TARGETS = {"FD001": (9.3, 4.95), "FD002": (9.2, 4.52), "FD003": (8.55, 3.71)}  # RMSE, CRPS
+MODELS = {"age_only": "age only", "mean_variance": "mean/variance", "trees": "trees", "path": "path model"}
 
 
 def measure() -> Iterator[Row | str]:

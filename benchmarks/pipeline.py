@@ -32,7 +32,7 @@ def measure() -> Iterator[Row]:
         for part in ("train", "test", "RUL"):
             shutil.copyfile(reference / f"{part}_FD002.txt.gz", data / f"{part}.txt.gz")
         write_params(root / "nasa", fleets={"fd002": {"data": "fd002", "rul_cap": 125}})
-        yield Row("FD002, raw files to report", timed(root / "nasa", "dvc", "repro")[0], "s", at_most=90)
+        yield Row("FD002, raw files to report", timed(root / "nasa", "dvc", "repro")[0], "s", at_most=45)
         nasa_frame(data / "test.txt.gz")[:-1].to_csv(data / "test.txt.gz", sep=" ", header=False, index=False)
         yield Row(
             "FD002, new `current` data to report", timed(root / "nasa", "dvc", "repro")[0], "s", at_most=15

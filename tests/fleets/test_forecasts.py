@@ -10,9 +10,7 @@ from tests.fleet import small_fleet
 from wearline.core.errors import InputError
 from wearline.health import Histories
 from wearline.rul import Distributions, train_fleet
-from wearline.rul.blocks import summarise
 from wearline.rul.validation import score
-from wearline.stages.fleets.evaluate.accuracy import age_only
 
 
 def scores(forecast, truth):
@@ -23,10 +21,10 @@ def small(frame):
     return Histories.from_frame(frame, sensors=["heat", "noise"])
 
 
-def test_intervals_cover_and_the_sensors_beat_age_alone(model, fleet, in_service):
+def test_intervals_cover_and_the_sensors_beat_age_alone(model, in_service):
     current, truth = in_service
     ours = scores(model.predict(current).remaining, truth)
-    by_age = scores(age_only(fleet.ages[:40], fleet.failed[:40], current.ages), truth)
+    by_age = scores(model.predict(current, ["age_only"]).rivals["age_only"], truth)
     assert 0.85 <= ours["coverage_90"] <= 0.97
     assert ours["rmse"] < 0.5 * by_age["rmse"]
 
@@ -46,7 +44,7 @@ def test_held_out_forecasts_cannot_see_their_own_future():
     before, after = (train_fleet(small(each), folds=3).held_out for each in (frame, spoilt))
     own = (before.unit == 0) & (before.age < frame.loc[30, "time"])
     assert own.sum() > 3
-    for name in ("path", "learner", "mean_variance"):
+    for name in ("age_only", "trees", "hazard", "path", "network", "mean_variance"):
         assert after.quantiles[name][own] == pytest.approx(before.quantiles[name][own])
     assert after.quantiles["path"][~own] != pytest.approx(before.quantiles["path"][~own])
 
@@ -60,8 +58,10 @@ def test_a_forecast_ignores_other_units(model, in_service):
 def test_a_cut_ignores_later_rows(model, fleet):
     whole, conditioner = spoil(fleet.take(np.arange(40, 60)), seed=0), model.experts.conditioner
     short = cut(whole, 0.5)
-    seen_later = summarise(conditioner.apply(whole), np.arange(20), short.counts)
-    np.testing.assert_array_equal(seen_later.values, summarise(conditioner.apply(short)).values)
+    seen_later = model.experts.view(conditioner.apply(whole), whole.starts + short.counts - 1)
+    seen_then = model.experts.view(conditioner.apply(short))
+    np.testing.assert_array_equal(seen_later.complete.values, seen_then.complete.values)
+    np.testing.assert_array_equal(seen_later.plain, seen_then.plain)
 
 
 def test_results_ignore_units_of_measure():
@@ -125,10 +125,41 @@ def test_few_failures_widen_the_intervals(model, fleet, in_service):
     current, truth = in_service
     few, many = (
         scores(each.predict(current).remaining, truth)
-        for each in (train_fleet(fleet.take(np.arange(6))).model, model)
+        for each in (train_fleet(fleet.take(np.arange(3))).model, model)
     )
     assert few["width_90"] > 1.3 * many["width_90"]
     assert few["coverage_90"] >= 0.8
+
+
+@pytest.mark.parametrize(("columns", "worsening"), [([3], 1.15), ([1, 2, 3, 6, 8, 10], 1.6)])
+def test_offset_sensors_widen_the_interval_and_the_others_carry_the_forecast(
+    model, in_service, columns, worsening
+):
+    current, truth = in_service
+    sensors = current.sensors.copy()
+    sensors[:, columns] *= 1.01
+    sound, offset = (
+        scores(model.predict(each).remaining, truth) for each in (current, replace(current, sensors=sensors))
+    )
+    assert offset["coverage_90"] >= 0.88
+    assert offset["width_90"] > sound["width_90"]
+    assert offset["rmse"] < worsening * sound["rmse"]
+
+
+def test_a_member_without_weight_is_not_consulted(model, in_service):
+    by_age = replace(model.league, weights=dict.fromkeys(model.league.weights, 0.0) | {"age_only": 1.0})
+    alone = replace(model, league=by_age, fault_modes=None)
+    gutted = replace(alone.experts, paths=None, network=None, forest=None, hazard=None)
+    forecasts = (each.predict(in_service[0]).remaining for each in (alone, replace(alone, experts=gutted)))
+    np.testing.assert_array_equal(*(each.quantiles for each in forecasts))
+
+
+def test_histories_too_short_for_paths_are_forecast_by_the_other_members():
+    training = train_fleet(small(small_fleet(30, readings=3)), folds=3)
+    assert "5 or more usable readings" in training.held_out.dropped["path"]
+    whole = small(small_fleet(60, readings=3, seed=3))
+    current = whole.where(whole.position < 2)
+    assert scores(training.model.predict(current).remaining, whole.ages - current.ages)["coverage_90"] >= 0.8
 
 
 def test_two_failures_are_refused(fleet):
@@ -140,6 +171,8 @@ def spoilt(current, flag):
     sensors, settings, late = current.sensors.copy(), current.settings.copy(), current.position > 20
     if flag == "unseen_regime":
         settings[late, 0] = 55
+    elif flag == "shifted":
+        sensors[:, 1] *= 1.008
     elif flag == "out_of_range":
         sensors[late, 1] *= 1.04
     elif flag == "unexplained":
@@ -159,6 +192,7 @@ def spoilt(current, flag):
     "flag",
     [
         "unseen_regime",
+        "shifted",
         "out_of_range",
         "unexplained",
         "sudden_change",

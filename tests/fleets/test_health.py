@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 from sklearn.utils.estimator_checks import check_estimator
@@ -120,3 +121,61 @@ def test_a_fails_soon_label_is_left_out(fleet):
 def test_a_fleet_without_a_live_sensor_is_refused():
     with pytest.raises(InputError, match="no sensor varies"):
         fit_conditioner(of(small_fleet().assign(heat=1.0, noise=2.0)))
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [["yes", "no", None], [1, 0, np.nan], ["F", "S", ""], [True, False, pd.NA], ["failed", "running", "n/a"]],
+)
+def test_a_frame_reads_flags_as_a_file_does(flags):
+    frame = pd.DataFrame({"unit": [1, 2, 3], "time": 5, "heat": 1.0, "failed": flags})
+    assert Histories.from_frame(frame, sensors=["heat"], failed="failed").failed.tolist() == [
+        True,
+        False,
+        False,
+    ]
+
+
+def test_a_frames_unclear_flags_are_refused():
+    frame = pd.DataFrame({"unit": [1, 2], "time": 5, "heat": 1.0, "censored": [1, 0], "state": ["F", "odd"]})
+    for column, message in (("censored", "ambiguous"), ("state", "'odd' at index 1")):
+        with pytest.raises(InputError, match=message):
+            Histories.from_frame(frame, sensors=["heat"], failed=column)
+    stated = Histories.from_frame(frame, sensors=["heat"], failed="censored", true_means="running")
+    assert stated.failed.tolist() == [False, True]
+
+
+def test_a_rare_counter_is_live_and_uncleaned_but_a_flickering_digit_is_dead():
+    frame = small_fleet(20, 100)
+    frame["errors"] = np.where(frame.index % 500 == 499, 40, 0)
+    frame["digit"] = 21.6 + 0.01 * (np.random.default_rng(0).random(len(frame)) < 0.03)
+    conditioner = fit_conditioner(of(frame))
+    assert conditioner.normaliser.live.tolist() == [0, 1, 2]
+    assert np.isfinite(conditioner.apply(of(frame)).cleaned.values[:, 2]).all()
+
+
+def test_a_lognormal_sensor_is_put_on_its_log_scale_whatever_its_sign_and_zero():
+    frame = small_fleet(20, 100)
+    frame["band"], frame["mirrored"] = np.exp(1.5 * frame["heat"]), 7 - np.exp(1.5 * frame["heat"])
+    histories = of(frame.assign(unit=frame["unit"] + 100))
+    normaliser = fit_conditioner(histories).normaliser
+    assert normaliser.scales.sensors.tolist() == [2, 3]
+    for column in normaliser.apply(histories)[0].T[2:]:
+        assert abs(np.corrcoef(column, frame["heat"])[0, 1]) > 0.99
+
+
+@pytest.mark.parametrize("together", [True, False], ids=["settings that move together", "a grid of settings"])
+def test_settings_between_trained_levels_are_interpolated(together):
+    frame, random = small_fleet(20, 100), np.random.default_rng(0)
+    load = random.choice([0.0, 1.0], len(frame))
+
+    def at(load, speed):
+        running = frame.assign(load=load, speed=speed, heat=frame["heat"] + 50 * load - 20 * speed)
+        return of(running, ["load", "speed"])
+
+    trained = at(load, load if together else random.choice([0.0, 1.0], len(frame)))
+    conditioner = fit_conditioner(trained)
+    between = conditioner.apply(at(0.25, 0.25 if together else 0.6))
+    assert not between.unseen.any()
+    assert between.normal == pytest.approx(conditioner.apply(trained).normal, abs=0.15)
+    assert conditioner.apply(at(2.0, 2.0)).unseen.all()

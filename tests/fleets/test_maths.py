@@ -6,13 +6,12 @@ from scipy import integrate, optimize, stats
 
 from wearline.rul import Distributions
 from wearline.rul.baselines import from_survival
-from wearline.rul.decisions import cheapest_delay, expected_failures
+from wearline.rul.decisions import cheapest_delay, expected_failures, long_run_rate
 from wearline.rul.distribution import LEVELS
 from wearline.rul.fleet_curve import path_curve
 from wearline.rul.network import fit_network, forward, gradient
 from wearline.rul.paths import PathModel, factorise
 from wearline.rul.population import Population
-from wearline.rul.sampling import choose_units
 from wearline.rul.shapes import Shapes
 from wearline.rul.signals import Signals
 from wearline.rul.validation import score
@@ -76,7 +75,7 @@ def test_the_posterior_against_brute_force():
     values = time / 11 + np.random.default_rng(0).normal(size=32)
     signals = Signals(time[-1:], time[None], np.ones((1, 32)), values[None, :, None], np.zeros((1, 0)))
     model = PathModel(shapes, population, 100.0)
-    ours = Distributions(model.to_remaining(model.posterior(signals).quantiles))
+    ours = Distributions(model.posterior(signals).quantiles)
 
     lives, density = np.linspace(60, 400, 700), []
     for life in lives:
@@ -129,15 +128,19 @@ def test_the_network_learns_a_mean_and_a_spread():
     assert (outside > 0).tolist() == [False, False, True]
 
 
-def test_the_cheapest_time_against_classical_age_replacement():
-    life = stats.weibull_min(3, scale=100)
+@pytest.mark.parametrize("shape", [1, 1.2, 2, 3])
+@pytest.mark.parametrize("age", [0, 200, 600, 1500])
+def test_the_cheapest_age_is_that_of_classical_age_replacement_whatever_the_age_now(shape, age):
+    life = stats.weibull_min(shape, scale=1000)
 
-    def rate(age):
-        return (life.sf(age) + 10 * life.cdf(age)) / integrate.quad(life.sf, 0, age)[0]
+    def rate(at):
+        return (life.sf(at) + 10 * life.cdf(at)) / integrate.quad(life.sf, 0, at)[0]
 
-    exact = optimize.minimize_scalar(rate, bounds=(5, 200), method="bounded").x
-    assert cheapest_delay(held(life), np.zeros(1), 1, 10) == pytest.approx(exact, rel=0.04)
-    assert np.isnan(cheapest_delay(held(life), np.zeros(1), 1, 1))
+    best = np.nan if shape == 1 else optimize.minimize_scalar(rate, bounds=(5, 3000), method="bounded").x
+    remaining = Distributions(life.isf(life.sf(age) * (1 - LEVELS))[None] - age)
+    delay = cheapest_delay(remaining, long_run_rate(held(life), 1, 10), 1, 10)
+    assert age + delay == pytest.approx(np.maximum(best, age), rel=0.06, nan_ok=True)
+    assert np.isnan(cheapest_delay(remaining, long_run_rate(held(life), 1, 1), 1, 1))
 
 
 def test_expected_failures_are_binomial_only_when_the_model_is_certain():
@@ -146,11 +149,3 @@ def test_expected_failures_are_binomial_only_when_the_model_is_certain():
     assert expected == pytest.approx(120)
     assert limits == pytest.approx(stats.binom(400, 0.3).interval(0.9), abs=1)
     assert np.ptp(expected_failures(chances, training_failures=10, seed=0)[1:]) > 3 * np.ptp(limits)
-
-
-def test_a_sample_keeps_rare_failures_and_stands_for_the_whole_fleet():
-    failed = np.arange(5000) < 30
-    weights = choose_units(failed, 400, seed=0)
-    assert np.count_nonzero(weights) == 400
-    assert (weights[failed] == 1).all()
-    assert weights.sum() == pytest.approx(5000)

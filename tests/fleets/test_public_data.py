@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.fleet_data import nasa_histories
+from benchmarks.measured_fleets import load, score_horizon, score_lives
 from tests.support import run_studies
 from wearline.stages.fleets.shared.scoring import load_fleet_model
 
@@ -41,3 +42,16 @@ def test_four_batteries_get_wide_intervals_and_the_reason(reference, tmp_path):
     summary = run_studies(tmp_path, fleets={"f": {"data": data}})["fleets.f"]
     assert summary["validation"]["width_90"] > summary["validation"]["baselines"]["path"]["width_90"]
     assert any("Only 4 training units failed" in sentence for sentence in summary["warnings"])
+
+
+def test_a_new_batch_of_measured_cells(reference):
+    scores = score_lives(load(reference, "mit_cells"), "2018")
+    assert scores["ratio"] <= 1.1
+    assert scores["coverage"] >= 0.75
+
+
+def test_measured_drives_that_seldom_fail(reference):
+    scores = score_horizon(load(reference, "backblaze_drives"))
+    assert scores["expected"] == pytest.approx(scores["observed"], rel=0.2)
+    assert scores["auc"] >= scores["rival_auc"] - 0.02
+    assert scores["largest_mean"] <= 3

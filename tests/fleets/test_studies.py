@@ -13,7 +13,13 @@ from tests.cluster import dask_cluster
 from tests.fleet import small_fleet
 from tests.support import EXAMPLES, STORED, run_studies
 from wearline.cli import main
+from wearline.rul import FleetModel
+from wearline.stages import report
+from wearline.stages.common.job import Job
+from wearline.stages.fleets import evaluate
+from wearline.stages.fleets import predict as predict_stage
 from wearline.stages.fleets.ingest import gather
+from wearline.storage import load_model, save_model
 
 
 def predict(project, data, out, *options):
@@ -70,7 +76,7 @@ def test_predict_never_overwrites_its_input(project, capsys):
         ("model.json", lambda content: content.replace(b"sensor_2", b"sensor_9", 1), "damaged"),
         (
             "model.json",
-            lambda content: content.replace(b'"format_version": 1', b'"format_version": 99'),
+            lambda content: content.replace(b'"format_version": 2', b'"format_version": 99'),
             "Upgrade",
         ),
     ],
@@ -97,6 +103,24 @@ def test_a_model_of_format_1_still_forecasts(tmp_path):
     table, truth = pd.read_csv(tmp_path / "out.csv"), np.loadtxt(data / "truth_simulated.txt")
     assert np.mean((table["rul_q05"] <= truth) & (truth <= table["rul_q95"])) >= 0.8
     assert np.sqrt(np.mean((table["rul_capped"] - truth.clip(max=125)) ** 2)) < 15
+    released = pd.read_csv(STORED / "v1/fleets/rul.csv")  # whose probabilities had a floor of 3e-5
+    pd.testing.assert_frame_equal(table[released.columns], released, rtol=1e-6, atol=4e-5)
+
+
+def test_a_model_of_format_1_is_stored_again_and_evaluated_without_retraining(tmp_path):
+    (tmp_path / "in").mkdir()
+    small_fleet(4).to_csv(tmp_path / "in/train.csv", index=False)
+    small_fleet(2, seed=1)[:70].to_csv(tmp_path / "in/current.csv", index=False)
+    run_studies(tmp_path, fleets={"f": {"data": "in"}})
+    job, tables = Job("fleets", "f", tmp_path), []
+    shutil.copytree(STORED / "v1/small_fleet", job.models, dirs_exist_ok=True)
+    for _ in range(2):
+        predict_stage.run(job)
+        tables.append((job.reports / "rul.csv").read_bytes())
+        save_model(job.models / "model.json", load_model(job.models / "model.json", FleetModel))
+    assert tables[0] == tables[1]
+    evaluate.run(job)
+    assert "Path model" in report.run(tmp_path).read_text(encoding="utf-8")
 
 
 def test_the_example_fleet_is_the_simulators(tmp_path):
@@ -117,7 +141,7 @@ def test_a_sampled_fleet_says_so_and_feeds_a_life_study(tmp_path):
         fleets={"f": {"data": "fleet.csv", "max_training_units": 20, "folds": 3, "family": "weibull"}},
         life={"rig": {"data": "tests.csv", "prior": {"from": "fleets.f"}, "times": [100]}},
     )
-    for words in ("20 of 42 units", "showing no wear: 2"):
+    for words in ("20 of 42 units", "read only at age 0: 1"):
         assert any(words in sentence for sentence in results["fleets.f"]["warnings"])
     assert (tmp_path / "reports/fleets/f/rul.csv").read_text().count("\n") == 1
     (row,) = results["life.rig"]["reliability"]

@@ -12,6 +12,7 @@ from wearline.core.arrays import Flags, Floats, Ints
 from wearline.health.normaliser import carry_forward
 
 _WILD = 8.0  # spreads beyond the training range
+_UNBOUNDED = 1e6  # spreads
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,8 @@ class Cleaner:
         return Cleaned(values, spikes, wild)
 
 
-def fit_cleaner(raw: Floats, normal: Floats, position: Ints) -> Cleaner:
+def fit_cleaner(raw: Floats, normal: Floats, position: Ints, counters: Flags | None) -> Cleaner:
+    """A counter is never cleaned: its rare jumps are what it has to tell."""
     departure = _departures(normal, position)[0]
     spike = np.maximum(3 * np.quantile(np.nan_to_num(departure), 0.95, axis=0), 1.0)
     repeat = np.clip(np.mean(raw[1:] == raw[:-1], axis=0), 1e-6, 0.999)
@@ -53,6 +55,8 @@ def fit_cleaner(raw: Floats, normal: Floats, position: Ints) -> Cleaner:
     stuck = np.maximum(5, np.ceil(np.log(1e-6) / np.log(np.sqrt(repeat))))
     stuck[repeat > 0.5] = np.inf  # a coarse sensor rests on one value for as long as it likes
     low, high = np.nanquantile(np.where(departure > spike, np.nan, normal), [0.001, 0.999], axis=0)
+    if counters is not None:
+        spike[counters], low[counters], high[counters] = np.inf, -_UNBOUNDED, _UNBOUNDED
     return Cleaner(spike, stuck, low, high, np.isfinite(normal).mean(axis=0))
 
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wearline.core.arrays import Floats, Ints
+from wearline.core.arrays import Flags, Floats
 from wearline.health.cleaning import Cleaned, Cleaner, fit_cleaner
 from wearline.health.histories import Histories
-from wearline.health.normaliser import Normaliser, fit_normaliser, held_settings
+from wearline.health.normaliser import BETWEEN, UNSEEN, Normaliser, fit_normaliser, held_settings
 
 
 @dataclass(frozen=True)
@@ -15,8 +15,9 @@ class Readings:
     """Histories with their conditioned sensors."""
 
     histories: Histories
+    normal: Floats  # (rows, sensors): normalised, but not cleaned
     cleaned: Cleaned
-    regime: Ints
+    unseen: Flags  # the rows whose settings lie beyond those of training
     duty: Floats  # (rows, covariates): the conditions that belong to the unit, such as its load
 
 
@@ -26,30 +27,29 @@ class Conditioner:
     cleaner: Cleaner
 
     def apply(self, histories: Histories) -> Readings:
-        normal, regime = self.normaliser.apply(histories)
-        raw = self.normaliser.live_readings(histories)
-        cleaned = self.cleaner.apply(raw, normal, histories.position)
-        return Readings(histories, cleaned, regime, self._duty(histories, regime))
-
-    def _duty(self, histories: Histories, regime: Ints) -> Floats:
-        """One indicator for each level of a unit's stepped setting, and each continuous one as it is."""
         regimes = self.normaliser.regimes
-        settings = held_settings(histories, regimes)
-        columns = []
-        for at in np.flatnonzero(regimes.per_unit):
-            centres = regimes.centres[:, at]
+        normal, regime = self.normaliser.apply(histories)
+        cleaned = self.cleaner.apply(self.normaliser.live_readings(histories), normal, histories.position)
+        stated = held_settings(histories, regimes)
+        settings = regimes.within_reach(stated)
+        unseen = (regime == UNSEEN) | (np.abs(stated - settings) > 0).any(axis=1)
+        # A blank level is that of the regime which the sensors pointed to.
+        duty = self._duty(np.where(np.isnan(settings), regimes.centres[regime.clip(0)], settings))
+        duty[(regime < 0) & (regime != BETWEEN)] = np.nan
+        return Readings(histories, normal, cleaned, unseen, duty)
+
+    def _duty(self, settings: Floats) -> Floats:
+        """A share for each level of a unit's stepped setting, and each continuous one as it is."""
+        regimes, columns = self.normaliser.regimes, [np.empty((len(settings), 0))]
+        for at in np.flatnonzero(regimes.per_unit).tolist():
             if regimes.stepped[at]:
-                level = np.unique(np.round(centres / regimes.reach[at] / 2), return_inverse=True)[1]
-                columns += [level[regime] == each for each in range(level.max() + 1)]
+                columns.append(regimes.level_shares(at, settings[:, at]))
             else:
-                columns.append((settings[:, at] - centres.mean()) / regimes.reach[at])
-        duty = np.array(columns, float).reshape(len(columns), len(regime)).T
-        duty[regime < 0] = np.nan
-        return duty
+                columns.append((settings[:, [at]] - regimes.centres[:, at].mean()) / regimes.reach[at])
+        return np.hstack(columns)
 
 
 def fit_conditioner(histories: Histories) -> Conditioner:
     normaliser = fit_normaliser(histories)
-    normal = normaliser.apply(histories)[0]
-    cleaner = fit_cleaner(normaliser.live_readings(histories), normal, histories.position)
-    return Conditioner(normaliser, cleaner)
+    raw, normal = normaliser.live_readings(histories), normaliser.apply(histories)[0]
+    return Conditioner(normaliser, fit_cleaner(raw, normal, histories.position, normaliser.counters))

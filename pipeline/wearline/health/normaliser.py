@@ -1,7 +1,7 @@
 """Take the operating conditions out of the sensors, so that what is left shows wear."""
 
-from dataclasses import dataclass
-from itertools import combinations, pairwise
+from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
@@ -9,9 +9,12 @@ from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.errors import InputError
 from wearline.health.histories import Histories
 from wearline.health.regimes import Regimes, find_regimes
+from wearline.health.scales import Scales, fit_scales
+from wearline.health.warm_up import find_warm_up
 
 UNSEEN = -1  # the regime of a row whose settings the training data never had
 UNKNOWN = -2  # the regime of a row that lacks a setting which it needs
+BETWEEN = -3  # the regime of a row whose settings lie between trained levels
 
 
 @dataclass(frozen=True)
@@ -23,23 +26,41 @@ class Normaliser:
     coefficients: Floats  # (regimes, terms, live sensors); the first term is the constant
     spreads: Floats  # (regimes, live sensors); NaN where a sensor is dead in a regime
     warm_up: float  # readings at or below this age are a start-up transient; −1 without one
+    scales: Scales | None = None
+    counters: Flags | None = None  # the live sensors that rest on one value until something happens
 
     def apply(self, histories: Histories) -> tuple[Floats, Ints]:
         """The normalised live sensors, and each row's regime. Rows that cannot be used are NaN."""
-        settings = held_settings(histories, self.regimes)
+        settings = self.regimes.within_reach(held_settings(histories, self.regimes))
         readings = self.live_readings(histories)
         regime = self._assign(settings, readings)
         normal = np.full(readings.shape, np.nan)
         for at, (coefficients, spread) in enumerate(zip(self.coefficients, self.spreads, strict=True)):
-            rows = np.flatnonzero((regime == at) & (histories.time > self.warm_up))
+            rows = np.flatnonzero(regime == at)
             values = readings.take(rows, axis=0)
             values -= _terms(settings.take(rows, axis=0), self.regimes, at) @ coefficients
             values *= 1 / spread
             normal[rows] = values
+        if len(unseen := np.flatnonzero(regime == UNSEEN)):
+            shares = self.regimes.between(settings[unseen])
+            rows, shares = unseen[shares.any(axis=1)], shares[shares.any(axis=1)]
+            normal[rows], regime[rows] = self._interpolate(settings[rows], readings[rows], shares), BETWEEN
+        normal[histories.time <= self.warm_up] = np.nan
         return normal, regime
 
     def live_readings(self, histories: Histories) -> Floats:
-        return histories.sensors.take(self.live, axis=1)
+        sensors = self.scales.apply(histories.sensors) if self.scales else histories.sensors
+        return sensors.take(self.live, axis=1)
+
+    def _interpolate(self, settings: Floats, readings: Floats, shares: Floats) -> Floats:
+        """Normalise by a weighted mean of what the neighbouring regimes would read."""
+        usual, spread = np.zeros((2, *readings.shape))
+        for at in np.flatnonzero(shares.any(axis=0)).tolist():
+            rows = shares[:, at] > 0
+            there = np.where(self.regimes.stepped, self.regimes.centres[at], settings[rows])
+            usual[rows] += shares[rows, at, None] * (_terms(there, self.regimes, at) @ self.coefficients[at])
+            spread[rows] += shares[rows, at, None] * self.spreads[at]
+        return (readings - usual) / spread
 
     def _assign(self, settings: Floats, readings: Floats) -> Ints:
         distance = self.regimes.distances(settings)
@@ -59,9 +80,12 @@ class Normaliser:
 def fit_normaliser(histories: Histories) -> Normaliser:
     """Regress each sensor on the settings within each regime, beside terms that absorb wear."""
     regimes = find_regimes(histories)
-    rough = _fit(histories, regimes, warm_up=-1.0)
-    warm_up = _warm_up(histories, rough.apply(histories)[0])
-    return rough if warm_up < 0 else _fit(histories, regimes, warm_up)
+    nearest = regimes.distances(histories.settings).argmin(axis=1)
+    scales = fit_scales(histories.sensors, np.flatnonzero(nearest == np.bincount(nearest).argmax()))
+    scaled = replace(histories, sensors=scales.apply(histories.sensors))
+    rough = _fit(scaled, regimes, warm_up=-1.0)
+    warm_up = find_warm_up(scaled, rough.apply(scaled)[0])
+    return replace(rough if warm_up < 0 else _fit(scaled, regimes, warm_up), scales=scales)
 
 
 def held_settings(histories: Histories, regimes: Regimes) -> Floats:
@@ -99,14 +123,23 @@ def _fit(histories: Histories, regimes: Regimes, warm_up: float) -> Normaliser:
     distance = regimes.distances(settings)
     usable = ((distance <= 1).sum(axis=1) == 1) & (histories.time > warm_up)
     usable &= np.isfinite(settings[:, regimes.continuous]).all(axis=1)
-    wear = (histories.time / histories.rough_lives[histories.owner])[:, None] ** np.array([1, 4])
+    used = histories.time / histories.rough_lives[histories.owner]
+    wear = used[:, None] ** np.array([1, 4])
     wear -= wear.mean(axis=0)
-    fits = []
-    for at in range(len(regimes)):
-        rows = np.flatnonzero(usable & (distance[:, at] <= 1))
-        fits.append(_regress(_terms(settings[rows], regimes, at), wear[rows], histories.sensors[rows]))
+    members = [np.flatnonzero(usable & (distance[:, at] <= 1)) for at in range(len(regimes))]
+    fits = [
+        _regress(_terms(settings[rows], regimes, at), wear[rows], histories.sensors[rows])
+        for at, rows in enumerate(members)
+    ]
     coefficients, spreads = (np.array(part) for part in zip(*fits, strict=True))
-    live = np.flatnonzero(np.isfinite(spreads).mean(axis=0) > 0.5)
+    sizes = np.array([len(rows) for rows in members])
+    varying = sizes @ np.isfinite(spreads) > sizes.sum() / 2
+    counters = np.zeros(len(varying), bool)
+    for at in np.flatnonzero(~varying):
+        if found := _counter(histories.sensors[:, at], members, used):
+            counters[at], coefficients[:, :, at] = True, 0.0
+            coefficients[:, 0, at], spreads[:, at] = found
+    live = np.flatnonzero(varying | counters)
     if not len(live):
         raise InputError(
             "no sensor varies once the settings are accounted for",
@@ -115,7 +148,25 @@ def _fit(histories: Histories, regimes: Regimes, warm_up: float) -> Normaliser:
     spreads = spreads[:, live]
     if not (regimes.stepped & ~regimes.per_unit).any():  # units keep their regime, so spreads differ by wear
         spreads = np.tile(np.nanmean(spreads, axis=0), (len(regimes), 1))
-    return Normaliser(regimes, live, coefficients[:, :, live], spreads, warm_up)
+    return Normaliser(regimes, live, coefficients[:, :, live], spreads, warm_up, counters=counters[live])
+
+
+def _counter(values: Floats, members: list[Ints], used: Floats) -> tuple[Floats, float] | None:
+    """The resting value in each regime and the spread, if the sensor mostly rests but has things to tell.
+
+    One that only flickers in its last digit has none: it takes one step, soon goes back, and does so no
+    more often late in life.
+    """
+    known = [rows[np.isfinite(values[rows])] for rows in members]
+    rest = np.array([np.median(values[rows]) if len(rows) else np.nan for rows in known])
+    departure = np.concatenate([values[rows] - level for rows, level in zip(known, rest, strict=True)])
+    away, late = departure != 0, used[np.concatenate(known)] > 0.9
+    if not away.any() or away.mean() > 0.5:
+        return None
+    steps = np.abs(departure[away])
+    lasting = np.sum(away[1:] & away[:-1]) > 0.5 * away.sum()
+    telling = np.sum(away & late) > 3 * away.sum() * late.mean()
+    return (rest, float(departure.std())) if steps.max() > 1.5 * steps.min() or lasting or telling else None
 
 
 def _regress(terms: Floats, wear: Floats, sensors: Floats) -> tuple[Floats, Floats]:
@@ -146,27 +197,3 @@ def _regress(terms: Floats, wear: Floats, sensors: Floats) -> tuple[Floats, Floa
 
 def _mostly_constant(values: Floats) -> bool:
     return bool(np.mean(values == np.median(values)) > 0.9)
-
-
-def _warm_up(histories: Histories, normal: Floats) -> float:
-    """The last early age at which some sensor's fleet median is far off its later trend."""
-    share = histories.time / histories.typical_life
-
-    def known(column: Floats, rows: Flags) -> Floats:
-        return column[rows & np.isfinite(column)]
-
-    early = share <= 0.15
-    share, ages, last = share[early], histories.time[early], -1.0
-    edges = np.r_[-1, np.geomspace(0.0005, 0.05, 16)]
-    for column in normal[early].T:
-        near, far = (known(column, (share > low) & (share <= low + 0.05)) for low in (0.05, 0.1))
-        if min(len(near), len(far)) < 10:
-            continue
-        level, drift = np.median(near), np.median(far) - np.median(near)
-        allowed = 3 * np.ptp(np.quantile(near, [0.16, 0.84])) / 2 + 4 * abs(drift)
-        for low, high in pairwise(edges):
-            rows = (share > low) & (share <= high)
-            values = known(column, rows)
-            if len(values) >= 3 and abs(np.median(values) - level) > allowed > 0:
-                last = max(last, float(ages[rows].max()))
-    return last

@@ -33,6 +33,41 @@ class Regimes:
             np.fmax(distance, gap, out=distance)
         return distance.T
 
+    def within_reach(self, settings: Floats) -> Floats:
+        """A unit's own setting beyond the trained range counts as the nearest one that was trained."""
+        slack = 0.999 * self.reach
+        low, high = self.centres.min(axis=0) - slack, self.centres.max(axis=0) + slack
+        return np.where(self.per_unit, np.clip(settings, low, high), settings)
+
+    def level_shares(self, column: int, values: Floats) -> Floats:
+        """(values, levels): 1 at a stepped setting's level, shared in a straight line between two levels."""
+        centres, reach = self.centres[:, column], self.reach[column]
+        level = np.unique(np.round(centres / reach / 2), return_inverse=True)[1]
+        each = np.arange(level.max() + 1)
+        middles = np.bincount(level, centres) / np.bincount(level)
+        place = np.interp(values, middles, each)
+        nearest = np.nan_to_num(place).round()
+        place = np.where(np.abs(values - middles[nearest.astype(int)]) <= 1.5 * reach, nearest, place)
+        return np.maximum(1 - np.abs(place[:, None] - each), 0)
+
+    def between(self, settings: Floats) -> Floats:
+        """(rows, regimes): the shares of the regimes that surround each row; all 0 where none do."""
+        found = np.zeros((len(settings), len(self)))
+        stepped = np.flatnonzero(self.stepped).tolist()
+        if not len(stepped):
+            return found
+        nearness = [
+            self.level_shares(at, settings[:, at]) @ self.level_shares(at, self.centres[:, at]).T
+            for at in stepped
+        ]
+        # Settings vary either on a grid, or together.
+        for shares in (np.min(nearness, axis=0), np.prod(nearness, axis=0)):
+            shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1e-12)
+            close = np.abs(shares @ self.centres - settings) <= self.reach
+            fits = close[:, self.stepped | self.continuous].all(axis=1)
+            found[fits] = shares[fits]
+        return found
+
 
 def find_regimes(histories: Histories) -> Regimes:
     """Split each setting at its gaps; the combinations of levels that occur are the regimes."""

@@ -71,7 +71,9 @@ def _is_clock(values: Floats, histories: Histories, top: Floats) -> bool:
 
 
 def _is_label(values: Floats, histories: Histories) -> bool:
-    """Whether the column changes only at a few remaining lives, which the failed units share."""
+    """Whether the column has a few values, and changes only at remaining lives that failed units share."""
+    if len(np.unique(values[np.isfinite(values)])) > 5:
+        return False
     rows = np.flatnonzero((np.abs(np.diff(values)) > 0) & (histories.position[1:] > 0)) + 1
     rows = rows[histories.failed[histories.owner[rows]]]
     remaining = (histories.ages[histories.owner[rows]] - histories.time[rows]) / histories.ages.max()

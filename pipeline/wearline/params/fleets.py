@@ -38,7 +38,10 @@ class Training(Section):
     family: Literal["normal", "weibull"] = Field("normal", description="Of the mean/variance model.")
     folds: int = Field(5, ge=3, le=20, description="Cross-validation folds, split by unit.")
     max_training_units: int = Field(
-        400, ge=20, le=5000, description="A larger fleet is trained on a seeded sample of this many units."
+        400,
+        ge=20,
+        le=5000,
+        description="A larger fleet is sampled: this many failed units, and running ones in proportion.",
     )
 
 

@@ -38,6 +38,13 @@ def percent(share: float | None) -> str:
     return f"{100 * share:.{0 if 0.1 <= share <= 0.98 else 1}f}".removesuffix(".0") + " %"
 
 
+def chance(probability: float) -> str:
+    """As `percent`, for a probability that is resolved to one in a million."""
+    if probability >= 0.001:
+        return percent(probability)
+    return "< 0.0001 %" if probability < 1e-6 else f"{number(100 * probability, 1)} %"
+
+
 def span(lower: float | None, upper: float | None, style: Callable[[float | None], str] = number) -> str:
     return f"{style(lower)} to {style(upper)}"
 

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from wearline.core.arrays import Flags, Floats
+from wearline.core.errors import InputError
+from wearline.degradation.mean_variance import Family, fit_mean_variance
 from wearline.rul.distribution import LEVELS, Distributions
 from wearline.rul.signals import Signals
 
@@ -16,6 +18,17 @@ def from_survival(reliability: Callable[[Floats], Floats], longest: float, ages:
     hazard = -np.log(np.clip(reliability(grid), 1e-300, 1)) + 1e-9 * grid / longest
     wanted = np.interp(ages, grid, hazard)[:, None] - np.log1p(-LEVELS)
     return Distributions(np.maximum(np.interp(wanted, hazard, grid) - ages[:, None], 0))
+
+
+def by_mean_variance(
+    index: Signals, failed: Flags, threshold: float, family: Family, ages: Floats
+) -> dict[str, Floats]:
+    """The mean/variance model's quantiles under its name; nothing if the histories hardly overlap in age."""
+    try:
+        model = fit_mean_variance(**index_sections(index, failed, threshold), family=family)
+    except InputError:
+        return {}
+    return {"mean_variance": from_survival(lambda at: 1 - model.failure(at), index.age.max(), ages).quantiles}
 
 
 def index_sections(index: Signals, failed: Flags, threshold: float) -> dict[str, Any]:

@@ -11,22 +11,20 @@ from wearline.rul.signals import Signals
 BLOCKS = 32
 
 
-def summarise(readings: Readings, units: Ints | None = None, rows: Ints | None = None) -> Signals:
-    """The blocks of each of `units`' first `rows` rows; by default, of every whole history.
+def summarise(readings: Readings, ends: Ints, starts: Ints) -> Signals:
+    """The blocks from each of the rows `starts` to the row in `ends`.
 
     A sensor without a reading in a block is NaN there.
     """
     histories, values = readings.histories, readings.cleaned.values
-    units = np.arange(len(histories)) if units is None else units
-    rows = histories.counts[units] if rows is None else rows
-    starts = histories.starts[units]
+    rows = ends + 1 - starts
     edges = (np.arange(BLOCKS + 1) * rows[:, None]) // BLOCKS
     members = ranges(starts, rows)
     pointers = np.r_[0, np.cumsum(np.diff(edges).ravel())]
     adder = csr_array((np.ones(len(members)), members, pointers), shape=(len(pointers) - 1, len(values)))
 
     def total(columns: Floats) -> Floats:
-        return (adder @ columns).reshape(len(units), BLOCKS, columns.shape[1])
+        return (adder @ columns).reshape(len(ends), BLOCKS, columns.shape[1])
 
     known = np.isfinite(values)
     share = known.mean(axis=1)
@@ -35,4 +33,4 @@ def summarise(readings: Readings, units: Ints | None = None, rows: Ints | None =
     with np.errstate(invalid="ignore"):
         means = total(np.where(known, values, 0.0)) / total(known.astype(float))
         duty = total(np.where(duty_known, readings.duty, 0.0)).sum(1) / total(duty_known.astype(float)).sum(1)
-    return Signals(histories.time[starts + rows - 1], moment / np.maximum(count, 1e-12), count, means, duty)
+    return Signals(histories.time[ends], moment / np.maximum(count, 1e-12), count, means, duty)

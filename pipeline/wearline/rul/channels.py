@@ -22,6 +22,11 @@ class Channels:
     whitener: Floats  # (sensors, sensors); its first `count` columns are the channels
     count: int
 
+    @property
+    def noise(self) -> Floats:
+        """The variance of one reading of each sensor."""
+        return np.sum(np.linalg.inv(self.whitener) ** 2, axis=0)
+
     def complete(self, blocks: Signals) -> Signals:
         """Block means, with a missing sensor predicted from the others and from its own offset so far."""
         values = blocks.values - self.mean

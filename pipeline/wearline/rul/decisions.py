@@ -1,40 +1,52 @@
 """From forecasts to what to do."""
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from wearline.core.arrays import Floats
 from wearline.rul.distribution import LEVELS, Distributions
 
 _DRAWS, _GROUPS = 4000, 200
+_LEAST_SAVING = 0.005  # of a failure's cost; a plan that saves less is no better than running to failure
 
 
-def cheapest_delay(forecast: Distributions, age: Floats, planned: float, unplanned: float) -> Floats:
-    """The time from now that minimises cost per unit of service, or NaN where running to failure does.
+def long_run_rate(new: Distributions, planned: float, unplanned: float) -> float:
+    """The cost per unit of time when units with this life are replaced at the best age, or at failure."""
+    return float(np.min((planned + (unplanned - planned) * LEVELS) / np.maximum(_service(new), 1e-300)))
 
-    cost rate(h) = (planned·R(h) + unplanned·F(h)) / (age + E[min(RUL, h)])
+
+def cheapest_delay(forecast: Distributions, rate: float, planned: float, unplanned: float) -> Floats:
+    """The time h from now that costs least, or NaN where running to failure does.
+
+    A unit's past is sunk, and each further unit of service is worth the fleet's long-run cost `rate`:
+    cost(h) = planned·R(h) + unplanned·F(h) − rate·E[min(RUL, h)]
     """
-    quantiles = forecast.quantiles
-    gained = np.diff(quantiles, axis=1) * (1 - (LEVELS[1:] + LEVELS[:-1]) / 2)
-    service = age[:, None] + np.cumsum(np.column_stack([quantiles[:, 0], gained]), axis=1)
-    rate = (planned + (unplanned - planned) * LEVELS) / np.maximum(service, 1e-300)
-    best = rate.argmin(axis=1)
-    return np.where(LEVELS[best] < 0.99, quantiles[np.arange(len(age)), best], np.nan)
+    quantiles, rows = forecast.quantiles, np.arange(len(forecast))
+    costs = planned + (unplanned - planned) * LEVELS - rate * _service(forecast)
+    last = np.sum(quantiles < forecast.limit[:, None], axis=1) - 1
+    best = np.where(np.arange(len(LEVELS)) <= last[:, None], costs, np.inf).argmin(axis=1)
+    delay = np.where(costs[rows, best] < planned, quantiles[rows, best], 0.0)
+    saving = costs[rows, last] - np.minimum(costs[rows, best], planned)
+    return np.where(saving > _LEAST_SAVING * unplanned, delay, np.nan)
+
+
+def _service(forecast: Distributions) -> Floats:
+    """E[min(RUL, h)], with h at each quantile."""
+    gained = np.diff(forecast.quantiles, axis=1) * (1 - (LEVELS[1:] + LEVELS[:-1]) / 2)
+    return np.cumsum(np.column_stack([forecast.quantiles[:, 0], gained]), axis=1)
 
 
 def expected_failures(probabilities: Floats, training_failures: float, seed: int) -> tuple[float, int, int]:
     """The expected number of failures, and its 90 % interval.
 
-    Units fail independently, but one model forecasts them all: its error is a shift of every unit's normal
-    score, with the standard error 1/√n of a mean over the n failures that it learnt from.
+    Units fail independently, but one model forecasts them all: its error is a factor on every unit's hazard,
+    gamma distributed like a rate that is estimated from the n failures that it learnt from.
     """
-    random, scores = np.random.default_rng(seed), ndtri(probabilities)
-    edges = np.linspace(-4, 4, _GROUPS)
-    group = np.searchsorted(edges, scores)
+    random, hazards = np.random.default_rng(seed), -np.log1p(-probabilities.clip(max=1 - 1e-12))
+    group = np.searchsorted(np.geomspace(1e-9, 30, _GROUPS), hazards)
     sizes = np.bincount(group)
-    centres = np.bincount(group, scores)[sizes > 0] / sizes[sizes > 0]
-    variance = 1 / training_failures
-    shifted = centres * np.sqrt(1 + variance) + random.normal(0, np.sqrt(variance), (_DRAWS, 1))
-    counts = random.binomial(sizes[sizes > 0], ndtr(shifted)).sum(axis=1)
+    centres = np.bincount(group, hazards)[sizes > 0] / sizes[sizes > 0]
+    # Raising the hazards a little keeps each unit's mean chance as it was forecast.
+    rates = np.expm1(centres / training_failures) * random.gamma(training_failures, size=(_DRAWS, 1))
+    counts = random.binomial(sizes[sizes > 0], -np.expm1(-rates)).sum(axis=1)
     low, high = np.quantile(counts, [0.05, 0.95], method="inverted_cdf")
     return float(probabilities.sum()), int(low), int(high)

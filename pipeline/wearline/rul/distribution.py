@@ -11,11 +11,17 @@ from wearline.core.arrays import Floats
 SCORES = np.linspace(-4, 4, 81)  # the levels, as standard normal scores
 LEVELS = ndtr(SCORES)
 MASS = np.diff(np.r_[0, ndtr((SCORES[1:] + SCORES[:-1]) / 2), 1])  # the probability that each stands for
+HAZARDS = -np.log(ndtr(-SCORES))  # the cumulative hazard at each level
+TAIL = 4.0  # an extrapolated tail is as unsure as if this many failures had shown it
+OFFSET = 0.05  # of the typical life; the working scale is ln(RUL + offset)
 
 
 @dataclass(frozen=True)
 class Distributions:
-    """One distribution a row. Means, quantiles and failure probabilities all come from it."""
+    """One distribution a row. Means, quantiles and failure probabilities all come from it.
+
+    A row that ends flat is cut off there: the fleet's lives say nothing of longer ones.
+    """
 
     quantiles: Floats  # (units, levels), never falling along a row
 
@@ -29,18 +35,82 @@ class Distributions:
         """E[RUL], or E[min(RUL, cap)]."""
         return (np.minimum(self.quantiles, np.inf if cap is None else cap) * MASS).sum(axis=1)
 
+    @property
+    def limit(self) -> Floats:
+        """Where each row is cut off, or infinity. A quantile at its limit means "at least this"."""
+        first, before, last = self.quantiles[:, [0, -2, -1]].T
+        return np.where((before == last) & (first < last), last, np.inf)
+
     def failure(self, horizon: ArrayLike) -> Floats:
-        """P(RUL ≤ horizon), for one horizon or one a row. It resolves nothing within 3e-5 of 0 or 1."""
-        wanted = np.broadcast_to(np.asarray(horizon, float), (len(self),))[:, None]
-        return ndtr(interpolate_rows(wanted, self.quantiles, np.broadcast_to(SCORES, self.quantiles.shape)))[
-            :, 0
-        ]
+        """P(RUL ≤ horizon), for one horizon or one a row.
+
+        Beyond the stored quantiles the cumulative hazard goes on as a power of time, so there is no floor.
+        """
+        wanted, quantiles = np.broadcast_to(np.asarray(horizon, float), (len(self),)), self.quantiles
+        chance = ndtr(scores_of(quantiles, wanted))
+        last = np.sum(quantiles < self.limit[:, None], axis=1) - 1
+        early, late = wanted < quantiles[:, 0], wanted > quantiles[np.arange(len(self)), last]
+        rows = np.flatnonzero(early | late)
+        end = np.where(early, 0, last)[rows]
+        inner = np.where(early[rows], 5, np.maximum(end - 5, 0))
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            beyond = np.log(wanted[rows].clip(0) / quantiles[rows, end])
+            power = np.log(HAZARDS[end] / HAZARDS[inner]) / np.log(
+                quantiles[rows, end] / quantiles[rows, inner]
+            )
+            power = np.fmax(np.abs(power), 1)
+            factor = np.where(early[rows], early_tail(-beyond, power), np.exp(power * beyond))
+            chance[rows] = -np.expm1(-HAZARDS[end] * np.nan_to_num(factor))
+        return chance
 
     def crps(self, truth: Floats, cap: float | None = None) -> Floats:
         """CRPS = 2 ∫ pinball loss over the levels, of the capped variables if there is a cap."""
         top = np.inf if cap is None else cap
         error = np.minimum(truth, top)[:, None] - np.minimum(self.quantiles, top)
         return 2 * (error * (LEVELS - (error < 0))) @ MASS
+
+
+def early_tail(back: Floats, power: Floats) -> Floats:
+    """The share of a cumulative hazard that is left `back` earlier in ln t.
+
+    It starts to fall with this `power` of time, and softens to that of a constant hazard, since no data
+    vouch for a steep tail far out.
+    """
+    return np.exp(-back) / (1 + np.maximum(power - 1, 0) * back / TAIL) ** TAIL
+
+
+def to_working(remaining: Floats, typical_life: float) -> Floats:
+    """The scale on which lives are learnt and forecasts averaged: ln(RUL / typical life + a small offset)."""
+    return np.log(remaining / typical_life + OFFSET)
+
+
+def to_remaining(working: Floats, typical_life: float) -> Floats:
+    return np.maximum(np.exp(working) - OFFSET, 0.0) * typical_life
+
+
+def from_normal(mean: Floats, spread: Floats, typical_life: float) -> Floats:
+    """Quantiles of a life that is normal on the working scale, given that the unit is alive."""
+    alive = ndtr(np.maximum((mean - np.log(OFFSET)) / spread, -5))[:, None]
+    scores = -ndtri(alive * ndtr(-SCORES))
+    return to_remaining(
+        np.maximum(mean, np.log(OFFSET) - 5 * spread)[:, None] + spread[:, None] * scores, typical_life
+    )
+
+
+def mixture(first: Floats, second: Floats, share: Floats) -> Floats:
+    """Quantiles of each row of `first`, mixed with that share of the same row of `second`."""
+    values = np.sort(np.hstack([first, second]), axis=1)
+    levels = np.broadcast_to(LEVELS, first.shape)
+    own, other = (interpolate_rows(values, part, levels) for part in (first, second))
+    return interpolate_rows(levels, own + share[:, None] * (other - own), values)
+
+
+def scores_of(quantiles: Floats, values: Floats) -> Floats:
+    """The normal score at which each row reaches its value, held within the stored scores."""
+    above = np.clip(np.sum(quantiles <= values[:, None], axis=1), 1, quantiles.shape[1] - 1)
+    low, high = (quantiles[np.arange(len(values)), above - back] for back in (1, 0))
+    share = np.divide(values - low, high - low, out=(values >= high) * 1.0, where=high > low).clip(0, 1)
+    return SCORES[0] + (above - 1 + share) * np.ptp(SCORES) / (quantiles.shape[1] - 1)
 
 
 def at_scores(quantiles: Floats, scores: Floats) -> Floats:

@@ -5,19 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from wearline.core.arrays import Flags, Floats
-from wearline.health.cleaning import Cleaner
 from wearline.health.conditioning import Readings
-from wearline.health.normaliser import UNSEEN
-from wearline.rul.signals import Signals
+from wearline.health.histories import Histories
+from wearline.rul.experts import View
 
 MEANINGS = {
-    "unseen_regime": "It ran at settings that the training units never saw. Those readings were left out.",
+    "unseen_regime": "It ran at settings that the training units never came near.",
+    "shifted": "When new it read unlike any training unit on some sensors, so only their changes count.",
     "out_of_range": "Its recent readings lie outside anything seen in training.",
     "unexplained": "Its history fits none of the ways in which the training units wore.",
     "sudden_change": "Most sensors jumped in its last reading, which was set aside. Inspect the unit.",
     "sensor_fault": "A sensor has gone silent, stuck or wild. The other sensors stand in for it.",
     "older_than_fleet": "It is older than any training unit, so its forecast is an extrapolation.",
-    "short_history": "It has fewer than five usable readings, so its forecast rests mostly on its age.",
+    "short_history": "It has few usable readings, so its forecast rests mostly on its age.",
 }
 _RECENT = 10  # rows
 
@@ -29,23 +29,25 @@ class Limits:
     misfit: float
     stray: float
     oldest: float
+    readings: float = 5.0  # fewer make a short history
 
 
-def fit_limits(misfit: Floats, stray: Floats, oldest: float) -> Limits:
+def fit_limits(misfit: Floats, stray: Floats, histories: Histories) -> Limits:
     """A little beyond the 99th percentile of held-out histories."""
     return Limits(
-        max(float(np.quantile(misfit, 0.99)) + 1, 3.5), float(np.quantile(stray, 0.99)) + 0.1, oldest
+        max(float(np.quantile(misfit, 0.99)) + 1, 3.5),
+        float(np.quantile(stray, 0.99)) + 0.1,
+        float(histories.ages.max()),
+        min(float(np.quantile(histories.position + 1, 0.05, method="lower")), Limits.readings),
     )
 
 
-def raise_flags(
-    limits: Limits, cleaner: Cleaner, readings: Readings, complete: Signals, misfit: Floats, stray: Floats
-) -> dict[str, Flags]:
+def raise_flags(limits: Limits, readings: Readings, view: View, misfit: Floats) -> dict[str, Flags]:
     """Each flag of `MEANINGS`, for whole histories."""
     histories, cleaned = readings.histories, readings.cleaned
-    last = histories.starts + histories.counts - 1
+    cleaner, complete, last = view.experts.conditioner.cleaner, view.complete, histories.last_rows
     window = np.maximum(last[:, None] - np.arange(_RECENT), histories.starts[:, None])
-    unseen = readings.regime == UNSEEN
+    unseen = readings.unseen
     known = np.isfinite(cleaned.values[window])
     usable = complete.count.sum(axis=1)
     recent, margin = complete.recent(5), 0.05 * (cleaner.high - cleaner.low)
@@ -55,10 +57,11 @@ def raise_flags(
     return {
         "unseen_regime": (np.bincount(histories.owner, unseen) > 0.1 * histories.counts)
         | (unseen[window].mean(axis=1) > 0.25),
+        "shifted": view.offsets.any(axis=1),
         "out_of_range": outside | (cleaned.wild[window].mean(axis=1) > 0.25).any(axis=1),
-        "unexplained": (misfit > limits.misfit) | (stray > limits.stray),
+        "unexplained": (misfit > limits.misfit) | (view.stray > limits.stray),
         "sudden_change": jumped > np.isfinite(cleaned.values[last]).sum(axis=1),
         "sensor_fault": silent.any(axis=1) & (histories.counts >= _RECENT),
         "older_than_fleet": histories.ages > limits.oldest,
-        "short_history": usable < 4.5 * cleaner.known.mean(),
+        "short_history": usable < (limits.readings - 0.5) * cleaner.known.mean(),
     }

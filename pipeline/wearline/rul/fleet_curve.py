@@ -1,13 +1,46 @@
-"""The reliability of a new unit, by the path model."""
+"""The reliability of a new unit, which other studies link to."""
 
 import numpy as np
 from scipy.special import ndtr
 
 from wearline.core.arrays import Floats
 from wearline.core.curve import ReliabilityCurve
+from wearline.health.lives import Lives
+from wearline.life.nonparametric import KaplanMeier, kaplan_meier
+from wearline.rul.age import fit_age
+from wearline.rul.experts import Experts
 from wearline.rul.population import Population
 
-_DRAWS, _DUTIES = 1000, 16
+_DRAWS, _DUTIES, _RESAMPLES = 1000, 16, 200
+_GRID = np.unique(np.r_[np.geomspace(1e-4, 100, 60), np.linspace(0.02, 1.5, 112)].round(9))
+MOST_GAP = 0.1  # of a curve from the Kaplan–Meier band, as a share of all the failure that the band shows
+
+
+def fleet_curve(experts: Experts, duty: Floats, lives: Lives, seed: int) -> tuple[str, ReliabilityCurve]:
+    """The path model's curve, or that of age alone if the failures contradict it; and which it is."""
+    if experts.paths:
+        curve = path_curve(experts.paths.population, duty, float(lives.ages.max()), seed)
+        if gap(curve, observed_survival(lives)) <= MOST_GAP:
+            return "path", curve
+    return "age_only", age_curve(lives, seed)
+
+
+def observed_survival(lives: Lives) -> KaplanMeier:
+    return kaplan_meier(lives.ages, lives.failed & (lives.ages > 0), entry=lives.entries)
+
+
+def gap(curve: ReliabilityCurve, observed: KaplanMeier) -> float:
+    modelled = curve.reliability(observed.times)
+    outside = np.maximum(modelled - observed.upper, observed.lower - modelled)
+    return float(outside.max() / (1 - observed.lower.min()))
+
+
+def age_curve(lives: Lives, seed: int) -> ReliabilityCurve:
+    """The curve of age alone, with draws from a Bayesian bootstrap of the units."""
+    random, count, grid = np.random.default_rng(seed), len(lives.ages), np.r_[0, _GRID] * lives.ages.max()
+    draws = [fit_age(lives, random.exponential(size=count)).cumulative(grid) for _ in range(_RESAMPLES)]
+    point = fit_age(lives, np.ones(count)).cumulative(grid)
+    return ReliabilityCurve.from_hazard(grid, point, draws, float(lives.ages.max()))
 
 
 def path_curve(population: Population, duty: Floats, observed_until: float, seed: int) -> ReliabilityCurve:
@@ -16,9 +49,7 @@ def path_curve(population: Population, duty: Floats, observed_until: float, seed
     Shares are drawn from their Dirichlet posterior, and each (μ, σ) from its normal-inverse-χ² one.
     """
     random = np.random.default_rng(seed)
-    grid = observed_until * np.unique(
-        np.r_[np.geomspace(1e-4, 100, 60), np.linspace(0.02, 1.5, 112)].round(9)
-    )
+    grid = observed_until * _GRID
     shifts = np.unique(
         np.quantile(population.shift(duty)[:, 0], (np.arange(_DUTIES) + 0.5) / _DUTIES), return_counts=True
     )

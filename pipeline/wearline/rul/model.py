@@ -1,52 +1,29 @@
 """A trained fleet model, and its forecasts."""
 
 import os
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any, Self
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
-from wearline.health.conditioning import Conditioner
 from wearline.health.histories import Histories
-from wearline.health.weights import IndexWeights
-from wearline.rul.blocks import summarise
-from wearline.rul.calibration import Calibration, Opinions
-from wearline.rul.channels import Channels
-from wearline.rul.distribution import SCORES, Distributions
+from wearline.rul.distribution import MASS, SCORES, Distributions, to_remaining, to_working
+from wearline.rul.doubt import forecast_with_doubt
+from wearline.rul.experts import Experts, View
 from wearline.rul.fault_modes import FaultModes
-from wearline.rul.features import features
 from wearline.rul.flags import Limits, raise_flags
-from wearline.rul.network import Network
-from wearline.rul.paths import PathModel, Posterior
+from wearline.rul.format1 import Calibration
+from wearline.rul.league import League
 from wearline.rul.signals import Signals
 
 _BATCH_UNITS, _BATCH_ROWS = 256, 50_000  # bounds a thread's working memory
 _MOST_THREADS = 4
-
-
-@dataclass(frozen=True)
-class Experts:
-    """All that is fitted to the training units, and so all that each fold fits anew."""
-
-    conditioner: Conditioner
-    channels: Channels
-    paths: PathModel
-    index: IndexWeights
-    network: Network
-    index_profile: Floats  # the failed units' mean index at evenly spaced fractions of life; it never rises
-
-    def health(self, complete: Signals) -> Signals:
-        return complete.holding(self.index.apply(complete.values)[..., None])
-
-    def consult(self, complete: Signals) -> tuple[Opinions, Posterior]:
-        posterior = self.paths.posterior(self.channels.project(complete))
-        inputs = features(complete, self.channels, self.index, self.paths.typical_life)
-        mean, spread, outside = self.network.predict(inputs)
-        trust = np.exp(-((outside / 0.5) ** 2)) * (complete.count.sum(axis=1) > 0)
-        return Opinions(posterior.quantiles, mean[:, None] + spread[:, None] * SCORES, trust), posterior
 
 
 @dataclass(frozen=True)
@@ -56,12 +33,13 @@ class Forecast:
     units: list[str]
     age: Floats
     remaining: Distributions
-    by_path: Distributions  # the path model alone, before blending and calibration
+    by_path: Distributions  # the path model alone; NaN if it has no weight
     health: Floats  # the index over the last readings
-    fault_mode: list[str]
+    fault_mode: list[str]  # empty if the path model has no weight
     fault_mode_probability: Floats
     drivers: list[list[str]]  # the sensors that have lowered the index most
     flags: list[list[str]]
+    rivals: dict[str, Distributions] = field(default_factory=dict)  # the members that were asked for
 
 
 @dataclass(frozen=True)
@@ -69,62 +47,101 @@ class FleetModel:
     setting_names: list[str]
     sensor_names: list[str]
     experts: Experts
-    calibration: Calibration
+    league: League
     limits: Limits
-    fault_modes: FaultModes
+    fault_modes: FaultModes | None
+    calibration: Calibration | None = None  # combines the members, in a model from format 1
+
+    @classmethod
+    def from_format_1(cls, experts: Experts, **fields: Any) -> Self:
+        weight, by_age = (
+            fields["calibration"].learner_weight,
+            replace(experts.age, oldest=fields["limits"].oldest),
+        )
+        league = League({"age_only": 0.0, "path": 1 - weight, "network": weight})
+        return cls(**fields, experts=replace(experts, age=by_age), league=league)
 
     @property
     def live_sensors(self) -> list[str]:
         return [self.sensor_names[at] for at in self.experts.conditioner.normaliser.live]
 
-    def predict(self, histories: Histories) -> Forecast:
-        """Each unit's remaining life at its last row, from its own history alone, given that it is alive."""
+    def predict(self, histories: Histories, rivals: Sequence[str] = ()) -> Forecast:
+        """Each unit's remaining life at its last row, from its own history alone, given that it is alive.
+
+        `rivals` names members of the league whose own forecasts are wanted too.
+        """
         if (histories.setting_names, histories.sensor_names) != (self.setting_names, self.sensor_names):
             wanted = f"settings {self.setting_names} and sensors {self.sensor_names}"
             raise InputError("the histories' columns are not the model's", f"Give {wanted}, in that order")
+        batches = histories.batches(_BATCH_UNITS, _BATCH_ROWS)
         with threadpool_limits(1), ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
-            return join(list(threads.map(self._predict, histories.batches(_BATCH_UNITS, _BATCH_ROWS))))
+            return join(list(threads.map(partial(self._predict, rivals), batches)))
 
     def health_history(self, histories: Histories) -> Signals:
         """Each unit's health index, as means over consecutive blocks of its readings."""
-        experts = self.experts
-        return experts.health(experts.channels.complete(summarise(experts.conditioner.apply(histories))))
+        return self.experts.health(self.experts.view(self.experts.conditioner.apply(histories)).complete)
 
-    def _predict(self, histories: Histories) -> Forecast:
-        experts, sensors = self.experts, self.live_sensors
+    def _predict(self, rivals: Sequence[str], histories: Histories) -> Forecast:
+        experts, sensors, count = self.experts, self.live_sensors, len(histories)
         readings = experts.conditioner.apply(histories)
-        complete = experts.channels.complete(summarise(readings))
-        opinions, posterior = experts.consult(complete)
-        stray = experts.channels.stray(complete)
-        raised = raise_flags(
-            self.limits, experts.conditioner.cleaner, readings, complete, posterior.misfit, stray
-        )
-        modes, names = self.fault_modes.probabilities(posterior.components), self.fault_modes.names
+        view = experts.view(readings)
+        by_path, misfit = np.full((count, len(SCORES)), np.nan), np.zeros(count)
+        mode, mode_probability = [""] * count, np.full(count, np.nan)
+        if self.fault_modes:
+            by_path, misfit = view.posterior.quantiles, view.posterior.misfit
+            modes = self.fault_modes.probabilities(view.posterior.components)
+            mode, mode_probability = (
+                [self.fault_modes.names[at] for at in modes.argmax(axis=1)],
+                modes.max(axis=1),
+            )
+        raised = raise_flags(self.limits, readings, view, misfit)
+        complete, limit = view.complete, experts.age.limit(histories.ages)[:, None]
+        if self.calibration:
+            remaining = self._as_format_1(self.calibration, view, limit)
+        else:
+            remaining = np.minimum(forecast_with_doubt(self.league, view, raised), limit)
         recent = np.where(complete.count.any(axis=1, keepdims=True), complete.recent(5), np.nan)
         drops = (experts.index.healthy - recent) * experts.index.weights
         return Forecast(
             histories.units,
             histories.ages,
-            Distributions(experts.paths.to_remaining(self.calibration.apply(opinions))),
-            Distributions(experts.paths.to_remaining(opinions.path)),
+            Distributions(remaining),
+            Distributions(np.minimum(by_path, limit)),
             experts.index.apply(recent),
-            [names[mode] for mode in modes.argmax(axis=1)],
-            modes.max(axis=1),
+            mode,
+            mode_probability,
             [[sensors[at] for at in np.argsort(-drop)[:3] if drop[at] > 0] for drop in drops],
-            [[name for name, on in raised.items() if on[unit]] for unit in range(len(histories))],
+            [[name for name, on in raised.items() if on[unit]] for unit in range(count)],
+            {name: Distributions(np.minimum(view.forecast(name), limit)) for name in rivals},
         )
+
+    def _as_format_1(self, calibration: Calibration, view: View, limit: Floats) -> Floats:
+        """The forecasts as that format gave them, cut off only where their tails decide the mean."""
+        assert self.experts.network
+        typical = self.experts.age.typical_life
+        mean, spread, outside = self.experts.network.predict(view.network_inputs)
+        outside[~view.complete.count.any(axis=1)] = np.inf
+        path = to_working(view.posterior.quantiles, typical)
+        whole = to_remaining(calibration.apply(path, mean, spread, outside), typical)
+        cut = np.minimum(whole, limit)
+        return np.where((whole @ MASS > 1.05 * cut @ MASS)[:, None], cut, whole)
 
 
 def join(parts: list[Forecast]) -> Forecast:
     """The forecasts of any number of sets of units, as one."""
+
+    def stacked(rows: list[Distributions]) -> Distributions:
+        return Distributions(np.concatenate([np.empty((0, len(SCORES))), *(each.quantiles for each in rows)]))
+
     return Forecast(
         [unit for part in parts for unit in part.units],
         np.concatenate([np.empty(0), *(part.age for part in parts)]),
-        Distributions(np.concatenate([np.empty((0, len(SCORES))), *(p.remaining.quantiles for p in parts)])),
-        Distributions(np.concatenate([np.empty((0, len(SCORES))), *(p.by_path.quantiles for p in parts)])),
+        stacked([part.remaining for part in parts]),
+        stacked([part.by_path for part in parts]),
         np.concatenate([np.empty(0), *(part.health for part in parts)]),
         [mode for part in parts for mode in part.fault_mode],
         np.concatenate([np.empty(0), *(part.fault_mode_probability for part in parts)]),
         [drivers for part in parts for drivers in part.drivers],
         [flags for part in parts for flags in part.flags],
+        {name: stacked([part.rivals[name] for part in parts]) for name in (parts[0].rivals if parts else ())},
     )

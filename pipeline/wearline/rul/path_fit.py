@@ -37,7 +37,7 @@ def fit_paths(
     model = PathModel(shapes, population, typical_life)
     running = signals.take(~failed)
     for _ in range(_MOST_ROUNDS if len(running) else 0):
-        remaining = model.to_remaining(at_scores(model.posterior(running).quantiles, _NODES))
+        remaining = at_scores(model.posterior(running).quantiles, _NODES)
         lives = running.age[:, None] + remaining + 1e-6 * typical_life
         joined = known + _observe(shapes, running, lives, weights[~failed, None] * _NODE_WEIGHTS)
         before, population = population, refine(population, joined, noise, rounds=2)

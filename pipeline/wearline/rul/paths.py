@@ -10,20 +10,19 @@ import numpy as np
 from scipy.special import logsumexp
 
 from wearline.core.arrays import Floats
-from wearline.rul.distribution import from_density
+from wearline.rul.distribution import OFFSET, from_density, to_remaining, to_working
 from wearline.rul.population import Population
 from wearline.rul.shapes import Shapes
 from wearline.rul.signals import Signals
 
 _COARSE, _FINE = 10, 18  # grid points in the first pass, and in the second, around the first's mass
-_OFFSET = 0.05  # of the typical life; the working scale is ln(RUL + offset)
 _DOUBT = 8.0  # about how many failures the population's own parameters use up
 _BATCH = 256
 
 
 @dataclass(frozen=True)
 class Posterior:
-    quantiles: Floats  # (cuts, levels) on the working scale
+    quantiles: Floats  # (cuts, levels) of the remaining life
     components: Floats  # (cuts, components): probabilities
     misfit: Floats  # (cuts,): chi-square at the best life, as a normal score
 
@@ -34,13 +33,6 @@ class PathModel:
     population: Population
     typical_life: float
 
-    def to_working(self, remaining: Floats) -> Floats:
-        """The scale on which distributions are combined: ln(RUL / typical life + a small offset)."""
-        return np.log(remaining / self.typical_life + _OFFSET)
-
-    def to_remaining(self, working: Floats) -> Floats:
-        return np.maximum(np.exp(working) - _OFFSET, 0.0) * self.typical_life
-
     def posterior(self, signals: Signals) -> Posterior:
         starts = range(0, len(signals), _BATCH)
         parts = [self._posterior(signals.take(slice(start, start + _BATCH))) for start in starts]
@@ -48,21 +40,23 @@ class PathModel:
 
     def _posterior(self, signals: Signals) -> tuple[Floats, Floats, Floats]:
         weights = self.shapes.weights(signals.values, signals.count, signals.time)
-        population = self.population
+        population, typical = self.population, self.typical_life
         widest = population.means[:, 0] + 5 * np.sqrt(population.covariances[:, 0, 0])
         longest = np.exp(widest.max() + population.shift(signals.duty)[:, 0])
-        top = self.to_working(np.maximum(longest, 2 * np.maximum(signals.age, self.typical_life)))
-        grid = np.linspace(np.full(len(top), np.log(_OFFSET)), top, _COARSE, axis=1)
+        top = to_working(np.maximum(longest, 2 * np.maximum(signals.age, typical)), typical)
+        grid = np.linspace(np.full(len(top), np.log(OFFSET)), top, _COARSE, axis=1)
         density = logsumexp(self._log_density(signals, weights, grid)[0], axis=0)
         grid = np.linspace(*_bulk(grid, density), _FINE, axis=1)
         by_component, misfit = self._log_density(signals, weights, grid)
         density = logsumexp(by_component, axis=0)
         components = logsumexp(by_component, axis=2)
-        return from_density(grid, density), np.exp(components - logsumexp(components, axis=0)).T, misfit
+        quantiles = to_remaining(from_density(grid, density), typical)
+        return quantiles, np.exp(components - logsumexp(components, axis=0)).T, misfit
 
     def _log_density(self, signals: Signals, weights: Floats, grid: Floats) -> tuple[Floats, Floats]:
         """ln p(component, grid point, history) up to a constant, as (components, cuts, points); misfit."""
-        life = np.maximum(signals.age[:, None] + self.to_remaining(grid), 1e-6 * self.typical_life)
+        typical = self.typical_life
+        life = np.maximum(signals.age[:, None] + to_remaining(grid, typical), 1e-6 * typical)
         gram, moment = statistics(self.shapes, signals, weights, life)
         # From here on the cuts and points are the last axes, so that each step runs over all of them at once.
         gram, moment = (np.ascontiguousarray(np.moveaxis(part, (0, 1), (-2, -1))) for part in (gram, moment))

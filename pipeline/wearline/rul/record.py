@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from wearline.core.arrays import Flags
-from wearline.health.histories import Histories
+from wearline.health.lives import Lives
+from wearline.rul.held_out import HeldOut
+from wearline.rul.requirements import FEW_FAILURES
 from wearline.rul.signals import Signals
-from wearline.rul.validation import HeldOut
-
-FEW_FAILURES = 20
 
 
 @dataclass(frozen=True)
@@ -19,30 +18,24 @@ class TrainingRecord:
     failed: Flags
     notes: list[str]  # on the sample and its columns
     cautions: list[str]  # on how far the model can be trusted
+    curve_source: str = "path"  # the member behind the fleet's reliability curve
 
 
-def cautions(histories: Histories, fleet_failed: Flags, usable: Flags) -> list[str]:
-    """`histories` is the training sample; the flags cover every unit of the fleet."""
-    found, failures = [], int(np.sum(fleet_failed & usable))
-    if not usable.all():
-        found.append(
-            f"Training units left out for showing no wear: {np.sum(~usable):,}. They have no age, or failed "
-            "within a few readings or far earlier than the rest. Kaplan–Meier shows such early failures, but "
-            "the forecasts and the path model's curve do not allow for them."
-        )
+def cautions(lives: Lives) -> list[str]:
+    found, failures = [], int(lives.failed.sum())
     if failures < FEW_FAILURES:
         found.append(
             f"Only {failures} training units failed, so the intervals are widened and the validation itself "
             f"is rough. A way of failing that those {failures} did not show cannot be forecast. About "
             f"{FEW_FAILURES} failures would narrow the intervals markedly."
         )
-    if fleet_failed.mean() < 0.5:
+    if lives.failed.mean() < 0.5:
         found.append(
-            f"{np.sum(~fleet_failed):,} of the {len(fleet_failed):,} training units have not failed. "
-            "Their histories are used, but validation can score only the failed ones, which tend to be "
-            "the short-lived; long lives are partly extrapolated."
+            f"{np.sum(~lives.failed):,} of the {len(lives.failed):,} training units have not failed. They "
+            f"are used in full, but no unit was watched beyond age {lives.ages.max():,.6g}, so longer lives "
+            "are extrapolated."
         )
-    if np.median(histories.time[histories.starts] / histories.ages.clip(1e-300)) > 0.5:
+    if np.median(lives.first / lives.ages.clip(1e-300)) > 0.5:
         found.append(
             "Most training histories begin in the second half of their last time. Times must be ages since "
             "new: if they are clock or calendar readings, subtract each unit's start."

@@ -1,25 +1,30 @@
 """Train a fleet model, and cross-validate it by unit."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.errors import InputError
-from wearline.degradation.mean_variance import Family, fit_mean_variance
+from wearline.degradation.mean_variance import Family
 from wearline.health.histories import Histories
 from wearline.health.index import HealthIndex
-from wearline.rul.baselines import from_survival, index_sections
-from wearline.rul.blocks import summarise
-from wearline.rul.calibration import Calibration, Opinions, fit_calibration
-from wearline.rul.experts_fit import FIRST_CUT, Fitted, fit_experts
+from wearline.rul.baselines import by_mean_variance
+from wearline.rul.distribution import to_working
+from wearline.rul.experts import MEMBERS
+from wearline.rul.experts_fit import Fitted, fit_experts
 from wearline.rul.fault_modes import find_fault_modes
 from wearline.rul.flags import fit_limits
+from wearline.rul.held_out import CUT_FRACTIONS, HeldOut, fraction_rows, known_lives
+from wearline.rul.landmarks import Landmarks, draw_landmarks, join_landmarks
+from wearline.rul.league import Judge, Trials, hold_trials
 from wearline.rul.model import FleetModel
 from wearline.rul.requirements import require_failures, trainable
-from wearline.rul.validation import CUT_FRACTIONS, HeldOut
+
+_LANDMARKS, _LANDMARKS_PER_FAILURE = 3000, 40  # of failed units, over all folds
 
 
 @dataclass(frozen=True)
@@ -30,18 +35,15 @@ class Training:
 
 @dataclass(frozen=True)
 class _Fold:
+    """A fold's units, forecast at their landmarks and at fractions of their lives, in that order."""
+
+    landmarks: Landmarks
     unit: Ints
-    fraction: Floats
     age: Floats
-    truth: Floats
-    fitted: Fitted
-    opinions: Opinions
+    at_landmark: Flags
+    forecasts: dict[str, Floats]
     misfit: Floats
     stray: Floats
-    mean_variance: Floats
-
-    def remaining(self, working: Floats) -> Floats:
-        return self.fitted.experts.paths.to_remaining(working)
 
 
 def train_fleet(
@@ -54,51 +56,74 @@ def train_fleet(
     weights: Floats | None = None,
     progress: Callable[[range], Iterable[int]] = iter,
 ) -> Training:
-    """Fit on all units, and once more without each fold, whose forecasts then weigh and size the blend.
+    """Fit on all units, and once more without each fold, whose forecasts then weigh and size the league.
 
     `weights` says how many units each one stands for, when the histories are a sample.
     """
     require_failures(int(trainable(histories.failed, histories.counts).sum()))
     if not histories.ages.all():
         raise InputError("a training unit has only a reading at age 0, so it shows no wear", "Leave it out")
-    index = index or HealthIndex()
     weights = np.ones(len(histories)) if weights is None else weights / weights[histories.failed].mean()
     fold_of = _assign_folds(histories, folds, seed)
+    shares, until = known_lives(histories, weights, seed)
     results: list[_Fold] = []
-    for fold in progress(range(fold_of.max() + 2)):  # the last round holds out no unit
-        kept = np.flatnonzero(fold_of != fold)
-        fitted = fit_experts(histories.take(kept), weights[kept], index, seed)
-        if len(kept) < len(histories):
-            results.append(_hold_out(histories, fold_of == fold, fitted, family))
+    dropped: dict[str, str] = {}
+    with threadpool_limits(1):  # the matrices are small, and the sums must not depend on the core count
+        for fold in progress(range(fold_of.max() + 2)):  # the last round holds out no unit
+            kept, held = np.flatnonzero(fold_of != fold), np.flatnonzero(fold_of == fold)
+            fitted = fit_experts(histories.take(kept), weights[kept], index or HealthIndex(), seed)
+            dropped |= fitted.dropped
+            if len(held):
+                results.append(_hold_out(histories, weights, held, shares > 0, until, fitted, family, seed))
+        forecasts = _of_every_fold(results, dropped)
+        unit, age, at_landmark, misfit, stray = (
+            np.concatenate([getattr(fold, part) for fold in results])
+            for part in ("unit", "age", "at_landmark", "misfit", "stray")
+        )
+        judge = Judge(
+            join_landmarks([fold.landmarks for fold in results]),
+            histories.typical_life,
+            _tick(histories),
+            histories.lives.spacing(),
+        )
+        trials = hold_trials(
+            judge, {name: forecasts[name][at_landmark] for name in MEMBERS if name in forecasts}
+        )
+        forecasts["combined"] = _combine_out_of_fold(trials, forecasts, fold_of, unit, seed)
+        league = trials.league(np.ones(len(histories), bool), seed)
 
-    def joined(part: Callable[[_Fold], Any]) -> Any:
-        return np.concatenate([part(result) for result in results])
-
-    # Each fold is scored with a calibration from the other folds alone.
-    calibrations = [_calibrate([other for other in results if other is not own]) for own in results]
-    combined = [own.remaining(c.apply(own.opinions)) for own, c in zip(results, calibrations, strict=True)]
+    experts, cut = fitted.experts, ~at_landmark
+    losses = {name: trials.alone(name) for name in trials.members}
+    losses["combined"] = judge.by_unit(
+        to_working(forecasts["combined"][at_landmark], judge.typical_life), np.ones(1)
+    )[0]
+    life, limit = np.minimum(histories.ages, until)[unit[cut]], experts.age.limit(age)[:, None]
     held_out = HeldOut(
         fold_of,
-        joined(lambda fold: fold.unit),
-        joined(lambda fold: fold.fraction),
-        joined(lambda fold: fold.age),
-        joined(lambda fold: fold.truth),
+        unit[cut],
+        CUT_FRACTIONS[np.abs((age[cut] / life)[:, None] - CUT_FRACTIONS).argmin(axis=1)],
+        age[cut],
+        life - age[cut],
         {
-            "mean_variance": joined(lambda fold: fold.mean_variance),
-            "path": joined(lambda fold: fold.remaining(fold.opinions.path)),
-            "learner": joined(lambda fold: fold.remaining(fold.opinions.learner)),
-            "combined": np.concatenate(combined),
+            name: np.minimum(np.minimum(each, limit), until - age[:, None])[cut]
+            for name, each in forecasts.items()
         },
+        shares[unit[cut]],
+        until,
+        judge.landmarks,
+        {name: np.minimum(each, limit)[at_landmark] for name, each in forecasts.items()},
+        losses,
+        dropped,
     )
-    experts = fitted.experts
-    limits = fit_limits(
-        joined(lambda fold: fold.misfit), joined(lambda fold: fold.stray), histories.ages.max()
+    modes = (
+        find_fault_modes(experts.paths, experts.channels)
+        if experts.paths and "path" in league.playing
+        else None
     )
-    modes = find_fault_modes(experts.paths, experts.channels)
-    model = FleetModel(
-        histories.setting_names, histories.sensor_names, experts, _calibrate(results), limits, modes
+    limits = fit_limits(misfit, stray, histories)
+    return Training(
+        FleetModel(histories.setting_names, histories.sensor_names, experts, league, limits, modes), held_out
     )
-    return Training(model, held_out)
 
 
 def _assign_folds(histories: Histories, folds: int, seed: int) -> Ints:
@@ -111,43 +136,62 @@ def _assign_folds(histories: Histories, folds: int, seed: int) -> Ints:
     return np.argsort(order) % count
 
 
-def _hold_out(histories: Histories, held: Flags, fitted: Fitted, family: Family) -> _Fold:
-    """Forecast the fold's failed units, cut at fixed fractions of their lives."""
-    experts, rest = fitted.experts, histories.take(np.flatnonzero(~held))
-    chosen = np.flatnonzero(held & trainable(histories.failed, histories.counts))
-    units = histories.take(chosen)
-    cuts = []
-    for unit, (start, count) in enumerate(zip(units.starts, units.counts, strict=True)):
-        times = units.time[start : start + count]
-        rows = np.searchsorted(times, CUT_FRACTIONS * times[-1] * (1 + 1e-9), side="right")
-        cuts += [(unit, row) for row in np.unique(np.clip(rows, FIRST_CUT, count - 1))]
-    owner, rows = np.array(cuts).T
-    complete = experts.channels.complete(summarise(experts.conditioner.apply(units), owner, rows))
-    opinions, posterior = experts.consult(complete)
-    sections = index_sections(experts.health(fitted.blocks), rest.failed, experts.index_profile[-1])
-    model = fit_mean_variance(**sections, family=family)
-    baseline = from_survival(lambda times: 1 - model.failure(times), rest.ages.max(), complete.age)
-    life = units.ages[owner]
-    nearest = CUT_FRACTIONS[np.abs((complete.age / life)[:, None] - CUT_FRACTIONS).argmin(axis=1)]
-    stray = experts.channels.stray(complete)
-    return _Fold(
-        chosen[owner],
-        nearest,
-        complete.age,
-        life - complete.age,
-        fitted,
-        opinions,
-        posterior.misfit,
-        stray,
-        baseline.quantiles,
-    )
+def _tick(histories: Histories) -> float:
+    """The step in which the fleet's clock counts, if it is coarse enough to matter."""
+    steps = np.diff(np.unique(histories.time))
+    return float(max(steps.min(), histories.typical_life / 1000))
 
 
-def _calibrate(folds: list[_Fold]) -> Calibration:
-    parts = ("path", "learner", "trust")
-    opinions = Opinions(*(np.concatenate([getattr(fold.opinions, part) for fold in folds]) for part in parts))
-    truth = np.concatenate([fold.fitted.experts.paths.to_working(fold.truth) for fold in folds])
-    # A long-lived unit spends longer in service, so more of the forecasts ever made are about it.
-    lives = np.concatenate([fold.age + fold.truth for fold in folds])
-    units = sum(len(np.unique(fold.unit)) for fold in folds)
-    return fit_calibration(opinions, truth, lives / lives.sum(), units)
+def _hold_out(
+    histories: Histories,
+    weights: Floats,
+    held: Ints,
+    known: Flags,
+    until: float,
+    fitted: Fitted,
+    family: Family,
+    seed: int,
+) -> _Fold:
+    experts, units = fitted.experts, histories.take(held)
+    readings, failures = experts.conditioner.apply(units), int(units.failed.sum())
+    count = round(failures * min(_LANDMARKS_PER_FAILURE, _LANDMARKS / histories.failed.sum()))
+    marked, landmarks = draw_landmarks(readings, weights[held], count, seed)
+    rows = np.r_[marked, fraction_rows(units, np.flatnonzero(known[held]), until)]
+    parts: list[dict[str, Any]] = []
+    for part in np.array_split(rows, len(rows) // 500 + 1):
+        view = experts.view(readings, part)
+        misfit = view.posterior.misfit if experts.paths else np.zeros(len(part))
+        found = {name: view.forecast(name) for name in MEMBERS if name not in fitted.dropped}
+        parts.append(found | {"misfit": misfit, "stray": view.stray})
+    forecasts = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    misfit, stray, ages = forecasts.pop("misfit"), forecasts.pop("stray"), units.time[rows]
+    index, failed = experts.health(fitted.blocks), np.delete(histories.failed, held)
+    forecasts |= by_mean_variance(index, failed, experts.index_profile[-1], family, ages)
+    at_landmark = np.arange(len(rows)) < len(marked)
+    landmarks = replace(landmarks, unit=held[landmarks.unit])
+    return _Fold(landmarks, held[units.owner[rows]], ages, at_landmark, forecasts, misfit, stray)
+
+
+def _of_every_fold(folds: list[_Fold], dropped: dict[str, str]) -> dict[str, Floats]:
+    """The forecasts of the models that gave numbers in every fold. The others join `dropped`."""
+    forecasts = {}
+    for name in folds[0].forecasts:
+        if name not in dropped and all(name in fold.forecasts for fold in folds):
+            forecasts[name] = np.concatenate([fold.forecasts[name] for fold in folds])
+            if not np.isfinite(forecasts[name]).all():
+                dropped[name] = "some of its held-out forecasts were not numbers"
+                del forecasts[name]
+    return forecasts
+
+
+def _combine_out_of_fold(
+    trials: Trials, forecasts: dict[str, Floats], fold_of: Ints, unit: Ints, seed: int
+) -> Floats:
+    """Each fold's forecasts by a league that was weighed and sized on the other folds alone."""
+    combined = np.empty(forecasts["age_only"].shape)
+    for fold in np.unique(fold_of):
+        own, league = fold_of[unit] == fold, trials.league(fold_of != fold, seed)
+        combined[own] = league.combine(
+            {name: forecasts[name][own] for name in league.playing}, trials.judge.typical_life
+        )
+    return combined

@@ -13,7 +13,7 @@ import numpy as np
 from wearline.core.errors import InputError
 from wearline.storage.files import read_json, replacing, write_json
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _RESTORE = "Restore it with `dvc checkout --force`, or train it again with `dvc repro`"
 
 Model = TypeVar("Model")
@@ -23,6 +23,7 @@ def save_model(path: Path, model: object) -> None:
     """Store a dataclass of numbers, text, arrays, lists, dicts and other such dataclasses.
 
     Field names are the stored format: a later release may add a field with a default, and rename none.
+    A class that needs more has a class method `from_format_1`, which takes the stored fields.
     """
     arrays: dict[str, Any] = {}
     content = _encode(model, arrays)
@@ -49,9 +50,9 @@ def load_model(path: Path, schema: type[Model]) -> Model:
         raise InputError(cause, _RESTORE, file=path)
     try:
         if array_file is None:
-            return _decode(stored["model"], schema, {})
+            return _decode(stored["model"], schema, {}, version)
         with np.load(array_file, allow_pickle=False) as arrays:
-            return _decode(stored["model"], schema, arrays)
+            return _decode(stored["model"], schema, arrays, version)
     except (KeyError, TypeError, ValueError, AttributeError):
         raise InputError("the file holds another kind of model", _RESTORE, file=path) from None
 
@@ -82,7 +83,7 @@ def _encode(value: Any, arrays: dict[str, Any]) -> Any:
     return value
 
 
-def _decode(value: Any, hint: Any, arrays: Any) -> Any:
+def _decode(value: Any, hint: Any, arrays: Any, version: int) -> Any:
     if not isinstance(value, dict | list):
         return value
     if isinstance(value, dict) and set(value) == {"$array"}:
@@ -94,8 +95,11 @@ def _decode(value: Any, hint: Any, arrays: Any) -> Any:
     inner = typing.get_args(hint)
     if isinstance(hint, type) and dataclasses.is_dataclass(hint):
         hints = typing.get_type_hints(hint)
-        return hint(**{key: _decode(item, hints[key], arrays) for key, item in dict(value).items()})
+        build = getattr(hint, f"from_format_{version}", hint)
+        return build(**{key: _decode(item, hints[key], arrays, version) for key, item in dict(value).items()})
     if isinstance(value, dict):
-        return {key: _decode(item, inner[1] if inner else Any, arrays) for key, item in value.items()}
-    items = [_decode(item, inner[0] if inner else Any, arrays) for item in value]
+        return {
+            key: _decode(item, inner[1] if inner else Any, arrays, version) for key, item in value.items()
+        }
+    items = [_decode(item, inner[0] if inner else Any, arrays, version) for item in value]
     return tuple(items) if typing.get_origin(hint) is tuple else items

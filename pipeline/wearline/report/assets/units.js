@@ -21,12 +21,13 @@ function cellText(value, kind) {
   }
   if (kind === "exact") return value.toLocaleString("en", { maximumSignificantDigits: 7 });
   if (kind !== "percent") return value;
-  if (value < 0.001 || value > 0.999) return value < 0.5 ? "< 0.1 %" : "> 99.9 %";
+  if (value < 1e-6 || value > 0.999) return value < 0.5 ? "< 0.0001 %" : "> 99.9 %";
+  if (value < 0.001) return `${(100 * value).toPrecision(1)} %`;
   return `${(100 * value).toFixed(value >= 0.1 && value <= 0.98 ? 0 : 1)} %`;
 }
 
 function unitTable(root) {
-  const { columns, rows, forecasts, flag_meanings: meanings, alarm } = JSON.parse(root.querySelector("script").textContent);
+  const { columns, rows, bounds, forecasts, flag_meanings: meanings, alarm } = JSON.parse(root.querySelector("script").textContent);
   const [search, head, body, panel, previous, next] =
     ["input", "thead tr", "tbody", ".forecast", ".previous", ".next"].map((part) => root.querySelector(part));
   const flagsAt = columns.findIndex((column) => column.kind === "flags");
@@ -48,9 +49,10 @@ function unitTable(root) {
         panel.scrollIntoView({ block: "nearest" });
       });
       element("button", rows[at][0], element("td", null, line));
-      columns.slice(1).forEach(({ kind }, column) => {
+      columns.slice(1).forEach(({ key, kind }, column) => {
         const value = rows[at][column + 1];
-        element("td", cellText(value, kind), line, kind === "percent" && value >= alarm ? "high" : kind);
+        const atLeast = bounds[at].includes(key) ? "> " : "";
+        element("td", atLeast + cellText(value, kind), line, kind === "percent" && value >= alarm ? "high" : kind);
       });
     }
     root.querySelector(".count").textContent = found.length

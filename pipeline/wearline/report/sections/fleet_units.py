@@ -3,7 +3,7 @@
 from typing import Any
 
 from wearline.report.blocks import Chart, Series, Units
-from wearline.report.formats import axis, number, percent, span
+from wearline.report.formats import axis, number, percent
 
 
 def build(summary: dict[str, Any], details: dict[str, Any]) -> Units:
@@ -34,8 +34,9 @@ def build(summary: dict[str, Any], details: dict[str, Any]) -> Units:
     ]
     return Units(
         {
-            "columns": [{"title": title, "kind": kind} for _, title, kind in columns],
+            "columns": [{"key": key, "title": title, "kind": kind} for key, title, kind in columns],
             "rows": list(zip(*(table[key] for key, _, _ in columns), strict=True)),
+            "bounds": table["lower_bounds"],
             "forecasts": forecasts,
             "flag_meanings": details["flag_meanings"],
             "alarm": summary["risk"],
@@ -44,12 +45,18 @@ def build(summary: dict[str, Any], details: dict[str, Any]) -> Units:
 
 
 def _text(row: dict[str, Any], summary: dict[str, Any]) -> str:
-    interval = span(row["rul_q05"], row["rul_q95"], lambda value: number(value, 3))
-    left = f"{number(row['rul_median'], 3)} {summary['time_unit'] or ''}".rstrip()
+    def life(key: str, since: float = 0) -> str:
+        return ("more than " if key in row["lower_bounds"] else "") + number(row[key] - since, 3)
+
+    about = "" if "rul_median" in row["lower_bounds"] else "about "
+    left = f"{about}{life('rul_median')} {summary['time_unit'] or ''}".rstrip()
+    risk, safe = percent(summary["risk"]), life("replace_by", row["time"])
+    interval = f"{life('rul_q05')} to {life('rul_q95')}"
     sentences = [
-        f"At age {number(row['time'], 7)} it has about {left} left (90 % interval {interval}).",
-        f"Replace it within {number(row['replace_by'] - row['time'], 3)} to keep the chance of failure "
-        f"below {percent(summary['risk'])}.",
+        f"At age {number(row['time'], 7)} it has {left} left (90 % interval {interval}).",
+        f"Its chance of failure stays below {risk} for {safe}."
+        if "replace_by" in row["lower_bounds"]
+        else f"Replace it within {safe} to keep the chance of failure below {risk}.",
     ]
     if len(summary["index"]["fault_modes"]) > 1:
         sentences.append(

@@ -3,24 +3,45 @@
 from typing import Any
 
 from wearline.report.blocks import Block, Chart, Fold, Heading, Series, Table, Text, Warnings
-from wearline.report.formats import axis, number, percent, span
+from wearline.report.formats import MISSING, axis, number, percent, span
 
-_MODELS = {"path": "Path model alone", "mean_variance": "Mean/variance model", "age_only": "Age alone"}
+MODELS = {
+    "age_only": "Age alone",
+    "trees": "Trees",
+    "hazard": "Hazard model",
+    "path": "Path model",
+    "network": "Network",
+    "mean_variance": "Mean/variance model",
+}
 
 
 def build(summary: dict[str, Any], details: dict[str, Any]) -> list[Block]:
     validation, unit, cap = summary["validation"], summary["time_unit"], summary["rul_cap"]
     capping = f" Capped scores limit both forecast and truth to {number(cap)}." if cap else ""
+    if until := validation["lives_until"]:
+        capping += (
+            f" Few units were watched beyond age {number(until)}, so errors count lives up to that age."
+        )
     blocks: list[Block] = [
         Heading("How far to trust it"),
         Text(
-            f"{validation['units']:,} failed training units were held out in {validation['folds']} folds, "
-            "cut at 10 to 98 % of their lives, and forecast by a model that never saw them. The 90 % "
-            f"intervals held {percent(validation['coverage_90'])} of the true lives. For RMSE and CRPS "
-            f"lower is better, and brackets hold 90 % intervals.{capping}"
+            f"The training units were held out in {validation['folds']} folds, and forecast throughout their "
+            "service by a model that never saw them. The 90 % intervals held "
+            f"{percent(validation['coverage_90'])} of the lives"
+            + (
+                ", counting a running unit by its chance of ending up inside."
+                if summary["training"]["failed"] < summary["training"]["units"]
+                else "."
+            )
         ),
         Warnings(details["warnings"]["validation"]),
-        _table("Cross-validation", validation, cap),
+        *_league(validation),
+        _counts(validation["p_fail"], summary["training"]["units"], unit),
+        Text(
+            "Errors are measured at 10 to 98 % of each life. For RMSE and CRPS lower is better, and brackets "
+            f"hold 90 % intervals.{capping}"
+        ),
+        _table("Errors in cross-validation", validation, cap),
     ]
     if "test" in summary:
         blocks.append(
@@ -83,6 +104,51 @@ def _short(value: float | None) -> str:
     return number(value, 3)
 
 
+def _league(validation: dict[str, Any]) -> list[Block]:
+    experts = {
+        title: validation["experts"][key] for key, title in MODELS.items() if key in validation["experts"]
+    }
+    rows = [
+        [title, "left out" if "dropped" in each else _points(each["score"]), f"{100 * each['weight']:.0f} %"]
+        for title, each in experts.items()
+    ]
+    sentences = [
+        f"{title} is left out: {each['dropped']}." for title, each in experts.items() if "dropped" in each
+    ]
+    if gain := validation.get("gain_over_age"):
+        rows.append(["Together: this model", _points(validation["log_score"]), "100 %"])
+        sentences.insert(
+            0,
+            f"Together they score {_points(gain['value'])} better than age alone (90 % interval "
+            f"{span(gain['lower'], gain['upper'], _points)}). Intervals half as wide gain about 0.8.",
+        )
+    caption = "The league: rival forecasts, weighted by how they did on held-out units"
+    return [
+        Table(caption, ["Forecast", "Log score (lower is better)", "Weight"], rows),
+        Text(" ".join(sentences)),
+    ]
+
+
+def _points(score: float | None) -> str:
+    return MISSING if score is None else f"{score:.2f}"
+
+
+def _counts(horizons: list[dict[str, Any]], units: int, unit: str | None) -> Table:
+    return Table(
+        f"Failures expected and observed, among {units:,} held-out units at random moments of their service",
+        [axis("Within", unit), "Expected", "Observed", "Its 90 % interval"],
+        [
+            [number(each["horizon"]), _short(each["expected"])]
+            + (
+                ["none was followed so long", MISSING]
+                if each["observed"] is None
+                else [_short(each["observed"]), span(each["lower"], each["upper"], _short)]
+            )
+            for each in horizons
+        ],
+    )
+
+
 def _table(caption: str, scores: dict[str, Any], cap: float | None) -> Table:
     def estimate(row: dict[str, Any], key: str) -> str:
         lower, upper = row[f"{key}_interval"]
@@ -90,7 +156,9 @@ def _table(caption: str, scores: dict[str, Any], cap: float | None) -> Table:
 
     capped = ", capped" if cap else ""
     errors = {"rmse": f"RMSE{capped}"} | ({"rmse_raw": "RMSE, raw"} if cap else {})
-    models = {"This model": scores} | {title: scores["baselines"][key] for key, title in _MODELS.items()}
+    models = {"This model": scores} | {
+        title: scores["baselines"][key] for key, title in MODELS.items() if key in scores["baselines"]
+    }
     return Table(
         caption,
         [

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from wearline.report.blocks import Block, Chart, Fold, Heading, Section, Series, Table, Text, Warnings
-from wearline.report.formats import axis, curve_series, curve_table, number, percent
+from wearline.report.formats import axis, chance, curve_series, curve_table, number, percent
 from wearline.report.sections import fleet_units, fleet_validation
 
 
@@ -33,20 +33,20 @@ def _headline(summary: dict[str, Any]) -> str:
         )
     first = next((each for each in outlook if each["units_at_risk"]), outlook[-1])
     count, within = first["units_at_risk"], f"within {number(first['horizon'])} {unit}"
-    chance = f"more than a {percent(summary['risk'])} chance of failing {within}"
+    risk = f"more than a {percent(summary['risk'])} chance of failing {within}"
     if not count:
-        return f"None of the {summary['in_service']:,} units in service has {chance}."
+        return f"None of the {summary['in_service']:,} units in service has {risk}."
     last = outlook[-1]
     return (
         f"{count:,} of {summary['in_service']:,} units in service {'has' if count == 1 else 'have'} "
-        f"{chance}: "
+        f"{risk}: "
         f"{_named(first['likeliest'][:count])}{' and more' if count > len(first['likeliest']) else ''}. "
         f"Expect {_count(last)} failures within {number(last['horizon'])} if none is replaced."
     )
 
 
 def _named(units: list[dict[str, Any]]) -> str:
-    return ", ".join(f"unit {each['unit']} ({percent(each['p_fail'])})" for each in units)
+    return ", ".join(f"unit {each['unit']} ({chance(each['p_fail'])})" for each in units)
 
 
 def _count(outlook: dict[str, Any]) -> str:
@@ -79,7 +79,7 @@ def _decision(summary: dict[str, Any], details: dict[str, Any]) -> list[Block]:
                     f"{each['expected']:,.1f}",
                     _count(each),
                     f"{each['units_at_risk']:,}",
-                    _named([one for one in each["likeliest"] if one["p_fail"] >= 0.001]) or "none",
+                    _named([one for one in each["likeliest"] if one["p_fail"] >= 1e-4]) or "none",
                 ]
                 for each in summary["expected_failures"]
             ],
@@ -97,7 +97,7 @@ def _decision(summary: dict[str, Any], details: dict[str, Any]) -> list[Block]:
 
 def _reliability(summary: dict[str, Any], details: dict[str, Any]) -> list[Block]:
     curves, unit = details["reliability"], summary["time_unit"]
-    grid = [row["time"] for row in curves["path"]]
+    grid = [row["time"] for row in curves["curve"]]
     steps = [{"time": 0, "value": 1, "lower": 1, "upper": 1}, *curves["kaplan_meier"]]
     observed = replace(curve_series("Kaplan–Meier", steps, 7), style="step")
     names = {"weibull": "Weibull", "weibull3": "Three-parameter Weibull"}
@@ -108,10 +108,13 @@ def _reliability(summary: dict[str, Any], details: dict[str, Any]) -> list[Block
         else f"{title}: too few distinct failure times."
         for key, title in names.items()
     ]
-    degradation = [
-        curve_series("Path model", curves["path"], 0),
-        curve_series("Mean/variance model", curves["mean_variance"], 1),
+    source = fleet_validation.MODELS[summary["reliability_model"]]
+    modelled = [
+        curve_series(title, curves[key], at)
+        for at, (key, title) in enumerate((("curve", source), ("mean_variance", "Mean/variance model")))
+        if key in curves
     ]
+    shown = (max(0, 1 - 2 * (1 - steps[-1]["lower"])), 1 + 0.02 * (1 - steps[-1]["lower"]))
     by_life = [
         Series(title, grid, curves[key], "dashed", colour=at)
         for at, (key, title) in enumerate(names.items(), 2)
@@ -119,25 +122,28 @@ def _reliability(summary: dict[str, Any], details: dict[str, Any]) -> list[Block
     ]
     return [
         Heading("Fleet reliability"),
-        Text("The chance that a new unit is still running at each age. Bands are 90 % intervals."),
+        Text(
+            "The chance that a new unit is still running at each age. Bands are 90 % intervals. A study "
+            f"that links to this fleet gets the curve “{source}”."
+        ),
         Warnings(details["warnings"]["reliability"]),
         Chart(
-            "Degradation models against the observed failures",
+            "The models against the observed failures",
             axis("Age", unit),
             "Reliability",
-            [*degradation, replace(observed, lower=None, upper=None)],
-            y_range=(0, 1.02),
+            [*modelled, replace(observed, lower=None, upper=None)],
+            y_range=shown,
         ),
         Chart(
             "Lives alone, without the sensors",
             axis("Age", unit),
             "Reliability",
             [observed, *by_life],
-            y_range=(0, 1.02),
+            y_range=shown,
         ),
         Fold(
             "Reliability in figures",
-            [curve_table("By the path model", summary["reliability"], unit, 0.9), Text(" ".join(fits))],
+            [curve_table(source, summary["reliability"], unit, 0.9), Text(" ".join(fits))],
         ),
     ]
 
@@ -153,6 +159,10 @@ def _index(summary: dict[str, Any], details: dict[str, Any]) -> list[Block]:
         facts.append(f"The sensors are corrected for {', '.join(index['continuous_settings'])}.")
     if index["dead_sensors"]:
         facts.append(f"Left out as dead: {', '.join(index['dead_sensors'])}.")
+    if index["counters"]:
+        facts.append(f"Kept as counters, which mostly rest on one value: {', '.join(index['counters'])}.")
+    if index["log_scaled"]:
+        facts.append(f"Put on a log scale for their heavy tails: {', '.join(index['log_scaled'])}.")
     if index["warm_up"] is not None:
         facts.append(
             f"Readings up to age {number(index['warm_up'])} are a start-up transient, and are left out."
@@ -191,16 +201,20 @@ def _index(summary: dict[str, Any], details: dict[str, Any]) -> list[Block]:
                 )
             ],
         ),
-        Table(
-            "Fault modes: the ways in which the training units wore, found from the sensors alone",
-            ["Mode", "Share of units", "Sensors that rise most", "Sensors that fall most"],
-            [
-                [
-                    mode["name"],
-                    f"{100 * mode['share']:.0f} %",
-                    *(", ".join(mode[way]) or "none" for way in ("rising", "falling")),
-                ]
-                for mode in index["fault_modes"]
-            ],
-        ),
+        *([_fault_modes(index["fault_modes"])] if index["fault_modes"] else []),
     ]
+
+
+def _fault_modes(modes: list[dict[str, Any]]) -> Table:
+    return Table(
+        "Fault modes: the ways in which the training units wore, found from the sensors alone",
+        ["Mode", "Share of units", "Sensors that rise most", "Sensors that fall most"],
+        [
+            [
+                mode["name"],
+                f"{100 * mode['share']:.0f} %",
+                *(", ".join(mode[way]) or "none" for way in ("rising", "falling")),
+            ]
+            for mode in modes
+        ],
+    )

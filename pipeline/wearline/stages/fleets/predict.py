@@ -12,11 +12,11 @@ from wearline.stages.fleets.shared.partitions import Partition, load_catalogue, 
 from wearline.stages.fleets.shared.runner import connect
 from wearline.stages.fleets.shared.scoring import (
     InService,
-    horizons_of,
     load_fleet_model,
     rul_columns,
     save_in_service,
 )
+from wearline.storage.files import read_json
 from wearline.tables import write_csv
 
 DETAILED_UNITS = 200  # the riskiest, whose histories the report draws
@@ -28,8 +28,9 @@ def run(job: Job) -> None:
     if folder.exists():
         part = load_catalogue(folder).part
         files = partitions(folder, part.max() + 1, model.setting_names, model.sensor_names)
+        rivals = list(model.league.weights) if read_json(job.processed / "truth.json") else []
         with connect(study.scheduler) as runner:
-            forecast = join(runner.map(partial(_forecast, model), files, "Forecasting"))
+            forecast = join(runner.map(partial(_forecast, model, rivals), files, "Forecasting"))
             order = np.argsort(forecast.remaining.quantile(0.05), kind="stable")
             detailed = np.sort(order[:DETAILED_UNITS])
             wanted = select(files, part, detailed)
@@ -39,12 +40,12 @@ def run(job: Job) -> None:
         in_service = InService(
             forecast, order, [traced[at] for at in np.searchsorted(detailed, order[:DETAILED_UNITS])]
         )
-    write_csv(job.reports / "rul.csv", rul_columns(in_service.forecast, study, horizons_of(study, model)))
+    write_csv(job.reports / "rul.csv", rul_columns(model, in_service.forecast, study))
     save_in_service(job, in_service)
 
 
-def _forecast(model: FleetModel, partition: Partition) -> Forecast:
-    return model.predict(partition.load())
+def _forecast(model: FleetModel, rivals: list[str], partition: Partition) -> Forecast:
+    return model.predict(partition.load(), rivals)
 
 
 def _trace(model: FleetModel, wanted: tuple[Partition, Ints]) -> list[list[list[float]]]:

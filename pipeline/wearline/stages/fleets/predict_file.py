@@ -12,7 +12,7 @@ from wearline.rul.model import FleetModel, Forecast, join
 from wearline.stages.fleets.ingest.gather import Group, grouped, tally_notes
 from wearline.stages.fleets.ingest.layout import Layout
 from wearline.stages.fleets.shared.runner import connect
-from wearline.stages.fleets.shared.scoring import horizons_of, load_fleet_model, rul_columns
+from wearline.stages.fleets.shared.scoring import load_fleet_model, rul_columns
 from wearline.stages.fleets.shared.stored_settings import StoredSettings
 from wearline.storage.models import load_model
 from wearline.tables import list_parts, write_csv
@@ -51,7 +51,7 @@ def predict_file(
     ):
         results = runner.map(partial(_forecast, model), groups, "Forecasting")
     forecast, tallies = join([result[0] for result in results]), [result[1] for result in results]
-    write_csv(out, rul_columns(forecast, scoring, horizons_of(scoring, model)))
+    write_csv(out, rul_columns(model, forecast, scoring))
     lines = [*dict.fromkeys(notes), *tally_notes(tallies, data.name, options.duplicates)]
     if settings.origin != "measured":
         lines.append(f"The model was trained on {settings.origin} data.")

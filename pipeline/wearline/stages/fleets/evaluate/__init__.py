@@ -19,9 +19,11 @@ def run(job: Job) -> None:
     model, record = load_fleet_model(job.models), load_model(job.models / "validation.json", TrainingRecord)
     catalogue, in_service = load_catalogue(job.processed / "train"), load_in_service(job)
     horizons, truth = horizons_of(study, model), read_json(job.processed / "truth.json")
-    scores = accuracy.score_all(study, model, record, in_service.forecast, truth, horizons)
+    scores = {"validation": accuracy.validation(study, model, record, horizons, len(catalogue.units))}
+    if truth is not None:
+        scores["test"] = accuracy.against_truth(study, model, record, in_service.forecast, truth)
     index_summary, index_details = index.describe(model, record)
-    life_summary, life_details = reliability.compare(job, study, model, record, catalogue)
+    life_summary, life_details = reliability.compare(job, study, model, record, catalogue.lives)
     fleet_summary, unit_details = units.decide(study, model, in_service, horizons)
     warnings = {
         "units": units.warnings(fleet_summary) + record.cautions,
@@ -63,7 +65,7 @@ def _save_for_dvc(job: Job, summary: dict[str, Any], life_details: dict[str, Any
         if part in summary
     }
     metrics["index"] = summary["index"]["quality"]
-    metrics["mean_variance_rmse"] = summary["validation"]["baselines"]["mean_variance"]["rmse"]
+    metrics["mean_variance_rmse"] = summary["validation"]["baselines"].get("mean_variance", {}).get("rmse")
     write_json(job.reports / "metrics.json", metrics)
     write_json(job.reports / "accuracy_by_life.json", summary["validation"]["alpha_lambda"])
-    write_json(job.reports / "reliability.json", life_details["path"])
+    write_json(job.reports / "reliability.json", life_details["curve"])

@@ -1,88 +1,73 @@
-"""Cross-validated and test scores, beside those of the baselines."""
+"""Cross-validated and test scores, beside those of the rivals."""
 
 from typing import Any
 
 import numpy as np
 
-from wearline.core.arrays import Flags, Floats
-from wearline.core.errors import InputError
-from wearline.degradation.mean_variance import fit_mean_variance
-from wearline.life.weibull import fit_weibull
 from wearline.params.fleets import FleetStudy
-from wearline.rul.baselines import from_survival, index_sections
-from wearline.rul.distribution import LEVELS, Distributions
+from wearline.rul.baselines import by_mean_variance
+from wearline.rul.distribution import Distributions
 from wearline.rul.model import FleetModel, Forecast
+from wearline.rul.outcomes import coverage, expected_and_observed, league_table
 from wearline.rul.record import TrainingRecord
-from wearline.rul.validation import by_remaining_life, prognostic_metrics, reliability_diagram, score
+from wearline.rul.validation import by_remaining_life, prognostic_metrics, score
 
 _MOST_POINTS = 400
+_MISCOUNT = 1.25  # expected failures that are off by a smaller factor get no warning
 
 
-def score_all(
-    study: FleetStudy,
-    model: FleetModel,
-    record: TrainingRecord,
-    forecast: Forecast,
-    truth: list[float] | None,
-    horizons: list[float],
+def validation(
+    study: FleetStudy, model: FleetModel, record: TrainingRecord, horizons: list[float], units: int
 ) -> dict[str, Any]:
-    """`validation`, and `test` where the truth is known."""
-    held_out, lives = record.held_out, record.index.age
-    by_age = np.empty((len(held_out.age), len(LEVELS)))
-    for fold in np.unique(held_out.fold_of):
-        rest, cuts = held_out.fold_of != fold, held_out.fold_of[held_out.unit] == fold
-        by_age[cuts] = age_only(lives[rest], record.failed[rest], held_out.age[cuts]).quantiles
-    forecasts = {name: Distributions(q) for name, q in ({"age_only": by_age} | held_out.quantiles).items()}
-    combined = forecasts["combined"]
-    results = {
-        "validation": _scores(forecasts, held_out.truth, held_out.unit, study)
+    held_out, cap, seed = record.held_out, study.rul_cap, study.seed
+    scores = {
+        name: score(Distributions(quantiles), held_out.truth, held_out.unit, cap, seed, held_out.weight)
+        | coverage(Distributions(held_out.at_landmarks[name]), held_out.landmarks, seed)
+        for name, quantiles in held_out.quantiles.items()
+    }
+    combined, in_service = (
+        Distributions(each["combined"]) for each in (held_out.quantiles, held_out.at_landmarks)
+    )
+    return (
+        _with_baselines(scores)
+        | league_table(held_out, model.league.weights, seed)
         | prognostic_metrics(combined, held_out)
         | {
             "folds": held_out.fold_of.max() + 1,
-            "learner_weight": model.calibration.learner_weight,
-            "by_remaining_life": by_remaining_life(combined, held_out.truth),
+            "lives_until": held_out.until,
+            "learner_weight": model.league.weights.get("network", 0.0),
+            "by_remaining_life": by_remaining_life(combined, held_out),
             "p_fail": [
-                {"horizon": horizon, "bins": reliability_diagram(combined, held_out.truth, horizon)}
-                for horizon in horizons
+                expected_and_observed(in_service, held_out.landmarks, each, units) for each in horizons
             ],
         }
-    }
-    if truth is not None:
-        sections = index_sections(record.index, record.failed, model.experts.index_profile[-1])
-        spread = fit_mean_variance(**sections, family=study.family)
-        forecasts = {
-            "age_only": age_only(lives, record.failed, forecast.age),
-            "mean_variance": from_survival(lambda at: 1 - spread.failure(at), lives.max(), forecast.age),
-            "path": forecast.by_path,
-            "combined": forecast.remaining,
-        }
-        results["test"] = _scores(forecasts, np.array(truth), np.arange(len(truth)), study)
-    return results
+    )
 
 
-def age_only(lives: Floats, failed: Flags, ages: Floats) -> Distributions:
-    """The forecast of a Weibull life, which knows nothing but a unit's age."""
-    aged = lives > 0
-    try:
-        fit = fit_weibull(lives[aged], failed[aged])
-    except InputError:  # every failure came at the one longest age
-        return Distributions(np.maximum(lives.max() - ages, 0)[:, None] * np.ones(len(LEVELS)))
-    return from_survival(fit.reliability, lives.max(), ages)
-
-
-def _scores(
-    forecasts: dict[str, Distributions], truth: Floats, unit: Any, study: FleetStudy
+def against_truth(
+    study: FleetStudy, model: FleetModel, record: TrainingRecord, forecast: Forecast, truth: list[float]
 ) -> dict[str, Any]:
-    scored = {name: score(each, truth, unit, study.rul_cap, study.seed) for name, each in forecasts.items()}
-    return scored.pop("combined") | {"baselines": scored}
+    level, limit = model.experts.index_profile[-1], model.experts.age.limit(forecast.age)[:, None]
+    by_spread = by_mean_variance(record.index, record.failed, level, study.family, forecast.age)
+    forecasts = {name: Distributions(np.minimum(each, limit)) for name, each in by_spread.items()}
+    forecasts |= forecast.rivals | {"combined": forecast.remaining}
+    lives, units = np.array(truth), np.arange(len(truth))
+    return _with_baselines(
+        {name: score(each, lives, units, study.rul_cap, study.seed) for name, each in forecasts.items()}
+    )
+
+
+def _with_baselines(scores: dict[str, dict[str, Any]]) -> dict[str, Any]:
+    older_name = {"learner": scores["network"]} if "network" in scores else {}
+    return scores.pop("combined") | {"baselines": scores | older_name}
 
 
 def warnings(results: dict[str, Any]) -> list[str]:
     found, validation = [], results["validation"]
-    if validation["crps"] > 0.9 * validation["baselines"]["age_only"]["crps"]:
+    if "gain_over_age" in validation and validation["gain_over_age"]["lower"] <= 0:
         found.append(
-            "In cross-validation the sensors add little or nothing to what age alone tells. "
-            "More failed units, or sensors closer to the wear, would help."
+            "The sensors add nothing to age that cross-validation can show: these forecasts are no better "
+            "than those from age alone. More failed units, or sensors closer to the wear, would help."
         )
     for part, name in (("validation", "cross-validation"), ("test", "the test")):
         if part in results and (
@@ -92,6 +77,15 @@ def warnings(results: dict[str, Any]) -> list[str]:
                 f"In {name} the 90 % intervals held only {100 * results[part]['coverage_90']:.0f} % of the "
                 "true lives, so they are too narrow. Leave a margin, and train on more units like those in "
                 "service."
+            )
+    for each in validation["p_fail"]:
+        expected, observed = each["expected"], each["observed"]
+        if expected < min(each["lower"], observed / _MISCOUNT) or expected > max(
+            each["upper"], observed * _MISCOUNT
+        ):
+            found.append(
+                f"In cross-validation {expected:,.3g} failures were expected within {each['horizon']:g}, and "
+                f"{observed:,.3g} came. Allow for that in the chances for this horizon."
             )
     return found
 

@@ -4,7 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from wearline.core.arrays import Floats
 from wearline.health.weights import index_quality
+from wearline.rul.fault_modes import FaultModes
 from wearline.rul.model import FleetModel
 from wearline.rul.record import TrainingRecord
 
@@ -14,7 +16,7 @@ _DRAWN_UNITS = 30
 def describe(model: FleetModel, record: TrainingRecord) -> tuple[dict[str, Any], dict[str, Any]]:
     """Its part of the summary, and its plot data."""
     experts, index, live = model.experts, record.index, model.live_sensors
-    normaliser, modes, used = experts.conditioner.normaliser, model.fault_modes, index.count > 0
+    normaliser, used = experts.conditioner.normaliser, index.count > 0
     summary = {
         "quality": index_quality(index.values[..., 0], index.time, used, record.failed),
         "failure_level": experts.index_profile[-1],
@@ -27,22 +29,22 @@ def describe(model: FleetModel, record: TrainingRecord) -> tuple[dict[str, Any],
         "regimes": len(normaliser.regimes),
         "continuous_settings": np.array(model.setting_names, str)[normaliser.regimes.continuous],
         "warm_up": normaliser.warm_up if normaliser.warm_up >= 0 else None,
-        "fault_modes": [
-            {
-                "name": name,
-                "share": share,
-                **{
-                    way: [
-                        live[at]
-                        for at in np.argsort(-sign * change)[:5]
-                        if sign * change[at] > 0.3 * np.abs(change).max()
-                    ]
-                    for way, sign in (("rising", 1), ("falling", -1))
-                },
-            }
-            for name, share, change in zip(modes.names, modes.shares, modes.changes, strict=True)
-        ],
+        "counters": [] if normaliser.counters is None else np.array(live)[normaliser.counters],
+        "log_scaled": [model.sensor_names[at] for at in normaliser.scales.sensors if at in normaliser.live]
+        if normaliser.scales
+        else [],
+        "fault_modes": _fault_modes(model.fault_modes, live) if model.fault_modes else [],
     }
     drawn = range(0, len(index), -(-len(index) // _DRAWN_UNITS))
     paths = [[index.time[unit, used[unit]], index.values[unit, used[unit], 0].round(3)] for unit in drawn]
     return summary, {"paths": paths}
+
+
+def _fault_modes(modes: FaultModes, live: list[str]) -> list[dict[str, Any]]:
+    def highest(change: Floats) -> list[str]:
+        return [live[at] for at in np.argsort(-change)[:5] if change[at] > 0.3 * np.abs(change).max()]
+
+    return [
+        {"name": name, "share": share, "rising": highest(change), "falling": highest(-change)}
+        for name, share, change in zip(modes.names, modes.shares, modes.changes, strict=True)
+    ]

@@ -25,9 +25,7 @@ def decide(
     outlook = []
     for horizon in horizons if len(order) else ():
         chance = forecast.remaining.failure(horizon)
-        expected, lower, upper = expected_failures(
-            chance, model.experts.paths.population.failures, study.seed
-        )
+        expected, lower, upper = expected_failures(chance, model.experts.age.failures, study.seed)
         likeliest = order[np.argsort(-chance[order], kind="stable")[:_NAMED_UNITS]]
         outlook.append(
             {
@@ -43,10 +41,11 @@ def decide(
         "in_service": len(order),
         "risk": study.risk,
         "expected_failures": outlook,
+        "cut_off_units": np.sum(forecast.remaining.quantile(0.95) >= forecast.remaining.limit),
         "flagged_units": sum(map(bool, forecast.flags)),
         "flags": dict(Counter(flag for flags in forecast.flags for flag in flags).most_common()),
     }
-    columns = rul_columns(forecast, study, horizons)
+    columns = rul_columns(model, forecast, study)
     details = {
         "table": {name: [values[unit] for unit in order[:_TABLE_UNITS]] for name, values in columns.items()},
         "probability_columns": [probability_column(horizon) for horizon in horizons],
@@ -66,13 +65,19 @@ def decide(
 
 
 def warnings(summary: dict[str, Any]) -> list[str]:
-    if not summary["flagged_units"]:
-        return []
-    counts = ", ".join(f"{count:,} {flag}" for flag, count in summary["flags"].items())
-    return [
-        f"Flags on {summary['flagged_units']:,} of {summary['in_service']:,} units in service ({counts}): "
-        "the validation does not vouch for a flagged unit's forecast."
-    ]
+    found, fleet = [], f"of {summary['in_service']:,} units in service"
+    if summary["flagged_units"]:
+        counts = ", ".join(f"{count:,} {flag}" for flag, count in summary["flags"].items())
+        found.append(
+            f"Flags on {summary['flagged_units']:,} {fleet} ({counts}). A unit unlike the training units "
+            "gets a wider interval, but the validation does not vouch for a flagged unit's forecast."
+        )
+    if summary["cut_off_units"]:
+        found.append(
+            f"{summary['cut_off_units']:,} {fleet} may last longer than the fleet's record can show. Their "
+            "long lives are given as lower bounds, which the column `lower_bounds` of rul.csv names."
+        )
+    return found
 
 
 def _drawing(

@@ -1,10 +1,13 @@
 """Validate a fleet's files and store them as Parquet, split so that each later stage sees only its own."""
 
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
 import numpy as np
 
 from wearline.params.fleets import FleetStudy, Scoring, Training
 from wearline.stages.common.job import Job
-from wearline.stages.fleets.ingest.fleet import read_fleet
+from wearline.stages.fleets.ingest.fleet import inspect_sample, read_fleet
 from wearline.stages.fleets.shared.partitions import Catalogue, save_catalogue
 from wearline.storage.files import write_json
 
@@ -36,23 +39,24 @@ def run(job: Job, study: FleetStudy) -> None:
 
 
 def check(job: Job, study: FleetStudy) -> list[str]:
-    fleet = read_fleet(job, study, None)
-    layout, glimpse, normaliser = fleet.layout, fleet.glimpse, fleet.normaliser
-    regimes = normaliser.regimes
-    live = [glimpse.sensor_names[at] for at in normaliser.live]
-    continuous = [name for name, on in zip(glimpse.setting_names, regimes.continuous, strict=True) if on]
+    with TemporaryDirectory(prefix="wearline-") as scratch:
+        fleet = read_fleet(job, study.model_copy(update={"scheduler": None}), Path(scratch))
+        sample, normaliser = inspect_sample(study, fleet.train, Path(scratch))
+    layout, histories, regimes = fleet.layout, sample.histories, normaliser.regimes
+    live = [histories.sensor_names[at] for at in normaliser.live]
+    continuous = [name for name, on in zip(histories.setting_names, regimes.continuous, strict=True) if on]
     failed = f"failed is {layout.failed!r}" if layout.failed else "no failure flag, so all ran to failure"
     return [
         f"columns: unit is {layout.unit!r}, time is {layout.time!r}, {failed}",
         f"training: {_describe(fleet.train)}, {fleet.train.failed.sum():,} failed",
         f"in service: {_describe(fleet.current) if fleet.current else 'none'}"
         + (", with truth" if fleet.truth is not None else ""),
-        f"settings: {', '.join(glimpse.setting_names) or 'none'}",
+        f"settings: {', '.join(histories.setting_names) or 'none'}",
         f"regimes: {len(regimes)}" + (f", and regression on {', '.join(continuous)}" if continuous else ""),
         f"live sensors: {', '.join(live)}",
-        f"dead sensors: {', '.join(name for name in glimpse.sensor_names if name not in live) or 'none'}",
+        f"dead sensors: {', '.join(name for name in histories.sensor_names if name not in live) or 'none'}",
         *fleet.notes,
-        *fleet.screening_notes,
+        *sample.notes,
     ]
 
 

@@ -19,10 +19,11 @@ from wearline.stages.fleets.ingest.layout import Layout, find_layout
 from wearline.stages.fleets.ingest.truth import read_truth
 from wearline.stages.fleets.shared.partitions import Catalogue, part_path, write_partition
 from wearline.stages.fleets.shared.runner import Runner, connect
+from wearline.stages.fleets.shared.sample import Sample, load_sample
 from wearline.tables import list_parts, read_pieces
 from wearline.tables.reader import no_rows
 
-_GLIMPSE_UNITS, _GLIMPSE_ROWS = 40, 100  # enough to find the regimes and live sensors
+_GLIMPSE_UNITS, _GLIMPSE_ROWS = 40, 100  # nearly always enough to find a live sensor
 
 
 @dataclass(frozen=True)
@@ -33,13 +34,10 @@ class Fleet:
     current: Catalogue | None
     truth: Floats | None
     notes: list[str]
-    glimpse: Histories  # a few training units, screened as training will screen them
-    normaliser: Normaliser  # of the glimpse
-    screening_notes: list[str]
 
 
-def read_fleet(job: Job, study: FleetStudy, out: Path | None) -> Fleet:
-    """With `out`, write the partitions there too."""
+def read_fleet(job: Job, study: FleetStudy, out: Path) -> Fleet:
+    """Write the partitions into `out`, and refuse what training would refuse."""
     paths = _locate(job, study)
     files = {role: list_parts(path) for role, path in paths.items()}
     first = next((table for file in files["train"] for table in read_pieces(file, study.read, 5000)), None)
@@ -47,11 +45,12 @@ def read_fleet(job: Job, study: FleetStudy, out: Path | None) -> Fleet:
         raise no_rows(paths["train"])
     layout, notes = find_layout(first, study.columns)
     catalogues, glimpses = {}, {}
-    with connect(study.scheduler if out else None) as runner:
+    with connect(study.scheduler) as runner:
         for role, wanted in (("train", layout), ("current", replace(layout, failed=None))):
             if role in files:
-                folder = out / role if out else None
-                catalogues[role], glimpses[role], found = _read(files[role], wanted, study, runner, folder)
+                catalogues[role], glimpses[role], found = _read(
+                    files[role], wanted, study, runner, out / role
+                )
                 notes += found
     train, current, truth = catalogues["train"], catalogues.get("current"), None
     if "truth" in paths and current:
@@ -59,13 +58,20 @@ def read_fleet(job: Job, study: FleetStudy, out: Path | None) -> Fleet:
         notes += found
     with in_file(paths["train"]):
         require_failures(int(trainable(train.failed, train.counts).sum()))
-        glimpse, screened = (
-            (glimpses["train"], []) if study.columns.sensors else screen_sensors(glimpses["train"])
-        )
-        normaliser = fit_normaliser(glimpse)
-    return Fleet(
-        layout, files, train, current, truth, list(dict.fromkeys(notes)), glimpse, normaliser, screened
-    )
+        try:
+            fit_normaliser(
+                glimpses["train"] if study.columns.sensors else screen_sensors(glimpses["train"])[0]
+            )
+        except InputError:  # only the whole sample can tell, but it takes longer
+            inspect_sample(study, train, out)
+    return Fleet(layout, files, train, current, truth, list(dict.fromkeys(notes)))
+
+
+def inspect_sample(study: FleetStudy, train: Catalogue, out: Path) -> tuple[Sample, Normaliser]:
+    """What training will learn from, and the regimes and live sensors that it will find there."""
+    screen = study.columns.sensors is None
+    sample = load_sample(out / "train", train, study.max_training_units, study.seed, screen, Runner())
+    return sample, fit_normaliser(sample.histories)
 
 
 def _locate(job: Job, study: FleetStudy) -> dict[str, Path]:
@@ -84,12 +90,11 @@ def _locate(job: Job, study: FleetStudy) -> dict[str, Path]:
 
 
 def _read(
-    files: list[Path], layout: Layout, study: FleetStudy, runner: Runner, folder: Path | None
+    files: list[Path], layout: Layout, study: FleetStudy, runner: Runner, folder: Path
 ) -> tuple[Catalogue, Histories, list[str]]:
-    if folder:
-        folder.mkdir(parents=True, exist_ok=True)
+    folder.mkdir(parents=True, exist_ok=True)
     with grouped(files, layout, study.read, study.time_unit, runner, folder) as (groups, notes):
-        store = partial(_store, folder and folder.resolve(), -(-_GLIMPSE_UNITS // len(groups)))
+        store = partial(_store, folder.resolve(), -(-_GLIMPSE_UNITS // len(groups)))
         parts, glimpses, tallies = zip(*runner.map(store, list(enumerate(groups)), "Sorting"), strict=True)
     columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
     units = [unit for group in groups for unit in group.units]
@@ -99,16 +104,15 @@ def _read(
 
 
 def _store(
-    folder: Path | None, glimpse_units: int, numbered: tuple[int, Group]
+    folder: Path, glimpse_units: int, numbered: tuple[int, Group]
 ) -> tuple[tuple[np.ndarray, ...], Histories, dict[str, int]]:
     """Write a partition. Only its units' totals and a glimpse of their rows go back to the client."""
     number, group = numbered
     histories, tally = group.gather()
-    if folder:
-        write_partition(part_path(folder, number), histories)
+    write_partition(part_path(folder, number), histories)
     useful = np.flatnonzero(trainable(histories.failed, histories.counts))
     some = histories.take(useful[:: max(1, len(useful) // glimpse_units)])
     back = some.counts[some.owner] - 1 - some.position
     glimpse = some.where(back % np.maximum(some.counts // _GLIMPSE_ROWS, 1)[some.owner] == 0)
-    totals = np.full(len(histories), number), histories.counts, histories.ages, histories.failed
+    totals = np.full(len(histories), number), *vars(histories.lives).values()
     return totals, glimpse, tally

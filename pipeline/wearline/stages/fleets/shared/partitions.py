@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.health.histories import Histories
+from wearline.health.lives import Lives
 from wearline.storage.files import replacing
 from wearline.storage.models import load_model, save_model
 from wearline.tables import arrow
@@ -21,11 +22,16 @@ class Catalogue:
 
     units: list[str]
     part: Ints
-    counts: Ints
+    first: Floats
     ages: Floats
+    counts: Ints
     failed: Flags
     setting_names: list[str]
     sensor_names: list[str]
+
+    @property
+    def lives(self) -> Lives:
+        return Lives(self.first, self.ages, self.counts, self.failed)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Forecasts on their way between stages, and as the columns of rul.csv."""
 
 from dataclasses import dataclass
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,8 @@ import numpy as np
 
 from wearline.core.arrays import Floats, Ints
 from wearline.params.fleets import Scoring
-from wearline.rul.decisions import cheapest_delay
+from wearline.rul.decisions import cheapest_delay, long_run_rate
+from wearline.rul.distribution import Distributions
 from wearline.rul.model import FleetModel, Forecast
 from wearline.stages.common.job import Job
 from wearline.storage.models import load_model, save_model
@@ -40,7 +42,7 @@ def load_fleet_model(folder: Path) -> FleetModel:
 
 
 def horizons_of(scoring: Scoring, model: FleetModel) -> list[float]:
-    life = model.experts.paths.typical_life
+    life = model.experts.age.typical_life
     return sorted(set(scoring.horizons or [float(f"{share * life:.1g}") for share in (0.05, 0.15, 0.25)]))
 
 
@@ -48,9 +50,9 @@ def probability_column(horizon: float) -> str:
     return "p_fail_" + np.format_float_positional(horizon, trim="-")
 
 
-def rul_columns(forecast: Forecast, scoring: Scoring, horizons: list[float]) -> dict[str, Any]:
+def rul_columns(model: FleetModel, forecast: Forecast, scoring: Scoring) -> dict[str, Any]:
     """The columns of rul.csv. Replacement times are ages, like `time`."""
-    remaining, age = forecast.remaining, forecast.age
+    remaining, age, horizons = forecast.remaining, forecast.age, horizons_of(scoring, model)
     figures = {
         "rul_mean": remaining.mean(),
         "rul_median": remaining.quantile(0.5),
@@ -62,7 +64,11 @@ def rul_columns(forecast: Forecast, scoring: Scoring, horizons: list[float]) -> 
         figures["rul_capped"] = remaining.mean(scoring.rul_cap)
     figures["replace_by"] = age + remaining.quantile(scoring.risk)
     if costs := scoring.costs:
-        figures["cheapest_replacement"] = age + cheapest_delay(remaining, age, costs.planned, costs.unplanned)
+        new = Distributions(model.experts.age.remaining(np.zeros(1)))
+        rate = long_run_rate(new, costs.planned, costs.unplanned)
+        figures["cheapest_replacement"] = age + cheapest_delay(
+            remaining, rate, costs.planned, costs.unplanned
+        )
     figures["health_index"] = forecast.health
     return {
         "unit": forecast.units,
@@ -72,7 +78,15 @@ def rul_columns(forecast: Forecast, scoring: Scoring, horizons: list[float]) -> 
         "fault_mode_probability": rounded(forecast.fault_mode_probability, 3),
         "drivers": ["; ".join(names) for names in forecast.drivers],
         "flags": ["; ".join(names) for names in forecast.flags],
+        "lower_bounds": _lower_bounds(remaining, scoring.risk),
     }
+
+
+def _lower_bounds(remaining: Distributions, risk: float) -> list[str]:
+    """For each unit, the columns whose figure is cut off, and so means "at least"."""
+    levels = {"rul_mean": 0.95, "rul_median": 0.5, "rul_q05": 0.05, "rul_q95": 0.95, "replace_by": risk}
+    cut_off = np.array([remaining.quantile(level) >= remaining.limit for level in levels.values()]).T
+    return ["; ".join(compress(levels, row)) for row in cut_off.tolist()]
 
 
 def rounded(values: Floats, digits: int) -> list[float]:

@@ -1,0 +1,43 @@
+"""What a fleet model of stored format 1 needs for its forecasts: it blends two members by its own rules."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import log_ndtr, logsumexp
+
+from wearline.core.arrays import Floats
+from wearline.rul.age import AgeModel
+from wearline.rul.distribution import SCORES, at_scores
+from wearline.rul.paths import PathModel
+
+_INNER = 1.6449  # the normal score of the 90 % interval
+
+
+@dataclass(frozen=True)
+class Calibration:
+    learner_weight: float
+    medians: Floats  # forecast medians at which the stretch is known
+    stretch: Floats  # of each quantile's distance from the median
+    tail_stretch: float  # of the further distance beyond the 90 % interval
+
+    def apply(self, path: Floats, mean: Floats, spread: Floats, outside: Floats) -> Floats:
+        """On the working scale. The network counts for less, the further `outside` its training range."""
+        weight = self.learner_weight * np.exp(-((outside / 0.5) ** 2))
+        blend = path + weight[:, None] * (mean[:, None] + spread[:, None] * SCORES - path)
+        median, inner = blend[:, [len(SCORES) // 2]], at_scores(blend, np.clip(SCORES, -_INNER, _INNER))
+        distance = inner - median + self.tail_stretch * (blend - inner)
+        return median + np.interp(median, self.medians, self.stretch) * distance
+
+
+def age_from_paths(paths: PathModel) -> AgeModel:
+    """The format has no model of age alone, so take the path model's lognormal lives.
+
+    The oldest age is stored with the flags' limits, and is filled in from there.
+    """
+    population, typical = paths.population, paths.typical_life
+    times = typical * np.geomspace(1e-4, 1e3, 2000)
+    scores = (np.log(times)[:, None] - population.means[:, 0]) / np.sqrt(population.covariances[:, 0, 0])
+    hazard = (
+        np.maximum(-logsumexp(log_ndtr(-scores), b=population.shares, axis=1), 0) + 1e-9 * times / typical
+    )
+    return AgeModel(np.r_[0, times], np.r_[0, hazard], typical, np.inf, population.failures)

@@ -1,0 +1,97 @@
+"""Hold forecast probabilities against what followed, in failed and running units alike."""
+
+from typing import Any
+
+import numpy as np
+
+from wearline.core.arrays import Floats
+from wearline.rul.age import at_risk
+from wearline.rul.distribution import Distributions
+from wearline.rul.held_out import HeldOut
+from wearline.rul.landmarks import Landmarks
+from wearline.rul.validation import resampled_means
+
+_BINS = (0.002, 0.02, 0.2, 0.4, 0.6, 0.8, 0.98)
+_Z = 1.6449
+
+
+def coverage(forecast: Distributions, landmarks: Landmarks, seed: int) -> dict[str, Any]:
+    """The share of lives in their 90 % intervals. A running unit counts by its chance of ending up there."""
+    passed = forecast.failure(landmarks.left)
+    may_yet = (0.95 - passed.clip(0.05, 0.95)) / np.maximum(1 - passed, 0.05)
+    inside = np.where(landmarks.failed, (passed >= 0.05) & (passed <= 0.95), may_yet)
+    return {
+        "coverage_90": np.average(inside, weights=landmarks.weight),
+        "coverage_90_interval": resampled_means(inside[:, None], landmarks.unit, landmarks.weight, seed)[
+            :, 0
+        ],
+    }
+
+
+def expected_and_observed(
+    forecast: Distributions, landmarks: Landmarks, horizon: float, units: int
+) -> dict[str, Any]:
+    """Failures within the horizon among so many units, each at a random moment of its service.
+
+    `bins` compares the two as shares, among the forecasts of similar probability.
+    """
+    chance = forecast.failure(horizon)
+    place = np.searchsorted(_BINS, chance)
+    bins = (_compare(chance[place == at], landmarks.take(place == at), horizon) for at in np.unique(place))
+    whole = _compare(chance, landmarks, horizon)
+    return {
+        "horizon": horizon,
+        "expected": units * whole["forecast"],
+        **{key: units * whole[key] for key in ("observed", "lower", "upper")},
+        "bins": [each for each in bins if np.isfinite(each["observed"])],
+    }
+
+
+def _compare(chance: Floats, landmarks: Landmarks, horizon: float) -> dict[str, float]:
+    """The mean forecast, and the Kaplan–Meier share failed; NaN if none was followed for so long."""
+    left, weight = landmarks.left, landmarks.weight
+    soon = landmarks.failed & (left <= horizon * (1 + 1e-9))
+    times, place = np.unique(left[soon], return_inverse=True)
+    watched = at_risk(times, np.zeros(len(left)), left, weight)
+    share = 1 - np.prod((1 - np.bincount(place, weight[soon], len(times)) / watched).clip(0))
+    if left.max() < horizon and share < 1 - 1e-9:
+        share = np.nan
+    # Wilson's interval. Forecasts of one unit are independent only if a horizon lies between them.
+    spans = (
+        weight.sum()
+        * np.average(np.minimum(left / horizon, 1) + soon * (1 - left / horizon), weights=weight)
+        / horizon
+    )
+    widen = _Z**2 / max(spans, len(np.unique(landmarks.unit)))
+    half = np.sqrt(widen * share * (1 - share) + widen**2 / 4)
+    lower, upper = ((share + widen / 2 + sign * half) / (1 + widen) for sign in (-1, 1))
+    given = float(np.average(chance, weights=weight))
+    return {
+        "forecast": given,
+        "observed": float(share),
+        "lower": lower,
+        "upper": upper,
+        "forecasts": len(left),
+    }
+
+
+def league_table(held_out: HeldOut, weights: dict[str, float], seed: int) -> dict[str, Any]:
+    """Each member's log score and weight, and what the league gains over age alone.
+
+    Scores are summed over the landmarks and divided by the weight of those that ended in failure.
+    """
+    landmarks, losses = held_out.landmarks, held_out.losses
+    failures = landmarks.weight @ landmarks.failed
+    scores = {name: loss.sum() / failures for name, loss in losses.items()}
+    experts: dict[str, Any] = {
+        name: {"score": scores.get(name), "weight": weight} for name, weight in weights.items()
+    }
+    experts |= {
+        name: {"score": None, "weight": 0.0, "dropped": why} for name, why in held_out.dropped.items()
+    }
+    if not losses:
+        return {"experts": experts}
+    gains = (losses["age_only"] - losses["combined"]) * len(losses["combined"]) / failures
+    lower, upper = resampled_means(gains[:, None], np.arange(len(gains)), np.ones(len(gains)), seed)[:, 0]
+    gain = {"value": gains.mean(), "lower": lower, "upper": upper}
+    return {"experts": experts, "log_score": scores["combined"], "gain_over_age": gain}

@@ -1,0 +1,73 @@
+"""scikit-learn's tree ensembles as plain arrays, which need no pickle, and no scikit-learn to score."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearline.core.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Trees:
+    """The nodes of all trees, end to end. A leaf is its own child."""
+
+    roots: NDArray[np.int32]
+    feature: NDArray[np.int32]
+    threshold: Floats
+    children: NDArray[np.int32]  # (nodes, 2): up to the threshold, and beyond it
+    values: NDArray[np.float32]  # (nodes, outputs)
+
+    def leaves(self, inputs: NDArray[np.floating]) -> Floats:
+        """(rows, trees, outputs): the values of the leaf that each row reaches."""
+        cells, children = inputs.astype(np.float32).ravel(), self.children.ravel()
+        nodes = np.tile(self.roots, len(inputs))
+        moving = np.arange(len(nodes))
+        starts = np.repeat(np.arange(len(inputs)) * inputs.shape[1], len(self.roots))
+        while len(moving):
+            at = nodes[moving]
+            beyond = cells[starts[moving] + self.feature[at]] > self.threshold[at]
+            nodes[moving] = reached = children[2 * at + beyond]
+            moving = moving[reached != at]
+        return self.values[nodes].reshape(len(inputs), len(self.roots), -1).astype(float)
+
+
+def from_forest(forest: Any) -> Trees:
+    """A fitted forest of regression trees. Its outputs are each leaf's mean and variance."""
+    return _joined(
+        [
+            (
+                t.children_left < 0,
+                t.feature,
+                t.threshold,
+                t.children_left,
+                t.children_right,
+                t.value[:, 0, 0],
+                t.impurity,
+            )
+            for t in (estimator.tree_ for estimator in forest.estimators_)
+        ]
+    )
+
+
+def from_boosting(boosting: Any) -> Trees:
+    """Fitted histogram gradient boosting. Its outputs sum to the raw prediction, less a constant."""
+    fields = ("is_leaf", "feature_idx", "num_threshold", "left", "right", "value")
+    return _joined([tuple(tree.nodes[name] for name in fields) for (tree,) in boosting._predictors])
+
+
+def _joined(trees: list[tuple[Any, ...]]) -> Trees:
+    sizes = [len(tree[0]) for tree in trees]
+    roots = np.cumsum(sizes) - sizes
+    leaf, feature, threshold, left, right, *values = map(np.concatenate, zip(*trees, strict=True))
+    children = np.column_stack([left, right]) + np.repeat(roots, sizes)[:, None]
+    leaf = leaf.astype(bool)
+    children[leaf] = np.flatnonzero(leaf)[:, None]
+    return Trees(
+        roots.astype(np.int32),
+        np.where(leaf, 0, feature).astype(np.int32),
+        threshold,
+        children.astype(np.int32),
+        np.column_stack(values).astype(np.float32),
+    )
