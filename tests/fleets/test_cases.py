@@ -40,9 +40,7 @@ def test_rare_failures_are_counted_right_and_their_counter_is_kept(tmp_path):
     assert table["lower_bounds"][erring].isna().all()
     assert says(summary, "lower bounds")
     page = report.run(tmp_path).read_text(encoding="utf-8")
-    assert all(
-        words in page for words in ("Trees is left out", "Failures expected and observed", "more than")
-    )
+    assert all(words in page for words in ("Left out: trees", "Failures expected and observed", "more than"))
 
     lines = ingest.check(Job("fleets", "f", tmp_path), FleetStudy(data=str(CASES / "rare_failures")))
     assert f"live sensors: {', '.join(row['sensor'] for row in summary['index']['weights'])}" in lines

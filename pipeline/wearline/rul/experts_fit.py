@@ -129,7 +129,7 @@ def _add_learners(
     spacing, typical = experts.spacing, experts.age.typical_life
     hazard = _attempt(dropped, "hazard", lambda: fit_hazard(plain, landmarks, experts.age, spacing, seed))
     if np.average(landmarks.failed, weights=landmarks.weight) < _LEAST_KNOWN:
-        reason = "it learns from known remaining lives, and most units have not failed"
+        reason = "most units have not failed, so few remaining lives are known"
         dropped.update(dict.fromkeys(("trees", "network"), reason))
         return replace(experts, hazard=hazard)
 

@@ -8,7 +8,7 @@ from wearline.core.curve import ReliabilityCurve
 from wearline.health.lives import Lives
 from wearline.life.nonparametric import KaplanMeier, kaplan_meier
 from wearline.rul.age import fit_age
-from wearline.rul.experts import Experts
+from wearline.rul.model import FleetModel
 from wearline.rul.population import Population
 
 _DRAWS, _DUTIES, _RESAMPLES = 1000, 16, 200
@@ -16,10 +16,10 @@ _GRID = np.unique(np.r_[np.geomspace(1e-4, 100, 60), np.linspace(0.02, 1.5, 112)
 MOST_GAP = 0.1  # of a curve from the Kaplan–Meier band, as a share of all the failure that the band shows
 
 
-def fleet_curve(experts: Experts, duty: Floats, lives: Lives, seed: int) -> tuple[str, ReliabilityCurve]:
-    """The path model's curve, or that of age alone if the failures contradict it; and which it is."""
-    if experts.paths:
-        curve = path_curve(experts.paths.population, duty, float(lives.ages.max()), seed)
+def fleet_curve(model: FleetModel, duty: Floats, lives: Lives, seed: int) -> tuple[str, ReliabilityCurve]:
+    """The path model's curve, or that of age alone if it has no weight or the failures contradict it."""
+    if (paths := model.experts.paths) and "path" in model.league.playing:
+        curve = path_curve(paths.population, duty, float(lives.ages.max()), seed)
         if gap(curve, observed_survival(lives)) <= MOST_GAP:
             return "path", curve
     return "age_only", age_curve(lives, seed)
@@ -32,7 +32,7 @@ def observed_survival(lives: Lives) -> KaplanMeier:
 def gap(curve: ReliabilityCurve, observed: KaplanMeier) -> float:
     modelled = curve.reliability(observed.times)
     outside = np.maximum(modelled - observed.upper, observed.lower - modelled)
-    return float(outside.max() / (1 - observed.lower.min()))
+    return float(outside.max() / (1 - observed.upper.min()).clip(1e-9))
 
 
 def age_curve(lives: Lives, seed: int) -> ReliabilityCurve:

@@ -20,6 +20,7 @@ _PERIODS = 8
 _ROUNDS, _RATE, _DEPTH = 40, 0.2, 3
 _FEATURE_SHARE = 0.2  # tried at each split, so that the trees do not all lean on one chance pattern
 _SHRINKAGE = 30.0  # failures' worth of pull on each leaf, towards no change
+_UNSURE = 0.15  # the standard deviation of ln factor, as a share of it
 _MOST_QUIET = 15_000  # later periods without a failure that are kept
 
 
@@ -35,9 +36,12 @@ class Hazard:
         rows = np.column_stack([np.repeat(inputs, count, axis=0), np.tile(np.arange(count), len(ages))])
         factor = np.exp(self.trees.leaves(rows).sum(axis=(1, 2)) + self.intercept).reshape(-1, count)
         usual = by_age.cumulative(ages[:, None] + self.edges) - by_age.cumulative(ages)[:, None]
-        usual = np.column_stack([usual, usual[:, -1] + HAZARDS[-1] / factor[:, -1]])
+        # A raised hazard is an uncertain one. As a gamma frailty, it falls for the units that keep going.
+        frailty = (_UNSURE * np.log(factor.max(axis=1, keepdims=True)).clip(0)) ** 2 + 1e-9
+        wanted = np.expm1(np.minimum(frailty * HAZARDS, 30)) / frailty
+        usual = np.column_stack([usual, usual[:, -1] + wanted[:, -1] / factor[:, -1]])
         own = np.column_stack([np.zeros(len(ages)), np.cumsum(factor * np.diff(usual), axis=1)])
-        return by_age.remaining(ages, interpolate_rows(np.tile(HAZARDS, (len(ages), 1)), own, usual))
+        return by_age.remaining(ages, interpolate_rows(wanted, own, usual))
 
 
 def fit_hazard(inputs: Floats, landmarks: Landmarks, by_age: AgeModel, spacing: float, seed: int) -> Hazard:

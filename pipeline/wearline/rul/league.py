@@ -105,7 +105,7 @@ class Trials:
         return losses[losses.sum(axis=1).argmin()]
 
     def league(self, units: Flags, seed: int) -> League:
-        """From these units alone: blends count by their likelihood, in resamples so that no one unit rules."""
+        """From these units alone. Blends count by their likelihood, in resamples so that no unit rules."""
         marks = self.judge.landmarks
         counted, ended = units[: self.losses.shape[2]], units[marks.unit] & marks.failed
         failures = len(np.unique(marks.unit[ended]))

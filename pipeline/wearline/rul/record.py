@@ -32,8 +32,8 @@ def cautions(lives: Lives) -> list[str]:
     if lives.failed.mean() < 0.5:
         found.append(
             f"{np.sum(~lives.failed):,} of the {len(lives.failed):,} training units have not failed. They "
-            f"are used in full, but no unit was watched beyond age {lives.ages.max():,.6g}, so longer lives "
-            "are extrapolated."
+            f"count as survivors, but no unit was watched beyond age {lives.ages.max():,.6g}, so longer "
+            "lives are extrapolated."
         )
     if np.median(lives.first / lives.ages.clip(1e-300)) > 0.5:
         found.append(

@@ -113,7 +113,9 @@ def _league(validation: dict[str, Any]) -> list[Block]:
         for title, each in experts.items()
     ]
     sentences = [
-        f"{title} is left out: {each['dropped']}." for title, each in experts.items() if "dropped" in each
+        f"Left out: {title.lower()}, because {each['dropped']}."
+        for title, each in experts.items()
+        if "dropped" in each
     ]
     if gain := validation.get("gain_over_age"):
         rows.append(["Together: this model", _points(validation["log_score"]), "100 %"])
@@ -165,7 +167,7 @@ def _table(caption: str, scores: dict[str, Any], cap: float | None) -> Table:
             "Forecast",
             *errors.values(),
             f"CRPS{capped}",
-            "NASA score",
+            *(["NASA score"] if cap else []),  # uncapped, it overflows in any unit but cycles
             "In the 90 % interval",
             f"Its width{capped}",
         ],
@@ -173,7 +175,7 @@ def _table(caption: str, scores: dict[str, Any], cap: float | None) -> Table:
             [
                 title,
                 *(estimate(row, key) for key in (*errors, "crps")),
-                _short(row["nasa_score"]),
+                *([_short(row["nasa_score"])] if cap else []),
                 f"{100 * row['coverage_90']:.0f} %",
                 _short(row["width_90"]),
             ]

@@ -32,7 +32,7 @@ def run(job: Job) -> None:
         progress=lambda rounds: track(rounds, len(rounds), "Training"),
     )
     lives, index = catalogue.lives, training.model.health_history(sample.histories)
-    source, curve = fleet_curve(training.model.experts, index.duty, lives, seed)
+    source, curve = fleet_curve(training.model, index.duty, lives, seed)
     doubts = cautions(lives)
     record = TrainingRecord(training.held_out, index, sample.histories.failed, sample.notes, doubts, source)
     save_model(job.models / "model.json", training.model)

@@ -95,7 +95,8 @@ def scatter(record: TrainingRecord, forecast: Forecast, truth: list[float] | Non
     held_out = record.held_out
     quantiles = held_out.quantiles["combined"] if truth is None else forecast.remaining.quantiles
     actual = held_out.truth if truth is None else np.array(truth)
-    rows = np.unique(np.linspace(0, len(actual) - 1, _MOST_POINTS).round().astype(int))
+    total = np.cumsum(held_out.weight if truth is None else np.ones(len(actual)))
+    rows = np.unique(np.searchsorted(total, (np.arange(_MOST_POINTS) + 0.5) / _MOST_POINTS * total[-1]))
     shown = Distributions(quantiles[rows])
     levels = {"median": 0.5, "lower": 0.05, "upper": 0.95}
     return {"truth": actual[rows], **{name: shown.quantile(level) for name, level in levels.items()}}
