@@ -1,0 +1,25 @@
+"""An estimate with its limits."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Interval:
+    """An estimate with its limits. Infinity means that there is no such bound.
+
+    Parameters
+    ----------
+    value : float
+        The point estimate.
+    lower, upper : float
+        Its limits, at the confidence that was asked for.
+
+    Examples
+    --------
+    >>> Interval(value=867.0, lower=540.0, upper=1310.0).lower
+    540.0
+    """
+
+    value: float
+    lower: float
+    upper: float
