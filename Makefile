@@ -9,7 +9,7 @@ PIP = $(VENV)/bin/python -m pip install --quiet --disable-pip-version-check --ed
 INSTALL = $(PIP) --constraint constraints.txt --only-binary $(COMPILED) \
 	|| { echo "The tested versions did not install; trying the newest that fit."; $(PIP); }
 
-.PHONY: repro test
+.PHONY: repro test fingerprint
 
 repro: $(VENV)/.installed
 	$(RUN) dvc repro
@@ -21,6 +21,10 @@ test: $(VENV)/.installed-dev
 	$(RUN) mypy
 	$(RUN) lint-imports
 	$(RUN) OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 pytest -n 2
+
+# After any change to the package. docs/architecture.md says why.
+fingerprint: $(VENV)/.installed
+	$(RUN) python -m wearline.project.fingerprints
 
 $(VENV)/bin/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed: set PYTHON.")'

@@ -1,55 +1,28 @@
-# The pipeline. List studies in params.yaml; this file needs no edits.
+# Pipeline version 2. List studies in params.yaml; this file needs no edits, and `wearline upgrade` renews it.
 # pipeline/wearline is the source in a checkout, and a link to the installed package elsewhere.
 stages:
   # Runs first, so that no other stage sees a bad entry or an unsafe name.
+  # It also writes a fingerprint of each stage's code, so that a change reruns only the stages that use it.
   check_params:
     cmd: wearline stage params
-    deps: [params.yaml]
+    deps: [params.yaml, pipeline/wearline]
     outs:
       - data/processed/params: {cache: false}
+      - data/processed/code: {cache: false}
 
   fleets_ingest:
     foreach: ${fleets}
     do:
       cmd: wearline stage ingest fleets "${key}"
-      params:
-        - fleets.${key}
-      deps:
-        - ${item.data}
-        - data/processed/params/fleets/${key}.json
-        - pipeline/wearline/core
-        - pipeline/wearline/health
-        - pipeline/wearline/params/base.py
-        - pipeline/wearline/params/fleets.py
-        - pipeline/wearline/rul/requirements.py
-        - pipeline/wearline/rul/sampling.py
-        - pipeline/wearline/stages/common
-        - pipeline/wearline/stages/fleets/ingest
-        - pipeline/wearline/stages/fleets/shared
-        - pipeline/wearline/storage
-        - pipeline/wearline/tables
-      outs:
-        - data/processed/fleets/${key}
+      params: ["fleets.${key}"]
+      deps: ["${item.data}", "data/processed/params/fleets/${key}.json", data/processed/code/fleets.ingest]
+      outs: ["data/processed/fleets/${key}"]
 
   fleets_train:
     foreach: ${fleets}
     do:
       cmd: wearline stage train fleets "${key}"
-      deps:
-        - data/processed/fleets/${key}/train
-        - pipeline/wearline/core
-        - pipeline/wearline/degradation
-        - pipeline/wearline/health
-        - pipeline/wearline/life/data.py
-        - pipeline/wearline/life/nonparametric.py
-        - pipeline/wearline/params/base.py
-        - pipeline/wearline/params/fleets.py
-        - pipeline/wearline/rul
-        - pipeline/wearline/stages/common
-        - pipeline/wearline/stages/fleets/shared
-        - pipeline/wearline/stages/fleets/train.py
-        - pipeline/wearline/storage
-        - pipeline/wearline/tables/arrow.py
+      deps: ["data/processed/fleets/${key}/train", data/processed/code/fleets.train]
       outs:
         - models/fleets/${key}/model.json
         - models/fleets/${key}/model.npz
@@ -62,16 +35,8 @@ stages:
     foreach: ${fleets}
     do:
       cmd: wearline stage settings fleets "${key}"
-      deps:
-        - data/processed/fleets/${key}/settings.json
-        - pipeline/wearline/core
-        - pipeline/wearline/params/base.py
-        - pipeline/wearline/stages/common
-        - pipeline/wearline/stages/fleets/settings.py
-        - pipeline/wearline/stages/fleets/shared
-        - pipeline/wearline/storage
-      outs:
-        - models/fleets/${key}/settings.json
+      deps: ["data/processed/fleets/${key}/settings.json", data/processed/code/fleets.settings]
+      outs: ["models/fleets/${key}/settings.json"]
 
   fleets_predict:
     foreach: ${fleets}
@@ -81,19 +46,8 @@ stages:
         - data/processed/fleets/${key}
         - models/fleets/${key}/model.json
         - models/fleets/${key}/model.npz
-        - pipeline/wearline/core
-        - pipeline/wearline/health
-        - pipeline/wearline/params/base.py
-        - pipeline/wearline/params/fleets.py
-        - pipeline/wearline/rul
-        - pipeline/wearline/stages/common
-        - pipeline/wearline/stages/fleets/predict.py
-        - pipeline/wearline/stages/fleets/shared
-        - pipeline/wearline/storage
-        - pipeline/wearline/tables
-      outs:
-        - data/processed/forecasts/${key}
-        - reports/fleets/${key}/rul.csv
+        - data/processed/code/fleets.predict
+      outs: ["data/processed/forecasts/${key}", "reports/fleets/${key}/rul.csv"]
 
   fleets_evaluate:
     foreach: ${fleets}
@@ -103,211 +57,86 @@ stages:
         - data/processed/fleets/${key}
         - data/processed/forecasts/${key}
         - models/fleets/${key}
-        - pipeline/wearline/core
-        - pipeline/wearline/degradation
-        - pipeline/wearline/health
-        - pipeline/wearline/life
-        - pipeline/wearline/params/base.py
-        - pipeline/wearline/params/fleets.py
-        - pipeline/wearline/rul
-        - pipeline/wearline/stages/common
-        - pipeline/wearline/stages/fleets/evaluate
-        - pipeline/wearline/stages/fleets/shared
-        - pipeline/wearline/storage
-        - pipeline/wearline/tables/arrow.py
-      outs:
-        - reports/fleets/${key}/summary.json
-        - reports/fleets/${key}/details.json
-      metrics:
-        - reports/fleets/${key}/metrics.json
+        - data/processed/code/fleets.evaluate
+      outs: ["reports/fleets/${key}/summary.json", "reports/fleets/${key}/details.json"]
+      metrics: ["reports/fleets/${key}/metrics.json"]
       plots:
-        - reports/fleets/${key}/accuracy_by_life.json:
-            x: fraction
-            y: rmse_raw
-        - reports/fleets/${key}/reliability.json:
-            x: time
-            y: value
+        - reports/fleets/${key}/accuracy_by_life.json: {x: fraction, y: rmse_raw}
+        - reports/fleets/${key}/reliability.json: {x: time, y: value}
 
   wear_ingest:
     foreach: ${wear}
     do:
       cmd: wearline stage ingest wear "${key}"
-      params:
-        - wear.${key}
-      deps:
-        - ${item.data}
-        - data/processed/params/wear/${key}.json
-        - pipeline/wearline/core
-        - pipeline/wearline/degradation
-        - pipeline/wearline/params/base.py
-        - pipeline/wearline/params/wear.py
-        - pipeline/wearline/stages/common
-        - pipeline/wearline/stages/wear
-        - pipeline/wearline/storage
-        - pipeline/wearline/tables
-        - pipeline/wearline/wear
-      outs:
-        - data/processed/wear/${key}
+      params: ["wear.${key}"]
+      deps: ["${item.data}", "data/processed/params/wear/${key}.json", data/processed/code/wear.ingest]
+      outs: ["data/processed/wear/${key}"]
 
   wear_fit:
     foreach: ${wear}
     do:
       cmd: wearline stage fit wear "${key}"
-      deps:
-        - data/processed/wear/${key}
-        - pipeline/wearline/core
-        - pipeline/wearline/degradation
-        - pipeline/wearline/params/base.py
-        - pipeline/wearline/params/wear.py
-        - pipeline/wearline/stages/common
-        - pipeline/wearline/stages/wear
-        - pipeline/wearline/storage
-        - pipeline/wearline/wear
-      outs:
-        - models/wear/${key}
-        - reports/wear/${key}/details.json
-      metrics:
-        - reports/wear/${key}/summary.json
+      deps: ["data/processed/wear/${key}", data/processed/code/wear.fit]
+      outs: ["models/wear/${key}", "reports/wear/${key}/details.json"]
+      metrics: ["reports/wear/${key}/summary.json"]
 
   life_ingest:
     foreach: ${life}
     do:
       cmd: wearline stage ingest life "${key}"
-      params:
-        - life.${key}
-      deps:
-        - ${item.data}
-        - data/processed/params/life/${key}.json
-        - pipeline/wearline/core
-        - pipeline/wearline/life
-        - pipeline/wearline/params/base.py
-        - pipeline/wearline/params/life.py
-        - pipeline/wearline/stages/common
-        - pipeline/wearline/stages/life
-        - pipeline/wearline/storage
-        - pipeline/wearline/tables
-      outs:
-        - data/processed/life/${key}
+      params: ["life.${key}"]
+      deps: ["${item.data}", "data/processed/params/life/${key}.json", data/processed/code/life.ingest]
+      outs: ["data/processed/life/${key}"]
 
   life_links:
     cmd: wearline stage links life
-    deps:
-      - data/processed/params/life
-      - models/fleets
-      - models/wear
-      - pipeline/wearline/stages/links.py
-    outs:
-      - data/processed/links/life
+    deps: [data/processed/params/life, models/fleets, models/wear, data/processed/code/links]
+    outs: [data/processed/links/life]
 
   life_fit:
     foreach: ${life}
     do:
       cmd: wearline stage fit life "${key}"
-      deps:
-        - data/processed/life/${key}
-        - data/processed/links/life/${key}
-        - pipeline/wearline/core
-        - pipeline/wearline/life
-        - pipeline/wearline/params/base.py
-        - pipeline/wearline/params/life.py
-        - pipeline/wearline/stages/common
-        - pipeline/wearline/stages/life
-        - pipeline/wearline/storage
-      outs:
-        - models/life/${key}
-        - reports/life/${key}/details.json
-      metrics:
-        - reports/life/${key}/summary.json
+      deps: ["data/processed/life/${key}", "data/processed/links/life/${key}", data/processed/code/life.fit]
+      outs: ["models/life/${key}", "reports/life/${key}/details.json"]
+      metrics: ["reports/life/${key}/summary.json"]
 
   systems_ingest:
     foreach: ${systems}
     do:
       cmd: wearline stage ingest systems "${key}"
-      params:
-        - systems.${key}
-      deps:
-        - ${item.data}
-        - data/processed/params/systems/${key}.json
-        - pipeline/wearline/core
-        - pipeline/wearline/params/base.py
-        - pipeline/wearline/params/systems.py
-        - pipeline/wearline/stages/common
-        - pipeline/wearline/stages/systems
-        - pipeline/wearline/storage
-        - pipeline/wearline/system
-        - pipeline/wearline/tables
-      outs:
-        - data/processed/systems/${key}
+      params: ["systems.${key}"]
+      deps: ["${item.data}", "data/processed/params/systems/${key}.json", data/processed/code/systems.ingest]
+      outs: ["data/processed/systems/${key}"]
 
   systems_links:
     cmd: wearline stage links systems
-    deps:
-      - data/processed/params/systems
-      - models/fleets
-      - models/life
-      - models/wear
-      - pipeline/wearline/stages/links.py
-    outs:
-      - data/processed/links/systems
+    deps: [data/processed/params/systems, models/fleets, models/life, models/wear, data/processed/code/links]
+    outs: [data/processed/links/systems]
 
   systems_fit:
     foreach: ${systems}
     do:
       cmd: wearline stage fit systems "${key}"
-      deps:
-        - data/processed/systems/${key}
-        - data/processed/links/systems/${key}
-        - pipeline/wearline/core
-        - pipeline/wearline/params/base.py
-        - pipeline/wearline/params/systems.py
-        - pipeline/wearline/stages/common
-        - pipeline/wearline/stages/systems
-        - pipeline/wearline/storage
-        - pipeline/wearline/system
-      outs:
-        - models/systems/${key}
-        - reports/systems/${key}/details.json
-      metrics:
-        - reports/systems/${key}/summary.json
+      deps: ["data/processed/systems/${key}", "data/processed/links/systems/${key}", data/processed/code/systems.fit]
+      outs: ["models/systems/${key}", "reports/systems/${key}/details.json"]
+      metrics: ["reports/systems/${key}/summary.json"]
 
   growth_ingest:
     foreach: ${growth}
     do:
       cmd: wearline stage ingest growth "${key}"
-      params:
-        - growth.${key}
-      deps:
-        - ${item.data}
-        - data/processed/params/growth/${key}.json
-        - pipeline/wearline/core
-        - pipeline/wearline/growth
-        - pipeline/wearline/params/base.py
-        - pipeline/wearline/params/growth.py
-        - pipeline/wearline/stages/common
-        - pipeline/wearline/stages/growth
-        - pipeline/wearline/storage
-        - pipeline/wearline/tables
-      outs:
-        - data/processed/growth/${key}
+      params: ["growth.${key}"]
+      deps: ["${item.data}", "data/processed/params/growth/${key}.json", data/processed/code/growth.ingest]
+      outs: ["data/processed/growth/${key}"]
 
   growth_fit:
     foreach: ${growth}
     do:
       cmd: wearline stage fit growth "${key}"
-      deps:
-        - data/processed/growth/${key}
-        - pipeline/wearline/core
-        - pipeline/wearline/growth
-        - pipeline/wearline/params/base.py
-        - pipeline/wearline/params/growth.py
-        - pipeline/wearline/stages/common
-        - pipeline/wearline/stages/growth
-        - pipeline/wearline/storage
-      outs:
-        - models/growth/${key}
-        - reports/growth/${key}/details.json
-      metrics:
-        - reports/growth/${key}/summary.json
+      deps: ["data/processed/growth/${key}", data/processed/code/growth.fit]
+      outs: ["models/growth/${key}", "reports/growth/${key}/details.json"]
+      metrics: ["reports/growth/${key}/summary.json"]
 
   report:
     cmd: wearline stage report
@@ -319,17 +148,9 @@ stages:
       - reports/life
       - reports/systems
       - reports/wear
-      - pipeline/wearline/__init__.py
-      - pipeline/wearline/params
-      - pipeline/wearline/report
-      - pipeline/wearline/stages/report.py
-    outs:
-      - reports/index.html
+      - data/processed/code/report
+    outs: [reports/index.html]
 
 artifacts:
-  report:
-    path: reports/index.html
-    type: report
-  fleet-models:
-    path: models/fleets
-    type: model
+  report: {path: reports/index.html, type: report}
+  fleet-models: {path: models/fleets, type: model}

@@ -18,7 +18,8 @@ from tests.support import write_params
 from wearline.params.fleets import FleetStudy
 from wearline.stages.common.job import Job
 from wearline.stages.fleets import ingest
-from wearline.stages.fleets.ingest.fleet import read_fleet
+from wearline.studies.fleets.read import read
+from wearline.studies.source import Source
 
 
 def measure() -> Iterator[Row]:
@@ -75,8 +76,12 @@ def _ingest(root: Path, rows: int) -> Iterator[Row]:
     jobs = (Job("fleets", f"run{number}", root) for number in count())  # DVC starts each run with no output
     bare = best_time(lambda: arrow_csv.read_csv(root / study.data))
     for name, work, target in (
-        ("read, validate and group by unit", lambda: read_fleet(next(jobs), study, None), 2),
-        ("the whole stage, with hashing and writing Parquet", lambda: ingest.run(next(jobs), study), 2),
+        (
+            "read, validate, group by unit and write Parquet",
+            lambda: read(study, Source("fleets", root), next(jobs).processed),
+            2,
+        ),
+        ("the whole stage, with hashing", lambda: ingest.run(next(jobs), study), 2),
     ):
         took = best_time(work)
         yield Row(

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.measure import Row, best_time, reference_data
-from wearline.stages.systems.open_psa import FaultTree
+from wearline.studies.systems.open_psa import FaultTree
 from wearline.system import Diagram, Mode, assess
 
 

@@ -2,7 +2,10 @@
 
 import importlib
 import json
+from functools import cache
 from pathlib import Path
+
+from pydantic import ConfigDict, create_model
 
 from wearline.params.load import KINDS, load_params
 from wearline.stages import links
@@ -20,6 +23,23 @@ def write_params(root, **studies):
     (root / "params.yaml").write_text(content, encoding="utf-8")
 
 
+@cache
+def _schema(kind, part):
+    """The kind's declared type, which allows no other key."""
+    name = kind.removesuffix("s").title() + part.title()
+    declared = getattr(importlib.import_module(f"wearline.results.{kind}"), name)
+    return create_model(
+        "Checked", __config__=ConfigDict(extra="forbid", strict=True), content=(declared, ...)
+    )
+
+
+def typed(job, part):
+    """summary.json or details.json, held against its type. So every test of a study checks the types."""
+    content = json.loads((job.reports / f"{part}.json").read_text(encoding="utf-8"))
+    _schema(job.kind, part)(content=content)
+    return content
+
+
 def run_studies(root, **studies):
     """Run every stage but the report, and return the summaries by KIND.NAME."""
     write_params(root, **studies)
@@ -31,5 +51,6 @@ def run_studies(root, **studies):
             links.run(kind, root)
         for step in STEPS.get(kind, ("fit",)):
             importlib.import_module(f"wearline.stages.{kind}.{step}").run(job)
-        summaries[f"{kind}.{name}"] = json.loads((job.reports / "summary.json").read_text(encoding="utf-8"))
+        summaries[f"{kind}.{name}"] = typed(job, "summary")
+        typed(job, "details")
     return summaries

@@ -6,8 +6,8 @@ from scipy import stats
 
 from wearline.core.curve import ReliabilityCurve
 from wearline.core.errors import InputError
-from wearline.stages.common.evidence import Evidence
 from wearline.storage.models import load_model, save_model
+from wearline.studies.evidence import Evidence
 
 GRID = np.r_[0, np.geomspace(1e-3, 1e3, 13)]
 WEIBULL = ReliabilityCurve.from_hazard(

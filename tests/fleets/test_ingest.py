@@ -5,12 +5,13 @@ import pytest
 from tests.fleet import frame_of, small_fleet
 from wearline.core.errors import InputError
 from wearline.params.fleets import FleetStudy
+from wearline.partitions import gather, pieces
+from wearline.partitions.store import partitions
 from wearline.project.simulate import simulate
 from wearline.stages.common.job import Job
 from wearline.stages.fleets import ingest
-from wearline.stages.fleets.ingest import gather, pieces
-from wearline.stages.fleets.ingest.fleet import read_fleet
-from wearline.stages.fleets.shared.partitions import partitions
+from wearline.studies.fleets.read import read as read_fleet
+from wearline.studies.source import Source
 
 FRAME = small_fleet()
 
@@ -22,9 +23,12 @@ def read(folder, files, **keys):
         (folder / "in" / name).parent.mkdir(exist_ok=True)
         text = content if isinstance(content, str) else content.to_csv(index=False)
         (folder / "in" / name).write_text(text, encoding="utf-8")
-    fleet = read_fleet(Job("fleets", "f", folder), FleetStudy(data="in", **keys), folder / "out")
-    parts = partitions(folder / "out" / "train", fleet.train.part.max() + 1, [], fleet.layout.sensors)
-    return fleet, np.concatenate([np.column_stack([part.load().time, part.load().sensors]) for part in parts])
+    reading = read_fleet(FleetStudy(data="in", **keys), Source("fleets.f", folder), folder / "out")
+    train = reading.data.train
+    parts = partitions(folder / "out" / "train", train.part.max() + 1, [], train.sensor_names)
+    return reading, np.concatenate(
+        [np.column_stack([part.load().time, part.load().sensors]) for part in parts]
+    )
 
 
 @pytest.mark.parametrize(
@@ -52,28 +56,31 @@ def test_parts_that_share_units_are_brought_together_in_bounded_groups(tmp_path,
     shuffled = FRAME.sample(frac=1, random_state=0)
     fleet, rows = read(tmp_path, {f"train/{part}.csv": shuffled[part::3] for part in range(3)})
     np.testing.assert_array_equal(rows, FRAME[["time", "heat", "noise"]])
-    assert fleet.train.part.max() == 3
+    assert fleet.data.train.part.max() == 3
     assert {path.suffix for path in (tmp_path / "out" / "train").iterdir()} == {".parquet"}
 
 
 def test_nasa_layout(tmp_path):
     text = frame_of(simulate(4, seed=0)).to_csv(sep=" ", header=False, index=False).replace("\n", "  \n")
     fleet, _ = read(tmp_path, {"train.txt": text}, columns={"sensors": ["sensor_2", "sensor_7"]})
-    assert (fleet.layout.settings[0], fleet.layout.sensors) == ("setting_1", ["sensor_2", "sensor_7"])
+    assert (fleet.data.train.setting_names[0], fleet.data.train.sensor_names) == (
+        "setting_1",
+        ["sensor_2", "sensor_7"],
+    )
 
 
 def test_dates_count_from_each_units_first(tmp_path):
     start = pd.Timestamp("2024-01-01") + pd.to_timedelta(FRAME["unit"] * 9, unit="D")
     dated = FRAME.assign(time=start + pd.to_timedelta(FRAME.groupby("unit").cumcount() * 12, unit="h"))
-    assert read(tmp_path, {"train.csv": dated}, time_unit="days")[0].train.ages.tolist() == [19.5] * 8
+    assert read(tmp_path, {"train.csv": dated}, time_unit="days")[0].data.train.ages.tolist() == [19.5] * 8
 
 
 def test_the_last_row_says_whether_a_unit_failed(tmp_path):
     frame = FRAME.assign(failed="no", unit=FRAME["unit"].map("{:03}".format))
     frame.loc[[39, 79, 119, 130], "failed"] = "yes"
     fleet, _ = read(tmp_path, {"train.csv": frame})
-    assert fleet.train.failed.tolist() == [True] * 3 + [False] * 5
-    assert fleet.train.units[6] == "007"
+    assert fleet.data.train.failed.tolist() == [True] * 3 + [False] * 5
+    assert fleet.data.train.units[6] == "007"
     assert "earlier row" in fleet.notes[0]
 
 
@@ -124,7 +131,7 @@ def test_bad_input_is_named(tmp_path, files, message):
 
 
 def test_truth_is_matched_by_name(tmp_path):
-    assert read(tmp_path, CURRENT | {"truth.csv": "rul,unit\n7,2\n5,1\n"})[0].truth.tolist() == [5, 7]
+    assert read(tmp_path, CURRENT | {"truth.csv": "rul,unit\n7,2\n5,1\n"})[0].data.truth.tolist() == [5, 7]
 
 
 def test_check_says_what_it_understood_and_writes_nothing(project):

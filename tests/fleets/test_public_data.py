@@ -6,7 +6,7 @@ import pytest
 from benchmarks.fleet_data import nasa_histories
 from benchmarks.measured_fleets import load, score_horizon, score_lives
 from tests.support import run_studies
-from wearline.stages.fleets.shared.scoring import load_fleet_model
+from wearline.stages.fleets.shared import load_fleet_model
 
 
 @pytest.mark.parametrize(("name", "regimes", "modes"), [("FD001", 1, 1), ("FD002", 6, 1), ("FD003", 1, 2)])

@@ -13,12 +13,12 @@ from tests.cluster import dask_cluster
 from tests.fleet import small_fleet
 from tests.support import EXAMPLES, STORED, run_studies
 from wearline.cli import main
+from wearline.partitions import gather
 from wearline.rul import FleetModel
 from wearline.stages import report
 from wearline.stages.common.job import Job
 from wearline.stages.fleets import evaluate
 from wearline.stages.fleets import predict as predict_stage
-from wearline.stages.fleets.ingest import gather
 from wearline.storage import load_model, save_model
 
 

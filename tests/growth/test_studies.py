@@ -10,9 +10,9 @@ from wearline.report.blocks import Heading
 from wearline.report.sections.growth import build
 from wearline.stages.common.job import Job
 from wearline.stages.growth import ingest
-from wearline.stages.growth.stored import GrowthModel
 from wearline.storage.files import read_json
 from wearline.storage.models import load_model
+from wearline.studies.growth.data import GrowthModel
 
 HEADER = "cause,kind,probability,rate,fix_probability,stress,symptom"
 FIFTY = [{"tests": 50}]

@@ -11,10 +11,11 @@ from wearline.core.errors import InputError
 from wearline.life import LifeEstimate
 from wearline.params.life import LifeStudy
 from wearline.report.sections.life import build
-from wearline.stages.common.evidence import Evidence
-from wearline.stages.common.job import Job, file_hash
+from wearline.stages.common.job import Job
 from wearline.stages.life import fit, ingest
 from wearline.storage.models import load_model, save_model
+from wearline.studies.evidence import Evidence
+from wearline.studies.source import file_hash
 
 TURBOPUMP = {
     "data": EXAMPLES / "turbopump_tests.csv",

@@ -1,29 +1,53 @@
-"""dvc.yaml must list the code that each stage imports, or an edit to it would rerun nothing."""
+"""A stage's fingerprint must cover the code that it imports, or an edit to that would rerun nothing."""
 
 import grimp
 import pytest
 from ruamel.yaml import YAML
 
-from tests.support import CHECKOUT
+from tests.support import CHECKOUT, STORED
+from wearline.project.code_link import PACKAGE
+from wearline.project.fingerprints import RELEASE, STAGES, files_behind, release_fingerprint
 
-STAGES = YAML(typ="safe").load(CHECKOUT / "dvc.yaml")["stages"]
-STUDY_STAGES = [name for name, stage in STAGES.items() if "foreach" in stage]
+
+def dependencies(path):
+    stages = YAML(typ="safe").load(path)["stages"]
+    return {name: stage.get("do", stage)["deps"] for name, stage in stages.items()}
 
 
 @pytest.fixture(scope="module")
 def graph():
-    return grimp.build_graph("wearline", cache_dir=None)
+    return grimp.build_graph("wearline", cache_dir=None, exclude_type_checking_imports=True)
 
 
-@pytest.mark.parametrize("name", STUDY_STAGES)
-def test_a_stage_depends_on_the_code_that_it_imports(graph, name):
-    paths = [path for path in STAGES[name]["do"]["deps"] if path.startswith("pipeline/")]
-    assert all((CHECKOUT / path).exists() for path in paths)
-    listed = tuple(
-        path.removeprefix("pipeline/").removesuffix(".py").replace("/", ".") + "." for path in paths
-    )
-    module = "wearline.stages." + name.replace("_", ".")
-    imported = {module, *graph.find_upstream_modules(module)} - {"wearline"}  # which holds only the version
-    # params.load only validates, and the first stage runs it on every change of params.
-    unlisted = {each for each in imported if not f"{each}.".startswith(listed)}
-    assert {each for each in unlisted if not each.startswith("wearline.params.")} == set()
+@pytest.mark.parametrize("stage", STAGES)
+def test_a_fingerprint_covers_what_an_independent_import_graph_finds(graph, stage):
+    module = f"wearline.stages.{stage}"
+    covered = {
+        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__")
+        for path in files_behind(module)
+    }
+    assert {module, *graph.find_upstream_modules(module)} <= covered | {"wearline.core.lazy"}
+
+
+def test_the_report_depends_on_its_assets_and_no_study_on_the_report():
+    assert PACKAGE / "report/assets/page.css" in files_behind("wearline.stages.report")
+    for stage in set(STAGES) - {"report"}:
+        assert not any(
+            path.is_relative_to(PACKAGE / "report") for path in files_behind(f"wearline.stages.{stage}")
+        )
+
+
+def test_every_stage_depends_on_its_own_fingerprint():
+    listed = dependencies(CHECKOUT / "dvc.yaml")
+    assert "pipeline/wearline" in listed.pop("check_params")
+    for name, paths in listed.items():
+        assert f"data/processed/code/{'links' if name.endswith('links') else name.replace('_', '.')}" in paths
+
+
+def test_the_first_releases_code_paths_still_exist():
+    paths = {path for each in dependencies(STORED / "v1/dvc.yaml.txt").values() for path in each}
+    assert [path for path in paths if path.startswith("pipeline/") and not (CHECKOUT / path).exists()] == []
+
+
+def test_the_release_fingerprint_is_current():
+    assert RELEASE.read_text(encoding="utf-8") == release_fingerprint(), "run `make fingerprint`"

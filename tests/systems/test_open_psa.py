@@ -4,7 +4,7 @@ import pytest
 
 from tests.support import run_studies
 from wearline.core.errors import InputError
-from wearline.stages.systems import open_psa
+from wearline.studies.systems import open_psa
 
 EVENTS = "".join(
     f'<define-basic-event name="{name}"><float value="{value}"/></define-basic-event>'

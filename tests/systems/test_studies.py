@@ -10,12 +10,12 @@ from wearline.core.curve import ReliabilityCurve
 from wearline.core.errors import InputError
 from wearline.params.systems import SystemStudy
 from wearline.report.sections.systems import build
-from wearline.stages.common.evidence import Evidence
 from wearline.stages.common.job import Job
 from wearline.stages.systems import fit, ingest
-from wearline.stages.systems.stored import SystemModel
 from wearline.storage.files import read_json
 from wearline.storage.models import load_model, save_model
+from wearline.studies.evidence import Evidence
+from wearline.studies.systems.data import SystemModel
 from wearline.system import assess
 
 ENGINE = {

@@ -11,10 +11,10 @@ from wearline.core.errors import InputError
 from wearline.params.load import load_params
 from wearline.report.blocks import Chart, Fold, Table
 from wearline.report.sections import wear as section
-from wearline.stages.common.evidence import Evidence
 from wearline.stages.common.job import Job
 from wearline.stages.wear import ingest
 from wearline.storage.models import load_model
+from wearline.studies.evidence import Evidence
 
 pytestmark = pytest.mark.filterwarnings("error")
 PLAIN = "unit,hours,gap\na,0,1\na,100,1.4\nb,0,1.1\nb,100,1.3\nc,0,0.9\nc,100,1.25\n"

@@ -28,6 +28,8 @@ def build_parser() -> ArgumentParser:
     check = command("check", "validate params and data without fitting, and show what was understood")
     check.add_argument("studies", nargs="*", metavar="KIND.NAME", help="only these studies")
 
+    command("upgrade", "bring an older project's generated files up to date")
+
     predict = command("predict", "score new histories with a trained fleet model")
     predict.add_argument("model", type=Path, metavar="MODEL_DIR", help="such as models/fleets/NAME")
     predict.add_argument("data", type=Path, metavar="DATA", help="a table, or a folder of parts")

@@ -14,6 +14,12 @@ def init(arguments: Namespace) -> None:
     print(init_project(arguments.directory, arguments.empty))
 
 
+def upgrade(arguments: Namespace) -> None:
+    from wearline.project.upgrade import upgrade_project
+
+    print(upgrade_project(Path()))
+
+
 def fetch(arguments: Namespace) -> None:
     from wearline.project.fetch import fetch
 
@@ -38,6 +44,7 @@ def predict(arguments: Namespace) -> None:
 
 def check(arguments: Namespace) -> None:
     from wearline.params.load import load_params, suggest
+    from wearline.project.upgrade import is_due
     from wearline.stages.common.job import Job
 
     studies = {f"{kind}.{name}": (Job(kind, name), study) for kind, name, study in load_params()}
@@ -46,6 +53,8 @@ def check(arguments: Namespace) -> None:
             raise InputError(f"there is no study {wanted}", suggest(wanted, studies))
     if Path("dvc.yaml").exists():
         link_code(Path())
+        if is_due(Path()):
+            print("dvc.yaml is from an earlier release. It still works; `wearline upgrade` renews it.\n")
     problems = []
     for label in arguments.studies or studies:
         job, study = studies[label]

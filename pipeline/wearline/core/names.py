@@ -35,6 +35,10 @@ def plain_name(text: str) -> str:
     return _words(_BRACKETED_END.sub("", unicodedata.normalize("NFKC", text).strip()))
 
 
+def words(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", name.casefold())
+
+
 def matching(wanted: str, columns: Sequence[str]) -> list[str]:
     """The columns that are closest to being called `wanted`, if any is close."""
     if wanted in columns:

@@ -1,6 +1,7 @@
 """What every study's entry shares."""
 
-from typing import Annotated, Literal
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
@@ -22,6 +23,34 @@ class Section(BaseModel):
         serialize_by_alias=True,
         defer_build=True,
     )
+
+
+@dataclass(frozen=True)
+class Role:
+    """What a column of a study's table can be. `tables.columns` finds the column."""
+
+    dimension: Literal["name", "time", "count", "flag", "probability", "rate", "number"]
+    aliases: tuple[str, ...]  # its usual headers, the likeliest first
+    required: bool
+    by_word: bool  # whether one word of a header is enough, as `seal` is in `Seal no.`
+
+
+def column(
+    dimension: Any, description: str, aliases: str = "", *, required: bool = False, by_word: bool = False
+) -> Any:
+    """A key under `columns`, which declares a role. The key itself is its first alias."""
+    field: Any = Field(None, description=description)
+    field.metadata.append(Role(dimension, tuple(aliases.split()), required, by_word))
+    return field
+
+
+def roles_of(block: type[Section]) -> dict[str, Role]:
+    return {
+        name: replace(role, aliases=(name, *role.aliases))
+        for name, field in block.model_fields.items()
+        for role in field.metadata
+        if isinstance(role, Role)
+    }
 
 
 class ReadOptions(Section):
@@ -66,7 +95,8 @@ class Study(Section):
     data: str = Field(min_length=1, description="The file or folder that holds the study's data.")
     read: ReadOptions = Field(ReadOptions(), description="How to read the files.")
     time_unit: str | None = Field(
-        None, description="Labels axes and checks links. Needed when times are dates: `hours`, `days`, ..."
+        None,
+        description="Labels axes and converts links. Needed when times are dates: `hours`, `days`, ...",
     )
     origin: Origin = Field("measured", description="Labels simulated or constructed data in all results.")
     note: str | None = Field(None, description="A sentence shown under the study's title.")

@@ -4,17 +4,31 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from wearline.params.base import Positive, Section, Share, Study
+from wearline.params.base import Positive, Section, Share, Study, column
+
+_THINGS = ("unit", "engine", "asset", "machine", "device", "serial", "sample", "cell", "battery", "tool")
+_ENDINGS = ("", "_id", "_number", "_no", "_nr", "_name")
+_UNIT_NAMES = " ".join([*(thing + ending for thing in _THINGS for ending in _ENDINGS), "id", "esn"])
 
 
 class FleetColumns(Section):
-    unit: str | None = Field(None, description="The column that names the unit.")
-    time: str | None = Field(None, description="The column of ages, or of dates.")
+    unit: str | None = column("name", "The column that names the unit.", _UNIT_NAMES, required=True)
+    time: str | None = column(
+        "time",
+        "The column of ages, or of dates.",
+        "cycle cycles age hours time_in_cycles time_cycles operating_hours run_hours runtime days seconds "
+        "minutes km t timestamp datetime date",
+        required=True,
+    )
     settings: list[str] | None = Field(None, description="The operating conditions, such as load.")
     sensors: list[str] | None = Field(
         None, min_length=1, description="The sensors to learn from; by default every other numeric column."
     )
-    failed: str | None = Field(None, description="A flag whose last value says whether the unit failed.")
+    failed: str | None = column(
+        "flag",
+        "A flag whose last value says whether the unit failed.",
+        "failure event is_failed has_failed censored suspended status",
+    )
 
 
 class IndexSettings(Section):

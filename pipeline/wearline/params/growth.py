@@ -6,7 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from wearline.params.base import NonNegative, Positive, Probability, Section, Share, Study
+from wearline.params.base import NonNegative, Positive, Probability, Section, Share, Study, column
 
 MOST_TESTS = 20_000
 Factor = Annotated[float, Field(ge=0, le=1e6)]
@@ -16,15 +16,34 @@ Cost = Annotated[float, Field(gt=0, le=1e15)]
 class GrowthColumns(Section):
     """The columns of the causes table, and of the table of observed failures."""
 
-    cause: str | None = Field(None, description="The failure cause's name.")
-    kind: str | None = Field(None, description="`start` or `mainstage`.")
-    probability: str | None = Field(None, description="The cause's probability in one mission.")
-    rate: str | None = Field(None, description="A mainstage cause's failure rate, instead.")
-    fix_probability: str | None = Field(None, description="The chance that a failure leads to its removal.")
-    stress: str | None = Field(None, description="The cause's own overstress factor, in every test.")
-    symptom: str | None = Field(None, description="The symptom that groups causes.")
-    time: str | None = Field(None, description="Observed failures: the cumulative test time, or the date.")
-    count: str | None = Field(None, description="Observed failures: how many the row stands for.")
+    cause: str | None = column(
+        "name", "The failure cause's name.", "failure_cause name mode failure_mode id", required=True
+    )
+    kind: str | None = column("name", "`start` or `mainstage`.", "type phase class")
+    probability: str | None = column(
+        "probability", "The cause's probability in one mission.", "failure_probability unreliability prob q"
+    )
+    rate: str | None = column("rate", "A mainstage cause's failure rate, instead.", "failure_rate lambda")
+    fix_probability: str | None = column(
+        "probability",
+        "The chance that a failure leads to its removal.",
+        "probability_of_fix fix p_fix alpha",
+        required=True,
+    )
+    stress: str | None = column(
+        "number", "The cause's own overstress factor, in every test.", "stress_factor overstress"
+    )
+    symptom: str | None = column("name", "The symptom that groups causes.", "failure_symptom group")
+    time: str | None = column(
+        "time",
+        "Observed failures: the cumulative test time, or the date.",
+        "cumulative_time cumulative_hours cumulative_cycles cumulative_seconds cumulative_days "
+        "cumulative_miles cumulative_km cumulative_test_time cum_time failure_time test_time hours cycles "
+        "seconds days miles km date failure_date timestamp t",
+    )
+    count: str | None = column(
+        "count", "Observed failures: how many the row stands for.", "failures quantity n"
+    )
 
 
 class Conditions(Section):

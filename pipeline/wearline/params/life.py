@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from wearline.params.base import NonNegative, Positive, Section, Share, Study
+from wearline.params.base import NonNegative, Positive, Section, Share, Study, column
 
 Shape = Annotated[float, Field(ge=0.05, le=200)]
 Confidence = Annotated[float, Field(ge=0.5, le=0.9999)]
@@ -14,17 +14,57 @@ Confidence = Annotated[float, Field(ge=0.5, le=0.9999)]
 class LifeColumns(Section):
     """Give `time`, or `lower` and `upper`, or `installed` and `removed`. Usual names are recognised."""
 
-    time: str | None = Field(None, description="Each unit's age at failure, or when last seen running.")
-    failed: str | None = Field(None, description="Whether the unit failed. Without it, all did.")
-    count: str | None = Field(None, description="How many units the row stands for. Without it, one.")
-    failures: str | None = Field(
-        None, description="In place of `failed`: how many of the row's units failed."
+    time: str | None = column(
+        "time",
+        "Each unit's age at failure, or when last seen running.",
+        "times t life lifetime age ttf duration runtime time_to_failure failure_time test_time "
+        "operating_hours operating_time hours hour hrs cycles cycle megacycles kilocycles km kilometres "
+        "kilometers miles mileage distance days weeks months years minutes seconds revolutions flights "
+        "landings",
     )
-    lower: str | None = Field(None, description="The last age seen working; 0 or empty if never.")
-    upper: str | None = Field(None, description="The first age seen failed; empty if still running.")
-    installed: str | None = Field(None, description="The date or meter reading at which the unit started.")
-    removed: str | None = Field(None, description="The date or meter reading at which it stopped.")
-    phase: str | None = Field(None, description="The development phase, for the two-phase method.")
+    failed: str | None = column(
+        "flag",
+        "Whether the unit failed. Without it, all did.",
+        "failure fail event status state outcome result observed broken dead censored censor censoring "
+        "cens suspended suspension survived running is_failed is_censored event_observed flag",
+    )
+    count: str | None = column(
+        "count",
+        "How many units the row stands for. Without it, one.",
+        "counts quantity qty freq frequency n_units num_units number_of_units number_in_state tested "
+        "units_tested sample_size n number num units",
+    )
+    failures: str | None = column(
+        "count",
+        "In place of `failed`: how many of the row's units failed.",
+        "n_failed num_failed number_failed n_failures number_of_failures units_failed",
+    )
+    lower: str | None = column(
+        "time",
+        "The last age seen working; 0 or empty if never.",
+        "left low lo lower_bound lower_time time_lower interval_start last_good last_ok last_inspection "
+        "last_inspected",
+    )
+    upper: str | None = column(
+        "time",
+        "The first age seen failed; empty if still running.",
+        "right high hi upper_bound upper_time time_upper interval_end first_bad found_failed",
+    )
+    installed: str | None = column(
+        "time",
+        "The date or meter reading at which the unit started.",
+        "install_date installation_date date_installed installed_on in_service_date commissioned fitted "
+        "start_date started",
+    )
+    removed: str | None = column(
+        "time",
+        "The date or meter reading at which it stopped.",
+        "removal_date date_removed removed_on remove_date end_date ended failure_date date_failed "
+        "failed_on out_of_service retired replaced",
+    )
+    phase: str | None = column(
+        "name", "The development phase, for the two-phase method.", "stage development_phase test_phase"
+    )
     ignore: list[str] = Field([], description="Columns that only look like a flag, a count or a time.")
 
     @model_validator(mode="after")

@@ -14,6 +14,7 @@ from pydantic import BaseModel, ValidationError
 from ruamel.yaml import YAML, YAMLError
 
 from wearline.core.errors import InputError, in_file
+from wearline.core.time_units import TimeUnit
 from wearline.params.base import Study
 from wearline.params.fleets import FleetStudy
 from wearline.params.growth import GrowthStudy
@@ -107,11 +108,16 @@ def _parse_kind(kind: str, entries: object) -> dict[str, Study]:
             )
         if name.casefold() in map(str.casefold, studies):
             raise InputError(f"{kind}: two studies are called {name!r} but for case", "Rename one")
-        try:
-            studies[name] = KINDS[kind].model_validate(entry)
-        except ValidationError as error:
-            raise _explain(error, KINDS[kind], f"{kind}.{name}") from None
+        studies[name] = parse_study(kind, entry, f"{kind}.{name}")
     return studies
+
+
+def parse_study(kind: str, entry: object, place: str) -> Study:
+    """Validate one study's keys. Errors name them from `place` on."""
+    try:
+        return KINDS[kind].model_validate(entry)
+    except ValidationError as error:
+        raise _explain(error, KINDS[kind], place) from None
 
 
 def _explain(error: ValidationError, schema: type[BaseModel], study: str) -> InputError:
@@ -157,15 +163,7 @@ def _check_links(params: Params) -> None:
                     f"{kind}.{name} links to {link!r}, but there is no such study among {kinds}",
                     suggest(link, known),
                 )
-            units = [s.time_unit for s in (study, known[link]) if s.time_unit]
-            if len({_plain_unit(unit) for unit in units}) > 1:
-                raise InputError(
-                    f"{kind}.{name} counts time in {units[0]}, but its source {link} in {units[1]}",
-                    "Linked studies must share a time unit: convert one",
+            if study.time_unit and (source_unit := known[link].time_unit):
+                TimeUnit.named(study.time_unit).factor_from(
+                    TimeUnit.named(source_unit), f"{kind}.{name}", link
                 )
-
-
-def _plain_unit(unit: str) -> str:
-    short = {"s": "second", "sec": "second", "min": "minute", "h": "hour", "hr": "hour", "d": "day"}
-    word = unit.strip().lower()
-    return short.get(word) or short.get(word.removesuffix("s"), word.removesuffix("s"))

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from wearline.params.base import Positive, Section, Share, Study
+from wearline.params.base import Positive, Section, Share, Study, column
 
 MOST_STAGES = 50
 
@@ -12,32 +12,58 @@ MOST_STAGES = 50
 class ModeColumns(Section):
     """The columns of the modes table. Each row fills those of one kind of evidence."""
 
-    mode: str | None = Field(None, description="The failure mode's name.")
-    component: str | None = Field(None, description="The component that the mode belongs to.")
-    probability: str | None = Field(None, description="The probability of the mode in one mission.")
-    rate: str | None = Field(None, description="A constant failure rate, instead of a probability.")
-    upper_limit: str | None = Field(None, description="The upper limit of the probability or the rate.")
-    trials: str | None = Field(None, description="How many tests the row stands for.")
-    failures: str | None = Field(None, description="How many of them failed by this mode.")
-    test_time: str | None = Field(None, description="How long each test ran; empty for pass/fail tests.")
-    total_time: str | None = Field(None, description="The time of all tests together, at a constant rate.")
-    shape: str | None = Field(None, description="The mode's Weibull shape; empty means exponential.")
-    stress_mean: str | None = Field(None, description="The mean of a normal stress.")
-    stress_sd: str | None = Field(None, description="Its standard deviation.")
-    stress_n: str | None = Field(None, description="The size of the sample behind it.")
-    strength_mean: str | None = Field(None, description="The mean of a normal strength.")
-    strength_sd: str | None = Field(None, description="Its standard deviation.")
-    strength_n: str | None = Field(None, description="The size of the sample behind it.")
+    mode: str | None = column("name", "The failure mode's name.", "failure_mode name event basic_event id")
+    component: str | None = column(
+        "name", "The component that the mode belongs to.", "subsystem part assembly item"
+    )
+    probability: str | None = column(
+        "probability",
+        "The probability of the mode in one mission.",
+        "failure_probability point point_estimate prob q p",
+    )
+    rate: str | None = column(
+        "rate", "A constant failure rate, instead of a probability.", "failure_rate lambda"
+    )
+    upper_limit: str | None = column(
+        "probability", "The upper limit of the probability or the rate.", "upper upper_bound limit ucl"
+    )
+    trials: str | None = column("count", "How many tests the row stands for.", "tests demands count units n")
+    failures: str | None = column("count", "How many of them failed by this mode.", "failed failure_count r")
+    test_time: str | None = column(
+        "time", "How long each test ran; empty for pass/fail tests.", "time duration"
+    )
+    total_time: str | None = column(
+        "time", "The time of all tests together, at a constant rate.", "exposure total_hours"
+    )
+    shape: str | None = column(
+        "number", "The mode's Weibull shape; empty means exponential.", "weibull_shape beta"
+    )
+    stress_mean: str | None = column("number", "The mean of a normal stress.", "mean_stress load_mean")
+    stress_sd: str | None = column("number", "Its standard deviation.", "stress_std load_sd")
+    stress_n: str | None = column("count", "The size of the sample behind it.", "stress_samples")
+    strength_mean: str | None = column("number", "The mean of a normal strength.", "mean_strength")
+    strength_sd: str | None = column("number", "Its standard deviation.", "strength_std")
+    strength_n: str | None = column("count", "The size of the sample behind it.", "strength_samples")
 
 
 class SystemTestColumns(Section):
     """The columns of the table of system tests."""
 
-    stage: str | None = Field(None, description="The development stage, as `shapes` names it.")
-    time: str | None = Field(None, description="How long each test ran.")
-    count: str | None = Field(None, description="How many tests the row stands for.")
-    failures: str | None = Field(None, description="How many of the row's tests failed.")
-    failed: str | None = Field(None, description="Whether the row's tests failed, instead of `failures`.")
+    stage: str | None = column(
+        "name", "The development stage, as `shapes` names it.", "development_stage phase"
+    )
+    time: str | None = column(
+        "time", "How long each test ran.", "test_time duration hours seconds minutes cycles t"
+    )
+    count: str | None = column(
+        "count", "How many tests the row stands for.", "tests samples quantity qty number trials units n"
+    )
+    failures: str | None = column("count", "How many of the row's tests failed.", "failure_count n_failed")
+    failed: str | None = column(
+        "flag",
+        "Whether the row's tests failed, instead of `failures`.",
+        "failure result test_result outcome status event censored suspended",
+    )
 
 
 class SystemStudy(Study):

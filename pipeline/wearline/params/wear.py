@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from wearline.params.base import Section, Share, Study
+from wearline.params.base import Section, Share, Study, column
 
 EVERY_FEATURE = "*"
 Time = Annotated[float, Field(ge=0, le=1e18)]
@@ -27,10 +27,33 @@ Model = Literal[
 
 
 class WearColumns(Section):
-    unit: str | None = Field(None, description="The part that was measured.")
-    time: str | None = Field(None, description="Its age at the reading, or the date.")
-    value: str | None = Field(None, description="The reading.")
-    feature: str | None = Field(None, description="What was measured, if the table holds several things.")
+    unit: str | None = column(
+        "name",
+        "The part that was measured.",
+        "sample specimen serial sn id part item device component asset engine machine tool cell battery "
+        "coupon subject piece liner bearing seal pump wheel no nr number name",
+        by_word=True,
+    )
+    time: str | None = column(
+        "time",
+        "Its age at the reading, or the date.",
+        "hours hour hrs hr age cycles cycle kilohours megacycles kilocycles days day weeks week months "
+        "month years year minutes seconds km miles mileage distance revolutions runtime elapsed duration "
+        "interval date timestamp datetime t h",
+        by_word=True,
+    )
+    value: str | None = column(
+        "number",
+        "The reading.",
+        "reading measurement measured wear gap clearance degradation thickness y",
+        by_word=True,
+    )
+    feature: str | None = column(
+        "name",
+        "What was measured, if the table holds several things.",
+        "clearance characteristic parameter dimension position location point",
+        by_word=True,
+    )
 
 
 class Limits(Section):

@@ -61,7 +61,7 @@ IGNORES = {
 
 def init_project(directory: Path, empty: bool) -> str:
     """Make a project with the examples, or with no studies, and return what to tell the user."""
-    files = _template(empty)
+    files = template(empty)
     for name, (top, nested) in IGNORES.items():
         if os.path.lexists(directory / name):
             files[f"pipeline/{name}"] = nested.encode()
@@ -82,7 +82,7 @@ def init_project(directory: Path, empty: bool) -> str:
     return f"Made a project with {contents} in {directory}. Next:\n{listed}Then open reports/index.html."
 
 
-def _template(empty: bool) -> dict[str, bytes]:
+def template(empty: bool) -> dict[str, bytes]:
     """The wheel carries the checkout's own files; an editable install reads them in place."""
     source = PACKAGE / "template" if (PACKAGE / "template").is_dir() else PACKAGE.parent.parent
     files = {"dvc.yaml": (source / "dvc.yaml").read_bytes(), "params.yaml": EMPTY_PARAMS.encode()}

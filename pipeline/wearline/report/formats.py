@@ -1,9 +1,10 @@
 """Numbers as the report prints them."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 
 from wearline.report.blocks import Series, Table
+from wearline.results.common import CurvePoint
 
 MISSING = "–"
 
@@ -54,15 +55,13 @@ def axis(quantity: str, unit: str | None) -> str:
     return f"{quantity} ({unit or 'as in the data'})"
 
 
-def curve_series(name: str, rows: Sequence[Mapping[str, float]], colour: int | None = None) -> Series:
+def curve_series(name: str, rows: Sequence[CurvePoint], colour: int | None = None) -> Series:
     """A `{time, value, lower, upper}` curve as a line with its band."""
     time, value, lower, upper = ([row[key] for row in rows] for key in ("time", "value", "lower", "upper"))
     return Series(name, time, value, lower=lower, upper=upper, colour=colour)
 
 
-def curve_table(
-    caption: str, rows: Sequence[Mapping[str, float]], time_unit: str | None, confidence: float
-) -> Table:
+def curve_table(caption: str, rows: Sequence[CurvePoint], time_unit: str | None, confidence: float) -> Table:
     """A `{time, value, lower, upper}` curve as a table."""
     return Table(
         caption,

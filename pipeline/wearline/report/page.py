@@ -6,23 +6,30 @@ import hashlib
 import io
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from importlib import import_module, resources
+from importlib import resources
 from importlib.util import find_spec
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup, escape
 from ruamel.yaml import YAML
 
 from wearline import __version__
 from wearline.params.base import Study
-from wearline.report.blocks import Block, Fold, Section, Warnings
+from wearline.report.blocks import Block, Figures, Fold, Section, Table, Warnings
+from wearline.report.sections import fleets, growth, life, systems, wear
 
-_KIND_TITLES = {"fleets": "Fleet", "wear": "Wear", "life": "Life", "systems": "System", "growth": "Growth"}
+_KINDS: dict[str, tuple[str, Callable[[Any, Any], Section]]] = {
+    "fleets": ("Fleet", fleets.build),
+    "wear": ("Wear", wear.build),
+    "life": ("Life", life.build),
+    "systems": ("System", systems.build),
+    "growth": ("Growth", growth.build),
+}
 
 
 @dataclass(frozen=True)
@@ -33,23 +40,15 @@ class Entry:
     name: str
     study: Study
     files: dict[str, str]
-    summary: dict[str, Any]
-    details: dict[str, Any]
+    summary: Any  # of the kind's types in `wearline.results`
+    details: Any
 
 
 def render(entries: Sequence[Entry]) -> str:
-    environment = Environment(
-        loader=PackageLoader("wearline.report", "assets"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {"runs": _runs, "data": _script_data, "prose": _prose}
     assets = resources.files("wearline.report") / "assets"
     own = "\n".join((assets / name).read_text(encoding="utf-8") for name in ("charts.js", "units.js"))
     scripts = [_plotly_script(), own] if entries else []
-    return environment.get_template("page.html").render(
+    return _template("page.html").render(
         studies=[_view(entry, f"study-{position}") for position, entry in enumerate(entries, 1)],
         version=__version__,
         style=Markup((assets / "page.css").read_text(encoding="utf-8")),
@@ -58,10 +57,35 @@ def render(entries: Sequence[Entry]) -> str:
     )
 
 
-def _view(entry: Entry, anchor: str) -> dict[str, Any]:
-    section: Section = import_module(f"wearline.report.sections.{entry.kind}").build(
-        entry.summary, entry.details
+def render_brief(entry: Entry) -> str:
+    """A fragment for a notebook: the headline, warnings, figures and tables, without script or style."""
+    view = _view(entry, "")
+    blocks = [block for block in view["section"].blocks if isinstance(block, Figures | Table)]
+    return _template("brief.html").render(view=view, blocks=blocks, sentences=entry.summary["warnings"])
+
+
+def headline(entry: Entry) -> str:
+    return _section(entry).headline
+
+
+def _template(name: str) -> Template:
+    environment = Environment(
+        loader=PackageLoader("wearline.report", "assets"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
+    environment.filters |= {"runs": _runs, "data": _script_data, "prose": _prose}
+    return environment.get_template(name)
+
+
+def _section(entry: Entry) -> Section:
+    return _KINDS[entry.kind][1](entry.summary, entry.details)
+
+
+def _view(entry: Entry, anchor: str) -> dict[str, Any]:
+    section = _section(entry)
     shown = set(_warnings_in(section.blocks))
     params = io.StringIO()
     writer = YAML(typ="safe", pure=True)
@@ -69,7 +93,7 @@ def _view(entry: Entry, anchor: str) -> dict[str, Any]:
     writer.dump(entry.study.model_dump(mode="json", exclude_none=True), params)
     return {
         "anchor": anchor,
-        "kind": _KIND_TITLES[entry.kind],
+        "kind": _KINDS[entry.kind][0],
         "name": entry.name,
         "study": entry.study,
         "labels": _labels(entry),

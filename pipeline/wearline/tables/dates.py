@@ -12,22 +12,6 @@ from wearline.core.names import is_missing
 from wearline.tables import arrow
 from wearline.tables.cells import Column, reject
 
-_SECONDS = {
-    "ms millisecond": 0.001,
-    "s sec second": 1,
-    "min minute": 60,
-    "h hr hour": 3600,
-    "d day": 86_400,
-    "wk week": 7 * 86_400,
-    "month": 365.25 / 12 * 86_400,
-    "y yr year": 365.25 * 86_400,
-}
-MICROSECONDS = {
-    name + plural: round(seconds * 1e6)
-    for names, seconds in _SECONDS.items()
-    for name in names.split()
-    for plural in ("", "s")
-}
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _MONTH = f"(?P<month>(?:{'|'.join(_MONTHS)})[a-z]*)"
 _YEAR = r"(?P<year>\d{4}|\d\d)"

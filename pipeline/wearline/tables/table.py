@@ -13,10 +13,11 @@ from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.errors import InputError
 from wearline.core.flags import read_flags
 from wearline.core.names import matching, plain_name
+from wearline.core.time_units import TimeUnit
 from wearline.params.base import ReadOptions
 from wearline.tables import arrow
 from wearline.tables.cells import BadCells, Cells, reject
-from wearline.tables.dates import MICROSECONDS, mostly_dates, orders_shown, parse_dates
+from wearline.tables.dates import mostly_dates, orders_shown, parse_dates
 from wearline.tables.labels import doubts, parse_labels
 from wearline.tables.numbers import marks_shown, mostly_numbers, parse_numbers
 
@@ -51,14 +52,14 @@ class Table:
             if found:
                 return found[0]
         if named:
-            raise self._no_column(f"there is no column {named!r}", f"Correct `columns.{role}`")
+            raise self.no_column(f"there is no column {named!r}", f"Correct `columns.{role}`")
         return None
 
     def require(self, role: str, named: str | None, guesses: Sequence[str]) -> str:
         """Like `find`, but the column must exist."""
         found = self.find(role, named, guesses)
         if found is None:
-            raise self._no_column(f"no column looks like `{role}`", f"Name it in `columns.{role}`")
+            raise self.no_column(f"no column looks like `{role}`", f"Name it in `columns.{role}`")
         return found
 
     def is_numeric(self, column: str) -> bool:
@@ -186,7 +187,7 @@ class Table:
         return instants, missing
 
     def _microseconds(self, column: str, time_unit: str | None) -> int:
-        if (length := MICROSECONDS.get(plain_name(time_unit or ""))) is None:
+        if (length := TimeUnit.named(plain_name(time_unit or "")).microseconds) is None:
             problem = f"cannot be counted in {time_unit!r}" if time_unit else "need a unit to be counted in"
             remedy = "Set `time_unit` to seconds, minutes, hours, days, weeks, months or years"
             raise self.error(None, column, f"the column holds dates or times, which {problem}", remedy)
@@ -196,7 +197,8 @@ class Table:
         if not allowed:
             self.refuse(missing, column, f"the {what} is missing", "Fill in the cell, or delete the row")
 
-    def _no_column(self, cause: str, remedy: str) -> InputError:
+    def no_column(self, cause: str, remedy: str) -> InputError:
+        """Return an error that lists the columns there are."""
         found = f"the columns are {_listed(self.columns)}"
         if not self.has_header:
             found = f"the file has no header, so its columns are numbered 1 to {len(self.columns)}"

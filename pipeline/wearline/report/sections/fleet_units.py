@@ -4,9 +4,10 @@ from typing import Any
 
 from wearline.report.blocks import Chart, Series, Units
 from wearline.report.formats import axis, number, percent
+from wearline.results.fleets import FleetSummary, UnitDetails
 
 
-def build(summary: dict[str, Any], details: dict[str, Any]) -> Units:
+def build(summary: FleetSummary, details: UnitDetails) -> Units:
     table, unit = details["table"], summary["time_unit"]
     horizons = [outlook["horizon"] for outlook in summary["expected_failures"]]
     columns = [
@@ -44,7 +45,7 @@ def build(summary: dict[str, Any], details: dict[str, Any]) -> Units:
     )
 
 
-def _text(row: dict[str, Any], summary: dict[str, Any]) -> str:
+def _text(row: dict[str, Any], summary: FleetSummary) -> str:
     def life(key: str, since: float = 0) -> str:
         return ("more than " if key in row["lower_bounds"] else "") + number(row[key] - since, 3)
 
@@ -67,7 +68,7 @@ def _text(row: dict[str, Any], summary: dict[str, Any]) -> str:
     return " ".join(sentences)
 
 
-def _charts(drawing: dict[str, Any], failure_level: float, unit: str | None) -> list[Chart]:
+def _charts(drawing: dict[str, list[float]], failure_level: float, unit: str | None) -> list[Chart]:
     fan = Series(
         "Forecast, 90 % band",
         drawing["ahead"],

@@ -1,9 +1,8 @@
 """How well a fleet's forecasts did on units that the model never saw."""
 
-from typing import Any
-
 from wearline.report.blocks import Block, Chart, Fold, Heading, Series, Table, Text, Warnings
 from wearline.report.formats import MISSING, axis, number, percent, span
+from wearline.results.fleets import FleetDetails, FleetSummary, HorizonCheck, RivalScores, Scores, Validation
 
 MODELS = {
     "age_only": "Age alone",
@@ -15,7 +14,7 @@ MODELS = {
 }
 
 
-def build(summary: dict[str, Any], details: dict[str, Any]) -> list[Block]:
+def build(summary: FleetSummary, details: FleetDetails) -> list[Block]:
     validation, unit, cap = summary["validation"], summary["time_unit"], summary["rul_cap"]
     capping = f" Capped scores limit both forecast and truth to {number(cap)}." if cap else ""
     if until := validation["lives_until"]:
@@ -104,7 +103,7 @@ def _short(value: float | None) -> str:
     return number(value, 3)
 
 
-def _league(validation: dict[str, Any]) -> list[Block]:
+def _league(validation: Validation) -> list[Block]:
     experts = {
         title: validation["experts"][key] for key, title in MODELS.items() if key in validation["experts"]
     }
@@ -135,7 +134,7 @@ def _points(score: float | None) -> str:
     return MISSING if score is None else f"{score:.2f}"
 
 
-def _counts(horizons: list[dict[str, Any]], units: int, unit: str | None) -> Table:
+def _counts(horizons: list[HorizonCheck], units: int, unit: str | None) -> Table:
     return Table(
         f"Failures expected and observed, among {units:,} held-out units at random moments of their service",
         [axis("Within", unit), "Expected", "Observed", "Its 90 % interval"],
@@ -151,13 +150,15 @@ def _counts(horizons: list[dict[str, Any]], units: int, unit: str | None) -> Tab
     )
 
 
-def _table(caption: str, scores: dict[str, Any], cap: float | None) -> Table:
-    def estimate(row: dict[str, Any], key: str) -> str:
-        lower, upper = row[f"{key}_interval"]
-        return f"{_short(row[key])} ({span(lower, upper, _short)})"
+def _table(caption: str, scores: RivalScores, cap: float | None) -> Table:
+    def errors_of(row: Scores) -> list[str]:
+        shown = [(row["rmse"], row["rmse_interval"])] + [(row["rmse_raw"], row["rmse_raw_interval"])] * bool(
+            cap
+        )
+        shown.append((row["crps"], row["crps_interval"]))
+        return [f"{_short(value)} ({span(lower, upper, _short)})" for value, (lower, upper) in shown]
 
     capped = ", capped" if cap else ""
-    errors = {"rmse": f"RMSE{capped}"} | ({"rmse_raw": "RMSE, raw"} if cap else {})
     models = {"This model": scores} | {
         title: scores["baselines"][key] for key, title in MODELS.items() if key in scores["baselines"]
     }
@@ -165,7 +166,8 @@ def _table(caption: str, scores: dict[str, Any], cap: float | None) -> Table:
         caption,
         [
             "Forecast",
-            *errors.values(),
+            f"RMSE{capped}",
+            *(["RMSE, raw"] if cap else []),
             f"CRPS{capped}",
             *(["NASA score"] if cap else []),  # uncapped, it overflows in any unit but cycles
             "In the 90 % interval",
@@ -174,7 +176,7 @@ def _table(caption: str, scores: dict[str, Any], cap: float | None) -> Table:
         [
             [
                 title,
-                *(estimate(row, key) for key in (*errors, "crps")),
+                *errors_of(row),
                 *([_short(row["nasa_score"])] if cap else []),
                 f"{100 * row['coverage_90']:.0f} %",
                 _short(row["width_90"]),
@@ -184,7 +186,7 @@ def _table(caption: str, scores: dict[str, Any], cap: float | None) -> Table:
     )
 
 
-def _scatter(points: dict[str, Any], tested: bool, unit: str | None) -> Chart:
+def _scatter(points: dict[str, list[float]], tested: bool, unit: str | None) -> Chart:
     ends = [0, max(points["truth"])]
     return Chart(
         f"Forecast against truth, {'test units' if tested else 'in cross-validation'}",
@@ -204,7 +206,7 @@ def _scatter(points: dict[str, Any], tested: bool, unit: str | None) -> Chart:
     )
 
 
-def _diagram(horizons: list[dict[str, Any]]) -> Chart:
+def _diagram(horizons: list[HorizonCheck]) -> Chart:
     def percents(bins: list[dict[str, float]], key: str) -> list[float]:
         return [100 * row[key] for row in bins]
 

@@ -1,14 +1,15 @@
 """A fleet: the decision first, then its units, its reliability, its validation and its health index."""
 
 from dataclasses import replace
-from typing import Any
 
 from wearline.report.blocks import Block, Chart, Fold, Heading, Section, Series, Table, Text, Warnings
 from wearline.report.formats import axis, chance, curve_series, curve_table, number, percent
 from wearline.report.sections import fleet_units, fleet_validation
+from wearline.results.common import CurvePoint
+from wearline.results.fleets import ExpectedFailures, FaultMode, FleetDetails, FleetSummary, UnitChance
 
 
-def build(summary: dict[str, Any], details: dict[str, Any]) -> Section:
+def build(summary: FleetSummary, details: FleetDetails) -> Section:
     outlook = summary["expected_failures"]
     doubted = bool(details["warnings"]["validation"] or details["warnings"]["units"])
     return Section(
@@ -23,7 +24,7 @@ def build(summary: dict[str, Any], details: dict[str, Any]) -> Section:
     )
 
 
-def _headline(summary: dict[str, Any]) -> str:
+def _headline(summary: FleetSummary) -> str:
     unit, outlook = summary["time_unit"] or "time units", summary["expected_failures"]
     if not outlook:
         error = number(summary["validation"]["rmse"], 3)
@@ -45,17 +46,17 @@ def _headline(summary: dict[str, Any]) -> str:
     )
 
 
-def _named(units: list[dict[str, Any]]) -> str:
+def _named(units: list[UnitChance]) -> str:
     return ", ".join(f"unit {each['unit']} ({chance(each['p_fail'])})" for each in units)
 
 
-def _count(outlook: dict[str, Any]) -> str:
+def _count(outlook: ExpectedFailures) -> str:
     return f"{outlook['lower']:,}" + (
         f" to {outlook['upper']:,}" if outlook["upper"] > outlook["lower"] else ""
     )
 
 
-def _decision(summary: dict[str, Any], details: dict[str, Any]) -> list[Block]:
+def _decision(summary: FleetSummary, details: FleetDetails) -> list[Block]:
     warnings, unit = Warnings(details["warnings"]["units"]), summary["time_unit"]
     if not summary["in_service"]:
         return [warnings]
@@ -95,31 +96,32 @@ def _decision(summary: dict[str, Any], details: dict[str, Any]) -> list[Block]:
     ]
 
 
-def _reliability(summary: dict[str, Any], details: dict[str, Any]) -> list[Block]:
+def _reliability(summary: FleetSummary, details: FleetDetails) -> list[Block]:
     curves, unit = details["reliability"], summary["time_unit"]
     grid = [row["time"] for row in curves["curve"]]
-    steps = [{"time": 0, "value": 1, "lower": 1, "upper": 1}, *curves["kaplan_meier"]]
+    steps: list[CurvePoint] = [{"time": 0, "value": 1, "lower": 1, "upper": 1}, *curves["kaplan_meier"]]
     observed = replace(curve_series("Kaplan–Meier", steps, 7), style="step")
-    names = {"weibull": "Weibull", "weibull3": "Three-parameter Weibull"}
+    weibulls = {
+        "Weibull": (summary.get("weibull"), curves.get("weibull")),
+        "Three-parameter Weibull": (summary.get("weibull3"), curves.get("weibull3")),
+    }
     fits = [
         f"{title}: shape {number(fit['shape'], 3)}, scale {number(fit['scale'])}"
-        + (f", no failure before {number(fit['location'])}." if key == "weibull3" else ".")
-        if (fit := summary.get(key))
+        + ("." if title == "Weibull" else f", no failure before {number(fit['location'])}.")
+        if fit
         else f"{title}: too few distinct failure times."
-        for key, title in names.items()
+        for title, (fit, _) in weibulls.items()
+    ]
+    by_life = [
+        Series(title, grid, line, "dashed", colour=at)
+        for at, (title, (_, line)) in enumerate(weibulls.items(), 2)
+        if line
     ]
     source = fleet_validation.MODELS[summary["reliability_model"]]
-    modelled = [
-        curve_series(title, curves[key], at)
-        for at, (key, title) in enumerate((("curve", source), ("mean_variance", "Mean/variance model")))
-        if key in curves
-    ]
+    modelled = [curve_series(source, curves["curve"], 0)]
+    if "mean_variance" in curves:
+        modelled.append(curve_series("Mean/variance model", curves["mean_variance"], 1))
     shown = (max(0, 1 - 2 * (1 - steps[-1]["lower"])), 1 + 0.02 * (1 - steps[-1]["lower"]))
-    by_life = [
-        Series(title, grid, curves[key], "dashed", colour=at)
-        for at, (key, title) in enumerate(names.items(), 2)
-        if key in curves
-    ]
     return [
         Heading("Fleet reliability"),
         Text(
@@ -148,7 +150,7 @@ def _reliability(summary: dict[str, Any], details: dict[str, Any]) -> list[Block
     ]
 
 
-def _index(summary: dict[str, Any], details: dict[str, Any]) -> list[Block]:
+def _index(summary: FleetSummary, details: FleetDetails) -> list[Block]:
     index, training = summary["index"], summary["training"]
     facts = [
         f"Training data: {training['units']:,} units, of which {training['failed']:,} failed, in "
@@ -205,7 +207,7 @@ def _index(summary: dict[str, Any], details: dict[str, Any]) -> list[Block]:
     ]
 
 
-def _fault_modes(modes: list[dict[str, Any]]) -> Table:
+def _fault_modes(modes: list[FaultMode]) -> Table:
     return Table(
         "Fault modes: the ways in which the training units wore, found from the sensors alone",
         ["Mode", "Share of units", "Sensors that rise most", "Sensors that fall most"],

@@ -1,6 +1,6 @@
 """The report's section on a growth study."""
 
-from typing import Any
+from typing import Literal
 
 from wearline.report.blocks import (
     Block,
@@ -15,22 +15,32 @@ from wearline.report.blocks import (
     Warnings,
 )
 from wearline.report.formats import MISSING, axis, number, percent, reliability, span
+from wearline.results.common import Bounded
+from wearline.results.growth import (
+    AllocationPlot,
+    AllocationSummary,
+    DesignSummary,
+    GrowthDetails,
+    GrowthSummary,
+    Outlook,
+    PlanPlot,
+    Risk,
+    Simulated,
+    TrackingSummary,
+)
 
-Results = dict[str, Any]
 _LEADING = 6
 
 
-def build(summary: Results, details: Results) -> Section:
+def build(summary: GrowthSummary, details: GrowthDetails) -> Section:
     level = f"{100 * summary['confidence']:g} %"
     blocks: list[Block] = []
     sentences = []
     attention = any(details["warnings"][part] for part in ("plan", "tracking"))
-    if details["plan"]:
+    if plot := details["plan"]:
         sentences.append(_plan_headline(summary))
-        attention |= (
-            bool(summary["goal"]) and 1 - summary["failure_probability"] < summary["goal"]["reliability"]
-        )
-        blocks += _plan(summary, details, level) + _remaining(summary)
+        attention |= bool((goal := summary["goal"]) and _after(summary) < goal["reliability"])
+        blocks += _plan(summary, plot, details["warnings"]["plan"], level) + _remaining(summary)
     if summary["designs"]:
         verdict = _design_verdict(summary["designs"])
         sentences += [] if details["plan"] else [verdict]
@@ -39,15 +49,21 @@ def build(summary: Results, details: Results) -> Section:
         blocks += _allocation(summary["allocation"], details["allocation"], level)
     if tracking := summary["tracking"]:
         sentences.append(_tracking_headline(tracking, summary["time_unit"]))
-        if tracking["goal"] and tracking["mission_reliability"]["lower"] < tracking["goal"]:
+        mission = tracking["mission_reliability"]
+        if tracking["goal"] and mission and mission["lower"] < tracking["goal"]:
             sentences.append("They do not yet demonstrate the goal.")
             attention |= not details["plan"]
         blocks += _tracking(tracking, details, summary["time_unit"], level)
     return Section(" ".join(sentences), attention, blocks)
 
 
-def _plan_headline(summary: Results) -> str:
-    before, after = (reliability(1 - summary[f"{when}failure_probability"]) for when in ("initial_", ""))
+def _after(outlook: Outlook) -> float:
+    """The expected reliability after a plan."""
+    return 1 - (outlook["failure_probability"] or 0.0)
+
+
+def _plan_headline(summary: GrowthSummary) -> str:
+    before, after = reliability(1 - summary["initial_failure_probability"]), reliability(_after(summary))
     text = (
         f"The plan's {summary['tests']:,} tests are expected to raise reliability from {before} to {after}."
     )
@@ -64,7 +80,7 @@ def _plan_headline(summary: Results) -> str:
     )
 
 
-def _band(simulation: Results) -> str:
+def _band(simulation: Simulated | Bounded) -> str:
     if simulation["lower"] == 1:
         return "1 (every cause fixed)"
     if simulation["upper"] == 1:
@@ -72,9 +88,9 @@ def _band(simulation: Results) -> str:
     return span(simulation["lower"], simulation["upper"], reliability)
 
 
-def _plan(summary: Results, details: Results, level: str) -> list[Block]:
-    plot, goal, simulation = details["plan"], summary["goal"], summary["simulation"]
-    expected = reliability(1 - summary["failure_probability"])
+def _plan(summary: GrowthSummary, plot: PlanPlot, warnings: list[str], level: str) -> list[Block]:
+    goal, simulation = summary["goal"], summary["simulation"]
+    expected = reliability(_after(summary))
     cards = [("Expected after the plan", expected, f"{level} of programmes end at {_band(simulation)}")]
     if summary["cost"] is not None:
         cards.append(("Cost of the plan", number(summary["cost"]), f"for {summary['tests']:,} tests"))
@@ -106,7 +122,7 @@ def _plan(summary: Results, details: Results, level: str) -> list[Block]:
     marks = [(goal["reliability"], "goal")] if goal else []
     blocks: list[Block] = [
         Figures(cards),
-        Warnings(details["warnings"]["plan"]),
+        Warnings(warnings),
         Chart(
             "Reliability through the programme",
             "Tests run (count)",
@@ -116,7 +132,7 @@ def _plan(summary: Results, details: Results, level: str) -> list[Block]:
             y_marks=marks,
         ),
     ]
-    if goal:
+    if plot["goal_chance"]:
         chance = Series("Simulated", plot["test"], [100 * value for value in plot["goal_chance"]])
         title = "Chance of having reached the goal"
         blocks.append(
@@ -132,8 +148,8 @@ def _plan(summary: Results, details: Results, level: str) -> list[Block]:
     return [*blocks, Text(note)]
 
 
-def _remaining(summary: Results) -> list[Block]:
-    def risk(row: Results) -> list[str]:
+def _remaining(summary: GrowthSummary) -> list[Block]:
+    def risk(row: Risk) -> list[str]:
         return [number(row["initial_probability"], 3), number(row["probability"], 3), percent(row["share"])]
 
     risks = ["Probability at first", "Expected after the plan", "Share of the risk left"]
@@ -153,22 +169,22 @@ def _remaining(summary: Results) -> list[Block]:
     return blocks
 
 
-def _design_verdict(designs: list[Results]) -> str:
+def _design_verdict(designs: list[DesignSummary]) -> str:
     if not designs[0]["goal"]:
-        best = min(designs, key=lambda design: design["failure_probability"])
+        best = max(designs, key=_after)
         return f"Design {best['name']} is expected to end its plan the most reliable."
-    able = [design for design in designs if design["goal"]["reachable"]]
+    able = {design["name"]: goal for design in designs if (goal := design["goal"]) and goal["reachable"]}
     if not able:
         return "No design reaches the goal."
-    fastest = min(able, key=lambda design: design["goal"]["tests"])
-    text = f"Design {fastest['name']} reaches the goal in the fewest tests"
-    if any(design["goal"]["cost"] is None for design in able):
+    text = (
+        f"Design {min(able, key=lambda name: able[name]['tests'] or 0)} reaches the goal in the fewest tests"
+    )
+    if any(goal["cost"] is None for goal in able.values()):
         return text + "."
-    cheapest = min(able, key=lambda design: design["goal"]["cost"])
-    return f"{text}, and design {cheapest['name']} at the least cost."
+    return f"{text}, and design {min(able, key=lambda name: able[name]['cost'] or 0)} at the least cost."
 
 
-def _designs(designs: list[Results], details: Results, level: str) -> list[Block]:
+def _designs(designs: list[DesignSummary], details: GrowthDetails, level: str) -> list[Block]:
     header = [
         "Design",
         "Units in series",
@@ -185,20 +201,23 @@ def _designs(designs: list[Results], details: Results, level: str) -> list[Block
             if goal
             else [MISSING] * 2
         )
-        after = reliability(1 - design["failure_probability"])
+        after = reliability(_after(design))
         rows.append([design["name"], str(design["units"]), after, _band(design["simulation"]), *effort])
     plots = details["designs"]
-    axes = {"test": ("tests", "Tests run (count)"), "cost": ("cost", axis("Cost", "units of the test costs"))}
+    axes = {
+        ("tests", "Tests run (count)"): [plot["test"] for plot in plots.values()],
+        ("cost", axis("Cost", "units of the test costs")): [plot["cost"] or [] for plot in plots.values()],
+    }
     charts = [
         Chart(
             f"Designs by {word}",
             title,
             "Expected reliability of all units",
-            [Series(name, plot[key], plot["overall"]) for name, plot in plots.items()],
+            [Series(name, x, plot["overall"]) for x, (name, plot) in zip(across, plots.items(), strict=True)],
             y_marks=[(designs[0]["goal"]["reliability"], "goal")] if designs[0]["goal"] else [],
         )
-        for key, (word, title) in axes.items()
-        if all(plot[key] for plot in plots.values())
+        for (word, title), across in axes.items()
+        if all(across)
     ]
     return [
         Table("Reliability of all units together", header, rows),
@@ -207,7 +226,7 @@ def _designs(designs: list[Results], details: Results, level: str) -> list[Block
     ]
 
 
-def _allocation(result: Results, plot: Results, level: str) -> list[Block]:
+def _allocation(result: AllocationSummary, plot: AllocationPlot, level: str) -> list[Block]:
     text = (
         f"Spending {number(result['cost'])} of {number(result['budget'])} as below, instead of the plan, "
         f"gives an expected reliability of {reliability(1 - result['failure_probability'])} ({level} band "
@@ -233,7 +252,7 @@ def _allocation(result: Results, plot: Results, level: str) -> list[Block]:
     ]
 
 
-def _tracking_headline(tracking: Results, unit: str | None) -> str:
+def _tracking_headline(tracking: TrackingSummary, unit: str | None) -> str:
     trend = "no clear trend"
     if tracking["beta_upper"] < 1 or tracking["beta_lower"] > 1:
         trend = "growth" if tracking["beta"] < 1 else "deterioration"
@@ -243,11 +262,15 @@ def _tracking_headline(tracking: Results, unit: str | None) -> str:
     )
 
 
-def _bounds(tracking: Results, key: str) -> str:
-    return span(tracking[f"{key}_lower"], tracking[f"{key}_upper"], lambda value: number(value, 3))
+def _bounds(tracking: TrackingSummary, key: Literal["mtbf", "beta"]) -> str:
+    limits = {
+        "mtbf": (tracking["mtbf_lower"], tracking["mtbf_upper"]),
+        "beta": (tracking["beta_lower"], tracking["beta_upper"]),
+    }
+    return span(*limits[key], lambda value: number(value, 3))
 
 
-def _tracking(tracking: Results, details: Results, unit: str | None, level: str) -> list[Block]:
+def _tracking(tracking: TrackingSummary, details: GrowthDetails, unit: str | None, level: str) -> list[Block]:
     plot = details["tracking"]
     cards = [
         (axis("MTBF now", unit), number(tracking["mtbf"]), f"{level} bounds {_bounds(tracking, 'mtbf')}"),

@@ -1,7 +1,6 @@
 """The report's section for a life study."""
 
 import math
-from typing import Any
 
 from wearline.report.blocks import (
     Block,
@@ -16,8 +15,8 @@ from wearline.report.blocks import (
     Warnings,
 )
 from wearline.report.formats import axis, curve_series, number, percent, reliability, span
-
-Results = dict[str, Any]
+from wearline.results.common import CurvePoint, Figure
+from wearline.results.life import BLife, LifeDetails, LifeSummary, PlanSummary, ProbabilityPlot
 
 _METHODS = {
     "mle": "A Weibull was fitted by maximum likelihood, with likelihood-ratio intervals.",
@@ -29,7 +28,7 @@ _NAMES = {"mle": "Weibull", "known_shape": "Weibull", "modified_mle": "Lower lim
 _PAPER_TICKS = (1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.03, 0.1, 0.3, 0.632, 0.9, 0.99)
 
 
-def build(summary: Results, details: Results) -> Section:
+def build(summary: LifeSummary, details: LifeDetails) -> Section:
     warnings, unit = details["warnings"], summary["time_unit"]
     blocks: list[Block] = [
         _cards(summary),
@@ -58,24 +57,24 @@ def _aged(time: float | None, unit: str | None) -> str:
     return f"{number(time)} {unit}" if unit else f"age {number(time)}"
 
 
-def _level(summary: Results) -> str:
+def _level(summary: LifeSummary) -> str:
     """Without a failure an interval has no upper end, which leaves a one-sided limit at a higher level."""
     confidence = summary["confidence"]
     return f"{100 * ((1 + confidence) / 2 if summary['method'] == 'modified_mle' else confidence):g} %"
 
 
-def _evidence(summary: Results) -> str:
+def _evidence(summary: LifeSummary) -> str:
     phase = " of the second phase" if "two_phase" in summary else ""
     return f"{summary['failures'] or 'none'} of {summary['units']:,} units{phase} failed"
 
 
-def _main_row(summary: Results) -> Results:
+def _main_row(summary: LifeSummary) -> CurvePoint:
     """The planned age if it is reported, else the first after 0."""
     rows, planned = summary["reliability"], summary.get("plan", {}).get("time")
     return min(rows, key=lambda row: (row["time"] != planned, row["time"] == 0))
 
 
-def _concerns(summary: Results) -> list[str]:
+def _concerns(summary: LifeSummary) -> list[str]:
     prior, plan, found = summary.get("prior", {}), summary.get("plan"), []
     if prior.get("conflicts"):
         capped = "two_phase" in summary
@@ -95,7 +94,7 @@ def _concerns(summary: Results) -> list[str]:
     return found
 
 
-def _headline(summary: Results) -> str:
+def _headline(summary: LifeSummary) -> str:
     row = _main_row(summary)
     result = _with_limits(row)
     if summary["method"] == "modified_mle":
@@ -106,23 +105,23 @@ def _headline(summary: Results) -> str:
     return " ".join([lead, *_concerns(summary)])
 
 
-def _range(interval: Results) -> str:
+def _range(interval: Figure) -> str:
     if interval["upper"] is None:
         return f"{number(interval['lower'])} or more"
     return span(interval["lower"], interval["upper"])
 
 
-def _reliability_range(row: Results) -> str:
+def _reliability_range(row: CurvePoint) -> str:
     if row["upper"] == 1:
         return f"{reliability(row['lower'])} or more"
     return span(row["lower"], row["upper"], reliability)
 
 
-def _life_range(life: Results) -> str:
+def _life_range(life: BLife) -> str:
     return _range(life) + ("; extrapolated" if life["extrapolated"] else "")
 
 
-def _cards(summary: Results) -> Figures:
+def _cards(summary: LifeSummary) -> Figures:
     row, unit, level = _main_row(summary), summary["time_unit"], _level(summary)
     shape, scale = summary["parameters"]["shape"], summary["parameters"]["scale"]
     least = "≥ " if summary["method"] == "modified_mle" else ""
@@ -147,17 +146,18 @@ def _cards(summary: Results) -> Figures:
     return Figures(cards)
 
 
-def _alone_name(summary: Results) -> str:
-    return "Tests alone, lower limit" if summary["tests_alone"]["method"] == "modified_mle" else "Tests alone"
+def _alone_name(summary: LifeSummary) -> str:
+    alone = summary["tests_alone"]
+    return "Tests alone, lower limit" if alone and alone["method"] == "modified_mle" else "Tests alone"
 
 
-def _dashed(name: str, rows: list[Results], colour: int) -> Series:
+def _dashed(name: str, rows: list[CurvePoint], colour: int) -> Series:
     return Series(
         name, [row["time"] for row in rows], [row["value"] for row in rows], "dashed", colour=colour
     )
 
 
-def _reliability_chart(summary: Results, details: Results) -> Chart:
+def _reliability_chart(summary: LifeSummary, details: LifeDetails) -> Chart:
     curves = details["curves"]
     series = [curve_series(_NAMES[summary["method"]], curves["estimate"], 0)]
     if "prior" in curves:
@@ -169,7 +169,7 @@ def _reliability_chart(summary: Results, details: Results) -> Chart:
     return Chart(title, axis("Age", summary["time_unit"]), "Reliability", series, x_marks=marks)
 
 
-def _probability_plot(plot: Results, unit: str | None) -> Chart:
+def _probability_plot(plot: ProbabilityPlot, unit: str | None) -> Chart:
     points, line = plot["points"], plot["line"]
     series = [
         Series("Weibull", line["time"], line["log_hazard"], lower=line["lower"], upper=line["upper"]),
@@ -181,11 +181,11 @@ def _probability_plot(plot: Results, unit: str | None) -> Chart:
     return Chart(title, x_title, "Share failed", series, log_x=True, y_range=shown, y_ticks=ticks)
 
 
-def _with_limits(row: Results) -> str:
+def _with_limits(row: CurvePoint) -> str:
     return f"{reliability(row['value'])} ({_reliability_range(row)})"
 
 
-def _side_by_side(caption: str, columns: dict[str, list[Results]], summary: Results) -> Table:
+def _side_by_side(caption: str, columns: dict[str, list[CurvePoint]], summary: LifeSummary) -> Table:
     rows = [
         [number(cells[0]["time"]), *map(_with_limits, cells)] for cells in zip(*columns.values(), strict=True)
     ]
@@ -193,7 +193,7 @@ def _side_by_side(caption: str, columns: dict[str, list[Results]], summary: Resu
     return Table(caption, [axis("Age", summary["time_unit"]), *columns], rows)
 
 
-def _comparison(summary: Results) -> Table:
+def _comparison(summary: LifeSummary) -> Table:
     columns, alone = {_NAMES[summary["method"]]: summary["reliability"]}, summary.get("tests_alone")
     if "reliability" in summary.get("prior", {}):
         columns["Prior"] = summary["prior"]["reliability"]
@@ -203,18 +203,19 @@ def _comparison(summary: Results) -> Table:
     return _side_by_side("Reliability", columns, summary)
 
 
-def _lives(summary: Results) -> Table:
+def _lives(summary: LifeSummary) -> Table:
     header = ["Failed", axis("Age", summary["time_unit"]), f"{_level(summary)} interval"]
     least = "≥ " if summary["method"] == "modified_mle" else ""
     rows = [[f"{b['percent']:g} %", least + number(b["value"]), _life_range(b)] for b in summary["b_lives"]]
     return Table("The age by which a share of units has failed", header, rows)
 
 
-def _plan(plan: Results, unit: str | None) -> list[Block]:
+def _plan(plan: PlanSummary, unit: str | None) -> list[Block]:
     shape = f"taking the shape as {number(plan['shape'], 3)}" if plan["shape"] else "the shape being unknown"
-    labels = {"with_prior": "With the prior", "without_prior": f"Tests alone, {shape}"}
+    needed = {"With the prior": plan["with_prior"]} if "with_prior" in plan else {}
+    needed[f"Tests alone, {shape}"] = plan["without_prior"]
     words = {None: "out of reach", 0: "none: already shown"}
-    rows = [[label, words.get(plan[key]) or f"{plan[key]:,}"] for key, label in labels.items() if key in plan]
+    rows = [[label, words.get(tests) or f"{tests:,}"] for label, tests in needed.items()]
     caption = (
         f"To show {plan['reliability']:g} at {_aged(plan['time'], unit)} with {100 * plan['confidence']:g} % "
         f"confidence, testing each unit to {_aged(plan['test_length'], unit)}"
@@ -227,7 +228,7 @@ def _plan(plan: Results, unit: str | None) -> list[Block]:
     return [Heading("Tests still needed"), *blocks]
 
 
-def _source(summary: Results, details: Results) -> list[Block]:
+def _source(summary: LifeSummary, details: LifeDetails) -> list[Block]:
     prior, unit, curves = summary["prior"], summary["time_unit"], details["curves"]
     match, link = prior["source_fit"], prior["from"]
     discount = f" {percent(prior['discount'])} of its information was set aside." if prior["discount"] else ""
@@ -266,7 +267,7 @@ def _source(summary: Results, details: Results) -> list[Block]:
     ]
 
 
-def _two_phase(summary: Results) -> list[Block]:
+def _two_phase(summary: LifeSummary) -> list[Block]:
     method, title = summary["two_phase"], axis("Scale", summary["time_unit"])
     scales, ends = method["modified_mle"], method["prior_range"]
     figures = {
@@ -290,7 +291,7 @@ def _two_phase(summary: Results) -> list[Block]:
     ]
 
 
-def _distributions(summary: Results) -> list[Block]:
+def _distributions(summary: LifeSummary) -> list[Block]:
     fits = {name.capitalize(): fit for name, fit in summary["distributions"].items()}
     best = min(fit["aic"] for fit in fits.values())
     rows = [
@@ -308,15 +309,19 @@ def _distributions(summary: Results) -> list[Block]:
     ]
 
 
-def _sampler(summary: Results, details: Results) -> list[Block]:
+def _sampler(summary: LifeSummary, details: LifeDetails) -> list[Block]:
     run, trace = summary["mcmc"], details["trace"]
     titles = {"scale": axis("Scale", summary["time_unit"]), "shape": "Shape"}
     rows, charts = [], []
-    for name in (name for name in titles if name in run):
-        found = run[name]
+    for name, found, exact in (
+        ("scale", run["scale"], summary["scale"]),
+        ("shape", run.get("shape"), summary["shape"]),
+    ):
+        if found is None:
+            continue
         sampled = f"{number(found['mean'], 5)} ± {number(found['standard_error'], 2)}"
         diagnostics = [number(found["r_hat"]), number(found["effective_size"], 3)]
-        rows.append([titles[name], number(summary[name], 5), sampled, *diagnostics])
+        rows.append([titles[name], number(exact, 5), sampled, *diagnostics])
         series = [Series(f"Chain {k}", trace["draw"], chain) for k, chain in enumerate(trace[name], 1)]
         charts.append(Chart(f"Trace of the {name}, thinned", "Draw", titles[name], series, log_y=True))
     caption = f"{run['chains']} chains of {run['draws']:,} draws; {percent(run['acceptance_rate'])} accepted"

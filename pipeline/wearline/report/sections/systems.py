@@ -1,7 +1,5 @@
 """The report's section on a system study."""
 
-from typing import Any
-
 from wearline.report.blocks import (
     Block,
     Chart,
@@ -15,11 +13,12 @@ from wearline.report.blocks import (
     Warnings,
 )
 from wearline.report.formats import MISSING, number, percent, reliability
+from wearline.results.systems import SystemDetails, SystemSummary
 
 _LEADING = 8
 
 
-def build(summary: dict[str, Any], details: dict[str, Any]) -> Section:
+def build(summary: SystemSummary, details: SystemDetails) -> Section:
     level = f"{100 * summary['confidence']:g} %"
     headline, missed = _headline(summary, level)
     blocks: list[Block] = [Figures(_cards(summary, level)), Warnings(details["warnings"]["result"])]
@@ -38,7 +37,7 @@ def build(summary: dict[str, Any], details: dict[str, Any]) -> Section:
     return Section(headline, missed or bool(details["warnings"]["result"]), blocks)
 
 
-def _headline(summary: dict[str, Any], level: str) -> tuple[str, bool]:
+def _headline(summary: SystemSummary, level: str) -> tuple[str, bool]:
     """The limit that can be signed, and whether it misses the goal."""
     last = summary["stages"][-1] if summary["stages"] else None
     value, basis = summary["prior_lower"], "from the failure modes alone"
@@ -63,7 +62,7 @@ def _headline(summary: dict[str, Any], level: str) -> tuple[str, bool]:
     return text, missed
 
 
-def _cards(summary: dict[str, Any], level: str) -> list[tuple[str, str, str]]:
+def _cards(summary: SystemSummary, level: str) -> list[tuple[str, str, str]]:
     cards = []
     if summary["stages"]:
         last = summary["stages"][-1]
@@ -79,7 +78,7 @@ def _cards(summary: dict[str, Any], level: str) -> list[tuple[str, str, str]]:
     return [*cards, ("Failure probability", point, "per mission, at the modes' point values")]
 
 
-def _stage_table(summary: dict[str, Any], level: str) -> Table:
+def _stage_table(summary: SystemSummary, level: str) -> Table:
     return Table(
         f"{level} lower limits of mission reliability; each stage includes the tests before it",
         ["Stage", "Shape", "Tests", "Failed", "Worth (missions)", "Tests alone", "With the modes"],
@@ -95,14 +94,14 @@ def _stage_table(summary: dict[str, Any], level: str) -> Table:
     )
 
 
-def _belief_chart(summary: dict[str, Any], details: dict[str, Any], level: str) -> Chart:
-    names = {"fused": "Together", "alone": "Tests alone", "prior": "Modes alone"}
+def _belief_chart(summary: SystemSummary, details: SystemDetails, level: str) -> Chart:
+    curves = {"Together": details["fused"], "Tests alone": details["alone"], "Modes alone": details["prior"]}
     levels = [100 * value for value in details["levels"]]
     series = []
-    for colour, (key, name) in enumerate(names.items()):
-        if details[key]:
-            floor = details[key][-1] * 1e-5  # a remote left tail would squeeze the part that matters
-            failure = [value if value >= floor else None for value in details[key]]
+    for colour, (name, quantiles) in enumerate(curves.items()):
+        if quantiles:
+            floor = quantiles[-1] * 1e-5  # a remote left tail would squeeze the part that matters
+            failure = [value if value >= floor else None for value in quantiles]
             series.append(Series(name, failure, levels, colour=colour))
     return Chart(
         "How low the failure probability is known to be",
@@ -115,7 +114,7 @@ def _belief_chart(summary: dict[str, Any], details: dict[str, Any], level: str) 
     )
 
 
-def _stage_chart(summary: dict[str, Any], level: str) -> Chart:
+def _stage_chart(summary: SystemSummary, level: str) -> Chart:
     stages = summary["stages"]
     names = [stage["name"] for stage in stages]
     return Chart(
@@ -131,7 +130,7 @@ def _stage_chart(summary: dict[str, Any], level: str) -> Chart:
     )
 
 
-def _drivers(summary: dict[str, Any], level: str) -> list[Block]:
+def _drivers(summary: SystemSummary, level: str) -> list[Block]:
     header = ["Mode", "Component", "Share of the risk", "Probability", f"{level} upper limit", "Evidence"]
     rows = [
         [
@@ -162,7 +161,7 @@ def _drivers(summary: dict[str, Any], level: str) -> list[Block]:
     return blocks
 
 
-def _method(summary: dict[str, Any], details: dict[str, Any]) -> list[Block]:
+def _method(summary: SystemSummary, details: SystemDetails) -> list[Block]:
     text = "The structure is evaluated exactly, with the modes failing independently of one another."
     if summary["draws"]:
         text += (

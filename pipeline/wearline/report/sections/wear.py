@@ -1,6 +1,6 @@
 """The report's section for a wear study."""
 
-from typing import Any, Literal
+from typing import Literal
 
 from wearline.report.blocks import (
     Block,
@@ -15,8 +15,9 @@ from wearline.report.blocks import (
     Warnings,
 )
 from wearline.report.formats import MISSING, axis, curve_series, curve_table, number, percent, span
+from wearline.results.common import Figure, Trace
+from wearline.results.wear import ComparedModel, FeaturePlots, WearDetails, WearSummary
 
-Json = dict[str, Any]
 _FIRST_UNITS, _MOST_UNITS = 12, 1000
 _MODELS = {
     "moments": "straight paths with independent starts and rates",
@@ -57,7 +58,7 @@ _PARAMETERS = {
 }
 
 
-def build(summary: Json, details: Json) -> Section:
+def build(summary: WearSummary, details: WearDetails) -> Section:
     features, unit, confidence = summary["features"], summary["time_unit"], summary["confidence"]
     doubts = [sentence for feature in features.values() for sentence in feature["warnings"]]
     blocks: list[Block] = [_figures(summary), Warnings(details["endless"])]
@@ -88,15 +89,15 @@ def _time(value: float | None) -> str:
     return "never" if value is None else number(value, 3)
 
 
-def _with_unit(value: float | None, summary: Json) -> str:
+def _with_unit(value: float | None, summary: WearSummary) -> str:
     return _time(value) if value is None else f"{_time(value)} {summary['time_unit'] or ''}".strip()
 
 
-def _interval(life: Json, summary: Json) -> str:
+def _interval(life: Figure, summary: WearSummary) -> str:
     return f"{100 * summary['confidence']:g} % interval {span(life['lower'], life['upper'], _time)}"
 
 
-def _headline(summary: Json, beyond: int) -> str:
+def _headline(summary: WearSummary, beyond: int) -> str:
     life = max(summary["reliable_life"], key=lambda row: row["level"])
     share = f"{100 * life['level']:g} %"
     if life["value"] is None:
@@ -114,9 +115,11 @@ def _headline(summary: Json, beyond: int) -> str:
     return text
 
 
-def _figures(summary: Json) -> Figures:
+def _figures(summary: WearSummary) -> Figures:
     mean, inspection = summary["mean_life"], summary["next_inspection"]
-    lives = [(f"Life at {100 * row['level']:g} % reliability", row) for row in summary["reliable_life"]]
+    lives: list[tuple[str, Figure]] = [
+        (f"Life at {100 * row['level']:g} % reliability", row) for row in summary["reliable_life"]
+    ]
     lives += [
         ("Median life", summary["median_life"]),
         (f"Mean life up to {_with_unit(mean['horizon'], summary)}", mean),
@@ -128,22 +131,22 @@ def _figures(summary: Json) -> Figures:
     return Figures([*cards, ("Inspect a new unit by", _with_unit(inspection["new_unit"], summary), risk)])
 
 
-def _reliability_chart(title: str, series: list[Series], summary: Json) -> Chart:
+def _reliability_chart(title: str, series: list[Series], summary: WearSummary) -> Chart:
     marks = [(summary["observed_until"], "end of data")]
     return Chart(
         title, axis("Time", summary["time_unit"]), "Reliability", series, y_range=(0, 1.02), x_marks=marks
     )
 
 
-def _pair(name: str, columns: list[list[float]], style: Literal["step", "points", "faint"]) -> Series:
+def _pair(name: str, columns: list[Trace], style: Literal["step", "points", "faint"]) -> Series:
     return Series(name, columns[0], columns[1], style)
 
 
-def _observed(plots: Json) -> list[Series]:
+def _observed(plots: FeaturePlots) -> list[Series]:
     return [_pair("Observed (Kaplan–Meier)", plots["observed"], "step")] if plots["observed"] else []
 
 
-def _overview(title: str, summary: Json, details: Json) -> Chart:
+def _overview(title: str, summary: WearSummary, details: WearDetails) -> Chart:
     series = [curve_series(f"Estimate with {100 * summary['confidence']:g} % band", details["curve"])]
     if len(details["features"]) == 1:
         series += _observed(*details["features"].values())
@@ -155,7 +158,7 @@ def _overview(title: str, summary: Json, details: Json) -> Chart:
     return _reliability_chart(title, series, summary)
 
 
-def _feature_table(summary: Json) -> Table:
+def _feature_table(summary: WearSummary) -> Table:
     levels = [f"Life at {100 * row['level']:g} %" for row in summary["reliable_life"]]
     rows = []
     for name, feature in summary["features"].items():
@@ -170,7 +173,7 @@ def _feature_table(summary: Json) -> Table:
     return Table(caption, ["Feature", "Fails", "Model", "Units", *levels, "Median life"], rows)
 
 
-def _units(summary: Json) -> list[Block]:
+def _units(summary: WearSummary) -> list[Block]:
     units, unit = summary["units"], summary["time_unit"]
     if not units:
         return [Text("Each unit was read only once, so none has a forecast of its own.")]
@@ -202,7 +205,7 @@ def _units(summary: Json) -> list[Block]:
     return blocks
 
 
-def _feature(name: str, summary: Json, details: Json) -> list[Block]:
+def _feature(name: str, summary: WearSummary, details: WearDetails) -> list[Block]:
     feature, plots, unit = summary["features"][name], details["features"][name], summary["time_unit"]
     band = f"{100 * summary['confidence']:g} %"
     time, middle, lower, upper = plots["fitted"]
@@ -229,7 +232,7 @@ def _feature(name: str, summary: Json, details: Json) -> list[Block]:
             _PARAMETERS[key],
             key,
             number(feature["parameters"][key]),
-            span(*limits) if limits[0] < limits[1] else MISSING,
+            span(limits[0], limits[1]) if limits[0] < limits[1] else MISSING,
         ]
         for key, limits in feature["parameter_intervals"].items()
     ]
@@ -253,7 +256,7 @@ def _feature(name: str, summary: Json, details: Json) -> list[Block]:
     ]
 
 
-def _comparison(candidates: list[Json]) -> list[Block]:
+def _comparison(candidates: list[ComparedModel]) -> list[Block]:
     if len(candidates) < 2:
         return []
     least = min((row["aicc"] for row in candidates if row["aicc"] is not None), default=0.0)

@@ -1,15 +1,16 @@
 """A study's place in the project, and the files that all kinds pass between stages."""
 
-import hashlib
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any, TypeVar
 
 from wearline.core.errors import InputError
 from wearline.params.base import Study
 from wearline.storage.files import read_json, write_json
+from wearline.storage.models import load_model, save_model
+from wearline.studies.evidence import Evidence
+from wearline.studies.findings import Context, Findings
+from wearline.studies.source import Data, Reading, Source
 
 AnyStudy = TypeVar("AnyStudy", bound=Study)
 
@@ -38,63 +39,43 @@ class Job:
     def reports(self) -> Path:
         return self.root / "reports" / self.kind / self.name
 
-    def locate(self, study: Study, key: str, name: str | None, guesses: Sequence[str] = ()) -> Path | None:
-        """The path that params key `key` names inside the study's folder, else the one that a glob finds."""
-        data = self.data(study)
-        if name is None:
-            inside = data.iterdir() if data.is_dir() else ()
-            found = {path for path in inside for pattern in guesses if fnmatch(path.name.lower(), pattern)}
-            if len(found) > 1:
-                names = ", ".join(sorted(path.name for path in found)[:5])
-                raise InputError(
-                    f"several files could be `{key}`: {names}", f"Name one in `{key}`", file=data
-                )
-            return found.pop() if found else None
-        if data.is_file():
-            if name == data.name:
-                return data
-            cause = f"`{key}` names a file inside `data`, which is not a folder"
-            raise InputError(cause, "Put the study's files in a folder and point `data` at it", file=data)
-        if Path(name).is_absolute() or ".." in Path(name).parts:
-            cause = f"`{key}` lies outside the study's folder, where DVC would not see it change"
-            raise InputError(cause, f"Move it into {data}", file=name)
-        if not (data / name).exists():
-            present = ", ".join(sorted(path.name for path in data.iterdir())[:12]) or "nothing"
-            remedy = f"Correct `{key}`; the folder holds {present}"
-            raise InputError("the file does not exist", remedy, file=data / name)
-        return data / name
-
-    def data(self, study: Study) -> Path:
-        """The study's file or folder."""
-        data = self.root / study.data
-        if not data.exists():
-            remedy = f"Correct `{self.kind}.{self.name}.data`; it is relative to the project folder"
-            raise InputError("the file or folder does not exist", remedy, file=data)
-        if self.processed.resolve().is_relative_to(data.resolve()):
+    def source(self, study: Study) -> Source:
+        """The study's files, which must exist and must not hold what the pipeline writes."""
+        source = Source(f"{self.kind}.{self.name}", self.root)
+        if self.processed.resolve().is_relative_to(source.data(study).resolve()):
             remedy = "Move the study's files to a folder of their own, such as data/raw/NAME"
-            raise InputError("the folder holds the pipeline's own output", remedy, file=data)
-        return data
+            raise InputError("the folder holds the pipeline's own output", remedy, file=source.data(study))
+        return source
 
-    def save_inputs(self, study: Study, files: Iterable[Path], notes: Sequence[str]) -> list[str]:
-        """Record the validated params, the hashes of the data and the reader's notes. Returns the hashes."""
-        base = self.data(study) if self.data(study).is_dir() else self.data(study).parent
-        hashes = {path.relative_to(base).as_posix(): file_hash(path) for path in files}
-        params = study.model_dump(mode="json", exclude_unset=True)
-        write_json(self.processed / "inputs.json", {"params": params, "files": hashes, "notes": notes})
-        return list(hashes.values())
+    def save_reading(self, study: Study, reading: Reading[Any]) -> None:
+        """Store the validated data with their params, the hashes of their files and the reader's notes."""
+        save_model(self.processed / "data.json", reading.data)
+        inputs = {
+            "params": study.model_dump(mode="json", exclude_unset=True),
+            "files": self.source(study).hashes(study, reading.files),
+            "notes": reading.notes,
+            "time_unit": reading.time_unit,
+        }
+        write_json(self.processed / "inputs.json", inputs)
 
-    def load_inputs(self, schema: type[AnyStudy]) -> tuple[AnyStudy, dict[str, str], list[str]]:
-        """The study, its files' SHA-256 by name, and the reader's notes."""
+    def load(self, params: type[AnyStudy], data: type[Data]) -> tuple[AnyStudy, Data, Context]:
+        """What `save_reading` stored, and the linked curves as the `links` stage laid them out."""
         inputs = read_json(self.processed / "inputs.json")
-        return schema.model_validate(inputs["params"]), inputs["files"], inputs["notes"]
+        study = params.model_validate(inputs["params"])
+        links = {link: load_model(self.links / link / "curve.json", Evidence) for link in study.links()}
+        label = f"{self.kind}.{self.name}"
+        context = Context.of(label, study, inputs["files"], inputs["notes"], inputs["time_unit"], links)
+        return study, load_model(self.processed / "data.json", data), context
 
-    def save_results(self, summary: dict[str, Any], details: dict[str, Any]) -> None:
-        """Write summary.json, the public result, and details.json, which only the report reads."""
-        summary = summary | {"warnings": list(dict.fromkeys(summary["warnings"]))}
-        write_json(self.reports / "summary.json", summary)
-        write_json(self.reports / "details.json", details, indent=None)
+    def save_model(self, model: object, evidence: Evidence | None) -> None:
+        save_model(self.models / "model.json", model)
+        if evidence:
+            save_model(self.models / "curve.json", evidence)
 
+    def save_results(self, findings: Findings[Any, Any, Any]) -> None:
+        write_json(self.reports / "summary.json", findings.summary)
+        write_json(self.reports / "details.json", findings.details, indent=None)
 
-def file_hash(path: Path) -> str:
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
+    def save(self, findings: Findings[Any, Any, Any]) -> None:
+        self.save_model(findings.model, findings.evidence)
+        self.save_results(findings)

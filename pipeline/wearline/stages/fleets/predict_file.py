@@ -8,13 +8,14 @@ from pydantic import ValidationError
 from wearline.core.errors import InputError
 from wearline.params.base import ReadOptions
 from wearline.params.fleets import Scoring
+from wearline.partitions.gather import Group, grouped, tally_notes
+from wearline.partitions.layout import Layout
+from wearline.partitions.runner import connect
 from wearline.rul.model import FleetModel, Forecast, join
-from wearline.stages.fleets.ingest.gather import Group, grouped, tally_notes
-from wearline.stages.fleets.ingest.layout import Layout
-from wearline.stages.fleets.shared.runner import connect
-from wearline.stages.fleets.shared.scoring import load_fleet_model, rul_columns
-from wearline.stages.fleets.shared.stored_settings import StoredSettings
+from wearline.stages.fleets.shared import load_fleet_model
 from wearline.storage.models import load_model
+from wearline.studies.fleets.stored_settings import StoredSettings
+from wearline.studies.fleets.table import rul_columns
 from wearline.tables import list_parts, write_csv
 
 

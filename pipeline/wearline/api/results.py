@@ -1,0 +1,129 @@
+"""A finished study."""
+
+from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any, Generic, cast
+
+import pandas as pd
+
+from wearline.core.curve import ReliabilityCurve
+from wearline.core.errors import InputError
+from wearline.report.page import Entry, headline, render, render_brief
+from wearline.storage.files import write_text
+from wearline.studies.evidence import Evidence
+from wearline.studies.findings import Model, Summary
+
+
+@dataclass(frozen=True, repr=False, eq=False, init=False)
+class StudyResult(Generic[Summary, Model]):
+    """What `fleet_study` and its like return. A notebook shows its headline, figures and tables.
+
+    It can stand where params name a study: as a life study's prior, or as a system's linked mode.
+
+    Attributes
+    ----------
+    name : str
+        KIND.NAME, by which linked studies speak of it.
+    model : object
+        The fitted model, which the pipeline stores as model.json.
+
+    References
+    ----------
+    The page of each kind in the manual describes the keys of its summary.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import wearline
+    >>> tests = pd.DataFrame({"hours": [100, 300, 600], "failed": [1, 1, 0]})  # invented
+    >>> life = wearline.life_study(tests, shape=1, times=[500], name="rig")
+    >>> life.name, round(life.summary()["scale"]), life.to_frame().columns.tolist()
+    ('life.rig', 500, ['time', 'value', 'lower', 'upper'])
+    """
+
+    name: str
+    model: Model
+    _entry: Entry
+    _evidence: Evidence | None
+    _tables: Mapping[str, Any]
+
+    def __init__(
+        self, _entry: Entry, _model: Model, _evidence: Evidence | None, _tables: Mapping[str, Any]
+    ) -> None:
+        fields = {"name": f"{_entry.kind}.{_entry.name}", "model": _model, "_entry": _entry}
+        vars(self).update(fields, _evidence=_evidence, _tables=_tables)
+
+    def summary(self) -> Summary:
+        """Return the figures, as the pipeline writes them to summary.json.
+
+        Returns
+        -------
+        dict
+            A copy, in JSON's types. A figure that is infinite or undefined is None.
+        """
+        return cast(Summary, deepcopy(self._entry.summary))
+
+    def to_frame(self, table: str | None = None) -> pd.DataFrame:
+        """Return one of the study's tables.
+
+        Parameters
+        ----------
+        table : str, optional
+            A key of the summary that holds rows, such as "units" or "b_lives". By default a fleet gives
+            rul.csv, a system its modes' importance, and the others their reliability.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
+        summary = self._entry.summary
+        tables = dict(self._tables) | {
+            key: rows for key, rows in summary.items() if _holds_rows(rows) and key != "warnings"
+        }
+        if table is not None and table not in tables:
+            raise InputError(f"{self.name} has no table {table!r}", f"Choose from: {', '.join(tables)}")
+        return pd.DataFrame(tables[table or next(iter(tables))])
+
+    @property
+    def warnings(self) -> list[str]:
+        """What to know before trusting the figures, as sentences."""
+        return list(self._entry.summary["warnings"])
+
+    @property
+    def curve(self) -> ReliabilityCurve | None:
+        """A new unit's reliability with its uncertainty. System and growth studies have none."""
+        return self._evidence.curve if self._evidence else None
+
+    def report(self, path: str | PathLike[str]) -> Path:
+        """Write the study's report, as one page that needs no network.
+
+        Parameters
+        ----------
+        path : str or path
+            The HTML file to write.
+
+        Returns
+        -------
+        pathlib.Path
+            The same path.
+        """
+        write_text(Path(path), render([self._entry]))
+        return Path(path)
+
+    def __repr__(self) -> str:
+        return "\n".join([f"{self.name}: {headline(self._entry)}", *(f"- {each}" for each in self.warnings)])
+
+    def _repr_html_(self) -> str:
+        return render_brief(self._entry)
+
+
+def _holds_rows(value: object) -> bool:
+    return isinstance(value, list) and all(isinstance(row, dict) for row in value)
+
+
+def evidence_of(result: StudyResult[Any, Any]) -> Evidence | None:
+    """Return what a study that links to this one gets."""
+    return result._evidence

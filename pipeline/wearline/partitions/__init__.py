@@ -1,0 +1,1 @@
+"""Large fleets in bounded memory: whole units in Parquet partitions, here or on a Dask cluster."""

@@ -1,0 +1,49 @@
+"""`wearline upgrade`: bring an older project's generated files up to date."""
+
+import hashlib
+import re
+from itertools import count
+from pathlib import Path
+
+from wearline.core.errors import InputError
+from wearline.project.code_link import link_code
+from wearline.project.init import template
+from wearline.storage.files import replacing
+
+# The SHA-256 of dvc.yaml as earlier releases wrote it.
+_RELEASED = {"306d5da75ad3dc5a811a80c3bfd64421b845e30e8295c1d784588108c0bb207a"}
+_VERSION = re.compile(rb"^# Pipeline version (\d+)", re.MULTILINE)
+
+
+def is_due(root: Path) -> bool:
+    """Whether the project's dvc.yaml is of an older version than this release writes."""
+    return _version((root / "dvc.yaml").read_bytes()) < _version(template(empty=True)["dvc.yaml"])
+
+
+def upgrade_project(root: Path) -> str:
+    """Replace an older dvc.yaml, after copying it if it was edited. Returns what to tell the user."""
+    path = root / "dvc.yaml"
+    if not path.is_file():
+        raise InputError("there is no project here", "Run this in a project's folder", file=path)
+    link_code(root)
+    if not is_due(root):
+        return "The project is up to date."
+    old, lines = path.read_bytes(), ["dvc.yaml is now up to date. Next, run `dvc repro`."]
+    if hashlib.sha256(old.replace(b"\r\n", b"\n")).hexdigest() not in _RELEASED:
+        copies = (root / f"dvc.yaml.before-upgrade{f'-{n}' if n > 1 else ''}" for n in count(1))
+        copy = next(each for each in copies if not each.exists())
+        _write(copy, old)
+        lines.append(
+            f"Yours had been edited, and is kept as {copy.name}. Copy your own stages or changes over first."
+        )
+    _write(path, template(empty=True)["dvc.yaml"])
+    return "\n".join(lines)
+
+
+def _version(content: bytes) -> int:
+    return int(found[1]) if (found := _VERSION.search(content)) else 1
+
+
+def _write(path: Path, content: bytes) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(content)

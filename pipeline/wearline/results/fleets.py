@@ -1,0 +1,141 @@
+"""The findings of a fleet study."""
+
+from typing import Any, NotRequired
+
+from typing_extensions import TypedDict
+
+from wearline.results.common import Bounded, CurvePoint, Labelled, Numbers
+
+
+class Scores(TypedDict):
+    rmse: float
+    rmse_interval: Numbers
+    rmse_raw: float
+    rmse_raw_interval: Numbers
+    nasa_score: float
+    crps: float
+    crps_interval: Numbers
+    crps_raw: float
+    coverage_90: float
+    coverage_90_interval: Numbers
+    width_90: float
+    width_90_raw: float
+    bias: float
+    units: int
+    forecasts: int
+
+
+class RivalScores(Scores):
+    baselines: dict[str, Scores]
+
+
+class MemberScore(TypedDict):
+    score: float | None
+    weight: float
+    dropped: NotRequired[str]
+
+
+class HorizonCheck(TypedDict):
+    horizon: float
+    expected: float
+    observed: float | None
+    lower: float | None
+    upper: float | None
+    bins: list[dict[str, float]]
+
+
+class Validation(RivalScores):
+    experts: dict[str, MemberScore]
+    log_score: NotRequired[float]  # a model from format 1 has no scores of its members
+    gain_over_age: NotRequired[Bounded]
+    p_fail: list[HorizonCheck]
+    by_remaining_life: list[dict[str, float]]
+    alpha: float
+    alpha_lambda: list[dict[str, float]]
+    prognostic_horizon: dict[str, float]
+    folds: int
+    lives_until: float | None
+    learner_weight: float
+
+
+class SensorWeight(TypedDict):
+    sensor: str
+    weight: float
+    standard_error: float
+
+
+class FaultMode(TypedDict):
+    name: str
+    share: float
+    rising: list[str]
+    falling: list[str]
+
+
+class IndexSummary(TypedDict):
+    quality: dict[str, float]
+    failure_level: float
+    intercept: float
+    weights: list[SensorWeight]
+    dead_sensors: list[str]
+    counters: list[str]
+    log_scaled: list[str]
+    regimes: int
+    continuous_settings: list[str]
+    warm_up: float | None
+    fault_modes: list[FaultMode]
+
+
+class UnitChance(TypedDict):
+    unit: str
+    p_fail: float
+
+
+class ExpectedFailures(TypedDict):
+    horizon: float
+    expected: float
+    lower: int
+    upper: int
+    units_at_risk: int
+    likeliest: list[UnitChance]
+
+
+class FleetSummary(Labelled):
+    rul_cap: float | None
+    training: dict[str, int]
+    validation: Validation
+    test: NotRequired[RivalScores]
+    index: IndexSummary
+    reliability: list[CurvePoint]
+    reliability_model: str
+    weibull: NotRequired[dict[str, float]]
+    weibull3: NotRequired[dict[str, float]]
+    in_service: int
+    risk: float
+    expected_failures: list[ExpectedFailures]
+    cut_off_units: int
+    flagged_units: int
+    flags: dict[str, int]
+
+
+class ReliabilityPlots(TypedDict):
+    curve: list[CurvePoint]
+    kaplan_meier: list[CurvePoint]
+    gap: float
+    mean_variance: NotRequired[list[CurvePoint]]
+    weibull: NotRequired[Numbers]
+    weibull3: NotRequired[Numbers]
+
+
+class UnitDetails(TypedDict):
+    table: dict[str, list[Any]]  # the columns of rul.csv, riskiest first
+    probability_columns: list[str]
+    flag_meanings: dict[str, str]
+    forecasts: list[dict[str, Numbers]]
+
+
+class FleetDetails(TypedDict):
+    warnings: dict[str, list[str]]
+    index: dict[str, list[list[Numbers]]]
+    reliability: ReliabilityPlots
+    units: UnitDetails
+    scatter: dict[str, Numbers]

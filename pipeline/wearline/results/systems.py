@@ -1,0 +1,68 @@
+"""The findings of a system study."""
+
+from typing_extensions import TypedDict
+
+from wearline.results.common import Labelled, Numbers
+
+
+class StageSummary(TypedDict):
+    name: str
+    test_lower: float
+    fused_lower: float
+    fused_lower_error: float | None
+    fused_median: float
+    test_point: float | None
+    shape: float
+    scale: float | None
+    tests: int
+    failures: int
+    missions: float
+    agreement: float | None
+    conflict: str | None
+    method: str
+
+
+class ModeShare(TypedDict):
+    mode: str
+    share: float
+    component: str | None
+    evidence: str
+    probability: float
+    upper_limit: float | None
+    sensitivity: float
+
+
+class PhaseSummary(TypedDict):
+    name: str
+    failure_probability: float
+
+
+class SystemSummary(Labelled):
+    failure_probability: float
+    prior_lower: float
+    prior_lower_error: float
+    prior_median: float
+    stages: list[StageSummary]
+    importance: list[ModeShare]
+    phases: list[PhaseSummary]
+    confidence: float
+    mission_time: float | None
+    goal: float | None
+    draws: int
+    origins: list[str]
+
+
+class LinkedMode(TypedDict):
+    mode: str
+    study: str
+    origins: list[str]
+
+
+class SystemDetails(TypedDict):
+    levels: Numbers
+    prior: Numbers  # the failure probability at each level
+    alone: Numbers | None
+    fused: Numbers | None
+    family: str | None
+    linked: list[LinkedMode]
+    warnings: dict[str, list[str]]

@@ -1,0 +1,1 @@
+"""A fleet study, from its tables to its findings."""

@@ -1,0 +1,37 @@
+"""A fleet study's validated data. The rows themselves stay in their partitions."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+from wearline.core.arrays import Floats
+from wearline.params.fleets import FleetStudy, Training
+from wearline.partitions.store import Catalogue
+from wearline.studies.findings import Context
+
+
+@dataclass(frozen=True)
+class FleetData:
+    unit_column: str
+    time_column: str
+    train: Catalogue
+    current: Catalogue | None
+    truth: Floats | None
+    training_files: int  # they come first among the study's files
+
+
+@dataclass(frozen=True)
+class TrainingInputs:
+    """All that training depends on beside its rows, so that nothing else makes the pipeline retrain."""
+
+    catalogue: Catalogue
+    params: dict[str, Any]
+    seed: int
+    screen: bool
+    context: Context
+
+    @classmethod
+    def of(cls, study: FleetStudy, data: FleetData, context: Context) -> Self:
+        files = dict(list(context.files.items())[: data.training_files])
+        own = Context(context.label, context.origin, files, [], context.time_unit)
+        params = study.model_dump(include=set(Training.model_fields))
+        return cls(data.train, params, study.seed, study.columns.sensors is None, own)

@@ -1,0 +1,1 @@
+"""A growth study, from its tables to its findings."""

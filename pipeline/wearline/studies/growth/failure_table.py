@@ -1,0 +1,71 @@
+"""Read the failures observed in a development programme."""
+
+from datetime import UTC, date, datetime, time
+
+import numpy as np
+
+from wearline.core.arrays import Floats
+from wearline.core.errors import InputError
+from wearline.growth.tracking import check_failure_times
+from wearline.params.growth import GrowthStudy
+from wearline.tables import Table
+from wearline.tables.columns import Columns
+
+MOST_FAILURES = 100_000
+
+
+def read_failures(table: Table, study: GrowthStudy) -> tuple[Floats, float | None]:
+    """The cumulative failure times in order, and the time at which testing stopped if it is stated."""
+    resolved = Columns(table, study.columns, only=("time", "count"))
+    if len(table.columns) == 1 and not resolved.found:
+        resolved.take("time", table.columns[0])
+    columns = resolved.find_all()
+    resolved.note_unused("`columns` can give a column of the failures a role.")
+    if (column := columns.get("time")) is None:
+        raise table.error(
+            None,
+            None,
+            "the table holds neither failure causes nor cumulative failure times",
+            "Causes need cause, kind, probability or rate, and fix_probability; see `columns`",
+        )
+    if table.find("failed", None, ("failed", "censored", "status", "system", "unit")):
+        remedy = "List only failures, on one clock of cumulative test time, and give the stop as `end_time`"
+        raise table.error(None, None, "the table seems to hold survivors or several clocks", remedy)
+    times, end = _clock(table, column, study)
+    table.refuse(times <= 0, column, "not after the start of testing", "Give the cumulative time or date")
+    if end is not None:
+        table.refuse(times > end, column, "after the end of testing", "Correct the cell or `end_time`")
+    if (np.diff(times) < 0).any() and not ("cum" in column.lower() or table.is_dates(column)):
+        table.notes.append(
+            f"Column {column!r} is out of order, and was read as cumulative times. If it holds the times "
+            "between failures, add them up first."
+        )
+    counts = resolved.counts("count", least=1) if "count" in columns else np.ones(len(times))
+    if counts.sum() > MOST_FAILURES:
+        raise table.error(None, None, f"more than the limit of {MOST_FAILURES:,} failures", "Track one phase")
+    times = np.sort(np.repeat(times, counts.astype(int)))
+    try:
+        check_failure_times(times, end)
+    except InputError as error:
+        raise table.error(None, column, error.cause, error.remedy) from None
+    return times, end
+
+
+def _clock(table: Table, column: str, study: GrowthStudy) -> tuple[Floats, float | None]:
+    """The failures and the end, as time since testing began."""
+    if not table.is_dates(column):
+        if isinstance(study.end_time, date):
+            raise table.error(None, column, "`end_time` is a date, but these are not", "Give it as a number")
+        return table.numbers(column), study.end_time
+    if study.start_date is None:
+        raise table.error(None, column, "dates need the start of testing", "Set `start_date`")
+    seconds = table.dates(column, "seconds")
+    unit = np.abs(seconds).max() / np.abs(table.dates(column, study.time_unit)).max()
+    start = _seconds(study.start_date)
+    end = (_seconds(study.end_time) - start) / unit if isinstance(study.end_time, date) else study.end_time
+    return (seconds - start) / unit, end
+
+
+def _seconds(moment: date) -> float:
+    exact = moment if isinstance(moment, datetime) else datetime.combine(moment, time())
+    return exact.replace(tzinfo=exact.tzinfo or UTC).timestamp()

@@ -1,0 +1,1 @@
+"""A life study, from its tables to its findings."""

@@ -1,0 +1,37 @@
+"""A life study's validated tests, and the prior that params state."""
+
+from dataclasses import dataclass
+
+from wearline.life import Belief, LifeData, StatedPrior, TwoPhase
+from wearline.params.life import LifeStudy
+
+USUAL_SHAPES = Belief(0.7, 5.0)
+
+
+@dataclass(frozen=True)
+class Records:
+    """The validated table."""
+
+    data: LifeData  # the tests that enter the likelihood
+    first_phase: LifeData | None  # the two-phase method's earlier tests
+
+
+def two_phase_method(study: LifeStudy, records: Records) -> TwoPhase | None:
+    entry = study.prior.two_phase if study.prior else None
+    if not (entry and records.first_phase and study.shape):
+        return None
+    alpha = entry.alpha or study.alpha
+    return TwoPhase(records.first_phase, records.data, study.shape, entry.similar_scale, entry.weight, alpha)
+
+
+def stated_prior(study: LifeStudy, records: Records) -> StatedPrior | None:
+    """The study's prior, unless it has none or takes it from another study."""
+    if study.prior is None or study.prior.source:
+        return None
+    if method := two_phase_method(study, records):
+        return method.prior()
+    stated = (study.prior.shape, study.prior.scale)
+    shape, scale = (Belief(**each.model_dump()) if each else None for each in stated)
+    if scale is None:
+        return StatedPrior.on_shape_alone(shape or USUAL_SHAPES, records.data)
+    return StatedPrior(study.shape or shape or USUAL_SHAPES, scale)

@@ -1,0 +1,1 @@
+"""A system study, from its tables to its findings."""

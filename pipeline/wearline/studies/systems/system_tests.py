@@ -1,0 +1,97 @@
+"""Read the table of whole-system tests."""
+
+import itertools
+import re
+
+import numpy as np
+
+from wearline.core.arrays import Floats
+from wearline.core.errors import InputError
+from wearline.params.load import suggest
+from wearline.params.systems import SystemStudy
+from wearline.system import StageTests, accumulate_tests
+from wearline.tables import Table
+from wearline.tables.columns import Columns
+
+
+def read_tests(resolved: Columns, study: SystemStudy) -> list[StageTests]:
+    """The tests accumulated by stage. Assumptions are added to the table's notes."""
+    table, columns = resolved.table, resolved.found
+    if study.mission_time is None:
+        raise table.error(None, None, "system tests need the length of a mission", "Set `mission_time`")
+    if not len(table):
+        raise table.error(None, None, "the table holds no tests", "Add them, or remove the file")
+    if "time" not in columns:
+        raise table.error(None, None, "no column looks like the test time", "Name it in `test_columns.time`")
+    times = table.numbers(columns["time"])
+    table.refuse(times < 0, columns["time"], "negative", "Give the time that the test ran")
+    counts = resolved.counts("count") if "count" in columns else np.ones(len(table))
+    failures = _failures(resolved, counts)
+    stages, shapes = _stages(table, columns.get("stage"), study.shapes)
+    try:
+        return accumulate_tests(stages, times, counts, failures, shapes, study.mission_time)
+    except InputError as error:
+        raise table.error(None, columns["time"], error.cause, error.remedy) from None
+
+
+def _failures(resolved: Columns, counts: Floats) -> Floats:
+    table, columns = resolved.table, resolved.found
+    column = columns.get("failures") or columns.get("failed")
+    if column is None:
+        remedy = "Name it in `test_columns.failed`; if no test failed, add a column `failed` of zeros"
+        raise table.error(None, None, "no column says which tests failed", remedy)
+    tallied = (
+        column.lower().startswith("fail") and table.is_numeric(column) and table.numbers(column).max() > 1
+    )
+    if "failures" in columns or tallied:
+        failures = resolved.counts("failures" if "failures" in columns else "failed")
+        table.refuse(failures > counts, column, "more failures than tests", "Correct the row's counts")
+        return failures
+    failures = table.failures(column) * counts
+    if (failures > 1).any():
+        table.notes.append(
+            f"Column {column!r} of the tests is a flag, so every test of a flagged row counts as "
+            "failed. If it is the number of failures, name it in `test_columns.failures`."
+        )
+    return failures
+
+
+def _stages(table: Table, column: str | None, shapes: dict[str, float]) -> tuple[list[str], dict[str, float]]:
+    """Each row's stage as `shapes` spells it, and the shapes of the stages that have tests."""
+    written = table.texts(column) if column else [next(iter(shapes), "all tests")] * len(table)
+    if column is None and len(shapes) > 1:
+        raise table.error(None, None, "no column gives the stage", "Name it in `test_columns.stage`")
+    if not shapes:
+        if len(set(written)) > 1:
+            remedy = "List them in `shapes`, earliest first, each with its Weibull shape (1 is exponential)"
+            raise table.error(None, column, "the order and shapes of the stages are not stated", remedy)
+        table.notes.append("No `shapes` are given, so the system tests assume a constant failure rate.")
+        return written, {written[0]: 1.0}
+    known = {_plain(name): name for name in shapes}
+    stages = [name if name in shapes else known.get(_plain(name), name) for name in written]
+    for position, name in enumerate(stages):
+        if name not in shapes:
+            raise table.error(position, column, f"stage {name!r} is not in `shapes`", suggest(name, shapes))
+    if untested := [name for name in shapes if name not in stages]:
+        table.notes.append(f"No test belongs to stage {', '.join(untested)}, so it has no result.")
+    in_table = {name: shapes[name] for name in stages}
+    if list(shapes) == sorted(shapes) and _falls(shapes) and not _falls(in_table):
+        table.notes.append(
+            f"`shapes` is in alphabetical order, as some YAML writers leave it, so tests accumulate in the "
+            f"table's order, along which the shape rises: {', '.join(in_table)}."
+        )
+        return stages, in_table
+    if _falls(shapes):
+        table.notes.append(
+            f"Tests accumulate in the order of `shapes` ({', '.join(shapes)}), along which the shape falls. "
+            "Shapes usually rise as a design matures: check the order."
+        )
+    return stages, {name: shape for name, shape in shapes.items() if name not in untested}
+
+
+def _falls(shapes: dict[str, float]) -> bool:
+    return any(later < earlier for earlier, later in itertools.pairwise(shapes.values()))
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\s_-]+", " ", name.strip().casefold())

@@ -1,0 +1,1 @@
+"""A wear study, from its tables to its findings."""

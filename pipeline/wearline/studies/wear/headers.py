@@ -1,0 +1,85 @@
+"""Find the inspections in the headers of a wide sheet."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from wearline.core.errors import InputError
+from wearline.core.names import matching
+
+_EDGE = r"(?<![^\W_])(?:{})(?![^\W_])"
+_BEFORE = re.compile(_EDGE.format("before|initial|pre|start|new|baseline"), re.IGNORECASE)
+_AFTER = re.compile(_EDGE.format("after|final|post|end|worn"), re.IGNORECASE)
+_CLOCK = r"h|hrs?|hours?|s|sec|seconds?|min|minutes?|d|days?|weeks?|months?|y|years?|cycles?|km|miles"
+_NUMBER = re.compile(_EDGE.format(rf"(?:at[ _]|t[ _=]?|h)?(\d+(?:\.\d+)?)[ _]?({_CLOCK})?"), re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """A column of a wide sheet. `time` is a number, the name of a column, or None if yet unknown."""
+
+    column: str
+    stem: str  # what is left of the name without the time: a feature, perhaps
+    time: float | str | None
+    clock: str | None = None  # the unit that follows the time in the header
+
+
+def match(name: str, known: Iterable[str]) -> str | None:
+    """The one of `known` that is closest to being called `name`."""
+    found = matching(name, list(known))
+    return found[0] if len(found) == 1 else None
+
+
+def stated_inspections(columns: list[str], stated: Mapping[str, float | str]) -> list[Inspection]:
+    """Each key of `stated` is a column, or a part of the names of several, such as `before` in `A before`."""
+    found = []
+    for key, time in stated.items():
+        if column := match(key, columns):
+            parts = [Inspection(column, "", time)]
+        else:
+            pattern = re.compile(_EDGE.format(re.escape(key)), re.IGNORECASE)
+            parts = [Inspection(c, _tidy(pattern.sub(" ", c)), time) for c in columns if pattern.search(c)]
+        if not parts:
+            raise InputError(
+                f"there is no column {key!r}", f"Correct `inspections`; there are {', '.join(columns)}"
+            )
+        found += parts
+    return found
+
+
+def guessed_inspections(columns: list[str]) -> list[Inspection]:
+    """Columns named like `before`, `A after`, `500 h` or `gap_1000`; none unless there are at least two."""
+    found, clocks, numbers = [], set(), set()
+    for column in columns:
+        stem = _AFTER.sub(" ", _BEFORE.sub(" ", column))
+        stamps = list(_NUMBER.finditer(stem))
+        # A number without a time unit beside `before` or `after` names a position, not a time.
+        if stamps and not _BEFORE.search(column) and (stamps[-1][2] or stem == column):
+            last = stamps[-1]
+            if (re.search(r"\d[,./\- ]$", stem[: last.start()]) and not last[2]) or re.search(
+                r"\d[, ]\d{3}", stem
+            ):
+                raise _unclear(f"the time in the column name {column!r} is unclear")
+            rest = _tidy(stem[: last.start()] + stem[last.end() :])
+            found.append(Inspection(column, rest, float(last[1]), last[2]))
+            numbers.add(float(last[1]))
+            clocks |= {last[2].lower()[:2].rstrip("aeor")} if last[2] else set()
+        elif stem != column:
+            found.append(Inspection(column, _tidy(stem), 0.0 if _BEFORE.search(column) else None))
+    if len({inspection.time for inspection in found}) < 2:
+        return []
+    if len(clocks) > 1:
+        raise _unclear("the column names use different time units")
+    if not clocks and numbers and max(numbers) <= len(numbers):
+        raise _unclear("the numbers in the column names look like a count, not like times")
+    return found
+
+
+def _unclear(cause: str) -> InputError:
+    return InputError(
+        cause, "Give each column's time in `inspections`, or name `columns.time` and `columns.value`"
+    )
+
+
+def _tidy(stem: str) -> str:
+    return re.sub(r"[\s_]+", " ", stem).strip(" -.:@")

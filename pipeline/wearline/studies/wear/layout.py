@@ -1,0 +1,182 @@
+"""Turn a long table or a wide sheet into one list of readings."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wearline.core.arrays import Floats, Ints
+from wearline.core.names import words
+from wearline.params.base import roles_of
+from wearline.params.wear import EVERY_FEATURE, WearColumns, WearStudy
+from wearline.studies.wear import headers
+from wearline.studies.wear.headers import Inspection
+from wearline.tables import Table
+from wearline.tables.columns import Columns, unit_in
+
+_MOST_READINGS = 1_000_000
+_VALUE_WORDS = set(roles_of(WearColumns)["value"].aliases)
+
+
+@dataclass(frozen=True)
+class Readings:
+    """An entry for each cell of readings, missing ones included."""
+
+    rows: Ints  # in the table
+    units: np.ndarray
+    features: np.ndarray
+    times: Floats
+    values: Floats
+
+
+class Layout:
+    """Works out whether the table is long or wide, and so which roles its columns must fill."""
+
+    def __init__(self, table: Table, study: WearStudy) -> None:
+        self.table, self.study = table, study
+        self.keys = [key for key in study.limits if key != EVERY_FEATURE]
+        self.columns = Columns(
+            table, study.columns, only=("unit", "time", "feature") if study.inspections else ()
+        )
+        self.free, self.roles = self.columns.unused, self.columns.found
+        self.time_unit: str | None = None  # as the headers state it, once the readings are found
+        if study.stress:
+            column = headers.match(study.stress.column, table.columns)
+            if column is None:
+                remedy = f"Correct `stress.column`; there are {', '.join(table.columns)}"
+                raise table.error(None, None, f"there is no column {study.stress.column!r}", remedy)
+            self.columns.take("stress", column)
+
+    def readings(self) -> Readings:
+        table = self.table
+        named = [column for key in self.keys if (column := headers.match(key, self.free))]
+        named = [] if "value" in self.roles else [column for column in named if table.is_numeric(column)]
+        self._find_feature(named)
+        inspections = self._inspections(named)
+        for column in [inspection.column for inspection in inspections] or named:
+            self.columns.take(f"readings in {column}", column)
+        if not inspections or any(inspection.time is None for inspection in inspections):
+            self._find_time(inspections)
+        self.columns.find("unit", lambda column: _VALUE_WORDS.isdisjoint(words(column)))
+        if not inspections:
+            values = named or [self._find_value()]
+            inspections = [Inspection(column, column, self.roles["time"]) for column in values]
+        if len(table) * len(inspections) > _MOST_READINGS:
+            raise table.error(
+                None, None, f"there are over {_MOST_READINGS:,} readings", "Thin them out in time"
+            )
+
+        clocks = (one.time if isinstance(one.time, str) else f"({one.clock})" for one in inspections)
+        self.time_unit = self.columns.time_unit or unit_in(clocks)
+        codes, units = self._units(wide=len({inspection.time for inspection in inspections}) > 1)
+        stems = {inspection.stem for inspection in inspections}
+        labels = self._labels("feature")[1] if "feature" in self.roles else None
+        if labels is not None and len(stems) > 1:
+            cause = f"features are named both in a column and in the headers ({', '.join(sorted(stems))})"
+            raise table.error(None, self.roles["feature"], cause, "Name the readings in `columns.value`")
+        return Readings(
+            rows=np.tile(np.arange(len(table)), len(inspections)),
+            units=np.tile(units, len(inspections)),
+            features=np.concatenate(
+                [
+                    np.full(len(table), one.stem or "value") if labels is None else labels
+                    for one in inspections
+                ]
+            ),
+            times=np.concatenate([self._times(inspection, codes) for inspection in inspections]),
+            values=np.concatenate([table.numbers(one.column, allow_missing=True) for one in inspections]),
+        )
+
+    def _find_feature(self, named: list[str]) -> None:
+        """The column that holds the names in `limits`, else one of text with a telling name."""
+        if "feature" in self.roles or named:
+            return
+        wanted = {tuple(words(key)) for key in self.keys}
+        holding = []
+        for column in self.free if wanted else ():
+            names = self.table.labels(column, allow_missing=True)[1]
+            if len(names) <= 1000 and wanted <= {tuple(words(name)) for name in names}:
+                holding.append(column)
+        if len(holding) == 1:
+            self.columns.take("feature", holding[0])
+        else:
+            self.columns.find("feature", lambda c: c in holding if holding else not self.table.is_numeric(c))
+
+    def _inspections(self, named: list[str]) -> list[Inspection]:
+        if self.study.inspections:
+            clocks = [time for time in self.study.inspections.values() if isinstance(time, str)]
+            columns = [column for column in self.free if not headers.match(column, clocks)]
+            return headers.stated_inspections(columns, self.study.inspections)
+        if named or "value" in self.roles or not self.table.has_header:
+            return []
+        return headers.guessed_inspections([column for column in self.free if self.table.is_numeric(column)])
+
+    def _find_time(self, inspections: list[Inspection]) -> None:
+        self.columns.find("time", lambda c: self.table.is_numeric(c) or self.table.is_dates(c))
+        if inspections and ("time" not in self.roles or self.table.is_dates(self.roles["time"])):
+            example = ", ".join(f"{one.column}: {0 if one.time == 0 else 500}" for one in inspections[:2])
+            cause = "the sheet does not say how long the units ran between inspections"
+            raise self.table.error(None, None, cause, f"Give the times, as in `inspections: {{{example}}}`")
+        if "time" not in self.roles:
+            remedy = (
+                "Name it in `columns.time`; for a sheet with a column for each inspection, give `inspections`"
+            )
+            raise self.table.error(
+                None, None, f"none of {', '.join(self.table.columns)} looks like time", remedy
+            )
+
+    def _find_value(self) -> str:
+        numeric = [column for column in self.free if self.table.is_numeric(column)]
+        if "value" not in self.roles and len(numeric) == 1:
+            self.columns.take("value", numeric[0])
+        self.columns.find("value", numeric.__contains__)
+        if "value" not in self.roles:
+            cause = (
+                f"the readings could be in any of {', '.join(numeric)}"
+                if numeric
+                else "no column has readings"
+            )
+            raise self.table.error(None, None, cause, "Name the column in `columns.value`")
+        return self.roles["value"]
+
+    def _labels(self, role: str) -> tuple[Ints, np.ndarray]:
+        codes, names = self.table.labels(self.roles[role])
+        return codes, np.array(names)[codes]
+
+    def _units(self, wide: bool) -> tuple[Ints, np.ndarray]:
+        table = self.table
+        texts = [
+            column for column in self.free if not table.is_numeric(column) and not table.is_dates(column)
+        ]
+        if "unit" not in self.roles and len(self.free) == 1 and texts:
+            self.columns.take("unit", texts[0])
+        if "unit" in self.roles:
+            return self._labels("unit")
+        if self.free and not wide:
+            cause = f"none of {', '.join(self.free)} looks like the unit"
+            raise table.error(None, None, cause, "Name it in `columns.unit`")
+        table.notes.append("No column names the units, so each row is taken as a unit of its own.")
+        return np.zeros(len(table), np.int64), np.array([f"#{row + 1}" for row in range(len(table))])
+
+    def _times(self, inspection: Inspection, codes: Ints) -> Floats:
+        table, time = self.table, self.roles["time"] if inspection.time is None else inspection.time
+        if not isinstance(time, str):
+            return np.full(len(table), float(time))
+        column = headers.match(time, table.columns)
+        if column is None:
+            raise table.error(None, None, f"there is no column {time!r}", "Correct `inspections`")
+        if column in self.free:
+            self.columns.take(f"time of {inspection.column}", column)
+        if self.study.inspections and table.is_dates(column):
+            return self._since_first_date(column)
+        times = table.times(column, self.study.time_unit, codes)
+        table.refuse(times < 0, column, "a time cannot be negative", "Count time from when the unit was new")
+        return times
+
+    def _since_first_date(self, column: str) -> Floats:
+        table, stated = self.table, self.study.inspections.values()
+        clocks = [headers.match(time, table.columns) if isinstance(time, str) else None for time in stated]
+        if not all(clock and table.is_dates(clock) for clock in clocks):
+            cause = "it holds dates, but not every inspection has a column of dates"
+            raise table.error(None, column, cause, "Give all of `inspections` as dates, or all as ages")
+        dates = {clock: table.dates(str(clock), self.study.time_unit) for clock in clocks}
+        return dates[column] - np.min(list(dates.values()), axis=0)

@@ -1,0 +1,160 @@
+"""Read and validate the readings of a wear study."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from wearline.core.arrays import Flags, Floats
+from wearline.core.errors import InputError, in_file
+from wearline.core.names import words
+from wearline.params.load import suggest
+from wearline.params.wear import EVERY_FEATURE, WearStress, WearStudy
+from wearline.studies.source import Reading, Source
+from wearline.studies.wear import headers
+from wearline.studies.wear.data import WearData
+from wearline.studies.wear.layout import Layout, Readings
+from wearline.tables import Table, read_table
+from wearline.wear import Feature, Stress
+from wearline.wear.fitting import check_wear
+
+_MOST_FEATURES = 100
+_TABLES = ("*.csv", "*.tsv", "*.txt", "*.xlsx", "*.xls", "*.ods", "*.parquet", "*.gz")
+_SCALES = {
+    "celsius": ("celsius", "c", "degc"),
+    "kelvin": ("kelvin", "k"),
+    "fahrenheit": ("fahrenheit", "f", "degf"),
+}
+
+
+def read(study: WearStudy, source: Source) -> Reading[WearData]:
+    table = read_table(_locate(source, study), study.read)
+    with in_file(table.path):
+        layout = Layout(table, study)
+        readings = layout.readings()
+        stress, levels = _stress(table, layout, study.stress) if study.stress else (None, None)
+        features = [
+            _feature(table, study, readings, readings.features == label, name, levels)
+            for name, label in _limited(table, study, np.unique(readings.features).tolist())
+        ]
+        check_wear(features, study.model, stress)
+    columns = layout.columns
+    columns.note_unused(
+        "The results describe this mix of units; if a column is a load or temperature that speeds up wear, "
+        "name it in `stress`."
+    )
+    roles = (
+        role if role.endswith(column) else f"{role} = {column}" for role, column in columns.found.items()
+    )
+    understood = [f"Columns: {', '.join(roles)}", *map(_describe, features)]
+    return Reading(WearData(features, stress), [table.path], table.notes, understood, layout.time_unit)
+
+
+def _describe(feature: Feature) -> str:
+    sides = {"lower": feature.lower, "upper": feature.upper}
+    limits = ", ".join(f"{side} limit {limit:g}" for side, limit in sides.items() if limit is not None)
+    return (
+        f"{feature.name}: {len(feature.values)} readings of {len(set(feature.units))} units, "
+        f"at times {feature.times.min():g} to {feature.times.max():g}; {limits}"
+    )
+
+
+def _locate(source: Source, study: WearStudy) -> Path:
+    data = source.data(study)
+    tables = [data] if data.is_file() else sorted({path for glob in _TABLES for path in data.glob(glob)})
+    if len(tables) != 1:
+        cause = f"a wear study reads one table, and the folder holds {len(tables)}"
+        raise InputError(cause, "Point `data` at the file", file=data)
+    return tables[0]
+
+
+def _limited(table: Table, study: WearStudy, labels: list[str]) -> list[tuple[str, str]]:
+    """Each feature that has limits: its name as params spell it, and its label in the data."""
+    if not study.limits:
+        cause = "no limit is stated, so failure is not defined"
+        raise InputError(cause, f"Add one, as in `limits: {{{labels[0]}: {{upper: 1.5}}}}`")
+    keys = [key for key in study.limits if key != EVERY_FEATURE]
+    names = {label: label for label in labels if EVERY_FEATURE in study.limits}
+    for key in keys:
+        label = "value" if labels == ["value"] and len(keys) == 1 else headers.match(key, labels)
+        if label is None:
+            remedy = f"{suggest(key, labels[:20])}. A column of feature names goes in `columns.feature`"
+            raise InputError(f"`limits` names {key!r}, which is not a feature of the data", remedy)
+        if names.get(label, label) != label:
+            raise InputError(f"`limits` has two entries for {label!r}", "Remove one")
+        names[label] = key
+    if len(names) > _MOST_FEATURES:
+        cause = f"there are over {_MOST_FEATURES} features"
+        raise InputError(cause, "Check `columns.feature`, or split the study")
+    if unlimited := [label for label in labels if label not in names]:
+        table.notes.append(f"Left out, as `limits` has no entry for them: {', '.join(unlimited[:20])}.")
+    return sorted((name, label) for label, name in names.items())
+
+
+def _stress(table: Table, layout: Layout, stress: WearStress) -> tuple[Stress, Floats]:
+    """The law and each row's level, in kelvin for temperatures."""
+    column = layout.columns.found["stress"]
+    levels = np.append(table.numbers(column), stress.use)
+    if stress.law == "arrhenius":
+        named = [scale for scale, signs in _SCALES.items() if set(signs) & set(words(column))]
+        if not (unit := stress.unit or (named[0] if len(named) == 1 else None)):
+            remedy = "Set `stress.unit` to celsius, kelvin or fahrenheit"
+            raise table.error(None, column, "the temperature scale is not stated", remedy)
+        levels = {"celsius": levels + 273.15, "kelvin": levels, "fahrenheit": (levels + 459.67) / 1.8}[unit]
+    if stress.law in ("arrhenius", "power"):
+        table.refuse(
+            levels[:-1] <= 0, column, f"too low for the {stress.law} law", "Correct the cell, or the law"
+        )
+    return Stress(stress.law, float(levels[-1])), levels[:-1]
+
+
+def _feature(
+    table: Table, study: WearStudy, readings: Readings, own: Flags, name: str, levels: Floats | None
+) -> Feature:
+    limits = study.limits.get(name) or study.limits[EVERY_FEATURE]
+    columns = {"row": readings.rows, "unit": readings.units, "time": readings.times, "value": readings.values}
+    everything = pd.DataFrame({key: column[own] for key, column in columns.items()})
+    cells = everything.dropna()
+    if cells.empty:
+        raise InputError(f"feature {name!r} has no readings", "Fill them in, or remove it from `limits`")
+    if missing := len(everything) - len(cells):
+        lost = sorted(set(everything["unit"]) - set(cells["unit"]))
+        without = f" That leaves none for {', '.join(lost[:10])}." if lost else ""
+        table.notes.append(f"{name}: {missing} of {len(everything)} readings are missing.{without}")
+    cells = _settle_repeats(table, study, cells, name)
+    if study.start is not None:
+        firsts = cells.sort_values("time").drop_duplicates("unit")
+        cells = pd.concat([cells, firsts[firsts["time"] > 0].assign(time=0.0, value=study.start)])
+    cells = cells.sort_values(["unit", "time", "value"])
+    stress = None if levels is None else levels[cells["row"]]
+    units, times, values = (
+        cells["unit"].to_numpy(str),
+        cells["time"].to_numpy(float),
+        cells["value"].to_numpy(float),
+    )
+    return Feature(name, units, times, values, limits.lower, limits.upper, stress)
+
+
+def _settle_repeats(table: Table, study: WearStudy, cells: pd.DataFrame, name: str) -> pd.DataFrame:
+    """Several readings of a unit at one time are repeated measurements, unless `read.duplicates` is set."""
+    visit = ["unit", "time"]
+    if not (repeated := cells.duplicated(visit)).any():
+        return cells
+    rule = study.read.duplicates if "duplicates" in study.read.model_fields_set else None
+    count = f"{name}: {repeated.sum()} readings repeat a unit and time"
+    if rule is None:
+        table.notes.append(
+            f"{count}, and count as repeated measurements. If they are not, set `read.duplicates`."
+        )
+        return cells
+    if rule == "error" and (clash := repeated & ~cells.duplicated([*visit, "value"])).any():
+        remedy = "Correct it, or set `read.duplicates` to first, last or mean; without that key both count"
+        raise table.error(
+            int(cells["row"][clash].iloc[0]), None, "this unit and time has two readings", remedy
+        )
+    table.notes.append(f"{count}; the {'first' if rule == 'error' else rule} of each is used.")
+    if rule == "mean":
+        return (
+            cells.sort_values("value").groupby(visit, as_index=False).agg({"row": "first", "value": "mean"})
+        )
+    return cells.drop_duplicates(visit, keep="last" if rule == "last" else "first")
