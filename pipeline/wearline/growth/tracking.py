@@ -10,6 +10,7 @@ from scipy import special
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
+from wearline.core.roots import bisect
 
 _FIT_DRAWS, _FIT_SIZE = 10_000, 100  # beyond that size the statistic's distribution has settled
 
@@ -116,12 +117,8 @@ def _mtbf_factors(count: int, failure_terminated: bool, tails: tuple[float, floa
 
 
 def _solve(rising: Callable[[float], float], target: float) -> float:
-    """Bisection in the logarithm."""
-    low, high = 1e-4, 1e12
-    for _ in range(45):
-        middle = math.sqrt(low * high)
-        low, high = (middle, high) if rising(middle) < target else (low, middle)
-    return high
+    """The factor at which `rising` reaches `target`, sought in its logarithm."""
+    return math.exp(bisect(lambda log: rising(math.exp(log)) >= target, math.log(1e-4), math.log(1e12), 45))
 
 
 def _cramer_von_mises(log_ratios: Floats) -> Floats:

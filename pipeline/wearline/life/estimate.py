@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from wearline.core.arrays import Floats
 from wearline.core.curve import ReliabilityCurve
+from wearline.core.interval import Interval
 from wearline.life.likelihood import weibull_hazard
 
 DRAWS = 1000
@@ -19,15 +20,6 @@ def even_points(count: int, seed: int) -> tuple[Floats, Floats]:
     order = np.random.default_rng(seed).permutation(count)
     second = np.argsort(np.argsort(order * (np.sqrt(5) - 1) / 2 % 1))
     return (order + 0.5) / count, (second + 0.5) / count
-
-
-@dataclass(frozen=True)
-class Interval:
-    """An estimate and its two-sided limits. A limit that the data do not set is 0 or infinite."""
-
-    value: float
-    lower: float
-    upper: float
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wearline.core.arrays import Floats
+from wearline.core.roots import bisect
 from wearline.life.data import LifeData
 
 _BLOCK = 2_000_000  # array cells worked on at a time
@@ -66,14 +67,11 @@ class Slices:
 
     def peak(self) -> tuple[Floats, Floats]:
         """The best ln scale for each shape, and the log-likelihood there. Needs a failure."""
-        high = np.log(self._failures) - self._log_exposure
-        if self._counts.size:  # the slope falls through 0 between these ends
+        level = np.log(self._failures) - self._log_exposure
+        if self._counts.size:  # the slope falls through 0 between `low` and that level
             low = np.log(self._failures) - np.logaddexp(self._log_exposure, np.log(self._counts.sum()))
-            for _ in range(45):
-                middle = (low + high) / 2
-                rising = self._slope(middle) > 0
-                low, high = np.where(rising, middle, low), np.where(rising, high, middle)
-        return self._latest - high / self.shapes, self._value(high)
+            level = bisect(lambda at: self._slope(at) <= 0, low, level, 45)
+        return self._latest - level / self.shapes, self._value(level)
 
     def log_scale_at(self, roots: Floats) -> Floats:
         """The ln scale at which ℓ lies roots²/2 below its peak, on the side of each root's sign."""

@@ -1,5 +1,6 @@
 """How many more failure-free tests demonstrate a reliability target."""
 
+from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -72,7 +73,4 @@ def _least(enough: Callable[[int], bool]) -> int | None:
         if count >= _MOST_TESTS:
             return None
         too_few, count = count, max(4, 4 * count)
-    while count - too_few > 1:
-        middle = (too_few + count) // 2
-        too_few, count = (too_few, middle) if enough(middle) else (middle, count)
-    return count
+    return bisect_left(range(count), True, lo=too_few + 1, key=enough)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
+from wearline.core.roots import bisect
 from wearline.life.data import LifeData
 from wearline.life.likelihood import bounded_exp
 
@@ -90,11 +91,11 @@ def _gamma_between(lower: float, upper: float) -> tuple[float, float]:
     """The shape and ln scale of the gamma with these 5 % and 95 % points."""
     from scipy.special import gammaincinv
 
-    low, high = 0.01, 1e14
-    for _ in range(60):
-        order = (low * high) ** 0.5
-        too_wide = gammaincinv(order, 0.95) / gammaincinv(order, 0.05) > upper / lower
-        low, high = (order, high) if too_wide else (low, order)
+    def narrow_enough(log_order: Floats) -> ArrayLike:
+        high, low = gammaincinv(np.exp(log_order), [0.95, 0.05])
+        return high / low <= upper / lower
+
+    order = float(np.exp(bisect(narrow_enough, np.log(0.01), np.log(1e14), 60)))
     return order, float(np.log(upper / gammaincinv(order, 0.95)))
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wearline.core.errors import InputError
+from wearline.core.interval import Interval
 from wearline.life.bayes import bayes_life
 from wearline.life.classical import modified_mle
 from wearline.life.data import LifeData
-from wearline.life.estimate import Interval
 from wearline.life.priors import Belief, StatedPrior
 
 

@@ -10,6 +10,7 @@ from scipy import special
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
+from wearline.core.roots import bisect
 
 LEAST_HAZARD, MOST_HAZARD = 1e-300, 700.0
 _KNOTS = np.linspace(-4.0, 4.0, 161)  # the normal scores at which draws are summarised
@@ -185,7 +186,7 @@ def equivalent_missions(times: ArrayLike, counts: ArrayLike, mission_time: float
 
 
 def _gamma_shape(name: str, ratio: float, confidence: float) -> float:
-    """The shape at which a gamma's `confidence` quantile is `ratio` times its median, by bisection."""
+    """The shape at which a gamma's `confidence` quantile is `ratio` times its median."""
     low, high = 2e-3, 1e12
 
     def spread(shape: float) -> float:
@@ -193,7 +194,4 @@ def _gamma_shape(name: str, ratio: float, confidence: float) -> float:
 
     if ratio > spread(low):
         raise InputError(f"the upper limit of {name!r} is {ratio:.3g} times its probability", "Check both")
-    for _ in range(50):
-        middle = math.sqrt(low * high)
-        low, high = (middle, high) if spread(middle) > ratio else (low, middle)
-    return high
+    return math.exp(bisect(lambda log: spread(math.exp(log)) <= ratio, math.log(low), math.log(high), 50))
