@@ -15,7 +15,7 @@ from wearline.life.weibull import fit_weibull
 
 
 @dataclass(frozen=True)
-class Candidate:
+class DistributionFit:
     """One distribution's maximum-likelihood fit. The lowest `aic` fits best."""
 
     parameters: dict[str, float]
@@ -25,12 +25,14 @@ class Candidate:
     reliability: list[dict[str, float]]
 
 
-def compare_distributions(data: LifeData, weibull: LifeEstimate, times: ArrayLike) -> dict[str, Candidate]:
+def compare_distributions(
+    data: LifeData, weibull: LifeEstimate, times: ArrayLike
+) -> dict[str, DistributionFit]:
     """The Weibull that `estimate_life` gave for `data`, the lognormal and the exponential, at `times`."""
     extreme, level = maximise(data, EXTREME_VALUE), fit_weibull(data, shape=1.0)
     errors = np.sqrt(np.abs(np.diag(extreme.covariance))).tolist()
     return {
-        "weibull": Candidate(
+        "weibull": DistributionFit(
             {"shape": weibull.shape.value, "scale": weibull.scale.value},
             dict(zip(("log_scale", "log_shape"), errors, strict=True)),
             extreme.log_likelihood,
@@ -38,7 +40,7 @@ def compare_distributions(data: LifeData, weibull: LifeEstimate, times: ArrayLik
             weibull.reliability(times),
         ),
         "lognormal": _lognormal(data, times, weibull.confidence),
-        "exponential": Candidate(
+        "exponential": DistributionFit(
             {"mean": level.scale},
             {"log_mean": data.failures**-0.5},
             level.log_likelihood,
@@ -48,7 +50,7 @@ def compare_distributions(data: LifeData, weibull: LifeEstimate, times: ArrayLik
     }
 
 
-def _lognormal(data: LifeData, times: ArrayLike, confidence: float) -> Candidate:
+def _lognormal(data: LifeData, times: ArrayLike, confidence: float) -> DistributionFit:
     """R = Φ(−z) with z = (ln t − μ)/σ, and normal-approximation limits on z."""
     fit = maximise(data, NORMAL)
     rows = []
@@ -64,4 +66,4 @@ def _lognormal(data: LifeData, times: ArrayLike, confidence: float) -> Candidate
         rows.append(dict(zip(("time", "value", "lower", "upper"), [time, *values], strict=True)))
     errors = dict(zip(("mu", "log_sigma"), np.sqrt(np.abs(np.diag(fit.covariance))).tolist(), strict=True))
     parameters = {"mu": fit.location, "sigma": fit.spread}
-    return Candidate(parameters, errors, fit.log_likelihood, 4 - 2 * fit.log_likelihood, rows)
+    return DistributionFit(parameters, errors, fit.log_likelihood, 4 - 2 * fit.log_likelihood, rows)

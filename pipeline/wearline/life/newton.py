@@ -15,7 +15,7 @@ from wearline.life.data import LifeData
 
 
 @dataclass(frozen=True)
-class Family:
+class StandardDistribution:
     """A standard distribution of z."""
 
     density: Callable[[Floats], tuple[Floats, Floats, Floats]]  # ln f and its first two derivatives
@@ -44,8 +44,8 @@ def _normal_mass(low: Floats, high: Floats) -> Floats:
     return large + np.log(-np.expm1(small - large))
 
 
-EXTREME_VALUE = Family(_extreme_density, _extreme_mass)
-NORMAL = Family(_normal_density, _normal_mass)
+EXTREME_VALUE = StandardDistribution(_extreme_density, _extreme_mass)
+NORMAL = StandardDistribution(_normal_density, _normal_mass)
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class LogLifeFit:
     covariance: Floats  # of (location, ln spread), from the observed information
 
 
-def maximise(data: LifeData, family: Family) -> LogLifeFit:
+def maximise(data: LifeData, family: StandardDistribution) -> LogLifeFit:
     """The maximum-likelihood fit. An estimate must exist."""
     seen = np.log(np.r_[data.lower[data.lower > 0], data.upper[~data.running]])
     centre, width = seen.max(), np.ptp(seen)
@@ -86,7 +86,7 @@ def maximise(data: LifeData, family: Family) -> LogLifeFit:
 
 
 def _expand(
-    point: Floats, low: Floats, high: Floats, data: LifeData, family: Family
+    point: Floats, low: Floats, high: Floats, data: LifeData, family: StandardDistribution
 ) -> tuple[float, Floats, Floats]:
     """The log-likelihood with its gradient and Hessian."""
     offset, slope = point

@@ -10,9 +10,9 @@ from scipy import special
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.system.diagram import Diagram
-from wearline.system.fusion import REPLICATES, Sample, fuse
+from wearline.system.fusion import REPLICATES, WeightedDraws, fuse
 from wearline.system.modes import Mode
-from wearline.system.propagation import Prior
+from wearline.system.propagation import HazardPrior
 from wearline.system.stage_tests import StageTests
 
 LEVELS = np.linspace(0.01, 0.99, 99)
@@ -22,7 +22,7 @@ _MOST_WORK = 1e9  # draws × nodes
 
 
 @dataclass(frozen=True)
-class Belief:
+class ReliabilityDistribution:
     """A distribution of mission reliability."""
 
     lower: float  # the one-sided limit at the assessment's confidence
@@ -36,8 +36,8 @@ class Stage:
     """The result at the end of one development stage."""
 
     tests: StageTests
-    alone: Belief
-    fused: Belief
+    alone: ReliabilityDistribution
+    fused: ReliabilityDistribution
     method: str
     agreement: float  # the prior's chance of a failure count at least as extreme, on the side where it fell
     conflict: str | None  # the tests were "worse" or "better" than the prior allows
@@ -60,7 +60,7 @@ class Assessment:
     confidence: float
     failure_probability: float  # at the modes' point values
     phases: dict[str, float]  # the same for each mission phase
-    prior: Belief
+    prior: ReliabilityDistribution
     draws: int
     stages: list[Stage]
     importance: list[Importance]  # largest first
@@ -88,27 +88,27 @@ def assess(
     ranked.sort(key=lambda item: (-float(f"{item.share:.10g}"), item.mode.name))
 
     rng = np.random.default_rng(seed)
-    prior = Prior(diagram, used)
+    prior = HazardPrior(diagram, used)
     each = max(1, int(min(draws, _MOST_WORK / prior.cost)) // REPLICATES) if prior.sources else 1
     drawn = [prior.draw(each, rng) for _ in range(REPLICATES)]
-    belief = _belief([Sample(hazard, np.full(each, 1 / each)) for hazard in drawn], confidence)
+    before = _distribution([WeightedDraws(hazard, np.full(each, 1 / each)) for hazard in drawn], confidence)
     return Assessment(
         confidence,
         failure,
         {phase: float(diagram.failure(points, phase)[0]) for phase in diagram.phases},
-        belief,
+        before,
         each * REPLICATES if prior.sources else 0,
         [_stage(prior, drawn, stage, confidence, rng) for stage in tests],
         ranked,
-        _exactness_warnings(ranked, bool(tests)) + _error_warnings(belief, "The prior limit"),
+        _exactness_warnings(ranked, bool(tests)) + _error_warnings(before, "The prior limit"),
     )
 
 
 def _stage(
-    prior: Prior, drawn: list[Floats], tests: StageTests, confidence: float, rng: np.random.Generator
+    prior: HazardPrior, drawn: list[Floats], tests: StageTests, confidence: float, rng: np.random.Generator
 ) -> Stage:
     samples, method = fuse(prior, drawn, tests, rng)
-    fused = _belief(samples, confidence)
+    fused = _distribution(samples, confidence)
     alone = _from_quantiles(tests.hazard_quantiles([confidence, 0.5, *LEVELS]), 0.0)
     expected = np.concatenate(drawn) * tests.missions
     as_few = float(special.gammaincc(tests.failures + 1, expected).mean())
@@ -128,21 +128,25 @@ def _stage(
     return Stage(tests, alone, fused, method, min(as_few, as_many), conflict, warnings)
 
 
-def _belief(samples: list[Sample], confidence: float) -> Belief:
+def _distribution(samples: list[WeightedDraws], confidence: float) -> ReliabilityDistribution:
     limits = [-math.expm1(-float(sample.quantiles(confidence))) for sample in samples]
-    pooled = Sample(np.concatenate([s.hazard for s in samples]), np.concatenate([s.weights for s in samples]))
+    pooled = WeightedDraws(
+        np.concatenate([s.hazard for s in samples]), np.concatenate([s.weights for s in samples])
+    )
     error = float(np.std(limits, ddof=1) / math.sqrt(len(limits)))
     return _from_quantiles(pooled.quantiles([confidence, 0.5, *LEVELS]), error)
 
 
-def _from_quantiles(hazards: Floats, error: float) -> Belief:
-    return Belief(math.exp(-hazards[0]), error, math.exp(-hazards[1]), -np.expm1(-hazards[2:]))
+def _from_quantiles(hazards: Floats, error: float) -> ReliabilityDistribution:
+    return ReliabilityDistribution(
+        math.exp(-hazards[0]), error, math.exp(-hazards[1]), -np.expm1(-hazards[2:])
+    )
 
 
-def _error_warnings(belief: Belief, subject: str) -> list[str]:
-    if belief.lower_error <= _MOST_ERROR * (1 - belief.lower) + 1e-15:
+def _error_warnings(result: ReliabilityDistribution, subject: str) -> list[str]:
+    if result.lower_error <= _MOST_ERROR * (1 - result.lower) + 1e-15:
         return []
-    return [f"{subject} has a sampling error of {belief.lower_error:.1g}. Raise `draws`, or compare seeds."]
+    return [f"{subject} has a sampling error of {result.lower_error:.1g}. Raise `draws`, or compare seeds."]
 
 
 def _exactness_warnings(ranked: list[Importance], tested: bool) -> list[str]:

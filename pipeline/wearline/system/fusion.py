@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from wearline.core.arrays import Floats
-from wearline.system.propagation import Prior
+from wearline.system.propagation import HazardPrior
 from wearline.system.stage_tests import StageTests
 
 REPLICATES = 4  # independent samples, whose scatter is the numerical error
@@ -17,7 +17,7 @@ _MOVES, _FINAL_MOVES, _MOST_STEPS = 10, 30, 100
 
 
 @dataclass(frozen=True)
-class Sample:
+class WeightedDraws:
     """Weighted draws of λ."""
 
     hazard: Floats
@@ -30,15 +30,15 @@ class Sample:
 
 
 def fuse(
-    prior: Prior, draws: list[Floats], tests: StageTests, rng: np.random.Generator
-) -> tuple[list[Sample], str]:
+    prior: HazardPrior, draws: list[Floats], tests: StageTests, rng: np.random.Generator
+) -> tuple[list[WeightedDraws], str]:
     """Independent samples of the posterior, and the name of the method that gave them.
 
     The prior's draws are reweighted when they cover the posterior. Otherwise particles are annealed to it.
     """
     weights = [special.softmax(tests.log_likelihood(hazard)) for hazard in draws]
     if not prior.sources or _covered(np.concatenate(draws), tests):
-        return [Sample(*pair) for pair in zip(draws, weights, strict=True)], "reweighting"
+        return [WeightedDraws(*pair) for pair in zip(draws, weights, strict=True)], "reweighting"
     size = int(np.clip(min(len(draws[0]) / 10, 2e6 / prior.cost), 200, 20_000))
     return [_Particles(prior, tests, size, rng).anneal() for _ in draws], "annealing"
 
@@ -69,7 +69,7 @@ class _Particles:
     is represented from the outset, and the weights decide which mode explains a surprise.
     """
 
-    def __init__(self, prior: Prior, tests: StageTests, size: int, rng: np.random.Generator) -> None:
+    def __init__(self, prior: HazardPrior, tests: StageTests, size: int, rng: np.random.Generator) -> None:
         self._prior, self._tests, self._rng = prior, tests, rng
         self._scores = rng.standard_normal((prior.sources, size))
         explorers = np.arange(size // 2)
@@ -78,7 +78,7 @@ class _Particles:
         ] *= _WIDE
         self._state = self._evaluate(self._scores)
 
-    def anneal(self) -> Sample:
+    def anneal(self) -> WeightedDraws:
         power = 0.0
         for steps_left in range(_MOST_STEPS, 0, -1):
             rise = self._next_rise(1 - power) if steps_left > 1 else 1 - power
@@ -90,7 +90,7 @@ class _Particles:
             if finished:
                 break
         hazard = np.concatenate([self._move(1.0) for _ in range(_FINAL_MOVES)])
-        return Sample(hazard, np.full(len(hazard), 1 / len(hazard)))
+        return WeightedDraws(hazard, np.full(len(hazard), 1 / len(hazard)))
 
     def _evaluate(self, scores: Floats) -> Floats:
         """Rows of λ, ln g and ln(posterior/g), up to constants."""

@@ -13,7 +13,7 @@ _SCORES = np.linspace(-37.0, 37.0, 1481)  # as far as a double can hold a normal
 _CELLS = 2_000_000  # of the modes × draws table held at once
 
 
-class Prior:
+class HazardPrior:
     """The system's mission hazard λ = −ln R as a function of independent standard normal scores.
 
     There is one score for each source of uncertainty.
