@@ -12,26 +12,112 @@ from wearline.growth.recursion import removal
 
 @dataclass(frozen=True)
 class Effort:
-    """The tests and cost after which expected reliability reaches a goal; None if it does not."""
+    """What it takes for expected reliability to reach a goal, as `effort_to_goal` returns it.
+
+    Parameters
+    ----------
+    tests : int or None
+        The tests after which it is reached; None if it is not.
+    cost : float or None
+        Their cost, in the unit of the programme's costs; None likewise.
+    ceiling : float
+        The reliability that endless testing approaches.
+    lasting : list of str
+        Causes that endless testing would not remove, most dangerous first.
+
+    References
+    ----------
+    See `effort_to_goal`.
+
+    Examples
+    --------
+    An invented cause that is never fixed holds reliability below the goal:
+
+    >>> import numpy as np
+    >>> from wearline.growth import Causes, Programme, effort_to_goal
+    >>> causes = Causes(["leak"], np.array([True]), np.array([0.1]), np.array([0.0]))
+    >>> effort = effort_to_goal(causes, Programme.from_blocks(causes, 10), goal=0.99)
+    >>> effort.tests, round(effort.ceiling, 3), effort.lasting
+    (None, 0.9, ['leak'])
+    """
 
     tests: int | None
     cost: float | None
-    ceiling: float  # what endless testing approaches
-    lasting: list[str]  # causes that endless testing would not remove, most dangerous first
+    ceiling: float
+    lasting: list[str]
 
 
 @dataclass(frozen=True)
 class Allocation:
-    """A budget spent test by test."""
+    """A budget spent test by test, as `allocate` returns it.
+
+    Parameters
+    ----------
+    programme : Programme
+        The categories, with the chosen tests as its `sequence`.
+    index : ndarray of shape (n_tests, n_categories)
+        ΔR/ΔC of every category just before each test.
+
+    References
+    ----------
+    See `allocate`.
+
+    Examples
+    --------
+    For this invented cause, the first test gains q²·P = 0.005 at a cost of 2.
+
+    >>> import numpy as np
+    >>> from wearline.growth import Causes, Programme, allocate
+    >>> causes = Causes(["leak"], np.array([True]), np.array([0.1]), np.array([0.5]))
+    >>> allocate(causes, Programme.from_blocks(causes, 0, costs=2), budget=2).index.round(4).tolist()
+    [[0.0025]]
+    """
 
     programme: Programme
-    index: Floats  # (tests, categories): ΔR/ΔC of every category just before each test
+    index: Floats
 
 
 def effort_to_goal(
     causes: Causes, programme: Programme, goal: float, units: int = 1, max_tests: int = 5000
 ) -> Effort:
-    """Follow the programme, then go on with its last kind of test, until R^units ≥ goal."""
+    """Count the tests and the cost that a reliability goal takes.
+
+    The programme is followed, and its last kind of test continued, until the expected R^units ≥ goal.
+
+    Parameters
+    ----------
+    causes : Causes
+        The design's failure causes.
+    programme : Programme
+        The planned tests.
+    goal : float
+        The mission reliability to reach.
+    units : int, default 1
+        Like units in series. Tests run one, and a fix serves all.
+    max_tests : int, default 5000
+        Where to give up, unless the programme is longer.
+
+    Returns
+    -------
+    Effort
+        The tests and cost, and what limits reliability.
+
+    References
+    ----------
+    G. M. Clark and K. B. Haigler, "Development effort to achieve reliability", 6th Annual West Coast
+    Reliability Symposium, 1965.
+
+    Examples
+    --------
+    An invented cause falls from 0.1 to 0.01 once 0.95ⁿ ≤ 0.1.
+
+    >>> import numpy as np
+    >>> from wearline.growth import Causes, Programme, effort_to_goal
+    >>> causes = Causes(["leak"], np.array([True]), np.array([0.1]), np.array([0.5]))
+    >>> effort = effort_to_goal(causes, Programme.from_blocks(causes, 10, costs=100), goal=0.99)
+    >>> effort.tests, effort.cost
+    (45, 4500.0)
+    """
     allowed = -math.log(goal) / units * (1 + 1e-12)
     planned = len(programme.sequence)
     longest = programme.with_length(max(max_tests, planned))
@@ -57,7 +143,37 @@ def effort_to_goal(
 def allocate(causes: Causes, categories: Programme, budget: float) -> Allocation:
     """Give each next test to the affordable category with the highest ΔR/ΔC, while any brings a gain.
 
-    `categories` lists the kinds of test, with costs above zero; its sequence is ignored.
+    The rule looks one test ahead, so it is not optimal.
+
+    Parameters
+    ----------
+    causes : Causes
+        The design's failure causes.
+    categories : Programme
+        The kinds of test, with costs above zero. Its sequence is ignored.
+    budget : float
+        In the unit of those costs.
+
+    Returns
+    -------
+    Allocation
+        The tests chosen, and the index behind each choice.
+
+    References
+    ----------
+    G. M. Clark and K. B. Haigler, "Development effort to achieve reliability", 6th Annual West Coast
+    Reliability Symposium, 1965.
+
+    Examples
+    --------
+    An invented overstress test doubles the gain for 1.5 times the cost, so it is taken while affordable.
+
+    >>> import numpy as np
+    >>> from wearline.growth import Causes, Programme, allocate
+    >>> causes = Causes(["leak"], np.array([True]), np.array([0.1]), np.array([0.5]))
+    >>> categories = Programme.from_blocks(causes, [0, 0], stress=[1, 2], costs=[2, 3])
+    >>> allocate(causes, categories, budget=8).programme.sequence.tolist()
+    [1, 1, 0]
     """
     remaining = np.ones(len(causes.names))
     sequence, indices = [], []

@@ -14,14 +14,45 @@ NEARLY_CERTAIN = 1 - 1e-15  # stands for a probability of 1, whose hazard and od
 
 @dataclass(frozen=True)
 class Causes:
-    """Weaknesses of a design. Each stays as it is until a fix removes it altogether."""
+    """Weaknesses of a design. Each stays as it is until a fix removes it altogether.
+
+    Parameters
+    ----------
+    names : list of str
+        One for each cause.
+    at_start : ndarray of bool of shape (n_causes,)
+        True for a cause that acts at the start, false for one in mainstage.
+    sizes : ndarray of shape (n_causes,)
+        For a start cause, the probability per test. In mainstage, rate × the duration of a mission.
+    fix_probabilities : ndarray of shape (n_causes,)
+        The chance that a cause is removed when it occurs alone.
+    fix_factor_two : float, default 0.5
+        Scales that chance when two start causes coincide.
+    fix_factor_three : float, default 0.25
+        Scales it when three do. From four, nothing is fixed.
+
+    References
+    ----------
+    G. M. Clark and K. B. Haigler, "Development effort to achieve reliability", 6th Annual West Coast
+    Reliability Symposium, 1965.
+
+    Examples
+    --------
+    Two invented causes, whose hazards are −ln 0.9 and 0.2:
+
+    >>> import numpy as np
+    >>> from wearline.growth import Causes
+    >>> causes = Causes(["ignition", "wear"], np.array([True, False]), np.array([0.1, 0.2]), np.full(2, 0.5))
+    >>> causes.hazards(np.ones(2)).round(4).tolist()
+    [0.1054, 0.2]
+    """
 
     names: list[str]
-    at_start: Flags  # else in mainstage
-    sizes: Floats  # start: the probability per test. Mainstage: rate × the duration of a mission
-    fix_probabilities: Floats  # when the cause occurs alone
-    fix_factor_two: float = 0.5  # scales that when two start causes coincide
-    fix_factor_three: float = 0.25  # and when three do; from four, nothing is fixed
+    at_start: Flags
+    sizes: Floats
+    fix_probabilities: Floats
+    fix_factor_two: float = 0.5
+    fix_factor_three: float = 0.25
 
     def __post_init__(self) -> None:
         fixes = np.append(self.fix_probabilities, [self.fix_factor_two, self.fix_factor_three])
@@ -33,19 +64,55 @@ class Causes:
             raise InputError("a probability lies outside [0, 1], or a rate is negative", "Correct the causes")
 
     def hazards(self, remaining: Floats) -> Floats:
-        """Each cause's part of −ln R over a mission, given the chance that it remains."""
+        """Give each cause's part of −ln R over a mission.
+
+        Parameters
+        ----------
+        remaining : ndarray of shape (..., n_causes)
+            The chance that each cause remains.
+
+        Returns
+        -------
+        ndarray
+            Shaped as `remaining`.
+        """
         expected = self.sizes * remaining
         return np.where(self.at_start, -np.log1p(-np.minimum(expected, NEARLY_CERTAIN)), expected)
 
 
 @dataclass(frozen=True)
 class Programme:
-    """A sequence of tests, each of one of a few kinds."""
+    """A sequence of tests, each of one of a few kinds.
 
-    stress: Floats  # (kinds, causes): multiplies a cause's probability or rate; 0 leaves it unexposed
-    durations: Floats  # (kinds,): intended mainstage time, in missions
-    costs: Floats  # (kinds,): per test
-    sequence: Ints  # (tests,): the kind of each test
+    Parameters
+    ----------
+    stress : ndarray of shape (n_kinds, n_causes)
+        Multiplies a cause's probability or rate; 0 leaves it unexposed.
+    durations : ndarray of shape (n_kinds,)
+        The intended mainstage time, in missions.
+    costs : ndarray of shape (n_kinds,)
+        Per test, in any one unit.
+    sequence : ndarray of int of shape (n_tests,)
+        The kind of each test.
+
+    References
+    ----------
+    G. M. Clark and K. B. Haigler, "Development effort to achieve reliability", 6th Annual West Coast
+    Reliability Symposium, 1965.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from wearline.growth import Causes, Programme
+    >>> causes = Causes(["leak"], np.array([True]), np.array([0.1]), np.array([0.5]))  # invented
+    >>> Programme.from_blocks(causes, tests=[2, 1], stress=[1, 2], costs=[10, 25]).spending().tolist()
+    [0.0, 10.0, 20.0, 45.0]
+    """
+
+    stress: Floats
+    durations: Floats
+    costs: Floats
+    sequence: Ints
 
     @classmethod
     def from_blocks(
@@ -56,7 +123,26 @@ class Programme:
         durations: ArrayLike = 1.0,
         costs: ArrayLike = 1.0,
     ) -> Self:
-        """Blocks of `tests` like tests. Give one value or one a block; `stress` may be (blocks, causes)."""
+        """Build from blocks of like tests.
+
+        Parameters
+        ----------
+        causes : Causes
+            The causes to be tested. Stress × a start cause's probability may not exceed 1.
+        tests : int or array-like of shape (n_blocks,)
+            The tests in each block, in order.
+        stress : float or array-like of shape (n_blocks,) or (n_blocks, n_causes), default 1.0
+            The overstress factors.
+        durations : float or array-like of shape (n_blocks,), default 1.0
+            The intended mainstage time, in missions.
+        costs : float or array-like of shape (n_blocks,), default 1.0
+            Per test.
+
+        Returns
+        -------
+        Programme
+            One kind of test for each block.
+        """
         counts = np.atleast_1d(np.asarray(tests, np.int64))
         factors = np.asarray(stress, float)
         factors = np.ones((len(counts), len(causes.names))) * (
@@ -68,7 +154,18 @@ class Programme:
         return cls(factors, lengths, prices, np.repeat(np.arange(len(counts)), counts))
 
     def with_length(self, tests: int) -> Self:
-        """The programme cut short, or continued with tests of its last kind."""
+        """Cut the programme short, or continue it with tests of its last kind.
+
+        Parameters
+        ----------
+        tests : int
+            The new length.
+
+        Returns
+        -------
+        Programme
+            A copy with that many tests.
+        """
         extra = np.full(max(0, tests - len(self.sequence)), len(self.costs) - 1)
         return replace(self, sequence=np.concatenate([self.sequence[:tests], extra]))
 

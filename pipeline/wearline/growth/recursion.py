@@ -11,31 +11,91 @@ from wearline.growth.programme import NEARLY_CERTAIN, Causes, Programme
 
 @dataclass(frozen=True)
 class Prediction:
-    """Expectations after 0, 1, 2, ... tests, held as hazards (−ln R) to keep the digits near R = 1."""
+    """Expected reliability after 0, 1, 2, ... tests, as `predict` returns it.
+
+    It is held as hazards (−ln R) to keep the digits near R = 1.
+
+    Parameters
+    ----------
+    start_hazard, mainstage_hazard : ndarray of shape (n_tests + 1,)
+        −ln R of the start and of the mainstage, for a full mission at nominal stress.
+    remaining : ndarray of shape (n_causes,)
+        Each cause's chance of outliving the programme.
+
+    References
+    ----------
+    See `predict`.
+
+    Examples
+    --------
+    Each test removes this invented cause with the chance 0.2 × 0.5.
+
+    >>> import numpy as np
+    >>> from wearline.growth import Causes, Programme, predict
+    >>> causes = Causes(["leak"], np.array([True]), np.array([0.2]), np.array([0.5]))
+    >>> predict(causes, Programme.from_blocks(causes, 2)).overall.round(3).tolist()
+    [0.8, 0.82, 0.838]
+    """
 
     start_hazard: Floats
     mainstage_hazard: Floats
-    remaining: Floats  # each cause's chance of outliving the programme
+    remaining: Floats
 
     @property
     def start(self) -> Floats:
+        """The reliability of the start."""
         return np.exp(-self.start_hazard)
 
     @property
     def mainstage(self) -> Floats:
+        """The reliability of the mainstage, given a good start."""
         return np.exp(-self.mainstage_hazard)
 
     @property
     def overall(self) -> Floats:
+        """The reliability of the whole mission."""
         return self.start * self.mainstage
 
     @property
     def failure(self) -> Floats:
+        """1 − `overall`, with its digits kept."""
         return -np.expm1(-self.start_hazard - self.mainstage_hazard)
 
 
 def predict(causes: Causes, programme: Programme) -> Prediction:
-    """RS = Π(1 − qᵢBᵢ) and RM = exp(−t·Σλᵢvᵢ), where B and v are the chances that the causes remain."""
+    """Predict the expected reliability after each test of a test-fail-fix programme.
+
+    RS = Π(1 − qᵢBᵢ) and RM = exp(−t·Σλᵢvᵢ), where B and v are the chances that the causes remain. The
+    recursion treats the causes' fates as independent. It is exact for one start cause, and close unless a few
+    causes are each very likely; `simulate` makes no approximation.
+
+    Parameters
+    ----------
+    causes : Causes
+        The design's failure causes.
+    programme : Programme
+        The planned tests.
+
+    Returns
+    -------
+    Prediction
+        Reliability after 0, 1, 2, ... tests.
+
+    References
+    ----------
+    G. M. Clark and K. B. Haigler, "Development effort to achieve reliability", 6th Annual West Coast
+    Reliability Symposium, 1965.
+
+    Examples
+    --------
+    A row of the paper's Table I, 50 tests at q = 0.1 and P = 0.25:
+
+    >>> import numpy as np
+    >>> from wearline.growth import Causes, Programme, predict
+    >>> causes = Causes(["start"], np.array([True]), np.array([0.1]), np.array([0.25]))
+    >>> round(float(predict(causes, Programme.from_blocks(causes, 50)).failure[-1]), 4)
+    0.0282
+    """
     remaining = np.ones(len(causes.names))
     phases = np.array([causes.at_start, ~causes.at_start], float)
     hazards = [phases @ causes.hazards(remaining)]

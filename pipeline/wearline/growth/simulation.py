@@ -10,15 +10,44 @@ from wearline.growth.programme import NEARLY_CERTAIN, Causes, Programme
 
 @dataclass(frozen=True)
 class Simulation:
-    """The true mission reliability across runs, after 0, 1, 2, ... tests."""
+    """The true mission reliability across runs, after 0, 1, 2, ... tests.
+
+    The spread shows the luck of testing, not doubt about the inputs.
+
+    Parameters
+    ----------
+    runs : int
+        How many times the programme was played.
+    mean, mean_error : ndarray of shape (n_tests + 1,)
+        The mean over the runs, and its standard error.
+    lower, median, upper : ndarray of shape (n_tests + 1,)
+        The median, and the two-sided band around it.
+    goal_chance : ndarray of shape (n_tests + 1,) or None
+        The share of runs at or above the goal; None without one.
+
+    References
+    ----------
+    See `simulate`.
+
+    Examples
+    --------
+    After ten tests, this invented cause is either still there or gone:
+
+    >>> import numpy as np
+    >>> from wearline.growth import Causes, Programme, simulate
+    >>> causes = Causes(["leak"], np.array([True]), np.array([0.1]), np.array([0.5]))
+    >>> result = simulate(causes, Programme.from_blocks(causes, 10))
+    >>> round(float(result.lower[-1]), 3), round(float(result.upper[-1]), 3)
+    (0.9, 1.0)
+    """
 
     runs: int
     mean: Floats
-    mean_error: Floats  # its standard error
+    mean_error: Floats
     lower: Floats
     median: Floats
     upper: Floats
-    goal_chance: Floats | None  # the share of runs at or above the goal
+    goal_chance: Floats | None
 
 
 def simulate(
@@ -30,7 +59,44 @@ def simulate(
     runs: int = 2000,
     seed: int = 0,
 ) -> Simulation:
-    """Play the programme by the model's rules, with no approximation. `units` like units are in series."""
+    """Play a programme many times by the model's rules, with no approximation.
+
+    Parameters
+    ----------
+    causes : Causes
+        The design's failure causes.
+    programme : Programme
+        The planned tests.
+    goal : float, optional
+        A mission reliability whose chance of being reached is wanted.
+    units : int, default 1
+        Like units in series.
+    confidence : float, default 0.9
+        The share of runs inside the band.
+    runs : int, default 2000
+        How many times to play it.
+    seed : int, default 0
+        Of the random draws.
+
+    Returns
+    -------
+    Simulation
+        Reliability across the runs after each test.
+
+    References
+    ----------
+    The simulation is our own, by the rules of the model that `predict` cites.
+
+    Examples
+    --------
+    Ten tests remove this invented cause with the chance 1 − 0.95¹⁰ = 0.40.
+
+    >>> import numpy as np
+    >>> from wearline.growth import Causes, Programme, simulate
+    >>> causes = Causes(["leak"], np.array([True]), np.array([0.1]), np.array([0.5]))
+    >>> round(float(simulate(causes, Programme.from_blocks(causes, 10), goal=0.99).goal_chance[-1]), 1)
+    0.4
+    """
     rng = np.random.default_rng(seed)
     present = np.ones((runs, len(causes.names)))
     nominal = units * causes.hazards(np.ones(len(causes.names)))

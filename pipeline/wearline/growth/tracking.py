@@ -17,7 +17,41 @@ _FIT_DRAWS, _FIT_SIZE = 10_000, 100  # beyond that size the statistic's distribu
 
 @dataclass(frozen=True)
 class CrowAmsaa:
-    """Maximum-likelihood estimates with exact two-sided bounds. β below 1 is growth."""
+    """The process E[N(t)] = λ·t^β as `track` fits it: maximum-likelihood estimates with exact bounds.
+
+    Parameters
+    ----------
+    times : ndarray of shape (n_failures,)
+        The cumulative test time at each failure, sorted.
+    end : float
+        T, when the test stopped, in the same unit.
+    failure_terminated : bool
+        Whether it stopped at its last failure.
+    confidence : float
+        Of the two-sided bounds.
+    beta, beta_unbiased : float
+        The estimate of β, and the same without its small-sample bias. Below 1 is growth.
+    beta_bounds : tuple of (float, float)
+        The bounds of β.
+    mtbf : float
+        The instantaneous MTBF at the end, in the unit of `times`.
+    mtbf_bounds : tuple of (float, float)
+        Its bounds. They are conservative for a test stopped at a time, because the count is discrete.
+    cramer_von_mises, fit_p_value : float
+        The goodness-of-fit statistic, and its simulated p-value.
+
+    References
+    ----------
+    The standard Crow-AMSAA model.
+
+    Examples
+    --------
+    The fitted curve passes through the count at the end:
+
+    >>> from wearline.growth import track
+    >>> track([3, 11, 25, 70, 130, 260], end=400).expected_failures([0, 400]).tolist()  # invented
+    [0.0, 6.0]
+    """
 
     times: Floats
     end: float
@@ -26,7 +60,7 @@ class CrowAmsaa:
     beta: float
     beta_unbiased: float
     beta_bounds: tuple[float, float]
-    mtbf: float  # instantaneous, at the end
+    mtbf: float
     mtbf_bounds: tuple[float, float]
     cramer_von_mises: float
     fit_p_value: float
@@ -38,6 +72,18 @@ class CrowAmsaa:
         return math.exp(exponent) if exponent < 709 else math.inf
 
     def expected_failures(self, times: ArrayLike) -> Floats:
+        """Give the expected number of failures up to each time.
+
+        Parameters
+        ----------
+        times : array-like
+            Cumulative test times.
+
+        Returns
+        -------
+        ndarray
+            λ·t^β, shaped as `times`.
+        """
         return len(self.times) * (np.asarray(times, float) / self.end) ** self.beta
 
 
@@ -59,10 +105,44 @@ def check_failure_times(times: Floats, end: float | None) -> None:
 
 
 def track(times: ArrayLike, end: float | None = None, confidence: float = 0.9, seed: int = 0) -> CrowAmsaa:
-    """Fit cumulative failure times. Without an `end`, the test stopped at its last failure.
+    """Fit the Crow-AMSAA growth model to observed failures.
 
     β = n/W with W = Σ ln(T/tᵢ), and MTBF = T/(nβ). W·β is Gamma(m), where m is n, or n − 1 when the test
-    stopped at a failure.
+    stopped at a failure. The model assumes that fixes are made as testing goes on.
+
+    Parameters
+    ----------
+    times : array-like of shape (n_failures,)
+        The cumulative test time at each failure, above 0 and in any order.
+    end : float, optional
+        When the test stopped, in the same unit. Without it, the test stopped at its last failure.
+    confidence : float, default 0.9
+        Of the two-sided bounds.
+    seed : int, default 0
+        Of the simulation behind the fit's p-value.
+
+    Returns
+    -------
+    CrowAmsaa
+        The estimates, their bounds and the test of fit.
+
+    Raises
+    ------
+    InputError
+        If the times support no estimate. It takes three failures, or two with an `end`.
+
+    References
+    ----------
+    The standard Crow-AMSAA model.
+
+    Examples
+    --------
+    For these invented failures W = 6·ln 10, so β = 3/W.
+
+    >>> from wearline.growth import track
+    >>> fit = track([1, 10, 100], end=1000)
+    >>> round(fit.beta, 4), round(fit.mtbf)
+    (0.2171, 1535)
     """
     ordered = np.sort(np.asarray(times, float))
     check_failure_times(ordered, end)

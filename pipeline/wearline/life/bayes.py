@@ -22,7 +22,40 @@ _PASSES = 10
 def bayes_life(
     prior: Prior, data: LifeData | None = None, *, confidence: float = 0.9, seed: int = 0
 ) -> LifeEstimate:
-    """The posterior given `data`, or the prior itself without them. `seed` only orders the draws."""
+    """Update a prior on a Weibull life with tests.
+
+    The posterior is integrated on a mesh that moves to its mass, so it has no sampling error.
+
+    Parameters
+    ----------
+    prior : Prior
+        A `StatedPrior`, or the result of `prior_from_curve`, in the time unit of `data`.
+    data : LifeData, optional
+        The tests. Without them the result is the prior itself.
+    confidence : float, default 0.9
+        Of the two-sided limits.
+    seed : int, default 0
+        It only orders the draws.
+
+    Returns
+    -------
+    LifeEstimate
+        The posterior.
+
+    References
+    ----------
+    Bayes' rule, by a quadrature of our own.
+
+    Examples
+    --------
+    With shape 1 and a prior flat in ln scale, the posterior mean is the total time over r − 1. For these
+    invented tests that is 1000/4.
+
+    >>> from wearline.life import Belief, LifeData, StatedPrior, bayes_life
+    >>> prior = StatedPrior(shape=1.0, scale=Belief(1, 1e6, "loguniform"))
+    >>> round(bayes_life(prior, LifeData.from_times([50, 100, 200, 250, 400])).scale.value)
+    250
+    """
     shapes, log_scales, weights = _mesh(prior, data)
     along_shape, along_scale = even_points(DRAWS, seed)
     if len(shapes) == 1:

@@ -14,9 +14,36 @@ _normal_quantile = np.vectorize(NormalDist().inv_cdf, otypes=[float])
 
 
 def modified_mle(data: LifeData, shape: float, alpha: float = 0.1) -> float:
-    """(Σ t^shape / −ln α)^(1/shape): the scale at which no failure at all has the chance α.
+    """Give a lower limit of the Weibull scale from tests without a failure.
 
-    It is a lower limit of the scale at confidence 1 − α. α = 1/e gives the usual Weibayes value.
+    It is (Σ t^shape / −ln α)^(1/shape): the scale at which no failure at all has the chance α.
+
+    Parameters
+    ----------
+    data : LifeData
+        The tests.
+    shape : float
+        The known Weibull shape.
+    alpha : float, default 0.1
+        The limit holds at confidence 1 − α. α = 1/e gives the usual Weibayes value.
+
+    Returns
+    -------
+    float
+        The scale, in the time unit of `data`.
+
+    References
+    ----------
+    Jiang, Xing, Wang and Wang, "Reliability Evaluation for Turbo Pump Component in Two-phase Development with
+    No Failure Data".
+
+    Examples
+    --------
+    The paper's first phase, ten tests of 800 s:
+
+    >>> from wearline.life import LifeData, modified_mle
+    >>> round(modified_mle(LifeData.from_times([800], failed=[0], counts=[10]), shape=1.5), 1)
+    2129.5
     """
     return float(np.exp(Slices(data, shape).log_scale_expecting(-np.log(alpha)).item()))
 
@@ -24,11 +51,50 @@ def modified_mle(data: LifeData, shape: float, alpha: float = 0.1) -> float:
 def estimate_life(
     data: LifeData, shape: float | None = None, *, confidence: float = 0.9, alpha: float = 0.1, seed: int = 0
 ) -> LifeEstimate:
-    """The maximum-likelihood Weibull with its limits; with a shape and no failure, the modified MLE.
+    """Estimate a Weibull life and its limits from tests alone.
 
-    The likelihood-ratio region is traced in two signed roots of the deviance: one of the shape's profile,
-    one of the scale given the shape. Their squares add up to the whole deviance, so a circle in the roots
-    is the region's border, and standard normal roots give draws that agree with it.
+    The estimate is by maximum likelihood; with a shape and no failure, it is the modified MLE. Limits are
+    chi-square for a known shape, unless a failure lies between inspections, and otherwise likelihood-ratio.
+
+    The likelihood-ratio region is traced in two signed roots of the deviance: one of the shape's profile, one
+    of the scale given the shape. Their squares add up to the whole deviance, so a circle in the roots is the
+    region's border, and standard normal roots give draws that agree with it.
+
+    Parameters
+    ----------
+    data : LifeData
+        The tests or field records.
+    shape : float, optional
+        The Weibull shape, if it is known.
+    confidence : float, default 0.9
+        Of the two-sided limits.
+    alpha : float, default 0.1
+        The modified MLE's α, used only when nothing has failed.
+    seed : int, default 0
+        It only orders the draws.
+
+    Returns
+    -------
+    LifeEstimate
+        The estimate, in the time unit of `data`.
+
+    Raises
+    ------
+    InputError
+        If no estimate exists.
+
+    References
+    ----------
+    The standard likelihood-ratio and chi-square limits. For tests without a failure, see `modified_mle`.
+
+    Examples
+    --------
+    Invented tests at shape 1. The scale is T/r = 1000/2, between 2T/χ²(0.95; 6) and 2T/χ²(0.05; 4).
+
+    >>> from wearline.life import LifeData, estimate_life
+    >>> scale = estimate_life(LifeData.from_times([200, 300, 500], failed=[1, 1, 0]), shape=1.0).scale
+    >>> round(scale.lower), round(scale.value), round(scale.upper)
+    (159, 500, 2814)
     """
     if shape is not None and not data.bracketed.any():
         return _chi_square(data, shape, confidence, alpha, seed)

@@ -47,6 +47,7 @@ class Margin:
         return cls(float(median), float(slope), float(np.clip(bend, -0.8 * slope, 0.8 * slope)))
 
     def widened(self, factor: float) -> Self:
+        """The same margin with its spread multiplied by `factor`."""
         return replace(self, slope=self.slope * factor, bend=self.bend * factor)
 
     def scores(self, values: Floats) -> tuple[Floats, Floats]:
@@ -69,13 +70,16 @@ class CurvePrior:
     misfit: float  # root mean square of ln(curve's H / Weibull's H) over the window
 
     def shape_nodes(self, count: int) -> Floats:
+        """Increasing values of ln shape across the prior's range."""
         return fanned_nodes(self.log_shape.median, self.log_shape.slope, _SHAPE_REACH, count)
 
     def scale_nodes(self, shapes: Floats, count: int) -> Floats:
+        """A row of increasing ln scales for each of the column `shapes`."""
         levels = fanned_nodes(self.level.median, self.level.slope, _LEVEL_REACH, count)
         return np.log(self.pivot) - levels[::-1] / shapes
 
     def log_density(self, shapes: Floats, log_scales: Floats) -> Floats:
+        """The log density over ln shape and ln scale, up to a constant."""
         levels = shapes * (np.log(self.pivot) - log_scales)
         first, stretch = self.level.scores(levels)
         stretch = stretch + np.log(shapes) + within(levels - self.level.median, _LEVEL_REACH)
@@ -96,10 +100,55 @@ def prior_from_curve(
     discount: float = 0.0,
     window: tuple[float, float] | None = None,
 ) -> CurvePrior:
-    """The prior for a study that reports at `times` and has the tests `data`.
+    """Turn a reliability curve into the prior of a life study.
 
-    Only the times of the tests are used, to place the window. `discount` is the share of the curve's
-    information to set aside: spreads grow by 1/√(1 − discount). The Weibull's misfit is added to them too.
+    A Weibull is fitted to each draw of the curve over a window of time, and a Student density is put through
+    the fits. The Weibull's misfit is added to its spreads. Outside the window the prior is an extrapolation.
+
+    Parameters
+    ----------
+    curve : ReliabilityCurve
+        The source, such as a wear or fleet model's curve.
+    times : array-like of shape (n_times,)
+        The ages at which the study reports, in the curve's time unit.
+    data : LifeData, optional
+        The study's tests. Only their times are used, to place the window.
+    shape : float, optional
+        A known Weibull shape. Only the level is then fitted.
+    discount : float, default 0.0
+        The share of the curve's information to set aside: spreads grow by 1/√(1 − discount).
+    window : tuple of (float, float), optional
+        The first and last age of the fit. By default it spans `times`, the tests and the B10 life, as far as
+        the curve says anything there.
+
+    Returns
+    -------
+    CurvePrior
+        A prior for `bayes_life`.
+
+    Raises
+    ------
+    InputError
+        If the curve shows no failure in the window, or nearly all units failed at the start.
+
+    References
+    ----------
+    The method is our own.
+
+    Examples
+    --------
+    A simulated curve around a Weibull of shape 2 and scale 1000, whose B10 life is 325:
+
+    >>> import numpy as np
+    >>> from wearline.core.curve import ReliabilityCurve
+    >>> from wearline.life import bayes_life, prior_from_curve
+    >>> ages = np.linspace(0, 2000, 41)
+    >>> hazard = (ages / 1000) ** 2
+    >>> draws = np.outer(np.geomspace(0.8, 1.25, 101), hazard)
+    >>> curve = ReliabilityCurve.from_hazard(ages, hazard, draws, observed_until=2000)
+    >>> prior = bayes_life(prior_from_curve(curve, times=[500]))
+    >>> round(prior.shape.value, 1), round(prior.life(0.1).value)
+    (2.0, 325)
     """
     wanted = np.atleast_1d(np.asarray(times, float))
     wanted = wanted[wanted > 0]
@@ -182,7 +231,7 @@ def _hazard_draws(curve: ReliabilityCurve, times: Floats) -> Floats:
 
 
 def _log_hazards(curve: ReliabilityCurve, times: Floats) -> Floats:
-    """ln H of each draw. A draw with next to no hazard counts as 1,000 times below the median."""
+    """Each draw's ln H. A draw with next to no hazard counts as 1,000 times below the median."""
     hazards = _hazard_draws(curve, times)
     median = np.median(hazards, axis=0)
     if median.min() <= 0:

@@ -14,10 +14,28 @@ _GIVE_A_SHAPE = "Give a known `shape` or a `prior`"
 
 @dataclass(frozen=True)
 class LifeData:
-    """`counts` units have a life between `lower` and `upper`.
+    """Lives under any kind of censoring, each as an interval that holds it.
 
-    Equal ends are a failure at that time, an infinite `upper` a unit still running, and a `lower` of 0 a
-    unit found failed at its first inspection.
+    Equal ends are a failure at that time, an infinite `upper` a unit still running, and a `lower` of 0 a unit
+    found failed at its first inspection. `from_times` and `from_intervals` check their input.
+
+    Parameters
+    ----------
+    lower, upper : ndarray of shape (n_rows,)
+        The ages between which a life lies, in any one time unit.
+    counts : ndarray of shape (n_rows,)
+        How many units each row stands for.
+
+    References
+    ----------
+    The standard form of interval-censored data.
+
+    Examples
+    --------
+    >>> from wearline.life import LifeData
+    >>> data = LifeData.from_times([430, 820, 1000], failed=[1, 1, 0], counts=[1, 1, 2])  # invented
+    >>> data.units, data.failures
+    (4.0, 2.0)
     """
 
     lower: Floats
@@ -28,7 +46,22 @@ class LifeData:
     def from_times(
         cls, times: ArrayLike, failed: ArrayLike | None = None, counts: ArrayLike | None = None
     ) -> Self:
-        """Failure and running times. Without `failed`, every unit failed."""
+        """Build from failure and running times.
+
+        Parameters
+        ----------
+        times : array-like of shape (n_rows,)
+            The age at failure, or the age reached so far.
+        failed : array-like of shape (n_rows,), optional
+            1 for failed and 0 for running. Without it, every unit failed.
+        counts : array-like of shape (n_rows,), optional
+            Units in each row, 1 by default.
+
+        Returns
+        -------
+        LifeData
+            The rows that hold a unit and say something about its life.
+        """
         at = np.asarray(times, float)
         if failed is None:
             return cls.from_intervals(at, at, counts)
@@ -39,7 +72,22 @@ class LifeData:
 
     @classmethod
     def from_intervals(cls, lower: ArrayLike, upper: ArrayLike, counts: ArrayLike | None = None) -> Self:
-        """The last time seen working and the first time seen failed (infinite or NaN if never)."""
+        """Build from inspections.
+
+        Parameters
+        ----------
+        lower : array-like of shape (n_rows,)
+            The last age seen working.
+        upper : array-like of shape (n_rows,)
+            The first age seen failed; infinite or NaN if never.
+        counts : array-like of shape (n_rows,), optional
+            Units in each row, 1 by default.
+
+        Returns
+        -------
+        LifeData
+            The rows that hold a unit and say something about its life.
+        """
         start, end = np.asarray(lower, float), np.asarray(upper, float)
         units = np.ones(start.shape) if counts is None else np.asarray(counts, float)
         if start.ndim != 1 or not start.shape == end.shape == units.shape:
@@ -63,6 +111,7 @@ class LifeData:
 
     @property
     def running(self) -> Flags:
+        """The rows that have not failed."""
         return np.isinf(self.upper)
 
     @property
@@ -77,10 +126,12 @@ class LifeData:
 
     @property
     def units(self) -> float:
+        """The number of units."""
         return float(self.counts.sum())
 
     @property
     def failures(self) -> float:
+        """The number of units that failed."""
         return float(self.counts @ ~self.running)
 
     def grouped(self) -> Self:
@@ -91,7 +142,20 @@ class LifeData:
         return type(self)(lower[first], upper[first], np.add.reduceat(self.counts[order], first))
 
     def with_survivors(self, time: float, count: float) -> Self:
-        """These data and `count` more units that ran for `time` without failing."""
+        """Add units that ran without failing.
+
+        Parameters
+        ----------
+        time : float
+            How long each ran.
+        count : float
+            How many there are.
+
+        Returns
+        -------
+        LifeData
+            These data and one more row.
+        """
         return self.from_intervals(
             np.r_[self.lower, time], np.r_[self.upper, np.inf], np.r_[self.counts, count]
         )

@@ -32,6 +32,7 @@ class Weibulls:
 
     @classmethod
     def equally_likely(cls, shapes: ArrayLike, log_scales: ArrayLike) -> Self:
+        """Members of equal weight, with `shapes` and `log_scales` broadcast together."""
         both = np.broadcast_arrays(np.asarray(shapes, float), np.asarray(log_scales, float))
         return cls(both[0].flatten(), both[1].flatten(), np.full(both[0].size, 1 / both[0].size))
 
@@ -59,13 +60,40 @@ class Weibulls:
 
 @dataclass(frozen=True)
 class LifeEstimate:
-    """A life distribution with two-sided limits at `confidence` for whatever follows from it.
+    """A life distribution with two-sided limits for whatever follows from it.
 
-    From tests alone, `centre` is the one best Weibull and limits are the extremes over `edge`, the border
-    of the confidence region. With a prior, `centre` is the whole posterior and limits are its quantiles.
+    `estimate_life` and `bayes_life` return one. A limit that the data do not set is 0 or infinite.
+
+    Parameters
+    ----------
+    method : {"mle", "known_shape", "modified_mle", "bayes"}
+        How it was estimated.
+    confidence : float
+        Of all its limits.
+    centre : Weibulls
+        From tests alone, the one best Weibull. With a prior, the whole posterior, and limits are its
+        quantiles.
+    edge : Weibulls or None
+        From tests alone, the border of the confidence region: limits are the extremes over it. None with a
+        prior.
+    draws : Weibulls
+        Equally likely draws, which carry the uncertainty into `curve`.
+
+    References
+    ----------
+    See `estimate_life` and `bayes_life`.
+
+    Examples
+    --------
+    Invented tests at shape 1 give the scale 500, so B10 = −500·ln 0.9 and R(500) = 1/e.
+
+    >>> from wearline.life import LifeData, estimate_life
+    >>> estimate = estimate_life(LifeData.from_times([400, 600]), shape=1.0)
+    >>> round(estimate.life(0.1).value, 1), round(estimate.reliability([500])[0]["value"], 4)
+    (52.7, 0.3679)
     """
 
-    method: str  # "mle", "known_shape", "modified_mle" or "bayes"
+    method: str
     confidence: float
     centre: Weibulls
     edge: Weibulls | None
@@ -94,13 +122,35 @@ class LifeEstimate:
         return self._scale()[1]
 
     def life(self, failed_share: float) -> Interval:
-        """The time by which that share has failed: B10 for 0.1. A posterior gives its median."""
+        """Give the age by which a share of the units has failed.
+
+        Parameters
+        ----------
+        failed_share : float
+            Between 0 and 1: 0.1 for the B10 life.
+
+        Returns
+        -------
+        Interval
+            The age and its limits. A posterior gives its median.
+        """
         level = np.log(-np.log1p(-failed_share))
         lower, value, upper = _exp(self._limits(lambda members: members.log_scales + level / members.shapes))
         return Interval(float(value), float(lower), float(upper))
 
     def reliability(self, times: ArrayLike) -> list[dict[str, float]]:
-        """`{time, value, lower, upper}` rows. A posterior gives its mean: the chance that a unit survives."""
+        """Give the reliability and its limits at each age.
+
+        Parameters
+        ----------
+        times : array-like of shape (n_times,)
+            Ages, in the time unit of the data.
+
+        Returns
+        -------
+        list of dict
+            `{time, value, lower, upper}` rows. A posterior gives its mean: the chance that a unit survives.
+        """
         rows = []
         for time in np.atleast_1d(np.asarray(times, float)).tolist():
             value = float(np.exp(-self.centre.mean_hazard(time)[0]))
@@ -111,11 +161,35 @@ class LifeEstimate:
         return rows
 
     def hazard_limits(self, time: float) -> tuple[float, float, float]:
-        """The lower limit, the middle and the upper limit of the cumulative hazard at `time`."""
+        """Give the cumulative hazard, −ln R, with its limits.
+
+        Parameters
+        ----------
+        time : float
+            An age, in the time unit of the data.
+
+        Returns
+        -------
+        lower, middle, upper : float
+            The limits, around the estimate or the posterior median.
+        """
         return self._limits(lambda members: members.hazard(time)[:, 0])
 
     def curve(self, times: ArrayLike, observed_until: float) -> ReliabilityCurve:
-        """The curve that system studies take, on the grid `times`."""
+        """Build the curve that system studies take.
+
+        Parameters
+        ----------
+        times : array-like of shape (n_times,)
+            The curve's grid of increasing ages.
+        observed_until : float
+            The latest age in the data behind it.
+
+        Returns
+        -------
+        ReliabilityCurve
+            The point estimate and the draws on that grid.
+        """
         point, draws = self.centre.mean_hazard(times), self.draws.hazard(times)
         return ReliabilityCurve.from_hazard(times, point, draws, observed_until)
 

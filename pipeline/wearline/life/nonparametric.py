@@ -12,7 +12,30 @@ from wearline.life.data import LifeData, watched_from
 
 @dataclass(frozen=True)
 class KaplanMeier:
-    """A step curve: each value holds from its time to the next. It runs from 0 to the last time seen."""
+    """A step curve of reliability, as `kaplan_meier` returns it.
+
+    Each value holds from its time to the next.
+
+    Parameters
+    ----------
+    times : ndarray of shape (n_steps,)
+        Ages from 0 to the last one seen.
+    reliability : ndarray of shape (n_steps,)
+        The estimate from each age on.
+    lower, upper : ndarray of shape (n_steps,)
+        Its two-sided pointwise limits.
+
+    References
+    ----------
+    The standard product-limit estimate.
+
+    Examples
+    --------
+    >>> from wearline.life import kaplan_meier
+    >>> curve = kaplan_meier([10, 20])  # invented
+    >>> curve.times.tolist(), curve.reliability.tolist()
+    ([0.0, 10.0, 20.0], [1.0, 0.5, 0.0])
+    """
 
     times: Floats
     reliability: Floats
@@ -28,10 +51,40 @@ def kaplan_meier(
     *,
     entry: ArrayLike | None = None,
 ) -> KaplanMeier:
-    """R(t) = Π (1 − dᵢ/nᵢ), with Greenwood's variance on the ln(−ln R) scale.
+    """Estimate reliability without assuming a distribution.
 
-    That variance is undefined where R is 1 or 0; there the limits are the exact binomial ones.
-    With `entry`, a unit is at risk only after that age.
+    R(t) = Π (1 − dᵢ/nᵢ), with Greenwood's variance on the ln(−ln R) scale. That variance is undefined where R
+    is 1 or 0; there the limits are the exact binomial ones.
+
+    Parameters
+    ----------
+    times : array-like of shape (n_rows,)
+        The age at failure, or the age reached so far.
+    failed : array-like of shape (n_rows,), optional
+        1 for failed and 0 for running. Without it, every unit failed.
+    counts : array-like of shape (n_rows,), optional
+        Units in each row, 1 by default.
+    confidence : float, default 0.9
+        Of the two-sided limits.
+    entry : array-like of shape (n_rows,), optional
+        A unit is at risk only after this age.
+
+    Returns
+    -------
+    KaplanMeier
+        The step curve.
+
+    References
+    ----------
+    The standard product-limit estimate.
+
+    Examples
+    --------
+    Of four invented units one fails, then one of the two still watched: 3/4 × 1/2.
+
+    >>> from wearline.life import kaplan_meier
+    >>> kaplan_meier([10, 20, 30, 40], failed=[1, 0, 1, 0]).reliability.round(3).tolist()
+    [1.0, 0.75, 0.75, 0.375, 0.375]
     """
     data, entered = watched_from(entry, times, failed, counts)
     at, failures, at_risk = _risk_table(data)

@@ -18,10 +18,34 @@ _MOST_TESTS = 2**20
 
 @dataclass(frozen=True)
 class Demonstration:
-    """Show R(time) ≥ reliability at a one-sided `confidence`, by tests of `test_length` each.
+    """A target, R(time) ≥ reliability, to be shown by tests without a failure.
 
     Counts are of further tests that all survive: 0 if the target is already shown, and None if a million
     would not do.
+
+    Parameters
+    ----------
+    reliability : float
+        The reliability to show.
+    time : float
+        The age at which to show it, in the time unit of the data.
+    test_length : float
+        How long each further test runs, in the same unit.
+    confidence : float, default 0.9
+        One-sided.
+
+    References
+    ----------
+    The standard zero-failure demonstration, extended to count earlier tests and a prior.
+
+    Examples
+    --------
+    R = 0.9 at 90 % confidence takes ln 0.1/ln 0.9, or 22, successes. Two invented ones are in hand.
+
+    >>> from wearline.life import Demonstration, LifeData
+    >>> done = LifeData.from_times([100, 100], failed=[0, 0])
+    >>> Demonstration(reliability=0.9, time=100, test_length=100).tests_without_prior(done, shape=1.0)
+    20
     """
 
     reliability: float
@@ -30,10 +54,23 @@ class Demonstration:
     confidence: float = 0.9
 
     def tests_without_prior(self, data: LifeData, shape: float | None = None) -> int | None:
-        """The least n with Σ (t/time)^shape + n·(test_length/time)^shape ≥ χ²(2r + 2) / (−2 ln R).
+        """Count the further tests that the target takes without a prior.
 
-        A failure found at an inspection is credited only with the time that it was seen working. Without
-        a shape, it is the least n after which the likelihood-ratio limit meets the target.
+        It is the least n with Σ (t/time)^shape + n·(test_length/time)^shape ≥ χ²(2r + 2) / (−2 ln R). A
+        failure found at an inspection is credited only with the time that it was seen working.
+
+        Parameters
+        ----------
+        data : LifeData
+            The tests so far.
+        shape : float, optional
+            The known Weibull shape. Without it, the count is the least after which the likelihood-ratio limit
+            meets the target.
+
+        Returns
+        -------
+        int or None
+            The count, or None if a million would not do.
         """
         from scipy.special import gammaincinv
 
@@ -52,7 +89,20 @@ class Demonstration:
         return _least(shown)
 
     def tests_with_prior(self, data: LifeData, prior: Prior) -> int | None:
-        """The least n after which the posterior gives the target the probability `confidence`."""
+        """Count the further tests after which the posterior gives the target the probability `confidence`.
+
+        Parameters
+        ----------
+        data : LifeData
+            The tests so far.
+        prior : Prior
+            What was believed before them.
+
+        Returns
+        -------
+        int or None
+            The least such count, or None if a million would not do.
+        """
 
         def shown(count: int) -> bool:
             after = posterior(prior, data.with_survivors(self.test_length, count))

@@ -22,7 +22,8 @@ class Prior(Protocol):
     """A density over ln shape and ln scale. `shapes` is a column, and `log_scales` has a row for each."""
 
     @property
-    def known_shape(self) -> float | None: ...
+    def known_shape(self) -> float | None:
+        """The shape if the prior fixes it, else None."""
 
     def shape_nodes(self, count: int) -> Floats:
         """Increasing values of ln shape that span the prior's whole range, closest where it is dense."""
@@ -46,9 +47,27 @@ def within(values: ArrayLike, reach: float) -> Floats:
 
 @dataclass(frozen=True)
 class Belief:
-    """A positive quantity lies between `lower` and `upper`.
+    """A range in which a positive quantity is believed to lie.
 
-    It does so with 90 % probability for "lognormal" and "gamma", and surely for "uniform" and "loguniform".
+    Parameters
+    ----------
+    lower, upper : float
+        The ends of the range, in the quantity's unit, with 0 < lower < upper.
+    family : {"lognormal", "gamma", "uniform", "loguniform"}, default "lognormal"
+        The ends are the 5 % and 95 % points of the first two. The last two lie surely between them.
+
+    References
+    ----------
+    Standard distributions, set by two quantiles.
+
+    Examples
+    --------
+    An invented belief about a scale comes back as the prior's 90 % interval:
+
+    >>> from wearline.life import Belief, StatedPrior, bayes_life
+    >>> scale = bayes_life(StatedPrior(shape=2.0, scale=Belief(100, 300, "gamma"))).scale
+    >>> round(scale.lower), round(scale.upper)
+    (100, 300)
     """
 
     lower: float
@@ -60,11 +79,37 @@ class Belief:
             raise InputError(f"a belief needs 0 < lower < upper, and a family among {', '.join(_FAMILIES)}")
 
     def nodes(self, count: int, beyond: float) -> Floats:
-        """Logarithms across the range, and `beyond` it if the family has tails."""
+        """Place quadrature nodes across the range, and beyond it if the family has tails.
+
+        Parameters
+        ----------
+        count : int
+            How many.
+        beyond : float
+            How far to follow a tail past four half-widths from the range's centre, in the logarithm.
+
+        Returns
+        -------
+        ndarray of shape (count,)
+            Increasing logarithms of the quantity.
+        """
         return fanned_nodes(self._centre, self._half, self._reach(beyond), count)
 
     def log_density(self, logs: Floats, beyond: float) -> Floats:
-        """The density of the quantity's logarithm."""
+        """Give the log density of the quantity's logarithm.
+
+        Parameters
+        ----------
+        logs : ndarray
+            Logarithms of the quantity.
+        beyond : float
+            Where tails are cut off, as for `nodes`.
+
+        Returns
+        -------
+        ndarray
+            Shaped as `logs`, up to a constant; −∞ past the cut.
+        """
         offsets = logs - self._centre
         inside = within(offsets, self._reach(beyond))
         if self.family == "lognormal":
@@ -101,14 +146,46 @@ def _gamma_between(lower: float, upper: float) -> tuple[float, float]:
 
 @dataclass(frozen=True)
 class StatedPrior:
-    """Independent beliefs about the shape and the scale. A number is a known shape."""
+    """Independent beliefs about a Weibull's shape and scale.
+
+    Parameters
+    ----------
+    shape : Belief or float
+        A number is a known shape.
+    scale : Belief
+        In the time unit of the tests.
+
+    References
+    ----------
+    The standard product of independent priors.
+
+    Examples
+    --------
+    >>> from wearline.life import Belief, StatedPrior, bayes_life
+    >>> prior = StatedPrior(shape=Belief(1, 3), scale=Belief(500, 1500, "uniform"))  # invented
+    >>> round(bayes_life(prior).scale.value, -1)
+    1000.0
+    """
 
     shape: Belief | float
     scale: Belief
 
     @classmethod
     def on_shape_alone(cls, shape: Belief, data: LifeData) -> Self:
-        """Leave the scale to the tests: flat in ln scale for twelve decades either side of them."""
+        """Leave the scale to the tests: flat in ln scale for twelve decades either side of them.
+
+        Parameters
+        ----------
+        shape : Belief
+            The belief about the shape.
+        data : LifeData
+            The tests. They must hold a failure and a unit that was seen working.
+
+        Returns
+        -------
+        StatedPrior
+            The prior on both parameters.
+        """
         if data.running.all() or data.lower.max() == 0:
             raise InputError(
                 "no estimate exists: with a prior on the shape alone, the tests must hold a failure and a "
@@ -120,14 +197,55 @@ class StatedPrior:
 
     @property
     def known_shape(self) -> float | None:
+        """The shape if it is a number, else None."""
         return None if isinstance(self.shape, Belief) else float(self.shape)
 
     def shape_nodes(self, count: int) -> Floats:
+        """Place quadrature nodes along the shape.
+
+        Parameters
+        ----------
+        count : int
+            How many.
+
+        Returns
+        -------
+        ndarray of shape (count,)
+            Increasing values of ln shape; only one if the shape is known.
+        """
         return self.shape.nodes(count, 3.0) if isinstance(self.shape, Belief) else np.log([self.shape])
 
     def scale_nodes(self, shapes: Floats, count: int) -> Floats:
+        """Place quadrature nodes along the scale.
+
+        Parameters
+        ----------
+        shapes : ndarray of shape (n_shapes, 1)
+            The shapes that need them.
+        count : int
+            How many for each.
+
+        Returns
+        -------
+        ndarray of shape (n_shapes, count)
+            Increasing values of ln scale.
+        """
         return np.tile(self.scale.nodes(count, 30.0), (len(shapes), 1))
 
     def log_density(self, shapes: Floats, log_scales: Floats) -> Floats:
+        """Give the log density over ln shape and ln scale.
+
+        Parameters
+        ----------
+        shapes : ndarray of shape (n_shapes, 1)
+            Shapes, not their logarithms.
+        log_scales : ndarray of shape (n_shapes, n_scales)
+            A row of ln scales for each.
+
+        Returns
+        -------
+        ndarray of shape (n_shapes, n_scales)
+            Up to a constant; −∞ outside the prior's range.
+        """
         of_shape = self.shape.log_density(np.log(shapes), 3.0) if isinstance(self.shape, Belief) else 0.0
         return of_shape + self.scale.log_density(log_scales, 30.0)

@@ -19,6 +19,36 @@ class TwoPhase:
     The scale's prior is uniform from the first phase's modified MLE up to
     weight × the second phase's modified MLE + (1 − weight) × the scale of a similar part.
     The likelihood is the second phase's alone: use `bayes_life(method.prior(), method.second)`.
+
+    Parameters
+    ----------
+    first, second : LifeData
+        Each phase's tests, with no failure.
+    shape : float
+        The known Weibull shape.
+    similar_scale : float
+        The scale of a similar part, in the time unit of the tests.
+    weight : float, default 0.2
+        The second phase's part in the prior's upper end. The result leans on it: see `sensitivity`.
+    alpha : float, default 0.1
+        The α of the modified MLEs.
+
+    References
+    ----------
+    Jiang, Xing, Wang and Wang, "Reliability Evaluation for Turbo Pump Component in Two-phase Development with
+    No Failure Data".
+
+    Examples
+    --------
+    The paper's turbopump. It samples the posterior mean as 3296.1 s.
+
+    >>> from wearline.life import LifeData, TwoPhase, bayes_life
+    >>> first, second = (LifeData.from_times([t], failed=[0], counts=[10]) for t in (800, 2129.5))
+    >>> method = TwoPhase(first, second, shape=1.5, similar_scale=3120)
+    >>> [round(end, 1) for end in method.scale_range()]
+    [2129.5, 3629.7]
+    >>> round(bayes_life(method.prior(), method.second).scale.value)
+    3298
     """
 
     first: LifeData
@@ -50,6 +80,7 @@ class TwoPhase:
         return scales["phase_1"], self.weight * scales["phase_2"] + (1 - self.weight) * self.similar_scale
 
     def prior(self) -> StatedPrior:
+        """The uniform prior over `scale_range`. An empty range raises `InputError`."""
         lower, upper = self.scale_range()
         if upper <= lower * (1 + 1e-6):
             raise InputError(
@@ -60,7 +91,18 @@ class TwoPhase:
         return StatedPrior(self.shape, Belief(lower, upper, "uniform"))
 
     def sensitivity(self, confidence: float = 0.9) -> dict[float, Interval]:
-        """The posterior scale at weights from 0 to 1, leaving out those at which the prior is empty."""
+        """Give the posterior scale at weights from 0 to 1.
+
+        Parameters
+        ----------
+        confidence : float, default 0.9
+            Of the two-sided limits.
+
+        Returns
+        -------
+        dict of float to Interval
+            The scale by weight, leaving out the weights at which the prior is empty.
+        """
         scales = {}
         for weight in sorted({self.weight, *(step / 10 for step in range(11))}):
             try:

@@ -15,7 +15,29 @@ from wearline.life.newton import EXTREME_VALUE, maximise
 
 @dataclass(frozen=True)
 class WeibullFit:
-    """R(t) = exp(−((t − location)/scale)^shape), and 1 up to `location`."""
+    """A fitted Weibull: R(t) = exp(−((t − location)/scale)^shape), and 1 up to `location`.
+
+    Parameters
+    ----------
+    shape : float
+        Above 1, the hazard rises with age.
+    scale : float
+        The time after `location` by which 63.2 % have failed, in the unit of the data.
+    log_likelihood : float
+        Of the data at this fit.
+    location : float, default 0.0
+        The failure-free period, in the same unit.
+
+    References
+    ----------
+    The standard Weibull distribution.
+
+    Examples
+    --------
+    >>> from wearline.life import WeibullFit
+    >>> WeibullFit(shape=2.0, scale=1000.0, log_likelihood=0.0).reliability([0, 1000]).round(4).tolist()
+    [1.0, 0.3679]
+    """
 
     shape: float
     scale: float
@@ -23,6 +45,18 @@ class WeibullFit:
     location: float = 0.0
 
     def reliability(self, times: ArrayLike) -> Floats:
+        """Give the chance of surviving to each age.
+
+        Parameters
+        ----------
+        times : array-like
+            Ages, in the unit of `scale`.
+
+        Returns
+        -------
+        ndarray
+            Shaped as `times`.
+        """
         ages = np.asarray(times, float) - self.location
         return np.exp(-weibull_hazard(self.shape, math.log(self.scale), ages.ravel())).reshape(ages.shape)
 
@@ -35,10 +69,42 @@ def fit_weibull(
     shape: float | None = None,
     entry: ArrayLike | None = None,
 ) -> WeibullFit:
-    """The maximum-likelihood Weibull, of the scale alone if `shape` is given.
+    """Fit a two-parameter Weibull by maximum likelihood.
 
-    Pass a `LifeData` for left or interval censoring. Or, with plain times, `entry` gives the age from which
-    each unit was watched. Raises `InputError` when no estimate exists.
+    Parameters
+    ----------
+    times : array-like of shape (n_rows,) or LifeData
+        The age at failure, or the age reached so far. Pass a `LifeData` for left or interval censoring.
+    failed : array-like of shape (n_rows,), optional
+        With plain times, 1 for failed and 0 for running. Without it, every unit failed.
+    counts : array-like of shape (n_rows,), optional
+        With plain times, the units in each row, 1 by default.
+    shape : float, optional
+        A known shape. Only the scale is then fitted.
+    entry : array-like of shape (n_rows,), optional
+        With plain times, the age from which each unit was watched.
+
+    Returns
+    -------
+    WeibullFit
+        The fit, without limits: `estimate_life` gives those.
+
+    Raises
+    ------
+    InputError
+        If no estimate exists.
+
+    References
+    ----------
+    The standard maximum-likelihood method for censored and left-truncated lives.
+
+    Examples
+    --------
+    Invented tests with one failure. At shape 2 the scale is √(300² + 400²).
+
+    >>> from wearline.life import fit_weibull
+    >>> round(fit_weibull([300, 400], failed=[1, 0], shape=2.0).scale, 1)
+    500.0
     """
     if not isinstance(times, LifeData):
         data, entered = watched_from(entry, times, failed, counts)
@@ -119,6 +185,39 @@ def fit_weibull3(
     The likelihood grows without bound as the location nears the first failure with a shape below 1, so
     the estimate is the highest *local* maximum of the profile. When there is none, the location is the
     first failure less its distance to the second.
+
+    Parameters
+    ----------
+    times : array-like of shape (n_units,)
+        The age at failure, or the age reached so far.
+    failed : array-like of shape (n_units,), optional
+        1 for failed and 0 for running. Without it, every unit failed.
+    entry : array-like of shape (n_units,), optional
+        The age from which each unit was watched.
+
+    Returns
+    -------
+    WeibullFit
+        The fit, with its `location`.
+
+    Raises
+    ------
+    InputError
+        If failures came at fewer than three different times.
+
+    References
+    ----------
+    The standard profile likelihood of the location.
+
+    Examples
+    --------
+    Simulated lives: even quantiles of a Weibull of shape 2 and scale 100 that starts at 500.
+
+    >>> import numpy as np
+    >>> from wearline.life import fit_weibull3
+    >>> fit = fit_weibull3(500 + 100 * np.sqrt(-np.log((np.arange(500) + 0.5) / 500)))
+    >>> round(fit.shape, 1), round(fit.scale, -1), round(fit.location, -1)
+    (2.0, 100.0, 500.0)
     """
     data, entered = watched_from(entry, times, failed, None)
     failures = np.unique(data.lower[data.exact])

@@ -55,15 +55,50 @@ class Importance:
 
 @dataclass(frozen=True)
 class Assessment:
-    """What `assess` returns. `warnings` concern the prior; each stage has its own."""
+    """A system's mission reliability from its modes and its tests, as `assess` returns it.
+
+    Parameters
+    ----------
+    confidence : float
+        Of the one-sided lower limits.
+    failure_probability : float
+        In one mission, at the modes' point values.
+    phases : dict of str to float
+        The same for each mission phase.
+    prior : ReliabilityDistribution
+        Reliability from the modes alone: `lower`, `lower_error`, `median` and `failure_quantiles`.
+    draws : int
+        How many draws the prior rests on; 0 if no mode is uncertain.
+    stages : list of Stage
+        For each development stage, reliability from the tests `alone` and `fused` with the prior, and whether
+        the two `conflict`.
+    importance : list of Importance
+        Each `mode` with its `share` of the failure probability, largest first.
+    warnings : list of str
+        They concern the prior; each stage has its own.
+
+    References
+    ----------
+    See `assess`.
+
+    Examples
+    --------
+    Two invented modes in series fail with the chance 1 − 0.99 × 0.98.
+
+    >>> from wearline.system import Diagram, Mode, Structure, assess
+    >>> diagram = Diagram.from_structure(Structure.from_blocks(["seal", "valve"]))
+    >>> result = assess(diagram, [Mode("seal", 0.01), Mode("valve", 0.02)])
+    >>> round(result.failure_probability, 4), result.importance[0].mode.name
+    (0.0298, 'valve')
+    """
 
     confidence: float
-    failure_probability: float  # at the modes' point values
-    phases: dict[str, float]  # the same for each mission phase
+    failure_probability: float
+    phases: dict[str, float]
     prior: ReliabilityDistribution
     draws: int
     stages: list[Stage]
-    importance: list[Importance]  # largest first
+    importance: list[Importance]
     warnings: list[str]
 
 
@@ -75,7 +110,47 @@ def assess(
     draws: int = 100_000,
     seed: int = 0,
 ) -> Assessment:
-    """Propagate the modes' uncertainty to a prior of λ = −ln R, and update it by λ^r·exp(−λE) per stage."""
+    """Assess mission reliability from failure modes and system tests.
+
+    The modes' uncertainty is propagated to a prior of λ = −ln R, which each stage updates by λ^r·exp(−λE).
+    The system tests must not also be the evidence behind the modes.
+
+    Parameters
+    ----------
+    diagram : Diagram
+        The system's structure.
+    modes : sequence of Mode
+        At least those that the diagram names, in any order.
+    tests : sequence of StageTests, optional
+        From `accumulate_tests`.
+    confidence : float, default 0.9
+        Of the one-sided lower limits.
+    draws : int, default 100_000
+        Of the prior. Very large structures get fewer.
+    seed : int, default 0
+        Of the sampling.
+
+    Returns
+    -------
+    Assessment
+        The prior, each stage's result and the ranked modes.
+
+    References
+    ----------
+    Tan Yong-hua, Li Jian, He Yuan-jun et al., "A two-line assessment method on reliability of liquid rocket
+    engine", Journal of Propulsion Technology 42(2), 2021, 421–430.
+
+    Examples
+    --------
+    An invented mode survived 100 missions, and the system 100 more. Together they give 0.1^(1/200) = 0.9886.
+
+    >>> from wearline.system import Diagram, Mode, Structure, accumulate_tests, assess
+    >>> seal = Mode.from_life_tests("seal", [300], [100], failures=0, mission_time=300, shape=1.0)
+    >>> tests = accumulate_tests(["ground"], [300], [100], [0], {"ground": 1.0}, mission_time=300)
+    >>> result = assess(Diagram.from_structure(Structure.from_blocks(["seal"])), [seal], tests)
+    >>> round(result.stages[0].fused.lower, 4)
+    0.9886
+    """
     named = {mode.name: mode for mode in modes}
     if missing := [name for name in diagram.modes if name not in named]:
         raise InputError(f"the structure uses {missing[0]!r}, which is not among the modes", "Add it")

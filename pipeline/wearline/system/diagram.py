@@ -17,9 +17,37 @@ _CELLS = 2_000_000  # of the nodes × draws table held at once
 
 @dataclass(frozen=True)
 class Diagram:
-    """Node n asks whether mode `level[n]` has failed, and leads to `high[n]` if so, else to `low[n]`.
+    """A structure compiled to a binary decision diagram, which is exact however often a mode appears.
 
-    Nodes 0 and 1 are "works" and "fails". Nodes are sorted so that each follows those it leads to.
+    Node n asks whether mode `level[n]` has failed, and leads to `high[n]` if so, else to `low[n]`. Nodes 0
+    and 1 are "works" and "fails". Nodes are sorted so that each follows those it leads to. Modes fail
+    independently. Build one with `from_structure`.
+
+    Parameters
+    ----------
+    modes : list of str
+        Mode names, in the order in which probabilities are given.
+    level : ndarray of shape (n_nodes,)
+        The position in `modes` that each node asks about.
+    low, high : ndarray of shape (n_nodes,)
+        The next node if that mode has not failed, and if it has.
+    top : int
+        The system's node.
+    phases : dict of str to int
+        Each mission phase's node.
+
+    References
+    ----------
+    The standard reduced, ordered binary decision diagram.
+
+    Examples
+    --------
+    Two out of three fails with the chance 3q² − 2q³.
+
+    >>> from wearline.system import Diagram, Structure
+    >>> diagram = Diagram.from_structure(Structure.from_blocks({"k": 2, "of": ["a", "b", "c"]}))
+    >>> diagram.failure([0.1, 0.1, 0.1]).round(4).tolist()
+    [0.028]
     """
 
     modes: list[str]
@@ -31,6 +59,23 @@ class Diagram:
 
     @classmethod
     def from_structure(cls, structure: Structure) -> Self:
+        """Compile a structure.
+
+        Parameters
+        ----------
+        structure : Structure
+            The fault tree.
+
+        Returns
+        -------
+        Diagram
+            Its diagram, with the modes in the order of `structure.modes`.
+
+        Raises
+        ------
+        InputError
+            If building it takes over a million steps.
+        """
         modes = structure.modes
         builder = _Builder(modes)
         roots: list[int] = []
@@ -44,9 +89,21 @@ class Diagram:
         return cls(modes, levels, lows, highs, place[roots[-1]], {n: place[r] for n, r in phases.items()})
 
     def failure(self, probabilities: ArrayLike, phase: str | None = None) -> Floats:
-        """P(system fails) for each column of `probabilities`, shaped (modes, draws).
+        """Give the probability that the system fails.
 
         P(node) = q·P(high) + (1 − q)·P(low). Nothing is subtracted, so tiny results keep their digits.
+
+        Parameters
+        ----------
+        probabilities : array-like of shape (n_modes,) or (n_modes, n_draws)
+            Each mode's probability, in the order of `modes`.
+        phase : str, optional
+            One mission phase, in place of the whole mission.
+
+        Returns
+        -------
+        ndarray of shape (n_draws,)
+            One probability for each column.
         """
         chances = np.asarray(probabilities, float)
         chances = chances[:, None] if chances.ndim == 1 else chances
@@ -56,7 +113,18 @@ class Diagram:
         return np.concatenate([self._values(chances[:, at : at + width])[root].copy() for at in starts])
 
     def sensitivity(self, probabilities: ArrayLike) -> Floats:
-        """∂Q/∂qᵢ (Birnbaum's importance) of every mode at one set of probabilities."""
+        """Give Birnbaum's importance of every mode.
+
+        Parameters
+        ----------
+        probabilities : array-like of shape (n_modes,)
+            Each mode's probability, in the order of `modes`.
+
+        Returns
+        -------
+        ndarray of shape (n_modes,)
+            ∂Q/∂qᵢ at those probabilities.
+        """
         chances = np.asarray(probabilities, float)
         values = self._values(chances[:, None])[:, 0]
         reach, slopes = np.zeros(len(values)), np.zeros(len(self.modes))

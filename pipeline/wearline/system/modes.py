@@ -18,9 +18,39 @@ _KNOTS = np.linspace(-4.0, 4.0, 161)  # the normal scores at which draws are sum
 
 @dataclass(frozen=True)
 class Mode:
-    """A point probability q, and the distribution of its hazard h = −ln(1 − q).
+    """A failure mode: a point probability q, and the distribution of its hazard h = −ln(1 − q).
 
-    Modes with the same `source` share their uncertainty: they are high or low together.
+    A name and a probability alone make an exact mode. The `from_` methods make one from evidence.
+
+    Parameters
+    ----------
+    name : str
+        As the structure spells it.
+    probability : float
+        q, in one mission.
+    evidence : str, default "point value"
+        What it rests on, in words for a report.
+    family : {"fixed", "gamma", "lognormal", "beta", "probit", "draws"}, default "fixed"
+        The form of its uncertainty.
+    parameters : list of float, optional
+        For "gamma", h's shape and rate; "lognormal", the mean and SD of ln h; "beta", q's two shapes;
+        "probit", the mean and SD of −Φ⁻¹(q); "draws", ln h at even normal scores from −4 to 4.
+    source : str, optional
+        Modes with the same source share their uncertainty: they are high or low together.
+
+    References
+    ----------
+    Tan Yong-hua, Li Jian, He Yuan-jun et al., "A two-line assessment method on reliability of liquid rocket
+    engine", Journal of Propulsion Technology 42(2), 2021, 421–430.
+    The paper does not state the modes' distributions, so the families are our choice.
+
+    Examples
+    --------
+    After 22 invented trials without a failure, the 90 % limit is 1 − 0.1^(1/22).
+
+    >>> from wearline.system import Mode
+    >>> round(Mode.from_trials("valve", trials=22, failures=0).upper_limit(0.9), 4)
+    0.0994
     """
 
     name: str
@@ -43,7 +73,26 @@ class Mode:
         confidence: float,
         family: Literal["gamma", "lognormal"] = "gamma",
     ) -> Self:
-        """The distribution whose median is `probability` and whose `confidence` quantile is the limit."""
+        """Build from a point value and an upper limit.
+
+        Parameters
+        ----------
+        name : str
+            The mode's name.
+        probability : float
+            The median of q.
+        upper_limit : float
+            Its `confidence` quantile. If it equals `probability`, the mode is exact.
+        confidence : float
+            Above 0.5.
+        family : {"gamma", "lognormal"}, default "gamma"
+            The distribution of the hazard.
+
+        Returns
+        -------
+        Mode
+            The mode with those two quantiles.
+        """
         if upper_limit == probability:
             return cls(name, probability)
         if not 0 < probability < upper_limit < 1:
@@ -63,9 +112,20 @@ class Mode:
 
     @classmethod
     def from_trials(cls, name: str, trials: float, failures: float) -> Self:
-        """Pass/fail tests: q ~ Beta(r + 1, n − r), whose quantiles are Clopper–Pearson upper limits.
+        """Build from pass/fail tests.
 
-        The point value is r/n; without a failure it is the median, since zero would hide the mode.
+        Parameters
+        ----------
+        name : str
+            The mode's name.
+        trials, failures : float
+            n tests of one mission each, of which r failed.
+
+        Returns
+        -------
+        Mode
+            q ~ Beta(r + 1, n − r), whose quantiles are Clopper–Pearson upper limits. The point value is r/n;
+            without a failure it is the median, since zero would hide the mode.
         """
         if trials <= 0 or not 0 <= failures <= trials:
             raise InputError(f"{name!r} has {failures:g} failures in {trials:g} trials", "Correct the counts")
@@ -84,9 +144,26 @@ class Mode:
         mission_time: float,
         shape: float,
     ) -> Self:
-        """Timed tests of known Weibull shape m (1 is exponential): h ~ Gamma(r + 1, E), E = Σ n·(t/t₀)^m.
+        """Build from timed tests of known Weibull shape.
 
-        Its quantiles are the chi-square limits. The point hazard is r/E, or the median without a failure.
+        Parameters
+        ----------
+        name : str
+            The mode's name.
+        times, counts : array-like of shape (n_rows,)
+            n tests ran for the time t.
+        failures : float
+            r, over all of them.
+        mission_time : float
+            t₀, in the unit of `times`.
+        shape : float
+            The Weibull shape m; 1 is exponential.
+
+        Returns
+        -------
+        Mode
+            h ~ Gamma(r + 1, E) with E = Σ n·(t/t₀)^m, whose quantiles are the chi-square limits. The point
+            hazard is r/E, or the median without a failure.
         """
         missions = equivalent_missions(times, counts, mission_time, shape)
         point = -math.expm1(-(failures or math.log(2)) / missions)
@@ -97,10 +174,22 @@ class Mode:
     def from_stress_strength(
         cls, name: str, stress: tuple[float, float, float], strength: tuple[float, float, float]
     ) -> Self:
-        """Normal stress and strength, each as (mean, SD, sample size; infinite if known exactly).
+        """Build from a normal stress and a normal strength.
 
         q = Φ(−β) with β = (μ_strength − μ_stress)/s and s² = s₁² + s₂². By the delta method β is normal with
         variance Σ sᵢ²/(nᵢ·s²) + β²/(2s⁴)·Σ sᵢ⁴/(nᵢ − 1).
+
+        Parameters
+        ----------
+        name : str
+            The mode's name.
+        stress, strength : tuple of (float, float, float)
+            The mean and SD, all in one unit, and the sample size: infinite if they are known exactly.
+
+        Returns
+        -------
+        Mode
+            The mode, which is exact if both sample sizes are infinite.
         """
         spread = math.hypot(stress[1], strength[1])
         if spread == 0 or min(stress[1], strength[1]) < 0 or min(stress[2], strength[2]) < 2:
@@ -118,9 +207,25 @@ class Mode:
 
     @classmethod
     def from_draws(cls, name: str, probability: float, draws: ArrayLike, source: str) -> Self:
-        """Equally likely draws of q, such as `ReliabilityCurve.failure_draws` at the mission time.
+        """Build from draws of the probability.
 
         Beyond the draws the hazard continues as a lognormal, so that tests can still move it.
+
+        Parameters
+        ----------
+        name : str
+            The mode's name.
+        probability : float
+            The point value of q.
+        draws : array-like of shape (n_draws,)
+            Equally likely draws of q, such as `ReliabilityCurve.failure_draws` at the mission time.
+        source : str
+            Where they come from. Modes with the same source are high or low together.
+
+        Returns
+        -------
+        Mode
+            The mode, which is exact if all draws are equal.
         """
         ordered = np.log(hazard_of(np.sort(np.ravel(draws))))
         if ordered[0] == ordered[-1]:
@@ -135,11 +240,33 @@ class Mode:
         return cls(name, probability, source, "draws", knots.tolist(), source)
 
     def upper_limit(self, confidence: float) -> float:
-        """The `confidence` quantile of q."""
+        """Give an upper limit of the mode's probability.
+
+        Parameters
+        ----------
+        confidence : float
+            One-sided.
+
+        Returns
+        -------
+        float
+            That quantile of q.
+        """
         return float(-np.expm1(-np.exp(self.log_hazard(special.ndtri([confidence]))[0])))
 
     def log_hazard(self, scores: Floats) -> Floats:
-        """ln h at the quantiles Φ(scores), each tail computed from its own side to keep its digits."""
+        """Give quantiles of ln h, each tail computed from its own side to keep its digits.
+
+        Parameters
+        ----------
+        scores : ndarray of shape (n_scores,)
+            Standard normal scores.
+
+        Returns
+        -------
+        ndarray of shape (n_scores,)
+            ln h at the quantiles Φ(scores).
+        """
         tail, upper = special.ndtr(-np.abs(scores)), scores > 0
         if self.family == "lognormal":
             return self.parameters[0] + self.parameters[1] * scores

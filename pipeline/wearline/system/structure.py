@@ -16,19 +16,65 @@ _FORMS = "Write a mode's name, {series: [...]}, {parallel: [...]} or {k: 2, of: 
 
 @dataclass(frozen=True)
 class Gate:
-    """Fails when at least `failures` of its inputs do: 1 is OR, all of them is AND."""
+    """A gate of a fault tree, which fails when at least `failures` of its inputs do.
+
+    Parameters
+    ----------
+    failures : int
+        1 is OR, and the number of inputs is AND.
+    modes : list of str
+        The inputs that are failure modes.
+    gates : list of int
+        The inputs that are gates, as positions of earlier ones in the structure.
+
+    References
+    ----------
+    The standard at-least gate of fault tree analysis.
+
+    Examples
+    --------
+    >>> from wearline.system import Diagram, Gate, Structure
+    >>> both = Gate(failures=2, modes=["main_pump", "standby_pump"], gates=[])
+    >>> Diagram.from_structure(Structure([both])).failure([0.1, 0.1]).round(4).tolist()
+    [0.01]
+    """
 
     failures: int
     modes: list[str]
-    gates: list[int]  # positions of earlier gates
+    gates: list[int]
 
 
 @dataclass(frozen=True)
 class Structure:
-    """A fault tree as a flat list of gates, inputs first. The last gate is the system's failure."""
+    """A fault tree as a flat list of gates.
+
+    A mode's name is one event wherever it appears.
+
+    Parameters
+    ----------
+    gates : list of Gate
+        Inputs first. The last gate is the system's failure.
+    phases : dict of str to int, optional
+        The position of each mission phase's gate.
+
+    Raises
+    ------
+    InputError
+        Beyond 5,000 modes, 100,000 gate inputs, 5,000 levels of gates or 50 phases.
+
+    References
+    ----------
+    Standard fault trees and reliability block diagrams.
+
+    Examples
+    --------
+    >>> from wearline.system import Structure
+    >>> Structure.from_blocks(["igniter", {"parallel": ["valve_a", "valve_b"]}]).modes
+    ['igniter', 'valve_a', 'valve_b']
+    """
 
     gates: list[Gate]
-    phases: dict[str, int] = field(default_factory=dict)  # each mission phase's gate
+    phases: dict[str, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         depths: list[int] = []
@@ -58,9 +104,18 @@ class Structure:
 
     @classmethod
     def from_blocks(cls, blocks: object) -> Self:
-        """Read a block diagram: nested `series`, `parallel` and `k`-`of` blocks, or `phases` of those.
+        """Read a block diagram.
 
-        `{"k": 2, "of": [...]}` works while at least two of its members work. A list is a series.
+        Parameters
+        ----------
+        blocks : str, list or mapping
+            Mode names in nested `series`, `parallel` and `k`-`of` blocks, or `phases` of those. `{"k": 2,
+            "of": [...]}` works while at least two of its members work. A list is a series.
+
+        Returns
+        -------
+        Structure
+            The same logic as a fault tree.
         """
         gates: list[Gate] = []
         allowance = iter(range(MOST_INPUTS))
@@ -74,6 +129,7 @@ class Structure:
 
 
 def too_large(what: str, limit: int) -> InputError:
+    """The refusal of a structure that has more than `limit` of `what`."""
     return InputError(
         f"the structure exceeds the limit of {limit:,} {what}",
         "Assess independent subsystems as studies of their own, and enter each as one mode",
