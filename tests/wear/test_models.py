@@ -18,9 +18,11 @@ from benchmarks.wear_coverage import (
     simulate,
     true_lives,
 )
+from tests.support import STORED
 from wearline.core.errors import InputError
 from wearline.params.wear import Model
-from wearline.wear import Feature, Stress, estimate_parameters, fit_wear, remaining_lives
+from wearline.storage import load_model, save_model
+from wearline.wear import Feature, Stress, WearModel, estimate_parameters, fit_wear, remaining_lives
 from wearline.wear.estimators import ESTIMATORS
 from wearline.wear.families import FAMILIES
 
@@ -210,3 +212,115 @@ def test_a_limit_on_the_wrong_side_is_pointed_out():
 def test_data_that_cannot_support_a_model_are_refused(values, model, cause):
     with pytest.raises(InputError, match=cause):
         fit_wear([table(values, range(len(values[0])), upper=5)], model)
+
+
+def only(feature, keep):
+    columns = {key: getattr(feature, key)[keep] for key in ("units", "times", "values", "stress")}
+    return replace(feature, **columns)
+
+
+def new_unit(times, values, stress=None, name="wear"):
+    levels = None if stress is None else np.full(len(times), float(stress))
+    return Feature(name, np.full(len(times), "new"), np.array(times, float), np.array(values), stress=levels)
+
+
+@pytest.fixture(scope="module")
+def stressed():
+    """Straight paths against the limit 10, whose rate is proportional to a load of 1.5 to 3; 1 in use."""
+    return fit_wear([simulated("linear, power stress", 300)], "linear", stress=Stress("power", 1), draws=100)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_a_unit_alone_is_forecast_as_in_its_group(name):
+    case, fleet = CASES[name], simulated(name, 90)
+    model = fit_wear([fleet], case.model, stress=case.stress, draws=100)
+    others = simulated(name, 6, seed=1)
+    first = others.times == others.times[np.searchsorted(others.units, others.units)]
+    others = only(others, (others.units > 1) | first)  # two units with one reading each
+    group = remaining_lives(model, [others], horizons=[4], stress=case.stress)
+    assert np.all(group.quantiles[1, :2] > 0)
+    for unit in (0, 1, 5):
+        alone = remaining_lives(model, [only(others, others.units == unit)], horizons=[4])
+        np.testing.assert_allclose(alone.quantiles[:, 0], group.quantiles[:, unit], rtol=1e-4)
+        np.testing.assert_allclose(alone.failure[:, 0], group.failure[:, unit], atol=1e-9)
+
+
+def test_a_large_group_is_forecast_as_its_units_are():
+    model, many = fit_wear([simulated("teardown", 5)], "moments", draws=20), simulated("teardown", 2100, 1)
+    alone = remaining_lives(model, [only(many, many.units == 2050)])
+    np.testing.assert_allclose(remaining_lives(model, [many]).quantiles[:, [2050]], alone.quantiles, 1e-4)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_new_straight_path_crosses_when_its_line_does(sign):
+    rates, times = np.linspace(0.8, 1.2, 9), np.arange(3.0)
+    limit = {"upper": 10} if sign > 0 else {"lower": -10}
+    wobble = np.outer(np.resize([1, -1], 9), [1e-4, -2e-4, 1e-4])
+    values = np.linspace(0.9, 1.1, 9)[::-1, None] + np.outer(rates, times) + wobble
+    model = fit_wear([table(sign * values, times, **limit)], "moments", draws=100)
+    unit = new_unit([0, 4], sign * np.array([1, 1 + 4 * 0.9]), name="gap")
+    assert remaining_lives(model, [unit]).quantiles[1, 0] == pytest.approx(9 / 0.9 - 4, rel=1e-3)
+
+
+def test_one_reading_of_a_wiener_process_gives_the_inverse_gaussian_law():
+    model = fit_wear([simulated("wiener_common", 400)], "wiener_common", draws=100)
+    truth = stats.invgauss(0.09 / 7, scale=7**2 / 0.09).ppf([0.05, 0.5, 0.95])
+    np.testing.assert_allclose(remaining_lives(model, [new_unit([0], [3.0])]).quantiles[:, 0], truth, 0.04)
+
+
+@pytest.mark.parametrize("name", ["gamma_mixed", "inverse_gaussian_mixed"])
+def test_a_falling_new_unit_counts_as_unworn_in_a_rising_process(name):
+    model = fit_wear([simulated(name, 20)], name, draws=50)
+    fell, stood = (remaining_lives(model, [new_unit([0, 1], [start, 1.0])]) for start in (9.0, 1.0))
+    np.testing.assert_array_equal(fell.quantiles, stood.quantiles)
+
+
+def test_a_unit_at_one_stress_level_is_forecast_for_the_use_level(stressed, tmp_path):
+    times = np.linspace(0, 1, 41)
+    unit = new_unit(times, 1 + 4 * times, stress=4)  # it ends at 5, and wears by 1 a unit of time in use
+    save_model(tmp_path / "model.json", stressed)
+    lives = remaining_lives(load_model(tmp_path / "model.json", WearModel), [unit])
+    assert lives.quantiles[1, 0] == pytest.approx(5, rel=0.08)
+
+    fitted = stressed.features[0]
+    older = WearModel([replace(fitted, frame=replace(fitted.frame, stress_low=None))])
+    for model in (stressed, older):
+        given = remaining_lives(model, [unit], stress=Stress("power", 1))
+        np.testing.assert_allclose(given.quantiles, lives.quantiles, rtol=1e-4)
+    with pytest.raises(InputError, match=r"earlier release.*Give the `stress`"):
+        remaining_lives(older, [unit])
+
+
+def test_the_stored_version_1_model_forecasts_a_new_unit_by_feature_name():
+    model = load_model(STORED / "v1" / "wear" / "model.json", WearModel)
+    times = np.linspace(0, 500, 2001)  # enough readings to outweigh what the fleet says of the rate
+    fast = new_unit(times, 0.32 + 0.06 * times / 500, name="A")
+    slow = new_unit([0, 500], [1.9, 1.9], name="C")
+    lives = remaining_lives(model, [slow, fast])
+    assert lives.limiting_feature == ["A"]
+    assert lives.quantiles[1, 0] == pytest.approx((0.45 - 0.38) / 0.06 * 500, rel=0.05)
+    np.testing.assert_array_equal(lives.quantiles, remaining_lives(model, [fast, slow]).quantiles)
+
+
+@pytest.mark.parametrize(
+    ("features", "stress", "cause"),
+    [
+        ([], None, "no readings"),
+        ([new_unit([1], [2.0], 2, "gap")], None, "no feature 'gap'"),
+        ([new_unit([1], [2.0], 2)] * 2, None, "several features"),
+        ([new_unit([1], [2.0])], None, "each reading's stress level"),
+        ([new_unit([1], [2.0], np.nan)], None, "each reading's stress level"),
+        ([new_unit([1], [2.0], 2)], Stress("linear", 1), "has the power stress law"),
+        ([new_unit([1], [2.0], 2)], Stress("power", 1.2), "use stress of 1.2"),
+    ],
+)
+def test_readings_that_do_not_suit_the_model_are_refused(stressed, features, stress, cause):
+    with pytest.raises(InputError, match=cause) as caught:
+        remaining_lives(stressed, features, stress=stress)
+    assert caught.value.remedy
+
+
+def test_a_stress_law_that_the_model_lacks_is_refused():
+    feature = simulated("teardown", 5)
+    with pytest.raises(InputError, match="without a stress law"):
+        remaining_lives(fit_wear([feature], draws=10), [feature], stress=Stress("power", 1))

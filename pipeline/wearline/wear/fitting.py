@@ -1,7 +1,7 @@
 """Fit the features of a wear study."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from wearline.core.errors import InputError
 from wearline.wear.cautions import fit_warnings
 from wearline.wear.model import FeatureModel, Fit, WearModel, describe
-from wearline.wear.readings import Feature, Stress
+from wearline.wear.readings import Feature, Stress, naming
 from wearline.wear.scaled import Scaled, scale
 from wearline.wear.selection import check_support, choose
 
@@ -29,7 +29,7 @@ def fit_wear(
     """
     fitted = []
     for place, (feature, data) in enumerate(zip(features, check_wear(features, model, stress), strict=True)):
-        with _naming(feature):
+        with naming(feature):
             fitted.append(
                 _fit_feature(feature, data, model, two_sided, draws, np.random.default_rng([seed, place]))
             )
@@ -38,7 +38,7 @@ def fit_wear(
 
 def estimate_parameters(feature: Feature, model: str, stress: Stress | None = None) -> dict[str, float]:
     """Only the point estimates of `model`. They need no limits and no draws."""
-    with _naming(feature):
+    with naming(feature):
         data = scale(feature, stress)
         choice = choose(data, model)
     estimator = choice.estimators[choice.model]
@@ -52,20 +52,12 @@ def check_wear(features: Sequence[Feature], model: str, stress: Stress | None) -
         raise InputError("there are no features to fit", "Give at least one")
     scaled = []
     for feature in features:
-        with _naming(feature):
+        with naming(feature):
             if not (limits := list(_limits(feature).values())) or np.any(np.diff(limits) <= 0):
                 raise InputError("it needs a lower limit, an upper one, or both in that order", "Give them")
             scaled.append(scale(feature, stress))
             check_support(scaled[-1], model)
     return scaled
-
-
-@contextmanager
-def _naming(feature: Feature) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"feature {feature.name!r}: {error.cause}", error.remedy) from None
 
 
 def _limits(feature: Feature) -> dict[str, float]:
@@ -101,6 +93,7 @@ def _fit_feature(
         reason=choice.reason,
         candidates=choice.candidates,
         warnings=[],
+        unit_count=len(data.names),
     )
     sentences = fit_warnings(fitted, chosen, toward, effective)
     return replace(fitted, warnings=[f"{feature.name}: {sentence}" for sentence in sentences])

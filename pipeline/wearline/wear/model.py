@@ -44,6 +44,7 @@ class FeatureModel:
     reason: str
     candidates: list[Candidate]
     warnings: list[str]
+    unit_count: int | None = None  # the units behind the fit; older stored models lack it
 
     @property
     def model(self) -> str:

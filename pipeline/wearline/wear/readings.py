@@ -1,5 +1,7 @@
 """What a wear study is given: readings, limits and a stress law."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Literal
 
@@ -39,10 +41,24 @@ class Stress:
 
     def transform(self, levels: ArrayLike) -> Floats:
         """The scale on which the speed, or its logarithm, is linear."""
-        level = np.asarray(levels, float)
-        if self.law in ("linear", "exponential"):
-            return level
-        if np.any(level <= 0):
-            least = "absolute zero" if self.law == "arrhenius" else "zero"
-            raise InputError(f"the {self.law} law needs stress levels above {least}", "Check them, and `use`")
-        return -1 / (_BOLTZMANN * level) if self.law == "arrhenius" else np.log(level)
+        return transform_stress(self.law, levels)
+
+
+def transform_stress(law: StressLaw, levels: ArrayLike) -> Floats:
+    """Stress levels on the scale on which the law's speed, or its logarithm, is linear."""
+    level = np.asarray(levels, float)
+    if law in ("linear", "exponential"):
+        return level
+    if np.any(level <= 0):
+        least = "absolute zero" if law == "arrhenius" else "zero"
+        raise InputError(f"the {law} law needs stress levels above {least}", "Check them, and `use`")
+    return -1 / (_BOLTZMANN * level) if law == "arrhenius" else np.log(level)
+
+
+@contextmanager
+def naming(feature: Feature) -> Iterator[None]:
+    """Put the feature's name in any `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"feature {feature.name!r}: {error.cause}", error.remedy) from None

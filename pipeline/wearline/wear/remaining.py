@@ -5,14 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wearline.core.arrays import Flags, Floats
+from wearline.core.arrays import Flags, Floats, Ints
+from wearline.core.errors import InputError
 from wearline.wear.cautions import outside
 from wearline.wear.families import FAMILIES
 from wearline.wear.model import FeatureModel, WearModel, time_to_reach
-from wearline.wear.readings import Feature, Stress
-from wearline.wear.scaled import Scaled, scale
+from wearline.wear.readings import Feature, Stress, naming
+from wearline.wear.scaled import Scaled, scale_into
 
-_CELLS = 20_000  # draws by units; the more units, the less the draws differ
+_CELLS = 20_000  # draws by fitted units; the more units were fitted, the less the draws differ
+_BATCH = 2_000  # units at a time, which bounds the memory
 
 
 @dataclass(frozen=True)
@@ -34,46 +36,88 @@ def remaining_lives(
     horizons: Sequence[float] = (),
     stress: Stress | None = None,
 ) -> RemainingLives:
-    """Forecast the units that `model` was fitted to, each from its own readings and given that it is sound.
+    """Forecast any units, each from its own readings and given that it is sound.
 
     The distribution includes the uncertainty of the parameters.
     """
-    scaled = [scale(feature, stress) for feature in features]
+    pairs, scaled = _matching(model, features), []
+    for own, feature in pairs:
+        with naming(feature):
+            scaled.append(scale_into(own.frame, feature, stress))
+    if len({data.names.dtype.kind in "iuf" for data in scaled}) > 1:
+        raise InputError("some features number their units and others name them", "Use one way in all")
     names = np.unique(np.concatenate([data.names for data in scaled]))
-    places, latest = [np.searchsorted(names, data.names) for data in scaled], np.zeros(len(names))
+    latest = np.zeros(len(names))
     for feature in features:
         np.maximum.at(latest, np.searchsorted(names, feature.units), feature.times)
-    forecasts = [
-        _Forecast(fitted, data, latest[place])
-        for fitted, data, place in zip(model.features, scaled, places, strict=True)
-    ]
+    places = [np.searchsorted(names, data.names) for data in scaled]
+
+    batches = []
+    for start in range(0, len(names), _BATCH):
+        ages, forecasts = latest[start : start + _BATCH], []
+        for (own, _), data, place in zip(pairs, scaled, places, strict=True):
+            first, stop = np.searchsorted(place, [start, start + _BATCH])
+            if first < stop:
+                forecasts.append(_Forecast(own, data.part(first, stop), place[first:stop] - start, ages))
+        batches.append(_in_series(forecasts, len(ages), probabilities, horizons, model.observed_until))
+    beyond, limiting, quantiles, failure = (
+        np.concatenate(part, axis=-1) for part in zip(*batches, strict=True)
+    )
+    return RemainingLives(list(map(str, names)), latest, beyond, limiting.tolist(), quantiles, failure)
+
+
+def _matching(model: WearModel, features: Sequence[Feature]) -> list[tuple[FeatureModel, Feature]]:
+    """Each feature with the model of its name, in the model's order."""
+    known, given = [own.name for own in model.features], [feature.name for feature in features]
+    if given == known:
+        return list(zip(model.features, features, strict=True))
+    listed = ", ".join(map(repr, known))
+    if not given:
+        raise InputError("there are no readings to forecast from", f"Give one or more of {listed}")
+    for name in given:
+        if name not in known:
+            raise InputError(f"the model has no feature {name!r}", f"Use the names that it has: {listed}")
+        if given.count(name) > 1 or known.count(name) > 1:
+            raise InputError(f"several features are named {name!r}", "Give each feature a name of its own")
+    return [(own, features[given.index(own.name)]) for own in model.features if own.name in given]
+
+
+def _in_series(
+    forecasts: list["_Forecast"],
+    count: int,
+    probabilities: Sequence[float],
+    horizons: Sequence[float],
+    usual: float,
+) -> tuple[Flags, np.ndarray, Floats, Floats]:
+    """For `count` units: whether each is beyond a limit, its limiting feature, quantiles and failure."""
 
     def by_feature(ahead: Floats) -> Floats:
         shares = np.zeros((len(forecasts), *ahead.shape))
-        for share, forecast, place in zip(shares, forecasts, places, strict=True):
-            share[:, place] = forecast.failure(ahead[:, place])
+        for share, forecast in zip(shares, forecasts, strict=True):
+            share[:, forecast.place] = forecast.failure(ahead[:, forecast.place])
         return shares
 
     def failure(ahead: Floats) -> Floats:
         return 1 - np.prod(1 - by_feature(ahead), axis=0)
 
-    everyone, beyond = np.ones(len(names)), np.zeros(len(names), bool)
-    for forecast, place in zip(forecasts, places, strict=True):
-        beyond[place] |= forecast.beyond
-    quantiles = time_to_reach(failure, np.outer([*probabilities, 0.25], everyone), model.observed_until)
-    early = np.clip(quantiles[-1:], 1e-6 * model.observed_until, 1e6 * model.observed_until)
-    limiting = [model.features[place].name for place in by_feature(early)[:, 0].argmax(axis=0)]
-    by_horizon = failure(np.outer(horizons, everyone))
-    return RemainingLives(list(map(str, names)), latest, beyond, limiting, quantiles[:-1], by_horizon)
+    everyone, beyond = np.ones(count), np.zeros(count, bool)
+    for forecast in forecasts:
+        beyond[forecast.place] |= forecast.beyond
+    quantiles = time_to_reach(failure, np.outer([*probabilities, 0.25], everyone), usual)
+    early = by_feature(np.clip(quantiles[-1:], 1e-6 * usual, 1e6 * usual))[:, 0]
+    for share, forecast in zip(early, forecasts, strict=True):
+        share[np.setdiff1d(np.arange(count), forecast.place)] = -1  # a feature that was not read cannot limit
+    limiting = np.array([forecast.fitted.name for forecast in forecasts])[early.argmax(axis=0)]
+    return beyond, limiting, quantiles[:-1], failure(np.outer(horizons, everyone))
 
 
 class _Forecast:
     """One feature's chance of passing a limit, for each unit that has readings of it."""
 
-    def __init__(self, fitted: FeatureModel, data: Scaled, latest: Floats) -> None:
-        self.fitted, frame = fitted, fitted.frame
+    def __init__(self, fitted: FeatureModel, data: Scaled, place: Ints, latest: Floats) -> None:
+        self.fitted, self.place, frame = fitted, place, fitted.frame
         self.beyond = outside(fitted, data.visits)[data.visits.lasts] > 0
-        kept = np.clip(_CELLS // len(data.names), 10, 300) / len(fitted.order)
+        kept = np.clip(_CELLS // (fitted.unit_count or 1), 10, 300) / len(fitted.order)
         self.parts = []
         for fit in fitted.draws:
             rows = {key: value[: max(round(kept * len(fit)), 1)] for key, value in fit.rows.items()}
@@ -87,7 +131,7 @@ class _Forecast:
                 (
                     fit,
                     own,
-                    np.maximum(speed * latest / frame.duration, read),
+                    np.maximum(speed * latest[place] / frame.duration, read),
                     frame.pace(rows["effect"]),
                     before,
                 )

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from wearline.core.arrays import Floats, Ints
 from wearline.core.errors import InputError
-from wearline.wear.readings import Feature, Stress
+from wearline.wear.readings import Feature, Stress, StressLaw, transform_stress
 
 # Rounding makes a change of units leave every scaled number, and so every draw, exactly as it was.
 _DECIMALS = 11
@@ -22,9 +22,10 @@ class Frame:
     duration: float
     centre: float
     size: float
-    law: str | None = None
+    law: StressLaw | None = None
     stress_span: float = 1.0  # from the lowest to the highest tested level, transformed
     use_position: float = 1.0  # the use level, with those two at 0 and 1
+    stress_low: float | None = None  # the lowest tested level, transformed; older stored models lack it
 
     def level(self, values: ArrayLike) -> Floats:
         return np.round((np.asarray(values, float) - self.centre) / self.size, _DECIMALS)
@@ -91,6 +92,12 @@ class Scaled:
         """Sum the last axis within each unit."""
         return np.add.reduceat(terms, self.firsts, axis=-1)
 
+    def part(self, first: int, stop: int) -> "Scaled":
+        """The units from `first` up to `stop`, numbered from 0 again."""
+        rows, own = slice(*np.searchsorted(self.units, [first, stop])), slice(first, stop)
+        readings = self.units[rows] - first, self.times[rows], self.levels[rows]
+        return Scaled(self.frame, self.names[own], *readings, self.positions[own], self.ceiling)
+
     def ages(self, effect: Floats) -> Floats:
         """Each reading's age, for a column of stress effects."""
         if self.frame.law is None:
@@ -99,19 +106,10 @@ class Scaled:
 
 
 def scale(feature: Feature, stress: Stress | None = None) -> Scaled:
-    """Validate a feature's readings and put them in their frame."""
-    times, values = np.asarray(feature.times, float), np.asarray(feature.values, float)
-    if not len(feature.units) == len(times) == len(values) > 0:
-        raise InputError("it needs a unit, a time and a value for each reading", "Check the readings")
-    if not (np.isfinite(values).all() and np.isfinite(times).all() and times.min() >= 0):
-        raise InputError(
-            "times and values must be finite, and times at least 0", "Leave out missing readings"
-        )
+    """Validate a feature's readings and put them in a frame of their own, to fit a model in."""
+    names, units, times, values, order = _sorted_readings(feature)
     if times.min() == times.max():
         raise InputError("all readings are at one time, so they show no wear rate", "Add a later inspection")
-    names, units = np.unique(feature.units, return_inverse=True)
-    order = _order(units, times, values)
-    units, times, values = units[order], times[order], values[order]
 
     limits = [limit for limit in (feature.lower, feature.upper) if limit is not None]
     centre = float(np.median(values))
@@ -125,20 +123,72 @@ def scale(feature: Feature, stress: Stress | None = None) -> Scaled:
 
     frame, positions = Frame(duration, centre, size), np.ones(len(names))
     if stress is not None:
-        if feature.stress is None:
-            raise InputError("a stress law needs each reading's stress level", "Give the feature's `stress`")
-        levels = stress.transform(_unit_stress(np.asarray(feature.stress, float)[order], units, names))
-        low, span = levels.min(), float(np.ptp(levels))
+        levels = stress.transform(_unit_stress(feature, order, units, names))
+        low, span = float(levels.min()), float(np.ptp(levels))
+        if span == 0:
+            raise InputError(
+                "all units ran at one stress level, so its effect cannot be estimated",
+                "Add units at another level, or remove `stress` for results at the tested level",
+            )
         use = round(float((stress.transform(stress.use) - low) / span), _DECIMALS)
-        frame = Frame(duration, centre, size, stress.law, span, use)
+        frame = Frame(duration, centre, size, stress.law, span, use, low)
         positions = np.round((levels - low) / span, _DECIMALS)
     ceiling = np.inf if ahead is None else float(frame.level(ahead))
     return Scaled(frame, names, units, times, frame.level(values), positions, ceiling)
 
 
+def scale_into(frame: Frame, feature: Feature, stress: Stress | None = None) -> Scaled:
+    """Validate any units' readings and put them in a fitted model's frame, where its parameters hold."""
+    names, units, times, values, order = _sorted_readings(feature)
+    positions = np.ones(len(names))
+    if frame.law is not None:
+        low = _lowest_stress(frame, stress)
+        levels = transform_stress(frame.law, _unit_stress(feature, order, units, names))
+        positions = np.round((levels - low) / frame.stress_span, _DECIMALS)
+    elif stress is not None:
+        raise InputError(
+            "the model was fitted without a stress law", "Leave out `stress`, or fit the model again with it"
+        )
+    times = np.round(times / frame.duration, _DECIMALS)
+    return Scaled(frame, names, units, times, frame.level(values), positions, np.inf)
+
+
+def _lowest_stress(frame: Frame, stress: Stress | None) -> float:
+    """The origin of the frame's stress positions. A `stress` that is given must be the frame's own."""
+    if stress is None:
+        if frame.stress_low is None:
+            raise InputError(
+                "the model was stored by an earlier release, without its stress levels",
+                f"Give the `stress` that it was fitted with: Stress({frame.law!r}, use=...)",
+            )
+        return frame.stress_low
+    remedy = "Give the `stress` that the model was fitted with, or fit it again with this one"
+    if stress.law != frame.law:
+        raise InputError(f"the model has the {frame.law} stress law, not the {stress.law} one", remedy)
+    implied = float(stress.transform(stress.use)) - frame.use_position * frame.stress_span
+    low = implied if frame.stress_low is None else frame.stress_low
+    if not abs(implied - low) <= 1e-6 * frame.stress_span:
+        raise InputError(f"the model was not fitted for a use stress of {stress.use:g}", remedy)
+    return low
+
+
+def _sorted_readings(feature: Feature) -> tuple[np.ndarray, Ints, Floats, Floats, Ints]:
+    """The units' names; each reading's unit, time and value; and the order that sorted them."""
+    times, values = np.asarray(feature.times, float), np.asarray(feature.values, float)
+    if not len(feature.units) == len(times) == len(values) > 0:
+        raise InputError("it needs a unit, a time and a value for each reading", "Check the readings")
+    if not (np.isfinite(values).all() and np.isfinite(times).all() and times.min() >= 0):
+        raise InputError(
+            "times and values must be finite, and times at least 0", "Leave out missing readings"
+        )
+    names, units = np.unique(feature.units, return_inverse=True)
+    order = _order(units, times, values)
+    return names, units[order], times[order], values[order], order
+
+
 def _order(units: Ints, times: Floats, values: Floats) -> Ints:
     """By unit, time and value. One key is much quicker, and serves unless it has ties."""
-    key = units + times / (2 * times.max())
+    key = units + times / (2 * times.max() or 1.0)
     order = np.argsort(key)
     return order if np.diff(key[order]).all() else np.lexsort((values, times, units))
 
@@ -151,16 +201,15 @@ def _trend(units: Ints, times: Floats, levels: Floats) -> float:
     return round(float(centred @ levels), 9)
 
 
-def _unit_stress(stress: Floats, units: Ints, names: np.ndarray) -> Floats:
+def _unit_stress(feature: Feature, order: Ints, units: Ints, names: np.ndarray) -> Floats:
+    given = np.asarray(np.nan if feature.stress is None else feature.stress, float)
+    if given.shape != order.shape or not np.isfinite(given).all():
+        raise InputError("a stress law needs each reading's stress level", "Give the feature's `stress`")
+    stress = given[order]
     own = stress[np.searchsorted(units, np.arange(len(names)))]
     if np.any(changed := stress != own[units]):
         raise InputError(
             f"the stress of unit {str(names[units[changed][0]])!r} changes between readings",
             "Each unit must stay at one level; give its average if it varied a little",
-        )
-    if own.min() == own.max():
-        raise InputError(
-            "all units ran at one stress level, so its effect cannot be estimated",
-            "Add units at another level, or remove `stress` for results at the tested level",
         )
     return own

@@ -108,7 +108,10 @@ class Wiener(Process):
 
 
 class OneWay(Process):
-    """A process that only rises, so that it has crossed a limit exactly when it lies past it."""
+    """A process that only rises, so that it has crossed a limit exactly when it lies past it.
+
+    A new unit whose readings fall counts as not having worn.
+    """
 
     @abstractmethod
     def _exceeds(self, known: Parameters, span: Floats, gap: Floats) -> Floats:
@@ -153,7 +156,7 @@ class Gamma(OneWay):
 
     def _update(self, known: Parameters, span: Floats, wear: Floats) -> Parameters:
         learnt = 1 + known["shape"] * span * known["unevenness"]
-        scale = (known["scale"] + wear * known["unevenness"]) / learnt
+        scale = (known["scale"] + np.maximum(wear, 0) * known["unevenness"]) / learnt
         return {"scale": scale, "unevenness": known["unevenness"] / learnt}
 
     def _describe(self, known: Parameters, size: float, pace: Floats) -> Parameters:
@@ -181,7 +184,7 @@ class InverseGaussian(OneWay):
         return np.maximum(ndtr(-ended_beyond) - came_back, 0.0)
 
     def _update(self, known: Parameters, span: Floats, wear: Floats) -> Parameters:
-        return _update_drift(known, wear, span)
+        return _update_drift(known, np.maximum(wear, 0), span)
 
     def _describe(self, known: Parameters, size: float, pace: Floats) -> Parameters:
         described = {"drift": size * pace / known["drift"], "shape": abs(size) * pace**2 / known["diffusion"]}
