@@ -12,9 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gamma
 
-from wearline.core.arrays import Floats, Ints
+from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.curve import ReliabilityCurve
 from wearline.core.errors import InputError
+from wearline.core.roots import bisect
 from wearline.degradation.paths import share_beyond
 from wearline.degradation.sections import Sections, cut_sections
 
@@ -186,17 +187,19 @@ def _censored_moments(
     grid, mean, variance, log_tail, tail_first, tail_second = _tail_moments(family, rising)
     second = np.maximum(second, np.finfo(float).tiny)
     target = first * np.sqrt((1 - failed) / second)
-    low = np.full(first.shape, -_WIDEST_MARGIN)
     high = np.where(
         failed > 0, np.interp(-np.log(np.maximum(failed, 1e-300)), -log_tail, grid), _WIDEST_MARGIN
     )
-    for _ in range(36):
-        margin = (low + high) / 2
+
+    def mean_square(margin: Floats) -> Floats:
+        return variance + (mean - margin) ** 2 - failed * np.interp(margin, grid, tail_second)
+
+    def is_past(margin: Floats) -> Flags:
         linear = mean - margin - failed * np.interp(margin, grid, tail_first)
-        square = variance + (mean - margin) ** 2 - failed * np.interp(margin, grid, tail_second)
-        below = linear > target * np.sqrt(np.maximum(square, 0))
-        low, high = np.where(below, margin, low), np.where(below, high, margin)
-    return margin, np.sqrt((1 - failed) * second / np.maximum(square, 1e-9))
+        return ~(linear > target * np.sqrt(np.maximum(mean_square(margin), 0)))
+
+    margin = bisect(is_past, -_WIDEST_MARGIN, high, 35)
+    return margin, np.sqrt((1 - failed) * second / np.maximum(mean_square(margin), 1e-9))
 
 
 @cache

@@ -1,20 +1,12 @@
 """Lives read from a reliability curve."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from wearline.core.arrays import Floats
 from wearline.core.curve import ReliabilityCurve
+from wearline.core.interval import Interval
 
-
-@dataclass(frozen=True)
-class Life:
-    """A time with its limits. Infinity means that the curve never falls that far."""
-
-    value: float
-    lower: float
-    upper: float
+Life = Interval  # a time with its limits; infinity means that the curve never falls that far
 
 
 def reliable_life(curve: ReliabilityCurve, level: float, confidence: float = 0.9) -> Life:

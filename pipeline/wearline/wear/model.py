@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from wearline.core.arrays import Floats
 from wearline.core.curve import ReliabilityCurve
+from wearline.core.roots import bisect
 from wearline.wear.families import FAMILIES
 from wearline.wear.families.base import Parameters
 from wearline.wear.scaled import Frame
@@ -143,12 +144,10 @@ def in_series(curves: Sequence[ReliabilityCurve]) -> ReliabilityCurve:
 
 def time_to_reach(failure: Callable[[Floats], Floats], shares: Floats, usual: float) -> Floats:
     """When a rising `failure` reaches `shares`: 0 or infinity if over a million times from `usual`."""
-    low, high = np.full(shares.shape, -6.0), np.full(shares.shape, 6.0)
-    for _ in range(20):
-        middle = (low + high) / 2
-        reached = failure(usual * 10**middle) >= shares
-        low, high = np.where(reached, low, middle), np.where(reached, middle, high)
-    return np.where(high == 6, np.inf, np.where(low == -6, 0.0, usual * 10 ** ((low + high) / 2)))
+    low, high, steps = np.full(shares.shape, -6.0), 6.0, 20
+    decades = bisect(lambda power: failure(usual * 10**power) >= shares, low, high, steps)
+    edge = high - 2 * high / 2**steps  # beyond it, the search never left the end of its range
+    return np.where(decades > edge, np.inf, np.where(decades < -edge, 0.0, usual * 10**decades))
 
 
 def describe(fit: Fit, frame: Frame) -> Parameters:
