@@ -19,7 +19,7 @@ from wearline.core.roots import bisect
 from wearline.degradation.paths import share_beyond
 from wearline.degradation.sections import Sections, cut_sections
 
-Family = Literal["normal", "weibull"]
+SectionDistribution = Literal["normal", "weibull"]
 _WIDEST_MARGIN = 60.0
 _BANDWIDTH = 1.2  # in sections
 
@@ -28,7 +28,7 @@ _BANDWIDTH = 1.2  # in sections
 class MeanVarianceModel:
     """The fitted distribution at `times`. Past the last one its margin goes on falling linearly in ln t."""
 
-    family: Family
+    family: SectionDistribution
     rising: bool
     threshold: float
     origin: float  # the Weibull family describes value − origin
@@ -75,7 +75,7 @@ def fit_mean_variance(
     threshold: float,
     *,
     rising: bool,
-    family: Family = "normal",
+    family: SectionDistribution = "normal",
     failed_at: Floats | None = None,
 ) -> MeanVarianceModel:
     """Fit the family to cross-sections of the units, and smooth them by local least squares.
@@ -95,7 +95,7 @@ def mean_variance_curve(
     threshold: float,
     *,
     rising: bool,
-    family: Family = "normal",
+    family: SectionDistribution = "normal",
     failed_at: Floats | None = None,
     grid: Floats,
     draws: int = 200,
@@ -125,7 +125,7 @@ def _prepare(
     values: Floats,
     threshold: float,
     rising: bool,
-    family: Family,
+    family: SectionDistribution,
     failed_at: Floats | None,
 ) -> tuple[Sections, MeanVarianceModel]:
     """The sections, with levels measured from the threshold toward failure, and a model yet to be filled."""
@@ -176,7 +176,7 @@ def _fit(sections: Sections, blank: MeanVarianceModel, weights: Floats) -> list[
 
 
 def _censored_moments(
-    first: Floats, second: Floats, failed: Floats, family: Family, rising: bool
+    first: Floats, second: Floats, failed: Floats, family: SectionDistribution, rising: bool
 ) -> tuple[Floats, Floats]:
     """The margin z and scale σ that match two moments when a share F is only known to be past the threshold.
 
@@ -203,7 +203,9 @@ def _censored_moments(
 
 
 @cache
-def _tail_moments(family: Family, rising: bool) -> tuple[Floats, float, float, Floats, Floats, Floats]:
+def _tail_moments(
+    family: SectionDistribution, rising: bool
+) -> tuple[Floats, float, float, Floats, Floats, Floats]:
     """A grid of z, the mean and variance of W, ln P(W > z), and two moments of W − z given W > z."""
     grid = np.linspace(-_WIDEST_MARGIN, _WIDEST_MARGIN + 20, 14001)
     if family == "normal":

@@ -7,7 +7,7 @@ import numpy as np
 
 from wearline.core.arrays import Flags, Floats
 from wearline.core.errors import InputError
-from wearline.degradation.mean_variance import Family, fit_mean_variance
+from wearline.degradation.mean_variance import SectionDistribution, fit_mean_variance
 from wearline.rul.distribution import LEVELS, Distributions
 from wearline.rul.signals import Signals
 
@@ -21,7 +21,7 @@ def from_survival(reliability: Callable[[Floats], Floats], longest: float, ages:
 
 
 def by_mean_variance(
-    index: Signals, failed: Flags, threshold: float, family: Family, ages: Floats
+    index: Signals, failed: Flags, threshold: float, family: SectionDistribution, ages: Floats
 ) -> dict[str, Floats]:
     """The mean/variance model's quantiles under its name; nothing if the histories hardly overlap in age."""
     try:

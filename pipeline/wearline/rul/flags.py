@@ -23,7 +23,7 @@ _RECENT = 10  # rows
 
 
 @dataclass(frozen=True)
-class Limits:
+class FlagLimits:
     """What held-out training units stayed within."""
 
     misfit: float
@@ -32,17 +32,17 @@ class Limits:
     readings: float = 5.0  # fewer make a short history
 
 
-def fit_limits(misfit: Floats, stray: Floats, histories: Histories) -> Limits:
+def fit_limits(misfit: Floats, stray: Floats, histories: Histories) -> FlagLimits:
     """A little beyond the 99th percentile of held-out histories."""
-    return Limits(
+    return FlagLimits(
         max(float(np.quantile(misfit, 0.99)) + 1, 3.5),
         float(np.quantile(stray, 0.99)) + 0.1,
         float(histories.ages.max()),
-        min(float(np.quantile(histories.position + 1, 0.05, method="lower")), Limits.readings),
+        min(float(np.quantile(histories.position + 1, 0.05, method="lower")), FlagLimits.readings),
     )
 
 
-def raise_flags(limits: Limits, readings: Readings, view: View, misfit: Floats) -> dict[str, Flags]:
+def raise_flags(limits: FlagLimits, readings: Readings, view: View, misfit: Floats) -> dict[str, Flags]:
     """Each flag of `MEANINGS`, for whole histories."""
     histories, cleaned = readings.histories, readings.cleaned
     cleaner, complete, last = view.experts.conditioner.cleaner, view.complete, histories.last_rows

@@ -17,7 +17,7 @@ from wearline.rul.distribution import MASS, SCORES, Distributions, to_remaining,
 from wearline.rul.doubt import forecast_with_doubt
 from wearline.rul.experts import Experts, View
 from wearline.rul.fault_modes import FaultModes
-from wearline.rul.flags import Limits, raise_flags
+from wearline.rul.flags import FlagLimits, raise_flags
 from wearline.rul.format1 import Calibration
 from wearline.rul.league import League
 from wearline.rul.signals import Signals
@@ -48,7 +48,7 @@ class FleetModel:
     sensor_names: list[str]
     experts: Experts
     league: League
-    limits: Limits
+    limits: FlagLimits
     fault_modes: FaultModes | None
     calibration: Calibration | None = None  # combines the members, in a model from format 1
 

@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.errors import InputError
-from wearline.degradation.mean_variance import Family
+from wearline.degradation.mean_variance import SectionDistribution
 from wearline.health.histories import Histories
 from wearline.health.index import HealthIndex
 from wearline.rul.baselines import by_mean_variance
@@ -50,7 +50,7 @@ def train_fleet(
     histories: Histories,
     *,
     index: HealthIndex | None = None,
-    family: Family = "normal",
+    family: SectionDistribution = "normal",
     folds: int = 5,
     seed: int = 0,
     weights: Floats | None = None,
@@ -149,7 +149,7 @@ def _hold_out(
     known: Flags,
     until: float,
     fitted: Fitted,
-    family: Family,
+    family: SectionDistribution,
     seed: int,
 ) -> _Fold:
     experts, units = fitted.experts, histories.take(held)

@@ -12,7 +12,7 @@ from wearline.wear.inference import Axis
 from wearline.wear.scaled import Scaled
 
 _LEAST_UNITS = 4
-_WIDEST_TURN = 7.0
+_WIDEST_LOG_RATIO = 7.0
 
 
 class CrossSection(Estimator):
@@ -29,9 +29,12 @@ class CrossSection(Estimator):
         new = visits.levels[visits.times == 0]
         if len(new) > 1 and np.ptp(new) == 0:  # a start that is exact by definition, such as no wear
             self.kept, self.origin = visits.times > 0, float(new[0])
-        axes = [Axis("size", -14, 12, (-4, -1)), Axis("tilt", -99, 99, (-0.5, 0.5))]
+        axes = [Axis("log_sd", -14, 12, (-4, -1)), Axis("slope", -99, 99, (-0.5, 0.5))]
         if self.origin is None:
-            axes += [Axis("lift", -99, 99, (-0.5, 0.5)), Axis("turn", -_WIDEST_TURN, _WIDEST_TURN, (-2, 2))]
+            axes += [
+                Axis("level", -99, 99, (-0.5, 0.5)),
+                Axis("log_sd_ratio", -_WIDEST_LOG_RATIO, _WIDEST_LOG_RATIO, (-2, 2)),
+            ]
         super().__init__(data, family, axes)
         self.paths = Paths(family)
         self.missed_units, self.missed_times = _missed_visits(visits)
@@ -47,28 +50,31 @@ class CrossSection(Estimator):
         return len(self.axes) - 2 * (self.origin is None)
 
     def _at(self, free: Parameters) -> tuple[Parameters, Floats, Floats]:
-        """The parameters, their log-likelihood and the log standard errors behind `lift` and `tilt`."""
+        """The parameters, their log-likelihood and the log standard errors behind `level` and `slope`."""
         bent = self.paths.bend(free, self.data.visits.ages(free["effect"])[:, self.kept])
         typical = across(self.weights * bent**2) / self.weights.sum()
-        growing = 1 / (1 + np.exp(-2 * free["turn"])) if self.origin is None else 1.0
-        size = np.exp(2 * free["size"])
-        start_variance, rate_variance = size * (1 - growing), size * growing / typical
+        growing = 1 / (1 + np.exp(-2 * free["log_sd_ratio"])) if self.origin is None else 1.0
+        total_variance = np.exp(2 * free["log_sd"])
+        start_variance, rate_variance = total_variance * (1 - growing), total_variance * growing / typical
         variance = start_variance + rate_variance * bent**2
         weights = self.weights / variance
         if self.origin is None:
-            middle, lift = across(weights * bent) / across(weights), across(weights) ** -0.5
-            level = across(weights * self.levels) * lift**2 + free["lift"] * lift
+            middle, level_error = across(weights * bent) / across(weights), across(weights) ** -0.5
+            level = across(weights * self.levels) * level_error**2 + free["level"] * level_error
             design = typical - (across(self.weights * bent) / self.weights.sum()) ** 2
         else:
-            middle, lift, level, design = (
-                np.zeros_like(size),
-                np.ones_like(size),
-                self.origin + 0 * size,
+            middle, level_error, level, design = (
+                np.zeros_like(total_variance),
+                np.ones_like(total_variance),
+                self.origin + 0 * total_variance,
                 typical,
             )
-        tilt = across(weights * (bent - middle) ** 2) ** -0.5
-        rate = across(weights * (bent - middle) * (self.levels - level)) * tilt**2 + free["tilt"] * tilt
-        known = clock(free) | {"start": level - rate * middle, "rate": rate, "covariance": 0 * size}
+        slope_error = across(weights * (bent - middle) ** 2) ** -0.5
+        rate = (
+            across(weights * (bent - middle) * (self.levels - level)) * slope_error**2
+            + free["slope"] * slope_error
+        )
+        known = clock(free) | {"start": level - rate * middle, "rate": rate, "covariance": 0 * total_variance}
         known |= {"start_variance": start_variance, "rate_variance": rate_variance}
         likelihood = across(self.weights * log_normal(self.levels - known["start"] - rate * bent, variance))
         if len(self.missed_units):
@@ -77,7 +83,7 @@ class CrossSection(Estimator):
             likelihood += across(
                 self.missed_weights * log_ndtr((mean - self.data.ceiling) / np.sqrt(variance))
             )
-        return known, likelihood, np.log(lift * tilt * np.sqrt(design))
+        return known, likelihood, np.log(level_error * slope_error * np.sqrt(design))
 
     def objective(self, free: Parameters) -> Floats:
         """The restricted likelihood, which stays bounded when a lone reading could be fitted exactly."""
@@ -89,12 +95,12 @@ class CrossSection(Estimator):
 
         That leans toward a widening spread, the cautious guess where few units cannot tell.
         """
-        turn = free.get("turn", np.zeros(1))
-        return self.objective(free) + turn / 2 - np.log(np.cosh(turn))
+        log_sd_ratio = free.get("log_sd_ratio", np.zeros(1))
+        return self.objective(free) + log_sd_ratio / 2 - np.log(np.cosh(log_sd_ratio))
 
     def sampling_start(self) -> Floats:
         return np.where(
-            [axis.name == "turn" for axis in self.axes], np.clip(self.optimum, -2, 2), self.optimum
+            [axis.name == "log_sd_ratio" for axis in self.axes], np.clip(self.optimum, -2, 2), self.optimum
         )
 
     def complete(self, free: Parameters, random: np.random.Generator | None) -> Parameters:
@@ -112,10 +118,10 @@ class CrossSection(Estimator):
 
     def zero_variances(self) -> list[str]:
         free = self.name(self.optimum[None])
-        if free["size"].item() < -12:
+        if free["log_sd"].item() < -12:
             return ["readings at any one time"]
-        turn = free["turn"].item() if "turn" in free else 0.0
-        return ["starting values"] if turn > 4 else ["wear rates"] if turn < -4 else []
+        log_sd_ratio = free["log_sd_ratio"].item() if "log_sd_ratio" in free else 0.0
+        return ["starting values"] if log_sd_ratio > 4 else ["wear rates"] if log_sd_ratio < -4 else []
 
 
 def check_cross_section(data: Scaled) -> int:

@@ -26,9 +26,10 @@ _LEAST_RATIO = -5.0
 class Steps(Estimator):
     """The search runs over three numbers that are nearly independent in the posterior.
 
-    `rough` is the log size of the steps' scatter. `ratio` is ln ρ, where ρ is the spread of the units' rates
-    over the standard error of one unit's rate. `offset` is the mean rate's distance from a weighted mean of
-    the units' rates, in standard errors. Priors are flat in `rough` and the rate, and 1/(1 + ρ²) in ρ².
+    `log_scatter` is the log size of the steps' scatter. `ratio` is ln ρ, where ρ is the spread of the units'
+    rates over the standard error of one unit's rate. `offset` is the mean rate's distance from a weighted
+    mean of the units' rates, in standard errors. Priors are flat in `log_scatter` and the rate, and
+    1/(1 + ρ²) in ρ².
     """
 
     def __init__(self, data: Scaled, family: str, mixed: bool, shape: str = "linear") -> None:
@@ -43,7 +44,7 @@ class Steps(Estimator):
         self.span, self.rise = self.total(self.spans), self.total(self.rises)
         self._check(visits, family, mixed)
         reach = 50 * np.sqrt(len(self.span))
-        axes = [Axis("rough", -14, 8, (-4, 0)), Axis("offset", -reach, reach, (-0.5, 0.5))]
+        axes = [Axis("log_scatter", -14, 8, (-4, 0)), Axis("offset", -reach, reach, (-0.5, 0.5))]
         super().__init__(data, family, axes + [Axis("ratio", _LEAST_RATIO, 14, (-1, 3))] * mixed, shape)
 
     def _check(self, visits: Scaled, family: str, mixed: bool) -> None:
@@ -75,7 +76,7 @@ class Steps(Estimator):
         """The process's parameters, their log-likelihood and the standard error behind `offset`, given ρ²."""
 
     def _at(self, free: Parameters) -> tuple[Parameters, Floats, Floats]:
-        ratio = np.exp(2 * free["ratio"]) if "ratio" in free else np.zeros_like(free["rough"])
+        ratio = np.exp(2 * free["ratio"]) if "ratio" in free else np.zeros_like(free["log_scatter"])
         return self._evaluate(free, self.data.frame.speed(free["effect"], self.positions), ratio)
 
     def objective(self, free: Parameters) -> Floats:
@@ -114,24 +115,24 @@ class Steps(Estimator):
         return ["wear rates"] if ratio is not None and ratio.item() < _LEAST_RATIO + 1.5 else []
 
     def _brownian(
-        self, free: Parameters, ratio: Floats, run: Floats, climb: Floats, scatter: Floats
+        self, free: Parameters, ratio: Floats, run: Floats, rise: Floats, scatter: Floats
     ) -> tuple[Parameters, Floats, Floats]:
-        """`_evaluate` for units that climb by `climb` over `run`, but for the terms −½·ln(each step's run).
+        """`_evaluate` for units that rise by `rise` over `run`, but for the terms −½·ln(each step's run).
 
-        `scatter` is Σ (Δclimb − Δrun·climb/run)²/Δrun within each unit.
+        `scatter` is Σ (Δrise − Δrun·rise/run)²/Δrun within each unit.
         """
-        diffusion = np.exp(2 * free["rough"])
+        diffusion = np.exp(2 * free["log_scatter"])
         drift_variance = ratio * diffusion / run.mean(axis=-1, keepdims=True)
         variance = drift_variance + diffusion / run
         error = across(1 / variance) ** -0.5
-        drift = across(climb / run / variance) * error**2 + free["offset"] * error
+        drift = across(rise / run / variance) * error**2 + free["offset"] * error
         within = (self.count - 1) * np.log(2 * np.pi * diffusion) + scatter / diffusion + np.log(run)
-        likelihood = across(log_normal(climb / run - drift, variance) - within / 2)
+        likelihood = across(log_normal(rise / run - drift, variance) - within / 2)
         return {"drift": drift, "drift_variance": drift_variance, "diffusion": diffusion}, likelihood, error
 
-    def _scatter(self, runs: Floats, climbs: Floats) -> Floats:
-        slopes = self.total(climbs) / self.total(runs)
-        return self.total((climbs - runs * slopes[..., self.owners]) ** 2 / runs)
+    def _scatter(self, runs: Floats, rises: Floats) -> Floats:
+        slopes = self.total(rises) / self.total(runs)
+        return self.total((rises - runs * slopes[..., self.owners]) ** 2 / runs)
 
 
 class WienerSteps(Steps):
@@ -188,7 +189,7 @@ class GammaSteps(Steps):
         )
 
     def _evaluate(self, free: Parameters, speed: Floats, ratio: Floats) -> tuple[Parameters, Floats, Floats]:
-        shape = np.exp(-2 * free["rough"])
+        shape = np.exp(-2 * free["log_scatter"])
         whole = shape * speed * self.span
         unevenness = ratio / whole.mean(axis=1, keepdims=True)
         weights = 1 / (unevenness + 1 / whole)

@@ -66,12 +66,12 @@ class RandomPaths(Estimator):
 
     def _solve(self, free: Parameters) -> _Solution:
         own = self._lines or self.paths.lines(free, self.data)
-        top, low, corner = _factor(free)
-        at_middle, second = top + low * own.middle, low**2 + corner**2
-        first = at_middle**2 + (corner * own.middle) ** 2
-        cross = at_middle * low + corner**2 * own.middle
+        l11, l21, l22 = _factor(free)
+        at_middle, second = l11 + l21 * own.middle, l21**2 + l22**2
+        first = at_middle**2 + (l22 * own.middle) ** 2
+        cross = at_middle * l21 + l22**2 * own.middle
         both = own.count * own.reach
-        volume = 1 + own.count * first + own.reach * second + both * (top * corner) ** 2
+        volume = 1 + own.count * first + own.reach * second + both * (l11 * l22) ** 2
         # The inverse covariance of a unit's own level and slope.
         on_level, on_both, on_slope = (
             (own.count + both * second) / volume,
@@ -80,16 +80,19 @@ class RandomPaths(Estimator):
         )
         mixed = on_level * own.middle + on_both
         info = across(on_level), across(mixed), across((mixed + on_both) * own.middle + on_slope)
-        pull = on_level * own.level + on_both * own.slope
+        weighted_level = on_level * own.level + on_both * own.slope
         to_start, to_rate = (
-            across(pull),
-            across(pull * own.middle + on_both * own.level + on_slope * own.slope),
+            across(weighted_level),
+            across(weighted_level * own.middle + on_both * own.level + on_slope * own.slope),
         )
         determinant = info[0] * info[2] - info[1] ** 2
         start = (info[2] * to_start - info[1] * to_rate) / determinant
         rate = (info[0] * to_rate - info[1] * to_start) / determinant
-        high, fast = own.level - start - rate * own.middle, own.slope - rate
-        between = across(high * (on_level * high + 2 * on_both * fast) + on_slope * fast**2)
+        level_residual, slope_residual = own.level - start - rate * own.middle, own.slope - rate
+        between = across(
+            level_residual * (on_level * level_residual + 2 * on_both * slope_residual)
+            + on_slope * slope_residual**2
+        )
         squares = own.scatter + between + _LEAST_NOISE * len(self.data.times)
         return _Solution(start, rate, info, squares, across(np.log(volume)), own)
 
@@ -104,14 +107,14 @@ class RandomPaths(Estimator):
         return self._restricted(fit, len(self.data.times) - 2) + np.log(count * second - first**2) / 2
 
     def posterior(self, free: Parameters) -> Floats:
-        fit, (top, low, corner) = self._solve(free), _factor(free)
+        fit, (l11, l21, l22) = self._solve(free), _factor(free)
         count, first, second = _mean_design(fit.lines)
         design = count * second - first**2
-        total = 1 + count * top**2 + 2 * first * top * low + second * (low**2 + corner**2)
+        total = 1 + count * l11**2 + 2 * first * l11 * l21 + second * (l21**2 + l22**2)
         power = 1.5 if self.data.frame.law else 2.0
-        prior = (2 - power) * np.log(design) - power * np.log(total / design + (top * corner) ** 2)
-        jacobian = np.log(top**2 * corner * np.cosh(free["p"]) * np.cosh(free["q"]) * np.cosh(free["r"]))
-        return np.where(top > 0, self._restricted(fit, len(self.data.times)) + prior + jacobian, -np.inf)
+        prior = (2 - power) * np.log(design) - power * np.log(total / design + (l11 * l22) ** 2)
+        jacobian = np.log(l11**2 * l22 * np.cosh(free["p"]) * np.cosh(free["q"]) * np.cosh(free["r"]))
+        return np.where(l11 > 0, self._restricted(fit, len(self.data.times)) + prior + jacobian, -np.inf)
 
     def sampling_start(self) -> Floats:
         """The optimum, moved to positive p and r and off the boundary."""
@@ -121,7 +124,7 @@ class RandomPaths(Estimator):
         return start
 
     def complete(self, free: Parameters, random: np.random.Generator | None) -> Parameters:
-        fit, (top, low, corner), readings = self._solve(free), _factor(free), len(self.data.times)
+        fit, (l11, l21, l22), readings = self._solve(free), _factor(free), len(self.data.times)
         start, rate, noise = fit.start, fit.rate, fit.squares / (readings - 2)
         if random is not None:
             noise = fit.squares / random.chisquare(readings, rate.shape)
@@ -134,9 +137,9 @@ class RandomPaths(Estimator):
         return clock(free) | {
             "start": start,
             "rate": rate,
-            "start_variance": noise * top**2,
-            "covariance": noise * top * low,
-            "rate_variance": noise * (low**2 + corner**2),
+            "start_variance": noise * l11**2,
+            "covariance": noise * l11 * l21,
+            "rate_variance": noise * (l21**2 + l22**2),
             "noise": noise,
         }
 
@@ -151,11 +154,11 @@ class RandomPaths(Estimator):
         return float((np.log(repeats).sum() - terms.item()) / 2 - first.sum())
 
     def zero_variances(self) -> list[str]:
-        top, low, corner = (entry.item() ** 2 for entry in _factor(self.name(self.optimum[None])))
+        l11, l21, l22 = (entry.item() ** 2 for entry in _factor(self.name(self.optimum[None])))
         found = {
-            "starting values": top < _NOTHING,
-            "wear rates": low + corner < _NOTHING,
-            "wear rates at a given start (their correlation is ±1)": corner < _NOTHING <= min(top, low),
+            "starting values": l11 < _NOTHING,
+            "wear rates": l21 + l22 < _NOTHING,
+            "wear rates at a given start (their correlation is ±1)": l22 < _NOTHING <= min(l11, l21),
             "readings about each unit's path": self.best["noise"].item() < 100 * _LEAST_NOISE,
         }
         return [source for source, zero in found.items() if zero]
