@@ -19,18 +19,60 @@ class ReliabilityCurve:
 
     Holding the cumulative hazard H keeps the digits of reliabilities near 1. Between grid points ln H is
     linear in ln t, which is exact for a Weibull life. The curve refuses times beyond its grid.
+
+    Parameters
+    ----------
+    times : ndarray of shape (times,)
+        The grid: increasing, from 0 or above, in the study's time unit.
+    hazard : ndarray of shape (times,)
+        The point estimate of H.
+    hazard_draws : ndarray of shape (draws, times)
+        Draws of H.
+    observed_until : float
+        The latest time in the data behind the curve.
+
+    References
+    ----------
+    docs/architecture.md, and docs/systems.md, "Modes from other studies".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from wearline.core import ReliabilityCurve
+    >>> times = np.linspace(0, 5000, 51)
+    >>> draws = [times / mean for mean in (800, 1000, 1250)]  # simulated constant hazards
+    >>> curve = ReliabilityCurve.from_hazard(times, times / 1000, draws, observed_until=2000)
+    >>> curve.reliability([0, 1000]).round(3).tolist()
+    [1.0, 0.368]
     """
 
-    times: Floats  # increasing, from 0 or above
-    hazard: Floats  # (times,), the point estimate
-    hazard_draws: Floats  # (draws, times)
-    observed_until: float  # the latest time in the data behind the curve
+    times: Floats
+    hazard: Floats
+    hazard_draws: Floats
+    observed_until: float
 
     @classmethod
     def from_hazard(
         cls, times: ArrayLike, hazard: ArrayLike, draws: ArrayLike, observed_until: float
     ) -> Self:
-        """Build a curve that never rises: what has failed stays failed."""
+        """Build a curve that never rises: what has failed stays failed.
+
+        Parameters
+        ----------
+        times : array-like of shape (times,)
+            The grid: increasing, from 0 or above, in the study's time unit.
+        hazard : array-like of shape (times,)
+            The point estimate of the cumulative hazard.
+        draws : array-like of shape (draws, times)
+            Its draws.
+        observed_until : float
+            The latest time in the data behind the curve.
+
+        Returns
+        -------
+        ReliabilityCurve
+            With each row raised to its running maximum.
+        """
 
         def tidy(values: ArrayLike) -> Floats:
             bounded = np.clip(np.asarray(values, float), 0.0, _MOST_HAZARD)
@@ -44,32 +86,108 @@ class ReliabilityCurve:
     def from_failure(
         cls, times: ArrayLike, failure: ArrayLike, draws: ArrayLike, observed_until: float
     ) -> Self:
-        """Build a curve from failure probabilities F(t) = 1 − R(t)."""
+        """Build a curve from failure probabilities F(t) = 1 − R(t).
+
+        Parameters
+        ----------
+        times : array-like of shape (times,)
+            The grid: increasing, from 0 or above, in the study's time unit.
+        failure : array-like of shape (times,)
+            The point estimate of F.
+        draws : array-like of shape (draws, times)
+            Its draws.
+        observed_until : float
+            The latest time in the data behind the curve.
+
+        Returns
+        -------
+        ReliabilityCurve
+            A curve that never rises.
+        """
         with np.errstate(divide="ignore"):
             point, drawn = (-np.log1p(-np.clip(np.asarray(f, float), 0.0, 1.0)) for f in (failure, draws))
         return cls.from_hazard(times, point, drawn, observed_until)
 
     def reliability(self, times: ArrayLike) -> Floats:
-        """The point estimate of R at `times`."""
+        """The point estimate of R at `times`.
+
+        Parameters
+        ----------
+        times : float or array-like of shape (times,)
+            Times up to the end of the grid.
+
+        Returns
+        -------
+        ndarray of shape (times,)
+            Probabilities of survival.
+        """
         return np.exp(-self._interpolate(self.hazard, times))
 
     def failure(self, times: ArrayLike) -> Floats:
-        """The point estimate of 1 − R at `times`."""
+        """The point estimate of 1 − R at `times`.
+
+        Parameters
+        ----------
+        times : float or array-like of shape (times,)
+            Times up to the end of the grid.
+
+        Returns
+        -------
+        ndarray of shape (times,)
+            Probabilities of failure.
+        """
         return -np.expm1(-self._interpolate(self.hazard, times))
 
     def failure_draws(self, times: ArrayLike) -> Floats:
-        """Draws of 1 − R, shaped (draws, times)."""
+        """Draws of 1 − R at `times`.
+
+        Parameters
+        ----------
+        times : float or array-like of shape (times,)
+            Times up to the end of the grid.
+
+        Returns
+        -------
+        ndarray of shape (draws, times)
+            Equally likely probabilities of failure.
+        """
         return -np.expm1(-self._interpolate(self.hazard_draws, times))
 
     def band(self, times: ArrayLike, confidence: float = 0.9) -> tuple[Floats, Floats]:
-        """Two-sided pointwise limits of R, widened where needed to hold the point estimate."""
+        """Two-sided pointwise limits of R, widened where needed to hold the point estimate.
+
+        Parameters
+        ----------
+        times : float or array-like of shape (times,)
+            Times up to the end of the grid.
+        confidence : float, default 0.9
+            The two-sided confidence of the limits.
+
+        Returns
+        -------
+        lower, upper : ndarray of shape (times,)
+            The limits of R.
+        """
         tail = (1 - confidence) / 2
         high, low = np.quantile(self._interpolate(self.hazard_draws, times), [1 - tail, tail], axis=0)
         value = self.reliability(times)
         return np.minimum(np.exp(-high), value), np.maximum(np.exp(-low), value)
 
     def rows(self, times: ArrayLike, confidence: float = 0.9) -> list[dict[str, float]]:
-        """The `{time, value, lower, upper}` rows of a summary."""
+        """The `{time, value, lower, upper}` rows of a summary.
+
+        Parameters
+        ----------
+        times : float or array-like of shape (times,)
+            Times up to the end of the grid.
+        confidence : float, default 0.9
+            The two-sided confidence of the limits.
+
+        Returns
+        -------
+        list of dict
+            R and its limits at each time.
+        """
         at = np.atleast_1d(np.asarray(times, float))
         columns = (at, self.reliability(at), *self.band(at, confidence))
         keys = ("time", "value", "lower", "upper")

@@ -7,7 +7,30 @@ from contextlib import contextmanager
 class InputError(ValueError):
     """Input that cannot give an answer: where it is, what is wrong and what to try.
 
-    The command line prints it without a traceback. `row` is the line or sheet row as an editor numbers it.
+    It is a `ValueError`. The command line prints it without a traceback.
+
+    Parameters
+    ----------
+    cause : str
+        What is wrong.
+    remedy : str, optional
+        What to try.
+    file : path or str, optional
+        The file at fault.
+    row : int, optional
+        The line or sheet row, as an editor numbers it.
+    column : str, optional
+        The column's name.
+
+    References
+    ----------
+    docs/python.md.
+
+    Examples
+    --------
+    >>> from wearline.core import InputError
+    >>> print(InputError("the time is negative", "Correct it", file="tests.csv", row=3))
+    tests.csv, row 3: the time is negative. Correct it.
     """
 
     def __init__(

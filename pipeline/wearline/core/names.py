@@ -31,7 +31,28 @@ def is_missing(text: str) -> bool:
 
 
 def plain_name(text: str) -> str:
-    """Lower-case words joined by underscores, without a bracketed unit: `Run-Time (h)` is `run_time`."""
+    """Lower-case words joined by underscores, without a bracketed unit.
+
+    Parameters
+    ----------
+    text : str
+        A column's name, as written.
+
+    Returns
+    -------
+    str
+        Its plain spelling.
+
+    References
+    ----------
+    docs/files.md, "Rows and columns".
+
+    Examples
+    --------
+    >>> from wearline.tables import plain_name
+    >>> plain_name("Run-Time (h)")
+    'run_time'
+    """
     return _words(_BRACKETED_END.sub("", unicodedata.normalize("NFKC", text).strip()))
 
 

@@ -26,19 +26,69 @@ _BANDWIDTH = 1.2  # in sections
 
 @dataclass(frozen=True)
 class MeanVarianceModel:
-    """The fitted distribution at `times`. Past the last one its margin goes on falling linearly in ln t."""
+    """The fitted distribution of a degrading quantity over units, time by time.
+
+    Past the last of `times` its margin goes on falling linearly in ln t.
+
+    Parameters
+    ----------
+    family : {"normal", "weibull"}
+        The distribution over units at one time.
+    rising : bool
+        Whether the quantity rises toward the threshold.
+    threshold : float
+        The value at which a unit fails.
+    origin : float
+        The Weibull family describes value − origin.
+    times : ndarray of shape (sections,)
+        The ages of the cross-sections.
+    margin : ndarray of shape (sections,)
+        From the location to the threshold, in scales; negative once beyond it.
+    scale : ndarray of shape (sections,)
+        The scale of the values, or for the Weibull family of ln(value − origin).
+    decline : float
+        The fall of the margin per unit of ln t after the data.
+
+    References
+    ----------
+    Zhao, Zong, Wang, Wang and Jiao, "Reliability evaluation of aerospace engines based on performance
+    degradation distribution".
+
+    docs/fleet-method.md, "3. The mean/variance model".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from wearline.degradation import fit_mean_variance
+    >>> units, times = np.repeat(np.arange(21), 11), np.tile(np.arange(11.0), 21)
+    >>> values = times * np.linspace(0.5, 1.5, 21)[units]  # simulated
+    >>> model = fit_mean_variance(units, times, values, threshold=8.0, rising=True)
+    >>> round(float(model.location(4.0)), 1), round(float(model.spread(4.0)), 1)
+    (4.0, 1.2)
+    """
 
     family: SectionDistribution
     rising: bool
     threshold: float
-    origin: float  # the Weibull family describes value − origin
+    origin: float
     times: Floats
-    margin: Floats  # from the location to the threshold, in scales; negative once beyond it
+    margin: Floats
     scale: Floats
-    decline: float  # the fall of the margin per unit of ln t after the data
+    decline: float
 
     def failure(self, times: ArrayLike) -> Floats:
-        """The share of units failed by `times`. It never falls."""
+        """The share of units failed by `times`. It never falls.
+
+        Parameters
+        ----------
+        times : array-like
+            Ages, in the data's time unit.
+
+        Returns
+        -------
+        ndarray
+            Shares from 0 to 1, shaped like `times`.
+        """
         at = np.asarray(times, float)
         margin = self._margin(at)
         if self.family == "normal":
@@ -48,11 +98,33 @@ class MeanVarianceModel:
         return share * np.clip(at / self.times[0], 0, 1) if self.times[0] > 0 else share
 
     def location(self, times: ArrayLike) -> Floats:
-        """The mean over all units, as if the failed ones had gone on degrading."""
+        """The mean over all units, as if the failed ones had gone on degrading.
+
+        Parameters
+        ----------
+        times : array-like
+            Ages, in the data's time unit.
+
+        Returns
+        -------
+        ndarray
+            In the unit of the values, shaped like `times`.
+        """
         return self._moments(np.asarray(times, float))[0]
 
     def spread(self, times: ArrayLike) -> Floats:
-        """The standard deviation about `location`."""
+        """The standard deviation about `location`.
+
+        Parameters
+        ----------
+        times : array-like
+            Ages, in the data's time unit.
+
+        Returns
+        -------
+        ndarray
+            In the unit of the values, shaped like `times`.
+        """
         return self._moments(np.asarray(times, float))[1]
 
     def _margin(self, at: Floats) -> Floats:
@@ -80,9 +152,53 @@ def fit_mean_variance(
 ) -> MeanVarianceModel:
     """Fit the family to cross-sections of the units, and smooth them by local least squares.
 
-    `failed_at[unit]` is a unit's failure time, or NaN. The Kaplan–Meier share of failed units counts as
-    beyond the threshold in each later section, so survivors do not flatter the curve. The Weibull family
-    needs positive values: its origin is 0, or a tenth of the values' range below the lowest if that is less.
+    The Kaplan–Meier share of failed units counts as beyond the threshold in each later section, so survivors
+    do not flatter the curve. The Weibull family needs positive values: its origin is 0, or a tenth of the
+    values' range below the lowest if that is less.
+
+    Parameters
+    ----------
+    units : ndarray of int, shape (readings,)
+        Each reading's unit, numbered from 0.
+    times : ndarray of shape (readings,)
+        Ages, in any one time unit.
+    values : ndarray of shape (readings,)
+        The degrading quantity. Readings that are not finite are left out.
+    threshold : float
+        The value at which a unit fails.
+    rising : bool
+        Whether the quantity rises toward the threshold.
+    family : {"normal", "weibull"}, default "normal"
+        The distribution over units at one time.
+    failed_at : ndarray of shape (units,), optional
+        Each unit's failure time, or NaN.
+
+    Returns
+    -------
+    MeanVarianceModel
+        The point estimate.
+
+    Raises
+    ------
+    InputError
+        Unless there are two times at which two or more units were watched.
+
+    References
+    ----------
+    Zhao, Zong, Wang, Wang and Jiao, "Reliability evaluation of aerospace engines based on performance
+    degradation distribution".
+
+    docs/fleet-method.md, "3. The mean/variance model".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from wearline.degradation import fit_mean_variance
+    >>> units, times = np.repeat(np.arange(21), 11), np.tile(np.arange(11.0), 21)
+    >>> values = times * np.linspace(0.5, 1.5, 21)[units]  # simulated
+    >>> model = fit_mean_variance(units, times, values, threshold=8.0, rising=True)
+    >>> model.failure([2.0, 8.0]).round(1).tolist()
+    [0.0, 0.5]
     """
     sections, blank = _prepare(units, times, values, threshold, rising, family, failed_at)
     return _fit(sections, blank, np.ones((1, len(sections.left))))[0]
@@ -104,6 +220,51 @@ def mean_variance_curve(
     """The curve of `fit_mean_variance` on `grid`, with draws from a Bayesian bootstrap of whole units.
 
     For n units each draw's departure is stretched by √((n + 1)/χ²ₙ₋₁), which gives a mean Student's limits.
+
+    Parameters
+    ----------
+    units : ndarray of int, shape (readings,)
+        Each reading's unit, numbered from 0.
+    times : ndarray of shape (readings,)
+        Ages, in any one time unit.
+    values : ndarray of shape (readings,)
+        The degrading quantity. Readings that are not finite are left out.
+    threshold : float
+        The value at which a unit fails.
+    rising : bool
+        Whether the quantity rises toward the threshold.
+    family : {"normal", "weibull"}, default "normal"
+        The distribution over units at one time.
+    failed_at : ndarray of shape (units,), optional
+        Each unit's failure time, or NaN.
+    grid : ndarray of shape (times,)
+        The curve's increasing ages.
+    draws : int, default 200
+        The number of bootstrap draws.
+    seed : int, default 0
+        Seeds the draws.
+
+    Returns
+    -------
+    ReliabilityCurve
+        The estimate and its draws on `grid`.
+
+    References
+    ----------
+    Zhao, Zong, Wang, Wang and Jiao, "Reliability evaluation of aerospace engines based on performance
+    degradation distribution".
+
+    docs/fleet-method.md, "3. The mean/variance model".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from wearline.degradation import mean_variance_curve
+    >>> units, times = np.repeat(np.arange(21), 11), np.tile(np.arange(11.0), 21)
+    >>> values = times * np.linspace(0.5, 1.5, 21)[units]  # simulated
+    >>> curve = mean_variance_curve(units, times, values, 8.0, rising=True, grid=np.arange(11.0), draws=20)
+    >>> curve.reliability([2.0, 8.0]).round(1).tolist()
+    [1.0, 0.5]
     """
     sections, blank = _prepare(units, times, values, threshold, rising, family, failed_at)
     count, random = len(sections.left), np.random.default_rng(seed)

@@ -15,6 +15,28 @@ def exponential_shape(fraction: ArrayLike, curvature: ArrayLike) -> Floats:
 
     It is convex for c > 0, straight for c = 0 and levels off for c < 0. Far beyond x = 1 it stops growing
     instead of overflowing.
+
+    Parameters
+    ----------
+    fraction : array-like
+        x, usually the fraction of life.
+    curvature : array-like
+        c, without a unit.
+
+    Returns
+    -------
+    ndarray
+        g(x), in the broadcast shape.
+
+    References
+    ----------
+    docs/wear.md, "Models", for the `exponential` path.
+
+    Examples
+    --------
+    >>> from wearline.degradation import exponential_shape
+    >>> exponential_shape([0.0, 0.5, 1.0], 4.0).round(3).tolist()
+    [0.0, 0.119, 1.0]
     """
     bend = np.asarray(curvature, float)
     bend = np.where(np.abs(bend) < _STRAIGHT, _STRAIGHT, np.minimum(bend, _LARGEST_EXPONENT))

@@ -16,14 +16,47 @@ from wearline.health.lives import Lives
 
 @dataclass(frozen=True)
 class Histories:
-    """Rows are sorted by unit, then by age. A missing reading is NaN."""
+    """Sensor histories of many units, as flat arrays.
+
+    Rows are sorted by unit, then by age. A missing reading is NaN. `from_frame` builds them from a table.
+
+    Parameters
+    ----------
+    units : list of str
+        The units' names.
+    counts : ndarray of int, shape (units,)
+        The rows of each unit.
+    failed : ndarray of bool, shape (units,)
+        Whether each unit's last row is its failure.
+    time : ndarray of shape (rows,)
+        The age at each row, in any one time unit.
+    settings : ndarray of shape (rows, settings)
+        The operating conditions.
+    sensors : ndarray of shape (rows, sensors)
+        The readings, each column in its own unit.
+    setting_names, sensor_names : list of str
+        The names of those columns.
+
+    References
+    ----------
+    docs/fleets.md, "The tables".
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from wearline.health import Histories
+    >>> simulated = pd.DataFrame({"unit": ["b", "a", "a"], "time": [1, 2, 1], "heat": [20.0, 23.0, 21.0]})
+    >>> histories = Histories.from_frame(simulated, sensors=["heat"])
+    >>> histories.units, histories.ages.tolist()
+    (['a', 'b'], [2.0, 1.0])
+    """
 
     units: list[str]
-    counts: Ints  # rows of each unit
-    failed: Flags  # whether each unit's last row is its failure
-    time: Floats  # age at each row
-    settings: Floats  # (rows, settings)
-    sensors: Floats  # (rows, sensors)
+    counts: Ints
+    failed: Flags
+    time: Floats
+    settings: Floats
+    sensors: Floats
     setting_names: list[str]
     sensor_names: list[str]
 
@@ -42,6 +75,26 @@ class Histories:
         """Take a long pandas frame. Without `failed`, every unit ran to failure.
 
         A unit's last flag counts, and is read as in a file: a blank means that it has not failed.
+
+        Parameters
+        ----------
+        frame : pandas.DataFrame
+            A row for each unit and time, in any order.
+        sensors : sequence of str
+            The columns of readings.
+        settings : sequence of str, optional
+            The columns of operating conditions.
+        unit, time : str
+            The columns of the unit's name and of its age, from 0 up.
+        failed : str, optional
+            The column of failure flags.
+        true_means : {"failed", "running"}, optional
+            What 1 or yes means in a flag column with a name like `censored`.
+
+        Returns
+        -------
+        Histories
+            With the units sorted by name.
         """
         names, codes = np.unique(frame[unit].astype(str).to_numpy(str), return_inverse=True)
         ages = frame[time].to_numpy(float)
@@ -83,6 +136,7 @@ class Histories:
 
     @cached_property
     def last_rows(self) -> Ints:
+        """Each unit's last row."""
         return np.cumsum(self.counts) - 1
 
     @property
@@ -92,10 +146,12 @@ class Histories:
 
     @cached_property
     def lives(self) -> Lives:
+        """Each unit's first and last age, row count and failure flag, without its readings."""
         return Lives(self.time[self.starts], self.ages, self.counts, self.failed)
 
     @property
     def typical_life(self) -> float:
+        """The fleet's time scale: the median age at failure, or of all units if that is longer."""
         return self.lives.typical
 
     @property
@@ -104,18 +160,51 @@ class Histories:
         return np.where(self.failed, self.ages, np.maximum(self.ages, self.typical_life))
 
     def take(self, units: Ints) -> Self:
-        """These units, in this order."""
+        """These units, in this order.
+
+        Parameters
+        ----------
+        units : ndarray of int
+            Places in `self.units`.
+
+        Returns
+        -------
+        Histories
+            Their whole histories.
+        """
         return self._rows(units, self.counts[units], ranges(self.starts[units], self.counts[units]))
 
     def where(self, keep: Flags) -> Self:
-        """These rows. A unit that loses its last row has not failed."""
+        """These rows. A unit that loses its last row has not failed.
+
+        Parameters
+        ----------
+        keep : ndarray of bool, shape (rows,)
+            The rows to keep.
+
+        Returns
+        -------
+        Histories
+            Without the units that have no row left.
+        """
         counts = np.bincount(self.owner[keep], minlength=len(self))
         left = np.flatnonzero(counts)
         whole = replace(self, failed=self.failed & keep[self.last_rows])
         return whole._rows(left, counts[left], np.flatnonzero(keep))
 
     def batches(self, units: int, rows: int) -> Iterator[Self]:
-        """Consecutive runs of whole units, each within both limits unless one unit exceeds them."""
+        """Consecutive runs of whole units, each within both limits unless one unit exceeds them.
+
+        Parameters
+        ----------
+        units, rows : int
+            The most units and rows in a batch.
+
+        Yields
+        ------
+        Histories
+            Each batch, in order.
+        """
         first, ends = 0, self.starts + self.counts
         while first < len(self):
             fitting = int(np.searchsorted(ends, self.starts[first] + rows, side="right"))

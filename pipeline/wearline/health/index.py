@@ -14,11 +14,44 @@ from wearline.degradation.paths import exponential_shape
 class HealthIndex(TransformerMixin, BaseEstimator):
     """Regress a falling target on the sensors: 1 for a new unit, 0 at failure.
 
-    At the fraction of life u, `target` is "linear" (1 − u), "exponential" (1 − expm1(c·u)/expm1(c), with
-    c the `curvature`) or "piecewise" (1 until u = `knee`, then a straight fall). `ridge` penalises the
-    squared weights of the standardised sensors, for each row. A missing reading counts as the sensor's mean.
+    It is a scikit-learn transformer. A missing reading counts as the sensor's mean.
 
-    Learnt: `coef_`, `intercept_`, `standard_errors_` and `mean_`.
+    Parameters
+    ----------
+    target : {"exponential", "linear", "piecewise"}, default "exponential"
+        At the fraction of life u: 1 − expm1(c·u)/expm1(c); 1 − u; or 1 until u = `knee`, then a straight
+        fall.
+    curvature : float, default 4.0
+        The c of the exponential target.
+    knee : float, default 0.4
+        Where the piecewise target starts to fall, in [0, 1).
+    ridge : float, default 0.001
+        Penalises the squared weights of the standardised sensors, for each row.
+
+    Attributes
+    ----------
+    coef_, standard_errors_ : ndarray of shape (sensors,)
+        The index per unit of each sensor, and its standard error.
+    intercept_ : float
+        The index when every sensor reads 0.
+    mean_ : ndarray of shape (sensors,)
+        Each sensor's mean in training.
+
+    References
+    ----------
+    Zhao, Zong, Wang, Wang and Jiao, "Reliability evaluation of aerospace engines based on performance
+    degradation distribution".
+
+    docs/fleet-method.md, "2. The health index".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from wearline.health import HealthIndex
+    >>> used = np.linspace(0, 1, 50)
+    >>> heat = 20 + 5 * used[:, None]  # simulated
+    >>> HealthIndex(target="linear").fit(heat, used).transform([[20.0], [24.0]]).round(2).tolist()
+    [[1.0], [0.2]]
     """
 
     def __init__(
@@ -30,7 +63,22 @@ class HealthIndex(TransformerMixin, BaseEstimator):
         self.ridge = ridge
 
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
-        """`y` is each row's fraction of life. Give its unit in `groups`, as a unit's rows are correlated."""
+        """Learn the sensors' weights.
+
+        Parameters
+        ----------
+        X : array-like of shape (rows, sensors)
+            The readings; NaN where missing.
+        y : array-like of shape (rows,)
+            Each row's fraction of life.
+        groups : array-like of shape (rows,), optional
+            Each row's unit. Give it for the standard errors, as a unit's rows are correlated.
+
+        Returns
+        -------
+        HealthIndex
+            Itself, fitted.
+        """
         sensors, fraction = validate_data(
             self, X, y, dtype=float, y_numeric=True, ensure_all_finite="allow-nan", ensure_min_samples=2
         )
@@ -51,11 +99,35 @@ class HealthIndex(TransformerMixin, BaseEstimator):
         return self
 
     def transform(self, X: ArrayLike) -> Floats:
+        """The index of each row.
+
+        Parameters
+        ----------
+        X : array-like of shape (rows, sensors)
+            The readings; NaN where missing.
+
+        Returns
+        -------
+        ndarray of shape (rows, 1)
+            About 1 when new and 0 at failure.
+        """
         check_is_fitted(self)
         sensors = validate_data(self, X, dtype=float, reset=False, ensure_all_finite="allow-nan")
         return (np.where(np.isnan(sensors), self.mean_, sensors) @ self.coef_ + self.intercept_)[:, None]
 
     def get_feature_names_out(self, input_features: object = None) -> Any:
+        """The name of the one output column.
+
+        Parameters
+        ----------
+        input_features : object, optional
+            Ignored.
+
+        Returns
+        -------
+        ndarray of shape (1,)
+            It holds "health_index".
+        """
         return np.array(["health_index"], dtype=object)
 
     def __sklearn_tags__(self) -> Any:

@@ -18,21 +18,63 @@ OFFSET = 0.05  # of the typical life; the working scale is ln(RUL + offset)
 
 @dataclass(frozen=True)
 class Distributions:
-    """One distribution a row. Means, quantiles and failure probabilities all come from it.
+    """Remaining-life distributions, one a row.
 
-    A row that ends flat is cut off there: the fleet's lives say nothing of longer ones.
+    Means, quantiles and failure probabilities all come from the same row. A row that ends flat is cut off
+    there: the fleet's lives say nothing of longer ones.
+
+    Parameters
+    ----------
+    quantiles : ndarray of shape (units, 81)
+        Remaining lives in the fleet's time unit, never falling along a row. Their levels are the standard
+        normal scores from −4 to 4, in steps of 0.1.
+
+    References
+    ----------
+    docs/fleet-method.md, "5. One calibrated distribution".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from wearline.rul import Distributions
+    >>> remaining = Distributions(100 + 10 * np.linspace(-4, 4, 81)[None])  # simulated: normal, 100 ± 10
+    >>> remaining.quantile(0.05).round(1).tolist(), remaining.failure(110).round(2).tolist()
+    ([83.6], [0.84])
     """
 
-    quantiles: Floats  # (units, levels), never falling along a row
+    quantiles: Floats
 
     def __len__(self) -> int:
         return len(self.quantiles)
 
     def quantile(self, level: float) -> Floats:
+        """The remaining life that each unit falls short of with probability `level`.
+
+        Parameters
+        ----------
+        level : float
+            Between 0 and 1.
+
+        Returns
+        -------
+        ndarray of shape (units,)
+            In the fleet's time unit.
+        """
         return at_scores(self.quantiles, np.array([ndtri(level)]))[:, 0]
 
     def mean(self, cap: float | None = None) -> Floats:
-        """E[RUL], or E[min(RUL, cap)]."""
+        """E[RUL], or E[min(RUL, cap)].
+
+        Parameters
+        ----------
+        cap : float, optional
+            Longer lives count as this long.
+
+        Returns
+        -------
+        ndarray of shape (units,)
+            In the fleet's time unit.
+        """
         return (np.minimum(self.quantiles, np.inf if cap is None else cap) * MASS).sum(axis=1)
 
     @property
@@ -45,6 +87,16 @@ class Distributions:
         """P(RUL ≤ horizon), for one horizon or one a row.
 
         Beyond the stored quantiles the cumulative hazard goes on as a power of time, so there is no floor.
+
+        Parameters
+        ----------
+        horizon : float or array-like of shape (units,)
+            Time from now, in the fleet's time unit.
+
+        Returns
+        -------
+        ndarray of shape (units,)
+            Probabilities.
         """
         wanted, quantiles = np.broadcast_to(np.asarray(horizon, float), (len(self),)), self.quantiles
         chance = ndtr(scores_of(quantiles, wanted))
@@ -64,7 +116,20 @@ class Distributions:
         return chance
 
     def crps(self, truth: Floats, cap: float | None = None) -> Floats:
-        """CRPS = 2 ∫ pinball loss over the levels, of the capped variables if there is a cap."""
+        """CRPS = 2 ∫ pinball loss over the levels, of the capped variables if there is a cap.
+
+        Parameters
+        ----------
+        truth : ndarray of shape (units,)
+            The true remaining lives.
+        cap : float, optional
+            Longer lives count as this long.
+
+        Returns
+        -------
+        ndarray of shape (units,)
+            The continuous ranked probability score, in the fleet's time unit. Lower is better.
+        """
         top = np.inf if cap is None else cap
         error = np.minimum(truth, top)[:, None] - np.minimum(self.quantiles, top)
         return 2 * (error * (LEVELS - (error < 0))) @ MASS
@@ -85,6 +150,7 @@ def to_working(remaining: Floats, typical_life: float) -> Floats:
 
 
 def to_remaining(working: Floats, typical_life: float) -> Floats:
+    """The inverse of `to_working`, never below 0."""
     return np.maximum(np.exp(working) - OFFSET, 0.0) * typical_life
 
 

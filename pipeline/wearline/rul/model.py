@@ -44,16 +44,66 @@ class Forecast:
 
 @dataclass(frozen=True)
 class FleetModel:
+    """A trained fleet model, as `train_fleet` makes it and `load_model` opens it.
+
+    Parameters
+    ----------
+    setting_names, sensor_names : list of str
+        The columns that it was trained on, in order.
+    experts : Experts
+        The conditioning of the sensors, the health index and the members of the league.
+    league : League
+        The members' weights, and the calibration of their combined forecast.
+    limits : FlagLimits
+        What held-out training units stayed within. A unit beyond them is flagged.
+    fault_modes : FaultModes or None
+        The ways of failing that the path model found; None if it has no weight.
+    calibration : Calibration, optional
+        Combines the members, in a model from format 1.
+
+    References
+    ----------
+    docs/fleet-method.md, "4. The league".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from wearline.health import Histories
+    >>> from wearline.rul import train_fleet
+    >>> rows = [(life, age, (age / life) ** 2) for life in (20, 24, 28) for age in range(1, life + 1)]
+    >>> frame = pd.DataFrame(rows, columns=["unit", "time", "heat"])  # simulated
+    >>> frame["heat"] += np.random.default_rng(0).normal(0, 0.02, len(frame))
+    >>> model = train_fleet(Histories.from_frame(frame, sensors=["heat"])).model
+    >>> forecast = model.predict(Histories.from_frame(frame.query("time <= 15"), sensors=["heat"]))
+    >>> forecast.units, forecast.age.tolist(), bool((forecast.remaining.mean() > 0).all())
+    (['20', '24', '28'], [15.0, 15.0, 15.0], True)
+    """
+
     setting_names: list[str]
     sensor_names: list[str]
     experts: Experts
     league: League
     limits: FlagLimits
     fault_modes: FaultModes | None
-    calibration: Calibration | None = None  # combines the members, in a model from format 1
+    calibration: Calibration | None = None
 
     @classmethod
     def from_format_1(cls, experts: Experts, **fields: Any) -> Self:
+        """Build the model from the fields of stored format 1, which had no league.
+
+        Parameters
+        ----------
+        experts : Experts
+            The stored members.
+        **fields
+            The other stored fields.
+
+        Returns
+        -------
+        FleetModel
+            A model that combines its members as that format did.
+        """
         weight, by_age = (
             fields["calibration"].learner_weight,
             replace(experts.age, oldest=fields["limits"].oldest),
@@ -63,12 +113,24 @@ class FleetModel:
 
     @property
     def live_sensors(self) -> list[str]:
+        """The names of the sensors that the model uses."""
         return [self.sensor_names[at] for at in self.experts.conditioner.normaliser.live]
 
     def predict(self, histories: Histories, rivals: Sequence[str] = ()) -> Forecast:
         """Each unit's remaining life at its last row, from its own history alone, given that it is alive.
 
-        `rivals` names members of the league whose own forecasts are wanted too.
+        Parameters
+        ----------
+        histories : Histories
+            Units with the model's settings and sensors, in the same order.
+        rivals : sequence of str, optional
+            Members of the league whose own forecasts are wanted too.
+
+        Returns
+        -------
+        Forecast
+            For each of `units`: its `age`, `remaining` life as `Distributions`, `health`, `fault_mode`,
+            `drivers` and `flags`.
         """
         if (histories.setting_names, histories.sensor_names) != (self.setting_names, self.sensor_names):
             wanted = f"settings {self.setting_names} and sensors {self.sensor_names}"
@@ -78,7 +140,19 @@ class FleetModel:
             return join(list(threads.map(partial(self._predict, rivals), batches)))
 
     def health_history(self, histories: Histories) -> Signals:
-        """Each unit's health index, as means over consecutive blocks of its readings."""
+        """Each unit's health index, as means over consecutive blocks of its readings.
+
+        Parameters
+        ----------
+        histories : Histories
+            Units with the model's settings and sensors, in the same order.
+
+        Returns
+        -------
+        Signals
+            `time` and `count` of shape (units, blocks), and the index in `values`. An empty block has a count
+            of 0.
+        """
         return self.experts.health(self.experts.view(self.experts.conditioner.apply(histories)).complete)
 
     def _predict(self, rivals: Sequence[str], histories: Histories) -> Forecast:

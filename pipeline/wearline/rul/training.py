@@ -29,6 +29,8 @@ _LANDMARKS, _LANDMARKS_PER_FAILURE = 3000, 40  # of failed units, over all folds
 
 @dataclass(frozen=True)
 class Training:
+    """A trained `model`, and the `held_out` forecasts of its cross-validation."""
+
     model: FleetModel
     held_out: HeldOut
 
@@ -58,7 +60,51 @@ def train_fleet(
 ) -> Training:
     """Fit on all units, and once more without each fold, whose forecasts then weigh and size the league.
 
-    `weights` says how many units each one stands for, when the histories are a sample.
+    Parameters
+    ----------
+    histories : Histories
+        The training units, failed or still running. Three or more must have failed after an earlier reading.
+    index : HealthIndex, optional
+        The settings of the health index; by default those of `HealthIndex()`.
+    family : {"normal", "weibull"}, default "normal"
+        The distribution in the mean/variance model, a baseline.
+    folds : int, default 5
+        Folds of whole units. With 8 failures or fewer, each has a fold of its own.
+    seed : int, default 0
+        Seeds the folds and the members.
+    weights : ndarray of shape (units,), optional
+        How many units each one stands for, when the histories are a sample.
+    progress : callable, optional
+        Wraps the range of rounds, as a progress bar does.
+
+    Returns
+    -------
+    Training
+        The `FleetModel` as `model`, and the cross-validation's forecasts as `held_out`.
+
+    Raises
+    ------
+    InputError
+        If too few units failed, or a unit has only a reading at age 0.
+
+    References
+    ----------
+    Zhao, Zong, Wang, Wang and Jiao, "Reliability evaluation of aerospace engines based on performance
+    degradation distribution", for the health index and the mean/variance model.
+
+    docs/fleet-method.md, "4. The league".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from wearline.health import Histories
+    >>> from wearline.rul import train_fleet
+    >>> rows = [(life, age, (age / life) ** 2) for life in (20, 24, 28) for age in range(1, life + 1)]
+    >>> frame = pd.DataFrame(rows, columns=["unit", "time", "heat"])  # simulated
+    >>> frame["heat"] += np.random.default_rng(0).normal(0, 0.02, len(frame))
+    >>> train_fleet(Histories.from_frame(frame, sensors=["heat"])).model.live_sensors
+    ['heat']
     """
     require_failures(int(trainable(histories.failed, histories.counts).sum()))
     if not histories.ages.all():

@@ -22,8 +22,36 @@ Model = TypeVar("Model")
 def save_model(path: Path, model: object) -> None:
     """Store a dataclass of numbers, text, arrays, lists, dicts and other such dataclasses.
 
-    Field names are the stored format: a later release may add a field with a default, and rename none.
-    A class that needs more has a class method `from_format_1`, which takes the stored fields.
+    Field names are the stored format: a later release may add a field with a default, and rename none. A
+    class that needs more has a class method `from_format_1`, which takes the stored fields.
+
+    Parameters
+    ----------
+    path : Path
+        The JSON file. Arrays go beside it, with the suffix `.npz`. Missing folders are made.
+    model : dataclass
+        What to store. Nothing is pickled.
+
+    Returns
+    -------
+    None
+        Each file is written whole or not at all.
+
+    References
+    ----------
+    docs/architecture.md, "Stored models".
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> from wearline.storage import save_model
+    >>> from wearline.wear import Stress
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder) / "stress.json"
+    ...     save_model(path, Stress("power", use=2.0))
+    ...     print([file.name for file in Path(folder).iterdir()])
+    ['stress.json']
     """
     arrays: dict[str, Any] = {}
     content = _encode(model, arrays)
@@ -36,7 +64,41 @@ def save_model(path: Path, model: object) -> None:
 
 
 def load_model(path: Path, schema: type[Model]) -> Model:
-    """Open what `save_model` stored, refusing a damaged file or a newer format."""
+    """Open what `save_model` stored, refusing a damaged file or a newer format.
+
+    Parameters
+    ----------
+    path : Path
+        The JSON file, with its `.npz` file beside it if it has arrays.
+    schema : type
+        The dataclass that was stored, such as `FleetModel` or `WearModel`.
+
+    Returns
+    -------
+    object
+        An instance of `schema`.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, damaged, of a newer format or of another kind of model.
+
+    References
+    ----------
+    docs/architecture.md, "Stored models".
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> from wearline.storage import load_model, save_model
+    >>> from wearline.wear import Stress
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder) / "stress.json"
+    ...     save_model(path, Stress("power", use=2.0))
+    ...     print(load_model(path, Stress))
+    Stress(law='power', use=2.0)
+    """
     stored = read_json(path)
     version = stored.get("format_version") if isinstance(stored, dict) else None
     if not isinstance(version, int) or version < 1:

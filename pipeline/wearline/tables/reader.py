@@ -28,7 +28,41 @@ _SUFFIXES = {
 
 
 def read_table(path: Path, options: ReadOptions | None = None) -> Table:
-    """Read one file. A file without a header gets the columns "1", "2", ..."""
+    """Read one file. A file without a header gets the columns "1", "2" and so on.
+
+    Parameters
+    ----------
+    path : Path
+        A text, Parquet or xlsx file, perhaps gzipped. The content decides, not the name.
+    options : ReadOptions, optional
+        Settles what the file leaves open, as `read` does in params. By default everything is detected.
+
+    Returns
+    -------
+    Table
+        All its rows.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, cannot be read or has no data rows.
+
+    References
+    ----------
+    docs/files.md, "Formats".
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> from wearline.tables import read_table, write_csv
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder) / "simulated.csv"
+    ...     write_csv(path, {"Time (h)": [120, 340], "failed": ["yes", "no"]})
+    ...     table = read_table(path)
+    >>> table.columns, len(table)
+    (['Time (h)', 'failed'], 2)
+    """
     options = options or ReadOptions()
     (cells,) = _read(path, options, None)
     if not len(cells.rows):
@@ -41,6 +75,35 @@ def read_pieces(path: Path, options: ReadOptions | None = None, rows: int = 500_
 
     No piece is empty, so a file with names but no rows gives none. Each piece is converted on its own: use
     `Table.dates`, since `Table.times` would count from the piece's earliest date.
+
+    Parameters
+    ----------
+    path : Path
+        A text, Parquet or xlsx file, perhaps gzipped. The content decides, not the name.
+    options : ReadOptions, optional
+        Settles what the file leaves open, as `read` does in params. By default everything is detected.
+    rows : int, default 500000
+        About how many rows a piece has.
+
+    Returns
+    -------
+    iterator of Table
+        The pieces, in order, each read when it is asked for.
+
+    References
+    ----------
+    docs/files.md, "From Python".
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> from wearline.tables import read_pieces, write_csv
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder) / "simulated.csv"
+    ...     write_csv(path, {"Time (h)": [120, 340], "failed": ["yes", "no"]})
+    ...     print(sum(len(piece) for piece in read_pieces(path, rows=1000)))
+    2
     """
     options = options or ReadOptions()
     notes: list[str] = []
@@ -52,7 +115,41 @@ def read_pieces(path: Path, options: ReadOptions | None = None, rows: int = 500_
 
 
 def list_parts(path: Path) -> list[Path]:
-    """The file itself, or the tables in and below a folder, without hidden files and those like _SUCCESS."""
+    """The file itself, or the tables in and below a folder.
+
+    Hidden files and those like _SUCCESS are left out.
+
+    Parameters
+    ----------
+    path : Path
+        A file or a folder.
+
+    Returns
+    -------
+    list of Path
+        Sorted by path.
+
+    Raises
+    ------
+    InputError
+        If a folder holds no table files.
+
+    References
+    ----------
+    docs/files.md, "From Python".
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> from wearline.tables import list_parts, write_csv
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder) / "simulated.csv"
+    ...     write_csv(path, {"Time (h)": [120, 340], "failed": ["yes", "no"]})
+    ...     (Path(folder) / "_SUCCESS").touch()
+    ...     print([part.name for part in list_parts(Path(folder))])
+    ['simulated.csv']
+    """
     if not path.is_dir():
         return [path]
     parts = [
@@ -69,6 +166,7 @@ def list_parts(path: Path) -> list[Path]:
 
 
 def no_rows(path: Path) -> InputError:
+    """The error for a file without data rows."""
     return InputError("the table has no data rows", "Export it again with its rows", file=path)
 
 

@@ -25,7 +25,45 @@ _FIRST_SERIAL_DATE = 20_000  # 1954 in a spreadsheet; Unix times and 20250403 ar
 
 
 class Table:
-    """Columns are converted on request. Positions count data rows from 0."""
+    """A table as read, whose columns are converted on request.
+
+    `read_table` and `read_pieces` make it. Positions count data rows from 0. A bad cell raises an
+    `InputError` that names its file, row and column.
+
+    Parameters
+    ----------
+    path : Path
+        The file, for messages.
+    cells : Cells
+        The cells as the reader found them.
+    options : ReadOptions
+        Settles what the file leaves open.
+
+    Attributes
+    ----------
+    columns : list of str
+        The columns' names.
+    has_header : bool
+        Whether the file gave those names.
+    notes : list of str
+        Sentences on whatever was skipped or assumed. Converting a column may add one.
+
+    References
+    ----------
+    docs/files.md, "Cells".
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> from wearline.tables import read_table, write_csv
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder) / "simulated.csv"
+    ...     write_csv(path, {"Time (h)": [120, 340], "failed": ["yes", "no"]})
+    ...     table = read_table(path)
+    >>> table.numbers(table.require("time", None, ["time"])).tolist(), table.failures("failed").tolist()
+    ([120.0, 340.0], [True, False])
+    """
 
     def __init__(self, path: Path, cells: Cells, options: ReadOptions) -> None:
         self.path = path
@@ -43,6 +81,20 @@ class Table:
         """The column that params name for `role`, else the first guess present.
 
         Case, padding, the marks between words and a unit such as `(h)` are ignored.
+
+        Parameters
+        ----------
+        role : str
+            What the column is for, as a key of `columns` in params.
+        named : str or None
+            The name that the user gave, which must then exist.
+        guesses : sequence of str
+            Usual names, best first.
+
+        Returns
+        -------
+        str or None
+            The column's exact name, or None if no guess is present.
         """
         for wanted in [named] if named else guesses:
             found = matching(wanted, self.columns)
@@ -56,18 +108,57 @@ class Table:
         return None
 
     def require(self, role: str, named: str | None, guesses: Sequence[str]) -> str:
-        """Like `find`, but the column must exist."""
+        """Like `find`, but the column must exist.
+
+        Parameters
+        ----------
+        role : str
+            What the column is for, as a key of `columns` in params.
+        named : str or None
+            The name that the user gave, which must then exist.
+        guesses : sequence of str
+            Usual names, best first.
+
+        Returns
+        -------
+        str
+            The column's exact name.
+        """
         found = self.find(role, named, guesses)
         if found is None:
             raise self.no_column(f"no column looks like `{role}`", f"Name it in `columns.{role}`")
         return found
 
     def is_numeric(self, column: str) -> bool:
-        """Whether most filled cells are numbers."""
+        """Whether most filled cells are numbers.
+
+        Parameters
+        ----------
+        column : str
+            The column's exact name.
+
+        Returns
+        -------
+        bool
+            True if they are.
+        """
         return mostly_numbers(self._cells.columns[column])
 
     def numbers(self, column: str, allow_missing: bool = False) -> Floats:
-        """Finite numbers; NaN for missing cells where those are allowed."""
+        """Finite numbers; NaN for missing cells where those are allowed.
+
+        Parameters
+        ----------
+        column : str
+            The column's exact name.
+        allow_missing : bool, default False
+            Whether to accept missing cells.
+
+        Returns
+        -------
+        ndarray of shape (rows,)
+            The numbers.
+        """
         cells = self._cells.columns[column]
         if pa.types.is_duration(cells.values.type):
             raise self.error(None, column, "the column holds durations", "Store them as plain numbers")
@@ -88,6 +179,20 @@ class Table:
         """Text as written (007 stays 007): each row's code, and the names in natural sort order.
 
         A missing cell, where allowed, has the name "".
+
+        Parameters
+        ----------
+        column : str
+            The column's exact name.
+        allow_missing : bool, default False
+            Whether to accept missing cells.
+
+        Returns
+        -------
+        codes : ndarray of int, shape (rows,)
+            Each row's place in `names`.
+        names : list of str
+            The distinct texts.
         """
         codes, names = self._labels(column, allow_missing)
         if not allow_missing:  # required names identify things, so a slip in one changes the answer
@@ -96,12 +201,38 @@ class Table:
         return codes, names
 
     def texts(self, column: str, allow_missing: bool = False) -> list[str]:
-        """Each row's text."""
+        """Each row's text.
+
+        Parameters
+        ----------
+        column : str
+            The column's exact name.
+        allow_missing : bool, default False
+            Whether to accept missing cells.
+
+        Returns
+        -------
+        list of str
+            As written; "" for a missing cell.
+        """
         codes, names = self._labels(column, allow_missing)
         return [names[code] for code in codes.tolist()]
 
     def failures(self, column: str, allow_missing: bool = False) -> Flags:
-        """Whether each row failed, from 1/0, yes/no, F/S, failed/suspended. Missing means not failed."""
+        """Whether each row failed, from 1/0, yes/no, F/S, failed/suspended. Missing means not failed.
+
+        Parameters
+        ----------
+        column : str
+            The column's exact name.
+        allow_missing : bool, default False
+            Whether to accept missing cells.
+
+        Returns
+        -------
+        ndarray of bool, shape (rows,)
+            True for a failure.
+        """
         with self._placing(column):
             codes, texts = arrow.distinct(self._cells.columns[column].text)
             failed, missing = read_flags(codes, texts, column, self._options.true_means, reject)
@@ -109,11 +240,37 @@ class Table:
         return failed
 
     def is_dates(self, column: str) -> bool:
-        """Whether the column holds dates or timestamps."""
+        """Whether the column holds dates or timestamps.
+
+        Parameters
+        ----------
+        column : str
+            The column's exact name.
+
+        Returns
+        -------
+        bool
+            True if it does.
+        """
         return mostly_dates(self._cells.columns[column])
 
     def times(self, column: str, time_unit: str | None, groups: Ints | None = None) -> Floats:
-        """Numbers as they are; dates as `time_unit`s since the earliest date of the row's group."""
+        """Numbers as they are; dates as `time_unit`s since the earliest date of the row's group.
+
+        Parameters
+        ----------
+        column : str
+            The column's exact name.
+        time_unit : str or None
+            The unit to count dates in, such as "hours" or "days".
+        groups : ndarray of int, shape (rows,), optional
+            Each row's group, numbered from 0. By default all rows are one group.
+
+        Returns
+        -------
+        ndarray of shape (rows,)
+            The times.
+        """
         cells = self._cells.columns[column]
         if pa.types.is_duration(cells.values.type):
             self._refuse_missing(cells.blank(), column, "time", False)
@@ -137,7 +294,22 @@ class Table:
         return (instants - earliest[groups]) / self._microseconds(column, time_unit)
 
     def dates(self, column: str, time_unit: str | None, allow_missing: bool = False) -> Floats:
-        """Dates as `time_unit`s since 1970, for differences between columns or files."""
+        """Dates as `time_unit`s since 1970, for differences between columns or files.
+
+        Parameters
+        ----------
+        column : str
+            The column's exact name.
+        time_unit : str or None
+            The unit to count dates in, such as "hours" or "days".
+        allow_missing : bool, default False
+            Whether to accept missing cells.
+
+        Returns
+        -------
+        ndarray of shape (rows,)
+            The dates; NaN for missing cells.
+        """
         instants, missing = self._instants(column, allow_missing)
         return np.where(missing, np.nan, instants / self._microseconds(column, time_unit))
 
@@ -147,12 +319,42 @@ class Table:
         return self._cells.rows
 
     def error(self, position: int | None, column: str | None, cause: str, remedy: str) -> InputError:
-        """An error that names the file, and the row as an editor numbers it."""
+        """An error that names the file, and the row as an editor numbers it.
+
+        Parameters
+        ----------
+        position : int or None
+            The data row at fault, from 0, if any.
+        column : str or None
+            The column at fault, if any.
+        cause, remedy : str
+            What is wrong, and what to try.
+
+        Returns
+        -------
+        InputError
+            For the caller to raise.
+        """
         row = None if position is None else int(self.rows[position])
         return InputError(cause, remedy, file=self.path, row=row, column=column)
 
     def refuse(self, bad: Flags, column: str | None, cause: str, remedy: str) -> None:
-        """Raise for the first bad row, if any, quoting its cell."""
+        """Raise for the first bad row, if any, quoting its cell.
+
+        Parameters
+        ----------
+        bad : ndarray of bool, shape (rows,)
+            The rows that break a rule.
+        column : str or None
+            The column at fault, if any.
+        cause, remedy : str
+            What is wrong, and what to try.
+
+        Raises
+        ------
+        InputError
+            If any row is bad.
+        """
         if not bad.any():
             return
         position, others = int(np.argmax(bad)), int(bad.sum()) - 1

@@ -16,7 +16,37 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')  # some locales split at semicolons
 
 
 def write_csv(path: Path, columns: Mapping[str, Sequence[Any] | NDArray[Any]]) -> None:
-    """Write UTF-8, whole or not at all. None and NaN are empty; a would-be formula gets an apostrophe."""
+    """Write a table as UTF-8, whole or not at all.
+
+    None and NaN are empty; a would-be formula gets an apostrophe.
+
+    Parameters
+    ----------
+    path : Path
+        The file. Missing folders are made.
+    columns : mapping of str to sequence or ndarray
+        The columns by name, all of one length.
+
+    Returns
+    -------
+    None
+        The file takes the place of any that was there.
+
+    References
+    ----------
+    docs/files.md, "From Python".
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> from wearline.tables import write_csv
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder) / "simulated.csv"
+    ...     write_csv(path, {"unit": ["a", "=b"], "life": [120.5, None]})
+    ...     print(path.read_text().split())
+    ['unit,life', 'a,120.5', "'=b,"]
+    """
     values = [column.tolist() if hasattr(column, "tolist") else column for column in columns.values()]
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as stream:
         stream.write(",".join(map(_cell, columns)) + "\n")

@@ -23,9 +23,55 @@ def fit_wear(
     draws: int = 1000,
     seed: int = 0,
 ) -> WearModel:
-    """Fit `model` to each feature, with `draws` draws of its parameters.
+    """Fit a wear model to each feature, with draws of its parameters.
 
-    Of two limits, only the one that the mean moves toward counts as failure, unless `two_sided`.
+    Parameters
+    ----------
+    features : sequence of Feature
+        The readings and limits. A unit fails when any feature does.
+    model : str, default "auto"
+        The name of a model, such as "moments", "linear", "wiener" or "gamma". "auto" takes the simplest
+        within 2 of the lowest AICc.
+    two_sided : bool, default False
+        Whether both limits count as failure. Otherwise, of two limits, only the one that the mean moves
+        toward does.
+    stress : Stress, optional
+        The stress law of an accelerated test. Results are then for its use level.
+    draws : int, default 1000
+        How many draws of the parameters carry their uncertainty.
+    seed : int, default 0
+        Seeds the draws.
+
+    Returns
+    -------
+    WearModel
+        The fitted features, in the order given.
+
+    Raises
+    ------
+    InputError
+        If a feature has no limit, or its readings cannot support the model.
+
+    References
+    ----------
+    Wang, Feng, Sun, Pan and Meng (2015), "Mechanical products reliability assessment based on the structural
+    performance degradation data", for the `moments` model.
+
+    Zhao, Zong, Wang, Wang and Jiao, "Reliability evaluation of aerospace engines based on performance
+    degradation distribution", for `mean_variance`.
+
+    docs/wear.md, "Models".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from wearline.wear import Feature, fit_wear
+    >>> units, hours = np.repeat(["a", "b", "c"], 2), np.tile([0.0, 500.0], 3)
+    >>> mm = np.array([0.30, 0.34, 0.31, 0.37, 0.32, 0.37])  # simulated
+    >>> gap = Feature("gap", units, hours, mm, upper=0.46)
+    >>> model = fit_wear([gap], draws=100)
+    >>> model.features[0].model, model.curve([1500]).reliability(1500).round(2).tolist()
+    ('moments', [0.5])
     """
     fitted = []
     for place, (feature, data) in enumerate(zip(features, check_wear(features, model, stress), strict=True)):
@@ -37,7 +83,40 @@ def fit_wear(
 
 
 def estimate_parameters(feature: Feature, model: str, stress: Stress | None = None) -> dict[str, float]:
-    """Only the point estimates of `model`. They need no limits and no draws."""
+    """Only the point estimates of a model. They need no limits and no draws.
+
+    Parameters
+    ----------
+    feature : Feature
+        The readings.
+    model : str
+        The name of a model, such as "moments", "linear", "wiener" or "gamma". "auto" takes the simplest
+        within 2 of the lowest AICc.
+    stress : Stress, optional
+        The stress law of an accelerated test. Results are then for its use level.
+
+    Returns
+    -------
+    dict of str to float
+        The parameters by name, in the data's own units.
+
+    References
+    ----------
+    Wang, Feng, Sun, Pan and Meng (2015), "Mechanical products reliability assessment based on the structural
+    performance degradation data", for the `moments` model.
+
+    docs/wear.md, "Models".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from wearline.wear import Feature, estimate_parameters
+    >>> units, hours = np.repeat(["a", "b", "c"], 2), np.tile([0.0, 500.0], 3)
+    >>> mm = np.array([0.30, 0.34, 0.31, 0.37, 0.32, 0.37])  # simulated
+    >>> gap = Feature("gap", units, hours, mm, upper=0.46)
+    >>> round(500 * estimate_parameters(gap, "moments")["slope_mean"], 3)  # mm in 500 h
+    0.05
+    """
     with naming(feature):
         data = scale(feature, stress)
         choice = choose(data, model)

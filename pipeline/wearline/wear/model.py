@@ -32,23 +32,70 @@ class Fit:
 
 @dataclass(frozen=True)
 class FeatureModel:
-    """One feature. With `auto`, the draws come from every model with weight, the chosen one first."""
+    """The fitted model of one feature, as `fit_wear` makes it.
+
+    Parameters
+    ----------
+    name : str
+        The feature's name.
+    frame : Frame
+        The scales of time, value and stress in which the parameters hold.
+    limits : dict of str to float
+        The limits by side, "lower" or "upper", in the data's units.
+    watched : list of str
+        The sides that count as failure.
+    estimate : Fit
+        The point estimate of the chosen model.
+    draws : list of Fit
+        Draws of the parameters. With `auto` they come from every model with weight, the chosen one first.
+    order : ndarray of shape (draws,)
+        Shuffles the draws, so that features pair up independently.
+    observed_until : float
+        The greatest age in the data, as time at the use stress.
+    reason : str
+        Why the model was chosen.
+    candidates : list of Candidate
+        The comparison of the models.
+    warnings : list of str
+        What to know before trusting the fit.
+    unit_count : int, optional
+        The number of units behind the fit. Older stored models lack it.
+
+    References
+    ----------
+    Wang, Feng, Sun, Pan and Meng (2015), "Mechanical products reliability assessment based on the structural
+    performance degradation data", for the `moments` model.
+
+    docs/wear.md, "Models".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from wearline.wear import Feature, fit_wear
+    >>> units, hours = np.repeat(["a", "b", "c"], 2), np.tile([0.0, 500.0], 3)
+    >>> mm = np.array([0.30, 0.34, 0.31, 0.37, 0.32, 0.37])  # simulated
+    >>> gap = Feature("gap", units, hours, mm, upper=0.46)
+    >>> fitted = fit_wear([gap], draws=100).features[0]
+    >>> round(fitted.parameters()["intercept_mean"], 2), fitted.failure([1500]).round(2).tolist()
+    (0.31, [0.5])
+    """
 
     name: str
     frame: Frame
-    limits: dict[str, float]  # by side: "lower", "upper"
-    watched: list[str]  # the sides that count as failure
+    limits: dict[str, float]
+    watched: list[str]
     estimate: Fit
     draws: list[Fit]
-    order: np.ndarray  # shuffles the draws, so that features pair up independently
-    observed_until: float  # the greatest age in the data, as time at the use stress
+    order: np.ndarray
+    observed_until: float
     reason: str
     candidates: list[Candidate]
     warnings: list[str]
-    unit_count: int | None = None  # the units behind the fit; older stored models lack it
+    unit_count: int | None = None
 
     @property
     def model(self) -> str:
+        """The name of the chosen model."""
         return self.estimate.model
 
     def parameters(self) -> dict[str, float]:
@@ -56,20 +103,73 @@ class FeatureModel:
         return {key: float(value.item()) for key, value in describe(self.estimate, self.frame).items()}
 
     def parameter_intervals(self, confidence: float = 0.9) -> dict[str, tuple[float, float]]:
-        """Limits for each parameter, given the chosen model."""
+        """Limits for each parameter, given the chosen model.
+
+        Parameters
+        ----------
+        confidence : float, default 0.9
+            The two-sided confidence of the limits.
+
+        Returns
+        -------
+        dict of str to (float, float)
+            The lower and upper limit of each entry of `parameters`.
+        """
         drawn, tail = describe(self.draws[0], self.frame), (1 - confidence) / 2
         return {key: tuple(np.quantile(rows, [tail, 1 - tail]).tolist()) for key, rows in drawn.items()}
 
     def failure(self, times: ArrayLike, sides: Sequence[str] | None = None) -> Floats:
-        """The estimated share of units beyond the watched limits, or beyond `sides`, at each time."""
+        """The estimated share of units beyond a limit at each time.
+
+        Parameters
+        ----------
+        times : array-like of shape (times,)
+            Ages, in the data's time unit.
+        sides : sequence of str, optional
+            The limits that count, "lower" or "upper". By default the watched ones.
+
+        Returns
+        -------
+        ndarray of shape (times,)
+            Shares from 0 to 1, at the use stress.
+        """
         return self._failure(self.estimate, times, sides or self.watched)[0]
 
     def curve(self, times: ArrayLike) -> ReliabilityCurve:
-        """The reliability on increasing `times`, which should start at 0."""
+        """The feature's reliability curve.
+
+        Parameters
+        ----------
+        times : array-like of shape (times,)
+            Increasing ages, which should start at 0.
+
+        Returns
+        -------
+        ReliabilityCurve
+            The estimate and its draws on `times`.
+        """
         drawn = np.vstack([self._failure(fit, times, self.watched) for fit in self.draws])[self.order]
         return ReliabilityCurve.from_failure(times, self.failure(times), drawn, self.observed_until)
 
     def beyond(self, family: str, known: Parameters, age: Floats, side: str) -> Floats:
+        """The share of units past one limit, for given parameters in the model's `frame`.
+
+        Parameters
+        ----------
+        family : str
+            The family that the parameters belong to.
+        known : dict of str to ndarray
+            The parameters, with a row for each draw.
+        age : ndarray
+            Scaled ages, which broadcast against the parameters.
+        side : {"lower", "upper"}
+            Which limit.
+
+        Returns
+        -------
+        ndarray
+            A share for each draw and age.
+        """
         upward = (side == "upper") == (self.frame.size > 0)
         limit = float(self.frame.level(self.limits[side]))
         return FAMILIES[family].beyond(known, np.minimum(age, _FOREVER), limit, upward)
@@ -83,21 +183,68 @@ class FeatureModel:
 
 @dataclass(frozen=True)
 class WearModel:
-    """A unit fails when any of its features does. Features are taken as independent."""
+    """A unit fails when any of its features does. Features are taken as independent.
+
+    Parameters
+    ----------
+    features : list of FeatureModel
+        The fitted features.
+
+    References
+    ----------
+    Wang, Feng, Sun, Pan and Meng (2015), "Mechanical products reliability assessment based on the structural
+    performance degradation data", for the `moments` model.
+
+    docs/wear.md, "Uncertainty".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from wearline.wear import Feature, WearModel, fit_wear
+    >>> units, hours = np.repeat(["a", "b", "c"], 2), np.tile([0.0, 500.0], 3)
+    >>> mm = np.array([0.30, 0.34, 0.31, 0.37, 0.32, 0.37])  # simulated
+    >>> gap = Feature("gap", units, hours, mm, upper=0.46)
+    >>> fitted = fit_wear([gap], draws=100).features[0]
+    >>> WearModel([fitted, fitted]).curve([1500]).reliability(1500).round(2).tolist()  # two alike, 0.5 each
+    [0.25]
+    """
 
     features: list[FeatureModel]
 
     @property
     def observed_until(self) -> float:
+        """The age up to which every feature was observed, as time at the use stress."""
         return min(feature.observed_until for feature in self.features)
 
     def curve(self, times: ArrayLike = ()) -> ReliabilityCurve:
-        """The reliability in series, on a grid that holds `times` and reaches far beyond the data."""
+        """The reliability in series, on a grid that holds `times` and reaches far beyond the data.
+
+        Parameters
+        ----------
+        times : array-like of shape (times,), optional
+            Ages that the grid must hold.
+
+        Returns
+        -------
+        ReliabilityCurve
+            The product of the features' reliabilities, with its draws.
+        """
         grid = self.grid(times)
         return in_series([feature.curve(grid) for feature in self.features])
 
     def grid(self, times: ArrayLike = ()) -> Floats:
-        """0, `times`, ten decades about the data, and more points where the curves fall."""
+        """0, `times`, ten decades about the data, and more points where the curves fall.
+
+        Parameters
+        ----------
+        times : array-like of shape (times,), optional
+            Ages that the grid must hold.
+
+        Returns
+        -------
+        ndarray of shape (points,)
+            Increasing ages.
+        """
         given = np.append(0.0, times)
         decades = np.concatenate([np.linspace(-5, 5, 81), np.linspace(-1.3, 1.3, 66)])
         own = [self.observed_until * 10**decades]

@@ -19,14 +19,45 @@ _BATCH = 2_000  # units at a time, which bounds the memory
 
 @dataclass(frozen=True)
 class RemainingLives:
-    """For each unit, from its latest reading onward, at the use stress and with all features in series."""
+    """For each unit, from its latest reading onward, at the use stress and with all features in series.
+
+    Parameters
+    ----------
+    units : list of str
+        The units' names, sorted.
+    times : ndarray of shape (units,)
+        The age at the latest reading.
+    beyond_limit : ndarray of bool, shape (units,)
+        Whether the latest reading is beyond a limit. Such a unit has no life left.
+    limiting_feature : list of str
+        The feature most likely to fail first.
+    quantiles : ndarray of shape (probabilities, units)
+        Of the remaining life, in the data's time unit; infinite where the limit may never be reached.
+    failure : ndarray of shape (horizons, units)
+        The chance of failing within each horizon.
+
+    References
+    ----------
+    docs/wear.md, "Results".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from wearline.wear import Feature, fit_wear, remaining_lives
+    >>> units, hours = np.repeat(["a", "b", "c"], 2), np.tile([0.0, 500.0], 3)
+    >>> mm = np.array([0.30, 0.34, 0.31, 0.37, 0.32, 0.37])  # simulated
+    >>> gap = Feature("gap", units, hours, mm, upper=0.46)
+    >>> lives = remaining_lives(fit_wear([gap], draws=100), [gap])
+    >>> lives.units, lives.times.tolist(), lives.quantiles.shape
+    (['a', 'b', 'c'], [500.0, 500.0, 500.0], (3, 3))
+    """
 
     units: list[str]
-    times: Floats  # of the latest reading
-    beyond_limit: Flags  # at the latest reading; such a unit has no life left
+    times: Floats
+    beyond_limit: Flags
     limiting_feature: list[str]
-    quantiles: Floats  # (probabilities, units); infinite where the limit may never be reached
-    failure: Floats  # (horizons, units)
+    quantiles: Floats
+    failure: Floats
 
 
 def remaining_lives(
@@ -38,7 +69,53 @@ def remaining_lives(
 ) -> RemainingLives:
     """Forecast any units, each from its own readings and given that it is sound.
 
-    The distribution includes the uncertainty of the parameters.
+    The units need not be those that `model` was fitted to, and one reading will do. A unit's forecast does
+    not depend on the others given with it. The distribution includes the uncertainty of the parameters.
+
+    `mean_variance` knows no single unit's path, so it uses only a unit's age, its stress and whether it is
+    beyond a limit.
+
+    Parameters
+    ----------
+    model : WearModel
+        A fitted or loaded model. Its limits count, not those of `features`.
+    features : sequence of Feature
+        Readings in the model's units of measure, matched to its features by name. A feature of which a unit
+        has no reading adds nothing to that unit's risk.
+    probabilities : sequence of float, default (0.05, 0.5, 0.95)
+        The levels of the quantiles.
+    horizons : sequence of float, optional
+        Spans of time after the latest reading, for the chance of failure.
+    stress : Stress, optional
+        The stress that the model was fitted with. Only a model stored without its stress levels, by an
+        earlier release, needs it; such a model cannot check its `use`.
+
+    Returns
+    -------
+    RemainingLives
+        One entry for each unit.
+
+    Raises
+    ------
+    InputError
+        If the model lacks a feature, a reading lacks the stress level that the model needs, or `stress`
+        contradicts the model.
+
+    References
+    ----------
+    docs/wear.md, "Results".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from wearline.wear import Feature, fit_wear, remaining_lives
+    >>> units, hours = np.repeat(["a", "b", "c"], 2), np.tile([0.0, 500.0], 3)
+    >>> mm = np.array([0.30, 0.34, 0.31, 0.37, 0.32, 0.37])  # simulated
+    >>> gap = Feature("gap", units, hours, mm, upper=0.46)
+    >>> model = fit_wear([gap], draws=100)
+    >>> new = Feature("gap", np.array(["d", "d"]), np.array([0.0, 1000.0]), np.array([0.31, 0.41]))
+    >>> remaining_lives(model, [new], probabilities=[0.5]).quantiles.round(-2).tolist()
+    [[500.0]]
     """
     pairs, scaled = _matching(model, features), []
     for own, feature in pairs:
