@@ -74,7 +74,8 @@ def entries(section: str) -> Iterator[tuple[str, str]]:
 
 
 def arguments(item: Any) -> list[inspect.Parameter]:
-    return [each for each in inspect.signature(item).parameters.values() if each.name != "self"]
+    found = inspect.signature(item).parameters.values()
+    return [each for each in found if each.name != "self" and not each.name.startswith("_")]
 
 
 def _signature(item: Any) -> str:

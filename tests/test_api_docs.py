@@ -2,6 +2,8 @@
 
 import doctest
 import inspect
+import re
+import tomllib
 
 import pytest
 
@@ -45,3 +47,11 @@ def test_the_examples_run(name, tmp_path, monkeypatch):
         )
     assert not runner.failures, "".join(report)
     assert not list(tmp_path.iterdir())
+
+
+def test_ruffs_docstring_rules_cover_every_public_module():
+    (pattern,) = tomllib.loads((CHECKOUT / "pyproject.toml").read_text("utf-8"))["tool"]["ruff"]["lint"][
+        "per-file-ignores"
+    ]
+    listed = {"wearline." + path.replace("/", ".") for path in re.search("{(.*)}", pattern)[1].split(",")}
+    assert listed == {item.__module__ for item in NAMES.values()}

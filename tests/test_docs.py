@@ -9,16 +9,16 @@ from ruamel.yaml import YAML
 
 from docs.params_reference import render
 from tests.fleet import small_fleet
-from tests.support import CHECKOUT, EXAMPLES, write_params
+from tests.support import CHECKOUT, EXAMPLES, STORED, write_params
 from wearline.cli import main
 
 PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
 
 
-def blocks(language):
+def blocks(language, pages=PAGES):
     return [
         pytest.param(code, id=f"{page.stem}-{number}")
-        for page in PAGES
+        for page in pages
         for number, code in enumerate(
             re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
         )
@@ -42,7 +42,7 @@ def test_params_examples_pass_the_check(project, code):
     assert main(["check"]) == 0
 
 
-@pytest.mark.parametrize("code", blocks("python"))
+@pytest.mark.parametrize("code", blocks("python", [*PAGES, STORED / "v1" / "python_examples.md"]))
 def test_python_examples_run(project, code, capsys):
     exec(code, {})
     printed = capsys.readouterr().out

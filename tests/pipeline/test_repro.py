@@ -12,9 +12,10 @@ import time
 from pathlib import Path
 
 import pytest
+from ruamel.yaml import YAML
 
 from tests.fleet import small_fleet
-from tests.support import CHECKOUT
+from tests.support import CHECKOUT, STORED, write_params
 from wearline.project.init import init_project
 
 
@@ -141,3 +142,30 @@ def test_a_fleet_survives_new_data_mistakes_kills_and_a_full_disk(tmp_path):
     assert (full.returncode, "Free some disk space" in full.stdout) == (2, True)
     project.repro()
     assert project.files("models", "reports") == results
+
+
+def test_a_project_of_the_first_release_runs_with_its_own_pipeline_and_upgrades(tmp_path):
+    project = Project(tmp_path)
+    shutil.copyfile(STORED / "v1" / "dvc.yaml.txt", project.root / "dvc.yaml")
+    small_fleet(9).to_csv(project.root / "fleet.csv", index=False)
+    examples = YAML(typ="safe").load(project.root / "params.yaml")
+    kept = {"wear": "seals", "life": "seal_life", "systems": "turbo_generator", "growth": "pump"}
+    kinds = {kind: {name: examples[kind][name]} for kind, name in kept.items()}
+    write_params(project.root, fleets={"small": {"data": "fleet.csv", "folds": 3}}, **kinds)
+    assert studies(project.repro()) == {"small", *kept.values()}
+    assert project.summary("wear/seals")["reliability"][0]["value"] == pytest.approx(0.8443, abs=1e-3)
+
+    project.edit("params.yaml", '"goal": 0.98', '"goal": 0.97')
+    assert studies(project.repro()) == {"pump"}
+    assert project.summary("growth/pump")["goal"]["reliability"] == 0.97
+
+    # A later release that changes only modules which this dvc.yaml does not list.
+    project.edit(project.code / "studies" / "wear" / "analysis.py", '"""', '"""Edited. ')
+    project.run(sys.executable, "-m", "wearline.project.fingerprints", check=True)
+    stale = json.loads(project.run("dvc", "status", "--json").stdout)
+    assert {"wear_fit@seals", "fleets_train@small", "growth_fit@pump"} <= set(stale)
+
+    (project.code / "template").mkdir()  # as a wheel has it
+    shutil.copy(CHECKOUT / "dvc.yaml", project.code / "template")
+    assert project.run("wearline", "upgrade").returncode == 0
+    assert "growth_fit@pump" in project.run("dvc", "repro", "growth_fit@pump", check=True).stdout

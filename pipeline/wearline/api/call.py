@@ -1,6 +1,7 @@
 """Turn a call's DataFrames, paths and results into the params, files and links that a study runs on."""
 
 import hashlib
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -72,7 +73,7 @@ class Call:
         self, study: Any, context: Context, findings: Findings[Summary, Any, Model], tables: Mapping[str, Any]
     ) -> StudyResult[Summary, Model]:
         entry = Entry(self.kind, str(self.name), study, context.files, findings.summary, findings.details)
-        return StudyResult(entry, findings.model, findings.evidence, tables)
+        return StudyResult(context.label, findings.model, entry, findings.evidence, tables)
 
     def _key_of(self, data: Any, folder: Path | None, keys: Mapping[str, Any]) -> str | None:
         """The table that `data` stands for beside other tables; none if it is a folder of several."""
@@ -135,10 +136,6 @@ def calling(kind: str, name: str | None) -> Iterator[Call]:
         try:
             yield Call(kind, name, Path(scratch))
         except InputError as error:
-            error.file = (
-                None if error.file == "params.yaml" else error.file and error.file.removeprefix(scratch)
-            )
-            error.file = (
-                error.file and error.file.lstrip("/\\") if "(DataFrame)" in str(error.file) else error.file
-            )
+            if error.file:  # the caller has no params.yaml, and never saw the scratch folder
+                error.file = error.file.removeprefix(scratch + os.sep).removeprefix("params.yaml") or None
             raise

@@ -17,13 +17,13 @@ from wearline.studies.evidence import Evidence
 from wearline.studies.findings import Model, Summary
 
 
-@dataclass(frozen=True, repr=False, eq=False, init=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class StudyResult(Generic[Summary, Model]):
     """What `fleet_study` and its like return. A notebook shows its headline, figures and tables.
 
     It can stand where params name a study: as a life study's prior, or as a system's linked mode.
 
-    Attributes
+    Parameters
     ----------
     name : str
         KIND.NAME, by which linked studies speak of it.
@@ -49,12 +49,6 @@ class StudyResult(Generic[Summary, Model]):
     _entry: Entry
     _evidence: Evidence | None
     _tables: Mapping[str, Any]
-
-    def __init__(
-        self, _entry: Entry, _model: Model, _evidence: Evidence | None, _tables: Mapping[str, Any]
-    ) -> None:
-        fields = {"name": f"{_entry.kind}.{_entry.name}", "model": _model, "_entry": _entry}
-        vars(self).update(fields, _evidence=_evidence, _tables=_tables)
 
     def summary(self) -> Summary:
         """Return the figures, as the pipeline writes them to summary.json.

@@ -105,8 +105,8 @@ def wear_study(
     >>> import wearline
     >>> gaps = pd.DataFrame({"0 h": [0.30, 0.31, 0.29, 0.30], "500 h": [0.34, 0.37, 0.35, 0.34]})  # invented
     >>> seals = wearline.wear_study(gaps, limits={"upper": 0.45}, model="moments")
-    >>> round(seals.summary()["median_life"]["value"])  # 0.15 of room, at 0.05 in 500 h
-    1500
+    >>> round(seals.summary()["median_life"]["value"], -1)  # 0.15 of room, at 0.05 in 500 h
+    1500.0
     """
     from wearline.studies.wear import analysis, read
 

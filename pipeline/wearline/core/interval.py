@@ -14,9 +14,14 @@ class Interval:
     lower, upper : float
         Its limits, at the confidence that was asked for.
 
+    References
+    ----------
+    docs/life.md and docs/wear.md say how each estimate's limits are found.
+
     Examples
     --------
-    >>> Interval(value=867.0, lower=540.0, upper=1310.0).lower
+    >>> from wearline.wear import Life
+    >>> Life(value=867.0, lower=540.0, upper=1310.0).lower
     540.0
     """
 

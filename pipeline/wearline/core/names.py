@@ -27,6 +27,7 @@ def clean_text(text: str) -> str:
 
 
 def is_missing(text: str) -> bool:
+    """Whether a cell's text stands for no value."""
     return text.casefold() in MISSING
 
 
@@ -57,6 +58,7 @@ def plain_name(text: str) -> str:
 
 
 def words(name: str) -> list[str]:
+    """A name's words and numbers, in lower case."""
     return re.findall(r"[^\W_]+", name.casefold())
 
 

@@ -10,6 +10,7 @@ from wearline.project.code_link import link_code
 from wearline.project.init import template
 from wearline.storage.files import replacing
 
+PIPELINE_VERSION = 2  # as the first line of dvc.yaml states it
 # The SHA-256 of dvc.yaml as earlier releases wrote it.
 _RELEASED = {"306d5da75ad3dc5a811a80c3bfd64421b845e30e8295c1d784588108c0bb207a"}
 _VERSION = re.compile(rb"^# Pipeline version (\d+)", re.MULTILINE)
@@ -17,7 +18,7 @@ _VERSION = re.compile(rb"^# Pipeline version (\d+)", re.MULTILINE)
 
 def is_due(root: Path) -> bool:
     """Whether the project's dvc.yaml is of an older version than this release writes."""
-    return _version((root / "dvc.yaml").read_bytes()) < _version(template(empty=True)["dvc.yaml"])
+    return _version((root / "dvc.yaml").read_bytes()) < PIPELINE_VERSION
 
 
 def upgrade_project(root: Path) -> str:

@@ -9,7 +9,7 @@ from wearline.core.errors import InputError
 from wearline.core.names import matching, words
 from wearline.core.time_units import TimeUnit
 from wearline.params.base import Section, roles_of
-from wearline.tables.table import Table
+from wearline.tables.table import Table, no_column
 
 # A number before the sign, as in `90 % limit`, is a confidence and no scale.
 _SCALED = re.compile(r"(?<!\d)(?<!\d )%|pct|percent|ppm|\bfit\b|million|1e-?\d|10\^|000", re.IGNORECASE)
@@ -89,7 +89,7 @@ class Columns:
         return self.table.error(None, None, cause, f"Give the exact name of one in `{self._key}.{role}`")
 
     def missing(self, role: str) -> InputError:
-        return self.table.no_column(f"no column looks like `{role}`", f"Name it in `{self._key}.{role}`")
+        return no_column(self.table, f"no column looks like `{role}`", f"Name it in `{self._key}.{role}`")
 
     def counts(self, role: str, least: int = 0, most: float = _MOST_COUNT) -> Floats:
         """The role's whole numbers."""

@@ -104,7 +104,7 @@ class Table:
             if found:
                 return found[0]
         if named:
-            raise self.no_column(f"there is no column {named!r}", f"Correct `columns.{role}`")
+            raise no_column(self, f"there is no column {named!r}", f"Correct `columns.{role}`")
         return None
 
     def require(self, role: str, named: str | None, guesses: Sequence[str]) -> str:
@@ -126,7 +126,7 @@ class Table:
         """
         found = self.find(role, named, guesses)
         if found is None:
-            raise self.no_column(f"no column looks like `{role}`", f"Name it in `columns.{role}`")
+            raise no_column(self, f"no column looks like `{role}`", f"Name it in `columns.{role}`")
         return found
 
     def is_numeric(self, column: str) -> bool:
@@ -399,20 +399,21 @@ class Table:
         if not allowed:
             self.refuse(missing, column, f"the {what} is missing", "Fill in the cell, or delete the row")
 
-    def no_column(self, cause: str, remedy: str) -> InputError:
-        """Return an error that lists the columns there are."""
-        found = f"the columns are {_listed(self.columns)}"
-        if not self.has_header:
-            found = f"the file has no header, so its columns are numbered 1 to {len(self.columns)}"
-        remedy += "; if the names are in another row, set `read.header_row`"
-        return self.error(None, None, f"{cause}; {found}", remedy)
-
     @contextmanager
     def _placing(self, column: str) -> Iterator[None]:
         try:
             yield
         except BadCells as fault:
             self.refuse(fault.bad, column, fault.cause, fault.remedy)
+
+
+def no_column(table: Table, cause: str, remedy: str) -> InputError:
+    """Return an error that lists the columns there are."""
+    found = f"the columns are {_listed(table.columns)}"
+    if not table.has_header:
+        found = f"the file has no header, so its columns are numbered 1 to {len(table.columns)}"
+    remedy += "; if the names are in another row, set `read.header_row`"
+    return table.error(None, None, f"{cause}; {found}", remedy)
 
 
 def _listed(names: Sequence[str]) -> str:
