@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from ruamel.yaml import YAML
+from threadpoolctl import threadpool_limits
 
 import wearline
 from tests.fleet import small_fleet
@@ -29,7 +30,8 @@ def project(tmp_path_factory):
     (root / "fleet").mkdir()
     small_fleet(9).to_csv(root / "fleet/train.csv", index=False)
     small_fleet(3, seed=1).query("time < 60").to_csv(root / "fleet/current.csv", index=False)
-    return root, run_studies(root, **PARAMS | {"fleets": {"pumps": {"data": "fleet", **FLEET}}})
+    with threadpool_limits(1):  # as the command does; more threads move the last digits
+        return root, run_studies(root, **PARAMS | {"fleets": {"pumps": {"data": "fleet", **FLEET}}})
 
 
 def example(kind, name, as_frames, **changes):

@@ -41,8 +41,12 @@ class _Cluster(Runner):
         self._address = address
 
     def map(self, work: Callable[[Item], Result], items: Sequence[Item], description: str) -> list[Result]:
+        # `work` may hold a model of many megabytes, so it travels once, as a task of its own.
+        shared = self._client.submit(_same, work, key=f"work-{uuid4()}")
         # One at a time, since Dask warns about a single large submission.
-        futures = [self._client.submit(work, item, key=f"{description}-{uuid4()}") for item in items]
+        futures = [
+            self._client.submit(_apply, shared, item, key=f"{description}-{uuid4()}") for item in items
+        ]
         return [self._result(future) for future in track(futures, len(futures), description)]
 
     def require_workers(self) -> None:
@@ -93,6 +97,14 @@ def connect(scheduler: str | None) -> Iterator[Runner]:
             cause = f"a Dask worker lacks Wearline {__version__}"
             raise InputError(cause, "Install the same version on every worker")
         yield cluster
+
+
+def _same(work: Callable[[Item], Result]) -> Callable[[Item], Result]:
+    return work
+
+
+def _apply(work: Callable[[Item], Result], item: Item) -> Result:
+    return work(item)
 
 
 def _version() -> str:
