@@ -100,6 +100,8 @@ def test_a_result_is_frozen_shows_itself_and_keeps_text_as_text(tmp_path):
     for page in (seals._repr_html_(), seals.report(tmp_path / "seals.html").read_text(encoding="utf-8")):
         assert "&lt;img src=x&gt;" in page
         assert "Wear: &lt;b&gt;" in page
+    # A notebook has no style sheet to part a figure from its interval.
+    assert "</b><br><small>90" in seals._repr_html_()
 
 
 @pytest.mark.parametrize(
