@@ -20,7 +20,7 @@ test: $(VENV)/.installed-dev
 	$(RUN) ruff format --check
 	$(RUN) mypy
 	$(RUN) lint-imports
-	$(RUN) OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 pytest -n 2
+	$(RUN) OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 pytest -n 2 --dist worksteal
 
 # After any change to the package. docs/architecture.md says why.
 fingerprint: $(VENV)/.installed
