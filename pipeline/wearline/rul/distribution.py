@@ -9,6 +9,7 @@ from scipy.special import ndtr, ndtri
 from wearline.core.arrays import Floats
 
 SCORES = np.linspace(-4, 4, 81)  # the levels, as standard normal scores
+SCORE_90 = 1.6449  # the normal score at the end of the 90 % interval
 LEVELS = ndtr(SCORES)
 MASS = np.diff(np.r_[0, ndtr((SCORES[1:] + SCORES[:-1]) / 2), 1])  # the probability that each stands for
 HAZARDS = -np.log(ndtr(-SCORES))  # the cumulative hazard at each level

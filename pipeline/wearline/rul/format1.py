@@ -7,10 +7,8 @@ from scipy.special import log_ndtr, logsumexp
 
 from wearline.core.arrays import Floats
 from wearline.rul.age import AgeModel
-from wearline.rul.distribution import SCORES, at_scores
+from wearline.rul.distribution import SCORE_90, SCORES, at_scores
 from wearline.rul.paths import PathModel
-
-_INNER = 1.6449  # the normal score of the 90 % interval
 
 
 @dataclass(frozen=True)
@@ -24,7 +22,7 @@ class Calibration:
         """On the working scale. The network counts for less, the further `outside` its training range."""
         weight = self.learner_weight * np.exp(-((outside / 0.5) ** 2))
         blend = path + weight[:, None] * (mean[:, None] + spread[:, None] * SCORES - path)
-        median, inner = blend[:, [len(SCORES) // 2]], at_scores(blend, np.clip(SCORES, -_INNER, _INNER))
+        median, inner = blend[:, [len(SCORES) // 2]], at_scores(blend, np.clip(SCORES, -SCORE_90, SCORE_90))
         distance = inner - median + self.tail_stretch * (blend - inner)
         return median + np.interp(median, self.medians, self.stretch) * distance
 

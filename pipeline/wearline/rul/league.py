@@ -8,11 +8,10 @@ from scipy.optimize import minimize
 from scipy.special import ndtr, softmax
 
 from wearline.core.arrays import Flags, Floats
-from wearline.rul.distribution import SCORES, at_scores, scores_of, to_remaining, to_working
+from wearline.rul.distribution import SCORE_90, SCORES, at_scores, scores_of, to_remaining, to_working
 from wearline.rul.landmarks import Landmarks
 from wearline.rul.requirements import FEW_FAILURES
 
-_INNER = 1.6449  # the normal score of the 90 % interval
 _STEPS = 5  # weights are tried in fifths
 _STRETCHES = np.array([0.6, 0.75, 0.88, 1, 1.13, 1.35, 1.7, 2.2])  # each blend is judged at its best of these
 _COARSE = slice(None, None, 2)  # the levels that suffice to judge a blend
@@ -38,7 +37,7 @@ class League:
 
     def combine(self, forecasts: dict[str, Floats], typical_life: float) -> Floats:
         blend = sum(self.weights[name] * to_working(forecasts[name], typical_life) for name in self.playing)
-        inner = np.clip(SCORES, -_INNER, _INNER)
+        inner = np.clip(SCORES, -SCORE_90, SCORE_90)
         scores = self.shift + self.stretch * (inner + self.tail_stretch * (SCORES - inner))
         working = np.asarray(blend)
         # Below the lowest quantile, go on along its logarithm, which never reaches a life of 0.
@@ -119,7 +118,7 @@ class Trials:
 
         def loss(trial: Floats) -> float:
             moved = (scores - trial[0]) / np.exp(trial[1])
-            inner = np.clip(moved, -_INNER, _INNER)
+            inner = np.clip(moved, -SCORE_90, SCORE_90)
             losses = self.judge.losses(inner + (moved - inner) / np.exp(trial[2]))
             return (losses @ units[marks.unit] / per_failure + _PULL @ trial**2) / failures
 

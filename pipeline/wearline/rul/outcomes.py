@@ -6,13 +6,12 @@ import numpy as np
 
 from wearline.core.arrays import Floats
 from wearline.rul.age import at_risk
-from wearline.rul.distribution import Distributions
+from wearline.rul.distribution import SCORE_90, Distributions
 from wearline.rul.held_out import HeldOut
 from wearline.rul.landmarks import Landmarks
 from wearline.rul.validation import resampled_means
 
 _BINS = (0.002, 0.02, 0.2, 0.4, 0.6, 0.8, 0.98)
-_Z = 1.6449
 
 
 def coverage(forecast: Distributions, landmarks: Landmarks, seed: int) -> dict[str, Any]:
@@ -62,7 +61,7 @@ def _compare(chance: Floats, landmarks: Landmarks, horizon: float) -> dict[str, 
         * np.average(np.minimum(left / horizon, 1) + soon * (1 - left / horizon), weights=weight)
         / horizon
     )
-    widen = _Z**2 / max(spans, len(np.unique(landmarks.unit)))
+    widen = SCORE_90**2 / max(spans, len(np.unique(landmarks.unit)))
     half = np.sqrt(widen * share * (1 - share) + widen**2 / 4)
     lower, upper = ((share + widen / 2 + sign * half) / (1 + widen) for sign in (-1, 1))
     given = float(np.average(chance, weights=weight))
