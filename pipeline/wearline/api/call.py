@@ -111,13 +111,9 @@ class Call:
             return {name: self._plain(item, f"{key}.{name}", folder) for name, item in value.items()}
         if isinstance(value, list | tuple | range):
             return [self._plain(item, key, folder) for item in value]
-        return (
-            value.tolist()
-            if hasattr(value, "tolist")
-            else str(value)
-            if isinstance(value, PathLike)
-            else value
-        )
+        if isinstance(value, PathLike):
+            return str(value)
+        return value.tolist() if hasattr(value, "tolist") else value
 
 
 def _is_outside(value: object, folder: Path | None) -> bool:
