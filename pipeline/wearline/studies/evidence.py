@@ -1,7 +1,7 @@
 """The reliability curve that one study hands to another."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from wearline.core.curve import ReliabilityCurve
 from wearline.core.errors import InputError
@@ -18,6 +18,7 @@ class Evidence:
     origins: list[str]  # "measured", "simulated", "constructed": whichever occur behind it
     warnings: list[str]  # what a study that uses the curve must repeat
     time_unit: str | None = None  # of the curve, where params or a header state it
+    curves: dict[str, ReliabilityCurve] = field(default_factory=dict)  # others that a link can name
 
 
 def on_one_clock(
