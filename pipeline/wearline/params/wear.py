@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from wearline.params.base import Section, Share, Study, column
+from wearline.params.stress import StressColumn
 
 EVERY_FEATURE = "*"
 Time = Annotated[float, Field(ge=0, le=1e18)]
@@ -69,25 +70,6 @@ class Limits(Section):
         return self
 
 
-class WearStress(Section):
-    column: str = Field(description="The column of stress levels, constant for each unit.")
-    law: Literal["arrhenius", "power", "linear", "exponential"] = Field(
-        description="How the speed of wear depends on the stress."
-    )
-    use: float = Field(description="The level at which results are given, in the column's unit.")
-    unit: Literal["celsius", "kelvin", "fahrenheit"] | None = Field(
-        None, description="The temperature scale for `arrhenius`, unless the column's name gives it."
-    )
-
-    @model_validator(mode="after")
-    def _suits_law(self) -> Self:
-        if self.unit and self.law != "arrhenius":
-            raise ValueError("`unit` applies only to the arrhenius law")
-        if self.law == "power" and self.use <= 0:
-            raise ValueError("the power law needs a `use` level above zero")
-        return self
-
-
 class WearStudy(Study):
     columns: WearColumns = Field(WearColumns(), description="Column names, where they cannot be guessed.")
     inspections: dict[str, Time | str] = Field(
@@ -100,7 +82,7 @@ class WearStudy(Study):
     )
     two_sided: bool = Field(False, description="Count both limits, not only the one that wear moves toward.")
     model: Model = Field("auto", description="`auto` compares all that the data support.")
-    stress: WearStress | None = Field(None, description="For tests run at several stress levels.")
+    stress: StressColumn | None = Field(None, description="For tests run at several stress levels.")
     start: float | None = Field(None, description="The known value at time 0 of units not read then.")
     value_unit: str | None = Field(None, description="Labels the readings' axes, such as `mm`.")
     times: list[Time] = Field(

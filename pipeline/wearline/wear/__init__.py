@@ -1,9 +1,10 @@
 """Reliability from teardown clearances and repeated measurements against limits."""
 
+from wearline.core.stress import Stress
 from wearline.wear.fitting import estimate_parameters, fit_wear
 from wearline.wear.lives import Life, mean_life, reliable_life
 from wearline.wear.model import FeatureModel, WearModel
-from wearline.wear.readings import Feature, Stress
+from wearline.wear.readings import Feature
 from wearline.wear.remaining import RemainingLives, remaining_lives
 
 __all__ = [

@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from wearline.core.errors import InputError
+from wearline.core.stress import Stress
 from wearline.wear.cautions import fit_warnings
 from wearline.wear.model import FeatureModel, Fit, WearModel, describe
-from wearline.wear.readings import Feature, Stress, naming
+from wearline.wear.readings import Feature, naming
 from wearline.wear.scaled import Scaled, scale
 from wearline.wear.selection import check_support, choose
 

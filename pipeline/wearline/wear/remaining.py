@@ -7,10 +7,11 @@ import numpy as np
 
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.errors import InputError
+from wearline.core.stress import Stress
 from wearline.wear.cautions import outside
 from wearline.wear.families import FAMILIES
 from wearline.wear.model import FeatureModel, WearModel, time_to_reach
-from wearline.wear.readings import Feature, Stress, naming
+from wearline.wear.readings import Feature, naming
 from wearline.wear.scaled import Scaled, scale_into
 
 _CELLS = 20_000  # draws by fitted units; the more units were fitted, the less the draws differ

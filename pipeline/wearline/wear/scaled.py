@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from wearline.core.arrays import Floats, Ints
 from wearline.core.errors import InputError
-from wearline.wear.readings import Feature, Stress, StressLaw, transform_stress
+from wearline.core.stress import Stress, StressLaw, transform_stress
+from wearline.wear.readings import Feature
 
 # Rounding makes a change of units leave every scaled number, and so every draw, exactly as it was.
 _DECIMALS = 11

@@ -8,6 +8,7 @@ from wearline.core.arrays import Floats, Ints
 from wearline.core.names import words
 from wearline.params.base import roles_of
 from wearline.params.wear import EVERY_FEATURE, WearColumns, WearStudy
+from wearline.studies.stress import take_stress
 from wearline.studies.wear import headers
 from wearline.studies.wear.headers import Inspection
 from wearline.tables import Table
@@ -40,11 +41,7 @@ class Layout:
         self.free, self.roles = self.columns.unused, self.columns.found
         self.time_unit: str | None = None  # as the headers state it, once the readings are found
         if study.stress:
-            column = headers.match(study.stress.column, table.columns)
-            if column is None:
-                remedy = f"Correct `stress.column`; there are {', '.join(table.columns)}"
-                raise table.error(None, None, f"there is no column {study.stress.column!r}", remedy)
-            self.columns.take("stress", column)
+            take_stress(table, self.columns, study.stress)
 
     def readings(self) -> Readings:
         table = self.table

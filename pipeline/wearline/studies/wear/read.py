@@ -7,24 +7,19 @@ import pandas as pd
 
 from wearline.core.arrays import Flags, Floats
 from wearline.core.errors import InputError, in_file
-from wearline.core.names import words
 from wearline.params.load import suggest
-from wearline.params.wear import EVERY_FEATURE, WearStress, WearStudy
+from wearline.params.wear import EVERY_FEATURE, WearStudy
 from wearline.studies.source import Reading, Source
+from wearline.studies.stress import read_stress
 from wearline.studies.wear import headers
 from wearline.studies.wear.data import WearData
 from wearline.studies.wear.layout import Layout, Readings
 from wearline.tables import Table, read_table
-from wearline.wear import Feature, Stress
+from wearline.wear import Feature
 from wearline.wear.fitting import check_wear
 
 _MOST_FEATURES = 100
 _TABLES = ("*.csv", "*.tsv", "*.txt", "*.xlsx", "*.xls", "*.ods", "*.parquet", "*.gz")
-_SCALES = {
-    "celsius": ("celsius", "c", "degc"),
-    "kelvin": ("kelvin", "k"),
-    "fahrenheit": ("fahrenheit", "f", "degf"),
-}
 
 
 def read(study: WearStudy, source: Source) -> Reading[WearData]:
@@ -32,7 +27,9 @@ def read(study: WearStudy, source: Source) -> Reading[WearData]:
     with in_file(table.path):
         layout = Layout(table, study)
         readings = layout.readings()
-        stress, levels = _stress(table, layout, study.stress) if study.stress else (None, None)
+        stress, levels = (
+            read_stress(table, layout.roles["stress"], study.stress) if study.stress else (None, None)
+        )
         features = [
             _feature(table, study, readings, readings.features == label, name, levels)
             for name, label in _limited(table, study, np.unique(readings.features).tolist())
@@ -89,23 +86,6 @@ def _limited(table: Table, study: WearStudy, labels: list[str]) -> list[tuple[st
     if unlimited := [label for label in labels if label not in names]:
         table.notes.append(f"Left out, as `limits` has no entry for them: {', '.join(unlimited[:20])}.")
     return sorted((name, label) for label, name in names.items())
-
-
-def _stress(table: Table, layout: Layout, stress: WearStress) -> tuple[Stress, Floats]:
-    """The law and each row's level, in kelvin for temperatures."""
-    column = layout.columns.found["stress"]
-    levels = np.append(table.numbers(column), stress.use)
-    if stress.law == "arrhenius":
-        named = [scale for scale, signs in _SCALES.items() if set(signs) & set(words(column))]
-        if not (unit := stress.unit or (named[0] if len(named) == 1 else None)):
-            remedy = "Set `stress.unit` to celsius, kelvin or fahrenheit"
-            raise table.error(None, column, "the temperature scale is not stated", remedy)
-        levels = {"celsius": levels + 273.15, "kelvin": levels, "fahrenheit": (levels + 459.67) / 1.8}[unit]
-    if stress.law in ("arrhenius", "power"):
-        table.refuse(
-            levels[:-1] <= 0, column, f"too low for the {stress.law} law", "Correct the cell, or the law"
-        )
-    return Stress(stress.law, float(levels[-1])), levels[:-1]
 
 
 def _feature(
