@@ -9,8 +9,8 @@ from tests.life.curves import GRID, fleet_curve, plateau_curve, weibull_curve
 from wearline.core.curve import ReliabilityCurve
 from wearline.core.errors import InputError
 from wearline.life import LifeData, bayes_life, estimate_life, prior_from_curve
+from wearline.life.bayes import log_likelihood_of
 from wearline.life.curve_prior import compare_with_curve
-from wearline.life.likelihood import Slices
 
 TIMES = [200, 500, 1000]
 
@@ -47,7 +47,7 @@ def test_few_tests_against_a_fine_fixed_grid(age, failed):
     prior = prior_from_curve(weibull_curve(), TIMES, data)
     shapes = np.exp(prior.shape_nodes(700))[:, None]
     log_scales = prior.scale_nodes(shapes, 2000)
-    logs = prior.log_density(shapes, log_scales) + Slices(data, shapes[:, 0]).log_likelihood(log_scales)
+    logs = prior.log_density(shapes, log_scales) + log_likelihood_of(prior, data)(shapes, log_scales)
     weights = (
         np.exp(logs - logs.max()) * np.gradient(log_scales, axis=1) * np.gradient(np.log(shapes), axis=0)
     )

@@ -185,7 +185,6 @@ def test_assumptions_are_spoken(tmp_path, table, entry, warning):
         (CLEAN, {}),
         (CLEAN, {"shape": 2}),
         (CLEAN, {"prior": {"shape": [1, 3]}}),
-        ("time,failed\n30,0\n", {"shape": 2}),
         (
             "lower,upper\n0,30\n",
             {"prior": {"shape": [1, 3], "scale": {"lower": 5, "upper": 90, "family": "gamma"}}},

@@ -1,17 +1,23 @@
-"""The lognormal and the exponential, fitted beside the Weibull."""
+"""The Weibull, the lognormal and the exponential, side by side."""
 
 from dataclasses import dataclass
-from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
 
+from wearline.core.errors import InputError
 from wearline.life.classical import estimate_life
 from wearline.life.data import LifeData
 from wearline.life.estimate import LifeEstimate
-from wearline.life.newton import EXTREME_VALUE, NORMAL, maximise
-from wearline.life.weibull import fit_weibull
+from wearline.life.fitting import fit_life
+from wearline.life.likelihood import LEVEL, SHAPE
+
+# Each one's distribution and known shape, and its own names for the parameters and for their errors.
+_CANDIDATES = {
+    "weibull": ("weibull", None, {"shape": "shape", "scale": "scale"}, ("log_scale", "log_shape")),
+    "lognormal": ("lognormal", None, {"mu": "mu", "sigma": "sigma"}, ("mu", "log_sigma")),
+    "exponential": ("weibull", 1.0, {"mean": "scale"}, ("log_mean",)),
+}
 
 
 @dataclass(frozen=True)
@@ -26,44 +32,29 @@ class DistributionFit:
 
 
 def compare_distributions(
-    data: LifeData, weibull: LifeEstimate, times: ArrayLike
+    data: LifeData, answer: LifeEstimate, times: ArrayLike
 ) -> dict[str, DistributionFit]:
-    """The Weibull that `estimate_life` gave for `data`, the lognormal and the exponential, at `times`."""
-    extreme, level = maximise(data, EXTREME_VALUE), fit_weibull(data, shape=1.0)
-    errors = np.sqrt(np.abs(np.diag(extreme.covariance))).tolist()
-    return {
-        "weibull": DistributionFit(
-            {"shape": weibull.shape.value, "scale": weibull.scale.value},
-            dict(zip(("log_scale", "log_shape"), errors, strict=True)),
-            extreme.log_likelihood,
-            4 - 2 * extreme.log_likelihood,
-            weibull.reliability(times),
-        ),
-        "lognormal": _lognormal(data, times, weibull.confidence),
-        "exponential": DistributionFit(
-            {"mean": level.scale},
-            {"log_mean": data.failures**-0.5},
-            level.log_likelihood,
-            2 - 2 * level.log_likelihood,
-            estimate_life(data, 1.0, confidence=weibull.confidence).reliability(times),
-        ),
-    }
-
-
-def _lognormal(data: LifeData, times: ArrayLike, confidence: float) -> DistributionFit:
-    """R = Φ(−z) with z = (ln t − μ)/σ, and normal-approximation limits on z."""
-    fit = maximise(data, NORMAL)
-    rows = []
-    for time in np.atleast_1d(np.asarray(times, float)).tolist():
-        values = [1.0, 1.0, 1.0]
-        if time > 0:
-            score = (np.log(time) - fit.location) / fit.spread
-            gradient = np.array([1 / fit.spread, score])
-            margin = (
-                NormalDist().inv_cdf((1 + confidence) / 2) * abs(gradient @ fit.covariance @ gradient) ** 0.5
-            )
-            values = ndtr([-score, -score - margin, margin - score]).tolist()
-        rows.append(dict(zip(("time", "value", "lower", "upper"), [time, *values], strict=True)))
-    errors = dict(zip(("mu", "log_sigma"), np.sqrt(np.abs(np.diag(fit.covariance))).tolist(), strict=True))
-    parameters = {"mu": fit.location, "sigma": fit.spread}
-    return DistributionFit(parameters, errors, fit.log_likelihood, 4 - 2 * fit.log_likelihood, rows)
+    """The three at `times`, as far as they have an estimate, and the `answer` that `estimate_life` gave."""
+    own, found = answer.centre.name, {}
+    candidates = {own: (own, None, {key: key for key in answer.parameters}, ())} | _CANDIDATES
+    for name, (distribution, shape, names, error_names) in candidates.items():
+        try:
+            fit = fit_life(data, distribution, shape)
+        except InputError:
+            continue
+        estimate = (
+            answer
+            if name == own
+            else estimate_life(data, shape, confidence=answer.confidence, distribution=distribution)
+        )
+        level, slope = fit.peak.point[[LEVEL, SHAPE]]
+        change = np.array([[-1, level / slope], [0, 1]]) / slope  # to ln scale and ln shape
+        errors = np.sqrt(np.abs(np.diag(change @ fit.peak.covariance[:2, :2] @ change.T))).tolist()
+        found[name] = DistributionFit(
+            {key: estimate.parameters[source].value for key, source in names.items()},
+            {} if fit.outer else dict(zip(error_names, errors, strict=False)),
+            fit.log_likelihood,
+            2 * (fit.parameters - fit.log_likelihood),
+            estimate.reliability(times),
+        )
+    return found

@@ -5,18 +5,28 @@ accurate when the tests land in the prior's far tail as when they land in its mi
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from wearline.core.arrays import Floats
+from wearline.core.errors import InputError
+from wearline.core.interval import Interval
 from wearline.life.data import LifeData
-from wearline.life.estimate import DRAWS, LifeEstimate, Weibulls, even_points
-from wearline.life.likelihood import Slices
+from wearline.life.distributions import DRAWS, Distributions, even_points
+from wearline.life.estimate import LifeEstimate
+from wearline.life.fitting import Peak, fit_life
+from wearline.life.likelihood import IMPOSSIBLE, Likelihood
 from wearline.life.priors import Prior
+from wearline.life.region import slopes_at, with_coefficients
 
 _NODES = 129  # along each of two parameters
 _NODES_ALONE = 2001  # when the shape is known
+_NODES_STRESSED = 65  # with a stress, where each node is a fit of its own
+_SLOPE_STEPS = 15  # a node whose slopes take more has no weight
 _PASSES = 10
+
+LogLikelihood = Callable[[Floats, Floats], Floats]  # of a column of shapes, and a row of ln scales for each
 
 
 def bayes_life(
@@ -24,7 +34,9 @@ def bayes_life(
 ) -> LifeEstimate:
     """Update a prior on a Weibull life with tests.
 
-    The posterior is integrated on a mesh that moves to its mass, so it has no sampling error.
+    The posterior is integrated on a mesh that moves to its mass, so it has no sampling error. With a stress,
+    the prior is for the level in use; the law's coefficients have flat priors, and are integrated out by
+    Laplace's method.
 
     Parameters
     ----------
@@ -66,28 +78,64 @@ def bayes_life(
         np.interp(share * weights[row].sum(), below[row], log_scales[row])
         for row, share in zip(rows, along_scale, strict=True)
     ]
-    draws = Weibulls.equally_likely(shapes[rows], drawn)
-    return LifeEstimate("bayes", confidence, _flatten(shapes, log_scales, weights), None, draws)
+    draws = Distributions.equally_likely(shapes[rows], drawn)
+    estimate = LifeEstimate("bayes", confidence, _flatten(shapes, log_scales, weights), None, draws)
+    if data is None or data.stress is None:
+        return estimate
+    draws, tail = with_coefficients(draws, _stressed_peak(prior, data), seed), (1 - confidence) / 2
+    limits = np.quantile(np.asarray(draws.coefficients), [0.5, tail, 1 - tail], axis=0).T.tolist()
+    return replace(estimate, draws=draws, coefficients=[Interval(*each) for each in limits])
 
 
-def posterior(prior: Prior, data: LifeData | None) -> Weibulls:
+def log_likelihood_of(prior: Prior, data: LifeData) -> LogLikelihood:
+    """Give the tests' log-likelihood over the prior's two parameters."""
+    if data.stress is None:
+        plain = Likelihood(data)
+        return lambda shapes, log_scales: plain.values(shapes, plain.levels(shapes, log_scales))
+    peak = _stressed_peak(prior, data)
+
+    def integrated(shapes: Floats, log_scales: Floats) -> Floats:
+        levels, shapes = peak.likelihood.levels(shapes, log_scales), np.broadcast_to(shapes, log_scales.shape)
+        found = slopes_at(peak, shapes.ravel(), levels.ravel(), _SLOPE_STEPS)
+        with np.errstate(all="ignore"):  # slopes are coefficients × shape
+            widths = -np.linalg.slogdet(-found.hessians[:, 2:, 2:] * shapes.reshape(-1, 1, 1) ** 2)[1] / 2
+        return np.where(np.isfinite(widths), found.values + widths, IMPOSSIBLE).reshape(levels.shape)
+
+    return integrated
+
+
+def _stressed_peak(prior: Prior, data: LifeData) -> Peak:
+    if data.linear:
+        remedy = "State the `stress.coefficient`, or use the power or the exponential law"
+        raise InputError(
+            "a `prior` cannot be combined with a linear stress law that is still to be fitted", remedy
+        )
+    try:
+        return fit_life(data, shape=prior.known_shape).peak
+    except InputError:  # too few failures for a shape of their own: start from the prior's
+        return fit_life(data, shape=prior.known_shape or float(np.exp(prior.shape_nodes(3)[1]))).peak
+
+
+def posterior(prior: Prior, data: LifeData | None) -> Distributions:
     """The quadrature's nodes and weights."""
     return _flatten(*_mesh(prior, data))
 
 
-def _flatten(shapes: Floats, log_scales: Floats, weights: Floats) -> Weibulls:
-    return Weibulls(np.repeat(shapes, log_scales.shape[1]), log_scales.ravel(), weights.ravel())
+def _flatten(shapes: Floats, log_scales: Floats, weights: Floats) -> Distributions:
+    return Distributions(np.repeat(shapes, log_scales.shape[1]), log_scales.ravel(), weights.ravel())
 
 
 def _mesh(prior: Prior, data: LifeData | None) -> tuple[Floats, Floats, Floats]:
     """Shapes, a row of ln scales for each, and the weight of every node."""
+    of_tests = None if data is None else log_likelihood_of(prior, data)
+    stressed = data is not None and data.stress is not None
+    nodes = _NODES_STRESSED if stressed else _NODES
 
     def along_scale(shapes: Floats, count: int) -> tuple[Floats, Floats, Floats]:
-        column, slices = shapes[:, None], None if data is None else Slices(data, shapes)
+        column = shapes[:, None]
 
         def log_density(log_scales: Floats) -> Floats:
-            of_tests = 0.0 if slices is None else slices.log_likelihood(log_scales)
-            return prior.log_density(column, log_scales) + of_tests
+            return prior.log_density(column, log_scales) + (of_tests(column, log_scales) if of_tests else 0.0)
 
         return _integrate(log_density, prior.scale_nodes(column, count))
 
@@ -95,10 +143,10 @@ def _mesh(prior: Prior, data: LifeData | None) -> tuple[Floats, Floats, Floats]:
         shapes = np.array([prior.known_shape])
         return shapes, *along_scale(shapes, _NODES_ALONE)[:2]
     log_shapes, shares, _ = _integrate(
-        lambda logs: along_scale(np.exp(logs[0]), _NODES)[2].T, prior.shape_nodes(_NODES)[None]
+        lambda logs: along_scale(np.exp(logs[0]), nodes)[2].T, prior.shape_nodes(nodes)[None]
     )
     shapes = np.exp(log_shapes[0])
-    log_scales, weights, _ = along_scale(shapes, _NODES)
+    log_scales, weights, _ = along_scale(shapes, nodes)
     return shapes, log_scales, weights * shares.T
 
 

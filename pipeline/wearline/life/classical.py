@@ -1,16 +1,21 @@
 """Estimates from the tests alone: likelihood-ratio limits, and chi-square limits for a known shape."""
 
-from statistics import NormalDist
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from wearline.core.arrays import Floats
+from wearline.core.interval import Interval
 from wearline.life.data import LifeData, why_no_estimate
-from wearline.life.estimate import DRAWS, LifeEstimate, Weibulls, even_points
-from wearline.life.likelihood import Slices
-from wearline.life.weibull import WeibullFit, fit_weibull
+from wearline.life.distributions import DRAWS, Distributions, even_points
+from wearline.life.estimate import LifeEstimate
+from wearline.life.families import normal_score
+from wearline.life.fitting import Fit, fit_life
+from wearline.life.likelihood import Likelihood
+from wearline.life.region import coefficient_limits, members_at, with_coefficients
 
-_normal_quantile = np.vectorize(NormalDist().inv_cdf, otypes=[float])
+_AROUND_CIRCLE, _OVER_SPHERE = 360, 3000  # points on a region's border, which miss a limit by under 0.1 %
 
 
 def modified_mle(data: LifeData, shape: float, alpha: float = 0.1) -> float:
@@ -45,20 +50,24 @@ def modified_mle(data: LifeData, shape: float, alpha: float = 0.1) -> float:
     >>> round(modified_mle(LifeData.from_times([800], failed=[0], counts=[10]), shape=1.5), 1)
     2129.5
     """
-    return float(np.exp(Slices(data, shape).log_scale_expecting(-np.log(alpha)).item()))
+    return float(np.exp(log_scale_expecting(data, shape, -np.log(alpha))))
 
 
 def estimate_life(
-    data: LifeData, shape: float | None = None, *, confidence: float = 0.9, alpha: float = 0.1, seed: int = 0
+    data: LifeData,
+    shape: float | None = None,
+    *,
+    confidence: float = 0.9,
+    alpha: float = 0.1,
+    seed: int = 0,
+    distribution: str = "weibull",
 ) -> LifeEstimate:
-    """Estimate a Weibull life and its limits from tests alone.
+    """Estimate a life distribution and its limits from tests alone.
 
     The estimate is by maximum likelihood; with a shape and no failure, it is the modified MLE. Limits are
     chi-square for a known shape, unless a failure lies between inspections, and otherwise likelihood-ratio.
 
-    The likelihood-ratio region is traced in two signed roots of the deviance: one of the shape's profile, one
-    of the scale given the shape. Their squares add up to the whole deviance, so a circle in the roots is the
-    region's border, and standard normal roots give draws that agree with it.
+    Late entry and stresses in `data` enter the likelihood, and the result is for the level in use.
 
     Parameters
     ----------
@@ -72,6 +81,8 @@ def estimate_life(
         The modified MLE's α, used only when nothing has failed.
     seed : int, default 0
         It only orders the draws.
+    distribution : {"weibull", "lognormal", "weibull3", "limited"}, default "weibull"
+        The last two are Weibulls with a failure-free period, and with only a share of units that can fail.
 
     Returns
     -------
@@ -96,40 +107,39 @@ def estimate_life(
     >>> round(scale.lower), round(scale.value), round(scale.upper)
     (159, 500, 2814)
     """
-    if shape is not None and not data.bracketed.any():
+    if shape is not None and distribution == "weibull" and data.stress is None and not data.bracketed.any():
         return _chi_square(data, shape, confidence, alpha, seed)
-    fit = fit_weibull(data, shape=shape)
-    angles = np.linspace(0, 2 * np.pi, 360, endpoint=False)
-    circle = _normal_quantile((1 + confidence) / 2) * np.array([np.cos(angles), np.sin(angles)])
-    roots = np.hstack([circle, _normal_quantile(even_points(DRAWS, seed))])
-    if shape is None:
-        profile_shapes, profile_roots = shape_profile(data, fit)
-        shapes = np.exp(np.interp(roots[0], profile_roots, np.log(profile_shapes)))
-    else:
-        shapes = np.full(roots.shape[1], shape)
-    log_scales = Slices(data, shapes).log_scale_at(roots[1][:, None])[:, 0]
-    edge, draws = (
-        Weibulls.equally_likely(shapes[part], log_scales[part])
-        for part in (slice(len(angles)), slice(len(angles), None))
-    )
-    best = Weibulls.equally_likely(fit.shape, np.log(fit.scale))
-    return LifeEstimate("mle" if shape is None else "known_shape", confidence, best, edge, draws)
+    fit, root = fit_life(data, distribution, shape), float(normal_score((1 + confidence) / 2))
+    border, shares = _unit_border(fit), np.array(even_points(DRAWS, seed))
+    if fit.outer:
+        shares = np.vstack(
+            [shares, (np.argsort(np.argsort(shares[0] * DRAWS * np.sqrt(2) % 1)) + 0.5) / DRAWS]
+        )
+    members = members_at(fit, np.hstack([root * border, normal_score(shares)]))
+    edge, draws = members.part(slice(-DRAWS)), members.part(slice(-DRAWS, None))
+    estimate = LifeEstimate("mle" if shape is None else "known_shape", confidence, fit.best, edge, draws)
+    if fit.best.coefficients is not None and edge.coefficients is not None:  # of the linear law
+        around = np.r_[fit.best.coefficients, edge.coefficients].ravel().tolist()
+        return replace(estimate, coefficients=[Interval(around[0], min(around), max(around))])
+    if data.stress is not None:
+        limits = [coefficient_limits(fit, data, place, root) for place in range(data.stress.shape[1])]
+        return replace(estimate, draws=with_coefficients(draws, fit.peak, seed), coefficients=limits)
+    return estimate
 
 
-def shape_profile(data: LifeData, fit: WeibullFit) -> tuple[Floats, Floats]:
-    """Shapes around the fit's, and the signed root of the profile deviance at each.
+def log_scale_expecting(data: LifeData, shape: float, failures: ArrayLike) -> Floats:
+    """Give ln (Σ t^shape / failures)^(1/shape), over the time that the units were seen working."""
+    likelihood = Likelihood(data)
+    return likelihood.log_scales(shape, np.log(failures) - likelihood.log_exposure(np.array([[0, shape]]))[0])
 
-    They reach roots of ±5, unless that takes more than a factor of 10,000 in the shape.
-    """
 
-    def roots_at(offsets: Floats) -> Floats:
-        drop = fit.log_likelihood - Slices(data, fit.shape * np.exp(offsets)).peak()[1][:, 0]
-        return np.sign(offsets) * np.sqrt(2 * np.maximum(drop, 0))
-
-    reach = np.geomspace(1e-6, np.log(1e4), 30)
-    below, above = (reach[np.sum(side * roots_at(side * reach[:-1]) < 5)] for side in (-1, 1))
-    offsets = np.r_[np.linspace(-below, 0, 150, endpoint=False), np.linspace(0, above, 151)]
-    return fit.shape * np.exp(offsets), np.maximum.accumulate(roots_at(offsets))
+def _unit_border(fit: Fit) -> Floats:
+    """Even points on a circle, or with an outer parameter on a sphere."""
+    if fit.outer is None:
+        angles = np.linspace(0, 2 * np.pi, _AROUND_CIRCLE, endpoint=False)
+        return np.array([np.cos(angles), np.sin(angles)])
+    heights, angles = np.linspace(-1, 1, _OVER_SPHERE), np.pi * (np.sqrt(5) - 1) * np.arange(_OVER_SPHERE)
+    return np.array([*(np.sqrt(1 - heights**2) * [np.cos(angles), np.sin(angles)]), heights])
 
 
 def _chi_square(data: LifeData, shape: float, confidence: float, alpha: float, seed: int) -> LifeEstimate:
@@ -141,12 +151,16 @@ def _chi_square(data: LifeData, shape: float, confidence: float, alpha: float, s
 
     if refusal := why_no_estimate(data, shape_known=True):
         raise refusal
-    failures, tail, slices = data.failures, (1 - confidence) / 2, Slices(data, shape)
-    best = slices.log_scale_expecting(failures or -np.log(alpha))
-    shortest = slices.log_scale_expecting(gammaincinv(failures + 1, 1 - tail)).item()
-    longest = slices.log_scale_expecting(gammaincinv(failures, tail)).item() if failures else np.inf
-    draws = slices.log_scale_expecting(gammaincinv(failures + 1, even_points(DRAWS, seed)[0]))
-    centre, edge, drawn = (
-        Weibulls.equally_likely(shape, logs) for logs in (best, [shortest, longest], draws)
+    failures, tail = data.failures, (1 - confidence) / 2
+    for_one = log_scale_expecting(data, shape, 1.0)
+    most, least = gammaincinv(failures + 1, 1 - tail), gammaincinv(failures, tail) if failures else 0.0
+    expected = (
+        failures or -np.log(alpha),
+        [most, least],
+        gammaincinv(failures + 1, even_points(DRAWS, seed)[0]),
     )
+    with np.errstate(divide="ignore"):
+        centre, edge, drawn = (
+            Distributions.equally_likely(shape, for_one - np.log(each) / shape) for each in expected
+        )
     return LifeEstimate("known_shape" if failures else "modified_mle", confidence, centre, edge, drawn)

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammainc, gammaincc, ndtr
 
-from wearline.life.classical import shape_profile
-from wearline.life.data import LifeData, why_no_estimate
+from wearline.core.errors import InputError
+from wearline.life.data import LifeData
+from wearline.life.distributions import Distributions
 from wearline.life.estimate import LifeEstimate
-from wearline.life.likelihood import Slices
-from wearline.life.weibull import fit_weibull
+from wearline.life.fitting import Peak, fit_life
+from wearline.life.likelihood import IMPOSSIBLE, LEVEL, Likelihood
+from wearline.life.region import best_at_shapes, shape_profile, slopes_at
 
 
 @dataclass(frozen=True)
@@ -34,11 +36,40 @@ def check_agreement(prior: LifeEstimate, data: LifeData) -> Agreement:
     On the scale of Σ H, failures arrive as a Poisson process of rate 1. Its tail chances are averaged over
     the prior. So is the likelihood-ratio chance of the shape that the tests alone give.
     """
-    draws, failures = prior.draws, data.failures
-    expected = np.maximum(Slices(data, draws.shapes).expected_failures(draws.log_scales[:, None]), 0)
+    draws = prior.draws
+    chances = _of_failures(draws, data) if data.stress is None else _of_life_in_use(draws, data)
+    peak = None if np.ptp(draws.shapes) == 0 or data.failures < 5 else _own_peak(data)
+    if peak is None:
+        return Agreement(*chances, None)
+    above = float(ndtr(np.interp(draws.shapes, *shape_profile(peak))).mean())
+    return Agreement(*chances, 2 * min(above, 1 - above))
+
+
+def _of_failures(draws: Distributions, data: LifeData) -> tuple[float, float]:
+    likelihood, failures = Likelihood(data), data.failures
+    points = np.column_stack([likelihood.levels(draws.shapes, draws.log_scales), draws.shapes])
+    values, gradients, _ = likelihood.expand(points)
+    # The slope along the level is the failures less Σ H, or less its mean where a failure is only bracketed.
+    expected = np.where(values > IMPOSSIBLE, np.maximum(failures - gradients[:, LEVEL], 0), np.inf)
     as_bad = float(gammainc(failures, expected).mean()) if failures else 1.0
-    as_good = float(gammaincc(failures + data.running.any(), expected).mean())
-    if np.ptp(draws.shapes) == 0 or failures < 5 or why_no_estimate(data):
-        return Agreement(as_bad, as_good, None)
-    above = float(ndtr(np.interp(draws.shapes, *shape_profile(data, fit_weibull(data)))).mean())
-    return Agreement(as_bad, as_good, 2 * min(above, 1 - above))
+    return as_bad, float(gammaincc(failures + data.running.any(), expected).mean())
+
+
+def _of_life_in_use(draws: Distributions, data: LifeData) -> tuple[float, float]:
+    """With a stress, the chances come from the likelihood ratio of each draw's scale, given its shape."""
+    peak = _own_peak(data) or fit_life(data, shape=float(np.median(draws.shapes))).peak
+    likelihood = peak.likelihood
+    held = slopes_at(peak, draws.shapes, likelihood.levels(draws.shapes, draws.log_scales))
+    best = best_at_shapes(peak, draws.shapes)
+    roots = np.sign(held.points - best.points)[:, LEVEL] * np.sqrt(
+        2 * np.maximum(best.values - held.values, 0)
+    )
+    as_bad = float(ndtr(roots).mean())
+    return as_bad, 1 - as_bad
+
+
+def _own_peak(data: LifeData) -> Peak | None:
+    try:
+        return fit_life(data).peak
+    except InputError:
+        return None

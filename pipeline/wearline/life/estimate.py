@@ -1,8 +1,8 @@
-"""A Weibull life with its uncertainty, however it was estimated."""
+"""A life distribution with its uncertainty, however it was estimated."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Self
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,52 +10,7 @@ from numpy.typing import ArrayLike
 from wearline.core.arrays import Floats
 from wearline.core.curve import ReliabilityCurve
 from wearline.core.interval import Interval
-from wearline.life.likelihood import weibull_hazard
-
-DRAWS = 1000
-
-
-def even_points(count: int, seed: int) -> tuple[Floats, Floats]:
-    """Points that cover the unit square evenly (a golden-ratio lattice), in random order."""
-    order = np.random.default_rng(seed).permutation(count)
-    second = np.argsort(np.argsort(order * (np.sqrt(5) - 1) / 2 % 1))
-    return (order + 0.5) / count, (second + 0.5) / count
-
-
-@dataclass(frozen=True)
-class Weibulls:
-    """A weighted set of Weibull distributions."""
-
-    shapes: Floats
-    log_scales: Floats
-    weights: Floats  # they add up to 1
-
-    @classmethod
-    def equally_likely(cls, shapes: ArrayLike, log_scales: ArrayLike) -> Self:
-        """Members of equal weight, with `shapes` and `log_scales` broadcast together."""
-        both = np.broadcast_arrays(np.asarray(shapes, float), np.asarray(log_scales, float))
-        return cls(both[0].flatten(), both[1].flatten(), np.full(both[0].size, 1 / both[0].size))
-
-    def hazard(self, times: ArrayLike) -> Floats:
-        """Cumulative hazards, shaped (members, times)."""
-        return weibull_hazard(self.shapes, self.log_scales, times)
-
-    def mean_hazard(self, times: ArrayLike) -> Floats:
-        """−ln of the mean reliability, with its digits kept at both ends."""
-        hazard = self.hazard(times)
-        if len(hazard) == 1:
-            return hazard[0]
-        failure, survival = self.weights @ -np.expm1(-hazard), self.weights @ np.exp(-hazard)
-        small = -np.log1p(-np.minimum(failure, 0.5))
-        return np.where(failure < 0.5, small, -np.log(np.maximum(survival, 1e-300)))
-
-    def quantiles(self, values: Floats, shares: ArrayLike) -> Floats:
-        """Quantiles of a quantity that takes one of `values` for each member."""
-        order = np.argsort(values, kind="stable")
-        ordered = values[order]
-        first = np.flatnonzero(np.r_[True, np.diff(ordered) > 1e-9 * np.abs(ordered[1:])])  # merges ties
-        distinct, mass = ordered[first], np.add.reduceat(self.weights[order], first)
-        return np.asarray(np.interp(np.asarray(shares, float), np.cumsum(mass) - mass / 2, distinct))
+from wearline.life.distributions import Distributions
 
 
 @dataclass(frozen=True)
@@ -70,14 +25,16 @@ class LifeEstimate:
         How it was estimated.
     confidence : float
         Of all its limits.
-    centre : Weibulls
-        From tests alone, the one best Weibull. With a prior, the whole posterior, and limits are its
+    centre : Distributions
+        From tests alone, the one best distribution. With a prior, the whole posterior, and limits are its
         quantiles.
-    edge : Weibulls or None
+    edge : Distributions or None
         From tests alone, the border of the confidence region: limits are the extremes over it. None with a
         prior.
-    draws : Weibulls
+    draws : Distributions
         Equally likely draws, which carry the uncertainty into `curve`.
+    coefficients : list of Interval, optional
+        Of each stress law: an activation energy in eV, an exponent, or a change for each unit of stress.
 
     References
     ----------
@@ -95,21 +52,40 @@ class LifeEstimate:
 
     method: str
     confidence: float
-    centre: Weibulls
-    edge: Weibulls | None
-    draws: Weibulls
+    centre: Distributions
+    edge: Distributions | None
+    draws: Distributions
+    coefficients: list[Interval] = field(default_factory=list)
 
     @property
     def shape(self) -> Interval:
-        """The estimate, or the posterior mean."""
-        lower, median, upper = self._limits(lambda members: members.shapes)
-        value = median if lower == upper else float(self.centre.weights @ self.centre.shapes)
+        """The estimate, or the posterior mean. A lognormal's is σ."""
+        power = -1 if self.centre.name == "lognormal" else 1
+        lower, median, upper = self._limits(lambda members: members.shapes**power)
+        value = median if lower == upper else float(self.centre.weights @ self.centre.shapes**power)
         return Interval(value, min(lower, value), max(upper, value))
 
     @property
     def scale(self) -> Interval:
-        """The estimate, or the posterior mean where `scale_statistic` says so."""
+        """The estimate, or the posterior mean where `scale_statistic` says so. A lognormal's is e^μ."""
         return self._scale()[0]
+
+    @property
+    def parameters(self) -> dict[str, Interval]:
+        """`shape` and `scale`, with the distribution's `threshold`, `share`, or `mu` and `sigma`."""
+        others: dict[str, dict[str, Callable[[Distributions], Any]]] = {
+            "lognormal": {
+                "mu": lambda members: members.log_scales,
+                "sigma": lambda members: 1 / members.shapes,
+            },
+            "weibull3": {"threshold": lambda members: members.thresholds},
+            "limited": {"share": lambda members: members.shares},
+        }
+        found = {"shape": self.shape, "scale": self.scale}
+        for name, quantity in others.get(self.centre.name, {}).items():
+            lower, value, upper = self._limits(quantity)
+            found[name] = Interval(value, lower, upper)
+        return found
 
     @property
     def scale_statistic(self) -> str:
@@ -134,8 +110,7 @@ class LifeEstimate:
         Interval
             The age and its limits. A posterior gives its median.
         """
-        level = np.log(-np.log1p(-failed_share))
-        lower, value, upper = _exp(self._limits(lambda members: members.log_scales + level / members.shapes))
+        lower, value, upper = _exp(self._life_limits(lambda members: members.log_life(failed_share)))
         return Interval(float(value), float(lower), float(upper))
 
     def reliability(self, times: ArrayLike) -> list[dict[str, float]]:
@@ -173,7 +148,7 @@ class LifeEstimate:
         lower, middle, upper : float
             The limits, around the estimate or the posterior median.
         """
-        return self._limits(lambda members: members.hazard(time)[:, 0])
+        return self._life_limits(lambda members: members.hazard(time)[:, 0])
 
     def curve(self, times: ArrayLike, observed_until: float) -> ReliabilityCurve:
         """Build the curve that system studies take.
@@ -188,12 +163,21 @@ class LifeEstimate:
         Returns
         -------
         ReliabilityCurve
-            The point estimate and the draws on that grid.
+            The point estimate and the draws on that grid. Without a failure `centre` is only a limit, so the
+            point estimate is the median of the draws.
         """
-        point, draws = self.centre.mean_hazard(times), self.draws.hazard(times)
+        point, draws = typical(self).mean_hazard(times), self.draws.hazard(times)
         return ReliabilityCurve.from_hazard(times, point, draws, observed_until)
 
-    def _limits(self, quantity: Callable[[Weibulls], Floats]) -> tuple[float, float, float]:
+    def _life_limits(self, quantity: Callable[[Distributions], Floats]) -> tuple[float, float, float]:
+        """Modes in series have no border of their own, so their limits are quantiles of the draws."""
+        if not self.centre.modes:
+            return self._limits(quantity)
+        value, tail = float(quantity(self.centre)[0]), (1 - self.confidence) / 2
+        lower, upper = np.quantile(quantity(self.draws), [tail, 1 - tail]).tolist()
+        return min(lower, value), value, max(upper, value)
+
+    def _limits(self, quantity: Callable[[Distributions], Floats]) -> tuple[float, float, float]:
         values = quantity(self.centre)
         if self.edge is not None:
             around = np.r_[values, quantity(self.edge)]
@@ -211,6 +195,22 @@ class LifeEstimate:
         if self.edge is None and value > max(upper, 2 * median):
             value, statistic = median, "median"
         return Interval(value, min(lower, value), max(upper, value)), statistic
+
+
+def typical(estimate: LifeEstimate) -> Distributions:
+    """Give the point estimate, or in place of a zero-failure limit the median draw."""
+    if estimate.method != "modified_mle":
+        return estimate.centre
+    return Distributions.equally_likely(estimate.centre.shapes, np.median(estimate.draws.log_scales))
+
+
+def in_series(pooled: LifeEstimate, modes: Sequence[LifeEstimate]) -> LifeEstimate:
+    """Give the life that ends at the first of independent modes. Its parameters stay those of `pooled`."""
+    return replace(
+        pooled,
+        centre=replace(pooled.centre, modes=[typical(mode) for mode in modes]),
+        draws=replace(pooled.draws, modes=[mode.draws for mode in modes]),
+    )
 
 
 def _exp(logs: ArrayLike) -> Floats:

@@ -1,110 +1,197 @@
-"""The Weibull likelihood along lines of fixed shape, which bounds and posteriors are built from."""
+"""The one likelihood behind every fit, limit and posterior.
 
-from collections.abc import Iterator
+A life t has the score z = level + shape·(ln(t − threshold) − centre) + slopes·stress, which follows a
+standard distribution, and only a `share` of the units can fail at all. A row adds ln f for a failure, ln R
+for a survivor or ln(R(lower) − R(upper)) for an inspection, less ln R at its age of entry.
+
+A point is (level, shape, *slopes). Without late entry or a share, the log-likelihood is concave in it.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wearline.core.arrays import Floats
-from wearline.core.roots import bisect
+from wearline.core.arrays import Flags, Floats
+from wearline.life.condense import MANY_ROWS, bin_width, condense
 from wearline.life.data import LifeData
+from wearline.life.families import EXTREME_VALUE, Derivatives, Family, bounded_exp
 
-_BLOCK = 2_000_000  # array cells worked on at a time
-
-
-def bounded_exp(logs: ArrayLike) -> Floats:
-    """exp that neither overflows nor reaches 0."""
-    return np.exp(np.clip(logs, -650.0, 650.0))
+LEVEL, SHAPE = 0, 1  # places in a point
+IMPOSSIBLE = -1e300  # finite, so that differences of log-likelihoods stay numbers
+_BLOCK = 200_000  # array cells worked on at a time, which fit in a cache
 
 
-def weibull_hazard(shapes: ArrayLike, log_scales: ArrayLike, times: ArrayLike) -> Floats:
-    """H = (t/scale)^shape, with the times along a new last axis."""
-    at = np.atleast_1d(np.asarray(times, float))
-    logs = np.log(np.where(at > 0, at, 1.0)) - np.asarray(log_scales)[..., None]
-    return np.where(at > 0, bounded_exp(np.asarray(shapes)[..., None] * logs), 0.0)
+@dataclass(frozen=True)
+class _Ages:
+    """Ages at which one kind of term is taken. Their scores are points @ design."""
+
+    design: Floats  # shaped (parameters, ages)
+    counts: Floats
+
+    def sums(self, terms: Derivatives) -> Derivatives:
+        """The total of the terms, and its gradient and Hessian, for each point."""
+        weighted = self.design * self.counts
+        return terms[0] @ self.counts, terms[1] @ weighted.T, (terms[2][:, None] * weighted) @ self.design.T
 
 
-class Slices:
-    """The log-likelihood at each of `shapes`, as a function of the scale.
+class Likelihood:
+    """`log_speeds` are known accelerations of each row, beside those that the slopes give."""
 
-    Let x = ln H(T) at the latest time T, r the exact failures, and E = Σ (lower/T)^shape over all units:
+    def __init__(
+        self,
+        data: LifeData,
+        family: Family = EXTREME_VALUE,
+        *,
+        threshold: float = 0.0,
+        share: float = 1.0,
+        log_speeds: Floats | None = None,
+    ) -> None:
+        self.family, self.threshold, self.share, self.failures = family, threshold, share, data.failures
+        stress, exact, running = data.covariates, data.exact, data.running
+        bracketed, begun = ~(exact | running), data.lower > threshold
 
-        ℓ = r·x − E·eˣ + Σ_exact ln(shape·(t/T)^shape / t) + Σ_bracketed ln(1 − exp(−eˣ·gap)),
+        def ages(times: Floats, rows: Flags, width: float = 0.0) -> tuple[Floats, Floats, Floats]:
+            chosen = np.flatnonzero(rows)
+            logs = np.log(times[chosen] - threshold) + (0.0 if log_speeds is None else log_speeds[chosen])
+            return condense(logs, data.counts[chosen], stress[chosen], width)
 
-    where gap = (upper/T)^shape − (lower/T)^shape. It is concave in x. Arguments and results have a row
-    for each shape.
-    """
+        logs, counts, levels = ages(data.upper, ~running) if self.failures else ages(data.lower, begun)
+        width = bin_width(logs, levels) if self.failures and len(exact) >= MANY_ROWS else 0.0
+        self.centre = float(counts @ logs / counts.sum())
 
-    def __init__(self, data: LifeData, shapes: ArrayLike) -> None:
-        self.shapes = np.atleast_1d(np.asarray(shapes, float))[:, None]
-        exact, bracketed, ran = data.exact, data.bracketed, data.lower > 0
-        self._latest = np.log(data.last_seen.max())
-        self._exact, self._failures = data.counts @ exact, data.failures
-        total = data.counts[exact] @ (np.log(data.lower[exact]) - self._latest)
-        self._constant = self._exact * (np.log(self.shapes) - self._latest) + (self.shapes - 1) * total
-        self._log_exposure = np.full_like(self.shapes, -np.inf)
-        if ran.any():
-            logs = np.log(data.lower[ran])
-            blocks = np.array_split(self.shapes, 1 + self.shapes.size * logs.size // _BLOCK)
-            sums = np.concatenate([np.exp(part * (logs - logs.max())) @ data.counts[ran] for part in blocks])
-            self._log_exposure = np.log(sums)[:, None] + self.shapes * (logs.max() - self._latest)
-        lower, upper, self._counts = data.lower[bracketed], data.upper[bracketed], data.counts[bracketed]
-        with np.errstate(divide="ignore"):
-            kept = np.log(-np.expm1(self.shapes * np.log(lower / upper)))
-        self._log_gaps = self.shapes * (np.log(upper) - self._latest) + kept
+        def kind(logs: Floats, counts: Floats, levels: Floats) -> _Ages:
+            return _Ages(np.vstack([np.ones(len(logs)), logs - self.centre, levels.T]), counts)
 
-    def log_likelihood(self, log_scales: Floats) -> Floats:
-        return self._value(self.shapes * (self._latest - log_scales))
+        survivals = ages(data.lower, running & begun, width)
+        if data.entry is not None:
+            logs, counts, levels = ages(data.entry, data.entry > threshold, width)
+            survivals = (
+                np.r_[survivals[0], logs],
+                np.r_[survivals[1], -counts],
+                np.r_[survivals[2], levels],
+            )
+        self._exact, self._survivals = kind(*ages(data.lower, exact, width)), kind(*survivals)
+        self._upper = kind(*ages(data.upper, bracketed))
+        self._lower = kind(*ages(np.where(begun, data.lower, data.upper), bracketed))
+        self._begun = begun[bracketed]  # the others have no lower end
+        self._densities = float(self._exact.counts.sum())
+        jacobian = data.counts[exact] @ np.log(data.lower[exact] - threshold)
+        self._constant = float(self.failures * np.log(share) - jacobian)
+        self._watched = _Ages(
+            np.hstack([self._exact.design, self._survivals.design, self._lower.design[:, self._begun]]),
+            np.concatenate([self._exact.counts, self._survivals.counts, self._lower.counts[self._begun]]),
+        )
 
-    def expected_failures(self, log_scales: Floats) -> Floats:
-        """Σ H over the time that the units ran; its mean, where a failure is only bracketed."""
-        level = self.shapes * (self._latest - log_scales)
-        return self._failures - self._slope(level)
+    @property
+    def parameters(self) -> int:
+        return len(self._exact.design)
 
-    def log_scale_expecting(self, failures: ArrayLike) -> Floats:
-        """ln (Σ t^shape / failures)^(1/shape), for data without bracketed failures."""
-        return self._latest + (self._log_exposure - np.log(failures)) / self.shapes
+    @property
+    def proportional(self) -> bool:
+        """Whether the level multiplies the hazard, as in a Weibull. One sum then serves for all levels."""
+        return self.family is EXTREME_VALUE and self.share == 1
 
-    def peak(self) -> tuple[Floats, Floats]:
-        """The best ln scale for each shape, and the log-likelihood there. Needs a failure."""
-        level = np.log(self._failures) - self._log_exposure
-        if self._counts.size:  # the slope falls through 0 between `low` and that level
-            low = np.log(self._failures) - np.logaddexp(self._log_exposure, np.log(self._counts.sum()))
-            level = bisect(lambda at: self._slope(at) <= 0, low, level, 45)
-        return self._latest - level / self.shapes, self._value(level)
+    def levels(self, shapes: ArrayLike, log_scales: ArrayLike) -> Floats:
+        return np.multiply(shapes, self.centre - np.asarray(log_scales))
 
-    def log_scale_at(self, roots: Floats) -> Floats:
-        """The ln scale at which ℓ lies roots²/2 below its peak, on the side of each root's sign."""
-        best, top = self.peak()
-        centre = self.shapes * (self._latest - best)
-        level, noise = centre - roots / np.sqrt(self._failures), 1e-13 * np.abs(top)
-        for _ in range(60):  # Newton's method on the signed root, which is close to linear
-            reached = np.sign(centre - level) * np.sqrt(2 * np.maximum(top - self._value(level), 0))
-            slope = self._slope(level)
-            moving = (np.abs(reached - roots) > 1e-6 + noise) & (np.abs(roots) > 0.01)
-            if not moving.any():
-                break
+    def log_scales(self, shapes: ArrayLike, levels: ArrayLike) -> Floats:
+        return self.centre - np.divide(levels, shapes)
+
+    def first_guess(self, shape: float | None) -> Floats:
+        """A point from which to climb, as a row."""
+        logs = np.concatenate([self._watched.design[SHAPE], self._upper.design[SHAPE]])
+        point = np.zeros((1, self.parameters))
+        point[0, SHAPE] = shape or 1.5 / max(logs.max(), np.ptp(logs) / 10, 1e-12)
+        return self.balanced(point)
+
+    def balanced(self, points: Floats) -> Floats:
+        """The points at the level where a Weibull expects as many failures as there were."""
+        points = points.copy()
+        points[:, LEVEL] += np.log(self.failures / self.share) - self.log_exposure(points)
+        return points
+
+    def log_exposure(self, points: Floats) -> Floats:
+        """ln Σ eᶻ over the time that units were seen working: the failures that a Weibull expects in it."""
+        return np.concatenate([_log_sum(part, self._watched) for part in self._blocks(points)])
+
+    def expand(self, points: Floats) -> Derivatives:
+        """The log-likelihood with its gradient and Hessian, for each row of `points`."""
+        with np.errstate(all="ignore"):
+            parts = [self._expand(part) for part in self._blocks(points)]
+        value, gradient, hessian = (
+            parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
+        )
+        return np.where(np.isfinite(value + hessian.sum(axis=(1, 2))), value, IMPOSSIBLE), gradient, hessian
+
+    def values(self, shapes: Floats, levels: Floats) -> Floats:
+        """Without a stress: the log-likelihood at a row of `levels` for each of the column `shapes`."""
+        points = np.stack(np.broadcast_arrays(levels, shapes), axis=-1)
+        if not self.proportional:
+            return self.expand(points.reshape(-1, 2))[0].reshape(levels.shape)
+        at_level_0 = np.hstack([np.zeros_like(shapes), shapes])
+        value = (
+            self._constant
+            + self._densities * np.log(shapes)
+            + points @ (self._exact.design @ self._exact.counts)
+        )
+        value -= bounded_exp(levels + self.log_exposure(at_level_0)[:, None])
+        if self._begun.size:  # the exposure holds their survival, which leaves the chance of failing next
             with np.errstate(all="ignore"):
-                growth = 1 + (reached - roots) * (reached / slope) / (level - centre)
-            growth = np.where(reached * np.sign(slope) > 0, np.clip(growth, 0.5, 3), 3)  # 3 on flat ground
-            level = centre + (level - centre) * np.where(moving, growth, 1)
-        return self._latest - level / self.shapes
-
-    def _value(self, level: Floats) -> Floats:
-        value = self._constant + self._exact * level - bounded_exp(level + self._log_exposure)
-        for logs, counts in self._gaps(level):
-            value += np.where(logs < -30, logs, np.log(-np.expm1(-bounded_exp(logs)))) @ counts
+                low, high = self._ends(at_level_0)
+                gaps = high + np.log(-np.expm1(low - high))
+                for part in np.array_split(
+                    np.arange(len(self._begun)), 1 + levels.size * len(self._begun) // _BLOCK
+                ):
+                    logs = levels[..., None] + gaps[:, None, part]
+                    value += (
+                        np.where(logs < -30, logs, np.log(-np.expm1(-np.exp(logs))))
+                        @ self._upper.counts[part]
+                    )
         return value
 
-    def _slope(self, level: Floats) -> Floats:
-        slope = self._exact - bounded_exp(level + self._log_exposure)
-        for logs, counts in self._gaps(level):
-            gaps = bounded_exp(np.minimum(logs, 6.0))
-            slope += gaps / np.expm1(gaps) @ counts
-        return slope
+    def _blocks(self, points: Floats) -> list[Floats]:
+        size = max(1, _BLOCK // (len(self._watched.counts) + len(self._begun)))
+        return [points[start : start + size] for start in range(0, len(points), size)]
 
-    def _gaps(self, level: Floats) -> Iterator[tuple[Floats, Floats]]:
-        size = max(1, _BLOCK // level.size)
-        for start in range(0, self._counts.size, size):
-            block = slice(start, start + size)
-            yield level[..., None] + self._log_gaps[:, None, block], self._counts[block]
+    def _expand(self, points: Floats) -> Derivatives:
+        shapes = points[:, SHAPE]
+        value, gradient, hessian = self._exact.sums(self.family.log_density(points @ self._exact.design))
+        value += self._constant + self._densities * np.log(shapes)
+        gradient[:, SHAPE] += self._densities / shapes
+        hessian[:, SHAPE, SHAPE] -= self._densities / shapes**2
+        others = [self._survivals.sums(self._log_survival(points @ self._survivals.design))]
+        for part in others + ([self._inspections(points)] if self._begun.size else []):
+            value, gradient, hessian = value + part[0], gradient + part[1], hessian + part[2]
+        return value, gradient, hessian
+
+    def _log_survival(self, scores: Floats) -> Derivatives:
+        value, first, second = self.family.log_survival(np.minimum(scores, 50) if self.share < 1 else scores)
+        if self.share == 1:
+            return value, first, second
+        whole = np.log1p(self.share * np.expm1(value))
+        prone = self.share * np.exp(value - whole)  # the part of the survivors that can still fail
+        return whole, prone * first, prone * (second + (1 - prone) * first**2)
+
+    def _ends(self, points: Floats) -> tuple[Floats, Floats]:
+        return np.where(self._begun, points @ self._lower.design, -np.inf), points @ self._upper.design
+
+    def _inspections(self, points: Floats) -> Derivatives:
+        ends, counts = self._ends(points), self._upper.counts
+        log_mass = self.family.log_mass(*ends)
+        slopes = np.zeros((*points.shape, len(counts)))
+        hessian = np.zeros((*points.shape, self.parameters))
+        for sign, scores, ages in zip((-1, 1), ends, (self._lower, self._upper), strict=True):
+            log_density, first, _ = self.family.log_density(np.clip(scores, -1e100, 600))
+            pull = sign * np.exp(log_density - log_mass)
+            slopes += pull[:, None] * ages.design
+            hessian += ((pull * first * counts)[:, None] * ages.design) @ ages.design.T
+        return log_mass @ counts, slopes @ counts, hessian - (slopes * counts) @ slopes.transpose(0, 2, 1)
+
+
+def _log_sum(points: Floats, ages: _Ages) -> Floats:
+    if not ages.counts.size:
+        return np.full(len(points), -np.inf)
+    scores = points @ ages.design
+    top = scores.max(axis=1)
+    return top + np.log(np.maximum(np.exp(scores - top[:, None]) @ ages.counts, 1e-300))

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from wearline.core.arrays import Floats
-from wearline.life.bayes import bayes_life
+from wearline.life.bayes import bayes_life, log_likelihood_of
 from wearline.life.data import LifeData
-from wearline.life.likelihood import Slices, bounded_exp
+from wearline.life.families import bounded_exp
 from wearline.life.priors import Prior
 
 
@@ -37,7 +37,7 @@ def metropolis(prior: Prior, data: LifeData, *, draws: int = 5000, chains: int =
     fifth of `draws` is run first and dropped.
     """
     guide = bayes_life(prior, data, seed=seed).draws
-    free = prior.known_shape is None
+    free, of_tests = prior.known_shape is None, log_likelihood_of(prior, data)
     log_pivot = float(np.median(guide.log_scales))
     if free:
         slopes = np.cov(guide.shapes * guide.log_scales, guide.shapes)
@@ -48,7 +48,7 @@ def metropolis(prior: Prior, data: LifeData, *, draws: int = 5000, chains: int =
     def log_density(at: Floats) -> Floats:
         shapes = np.exp(at[:, :1])
         log_scales = log_pivot - at[:, 1:] / shapes
-        joint = prior.log_density(shapes, log_scales) + Slices(data, shapes[:, 0]).log_likelihood(log_scales)
+        joint = prior.log_density(shapes, log_scales) + of_tests(shapes, log_scales)
         return joint[:, 0] - at[:, 0]  # d ln scale = d level / shape
 
     random = np.random.default_rng(seed)

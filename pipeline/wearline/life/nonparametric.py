@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wearline.core.arrays import Floats
-from wearline.life.data import LifeData, watched_from
+from wearline.life.data import LifeData
 
 
 @dataclass(frozen=True)
@@ -86,10 +86,12 @@ def kaplan_meier(
     >>> kaplan_meier([10, 20, 30, 40], failed=[1, 0, 1, 0]).reliability.round(3).tolist()
     [1.0, 0.75, 0.75, 0.375, 0.375]
     """
-    data, entered = watched_from(entry, times, failed, counts)
+    return product_limit(LifeData.from_times(times, failed, counts, entry=entry), confidence)
+
+
+def product_limit(data: LifeData, confidence: float) -> KaplanMeier:
+    """Give `kaplan_meier` of data without inspections."""
     at, failures, at_risk = _risk_table(data)
-    order = np.argsort(entered)
-    at_risk -= data.units - np.r_[0, np.cumsum(data.counts[order])][np.searchsorted(entered[order], at)]
     tail = (1 - confidence) / 2
     reliability = np.cumprod(1 - failures / at_risk)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
@@ -106,35 +108,50 @@ def kaplan_meier(
 def plotting_positions(data: LifeData) -> tuple[Floats, Floats]:
     """Times and failure probabilities for a probability plot.
 
-    Median ranks, (rank − 0.3)/(n + 0.4) with ranks adjusted for running units; Turnbull's estimate
-    when failures lie between inspections.
+    Median ranks, (rank − 0.3)/(n + 0.4) with ranks adjusted for running units; the middle of each
+    Kaplan–Meier step with late entry; Turnbull's estimate when failures lie between inspections.
     """
     if data.bracketed.any():
-        at, failure = _turnbull(data)
+        at, failure = turnbull(data)
         shown = (np.diff(failure, prepend=0.0) > 1e-5) & (failure < 1 - 1e-6) & np.isfinite(at)
         return at[shown], failure[shown]
     at, failures, at_risk = _risk_table(data)
+    if data.entry is not None:
+        after = np.cumprod(1 - failures / at_risk)
+        before = np.r_[1.0, after[:-1]]
+        return at[before > after], (1 - (before + after) / 2)[before > after]
     ranks = (data.units + 1) * (1 - np.cumprod(1 - failures / (at_risk + 1)))
     return at[failures > 0], ((ranks - 0.3) / (data.units + 0.4))[failures > 0]
+
+
+def turnbull(data: LifeData) -> tuple[Floats, Floats]:
+    """Give the upper ends of the intervals, and the share failed by each.
+
+    Each row is shared among the ends inside its interval. The chance of failing at an end is the failures
+    that fall to it over the units watched then. The two steps repeat until they agree.
+    """
+    ends = np.unique(data.upper)
+    stop = np.searchsorted(ends, data.upper) + 1
+    start = np.minimum(np.searchsorted(ends, data.lower, side="right"), stop - 1)
+    entered = np.searchsorted(ends, 0 * data.lower if data.entry is None else data.entry, side="right")
+    unwatched = data.units - np.cumsum(np.bincount(entered, data.counts, len(ends) + 1))[:-1]
+    mass = np.full(len(ends), 1 / len(ends))
+    for _ in range(5000):
+        beyond = np.r_[np.cumsum(mass[::-1])[::-1], 0.0]
+        pull = data.counts / np.maximum(beyond[start] - beyond[stop], 1e-12)
+        steps = np.bincount(start, pull, len(ends) + 1) - np.bincount(stop, pull, len(ends) + 1)
+        failing = np.maximum(mass * np.cumsum(steps)[:-1], 0)
+        at_risk = np.cumsum(failing[::-1])[::-1] - unwatched
+        chances = np.minimum(failing / np.maximum(at_risk, 1e-12), 1)
+        mass, previous = chances * np.r_[1.0, np.cumprod(1 - chances)[:-1]], mass
+        if np.abs(mass - previous).max() < 1e-9:
+            break
+    return ends, np.minimum(np.cumsum(mass), 1)
 
 
 def _risk_table(data: LifeData) -> tuple[Floats, Floats, Floats]:
     at, place = np.unique(data.lower, return_inverse=True)
     leaving, failing = (np.bincount(place, data.counts * rows).astype(float) for rows in (1, data.exact))
+    if data.entry is not None:  # a unit is not at risk up to its entry
+        leaving -= np.bincount(np.searchsorted(at, data.entry, side="right"), data.counts, len(at) + 1)[1:]
     return at, failing, np.cumsum(leaving[::-1])[::-1]
-
-
-def _turnbull(data: LifeData) -> tuple[Floats, Floats]:
-    """Share each row among the upper ends inside its interval, until the shares reproduce themselves."""
-    ends = np.unique(data.upper)
-    stop = np.searchsorted(ends, data.upper) + 1
-    start = np.minimum(np.searchsorted(ends, data.lower, side="right"), stop - 1)
-    mass = np.full(len(ends), 1 / len(ends))
-    for _ in range(5000):
-        total = np.r_[0.0, np.cumsum(mass)]
-        pull = data.counts / (total[stop] - total[start]) / data.units
-        steps = np.bincount(start, pull, len(ends) + 1) - np.bincount(stop, pull, len(ends) + 1)
-        mass, previous = mass * np.cumsum(steps)[:-1], mass
-        if np.abs(mass - previous).max() < 1e-9:
-            break
-    return ends, np.cumsum(mass)

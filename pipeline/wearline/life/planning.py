@@ -8,9 +8,8 @@ import numpy as np
 
 from wearline.core.errors import InputError
 from wearline.life.bayes import posterior
-from wearline.life.classical import estimate_life
+from wearline.life.classical import estimate_life, log_scale_expecting
 from wearline.life.data import LifeData
-from wearline.life.likelihood import Slices
 from wearline.life.priors import Prior
 
 _MOST_TESTS = 2**20
@@ -79,7 +78,7 @@ class Demonstration:
         def shown(count: int) -> bool:
             more = data.with_survivors(self.test_length, count)
             if shape is not None:
-                return Slices(more, shape).log_scale_expecting(needed).item() >= np.log(self.time)
+                return bool(log_scale_expecting(more, shape, needed) >= np.log(self.time))
             try:
                 estimate = estimate_life(more, confidence=2 * self.confidence - 1)
             except InputError:

@@ -12,7 +12,7 @@ from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.core.roots import bisect
 from wearline.life.data import LifeData
-from wearline.life.likelihood import bounded_exp
+from wearline.life.families import bounded_exp
 
 Z95 = NormalDist().inv_cdf(0.95)
 _FAMILIES = ("lognormal", "gamma", "uniform", "loguniform")

@@ -2,13 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from wearline.core.errors import InputError
 from wearline.core.interval import Interval
 from wearline.life.bayes import bayes_life
 from wearline.life.classical import modified_mle
-from wearline.life.data import LifeData
+from wearline.life.data import LifeData, joined
 from wearline.life.priors import Belief, StatedPrior
 
 
@@ -67,11 +65,7 @@ class TwoPhase:
 
     def modified_mles(self) -> dict[str, float]:
         """The scale by the modified MLE, from each phase and from both together."""
-        phases = (self.first, self.second)
-        pooled = LifeData(
-            *(np.concatenate([getattr(p, key) for p in phases]) for key in ("lower", "upper", "counts"))
-        )
-        named = {"phase_1": self.first, "phase_2": self.second, "pooled": pooled}
+        named = {"phase_1": self.first, "phase_2": self.second, "pooled": joined([self.first, self.second])}
         return {name: modified_mle(data, self.shape, self.alpha) for name, data in named.items()}
 
     def scale_range(self) -> tuple[float, float]:

@@ -9,7 +9,7 @@ from wearline.life import Demonstration, LifeEstimate, TwoPhase, modified_mle
 from wearline.life.alternatives import compare_distributions
 from wearline.life.conflict import check_agreement
 from wearline.life.curve_prior import CurvePrior, compare_with_curve
-from wearline.life.likelihood import bounded_exp
+from wearline.life.families import bounded_exp
 from wearline.life.metropolis import diagnose, metropolis
 from wearline.life.priors import Prior
 from wearline.params.life import DemonstrationPlan, Sampler
