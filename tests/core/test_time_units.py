@@ -14,9 +14,17 @@ from wearline.core.time_units import TimeUnit
         ("time_in_cycles", "cycles"),
         ("megacycles", "megacycles"),
         ("time", None),
-        ("time_min", None),
+        ("time_min", "minutes"),
+        ("t_s", "seconds"),
+        ("Time/h", "hours"),
+        ("min_time", None),
+        ("Hours since service (days)", "days"),
+        ("cycles (×10³)", "1000 cycles"),
+        ("cycles_x1000", "1000 cycles"),
+        ("Life (million cycles)", "1e+06 cycles"),
+        ("Time (1,000 h)", "1000 hours"),
         ("second_test", None),
-        ("hours (1000s)", None),
+        ("hours (1000s)", "1000 hours"),
         ("hours_per_day", None),
     ],
 )
@@ -32,6 +40,7 @@ def test_the_unit_that_a_header_states(header, name):
         ("km", "miles", 1.609344),
         ("cycles", "kilocycles", 1000),
         ("flights", "flight", 1),
+        ("cycles", "1e+06 cycles", 1e6),
     ],
 )
 def test_conversion(own, source, factor):

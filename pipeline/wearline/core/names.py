@@ -5,7 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 
 MISSING_WORDS = ("NA", "NaN", "NaT", "null", "None", "nil", "missing")
-MISSING_MARKS = ("", "-", "--", "---", "–", "—", "?", ".", "n/a", "n.a.", "#N/A", "#NA", "<NA>", "\\N")
+MISSING_MARKS = ("", "-", "--", "---", "–", "—", "?", ".", "*", "n/a", "n.a.", "#N/A", "#NA", "<NA>", "\\N")
+SHEET_ERROR = r"#[A-Z][A-Z/0_ ]*[!?]|#(?:N/A|NV|GETTING_DATA)|Err:5\d\d"  # such as #REF!
 MISSING = {spelling.casefold() for spelling in MISSING_WORDS + MISSING_MARKS}
 # "min" is left out: time_min is as likely a lower bound as minutes.
 _SPANS = "s|ms|sec|secs|seconds|minutes|h|hr|hrs|hours|d|days|weeks|months|years|cycles|km|miles"

@@ -1,10 +1,12 @@
 """Units in which ages are counted, and how they convert."""
 
+import math
 import re
 from dataclasses import dataclass
 from typing import Self
 
 from wearline.core.errors import InputError
+from wearline.core.multiples import multiples_in, spelt_out
 
 _DAY = 86_400
 # Each one's name, what it measures, its size in seconds, cycles or kilometres, and its singular spellings.
@@ -13,18 +15,20 @@ _UNITS = (
     ("seconds", "time", 1, "second s sec"),
     ("minutes", "time", 60, "minute min"),
     ("hours", "time", 3600, "hour h hr"),
-    ("kilohours", "time", 3_600_000, "kilohour"),
+    ("kilohours", "time", 3_600_000, "kilohour kh khr"),
+    ("megahours", "time", 3_600_000_000, "megahour mh mhr"),
     ("days", "time", _DAY, "day d"),
     ("weeks", "time", 7 * _DAY, "week wk"),
-    ("months", "time", 365.25 / 12 * _DAY, "month"),
+    ("months", "time", 365.25 / 12 * _DAY, "month mo mth"),
     ("years", "time", 365.25 * _DAY, "year y yr"),
-    ("cycles", "cycles", 1, "cycle"),
-    ("kilocycles", "cycles", 1e3, "kilocycle"),
-    ("megacycles", "cycles", 1e6, "megacycle"),
+    ("cycles", "cycles", 1, "cycle cyc"),
+    ("kilocycles", "cycles", 1e3, "kilocycle kcycle kcyc"),
+    ("megacycles", "cycles", 1e6, "megacycle mcycle mcyc"),
     ("km", "distance", 1, "km kilometre kilometer"),
-    ("miles", "distance", 1.609344, "mile"),
+    ("miles", "distance", 1.609344, "mile mi"),
 )
-_OTHER_MEANINGS = {"min", "s", "d", "y", "second"}  # a minimum, a sample, ...; units only in brackets
+_OTHER_MEANINGS = {"min", "s", "d", "y", "second", "mo", "mi", "mh"}  # a minimum, a sample, ...
+_AFTER_TIME = re.compile(r"\b(?:t|time|runtime|age|life|duration|elapsed)(?: in)?([ /]+[a-z]+)$")
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,8 @@ class TimeUnit:
     @classmethod
     def named(cls, text: str) -> Self:
         word = text.strip().casefold()
+        if multiple := re.fullmatch(r"(\d+(?:\.\d+)?(?:e[-+]\d+)?) (\w+)", word):
+            return cls.named(multiple[2]).times(float(multiple[1]) or 1)
         for name, measures, size, spellings in _UNITS:
             if {word, word.removesuffix("s")} & set(spellings.split()):
                 return cls(name, measures, size)
@@ -45,19 +51,24 @@ class TimeUnit:
 
     @classmethod
     def of_header(cls, header: str) -> Self | None:
-        """The unit that a column's name states, as `hours`, `run_hours` and `Time (h)` do."""
-        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).casefold()
-        bracketed = re.findall(r"[(\[]\s*([^\W\d_]+)\s*[)\]]", spaced)
-        words = bracketed or [
-            word for word in re.findall(r"[^\W\d_]+", spaced) if word not in _OTHER_MEANINGS
-        ]
-        units = {unit for unit in map(cls.named, words) if not unit.measures.startswith("other")}
-        # `cycles_x1000` and `hours (1000s)` state a multiple.
-        return (
-            units.pop()
-            if len(units) == 1 and not re.search(r"000|1e\d|10\^|thousand|million", spaced)
-            else None
-        )
+        """The unit that a column's name states, as `hours`, `run_hours` and `Time (1000 h)` do."""
+        multiples, text = multiples_in(spelt_out(header))
+        bracketed = _words(" ".join(re.findall(r"[(\[][^)\]]*", text)) + " ".join(_AFTER_TIME.findall(text)))
+        for words in (bracketed, set(_words(text)) - _OTHER_MEANINGS):
+            if units := {unit for unit in map(cls.named, words) if unit.is_listed}:
+                is_clear = len(units) == 1 and "000" not in text
+                return units.pop().times(math.prod(multiples)) if is_clear else None
+        return None
+
+    @property
+    def is_listed(self) -> bool:
+        return not self.measures.startswith("other")
+
+    def times(self, multiple: float) -> Self:
+        """A unit that is so many times as long."""
+        if multiple == 1:
+            return self
+        return type(self)(f"{multiple:g} {self.name}", self.measures, multiple * self.size)
 
     @property
     def microseconds(self) -> int | None:
@@ -72,3 +83,7 @@ class TimeUnit:
                 "Linked studies must share a time unit, or have units that convert: change the data of one",
             )
         return source.size / self.size
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", text)
