@@ -42,10 +42,8 @@ def test_evidence_or_params_settle_the_decimal_mark(read, text, options, values)
         (column("1", "inf", delimiter=","), "row 3.*not finite"),
         (column("1", "1e999"), "not finite"),
         (column("1", "n/a"), "row 3.*missing.*'n/a'"),
-        *[
-            (column("1", "2", cell), "row 4.*not a number")
-            for cell in ("#DIV/0!", "5%", "10²", "1,23,4", "<5")
-        ],
+        (column("1", "2", "#DIV/0!"), "row 4.*spreadsheet's error"),
+        *[(column("1", "2", cell), "row 4.*not a number") for cell in ("5%", "10²", "1,23,4", "<5")],
     ],
 )
 def test_doubtful_numbers_are_refused(read, text, message):
@@ -174,7 +172,9 @@ def test_the_order_of_day_and_month_is_asked_for_unless_the_file_shows_it(read):
         (("2025-01-01", ""), "days", "row 3.*missing"),
         (("13/01/2025", "01/14/2025"), "days", "one order"),
         (("2025-01-01 10:00Z", "2025-01-01 11:00"), "days", "time zone"),
-        (("45750", "45751"), "days", "serial numbers"),
+        (("2025-01-01", "9999-12-31"), "days", "row 3.*placeholder"),
+        (("20250101", "20250102", "20250230"), "days", "row 4.*no such date"),
+        (("2025-01-01 10:00 CET", "2025-01-01 11:00 QQT"), "days", "row 3.*zone.*not known"),
     ],
 )
 def test_doubtful_dates_are_refused(read, cells, unit, message):

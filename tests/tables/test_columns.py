@@ -3,12 +3,12 @@
 import pytest
 
 from wearline.core.errors import InputError
-from wearline.params.base import Section, column
+from wearline.params.base import ColumnNames, column
 from wearline.tables import read_table
 from wearline.tables.columns import Columns
 
 
-class Roles(Section):
+class Roles(ColumnNames):
     part: str | None = column("name", "", "item", by_word=True)
     age: str | None = column("time", "", "hours days", required=True)
     chance: str | None = column("probability", "")
@@ -28,13 +28,19 @@ def test_aliases_are_tried_in_order_and_the_rest_is_known_to_be_unused(tmp_path)
     assert resolve(tmp_path, "days,Hours", age="days").unused == ["Hours"]
 
 
+def test_an_ignored_column_gets_no_role_and_is_not_called_unused(tmp_path):
+    columns = resolve(tmp_path, "days,Hours,load", ignore=["hours"])
+    assert (columns.found, columns.unused, columns.time_unit) == ({"age": "days"}, ["load"], "days")
+
+
 @pytest.mark.parametrize(
     ("header", "named", "message"),
     [
         ("part,load", {}, "no column looks like `age`.*`columns.age`"),
         ("age (h),age (d)", {}, "could both be `age`"),
         ("age,load", {"part": "age", "age": "age"}, "cannot be both"),
-        ("age,chance (%)", {}, "scaled"),
+        ("age,load", {"age": "age", "ignore": ["age"]}, "both the age and ignored"),
+        ("age,load", {"ignore": ["lode"]}, "no column 'lode'.*`columns.ignore`"),
     ],
 )
 def test_what_is_unclear_is_refused(tmp_path, header, named, message):

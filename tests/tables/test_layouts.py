@@ -59,7 +59,11 @@ NOTED = {
     "row 2 was taken as the header": "Part,Readings,Readings too\n" + CLEAN,
     "row 2 .* units": HEADER + ",h,mm\n" + BODY,
     "row 5, with totals": CLEAN + "Total,4000.5,-0.6\n",
-    "rows 5, 7, with totals": CLEAN + "Total,4000.5,-0.6\n,,\nSource: rig 4,,\n",
+    "row 6, with remarks": CLEAN + ",,\nSource: rig 4,,\n",
+    "row 4, with the header again": HEADER + ROWS[0] + ROWS[1] + HEADER + ROWS[2],
+    "rows 2, 3 held units": HEADER + "ID,h,mm RMS\n,Smp,Avg\n" + BODY,
+    "rows 1 and 2 were joined": "unit,Readings,\n,hours,gap\n" + BODY,
+    "above row 7 .* preamble": "Logger,X9,\nRate,10,10\nUnit,h,mm\nStart,0,0\nMode,a,b\n[Data]\n" + CLEAN,
     "comments in row 3": HEADER + ROWS[0] + "# rig moved\n" + ROWS[1] + ROWS[2],
     "column 1 has no name": "," + HEADER + "".join(f"{at},{row}" for at, row in enumerate(ROWS)),
 }
@@ -146,7 +150,7 @@ def test_narrow_and_headerless_tables(read, text, options, columns, values):
         (CLEAN.encode() + b"Zo\xeb,1,1\n", "row 5: .*`read.encoding`"),
         (gzip.compress(CLEAN.encode())[:-12], "damaged"),
         (bytes(range(256)), "not a table"),
-        (b"\xd0\xcf\x11\xe0", "old xls"),
+        (b"\xd0\xcf\x11\xe0", "damaged, or has a password"),
     ],
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
 )

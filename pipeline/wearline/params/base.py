@@ -53,6 +53,12 @@ def roles_of(block: type[Section]) -> dict[str, Role]:
     }
 
 
+class ColumnNames(Section):
+    """What every `columns` block shares."""
+
+    ignore: list[str] = Field([], description="Columns to leave out, whatever they look like.")
+
+
 class ReadOptions(Section):
     """Settles what a file leaves open. Everything is detected unless stated."""
 
@@ -70,6 +76,18 @@ class ReadOptions(Section):
     true_means: Literal["failed", "running"] | None = Field(
         None, description="What 1 or yes means in a flag column with a name like `censored`."
     )
+
+    missing: list[str] = Field(
+        [], max_length=100, description="More words or numbers that stand for an empty cell, such as -9999."
+    )
+    summary_rows: Literal["skip", "keep"] = Field(
+        "skip", description="`keep` reads rows that look like totals or means as data."
+    )
+
+    @field_validator("missing", mode="before")
+    @classmethod
+    def _one_or_more(cls, missing: Any) -> Any:
+        return missing if isinstance(missing, list | tuple) else [] if missing is None else [missing]
 
     @field_validator("encoding")
     @classmethod
@@ -96,7 +114,7 @@ class Study(Section):
     read: ReadOptions = Field(ReadOptions(), description="How to read the files.")
     time_unit: str | None = Field(
         None,
-        description="Labels axes and converts links. Needed when times are dates: `hours`, `days`, ...",
+        description="The unit of all times in params and results, such as `hours`. Needed with dates.",
     )
     origin: Origin = Field("measured", description="Labels simulated or constructed data in all results.")
     note: str | None = Field(None, description="A sentence shown under the study's title.")

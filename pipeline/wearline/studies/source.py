@@ -9,6 +9,7 @@ from typing import Generic, TypeVar
 
 from wearline.core.errors import InputError
 from wearline.params.base import Study
+from wearline.tables.parts import is_hidden
 
 Data = TypeVar("Data")
 
@@ -46,7 +47,7 @@ class Source:
             return self.given[key]
         data = self.data(study)
         if name is None:
-            inside = data.iterdir() if data.is_dir() else ()
+            inside = [path for path in data.iterdir() if not is_hidden(path.name)] if data.is_dir() else []
             found = {path for path in inside for pattern in guesses if fnmatch(path.name.lower(), pattern)}
             if len(found) > 1:
                 names = ", ".join(sorted(path.name for path in found)[:5])

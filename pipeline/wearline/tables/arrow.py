@@ -49,16 +49,29 @@ def strings(texts: Sequence[str]) -> pa.Array:
     return pa.Array.from_buffers(pa.string(), len(encoded), buffers)
 
 
+def reader_of(data: bytes | bytearray) -> pa.BufferReader:
+    """Over a copy that Arrow owns: a thread that frees Python's memory during exit aborts the process."""
+    buffer = pa.allocate_buffer(len(data))
+    memoryview(buffer).cast("B")[:] = data
+    return pa.BufferReader(buffer)
+
+
 def select(array: pa.ChunkedArray, keep: Flags) -> pa.ChunkedArray:
-    if keep.all():
-        return array
-    bits = pa.py_buffer(np.packbits(keep, bitorder="little"))
-    return array.filter(pa.Array.from_buffers(pa.bool_(), len(keep), [None, bits]))
+    return array if keep.all() else array.filter(mask(keep))
+
+
+def mask(chosen: Flags) -> pa.Array:
+    bits = pa.py_buffer(np.packbits(chosen, bitorder="little"))
+    return pa.Array.from_buffers(pa.bool_(), len(chosen), [None, bits])
 
 
 def matches(text: pa.ChunkedArray, pattern: str) -> Flags:
     """Which cells the pattern matches whole."""
     return flags(pc.match_substring_regex(text, f"^(?:{pattern})$"))
+
+
+def equals(text: pa.ChunkedArray, wanted: str) -> Flags:
+    return flags(pc.equal(text, strings([wanted])[0]))
 
 
 def distinct(array: pa.ChunkedArray) -> tuple[Ints, list[Any]]:

@@ -3,12 +3,14 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from wearline.core.arrays import Flags, Floats, Ints
+from wearline.core.names import is_missing
 from wearline.tables import arrow
 
 
@@ -42,6 +44,14 @@ class Column:
             return arrow.integers(pc.binary_length(self.text)) == 0
         return arrow.flags(self.values.is_null())
 
+    def mostly(self, test: Callable[[str], object], is_empty: Callable[[str], bool] = is_missing) -> bool:
+        """Whether most of the first filled cells pass the test."""
+        head = self.text.slice(0, 200).to_pylist()
+        if all(map(is_empty, head)):
+            head = arrow.distinct(self.text)[1][:200]
+        sample = [text for text in head if not is_empty(text)]
+        return 2 * sum(bool(test(text)) for text in sample) > len(sample)
+
     def select(self, keep: Flags) -> "Column":
         reread = self.reread
         return Column(
@@ -61,6 +71,10 @@ class Cells:
     has_header: bool = True
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
+    is_last: bool = True  # whether they reach the end of their file
+    units: dict[str, str] = field(default_factory=dict)  # by column, from a row below the header
+    partitions: list[str] = field(default_factory=list)  # the columns that folder names gave
+    parts: dict[Path, int] = field(default_factory=dict)  # if several files were joined: each one's rows
 
     def select(self, keep: Flags) -> "Cells":
         if keep.all():

@@ -1,7 +1,6 @@
 """The one column resolver. It gives a table's columns the roles that a block of params declares."""
 
 import difflib
-import re
 from collections.abc import Callable, Iterable, Sequence
 
 from wearline.core.arrays import Floats
@@ -9,17 +8,18 @@ from wearline.core.errors import InputError
 from wearline.core.names import matching, words
 from wearline.core.time_units import TimeUnit
 from wearline.params.base import Section, roles_of
+from wearline.tables.field import Field
+from wearline.tables.quantities import rate_unit
 from wearline.tables.table import Table, no_column
+from wearline.tables.times import holds_dates, stated_unit
 
-# A number before the sign, as in `90 % limit`, is a confidence and no scale.
-_SCALED = re.compile(r"(?<!\d)(?<!\d )%|pct|percent|ppm|\bfit\b|million|1e-?\d|10\^|000", re.IGNORECASE)
 _MOST_COUNT = 1e12
 
 
 class Columns:
     """A column has one role at most. Those that params name are taken at once, and the others by `find`.
 
-    `found` holds the column of each role, and `unused` the columns that have none so far.
+    `found` holds the column of each role, `ignored` those that params set aside, and `unused` the others.
     """
 
     def __init__(self, table: Table, named: Section, key: str = "columns", only: Sequence[str] = ()) -> None:
@@ -27,7 +27,12 @@ class Columns:
         self.table, self._key = table, key
         self.roles = {name: role for name, role in roles_of(type(named)).items() if name in only or not only}
         self.found: dict[str, str] = {}
-        self.unused: list[str] = list(table.columns)
+        wanted = getattr(named, "ignore", ())
+        # A block that serves several tables may ignore a column that only one of them has.
+        self.ignored = [
+            self.named("ignore", name) for name in wanted if not only or matching(name, table.columns)
+        ]
+        self.unused: list[str] = [column for column in table.columns if column not in self.ignored]
         for role in self.roles:
             if name := getattr(named, role):
                 self.take(role, self.named(role, name))
@@ -43,15 +48,9 @@ class Columns:
     def take(self, role: str, column: str) -> None:
         """Give the column a role, which need not be a declared one."""
         if column not in self.unused:
-            cause = f"it cannot be both the {role} and another role's column"
+            other = "ignored" if column in self.ignored else "another role's column"
+            cause = f"it cannot be both the {role} and {other}"
             raise self.table.error(None, column, cause, f"Correct `{self._key}`")
-        if (
-            role in self.roles
-            and self.roles[role].dimension in ("probability", "rate")
-            and _SCALED.search(column)
-        ):
-            remedy = "Write 5 % as 0.05 and rates per unit of `mission_time`, under a plain header"
-            raise self.table.error(None, column, "the header suggests that the figures are scaled", remedy)
         self.found[role] = column
         self.unused.remove(column)
 
@@ -104,8 +103,18 @@ class Columns:
     @property
     def time_unit(self) -> str | None:
         """The unit that the headers of the columns of time state."""
-        timed = (role for role, declared in self.roles.items() if declared.dimension == "time")
-        return unit_in(self.found[role] for role in timed if role in self.found)
+        return self.clock(None)
+
+    def clock(self, stated: str | None) -> str | None:
+        """The study's unit of time: as params state it, else as the first time or rate that states one."""
+        times, rates = self._fields("time"), self._fields("rate")
+        units = [stated_unit(field) for field in times if not holds_dates(field)]
+        units += [rate_unit(self.table, field.name) for field in rates]
+        return stated or next((unit.name for unit in units if unit), None)
+
+    def _fields(self, dimension: str) -> list[Field]:
+        roles = (name for name, role in self.roles.items() if role.dimension == dimension)
+        return [self.table[self.found[role]] for role in roles if role in self.found]
 
     def refuse_misspelt(self) -> None:
         """Refuse an unused column whose name is nearly that of a role that has no column."""

@@ -17,7 +17,8 @@ from wearline.params.base import ReadOptions
 from wearline.tables import arrow
 from wearline.tables.cells import Cells, Column, name_rows
 from wearline.tables.encoding import Lines, as_utf8, lines_of, text_chunks
-from wearline.tables.layout import SAMPLE_ROWS, Layout, find_layout, is_comment, named_cells, without_footer
+from wearline.tables.headers import is_comment
+from wearline.tables.layout import SAMPLE_ROWS, Layout, find_layout, named_cells
 from wearline.tables.limits import MAX_CELL, MAX_LINE, check_columns, too_long
 from wearline.tables.numbers import is_number, marks_shown
 from wearline.tables.splitting import find_delimiter, split_rows
@@ -53,7 +54,8 @@ def read_text(path: Path, options: ReadOptions, rows: int | None) -> Iterator[Ce
         block = as_utf8(block, path, first_row)
         cells, count = _parse_regular(block, form, first_row) or _parse_by_line(block, form, first_row)
         cells.delimiter, cells.notes = form.delimiter, notes + cells.notes
-        yield without_footer(cells) if is_last else cells
+        cells.is_last = is_last
+        yield cells
         first_row, notes = first_row + count, []
 
 
@@ -141,7 +143,7 @@ def _row_end(data: bytearray, start: int) -> int:
 def _arrow_read(block: Lines, form: _Format, numeric: frozenset[int], only: int | None = None) -> pa.Table:
     names = [str(index) for index in range(form.width)]
     return arrow_csv.read_csv(
-        pa.BufferReader(block),
+        arrow.reader_of(block),
         arrow_csv.ReadOptions(column_names=names),
         arrow_csv.ParseOptions(
             delimiter=form.delimiter, ignore_empty_lines=False, newlines_in_values=b'"' in block

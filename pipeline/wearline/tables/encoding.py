@@ -13,7 +13,7 @@ from wearline.tables.limits import MAX_UNPACKED, check_expansion
 
 Lines = bytes | bytearray
 
-GZIP = b"\x1f\x8b"
+_GZIP = b"\x1f\x8b"
 CHUNK = 4_000_000
 _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
@@ -26,14 +26,19 @@ _MARKS = {
 _NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}|[\x81\x83\x8d\x8f\x90\x9d]")
 
 
-def file_chunks(path: Path) -> Iterator[bytes]:
+def is_gzipped(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(2) == _GZIP
+
+
+def file_chunks(path: Path, chunk_size: int = CHUNK) -> Iterator[bytes]:
     """The file's bytes, unpacked if it is gzipped."""
     with path.open("rb") as file:
-        packed = file.peek(2).startswith(GZIP)
+        packed = is_gzipped(path)
         stream = gzip.GzipFile(fileobj=file) if packed else file
         size = 0
         try:
-            while chunk := stream.read(CHUNK):
+            while chunk := stream.read(chunk_size):
                 size += len(chunk)
                 if packed:
                     check_expansion(file.tell(), size, MAX_UNPACKED, path)

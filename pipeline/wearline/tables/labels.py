@@ -8,10 +8,11 @@ import numpy as np
 from wearline.core.arrays import Ints
 from wearline.core.names import MISSING_WORDS, clean_text, is_missing, natural_order
 from wearline.tables import arrow
-from wearline.tables.cells import Column
+from wearline.tables.cells import Column, reject
 from wearline.tables.numbers import is_number
 
 _COULD_BE_NAMES = {word.casefold() for word in MISSING_WORDS}
+_CUT_SHORT = re.compile(r"[0-9][.,][0-9]+[eE]\+[1-9][0-9]")
 _WHOLE_WITH_POINT = re.compile(r"(0|[1-9][0-9]{0,14})\.0+|[0-9]\.[0-9]+e\+0[0-9]")
 
 
@@ -23,6 +24,9 @@ def parse_labels(column: Column, optional: bool) -> tuple[Ints, list[str]]:
     if column.is_number and column.reread is None:
         codes, values = arrow.distinct(column.values)
         names = [number_text(value) for value in values]
+        inexact = [isinstance(value, float) and abs(value) > 2**53 for value in values]
+        cause = "this id is stored as a floating-point number, which has lost its last digits"
+        reject(np.array(inexact)[codes], cause, "Store the ids as text or as whole numbers")
     else:
         codes, texts = arrow.distinct(column.text)
         names = [clean_text(text) for text in texts]
@@ -43,6 +47,8 @@ def doubts(names: list[str]) -> list[str]:
     words = [name for name in names if name.casefold() in _COULD_BE_NAMES]
     if words and all(name in words or is_number(name) for name in names):
         found.append(f"{words[0]!r} was read as a name, not as a missing value")
+    if cut := next(filter(_CUT_SHORT.fullmatch, names), None):
+        found.append(f"{cut!r} may be several long ids that a spreadsheet has rounded to one")
     seen: dict[str, str] = {}
     for name in names:
         if (

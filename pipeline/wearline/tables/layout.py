@@ -1,27 +1,22 @@
-"""Find the table among title rows, units and totals, in a text file or a sheet."""
+"""Find the table among titles, preambles and units, in a text file or a sheet."""
 
 import re
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
+from itertools import groupby, pairwise, takewhile
 from pathlib import Path
 
 import numpy as np
-import pyarrow.compute as pc
 
 from wearline.core.errors import InputError
-from wearline.core.names import UNITS, clean_text, is_missing, plain_name
-from wearline.tables import arrow
+from wearline.core.names import clean_text
 from wearline.tables.cells import Cells, Column, name_rows
-from wearline.tables.dates import is_date
+from wearline.tables.headers import group_units, is_comment, is_name, is_units, is_value, joined
 from wearline.tables.limits import check_columns
-from wearline.tables.numbers import is_number
 
 SAMPLE_ROWS = 200
+_PREAMBLE_RUN = 4  # more rows of values than this, as wide as the table, are data
 Row = tuple[int, list[str]]  # its number in an editor, and its cells
-
-_UNIT = re.compile(rf"[(\[].*[)\]]|[-%]|°.|min|[kcfa]|({UNITS})(/({UNITS}|min))?")
-_TOTAL = re.compile(r"(grand_|sub_?)?totals?|sum|summe|gesamt|mean|average")
-_NOT_A_NAME = re.compile(r"[-+]?inf(inity)?|#[A-Z/0]+[!?]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -33,23 +28,19 @@ class Layout:
     first_row: int
     has_header: bool
     notes: list[str]
-
-
-def is_value(text: str) -> bool:
-    return is_number(text) or is_date(text)
-
-
-def is_comment(cells: list[str]) -> bool:
-    """`# a remark` or a code fence, but not a unit called #1."""
-    return bool(cells) and re.match(r"#(\s|#|$)|```", cells[0]) is not None
+    units: dict[str, str] = field(default_factory=dict)
 
 
 def find_layout(sample: list[Row], header_row: int | None, path: Path) -> Layout:
     """The layout of a table that starts with the rows in `sample`."""
     rows = [(number, [clean_text(cell) for cell in cells]) for number, cells in sample]
-    rows = [row for row in rows if any(row[1])]
-    body = [cells for _, cells in rows if not is_comment(cells)]
-    if not body:
+    rows, notes = [row for row in rows if any(row[1])], []
+    if header_row is None and (skipped := _preamble(rows)):
+        if any(is_value(cell) for _, cells in rows[:skipped] for cell in cells) and skipped > 2:
+            notes.append(f"the rows above row {rows[skipped][0]} were skipped as a preamble")
+        rows = rows[skipped:]
+    body = [cells for number, cells in rows if not is_comment(cells) and number >= (header_row or 0)]
+    if not body and not (header_row and rows):
         raise InputError("the file is empty", "Export the table again", file=path)
     body = body[len(body) // 2 :]
     filled = Counter(index for cells in body for index, cell in enumerate(cells) if cell)
@@ -57,33 +48,42 @@ def find_layout(sample: list[Row], header_row: int | None, path: Path) -> Layout
     values = Counter(index for cells in body for index, cell in enumerate(cells) if is_value(cell))
     numeric = {index for index in values if 2 * values[index] >= filled[index]}
     usual = {index for index in filled if filled[index] > 0.6 * len(body)}
-    if header_row is None:
+    unjoined = dict(rows)
+    if (two_rows := _join_header(rows, usual, header_row)) is not None:
+        at, has_header = two_rows, True
+        notes.append(f"rows {rows[at][0] - 1} and {rows[at][0]} were joined as the header")
+    elif header_row is None:
         at, has_header = _find_start(rows, usual, numeric)
     else:
         at, has_header = _stated_start(rows, header_row, path), header_row > 0
-    number, header = rows[at]
     if not has_header:
         used = {
             index for _, cells in rows[at:] if not is_comment(cells) for index, c in enumerate(cells) if c
         }
         names = {index: str(index - min(used) + 1) for index in range(min(used), max(used) + 1)}
-        return Layout(names, max(used) + 1, number, False, [])
+        return Layout(names, max(used) + 1, rows[at][0], False, notes)
 
+    number, header = rows[at]
     names = {index: name for index, name in enumerate(header) if name}
-    notes = []
-    if header_row is None and at and rows[at - 1][0] == number - 1:
-        above = rows[at - 1][1]
-        if sum(map(bool, above)) == len(names) and _fills(above, usual) and not is_comment(above):
-            notes.append(f"row {number} was taken as the header, and the full row above it as a title")
+    above = unjoined.get(number - 1, [])
+    is_title = sum(map(bool, above)) == len(names) and _fills(above, usual) and not is_comment(above)
+    if is_title and header_row is None and two_rows is None:
+        notes.append(f"row {number} was taken as the header, and the full row above it as a title")
     if 0 in filled and names.get(0, "Unnamed: 0") == "Unnamed: 0":
         names.pop(0, None)
         counts_rows = all(cells[0].isdigit() for cells in body) and not any(map(is_value, header))
         names = names if counts_rows else {0: "column 1"} | names
     check_names(list(names.values()), path, number)
-    if at + 2 < len(rows) and _is_units(rows[at + 1][1], numeric):
-        number = rows[at + 1][0]
-        notes.append(f"row {number} was skipped as a row of units")
-    return Layout(names, len(header), number + 1, True, notes)
+    below = []
+    while at + 2 < len(rows) and is_units(rows[at + 1][1], numeric):
+        at += 1
+        below.append(rows[at])
+    stated = group_units(above, len(header))
+    if below:
+        notes.append(f"{name_rows([row[0] for row in below])} held units, not data")
+        stated = [cell.strip("()[]-– ") for cell in below[0][1]]
+    units = {name: unit for at, unit in enumerate(stated) if unit and (name := names.get(at))}
+    return Layout(names, len(header), rows[at][0] + 1, True, notes, units)
 
 
 def check_names(names: list[str], path: Path, row: int | None) -> None:
@@ -97,39 +97,63 @@ def check_names(names: list[str], path: Path, row: int | None) -> None:
 def named_cells(columns: list[Column], rows: list[int] | range, layout: Layout) -> Cells:
     """The named columns' filled rows, with a note for each other column that holds anything."""
     numbers = np.arange(rows.start, rows.stop) if isinstance(rows, range) else np.array(rows, np.int64)
-    cells = Cells({name: columns[index] for index, name in layout.names.items()}, numbers, layout.has_header)
+    named = {name: columns[index] for index, name in layout.names.items()}
+    cells = Cells(named, numbers, layout.has_header, units=layout.units)
     for index, column in enumerate(columns):
         if index not in layout.names and not column.blank().all():
             cells.notes.append(f"column {index + 1} has no name and was skipped")
     return cells.without_blank_rows()
 
 
-def without_footer(cells: Cells) -> Cells:
-    """Without the totals below the data, and footnotes that a blank row sets apart."""
-    columns = list(cells.columns.values())
-    keep = np.ones(len(cells.rows), bool)
-    footnotes: list[int] = []
-    for position in range(len(keep) - 1, max(len(keep) - 20, 0), -1):
-        first = next(
-            (column for column in columns if column.values[position].as_py() not in ("", None)), None
-        )
-        if first is None or not first.is_text or is_value(text := first.text[position].as_py()):
+def _join_header(rows: list[Row], usual: set[int], header_row: int | None) -> int | None:
+    """Make one row of a header's two, where neither names every column once. Returns its index."""
+
+    def is_whole(cells: list[str], columns: set[int]) -> bool:
+        return _fills(cells, columns) and len({cells[index] for index in columns}) == len(columns)
+
+    for at, ((number, upper), (following, lower)) in enumerate(pairwise(rows[:-1])):
+        if header_row not in (None, number, following):
+            continue
+        if header_row is None and _fills(upper, usual) and any(map(is_value, upper)):
             break
-        alone = len(columns) > 1 and sum(c.values[position].as_py() not in ("", None) for c in columns) == 1
-        is_total = _TOTAL.fullmatch(plain_name(text)) and not footnotes
-        if is_total and arrow.flags(pc.equal(first.text, first.text[position])).sum() == 1:
-            keep[position] = False
-        elif alone or is_comment([text]):
-            footnotes.append(position)
-            if is_comment([text]) or cells.rows[position] > cells.rows[position - 1] + 1:
-                keep[footnotes] = False
-                footnotes = []
-        else:
-            break
-    if keep.all():
-        return cells
-    note = f"skipped {name_rows(cells.rows[~keep])}, with totals or remarks below the data"
-    return replace(cells.select(keep), notes=[*cells.notes, note])
+        values = Counter(filter(is_value, lower))  # times may repeat under each group
+        if (
+            following > number + 1
+            or is_whole(upper, usual - {0})
+            or is_whole(lower, usual)
+            or 1 in values.values()
+        ):
+            continue
+        if not is_units(lower, usual - {0}) and (names := joined(upper, lower)) and _fills(names, usual):
+            rows[at : at + 2] = [(following, names)]
+            return at
+    return None
+
+
+def _preamble(rows: list[Row]) -> int:
+    """How many rows a logger has put before a header that a blank or shorter row sets apart.
+
+    A run of rows with values is data, unless it is short and a much longer run follows.
+    """
+    widths = [max(at for at, cell in enumerate(cells) if cell) for _, cells in rows]
+    has_values = [any(map(is_value, cells)) for _, cells in rows]
+    start, earlier = 0, [(0, 0)]
+    for (is_data, width), run in groupby(zip(has_values, widths, strict=True)):
+        length = len(list(run))
+        rival = max(count * (other >= width) for count, other in earlier)
+        if (
+            is_data
+            and len(earlier) > 1
+            and rival <= _PREAMBLE_RUN
+            and length > max(2 * rival, max(earlier)[0], 2)
+        ):
+            for at in takewhile(lambda at: not has_values[at], range(start - 1, 0, -1)):
+                is_apart = rows[at][0] > rows[at - 1][0] + 1 or widths[at - 1] < widths[at]
+                if is_apart and widths[at] >= width and all(cells != rows[at][1] for _, cells in rows[:at]):
+                    return at
+        earlier += [(length, width)] * is_data
+        start += length
+    return 0
 
 
 def _stated_start(rows: list[Row], header_row: int, path: Path) -> int:
@@ -157,14 +181,12 @@ def _find_start(rows: list[Row], usual: set[int], numeric: set[int]) -> tuple[in
         elif not numeric:
             return at, True
         elif any(map(is_value, under)):
-            if _is_name(cells[0]) and header is None and _names_follow(later, usual, numeric):
+            if is_name(cells[0]) and header is None and _names_follow(later, usual, numeric):
                 continue  # a detail of the title, such as `Rig,4`
-            if header is None and (any(map(_is_name, cells)) or not cells[0]) and 0 in usual:
+            if header is None and (any(map(is_name, cells)) or not cells[0]) and 0 in usual:
                 return at, True  # names beside times, as in a wide table
             break
-        elif any(map(_is_name, under)) and (
-            header is None or _is_second_header(cells, under, numeric, later)
-        ):
+        elif any(map(is_name, under)) and (header is None or _is_second_header(cells, under, numeric, later)):
             header = at
     return _first_filled(rows, usual) if header is None else (header, True)
 
@@ -174,9 +196,9 @@ def _first_filled(rows: list[Row], usual: set[int]) -> tuple[int, bool]:
     candidates = [at for at, (_, cells) in enumerate(rows) if not is_comment(cells)]
     for at in candidates:
         cells = [cell for cell in rows[at][1] if cell]
-        if len(cells) >= max(len(usual) - 1, 2) and any(map(_is_name, cells)):
+        if len(cells) >= max(len(usual) - 1, 2) and any(map(is_name, cells)):
             return at, True
-        if not all(map(_is_name, cells)):
+        if not all(map(is_name, cells)):
             return at, False
     return candidates[0], True
 
@@ -188,15 +210,9 @@ def _fills(cells: list[str], columns: set[int]) -> bool:
 def _names_follow(later: list[list[str]], usual: set[int], numeric: set[int]) -> bool:
     """Whether a full row of names follows soon."""
     return any(
-        _fills(cells, usual)
-        and all(map(_is_name, filter(None, cells)))
-        and not _is_units(cells, numeric, True)
+        _fills(cells, usual) and all(map(is_name, filter(None, cells))) and not is_units(cells, numeric, True)
         for cells in later[:5]
     )
-
-
-def _is_name(text: str) -> bool:
-    return not (is_missing(text) or is_value(text) or _NOT_A_NAME.fullmatch(text))
 
 
 def _is_second_header(cells: list[str], under: list[str], numeric: set[int], later: list[list[str]]) -> bool:
@@ -204,15 +220,4 @@ def _is_second_header(cells: list[str], under: list[str], numeric: set[int], lat
     has_numbers = all(re.match(r"[^a-z]*\d|\w+ \d+\.\d", cell, re.IGNORECASE) for cell in under)
     is_one_remark = len(under) == 1 and re.search(r"\d", under[0])
     recurs = any(cell and cell == other for row in later for cell, other in zip(cells, row, strict=False))
-    return not (has_numbers or is_one_remark or recurs or _is_units(cells, numeric, True))
-
-
-def _is_units(cells: list[str], numeric: set[int], certain: bool = False) -> bool:
-    """With `certain`, a row such as `hours,cycles` does not count, as it could be the names."""
-    filled = {index: cell.casefold().replace("µ", "μ") for index, cell in enumerate(cells) if cell}
-    if certain and all(len(cell) > 3 and cell.isalpha() for cell in filled.values()):
-        return False
-    if any(index not in numeric and not re.fullmatch(r"-|[(\[].*", cell) for index, cell in filled.items()):
-        return False
-    known = sum(_UNIT.fullmatch(cell) is not None for cell in filled.values())
-    return len(cells) > 1 and 2 * known > len(filled) and not any(map(is_value, filled.values()))
+    return not (has_numbers or is_one_remark or recurs or is_units(cells, numeric, True))

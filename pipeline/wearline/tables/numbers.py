@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from wearline.core.arrays import Flags, Floats
-from wearline.core.names import MISSING
+from wearline.core.names import MISSING, SHEET_ERROR
 from wearline.tables import arrow
 from wearline.tables.cells import BadCells, Column, reject
 
@@ -25,14 +25,26 @@ def _pattern(mark: str) -> str:
 
 
 _NUMBER = {mark: _pattern(mark) for mark in ".,"}
-_ANY_NUMBER = "|".join(_NUMBER.values())
+ANY_NUMBER = "|".join(_NUMBER.values())
 # (5), 5- and 5% are refused, rather than letting their column pass for text.
-_MEANT_AS_NUMBER = f"[(<>]?(?:{_ANY_NUMBER})(?:[-)]| ?%)?"
+_MEANT_AS_NUMBER = f"(?:[(<>≥≤]=? ?)?(?:{ANY_NUMBER})(?:[-+)]| ?%)?"
+# What historians, loggers and sheets write in place of a reading. A cell needs just one of the phrases.
+_STATES = (
+    r"bad|time ?d? ?out|no ?(data|result|sample|value|good|reading|signal|lab|events?)"
+    r"|not (conn|avail|meas|read)"
+    r"|(comm|calc|i/o|scan|sensor|input|read|equip|write|link)\w*\.? ?(fail|err|off|lost|loss|fault|overflow)"
+    r"|error|invalid|shut ?down|intf|pt created|configure|(over|under|out of) ?(range|serv|flow|load)"
+    r"|off.?line|stale|uncertain|questionable|disconnected|disabled|undefined|unavailable|unit down|burn ?out"
+)
+NO_READING = (
+    rf"(?:(?i:\D*\b(?:{_STATES})\D*|[-+−]?(?:inf|infinity|∞|nan|1\.#\w+)|err|ol|\+\+\++|\*\*+)"
+    rf"|\[-\d+\]\D+|{SHEET_ERROR})"
+)
 _TWO_READINGS = f"{_SIGN}[1-9][0-9]{{0,2}}[.,][0-9]{{3}}"
 
 
 def is_number(text: str) -> bool:
-    return len(text) < 400 and re.fullmatch(_ANY_NUMBER, text) is not None
+    return len(text) < 400 and re.fullmatch(ANY_NUMBER, text) is not None
 
 
 def mostly_numbers(column: Column) -> bool:
@@ -41,7 +53,7 @@ def mostly_numbers(column: Column) -> bool:
         return column.is_number and any(not np.isnan(arrow.floats(part)).all() for part in parts)
     if (values := _plain(column.text)) is not None:
         return not np.isnan(values).all()
-    filled = ~arrow.matches(column.text, _MISSING)
+    filled = ~arrow.matches(column.text, f"{_MISSING}|{NO_READING}")
     return bool(2 * arrow.matches(column.text, _MEANT_AS_NUMBER).sum() > filled.sum())
 
 
@@ -70,8 +82,8 @@ def parse_numbers(
     values = _plain(text)
     if values is None or (decimal != "." and b"." in arrow.text_bytes(text)):
         filled = ~arrow.matches(text, _MISSING)
-        remedy = "Write it plainly, like -1.5, without a unit or a remark"
-        reject(filled & ~arrow.matches(text, _ANY_NUMBER), "this is not a number", remedy)
+        remedy = "Write it plainly, like -1.5, or list a word that stands for no value in `read.missing`"
+        reject(filled & ~arrow.matches(text, ANY_NUMBER), "this is not a number", remedy)
         mark = decimal or _decimal_mark(text, delimiter, file_marks, note)
         cause = f"this is not a number with the decimal mark {mark!r}"
         reject(filled & ~arrow.matches(text, _NUMBER[mark]), cause, "Correct the cell or `read.decimal`")
@@ -81,6 +93,21 @@ def parse_numbers(
         values = np.full(len(text), np.nan)
         values[filled] = arrow.floats(pc.replace_substring(pc.replace_substring(digits, ",", "."), "−", "-"))
     return values if column.stored is None else np.where(np.isnan(column.stored), values, column.stored)
+
+
+def blanked(column: Column, words: list[str]) -> Column:
+    """With the cells emptied that hold one of the words, or a number among them however it is written."""
+    numbers = [float(word) for word in words if _plain(pa.chunked_array([arrow.strings([word])])) is not None]
+    spellings = [rf"{re.escape(word)}{'([.,]0*)?' * is_number(word)}" for word in words]
+    stored = arrow.floats(column.values) if column.is_number else column.stored
+    if column.is_number:
+        hit = np.isin(arrow.floats(column.values), numbers)
+    else:
+        hit = arrow.matches(column.text, f"(?i:{'|'.join(spellings)})")
+    if not hit.any():
+        return column
+    text = pc.if_else(arrow.mask(hit), arrow.strings([""])[0], column.text)
+    return Column(text, stored=None if stored is None else np.where(hit, np.nan, stored))
 
 
 def _typed_in(column: Column) -> pa.ChunkedArray:

@@ -1,6 +1,7 @@
 """Parquet files. Their rows are numbered from 1."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,7 @@ from wearline.tables.limits import MAX_PARQUET_CELLS
 def read_parquet(source: Path | bytes, path: Path, rows: int | None) -> Iterator[Cells]:
     """The file in pieces of at most `rows` rows, or whole."""
     try:
-        with pq.ParquetFile(pa.BufferReader(source) if isinstance(source, bytes) else source) as file:
+        with pq.ParquetFile(arrow.reader_of(source) if isinstance(source, bytes) else source) as file:
             # pandas stores its row numbers under this name.
             fields = [field for field in file.schema_arrow if not field.name.startswith("__index_level_")]
             names = [field.name for field in fields if not pa.types.is_nested(field.type)]
@@ -36,11 +37,24 @@ def read_parquet(source: Path | bytes, path: Path, rows: int | None) -> Iterator
                 pieces = (pa.Table.from_batches([batch]) for batch in file.iter_batches(rows, columns=names))
             first = 1
             for piece in pieces:
-                columns = {clean_text(name): Column(_plain_type(piece[name])) for name in names}
-                yield Cells(columns, np.arange(first, first + len(piece)), notes=notes).without_blank_rows()
+                columns = {clean_text(name): _column(piece[name]) for name in names}
+                numbers = np.arange(first, first + len(piece))
+                yield Cells(
+                    columns, numbers, notes=notes, is_last=first + len(piece) > count
+                ).without_blank_rows()
                 first, notes = first + len(piece), []
     except (pa.ArrowException, OSError, UnicodeError):
         raise InputError("the Parquet file is damaged or cut short", "Write it again", file=path) from None
+
+
+def _column(values: pa.ChunkedArray) -> Column:
+    """Decimals keep their text, in which a long id has all its digits."""
+    if not pa.types.is_decimal(values.type):
+        return Column(_plain_type(values))
+    with suppress(pa.ArrowInvalid):
+        values = values.cast(pa.decimal128(38, 0))
+    text = values.cast(pa.string())
+    return Column(text.cast(pa.float64()), lambda: text)  # a direct cast does not round to the nearest float
 
 
 def _plain_type(values: pa.ChunkedArray) -> pa.ChunkedArray:
@@ -48,10 +62,6 @@ def _plain_type(values: pa.ChunkedArray) -> pa.ChunkedArray:
     if pa.types.is_dictionary(values.type):
         values = values.cast(values.type.value_type)
     kind = values.type
-    if pa.types.is_decimal(kind):  # through text, which rounds to the nearest float as a direct cast does not
-        return values.cast(pa.string()).cast(
-            pa.int64() if kind.scale == 0 and kind.precision < 19 else pa.float64()
-        )
     if pa.types.is_float16(kind):
         return values.cast(pa.float64())
     if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_temporal(kind):

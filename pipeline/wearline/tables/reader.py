@@ -1,39 +1,31 @@
 """Open a table file, whatever its format. The content decides, not the file's name."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from wearline.core.errors import InputError
 from wearline.params.base import ReadOptions
 from wearline.tables.cells import Cells
 from wearline.tables.delimited import read_text
-from wearline.tables.encoding import GZIP, file_chunks
+from wearline.tables.encoding import file_chunks, is_gzipped
+from wearline.tables.joining import join_parts, with_partitions
+from wearline.tables.numbers import blanked
+from wearline.tables.parts import partition_values, table_files
+from wearline.tables.summaries import without_summaries
 from wearline.tables.table import Table
 
-_SUFFIXES = {
-    ".csv",
-    ".tsv",
-    ".tab",
-    ".txt",
-    ".dat",
-    ".parquet",
-    ".parq",
-    ".pq",
-    ".xlsx",
-    ".xlsm",
-    ".xls",
-    ".gz",
-    "",
-}
+_PARQUET, _WORKBOOKS = b"PAR1", (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # how the files start
 
 
 def read_table(path: Path, options: ReadOptions | None = None) -> Table:
-    """Read one file. A file without a header gets the columns "1", "2" and so on.
+    """Read one file, or a folder's parts as one. Without a header, the columns are "1", "2" and so on.
 
     Parameters
     ----------
     path : Path
-        A text, Parquet or xlsx file, perhaps gzipped. The content decides, not the name.
+        A text file, Parquet file or workbook, perhaps gzipped, or a folder of them.
     options : ReadOptions, optional
         Settles what the file leaves open, as `read` does in params. By default everything is detected.
 
@@ -64,13 +56,20 @@ def read_table(path: Path, options: ReadOptions | None = None) -> Table:
     (['Time (h)', 'failed'], 2)
     """
     options = options or ReadOptions()
-    (cells,) = _read(path, options, None)
-    if not len(cells.rows):
+    parts = {
+        part: cells
+        for part in list_parts(path)
+        for cells in _read(part, options, None, path)
+        if len(cells.rows)
+    }
+    if not parts:
         raise no_rows(path)
-    return Table(path, cells, options)
+    return Table(path, join_parts(parts), options) if len(parts) > 1 else Table(*parts.popitem(), options)
 
 
-def read_pieces(path: Path, options: ReadOptions | None = None, rows: int = 500_000) -> Iterator[Table]:
+def read_pieces(
+    path: Path, options: ReadOptions | None = None, rows: int = 500_000, folder: Path | None = None
+) -> Iterator[Table]:
     """Read a text or Parquet file in pieces of about `rows` rows, and a workbook as one piece.
 
     No piece is empty, so a file with names but no rows gives none. Each piece is converted on its own: use
@@ -79,11 +78,13 @@ def read_pieces(path: Path, options: ReadOptions | None = None, rows: int = 500_
     Parameters
     ----------
     path : Path
-        A text, Parquet or xlsx file, perhaps gzipped. The content decides, not the name.
+        A text file, Parquet file or workbook, perhaps gzipped.
     options : ReadOptions, optional
         Settles what the file leaves open, as `read` does in params. By default everything is detected.
     rows : int, default 500000
         About how many rows a piece has.
+    folder : Path, optional
+        The folder of which the file is a part. Folder names below it, such as `site=north`, become columns.
 
     Returns
     -------
@@ -107,7 +108,7 @@ def read_pieces(path: Path, options: ReadOptions | None = None, rows: int = 500_
     """
     options = options or ReadOptions()
     notes: list[str] = []
-    for cells in _read(path, options, rows):
+    for cells in _read(path, options, rows, folder or path):
         cells.notes = notes = notes + cells.notes
         if len(cells.rows):
             yield Table(path, cells, options)
@@ -117,7 +118,7 @@ def read_pieces(path: Path, options: ReadOptions | None = None, rows: int = 500_
 def list_parts(path: Path) -> list[Path]:
     """The file itself, or the tables in and below a folder.
 
-    Hidden files and those like _SUCCESS are left out.
+    Hidden files and those like _SUCCESS are left out, and so are a Delta table's outdated files.
 
     Parameters
     ----------
@@ -132,7 +133,7 @@ def list_parts(path: Path) -> list[Path]:
     Raises
     ------
     InputError
-        If a folder holds no table files.
+        If a folder holds no table files, or a versioned table that cannot be followed.
 
     References
     ----------
@@ -152,15 +153,7 @@ def list_parts(path: Path) -> list[Path]:
     """
     if not path.is_dir():
         return [path]
-    parts = [
-        file
-        for file in sorted(path.rglob("*"))
-        if file.is_file()
-        and file.suffix.lower() in _SUFFIXES
-        and file.stem.lower() not in ("readme", "license", "licence")
-        and not any(name.startswith((".", "_", "~$")) for name in file.relative_to(path).parts)
-    ]
-    if not parts:
+    if not (parts := table_files(path)):
         raise InputError("the folder holds no table files", "Add CSV, Parquet or xlsx files", file=path)
     return parts
 
@@ -170,29 +163,48 @@ def no_rows(path: Path) -> InputError:
     return InputError("the table has no data rows", "Export it again with its rows", file=path)
 
 
-def _read(path: Path, options: ReadOptions, rows: int | None) -> Iterator[Cells]:
+def sheet_names(path: Path) -> list[str]:
+    """The visible sheets that hold data; none if the file is no workbook."""
+    with _opening(path) as start:
+        if start not in _WORKBOOKS:
+            return []
+        from wearline.tables.workbook import data_sheets
+
+        return data_sheets(b"".join(file_chunks(path)), path)
+
+
+def _read(path: Path, options: ReadOptions, rows: int | None, folder: Path) -> Iterator[Cells]:
+    partitions = partition_values(path, folder)
+    for cells in _parse(path, options, rows):
+        if options.missing:
+            columns = {name: blanked(column, options.missing) for name, column in cells.columns.items()}
+            cells = replace(cells, columns=columns)
+        yield with_partitions(without_summaries(cells, options.summary_rows == "keep"), partitions)
+
+
+def _parse(path: Path, options: ReadOptions, rows: int | None) -> Iterator[Cells]:
+    with _opening(path) as start:
+        if start == _PARQUET:
+            from wearline.tables.parquet import read_parquet
+
+            yield from read_parquet(b"".join(file_chunks(path)) if is_gzipped(path) else path, path, rows)
+        elif start in _WORKBOOKS:
+            from wearline.tables.workbook import read_workbook
+
+            yield read_workbook(b"".join(file_chunks(path)), path, options)
+        else:
+            yield from read_text(path, options, rows)
+
+
+@contextmanager
+def _opening(path: Path) -> Iterator[bytes]:
+    """Yield the first bytes of the unpacked content, and explain a failure to read."""
     if path.is_dir():
         raise InputError("this is a folder, not a table", "Name one of its files in params.yaml", file=path)
     if not path.is_file():
         raise InputError("the file does not exist", "Check the path in params.yaml", file=path)
     try:
-        with path.open("rb") as file:
-            start = file.read(4)
-        packed = start.startswith(GZIP)
-        start = next(file_chunks(path), b"")[:4] if packed else start
-        if start == b"PAR1":
-            from wearline.tables.parquet import read_parquet
-
-            yield from read_parquet(b"".join(file_chunks(path)) if packed else path, path, rows)
-        elif start == b"PK\x03\x04":
-            from wearline.tables.workbook import read_workbook
-
-            yield read_workbook(b"".join(file_chunks(path)), path, options)
-        elif start == b"\xd0\xcf\x11\xe0":
-            cause = "the workbook is in the old xls format, or has a password"
-            raise InputError(cause, "Save it as xlsx or CSV, without a password", file=path)
-        else:
-            yield from read_text(path, options, rows)
+        yield next(file_chunks(path, 4), b"")
     except OSError as error:
         cause = f"the file cannot be read: {error.strerror}"
         raise InputError(cause, "Check its permissions, and close it in other programs", file=path) from None

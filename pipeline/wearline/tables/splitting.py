@@ -8,7 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from wearline.core.errors import InputError
-from wearline.tables.layout import Row, is_comment, is_value
+from wearline.tables.headers import is_comment, is_value
+from wearline.tables.layout import Row
 from wearline.tables.limits import MAX_CELL, MAX_LINE, too_long
 
 ONE_COLUMN = "\x1f"  # a separator that no table contains

@@ -1,27 +1,20 @@
 """A table as read, with typed access that reports bad cells by file, row and column."""
 
-import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from functools import cached_property, partial
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
 
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.errors import InputError
-from wearline.core.flags import read_flags
-from wearline.core.names import matching, plain_name
-from wearline.core.time_units import TimeUnit
+from wearline.core.names import matching
 from wearline.params.base import ReadOptions
-from wearline.tables import arrow
-from wearline.tables.cells import BadCells, Cells, reject
-from wearline.tables.dates import mostly_dates, orders_shown, parse_dates
-from wearline.tables.labels import doubts, parse_labels
-from wearline.tables.numbers import marks_shown, mostly_numbers, parse_numbers
-
-_FIRST_SERIAL_DATE = 20_000  # 1954 in a spreadsheet; Unix times and 20250403 are larger still
+from wearline.tables.cells import Cells
+from wearline.tables.field import Field, with_details
+from wearline.tables.labels import doubts
+from wearline.tables.numbers import mostly_numbers
+from wearline.tables.times import ages_in, holds_dates, instants_of, microseconds
 
 
 class Table:
@@ -45,6 +38,8 @@ class Table:
         The columns' names.
     has_header : bool
         Whether the file gave those names.
+    partition_columns : list of str
+        The columns that came from folder names such as `site=north`.
     notes : list of str
         Sentences on whatever was skipped or assumed. Converting a column may add one.
 
@@ -69,13 +64,20 @@ class Table:
         self.path = path
         self.has_header = cells.has_header
         self.columns: list[str] = list(cells.columns)
-        # Sentences on whatever was skipped or assumed. Converting a column may add one.
+        self.partition_columns: list[str] = cells.partitions
         self.notes: list[str] = [f"{path.name}: {note}." for note in cells.notes]
         self._cells = cells
         self._options = options
 
     def __len__(self) -> int:
         return len(self._cells.rows)
+
+    def __getitem__(self, column: str) -> Field:
+        def error(position: int | None, cause: str, remedy: str) -> InputError:
+            return self.error(position, column, cause, remedy)
+
+        cells = self._cells
+        return Field(column, cells.columns[column], cells, self._options, partial(self._note, column), error)
 
     def find(self, role: str, named: str | None, guesses: Sequence[str]) -> str | None:
         """The column that params name for `role`, else the first guess present.
@@ -129,6 +131,21 @@ class Table:
             raise no_column(self, f"no column looks like `{role}`", f"Name it in `columns.{role}`")
         return found
 
+    def heading(self, column: str) -> str:
+        """The column's name, with what a row of units says of it in brackets.
+
+        Parameters
+        ----------
+        column : str
+            The column's exact name.
+
+        Returns
+        -------
+        str
+            Such as `time (h)`.
+        """
+        return self[column].heading
+
     def is_numeric(self, column: str) -> bool:
         """Whether most filled cells are numbers.
 
@@ -159,21 +176,7 @@ class Table:
         ndarray of shape (rows,)
             The numbers.
         """
-        cells = self._cells.columns[column]
-        if pa.types.is_duration(cells.values.type):
-            raise self.error(None, column, "the column holds durations", "Store them as plain numbers")
-        with self._placing(column):
-            values = parse_numbers(
-                cells,
-                self._options.decimal,
-                self._cells.delimiter,
-                lambda: self._marks,
-                partial(self._note, column),
-            )
-        if not np.isfinite(values).all():
-            self.refuse(np.isinf(values), column, "the number is not finite", "Correct the cell")
-            self._refuse_missing(np.isnan(values), column, "number", allow_missing)
-        return values
+        return self[column].numbers(allow_missing)
 
     def labels(self, column: str, allow_missing: bool = False) -> tuple[Ints, list[str]]:
         """Text as written (007 stays 007): each row's code, and the names in natural sort order.
@@ -194,7 +197,7 @@ class Table:
         names : list of str
             The distinct texts.
         """
-        codes, names = self._labels(column, allow_missing)
+        codes, names = self[column].labels(allow_missing)
         if not allow_missing:  # required names identify things, so a slip in one changes the answer
             for doubt in doubts(names):
                 self._note(column, doubt)
@@ -215,7 +218,7 @@ class Table:
         list of str
             As written; "" for a missing cell.
         """
-        codes, names = self._labels(column, allow_missing)
+        codes, names = self[column].labels(allow_missing)
         return [names[code] for code in codes.tolist()]
 
     def failures(self, column: str, allow_missing: bool = False) -> Flags:
@@ -233,14 +236,10 @@ class Table:
         ndarray of bool, shape (rows,)
             True for a failure.
         """
-        with self._placing(column):
-            codes, texts = arrow.distinct(self._cells.columns[column].text)
-            failed, missing = read_flags(codes, texts, column, self._options.true_means, reject)
-        self._refuse_missing(missing, column, "failure flag", allow_missing)
-        return failed
+        return self[column].failures(allow_missing)
 
     def is_dates(self, column: str) -> bool:
-        """Whether the column holds dates or timestamps.
+        """Whether the column holds dates or timestamps, which may be written as numbers.
 
         Parameters
         ----------
@@ -252,10 +251,12 @@ class Table:
         bool
             True if it does.
         """
-        return mostly_dates(self._cells.columns[column])
+        return holds_dates(self[column])
 
     def times(self, column: str, time_unit: str | None, groups: Ints | None = None) -> Floats:
-        """Numbers as they are; dates as `time_unit`s since the earliest date of the row's group.
+        """Times in `time_unit`s. Dates count from the earliest date of the row's group.
+
+        Numbers are converted from the unit that the heading states, if it states one.
 
         Parameters
         ----------
@@ -271,27 +272,14 @@ class Table:
         ndarray of shape (rows,)
             The times.
         """
-        cells = self._cells.columns[column]
-        if pa.types.is_duration(cells.values.type):
-            self._refuse_missing(cells.blank(), column, "time", False)
-            elapsed = arrow.integers(cells.values.cast(pa.duration("us"), safe=False))
-            return elapsed / self._microseconds(column, time_unit)
-        if not self.is_dates(column):
-            values = self.numbers(column)
-            if (
-                re.search(r"(^|_)(date|timestamp|epoch)", plain_name(column))
-                and values.min() > _FIRST_SERIAL_DATE
-            ):
-                cause = "the column is named like a date but holds serial numbers, whose origin is unknown"
-                raise self.error(
-                    0, column, cause, "Save them as dates; if they are ages, name the column `age`"
-                )
-            return values
-        instants, _ = self._instants(column, False)
+        field = self[column]
+        if not holds_dates(field):
+            return ages_in(field, time_unit, False)
+        instants, _ = instants_of(field, False)
         groups = np.zeros(len(self), np.int64) if groups is None else groups
         earliest = np.full(groups.max() + 1, instants.max())
         np.minimum.at(earliest, groups, instants)
-        return (instants - earliest[groups]) / self._microseconds(column, time_unit)
+        return (instants - earliest[groups]) / microseconds(self[column], time_unit)
 
     def dates(self, column: str, time_unit: str | None, allow_missing: bool = False) -> Floats:
         """Dates as `time_unit`s since 1970, for differences between columns or files.
@@ -310,8 +298,8 @@ class Table:
         ndarray of shape (rows,)
             The dates; NaN for missing cells.
         """
-        instants, missing = self._instants(column, allow_missing)
-        return np.where(missing, np.nan, instants / self._microseconds(column, time_unit))
+        instants, missing = instants_of(self[column], allow_missing)
+        return np.where(missing, np.nan, instants / microseconds(self[column], time_unit))
 
     @property
     def rows(self) -> Ints:
@@ -336,7 +324,10 @@ class Table:
             For the caller to raise.
         """
         row = None if position is None else int(self.rows[position])
-        return InputError(cause, remedy, file=self.path, row=row, column=column)
+        file, parts = self.path, self._cells.parts
+        if parts and position is not None:
+            file = list(parts)[np.searchsorted(np.cumsum(list(parts.values())), position, "right")]
+        return InputError(cause, remedy, file=file, row=row, column=column)
 
     def refuse(self, bad: Flags, column: str | None, cause: str, remedy: str) -> None:
         """Raise for the first bad row, if any, quoting its cell.
@@ -355,56 +346,14 @@ class Table:
         InputError
             If any row is bad.
         """
-        if not bad.any():
-            return
-        position, others = int(np.argmax(bad)), int(bad.sum()) - 1
-        details = [f"{others:,} more row{'s' * (others > 1)} like it"] if others else []
         if column in self._cells.columns:
-            cell = self._cells.columns[column].text[position].as_py()
-            details.insert(0, f"the cell holds {cell[:60]!r}" if cell else "the cell is empty")
-        cause = f"{cause.rstrip('.')} ({'; '.join(details)})" if details else cause
-        raise self.error(position, column, cause, remedy) from None
-
-    @cached_property
-    def _marks(self) -> set[str]:
-        return marks_shown(self._cells.columns.values())
+            self[column].refuse(bad, cause, remedy)
+        elif bad.any():
+            raise self.error(int(np.argmax(bad)), column, with_details(cause, bad), remedy) from None
 
     def _note(self, column: str, text: str) -> None:
         if (note := f"{self.path.name}: in column {column!r}, {text}.") not in self.notes:
             self.notes.append(note)
-
-    def _labels(self, column: str, allow_missing: bool) -> tuple[Ints, list[str]]:
-        codes, names = parse_labels(self._cells.columns[column], allow_missing)
-        if names[0] == "":
-            self._refuse_missing(codes == 0, column, "name", allow_missing)
-        return codes, names
-
-    def _instants(self, column: str, allow_missing: bool) -> tuple[Ints, Flags]:
-        columns = self._cells.columns
-        with self._placing(column):
-            instants, missing = parse_dates(
-                columns[column], self._options.day_first, lambda: orders_shown(columns.values())
-            )
-        self._refuse_missing(missing, column, "date", allow_missing)
-        return instants, missing
-
-    def _microseconds(self, column: str, time_unit: str | None) -> int:
-        if (length := TimeUnit.named(plain_name(time_unit or "")).microseconds) is None:
-            problem = f"cannot be counted in {time_unit!r}" if time_unit else "need a unit to be counted in"
-            remedy = "Set `time_unit` to seconds, minutes, hours, days, weeks, months or years"
-            raise self.error(None, column, f"the column holds dates or times, which {problem}", remedy)
-        return length
-
-    def _refuse_missing(self, missing: Flags, column: str, what: str, allowed: bool) -> None:
-        if not allowed:
-            self.refuse(missing, column, f"the {what} is missing", "Fill in the cell, or delete the row")
-
-    @contextmanager
-    def _placing(self, column: str) -> Iterator[None]:
-        try:
-            yield
-        except BadCells as fault:
-            self.refuse(fault.bad, column, fault.cause, fault.remedy)
 
 
 def no_column(table: Table, cause: str, remedy: str) -> InputError:

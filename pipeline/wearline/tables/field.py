@@ -1,0 +1,118 @@
+"""One column of a table, converted on request. A bad cell is reported by file, row and column."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow.compute as pc
+
+from wearline.core.arrays import Flags, Floats, Ints
+from wearline.core.errors import InputError
+from wearline.core.flags import read_flags
+from wearline.core.names import SHEET_ERROR
+from wearline.params.base import ReadOptions
+from wearline.tables import arrow
+from wearline.tables.cells import BadCells, Cells, Column, reject
+from wearline.tables.durations import mostly_durations
+from wearline.tables.labels import parse_labels
+from wearline.tables.numbers import marks_shown, parse_numbers
+
+_SHEET_ERROR = "this is a spreadsheet's error, not a value", "Mend its formula, or empty the cell"
+
+
+@dataclass(frozen=True)
+class Field:
+    """What `table[name]` gives."""
+
+    name: str
+    column: Column
+    table: Cells  # whose other columns can settle a decimal mark or the order of day and month
+    options: ReadOptions
+    note: Callable[[str], None]
+    error: Callable[[int | None, str, str], InputError]  # from a position, a cause and a remedy
+
+    @property
+    def heading(self) -> str:
+        unit = self.table.units.get(self.name)
+        return f"{self.name} ({unit})" if unit and f"({unit})" not in self.name else self.name
+
+    def matches(self, pattern: str) -> Flags:
+        """Which cells are text that the pattern matches whole."""
+        is_text = self.column.is_text
+        return arrow.matches(self.column.text, pattern) if is_text else np.zeros(len(self.table.rows), bool)
+
+    def without(self, pattern: str) -> "Field":
+        """With whatever the pattern matches cut from the cells."""
+        if not self.column.is_text:
+            return self
+        text = pc.replace_substring_regex(self.column.text, pattern, "")
+        return replace(self, column=Column(text, stored=self.column.stored))
+
+    def values(self) -> Floats:
+        """Numbers, which may be infinite; NaN for missing cells."""
+        if mostly_durations(self.column):
+            raise self.error(None, "the column holds durations", "Store them as plain numbers")
+        with self.placing():
+            return parse_numbers(
+                self.column,
+                self.options.decimal,
+                self.table.delimiter,
+                lambda: marks_shown(self.table.columns.values()),
+                self.note,
+            )
+
+    def numbers(self, allow_missing: bool) -> Floats:
+        values = self.values()
+        if not np.isfinite(values).all():
+            self.refuse(np.isinf(values), "the number is not finite", "Correct the cell")
+            self.refuse_missing(np.isnan(values), "number", allow_missing)
+        return values
+
+    def labels(self, allow_missing: bool) -> tuple[Ints, list[str]]:
+        with self.placing():
+            codes, names = parse_labels(self.column, allow_missing)
+        if names[0] == "":
+            self.refuse_missing(codes == 0, "name", allow_missing)
+        return codes, names
+
+    def failures(self, allow_missing: bool) -> Flags:
+        with self.placing():
+            codes, texts = arrow.distinct(self.column.text)
+            failed, missing = read_flags(codes, texts, self.name, self.options.true_means, reject)
+        self.refuse_gaps(missing, "failure flag", allow_missing)
+        return failed
+
+    def refuse(self, bad: Flags, cause: str, remedy: str) -> None:
+        """Raise for the first bad row, if any, quoting its cell."""
+        if bad.any():
+            position = int(np.argmax(bad))
+            cell = self.column.text[position].as_py()
+            quoted = f"the cell holds {cell[:60]!r}" if cell else "the cell is empty"
+            raise self.error(position, with_details(cause, bad, quoted), remedy) from None
+
+    def refuse_missing(self, missing: Flags, what: str, allowed: bool) -> None:
+        if not allowed:
+            self.refuse(missing, f"the {what} is missing", "Fill in the cell, or delete the row")
+
+    def refuse_gaps(self, missing: Flags, what: str, allowed: bool) -> None:
+        """Where an empty cell has a meaning, such as still running, a sheet's #N/A must not pass for one."""
+        if missing.any():
+            self.refuse(arrow.matches(self.column.text, SHEET_ERROR), *_SHEET_ERROR)
+            self.refuse_missing(missing, what, allowed)
+
+    @contextmanager
+    def placing(self) -> Iterator[None]:
+        """Turn `BadCells` into an error that says where they are."""
+        try:
+            yield
+        except BadCells as fault:
+            self.refuse(fault.bad & arrow.matches(self.column.text, SHEET_ERROR), *_SHEET_ERROR)
+            self.refuse(fault.bad, fault.cause, fault.remedy)
+
+
+def with_details(cause: str, bad: Flags, *details: str) -> str:
+    """The cause, with how many more rows share it."""
+    others = int(bad.sum()) - 1
+    details += (f"{others:,} more row{'s' * (others > 1)} like it",) * bool(others)
+    return f"{cause.rstrip('.')} ({'; '.join(details)})" if details else cause

@@ -1,0 +1,82 @@
+"""A table's ages, probabilities, rates and readings, each in the unit that its heading states."""
+
+import numpy as np
+
+from wearline.core.arrays import Flags, Floats
+from wearline.core.time_units import TimeUnit
+from wearline.core.units import Scale, scale_of
+from wearline.tables import arrow
+from wearline.tables.cells import name_rows
+from wearline.tables.field import Field
+from wearline.tables.numbers import NO_READING
+from wearline.tables.table import Table
+from wearline.tables.times import ages_in, conversion
+
+_OVERLOAD = 1e30  # instruments write 9.9e37 and the like for a reading beyond their range
+
+
+def ages(table: Table, column: str, unit: str | None, allow_missing: bool = False) -> Floats:
+    """Numbers or durations, counted in `unit`; NaN for empty cells where those are allowed."""
+    return ages_in(table[column], unit, allow_missing)
+
+
+def bounded(table: Table, column: str, unit: str | None) -> tuple[Floats, Flags, Flags]:
+    """Ages, and which of them are written as `>1500` or `1500+`, and which as `<100`."""
+    field = table[column]
+    above, below = field.matches(r"[>≥].*|.*\+"), field.matches(r"[<≤]=? ?\d.*")
+    bare = field.without(r"^[<>≤≥]=? ?| ?\+$") if (above | below).any() else field
+    return ages_in(bare, unit, False), above, below
+
+
+def fractions(table: Table, column: str, like: str | None = None) -> Floats:
+    """Probabilities, NaN where empty. A column that states no scale has that of the column `like`."""
+    scale = _scale(table, column, like)
+    if scale.per and scale.per.measures == "time":
+        cause = "the heading states a rate, but the column is read as a probability"
+        raise table.error(None, column, cause, "Name it in `columns.rate`, or correct the heading")
+    return _scaled(table[column], scale)
+
+
+def rates(table: Table, column: str, unit: str | None, like: str | None = None) -> Floats:
+    """Failures per `unit`, NaN where empty. A column that states no scale has that of the column `like`."""
+    field, scale = table[column], _scale(table, column, like)
+    return _scaled(field, scale) / (conversion(field, scale.per, unit) if scale.per and unit else 1)
+
+
+def rate_unit(table: Table, column: str) -> TimeUnit | None:
+    """The unit of time by which the heading counts failures."""
+    return (scale_of(table.heading(column)) or Scale()).per
+
+
+def readings(table: Table, column: str) -> Floats:
+    """Measured values; NaN for missing cells and, with a note, for words such as `Bad` and for `inf`."""
+    field = table[column]
+    lost = field.matches(NO_READING)
+    values = (field.without(f"^{NO_READING}$") if lost.any() else field).values()
+    if np.fmax.reduce(values) > _OVERLOAD or np.fmin.reduce(values) < -_OVERLOAD:
+        lost |= np.abs(values) > _OVERLOAD
+    if count := int(lost.sum()):
+        words = ", ".join(map(repr, arrow.distinct(arrow.select(field.column.text, lost))[1][:4]))
+        where = name_rows(table.rows[lost])
+        field.note(f"{count:,} reading{'s' * (count > 1)} counted as missing: {words} in {where}")
+        values[lost] = np.nan
+    return values
+
+
+def _scale(table: Table, column: str, like: str | None) -> Scale:
+    scale = scale_of(table.heading(column))
+    if scale is None:
+        remedy = "Write the scale like (%), (ppm), (per year), (per 10^6 h) or (FIT)"
+        raise table.error(None, column, "the heading states a scale that is not understood", remedy)
+    return _scale(table, like, None) if like and scale == Scale() else scale
+
+
+def _scaled(field: Field, scale: Scale) -> Floats:
+    """A cell's own % sign, typed or from a sheet's format, stands for that of the heading."""
+    signed = field.matches(r".*\d ?%")
+    values = (field.without(" ?%$") if signed.any() else field).numbers(allow_missing=True)
+    if scale.factor != 1:
+        field.note(f"1 was read as {scale.factor:g}, as the heading says")
+    typed = True if field.column.stored is None else np.isnan(field.column.stored)  # a sheet's 5 % is 0.05
+    own = np.where(typed, 0.01, 1) * (100 if scale.is_percent else 1)
+    return values * np.where(signed, own, 1) * scale.factor

@@ -1,0 +1,209 @@
+"""Rows that are about the data rather than part of it: totals, statistics, footnotes and repeated headers."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from wearline.core.arrays import Flags, Floats, Ints
+from wearline.tables import arrow
+from wearline.tables.cells import BadCells, Cells, Column, name_rows
+from wearline.tables.headers import is_comment, is_value
+from wearline.tables.numbers import ANY_NUMBER, mostly_numbers, parse_numbers
+
+# A sure label heads a summary unless it recurs like a category. Any other must also add up.
+_TOTAL = r"(?:grand|sub|zwischen|gesamt)?[ _-]?(?:totals?|summe)|sum|gesamt|overall|totale?s?"
+_SPREAD = r"(?:std?|standard)\.?[ _]?(?:dev|deviation|err|error)\.?[sp]?|std\.?|variance|standardabweichung"
+_CENTRE = r"means?|average|avg\.?|median|mittelwert|moyenne"
+_END = r"(?: ?\(.*\))? ?[:=]?"
+_SURE = (
+    rf"(?:(?:.*[ _-])?(?:{_TOTAL})|(?:overall |grand |sample )?(?:{_CENTRE}|{_SPREAD})|sub-?total.*){_END}"
+)
+_LIKELY = (
+    rf"(?:(?:{_TOTAL}|{_CENTRE}|{_SPREAD})[ _:-].*|.*[ _-](?:{_CENTRE}|{_SPREAD})"
+    rf"|min(?:imum)?\.?|max(?:imum)?\.?|s\.?d\.?|count|range|cov|cv|n|all|system|[257][05] ?%){_END}"
+)
+_ANY = f"(?i:{_SURE}|{_LIKELY})"
+_HINTS = b"tot sum gesamt all mean av med mitt moy st var min max sd count range system".split()
+_NOT_LETTERS = bytes(set(range(256)) - set(b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"))
+_STATISTICS: dict[str, Callable[[Floats], Any]] = {
+    "tot|sum|gesamt|all|system": np.sum,
+    "tot|all|system": lambda values: 1 - np.prod(1 - np.clip(values, 0, 1)),  # modes in series
+    "mean|av|mitt|moy": np.mean,
+    "median": np.median,
+    r"st|s\.?d": lambda values: np.std(values, ddof=len(values) > 1),
+    r"s\.?d|st": np.std,
+    "min": np.min,
+    "max": np.max,
+}
+_ROUNDING = 0.005  # of a figure with three digits
+_LEAST_STEPS = 100  # of the values' common step, in a sum that is unlikely to be chance
+_MOST_CHECKED = 2000  # rows whose arithmetic is checked
+
+
+def without_summaries(cells: Cells, keep_totals: bool) -> Cells:
+    undo = "; `read.summary_rows: keep` would read them as data"
+    for find, applies, what in (
+        (_repeated_headers, cells.has_header, "the header again"),
+        (_footnotes, cells.is_last, "remarks below the data"),
+        (_labelled, not keep_totals, "totals or statistics" + undo),
+        (_unlabelled, not keep_totals, "totals or means of the rows above" + undo),
+    ):
+        if applies and len(cells.rows) > 1 and (found := find(cells)).any():
+            note = f"skipped {name_rows(cells.rows[found])}, with {what}"
+            cells = replace(cells.select(~found), notes=[*cells.notes, note])
+    return cells
+
+
+def _repeated_headers(cells: Cells) -> Flags:
+    found = np.full(len(cells.rows), all(column.is_text for column in cells.columns.values()))
+    for name, column in reversed(cells.columns.items()):
+        if found.any():
+            found &= arrow.equals(column.text, name)
+    return found
+
+
+def _footnotes(cells: Cells) -> Flags:
+    """Comments at the end, and lone texts that a blank row sets apart."""
+    columns, found, held = list(cells.columns.values()), np.zeros(len(cells.rows), bool), []
+    for position in range(len(found) - 1, max(len(found) - 20, 0), -1):
+        filled = [column for column in columns if column.values[position].as_py() not in ("", None)]
+        if not filled or not filled[0].is_text or is_value(text := filled[0].text[position].as_py()):
+            break
+        if not (len(filled) == 1 < len(columns) or is_comment([text])):
+            break
+        held.append(position)
+        if is_comment([text]) or cells.rows[position] > cells.rows[position - 1] + 1:
+            found[held], held = True, []
+    return found
+
+
+def _labelled(cells: Cells) -> Flags:
+    labels, leading, misplaced = _labels(cells)
+    found = np.zeros(len(cells.rows), bool)
+    if not labels or len(labels) == len(found):
+        return found
+    rows, counts = sorted(labels), Counter(labels.values())
+    checked = {row: labels[row] for row in rows[:_MOST_CHECKED]}
+    shown = Counter(labels[row] for row in _adding_up(cells, checked, np.array(rows)))
+    accepted = {label for label, seen in Counter(checked.values()).items() if 2 * shown[label] > seen}
+    accepted |= {label for label in counts if re.match("sub[ _-]?total|zwischensumme", label)}
+    for place, row in enumerate(rows):
+        label, is_at_end = labels[row], row == 0 or len(found) - row == len(rows) - place
+        is_lone = counts[label] == 1 and row in leading and re.fullmatch(_SURE, label) is not None
+        # Amid the rows, `Average` may be a grade.
+        found[row] = label in accepted or row in misplaced or (is_lone and (is_at_end or label != "average"))
+    for step, order in ((-1, rows), (1, rows[::-1])):
+        for row in order:  # statistics come in runs, as in Mean, SD, N
+            if row + step in labels and found[row + step] and not labels[row].startswith("total "):
+                found[row] |= counts[labels[row]] <= counts[labels[row + step]]
+    return found
+
+
+def _labels(cells: Cells) -> tuple[dict[int, str], set[int], set[int]]:
+    """By row, labels that may head a summary; the rows that they lead; those where a number belongs."""
+    labels: dict[int, str] = {}
+    leading, misplaced = set(), set()
+    columns = list(cells.columns.values())
+    for at, column in enumerate(columns):
+        if not (
+            column.is_text and _may_hold_labels(column) and (rows := arrow.matches(column.text, _ANY)).any()
+        ):
+            continue
+        # The numbers of a first column may well be names.
+        among_values = (at > 0 or len(columns) == 1) and column.select(~rows).mostly(is_value)
+        leads = np.all([before.blank() for before in columns[:at]], axis=0) & rows
+        for row, text in zip(
+            np.flatnonzero(rows).tolist(), arrow.select(column.text, rows).to_pylist(), strict=True
+        ):
+            label = text.casefold()
+            if leads[row] or re.match(_TOTAL, label) or re.fullmatch(_SURE, label):
+                labels.setdefault(row, label)
+                if leads[row]:
+                    leading.add(row)
+                if among_values:
+                    misplaced.add(row)
+    return labels, leading, misplaced
+
+
+def _may_hold_labels(column: Column) -> bool:
+    """A quick look that spares clean files the pattern."""
+    letters = arrow.text_bytes(column.values).translate(None, _NOT_LETTERS).lower()
+    return any(hint in letters for hint in _HINTS)
+
+
+def _adding_up(cells: Cells, labels: dict[int, str], candidates: Ints) -> list[int]:
+    """The rows that hold the statistic that their label names, of the rows above, below or of all."""
+    table = _numbers(cells)
+    is_data = np.ones(len(cells.rows), bool)
+    is_data[candidates] = False
+    run = np.cumsum(np.diff(is_data, prepend=is_data[0]))  # numbers the stretches of data and of candidates
+    starts = np.r_[np.searchsorted(run, np.arange(run[-1] + 1)), len(run)]
+    everything, found = table[:, is_data], []
+    for row, label in labels.items():
+        near = [at for at in (run[row] - 1, run[row] + 1) if 0 <= at <= run[-1]]
+        blocks = [table[:, starts[at] : starts[at + 1]] for at in near]
+        blocks += [everything] * (row in (candidates[0], *candidates[-10:]))
+        statistics = [each for words, each in _STATISTICS.items() if re.search(words, label)]
+        if any(_agrees(table[:, row], block, each, _ROUNDING) for block in blocks for each in statistics):
+            found.append(row)
+    return found
+
+
+def _agrees(row: Floats, block: Floats, statistic: Callable[[Floats], Any], tolerance: float) -> int:
+    """In how many columns the row holds the block's statistic, if it does in most of those that tell."""
+    verdicts = []
+    for value, values in zip(row, block, strict=True):
+        values = values[np.isfinite(values)]
+        is_constant = len(values) > 1 and set(values) <= {value, 0}  # it would match by itself
+        if np.isfinite(value) and values.any() and not is_constant:
+            verdicts.append(np.isclose(value, statistic(values), rtol=tolerance, atol=0))
+    return sum(verdicts) if 2 * sum(verdicts) > len(verdicts) else 0
+
+
+def _unlabelled(cells: Cells) -> Flags:
+    """Rows without a name that hold the sums of those above, and a last row that holds sums or means."""
+    columns, found = list(cells.columns.values()), np.zeros(len(cells.rows), bool)
+    nameless = columns[0].blank() if columns[0].is_text else found.copy()
+    if len(found) > _MOST_CHECKED and not nameless.any():
+        return found
+    if nameless.any() and mostly_numbers(columns[0]):
+        nameless[:] = False
+    table, start = _numbers(cells), 0
+    for row in np.flatnonzero(nameless)[:_MOST_CHECKED] if 2 * nameless.sum() < len(found) else ():
+        totals = table[:, row]
+        found[row] = row > start + 1 and _agrees(totals, table[:, start:row], np.sum, 1e-4)
+        if row == len(found) - 1:
+            found[row] |= any(_agrees(totals, table[:, ~nameless], each, 1e-4) for each in (np.sum, np.mean))
+        start = row + 1 if found[row] else start
+    if cells.is_last and not nameless.any() and len(found) > 3:
+        last, above = table[:, -1], table[:, :-1]
+        sums = _agrees(last, above, np.sum, 1e-9)
+        is_odd = sums > 1 or any(_off_grid(values) for values in table[np.isfinite(last)])
+        names = [column for column in columns if not mostly_numbers(column)]
+        found[-1] = sums and is_odd and all(column.blank()[-1] for column in names)
+    return found
+
+
+def _off_grid(values: Floats) -> bool:
+    """Times on a grid, such as 168, 336, 504 and 1008, add up by chance."""
+    places = 10.0 ** (8 - np.floor(np.log10(np.nanmax(np.abs(values), initial=1e-200))))
+    steps = np.round(np.nan_to_num(values) * places).astype(np.int64)
+    return bool(abs(steps[-1]) > _LEAST_STEPS * np.gcd.reduce(steps))
+
+
+def _numbers(cells: Cells) -> Floats:
+    """The numeric columns as the rows of an array, with NaN for all that is no number."""
+    found = []
+    for column in filter(mostly_numbers, cells.columns.values()):
+        known = arrow.matches(column.text, ANY_NUMBER) if column.is_text else np.ones(len(cells.rows), bool)
+        values = np.full(len(known), np.nan) if column.stored is None else column.stored.copy()
+        try:
+            values[known] = parse_numbers(column.select(known), None, ",", lambda: {"."}, lambda _: None)
+        except BadCells:
+            continue
+        found.append(values)
+    return np.array(found).reshape(-1, len(cells.rows))
