@@ -135,10 +135,22 @@ def test_bad_input_is_refused_before_fitting(tmp_path, row, params, message):
     assert not (tmp_path / "data" / "processed" / "growth").exists()
 
 
-def test_percentages_are_not_read_as_fractions(tmp_path):
-    (tmp_path / "causes.csv").write_text("cause,probability (%),fix_probability\na,0.5,0.5\n")
-    with pytest.raises(InputError, match="scaled"):
-        run_studies(tmp_path, growth={"g": {"data": "causes.csv"}})
+def test_scales_and_units_are_honoured_and_columns_accounted_for(tmp_path):
+    rows = "cause,probability (%),rate (per day),fix (%),owner,lot\na,0.5,,50,x,1\nb,,0.24,50,y,2\n"
+    (tmp_path / "causes.csv").write_text(rows)
+    study = {"data": "causes.csv", "mission_time": 2, "time_unit": "hours", "columns": {"ignore": ["lot"]}}
+    found = run_studies(tmp_path, growth={"g": study})["growth.g"]
+    assert found["reliability"][0]["overall"] == pytest.approx(0.995 * math.exp(-0.02))
+    assert any("not used: owner." in warning for warning in found["warnings"])
+
+
+def test_a_headers_unit_reaches_the_results(tmp_path):
+    (tmp_path / "log.csv").write_text("Cumulative time (days),status\n1,closed\n3,closed\n7,open\n20,open\n")
+    study = {"data": "log.csv", "columns": {"ignore": ["status"]}}
+    found = run_studies(tmp_path, growth={"days": study, "hours": study | {"time_unit": "hours"}})
+    days, hours = (found[f"growth.{unit}"] for unit in ("days", "hours"))
+    assert (days["time_unit"], hours["time_unit"]) == ("days", "hours")
+    assert (days["tracking"]["end_time"], hours["tracking"]["end_time"]) == (20, 480)
 
 
 def test_a_stored_model_opens_and_predicts_again():

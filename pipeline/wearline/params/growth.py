@@ -6,14 +6,23 @@ from typing import Annotated, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from wearline.params.base import NonNegative, Positive, Probability, Section, Share, Study, column
+from wearline.params.base import (
+    ColumnNames,
+    NonNegative,
+    Positive,
+    Probability,
+    Section,
+    Share,
+    Study,
+    column,
+)
 
 MOST_TESTS = 20_000
 Factor = Annotated[float, Field(ge=0, le=1e6)]
 Cost = Annotated[float, Field(gt=0, le=1e15)]
 
 
-class GrowthColumns(Section):
+class GrowthColumns(ColumnNames):
     """The columns of the causes table, and of the table of observed failures."""
 
     cause: str | None = column(

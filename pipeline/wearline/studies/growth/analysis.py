@@ -41,7 +41,8 @@ def analyse(
         summary["tracking"], details["tracking"] = _tracking(tracking, study)
         warnings["tracking"] = _tracking_warnings(tracking)
 
-    summary |= {key: getattr(study, key) for key in ("confidence", "mission_time", "time_unit", "origin")}
+    summary |= {key: getattr(study, key) for key in ("confidence", "mission_time", "origin")}
+    summary["time_unit"] = context.time_unit
     summary["warnings"] = [sentence for group in (*warnings.values(), context.notes) for sentence in group]
     return Findings.of(summary, details | {"warnings": warnings}, GrowthModel(inputs, prediction, tracking))
 

@@ -14,6 +14,7 @@ from wearline.params.growth import Category, GrowthStudy, PlanBlock
 from wearline.params.load import suggest
 from wearline.tables import Table
 from wearline.tables.columns import Columns
+from wearline.tables.quantities import fractions, rate_unit, rates
 
 MOST_CAUSES = 2_000
 _ROLES = ("cause", "kind", "probability", "rate", "fix_probability", "stress", "symptom")
@@ -94,7 +95,10 @@ class CauseTable:
     def _numbers(self, role: str, most: float) -> Floats:
         if role not in self._columns:
             return np.full(len(self._table), np.nan)
-        values = self._table.numbers(self._columns[role], allow_missing=True)
+        if role == "rate":
+            values = rates(self._table, self._columns[role], self._study.time_unit)
+        else:
+            values = fractions(self._table, self._columns[role])
         remedy = "Give a probability, with 5 % as 0.05" if most == 1 else "Correct the cell"
         self._table.refuse(
             (values < 0) | (values > most), self._columns[role], f"outside [0, {most:g}]", remedy
@@ -103,11 +107,11 @@ class CauseTable:
 
     def _sizes(self) -> tuple[Flags, Floats]:
         """Which causes act at the start, and each one's probability or mission hazard."""
-        table, rates = self._table, self._numbers("rate", most=1e15)
+        table, given = self._table, self._numbers("rate", most=1e15)
         if not {"probability", "rate"} & set(self._columns):
             remedy = "Name one in `columns.probability` or `columns.rate`"
             raise table.error(None, None, "no column looks like a probability or a rate", remedy)
-        by_rate = ~np.isnan(rates)
+        by_rate = ~np.isnan(given)
         table.refuse(
             by_rate != np.isnan(self._probabilities), None, "needs a probability or a rate", "Give one"
         )
@@ -125,7 +129,10 @@ class CauseTable:
             at_start & by_rate, self._columns.get("rate"), "a start cause has no rate", "Give a probability"
         )
         if by_rate.any() and self._study.mission_time is None:
+            if rate_unit(table, self._columns["rate"]):
+                cause = "the rates are by a unit of time, but a mission's length is not given"
+                raise table.error(None, self._columns["rate"], cause, "Set `mission_time`")
             table.notes.append("No `mission_time` is given, so the rates are read as failures per mission.")
         as_hazards = -np.log1p(-np.minimum(self._probabilities, NEARLY_CERTAIN))
-        hazards = np.where(by_rate, np.minimum(rates * (self._study.mission_time or 1.0), 1e15), as_hazards)
+        hazards = np.where(by_rate, np.minimum(given * (self._study.mission_time or 1.0), 1e15), as_hazards)
         return at_start, np.where(at_start, self._probabilities, hazards)

@@ -6,12 +6,14 @@ import numpy as np
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
+from wearline.core.names import matching
 from wearline.growth.tracking import check_failure_times
 from wearline.params.growth import GrowthStudy
 from wearline.tables import Table
 from wearline.tables.columns import Columns
 
 MOST_FAILURES = 100_000
+_OTHER_LAYOUTS = ("failed", "censored", "status", "state", "suspensions", "system", "unit")
 
 
 def read_failures(table: Table, study: GrowthStudy) -> tuple[Floats, float | None]:
@@ -28,9 +30,12 @@ def read_failures(table: Table, study: GrowthStudy) -> tuple[Floats, float | Non
             "the table holds neither failure causes nor cumulative failure times",
             "Causes need cause, kind, probability or rate, and fix_probability; see `columns`",
         )
-    if table.find("failed", None, ("failed", "censored", "status", "system", "unit")):
-        remedy = "List only failures, on one clock of cumulative test time, and give the stop as `end_time`"
-        raise table.error(None, None, "the table seems to hold survivors or several clocks", remedy)
+    if doubts := [name for word in _OTHER_LAYOUTS for name in matching(word, resolved.unused)]:
+        remedy = (
+            "List only failures, on one clock of cumulative test time, and give the stop as `end_time`. If "
+            "that is so, list the column in `columns.ignore`"
+        )
+        raise table.error(None, doubts[0], "the table seems to hold survivors or several clocks", remedy)
     times, end = _clock(table, column, study)
     table.refuse(times <= 0, column, "not after the start of testing", "Give the cumulative time or date")
     if end is not None:
@@ -56,7 +61,7 @@ def _clock(table: Table, column: str, study: GrowthStudy) -> tuple[Floats, float
     if not table.is_dates(column):
         if isinstance(study.end_time, date):
             raise table.error(None, column, "`end_time` is a date, but these are not", "Give it as a number")
-        return table.numbers(column), study.end_time
+        return table.times(column, study.time_unit), study.end_time
     if study.start_date is None:
         raise table.error(None, column, "dates need the start of testing", "Set `start_date`")
     seconds = table.dates(column, "seconds")

@@ -28,12 +28,21 @@ def read(study: GrowthStudy, source: Source) -> Reading[GrowthInputs]:
         holds_causes = _holds_causes(open_table(data), study)
         causes_file, failures_file = (data, None) if holds_causes else (None, data)
     _check_sources(study, data, causes_file, failures_file, bool(self_contained))
+    files = [
+        source.locate(study, f"designs.{name}.causes", one.causes) for name, one in study.designs.items()
+    ]
+    timed = [(file, "rate") for file in (causes_file, *files)] + [(failures_file, "time")]
+    if study.time_unit is None:
+        clock = _clock(
+            [Columns(open_table(file), study.columns, only=[role]) for file, role in timed if file]
+        )
+        study = study.model_copy(update={"time_unit": clock})
 
     main = CauseTable(open_table(causes_file), study) if causes_file else None
     development = _develop(main, study, Design(), "plan") if main else None
     designs = {}
-    for name, design in study.designs.items():
-        file = source.locate(study, f"designs.{name}.causes", design.causes) or causes_file
+    for (name, design), own in zip(study.designs.items(), files, strict=True):
+        file = own or causes_file
         assert file is not None
         place = "plan" if design.plan is None else f"designs.{name}.plan"
         designs[name] = _develop(CauseTable(open_table(file), study), study, design, place)
@@ -47,7 +56,21 @@ def read(study: GrowthStudy, source: Source) -> Reading[GrowthInputs]:
     if main and not (study.plan or study.allocation or study.goal):
         notes.append("There is no `plan`, so the result is that of the untested design.")
     inputs = GrowthInputs(development, designs, categories, times, end)
-    return Reading(inputs, list(tables), list(dict.fromkeys(notes)), _describe(inputs, list(tables)))
+    return Reading(
+        inputs, list(tables), list(dict.fromkeys(notes)), _describe(inputs, list(tables)), study.time_unit
+    )
+
+
+def _clock(tables: list[Columns]) -> str | None:
+    """The one unit of time that the headings state."""
+    stated = {columns.clock(None): columns.table for columns in tables if columns.find_all()}
+    units = sorted(filter(None, stated))
+    if len(units) > 1:
+        cause = (
+            f"the headings count in {' and '.join(units)}, so the unit of the times in params is not clear"
+        )
+        raise stated[units[0]].error(None, None, cause, "Set `time_unit`")
+    return units[0] if units else None
 
 
 def _describe(inputs: GrowthInputs, files: list[Path]) -> list[str]:
