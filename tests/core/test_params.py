@@ -2,7 +2,7 @@ import pytest
 
 from wearline.cli import main
 from wearline.core.errors import InputError
-from wearline.params.load import KINDS, load_params
+from wearline.params.load import KINDS, load_params, save_as_utf8
 
 
 def load(folder, text):
@@ -56,3 +56,27 @@ def test_check_reports_every_bad_study_without_a_traceback(tmp_path, monkeypatch
     assert "fleets.a: gone.csv" in errors
     assert "life.b: lost.csv" in errors
     assert "life.c: .: the folder holds the pipeline's own output" in errors
+
+
+def life_params(folder, times, encoding="utf-8"):
+    text = "fleets: {}\nwear: {}\nsystems: {}\ngrowth: {}\nlife:\n  Öl: {data: t.csv, times: " + times + "}\n"
+    (folder / "params.yaml").write_text(text, encoding=encoding)
+    return folder / "params.yaml"
+
+
+@pytest.mark.parametrize("times", ["[1,500, 2,500]", "[500, 1,000]", "[1,500]", "[10,000]", "[1,500,2,500]"])
+def test_thousands_marks_in_a_list_get_a_question(tmp_path, times):
+    with pytest.raises(InputError, match=r"row 6: is .* one number, or several\?"):
+        load_params(life_params(tmp_path, times))
+
+
+@pytest.mark.parametrize("times", ["[100,200,300]", "[50,100]", "[1, 500]", "[0.5,100]"])
+def test_lists_without_spaces_are_still_lists(tmp_path, times):
+    assert len(load_params(life_params(tmp_path, times)).study("life", "Öl").times) == times.count(",") + 1
+
+
+def test_params_in_utf16_are_read_and_can_be_saved_for_dvc(tmp_path):
+    path = life_params(tmp_path, "[5]", "utf-16")
+    text = path.read_text("utf-16")
+    assert load_params(path).study("life", "Öl").times == [5]
+    assert (save_as_utf8(path), save_as_utf8(path), path.read_text("utf-8")) == (True, False, text)

@@ -43,7 +43,7 @@ def predict(arguments: Namespace) -> None:
 
 
 def check(arguments: Namespace) -> None:
-    from wearline.params.load import load_params, suggest
+    from wearline.params.load import load_params, save_as_utf8, suggest
     from wearline.project.upgrade import is_due
     from wearline.stages.common.job import Job
 
@@ -51,6 +51,8 @@ def check(arguments: Namespace) -> None:
     for wanted in arguments.studies:
         if wanted not in studies:
             raise InputError(f"there is no study {wanted}", suggest(wanted, studies))
+    if save_as_utf8():
+        print("params.yaml was in UTF-16, which DVC cannot read. It is now saved as UTF-8.\n")
     if Path("dvc.yaml").exists():
         link_code(Path())
         if is_due(Path()):

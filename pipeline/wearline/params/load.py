@@ -1,6 +1,8 @@
 """Read and validate params.yaml."""
 
+import codecs
 import difflib
+import itertools
 import re
 import reprlib
 import typing
@@ -29,6 +31,7 @@ KINDS: dict[str, type[Study]] = {
     "systems": SystemStudy,
     "growth": GrowthStudy,
 }
+_UTF16 = codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE
 # Names reach DVC's stage commands and the file system, so they hold nothing that a shell acts on.
 _NAME = re.compile(r"[^\W\d][\w\- ]{0,79}(?<! )")
 
@@ -71,7 +74,8 @@ def suggest(word: str, known: typing.Iterable[str]) -> str:
 
 def _read_yaml(path: Path) -> Mapping[Any, Any]:
     try:
-        raw = YAML(typ="safe").load(path.read_text(encoding="utf-8-sig"))
+        text = _decoded(path.read_bytes())
+        raw = YAML(typ="safe").load(text)
     except FileNotFoundError:
         remedy = "Run this in a project folder, or make one with `wearline init DIR`"
         raise InputError("the file does not exist", remedy, file=path) from None
@@ -84,7 +88,40 @@ def _read_yaml(path: Path) -> Mapping[Any, Any]:
         raise InputError(cause, "Check its indents, colons and brackets", file=path, row=row) from None
     if not isinstance(raw, dict):
         raise InputError("expected five maps of studies", f"List {', '.join(KINDS)}", file=path)
+    _question_thousands(text, path)
     return raw
+
+
+def save_as_utf8(path: Path = Path("params.yaml")) -> bool:
+    """Rewrite a UTF-16 file, which DVC cannot read. Returns whether it was one."""
+    content = path.read_bytes()
+    if is_utf16 := content.startswith(_UTF16):
+        scratch = path.with_name(f".{path.name}.new")
+        scratch.write_bytes(_decoded(content).encode())
+        scratch.replace(path)
+    return is_utf16
+
+
+def _decoded(content: bytes) -> str:
+    return content.decode("utf-16" if content.startswith(_UTF16) else "utf-8-sig")
+
+
+def _question_thousands(text: str, path: Path) -> None:
+    """YAML reads `[1,500, 2,500]` as four numbers. `[100,200,300]` means what it says."""
+    tokens = [token for token in YAML(typ="safe").scan(text) if token.id in ("[", "]")]
+    for start, end in itertools.pairwise(tokens):
+        inner = text[start.end_mark.index : end.start_mark.index].strip()
+        grouped = re.search(r"(?<![\d.])\d{1,3}(,\d{3})+(?!\d)", inner)
+        if (start.id, end.id) != ("[", "]") or not grouped or not re.fullmatch(r"[\d\s,.]+", inner):
+            continue
+        numbers = [float(number) for number in re.findall(r"\d+\.?\d*", inner)]
+        if re.search(r",\s|,0\d\d|^\d,\d{3}$", inner) or numbers != sorted(set(numbers)):
+            raise InputError(
+                f"is {grouped[0]} in [{inner:.60}] one number, or several?",
+                f"Write {grouped[0].replace(',', '')}, or put a space after each comma",
+                file=path,
+                row=start.start_mark.line + 1,
+            )
 
 
 def _refuse_bare_dates(value: object, place: str, seen: set[int]) -> None:
