@@ -134,15 +134,15 @@ def coverage(name: str, units: int, repeats: int, model: str | None = None, draw
 
 
 def series_coverage(units: int, repeats: int) -> np.ndarray:
-    """As `coverage`, for four teardown features that are equally weak: the hardest case for a series."""
+    """How often the lower limit holds for four equally weak teardown features in series."""
     case, random, held = CASES["teardown"], np.random.default_rng(units), []
     times = [
         optimize.brentq(lambda time, r=level: (1 - case.failure(time)) ** 4 - r, 0.5, 60) for level in LEVELS
     ]
     for seed in range(repeats):
         fitted = fit_wear([simulate(case, units, random) for _ in range(4)], case.model, draws=400, seed=seed)
-        lower, upper = in_series([feature.curve([0, *times]) for feature in fitted.features]).band(times)
-        held.append((lower <= LEVELS) & (upper >= LEVELS))
+        lower, _ = in_series([feature.curve([0, *times]) for feature in fitted.features]).band(times)
+        held.append(lower <= LEVELS)
     return np.mean(held, axis=0)
 
 

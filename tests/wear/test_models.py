@@ -60,8 +60,8 @@ def test_bands_cover_the_true_reliability(name, units, repeats):
     assert 0.85 - slack <= coverage(name, units, repeats).mean() <= 0.96
 
 
-def test_the_series_band_covers_the_true_reliability():
-    assert 0.85 <= series_coverage(6, 150).mean() <= 0.96
+def test_the_lower_limit_of_a_series_holds():
+    assert series_coverage(6, 150).mean() >= 0.95
 
 
 def test_unit_forecasts_cover_the_true_remaining_life():

@@ -1,12 +1,14 @@
 """Whole studies: layouts of the table, mistakes, the stored curve and the report's section."""
 
 import json
+from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from tests.support import run_studies, write_params
+from wearline import wear_study
 from wearline.core.errors import InputError
 from wearline.params.load import load_params
 from wearline.report.blocks import Chart, Fold, Table
@@ -15,6 +17,8 @@ from wearline.stages.common.job import Job
 from wearline.stages.wear import ingest
 from wearline.storage.models import load_model
 from wearline.studies.evidence import Evidence
+from wearline.studies.wear.data import WearData
+from wearline.wear import WearModel, unit_curve
 
 pytestmark = pytest.mark.filterwarnings("error")
 PLAIN = "unit,hours,gap\na,0,1\na,100,1.4\nb,0,1.1\nb,100,1.3\nc,0,0.9\nc,100,1.25\n"
@@ -121,6 +125,7 @@ def test_a_destructive_test_needs_no_unit_column(tmp_path):
     summary = run(tmp_path, "\n".join(["hours,gap", *rows]))
     assert (summary["features"]["gap"]["model"], summary["units"]) == ("mean_variance", [])
     assert summary["median_life"]["value"] == pytest.approx(1000 / 3, rel=0.01)
+    assert (tmp_path / "reports/wear/one/rul.csv").read_text().count("\n") == 1
 
 
 def test_units_are_listed_by_urgency(tmp_path):
@@ -204,3 +209,35 @@ def test_the_section_leads_with_the_answer(tmp_path, seals):
     detail = next(block for block in built.blocks if isinstance(block, Fold)).blocks
     assert "Residuals over time" in [block.title for block in detail if isinstance(block, Chart)]
     assert any(block.caption.startswith("Models compared") for block in detail if isinstance(block, Table))
+
+
+def test_the_linked_curve_and_the_lives_ignore_the_reporting_times(seals):
+    keys = {key: value for key, value in seals.items() if key != "times"}
+    plain, other = wear_study(**keys), wear_study(**keys, times=[10, 777, 1e12], horizon=123)
+    np.testing.assert_equal(asdict(other.curve), asdict(plain.curve))
+    assert other.summary()["reliable_life"] == plain.summary()["reliable_life"]
+
+
+def test_features_in_one_study_give_the_limits_of_a_system_of_them(tmp_path, seals):
+    keys = seals | {"draws": 4000, "times": [300], "confidence": 0.8}
+    alone = {name: keys | {"limits": {name: limits}} for name, limits in seals["limits"].items()}
+    (tmp_path / "modes.csv").write_text("mode,probability\nother,1e-9\n")
+    linked = {name: f"wear.{name}" for name in alone}
+    entry = {"data": "modes.csv", "linked": linked, "mission_time": 300, "confidence": 0.9}
+    system = run_studies(tmp_path, wear=alone, systems={"all": entry})["systems.all"]
+    together = wear_study(**keys).summary()["reliability"][0]
+    assert 1 - system["prior_lower"] == pytest.approx(1 - together["lower"], rel=0.05)
+
+
+def test_a_unit_curve_agrees_with_rul_csv(tmp_path, seals):
+    run_studies(tmp_path, wear={"seals": seals | {"horizons": [200, 1e6], "draws": 1000}})
+    table = pd.read_csv(tmp_path / "reports/wear/seals/rul.csv")
+    assert table["replace_by"].tolist() == pytest.approx((table["time"] + table["next_inspection"]).tolist())
+    model = load_model(tmp_path / "models/wear/seals/model.json", WearModel)
+    data = load_model(tmp_path / "data/processed/wear/seals/data.json", WearData)
+    for row in table.itertuples():
+        curve = unit_curve(model, data.features, row.unit)
+        assert curve.failure([200, 1e6]) == pytest.approx([row.p_fail_200, row.p_fail_1000000], abs=2e-3)
+        assert curve.failure_draws(200).mean() == pytest.approx(row.p_fail_200, abs=0.01)
+    with pytest.raises(InputError, match="no unit is named 'S9'"):
+        unit_curve(model, data.features, "S9")

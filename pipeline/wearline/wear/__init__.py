@@ -5,7 +5,7 @@ from wearline.wear.fitting import estimate_parameters, fit_wear
 from wearline.wear.lives import Life, mean_life, reliable_life
 from wearline.wear.model import FeatureModel, WearModel
 from wearline.wear.readings import Feature
-from wearline.wear.remaining import RemainingLives, remaining_lives
+from wearline.wear.remaining import RemainingLives, remaining_lives, unit_curve
 
 __all__ = [
     "Feature",
@@ -19,4 +19,5 @@ __all__ = [
     "mean_life",
     "reliable_life",
     "remaining_lives",
+    "unit_curve",
 ]

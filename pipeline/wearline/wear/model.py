@@ -14,6 +14,7 @@ from wearline.wear.families.base import Parameters
 from wearline.wear.scaled import Frame
 from wearline.wear.selection import Candidate
 
+Failure = Callable[[Floats], Floats]  # the share that has failed by each time
 _FEW_FEATURES = 10
 _FOREVER = 1e15  # in lengths of the data
 
@@ -245,21 +246,12 @@ class WearModel:
         ndarray of shape (points,)
             Increasing ages.
         """
-        given = np.append(0.0, times)
-        decades = np.concatenate([np.linspace(-5, 5, 81), np.linspace(-1.3, 1.3, 66)])
-        own = [self.observed_until * 10**decades]
-        shares = 1 / (1 + np.exp(-np.linspace(-12, 7, 60)))
 
         def failure(times: Floats) -> Floats:
             return 1 - np.prod([1 - feature.failure(times) for feature in self.features], axis=0)
 
-        own.append(time_to_reach(failure, shares, self.observed_until))
-        if len(self.features) <= _FEW_FEATURES:
-            own += [time_to_reach(one.failure, shares[::5], self.observed_until) for one in self.features]
-        grid = np.unique(np.concatenate(own))
-        grid = grid[np.isfinite(grid) & (grid > 0)]
-        grid = grid[np.diff(np.log(grid), prepend=-np.inf) > 1e-6]
-        return np.union1d(grid, given)
+        each = [feature.failure for feature in self.features if len(self.features) <= _FEW_FEATURES]
+        return np.union1d(grid_for(failure, self.observed_until, each), times)
 
     def never_failing(self) -> float:
         """R(∞). Unless it is 0, the mean life is infinite."""
@@ -268,28 +260,24 @@ class WearModel:
 
 
 def in_series(curves: Sequence[ReliabilityCurve]) -> ReliabilityCurve:
-    """R = Π Rᵢ, for curves on one grid.
-
-    Draws of a hazard are skewed, so their sum has a median s times the sum of their medians, and the
-    estimate is too high for the same reason. Left so, the whole band would often lie below the truth. The
-    draw of rank u is therefore divided by s^(2.5·(0.9 − u)): by s at the median and about s² at the hopeful
-    end. The worst tenth, which sets the lower limit of R, stays as it is.
-    """
-    if len(curves) == 1:
-        return curves[0]
-    hazard, draws = sum(curve.hazard for curve in curves), np.zeros_like(curves[0].hazard_draws)
-    typical = np.full(len(curves[0].times), 1e-300)
-    for curve in curves:
-        draws += curve.hazard_draws
-        typical += np.median(curve.hazard_draws, axis=0)
-    excess = np.log(np.maximum(np.median(draws, axis=0) / typical, 1.0))
-    rank = (draws.argsort(axis=0).argsort(axis=0) + 0.5) / len(draws)
-    draws *= np.exp(-excess * 2.5 * np.maximum(0.9 - rank, 0.0))
+    """R = Π Rᵢ, draw by draw, for curves on one grid."""
+    hazard, draws = sum(curve.hazard for curve in curves), sum(curve.hazard_draws for curve in curves)
     observed_until = min(curve.observed_until for curve in curves)
     return ReliabilityCurve.from_hazard(curves[0].times, hazard, draws, observed_until)
 
 
-def time_to_reach(failure: Callable[[Floats], Floats], shares: Floats, usual: float) -> Floats:
+def grid_for(failure: Failure, usual: float, parts: Sequence[Failure] = ()) -> Floats:
+    """0, ten decades about `usual`, and more points where `failure` and its `parts` rise."""
+    decades = np.concatenate([np.linspace(-5, 5, 81), np.linspace(-1.3, 1.3, 66)])
+    shares = 1 / (1 + np.exp(-np.linspace(-12, 7, 60)))
+    points = [usual * 10**decades, time_to_reach(failure, shares, usual)]
+    points += [time_to_reach(part, shares[::5], usual) for part in parts]
+    grid = np.unique(np.concatenate(points))
+    grid = grid[np.isfinite(grid) & (grid > 0)]
+    return np.append(0.0, grid[np.diff(np.log(grid), prepend=-np.inf) > 1e-6])
+
+
+def time_to_reach(failure: Failure, shares: Floats, usual: float) -> Floats:
     """When a rising `failure` reaches `shares`: 0 or infinity if over a million times from `usual`."""
     low, high, steps = np.full(shares.shape, -6.0), 6.0, 20
     decades = bisect(lambda power: failure(usual * 10**power) >= shares, low, high, steps)

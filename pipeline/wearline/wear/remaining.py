@@ -5,16 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wearline.core.arrays import Flags, Floats, Ints
+from wearline.core.arrays import Flags, Floats
+from wearline.core.curve import ReliabilityCurve
 from wearline.core.errors import InputError
 from wearline.core.stress import Stress
-from wearline.wear.cautions import outside
-from wearline.wear.families import FAMILIES
-from wearline.wear.model import FeatureModel, WearModel, time_to_reach
+from wearline.wear.forecast import Forecast
+from wearline.wear.model import FeatureModel, WearModel, grid_for, time_to_reach
 from wearline.wear.readings import Feature, naming
-from wearline.wear.scaled import Scaled, scale_into
+from wearline.wear.scaled import scale_into
 
-_CELLS = 20_000  # draws by fitted units; the more units were fitted, the less the draws differ
 _BATCH = 2_000  # units at a time, which bounds the memory
 
 
@@ -118,30 +117,100 @@ def remaining_lives(
     >>> remaining_lives(model, [new], probabilities=[0.5]).quantiles.round(-2).tolist()
     [[500.0]]
     """
-    pairs, scaled = _matching(model, features), []
-    for own, feature in pairs:
-        with naming(feature):
-            scaled.append(scale_into(own.frame, feature, stress))
-    if len({data.names.dtype.kind in "iuf" for data in scaled}) > 1:
-        raise InputError("some features number their units and others name them", "Use one way in all")
-    names = np.unique(np.concatenate([data.names for data in scaled]))
-    latest = np.zeros(len(names))
-    for feature in features:
-        np.maximum.at(latest, np.searchsorted(names, feature.units), feature.times)
-    places = [np.searchsorted(names, data.names) for data in scaled]
-
-    batches = []
-    for start in range(0, len(names), _BATCH):
-        ages, forecasts = latest[start : start + _BATCH], []
-        for (own, _), data, place in zip(pairs, scaled, places, strict=True):
-            first, stop = np.searchsorted(place, [start, start + _BATCH])
-            if first < stop:
-                forecasts.append(_Forecast(own, data.part(first, stop), place[first:stop] - start, ages))
-        batches.append(_in_series(forecasts, len(ages), probabilities, horizons, model.observed_until))
+    units = _Units(model, features, stress)
+    batches = [
+        _in_series(units.forecasts(start, start + _BATCH), probabilities, horizons, model.observed_until)
+        for start in range(0, len(units.names), _BATCH)
+    ]
     beyond, limiting, quantiles, failure = (
         np.concatenate(part, axis=-1) for part in zip(*batches, strict=True)
     )
-    return RemainingLives(list(map(str, names)), latest, beyond, limiting.tolist(), quantiles, failure)
+    return RemainingLives(units.names, units.latest, beyond, limiting.tolist(), quantiles, failure)
+
+
+def unit_curve(
+    model: WearModel, features: Sequence[Feature], unit: str, stress: Stress | None = None
+) -> ReliabilityCurve:
+    """One unit's own reliability, on the time since its latest reading and with all features in series.
+
+    Parameters
+    ----------
+    model : WearModel
+        A fitted or loaded model.
+    features : sequence of Feature
+        Readings that include the unit's, as for `remaining_lives`.
+    unit : str
+        The unit's name.
+    stress : Stress, optional
+        As for `remaining_lives`.
+
+    Returns
+    -------
+    ReliabilityCurve
+        Its estimate is the chance that `remaining_lives` gives, which is the mean of its draws. For a unit
+        that is beyond a limit it is 0 throughout.
+
+    Raises
+    ------
+    InputError
+        If no unit has that name, or as `remaining_lives` does.
+
+    References
+    ----------
+    docs/wear.md, "Results".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from wearline.wear import Feature, fit_wear, unit_curve
+    >>> units, hours = np.repeat(["a", "b", "c"], 2), np.tile([0.0, 500.0], 3)
+    >>> mm = np.array([0.30, 0.34, 0.31, 0.37, 0.32, 0.37])  # simulated
+    >>> gap = Feature("gap", units, hours, mm, upper=0.46)
+    >>> unit_curve(fit_wear([gap], draws=100), [gap], "b").reliability([100, 5000]).round(1).tolist()
+    [1.0, 0.0]
+    """
+    units = _Units(model, features, stress)
+    if unit not in units.names:
+        known = ", ".join(units.names[:20]) + ", …" * (len(units.names) > 20)
+        raise InputError(f"no unit is named {unit!r}", f"Choose from: {known}")
+    place = units.names.index(unit)
+    forecasts, count = units.forecasts(place, place + 1), len(model.features[0].order)
+
+    def failure(ahead: Floats) -> Floats:
+        return 1 - np.prod([1 - forecast.failure(ahead[:, None])[:, 0] for forecast in forecasts], axis=0)
+
+    grid = grid_for(failure, model.observed_until)
+    survival = np.prod([1 - forecast.draws(grid, count) for forecast in forecasts], axis=0)
+    tested = max(model.observed_until - units.latest[place], 0.0)
+    return ReliabilityCurve.from_failure(grid, failure(grid), 1 - survival, tested)
+
+
+class _Units:
+    """The units that any feature has readings of, in the order of their names."""
+
+    def __init__(self, model: WearModel, features: Sequence[Feature], stress: Stress | None) -> None:
+        pairs, scaled = _matching(model, features), []
+        for own, feature in pairs:
+            with naming(feature):
+                scaled.append(scale_into(own.frame, feature, stress))
+        if len({data.names.dtype.kind in "iuf" for data in scaled}) > 1:
+            raise InputError("some features number their units and others name them", "Use one way in all")
+        names = np.unique(np.concatenate([data.names for data in scaled]))
+        self.features, lasts = [], np.zeros((len(pairs), len(names)))
+        for (own, feature), data, last in zip(pairs, scaled, lasts, strict=True):
+            np.maximum.at(last, np.searchsorted(names, feature.units), feature.times)
+            self.features.append((own, data, np.searchsorted(names, data.names), last))
+        self.names, self.latest = list(map(str, names)), lasts.max(axis=0)
+
+    def forecasts(self, start: int, stop: int) -> list[Forecast]:
+        """Of the units from `start` up to `stop`, one for each feature that any of them has."""
+        forecasts = []
+        for own, data, places, last in self.features:
+            first, end = np.searchsorted(places, [start, stop])
+            if len(place := places[first:end]):
+                unread = self.latest[place] - last[place]
+                forecasts.append(Forecast(own, data.part(first, end), place - start, unread))
+        return forecasts
 
 
 def _matching(model: WearModel, features: Sequence[Feature]) -> list[tuple[FeatureModel, Feature]]:
@@ -161,13 +230,13 @@ def _matching(model: WearModel, features: Sequence[Feature]) -> list[tuple[Featu
 
 
 def _in_series(
-    forecasts: list["_Forecast"],
-    count: int,
+    forecasts: list[Forecast],
     probabilities: Sequence[float],
     horizons: Sequence[float],
     usual: float,
 ) -> tuple[Flags, np.ndarray, Floats, Floats]:
-    """For `count` units: whether each is beyond a limit, its limiting feature, quantiles and failure."""
+    """Whether each unit is beyond a limit, its limiting feature, its quantiles and its chance of failure."""
+    count = 1 + max(forecast.place[-1] for forecast in forecasts)
 
     def by_feature(ahead: Floats) -> Floats:
         shares = np.zeros((len(forecasts), *ahead.shape))
@@ -187,42 +256,3 @@ def _in_series(
         share[np.setdiff1d(np.arange(count), forecast.place)] = -1  # a feature that was not read cannot limit
     limiting = np.array([forecast.fitted.name for forecast in forecasts])[early.argmax(axis=0)]
     return beyond, limiting, quantiles[:-1], failure(np.outer(horizons, everyone))
-
-
-class _Forecast:
-    """One feature's chance of passing a limit, for each unit that has readings of it."""
-
-    def __init__(self, fitted: FeatureModel, data: Scaled, place: Ints, latest: Floats) -> None:
-        self.fitted, self.place, frame = fitted, place, fitted.frame
-        self.beyond = outside(fitted, data.visits)[data.visits.lasts] > 0
-        kept = np.clip(_CELLS // (fitted.unit_count or 1), 10, 300) / len(fitted.order)
-        self.parts = []
-        for fit in fitted.draws:
-            rows = {key: value[: max(round(kept * len(fit)), 1)] for key, value in fit.rows.items()}
-            own, speed = (
-                FAMILIES[fit.family].given_unit(rows, data),
-                frame.speed(rows["effect"], data.positions),
-            )
-            read = speed * data.times[data.lasts]
-            before = [fitted.beyond(fit.family, own, read, side) for side in fitted.watched]
-            self.parts.append(
-                (
-                    fit,
-                    own,
-                    np.maximum(speed * latest[place] / frame.duration, read),
-                    frame.pace(rows["effect"]),
-                    before,
-                )
-            )
-
-    def failure(self, ahead: Floats) -> Floats:
-        """By `ahead`, shaped (rows, units), after the unit's latest reading of any feature."""
-        fresh, sound = np.zeros(ahead.shape), np.zeros(len(self.beyond))
-        for fit, own, now, pace, before in self.parts:
-            age = now + pace * ahead[:, None]
-            for side, already in zip(self.fitted.watched, before, strict=True):
-                added = np.maximum(self.fitted.beyond(fit.family, own, age, side) - already, 0)
-                fresh += len(fit) * added.mean(axis=1)
-            sound += len(fit) * (1 - np.sum(before, axis=0)).mean(axis=0)
-        gone = self.beyond | (sound < 1e-9)
-        return np.where(gone, 1.0, np.minimum(fresh / np.maximum(sound, 1e-9), 1.0))

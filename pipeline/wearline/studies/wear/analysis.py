@@ -11,15 +11,14 @@ from wearline.results.wear import WearDetails, WearSummary
 from wearline.studies.findings import Context, Findings
 from wearline.studies.wear import plots
 from wearline.studies.wear.data import WearData
-from wearline.wear import FeatureModel, WearModel, fit_wear, mean_life, reliable_life, remaining_lives
+from wearline.studies.wear.units import unit_rows
+from wearline.wear import FeatureModel, WearModel, fit_wear, mean_life, reliable_life
 from wearline.wear.cautions import disagreement, extrapolation, unwatched_side
 from wearline.wear.estimators import ESTIMATORS
 from wearline.wear.families import FAMILIES
 from wearline.wear.lives import first_inspection
 from wearline.wear.model import in_series
 from wearline.wear.scaled import Scaled, scale
-
-_QUANTILES = {"rul_q05": 0.05, "rul_q25": 0.25, "rul_median": 0.5, "rul_q75": 0.75, "rul_q95": 0.95}
 
 
 def analyse(
@@ -38,21 +37,25 @@ def analyse(
         study.times or [length * share for share in (0.25, 0.5, 1, 1.5, 2)],
         study.horizon or 10 * length,
     )
-    grid = model.grid([*times, horizon])
+    # The curves that give lives, and that other studies link to, lie on a grid that params do not move.
+    grid = model.grid()
     curves = [feature.curve(grid) for feature in model.features]
+    asked = [feature.curve(np.union1d(grid[::8], [*times, horizon])) for feature in model.features]
     series, scaled = in_series(curves), [scale(feature, data.stress) for feature in data.features]
 
     features = {
-        fitted.name: _feature(fitted, own, curve, study, times)
-        for fitted, own, curve in zip(model.features, scaled, curves, strict=True)
+        fitted.name: _feature(fitted, own, curve, study, times) | _lives(curve, exact, study, times)
+        for fitted, own, curve, exact in zip(model.features, scaled, curves, asked, strict=True)
     }
     doubts = [sentence for feature in features.values() for sentence in feature["warnings"]]
-    lives, never = _lives(series, study, times), model.never_failing()
+    lives, never = _lives(series, in_series(asked), study, times), model.never_failing()
     answers = {"the reliability": max(times), "the median life": lives["median_life"]["value"]}
     answers |= {f"the life at reliability {row['level']:g}": row["value"] for row in lives["reliable_life"]}
-    units = _units(model, data, study)
+    units = unit_rows(model, data, study)
     far = extrapolation(answers, [row["rul_median"] for row in units], model.observed_until)
-    mean = asdict(mean_life(series, horizon, study.confidence)) | {
+    mean = asdict(
+        mean_life(series if horizon <= grid[-1] else in_series(asked), horizon, study.confidence)
+    ) | {
         "horizon": horizon,
         "infinite": never > 0,
     }
@@ -79,9 +82,11 @@ def analyse(
     return Findings.of(summary, details, model, context.evidence(series, doubts))
 
 
-def _lives(curve: ReliabilityCurve, study: WearStudy, times: list[float]) -> dict[str, Any]:
+def _lives(
+    curve: ReliabilityCurve, asked: ReliabilityCurve, study: WearStudy, times: list[float]
+) -> dict[str, Any]:
     return {
-        "reliability": curve.rows(times, study.confidence),
+        "reliability": asked.rows(times, study.confidence),
         "reliable_life": [
             {"level": level} | asdict(reliable_life(curve, level, study.confidence)) for level in study.levels
         ],
@@ -104,7 +109,6 @@ def _feature(
         "reason": fitted.reason,
         "parameters": parameters,
         "parameter_intervals": fitted.parameter_intervals(study.confidence),
-        **_lives(curve, study, times),
         "limits": fitted.limits,
         "watched": fitted.watched,
         "unit_count": len(data.names),
@@ -134,22 +138,3 @@ def _limiting(
     """The feature most likely to have failed when the series falls to `level`."""
     time = min(reliable_life(series, level).value, series.times[-1])
     return model.features[int(np.argmax([curve.failure(time) for curve in curves]))].name
-
-
-def _units(model: WearModel, data: WearData, study: WearStudy) -> list[dict[str, Any]]:
-    """Most urgent first. Units of a destructive test have no remaining life."""
-    if all(len(set(feature.units)) == len(feature.units) for feature in data.features):
-        return []
-    lives = remaining_lives(
-        model, data.features, [*_QUANTILES.values(), study.risk], study.horizons, data.stress
-    )
-    columns = {"time": lives.times, "beyond_limit": lives.beyond_limit}
-    columns |= dict(zip([*_QUANTILES, "next_inspection"], lives.quantiles, strict=True))
-    columns |= {
-        f"p_fail_{horizon:g}": row for horizon, row in zip(study.horizons, lives.failure, strict=True)
-    }
-    return [
-        {"unit": lives.units[place], "limiting_feature": lives.limiting_feature[place]}
-        | {key: column[place] for key, column in columns.items()}
-        for place in np.argsort(columns["next_inspection"], kind="stable")
-    ]

@@ -1,0 +1,67 @@
+"""One feature's chance of passing a limit, for units with readings of their own."""
+
+import numpy as np
+
+from wearline.core.arrays import Floats, Ints
+from wearline.wear.cautions import outside
+from wearline.wear.families import FAMILIES
+from wearline.wear.model import FeatureModel, Fit
+from wearline.wear.scaled import Scaled
+
+_CELLS = 20_000  # draws by fitted units; the more units were fitted, the less the draws differ
+_SURELY_GONE = 1e-9  # a chance of being sound too small to divide by
+
+
+class Forecast:
+    """Times count from a unit's latest reading of any feature, which is `unread` after that of this one."""
+
+    def __init__(self, fitted: FeatureModel, data: Scaled, place: Ints, unread: Floats) -> None:
+        self.fitted, self.place = fitted, place
+        kept = np.clip(_CELLS // (fitted.unit_count or 1), 10, 300) / len(fitted.order)
+        self.parts = [
+            _Part(fitted, fit, max(round(kept * len(fit)), 1), data, unread) for fit in fitted.draws
+        ]
+        self.weights = np.concatenate([part.weights for part in self.parts])
+        self.sound = np.vstack([part.sound for part in self.parts])
+        self.beyond = outside(fitted, data.visits)[data.visits.lasts] > 0
+        self.gone = self.beyond | (self.weights @ self.sound < _SURELY_GONE)
+
+    def failure(self, ahead: Floats) -> Floats:
+        """By `ahead`, shaped (rows, units), given that the unit was sound when read."""
+        fresh = sum(part.weights @ part.fresh(ahead) for part in self.parts)
+        sound = np.maximum(self.weights @ self.sound, _SURELY_GONE)
+        return np.where(self.gone, 1.0, np.minimum(fresh / sound, 1.0))
+
+    def draws(self, ahead: Floats, count: int) -> Floats:
+        """For a lone unit, `count` equally likely rows whose mean is `failure`."""
+        if self.gone[0]:
+            return np.ones((count, len(ahead)))
+        fresh = np.hstack([part.fresh(ahead[:, None])[..., 0] for part in self.parts]).T
+        odds = np.cumsum(self.weights * self.sound[:, 0])
+        rows = np.searchsorted(odds, odds[-1] * (self.fitted.order[:count] + 0.5) / count)
+        return np.minimum(fresh[rows] / self.sound[rows], 1.0)
+
+
+class _Part:
+    """The first `count` draws of one model, updated with each unit's readings."""
+
+    def __init__(self, fitted: FeatureModel, fit: Fit, count: int, data: Scaled, unread: Floats) -> None:
+        self.fitted, self.fit, frame = fitted, fit, fitted.frame
+        rows = {key: value[:count] for key, value in fit.rows.items()}
+        count = len(rows["effect"])
+        self.weights = np.full(count, len(fit) / len(fitted.order) / count)
+        self.own = FAMILIES[fit.family].given_unit(rows, data)
+        speed, self.pace = frame.speed(rows["effect"], data.positions), frame.pace(rows["effect"])
+        read = speed * data.times[data.lasts]
+        self.now = read + speed * unread / frame.duration
+        self.before = [fitted.beyond(fit.family, self.own, read, side) for side in fitted.watched]
+        self.sound = np.maximum(1 - np.sum(self.before, axis=0), 0.0)
+
+    def fresh(self, ahead: Floats) -> Floats:
+        """The chance of being sound when read and not after `ahead`, shaped (rows, draws, units)."""
+        age = self.now + self.pace * ahead[:, None]
+        added = [
+            np.maximum(self.fitted.beyond(self.fit.family, self.own, age, side) - already, 0)
+            for side, already in zip(self.fitted.watched, self.before, strict=True)
+        ]
+        return np.sum(added, axis=0)
