@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from os import PathLike
@@ -17,14 +17,14 @@ from wearline.api.results import StudyResult, evidence_of
 from wearline.core.errors import InputError
 from wearline.params.load import parse_study
 from wearline.report.page import Entry
-from wearline.studies.evidence import Evidence
+from wearline.studies.evidence import UnitOutlook, linking
 from wearline.studies.findings import Context, Findings, Model, Summary
 from wearline.studies.source import Reading, Source
 from wearline.tables.frames import write_frame
 
 # The keys that name a table.
 _TABLE_KEYS = {
-    "fleets": ("train", "current", "truth"),
+    "fleets": ("train", "current", "truth", "events", "attributes"),
     "systems": ("modes", "tests", "structure"),
     "growth": ("causes", "failures"),
 }
@@ -38,7 +38,7 @@ class Call:
     name: str | None
     scratch: Path
     given: dict[str, Path] = field(default_factory=dict)
-    links: dict[str, Evidence] = field(default_factory=dict)
+    links: dict[str, StudyResult[Any, Any]] = field(default_factory=dict)
     _frames: dict[int, Path] = field(default_factory=dict)  # so that none is written twice
 
     def parse(self, data: Any, keys: Mapping[str, Any]) -> tuple[Any, Source]:
@@ -66,14 +66,23 @@ class Call:
         # Unnamed studies are told apart by what they were made from.
         digest = hashlib.sha256(repr((files, study.model_dump())).encode()).hexdigest()
         self.name = self.name or f"study_{digest[:6]}"
-        links = {link: self.links[link] for link in study.links()}
+        links = {}
+        for label in study.links():
+            with linking(f"{self.kind}.{self.name}", label):
+                uses = [link for link in study.uses() if link.source == label]
+                links[label] = evidence_of(self.links[label], uses, study.seed)
         return Context.of(f"{self.kind}.{self.name}", study, files, reading.notes, reading.time_unit, links)
 
     def result(
-        self, study: Any, context: Context, findings: Findings[Summary, Any, Model], tables: Mapping[str, Any]
+        self,
+        study: Any,
+        context: Context,
+        findings: Findings[Summary, Any, Model],
+        tables: Mapping[str, Any],
+        outlook: Callable[[int, str], UnitOutlook],
     ) -> StudyResult[Summary, Model]:
         entry = Entry(self.kind, str(self.name), study, context.files, findings.summary, findings.details)
-        return StudyResult(context.label, findings.model, entry, findings.evidence, tables)
+        return StudyResult(context.label, findings.model, entry, findings.evidence, tables, outlook)
 
     def _key_of(self, data: Any, folder: Path | None, keys: Mapping[str, Any]) -> str | None:
         """The table that `data` stands for beside other tables; none if it is a folder of several."""
@@ -101,8 +110,7 @@ class Call:
     def _plain(self, value: Any, key: str, folder: Path | None) -> Any:
         """A value as params.yaml would hold it."""
         if isinstance(value, StudyResult):
-            evidence = evidence_of(value)
-            if evidence and self.links.setdefault(value.name, evidence) is not evidence:
+            if self.links.setdefault(value.name, value) is not value:
                 raise InputError(f"two linked studies are called {value.name}", "Give each its own `name`")
             return value.name
         if key.startswith("designs.") and key.endswith(".causes") and _is_outside(value, folder):

@@ -1,8 +1,9 @@
 """A finished study."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, Generic, cast
@@ -11,9 +12,10 @@ import pandas as pd
 
 from wearline.core.curve import ReliabilityCurve
 from wearline.core.errors import InputError
+from wearline.params.links import Link
 from wearline.report.page import Entry, headline, render, render_brief
 from wearline.storage.files import write_text
-from wearline.studies.evidence import Evidence
+from wearline.studies.evidence import Evidence, UnitOutlook, no_curve
 from wearline.studies.findings import Model, Summary
 
 
@@ -49,6 +51,7 @@ class StudyResult(Generic[Summary, Model]):
     _entry: Entry
     _evidence: Evidence | None
     _tables: Mapping[str, Any]
+    _outlook: Callable[[int, str], UnitOutlook]  # from a seed and a unit's name
 
     def summary(self) -> Summary:
         """Return the figures, as the pipeline writes them to summary.json.
@@ -118,6 +121,8 @@ def _holds_rows(value: object) -> bool:
     return isinstance(value, list) and all(isinstance(row, dict) for row in value)
 
 
-def evidence_of(result: StudyResult[Any, Any]) -> Evidence | None:
-    """Return what a study that links to this one gets."""
-    return result._evidence
+def evidence_of(result: StudyResult[Any, Any], links: Sequence[Link], seed: int) -> Evidence:
+    """Return what a study with these links to this one gets."""
+    if result._evidence is None:
+        raise no_curve()
+    return result._evidence.narrowed(links, partial(result._outlook, seed))

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from wearline.results.systems import SystemSummary
     from wearline.results.wear import WearSummary
     from wearline.rul import FleetModel
+    from wearline.studies.evidence import UnitOutlook
     from wearline.studies.growth.data import GrowthModel
     from wearline.studies.systems.data import SystemModel
     from wearline.wear import WearModel
@@ -35,8 +36,8 @@ def fleet_study(
     name : str, optional
         What linked studies and the report call it.
     **keys
-        The keys of a study under `fleets` in params.yaml. `train`, `current` and `truth` may be DataFrames
-        or paths.
+        The keys of a study under `fleets` in params.yaml. `train`, `current`, `truth`, `events` and
+        `attributes` may be DataFrames or paths.
 
     Returns
     -------
@@ -60,6 +61,7 @@ def fleet_study(
     """
     from wearline.studies.fleets import analysis, forecasting, read, table, training
     from wearline.studies.fleets.data import TrainingInputs
+    from wearline.studies.outlooks.fleets import unit_outlook
 
     with calling("fleets", name) as call:
         study, source = call.parse(data, keys)
@@ -70,8 +72,13 @@ def fleet_study(
         )
         in_service = forecasting.forecast_fleet(trained[0], fleet, call.scratch / "current", study.scheduler)
         findings = analysis.analyse(study, fleet, context, trained, in_service)
+    tables = {"units": table.rul_columns(trained[0], in_service.forecast, study)}
     return call.result(
-        study, context, findings, {"units": table.rul_columns(trained[0], in_service.forecast, study)}
+        study,
+        context,
+        findings,
+        tables,
+        lambda seed, unit: unit_outlook(trained[0], in_service.forecast, unit, seed),
     )
 
 
@@ -164,7 +171,8 @@ def system_study(
         What the report calls it.
     **keys
         The keys of a study under `systems` in params.yaml. `modes` and `tests` may be DataFrames or paths.
-        In `linked={"mode": result}`, the result of a wear, fleet or life study stands for its name.
+        In `linked={"mode": result}`, the result of a wear, fleet or life study stands for its name,
+        as it does in `{"from": result, "unit": "S3"}` and `{"from": result, "age": 4000}`.
 
     Returns
     -------
@@ -238,4 +246,10 @@ def _run(
         findings = analyse(study, reading.data, context)
     key = next(key for key in main if findings.summary.get(key))
     rows = findings.summary[key]
-    return call.result(study, context, findings, {key: rows if isinstance(rows, list) else [rows]})
+
+    def outlook(_: int, unit: str) -> UnitOutlook:
+        from wearline.studies.outlooks.wear import unit_outlook  # params let no other kind get here
+
+        return unit_outlook(findings.model, reading.data, unit)
+
+    return call.result(study, context, findings, {key: rows if isinstance(rows, list) else [rows]}, outlook)

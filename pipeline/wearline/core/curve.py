@@ -198,7 +198,7 @@ class ReliabilityCurve:
         if at.size and at.max() > self.times[-1] * (1 + 1e-9):
             raise InputError(
                 f"time {at.max():g} lies beyond the reliability curve, which ends at {self.times[-1]:g}",
-                "Check that the studies share a time unit, or add that time to the source study's `times`",
+                "Check the time and its unit",
             )
         at = np.clip(at, self.times[0], self.times[-1])
         right = np.clip(np.searchsorted(self.times, at), 1, len(self.times) - 1)
@@ -209,3 +209,16 @@ class ReliabilityCurve:
             share = np.log(at / start) / np.log(end / start)
             power = low * np.exp(share * (np.log(high) - np.log(low)))
         return np.where((start > 0) & (low > _LEAST_HAZARD), power, linear)
+
+
+def hazards_at(curve: ReliabilityCurve, times: ArrayLike) -> Floats:
+    """Give H at any times: a row for the point estimate, then one for each draw.
+
+    Beyond the grid, H goes on as the power of time that it ended with, which is exact for a Weibull life.
+    """
+    at, end = np.asarray(times, float), curve.times[-1]
+    rows = np.vstack([curve.hazard, curve.hazard_draws])
+    half, last = curve._interpolate(rows, [end / 2, end]).clip(_LEAST_HAZARD).T[..., None]
+    with np.errstate(over="ignore"):
+        growth = np.maximum(at / end, 1) ** np.log2(last / half)
+    return np.minimum(curve._interpolate(rows, np.minimum(at, end)) * growth.clip(max=1e300), _MOST_HAZARD)

@@ -1,9 +1,12 @@
 """What every study's entry shares."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+if TYPE_CHECKING:
+    from wearline.params.links import Link
 
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
@@ -120,9 +123,13 @@ class Study(Section):
     note: str | None = Field(None, description="A sentence shown under the study's title.")
     seed: int = Field(0, ge=0, description="Seeds all of the study's randomness.")
 
-    def links(self) -> list[str]:
-        """The `KIND.NAME` studies whose reliability curves this one uses."""
+    def uses(self) -> "list[Link]":
+        """What this study takes from others."""
         return []
+
+    def links(self) -> list[str]:
+        """Those studies, as `KIND.NAME`."""
+        return sorted({link.source for link in self.uses()})
 
     def may_link(self) -> tuple[str, ...]:
         """The kinds that `links` may point to."""

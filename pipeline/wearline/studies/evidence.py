@@ -1,16 +1,27 @@
-"""The reliability curve that one study hands to another."""
+"""The reliability curves that one study hands to another."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from wearline.core.curve import ReliabilityCurve
 from wearline.core.errors import InputError
 from wearline.core.time_units import TimeUnit
+from wearline.params.links import Link
+
+
+@dataclass(frozen=True)
+class UnitOutlook:
+    """One unit's own forecast."""
+
+    curve: ReliabilityCurve  # on the time since its last reading
+    age: float  # at that reading
+    warnings: list[str]
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """A curve and what it rests on."""
+    """A new unit's curve and what it rests on."""
 
     curve: ReliabilityCurve
     data_hashes: list[str]  # of every file behind it, through links too, so that double counting shows
@@ -19,6 +30,55 @@ class Evidence:
     warnings: list[str]  # what a study that uses the curve must repeat
     time_unit: str | None = None  # of the curve, where params or a header state it
     curves: dict[str, ReliabilityCurve] = field(default_factory=dict)  # others that a link can name
+    units: dict[str, UnitOutlook] = field(default_factory=dict)  # those that links have asked for
+
+    def named(self, curve: str | None) -> ReliabilityCurve:
+        return self.curves[curve] if curve else self.curve
+
+    def narrowed(self, links: Sequence[Link], outlook: Callable[[str], UnitOutlook]) -> "Evidence":
+        """Just what these links use, so that a change in the rest reruns nothing.
+
+        If they all name one curve, that becomes `curve`.
+        """
+        for link in links:
+            if link.curve and link.curve not in self.curves:
+                others = f"Choose from {', '.join(self.curves)}, or remove" if self.curves else "Remove"
+                raise InputError(f"its data give no `{link.curve}` curve", f"{others} `curve`")
+        curves = {str(link.curve): self.named(link.curve) for link in links if link.curve}
+        units = {link.unit: outlook(link.unit) for link in links if link.unit is not None}
+        names = {link.curve for link in links}
+        return replace(
+            self, curve=self.named(*names) if len(names) == 1 else self.curve, curves=curves, units=units
+        )
+
+    def stretched(self, factor: float, time_unit: str) -> "Evidence":
+        """On a clock that counts `factor` for each unit of this one."""
+
+        def stretch(curve: ReliabilityCurve) -> ReliabilityCurve:
+            return replace(curve, times=curve.times * factor, observed_until=curve.observed_until * factor)
+
+        curves = {name: stretch(curve) for name, curve in self.curves.items()}
+        units = {
+            name: replace(unit, curve=stretch(unit.curve), age=unit.age * factor)
+            for name, unit in self.units.items()
+        }
+        return replace(self, curve=stretch(self.curve), curves=curves, units=units, time_unit=time_unit)
+
+
+def no_curve() -> InputError:
+    return InputError(
+        "it has no reliability curve", "See its warnings for what its data lack, or remove the link"
+    )
+
+
+@contextmanager
+def linking(label: str, source: str) -> Iterator[None]:
+    """Say which link an error is about."""
+    try:
+        yield
+    except InputError as error:
+        error.cause = f"{label} links to {source}, but {error.cause}"
+        raise
 
 
 def on_one_clock(
@@ -43,8 +103,6 @@ def on_one_clock(
                 f"{link} states no unit of time, so it is taken to count in {own}. Set its `time_unit`."
             )
         elif (factor := TimeUnit.named(own).factor_from(stated[link], label, link)) != 1:
-            curve = evidence.curve
-            curve = replace(curve, times=curve.times * factor, observed_until=curve.observed_until * factor)
-            converted[link] = replace(evidence, curve=curve, time_unit=own)
+            converted[link] = evidence.stretched(factor, own)
             notes.append(f"The curve of {link} was converted from {stated[link].name} to {own}.")
     return own, converted, notes

@@ -1,7 +1,7 @@
 """Tell names from values, rows of units from rows of names, and join a header of two rows."""
 
 import re
-from itertools import accumulate, zip_longest
+from itertools import zip_longest
 
 from wearline.core.names import SHEET_ERROR, UNITS, is_missing
 from wearline.core.units import Scale, scale_of
@@ -86,5 +86,7 @@ def group_units(upper: list[str], width: int) -> list[str]:
 
 def _spread(groups: list[str], width: int) -> list[str]:
     """A cell merged across columns is stored in the first of them."""
-    padded = (groups + [""] * width)[:width]
-    return list(accumulate(padded, lambda last, group: group or last))
+    spread = [""]
+    for group in (groups + [""] * width)[:width]:
+        spread.append(group or spread[-1])
+    return spread[1:]

@@ -1,0 +1,19 @@
+"""One unit of a wear study."""
+
+from dataclasses import replace
+
+from wearline.core.errors import InputError
+from wearline.studies.evidence import UnitOutlook
+from wearline.studies.wear.data import WearData
+from wearline.wear import WearModel, unit_curve
+
+
+def unit_outlook(model: WearModel, data: WearData, unit: str) -> UnitOutlook:
+    if all(len(set(feature.units)) == len(feature.units) for feature in data.features):
+        raise InputError("each of its units was read only once", "Link a part of some `age` instead")
+    curve = replace(unit_curve(model, data.features, unit), observed_until=model.observed_until)
+    age = max(feature.times[feature.units == unit].max(initial=0) for feature in data.features)
+    is_spent = curve.failure(curve.times[1])[0] > 0.5
+    return UnitOutlook(
+        curve, float(age), [f"Unit {unit} has probably passed a limit already."] * bool(is_spent)
+    )
