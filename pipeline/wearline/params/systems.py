@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from wearline.params.base import Positive, Section, Share, Study, column
+from wearline.params.links import Link
 
 MOST_STAGES = 50
 
@@ -75,8 +76,9 @@ class SystemStudy(Study):
         None, description="Nested blocks, or an Open-PSA or YAML file inside `data`. Series by default."
     )
     top: str | None = Field(None, description="The top gate, when an Open-PSA file has several.")
-    linked: dict[str, str] = Field(
-        {}, description="Modes whose probability comes from another study, as `mode: KIND.NAME`."
+    linked: dict[str, Link] = Field(
+        {},
+        description="Modes whose probability comes from another study: `KIND.NAME`, or the keys of a link.",
     )
     shapes: dict[str, Annotated[float, Field(gt=0, le=50)]] = Field(
         {}, max_length=MOST_STAGES, description="The Weibull shape of each development stage, earliest first."
@@ -105,8 +107,8 @@ class SystemStudy(Study):
             raise ValueError(f"`{key}` needs `mission_time`, the length of one mission in the data's unit")
         return self
 
-    def links(self) -> list[str]:
-        return sorted(set(self.linked.values()))
+    def uses(self) -> list[Link]:
+        return list(self.linked.values())
 
     def may_link(self) -> tuple[str, ...]:
         return ("wear", "fleets", "life")

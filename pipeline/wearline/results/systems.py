@@ -55,6 +55,9 @@ class SystemSummary(Labelled):
 class LinkedMode(TypedDict):
     mode: str
     study: str
+    curve: str | None
+    unit: str | None
+    age: float | None  # when the mission starts; none for a new part
     origins: list[str]
 
 

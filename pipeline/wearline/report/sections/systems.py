@@ -13,7 +13,7 @@ from wearline.report.blocks import (
     Warnings,
 )
 from wearline.report.formats import MISSING, number, percent, reliability
-from wearline.results.systems import SystemDetails, SystemSummary
+from wearline.results.systems import LinkedMode, SystemDetails, SystemSummary
 
 _LEADING = 8
 
@@ -30,11 +30,23 @@ def build(summary: SystemSummary, details: SystemDetails) -> Section:
         blocks.append(_stage_chart(summary, level))
     blocks += _drivers(summary, level)
     if details["linked"]:
-        rows = [[link["mode"], link["study"], ", ".join(link["origins"])] for link in details["linked"]]
-        blocks.append(Table("Modes taken from other studies", ["Mode", "Study", "Its data are"], rows))
+        rows = [
+            [link["mode"], link["study"], _part(link), ", ".join(link["origins"])]
+            for link in details["linked"]
+        ]
+        blocks.append(
+            Table("Modes taken from other studies", ["Mode", "Study", "Stands for", "Its data are"], rows)
+        )
         blocks.append(Warnings(details["warnings"]["links"]))
     blocks.append(Fold("How the figures were reached", _method(summary, details)))
     return Section(headline, missed or bool(details["warnings"]["result"]), blocks)
+
+
+def _part(link: LinkedMode) -> str:
+    if link["unit"] is not None:
+        return f"unit {link['unit']}, from its last reading at age {link['age']:g}"
+    part = f"a part of age {link['age']:g}" if link["age"] else "a new part"
+    return part + (f", by the {link['curve']} curve" if link["curve"] else "")
 
 
 def _headline(summary: SystemSummary, level: str) -> tuple[str, bool]:

@@ -6,7 +6,7 @@ from wearline.params.systems import SystemStudy
 from wearline.results.systems import SystemDetails, SystemSummary
 from wearline.studies.findings import Context, Findings
 from wearline.studies.systems.data import SystemInputs, SystemModel
-from wearline.studies.systems.linked import link_warnings, linked_modes
+from wearline.studies.systems.linked import link_warnings, linked_modes, linked_rows
 from wearline.system import assess
 from wearline.system.assessment import LEVELS, Stage
 
@@ -57,10 +57,7 @@ def analyse(
         "alone": last.alone.failure_quantiles if last else None,
         "fused": last.fused.failure_quantiles if last else None,
         "family": study.family if any(mode.evidence == "point value and limit" for mode in modes) else None,
-        "linked": [
-            {"mode": name, "study": link, "origins": sources[link].origins}
-            for name, link in study.linked.items()
-        ],
+        "linked": linked_rows(study, sources),
         "warnings": {"result": [*of_stages, *result.warnings], "links": of_links},
     }
     return Findings.of(summary, details, SystemModel(inputs.diagram, result))

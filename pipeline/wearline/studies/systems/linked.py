@@ -1,45 +1,70 @@
-"""Modes whose probability comes from another study's reliability curve."""
+"""Modes whose probability comes from another study: of a new part, a part of some age, or one unit."""
 
 import itertools
+from collections import Counter
+from typing import Any
 
-from wearline.core.errors import InputError
+import numpy as np
+
+from wearline.core.arrays import Floats
+from wearline.core.curve import ReliabilityCurve, hazards_at
+from wearline.params.links import Link
 from wearline.params.systems import SystemStudy
 from wearline.studies.evidence import Evidence
 from wearline.system import Mode
 
 _FAR_BEYOND = 2.0  # times the latest observation
+_RARE_SURVIVOR = 0.01  # the share of parts that reach an age, below which the curve says little of them
+_SPENT = 30.0  # a cumulative hazard beyond which a curve's digits no longer tell one age from the next
 
 
 def linked_modes(study: SystemStudy, sources: dict[str, Evidence]) -> list[Mode]:
-    """Each linked mode at the mission time. Modes of one study share its draws."""
+    """Each linked mode over the mission. Modes of one study share its draws."""
     modes = []
     for name, link in study.linked.items():
-        curve, at = sources[link].curve, [study.mission_time or 0.0]
-        try:
-            modes.append(Mode.from_draws(name, float(curve.failure(at)[0]), curve.failure_draws(at), link))
-        except InputError as error:
-            raise InputError(f"`mission_time` and {link}: {error.cause}", error.remedy) from None
+        point, *draws = _failure(_curve(link, sources), link.age or 0.0, study.mission_time or 0.0)
+        modes.append(Mode.from_draws(name, float(point), draws, link.source))
     return modes
+
+
+def linked_rows(study: SystemStudy, sources: dict[str, Evidence]) -> list[dict[str, Any]]:
+    """What each linked mode stands for."""
+    return [
+        {
+            "mode": name,
+            "study": link.source,
+            "curve": link.curve,
+            "unit": link.unit,
+            "age": link.age if link.unit is None else sources[link.source].units[link.unit].age,
+            "origins": sources[link.source].origins,
+        }
+        for name, link in study.linked.items()
+    ]
 
 
 def link_warnings(study: SystemStudy, sources: dict[str, Evidence], own_hashes: set[str]) -> list[str]:
     """What the sources warn of, and what linking them here adds."""
     warnings = []
-    for link, evidence in sources.items():
-        warnings += [f"From {link}: {sentence}" for sentence in evidence.warnings]
-        names = [name for name, source in study.linked.items() if source == link]
-        if len(names) > 1:
+    for label, evidence in sources.items():
+        own = [sentence for unit in evidence.units.values() for sentence in unit.warnings]
+        warnings += [f"From {label}: {sentence}" for sentence in (*own, *evidence.warnings)]
+        links = {name: link for name, link in study.linked.items() if link.source == label}
+        units = Counter(link.unit for link in links.values())
+        if units[None] > 1:
             warnings.append(
-                f"Modes {', '.join(names)} all come from {link}, which is not independent evidence: they "
+                f"Modes {', '.join(links)} all come from {label}, which is not independent evidence: they "
                 "share its draws. They still count as separate parts, each failing on its own."
             )
-        if (study.mission_time or 0.0) > _FAR_BEYOND * evidence.curve.observed_until:
-            warnings.append(
-                f"The mission time ({study.mission_time:g}) is far beyond the data of {link}, which end at "
-                f"{evidence.curve.observed_until:g}. The probability of {', '.join(names)} is extrapolated."
-            )
+        warnings += [
+            f"Unit {unit} of {label} is linked {count} times, and counts as so many parts that fail on "
+            "their own. If it is one part, link it once and use that mode in each place of the structure."
+            for unit, count in units.items()
+            if unit is not None and count > 1
+        ]
+        for name, link in links.items():
+            warnings += _stretched(name, link, _curve(link, sources), study.mission_time or 0.0)
         if own_hashes.intersection(evidence.data_hashes):
-            warnings.append(f"The same data feed {link} and this study, so the limits count them twice.")
+            warnings.append(f"The same data feed {label} and this study, so the limits count them twice.")
     for (first, one), (second, other) in itertools.combinations(sources.items(), 2):
         shared = sorted({first, *one.studies} & {second, *other.studies})
         if shared or set(one.data_hashes) & set(other.data_hashes):
@@ -49,3 +74,33 @@ def link_warnings(study: SystemStudy, sources: dict[str, Evidence], own_hashes: 
                 "narrow; if both describe one failure mode, it counts twice. Link only one of them."
             )
     return warnings
+
+
+def _curve(link: Link, sources: dict[str, Evidence]) -> ReliabilityCurve:
+    evidence = sources[link.source]
+    return evidence.named(link.curve) if link.unit is None else evidence.units[link.unit].curve
+
+
+def _failure(curve: ReliabilityCurve, age: float, mission: float) -> Floats:
+    """The point value, then the draws, of 1 − R(age + mission) / R(age). Age 0 takes no survival."""
+    before, after = hazards_at(curve, [age, age + mission]).T
+    return np.where(before > _SPENT, 1.0, -np.expm1(before * (age > 0) - after))
+
+
+def _stretched(name: str, link: Link, curve: ReliabilityCurve, mission: float) -> list[str]:
+    """Where the link asks more of the curve than its data show."""
+    age, found = link.age or 0.0, []
+    if age + mission > _FAR_BEYOND * curve.observed_until:
+        end = (
+            f"The end of the mission (at age {age + mission:g})" if age else f"The mission time ({mission:g})"
+        )
+        found.append(
+            f"{end} is far beyond the data of {link.source}, which end at {curve.observed_until:g}. The "
+            f"probability of {name} is extrapolated."
+        )
+    if age and (share := np.exp(-hazards_at(curve, [age])[0, 0])) < _RARE_SURVIVOR:
+        found.append(
+            f"By {link.source}, a share of only {share:.1g} of parts reaches age {age:g}, so it says little "
+            f"about {name}. Check the age and its unit."
+        )
+    return found
