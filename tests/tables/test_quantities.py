@@ -42,6 +42,20 @@ def test_a_row_of_units_counts_as_the_heading(read):
     assert rates(table, "rate", "months") == pytest.approx([0.25, 0.5])
 
 
+@pytest.mark.parametrize(
+    ("head", "heading"),
+    [
+        ("id,time,failed\nID,days,1=failed", "time (days)"),
+        ("mode,rate,n\nUnits:,FPMH,", "rate (FPMH)"),
+        ("mode,probability,n\n,percent,", "probability (percent)"),
+        ("Rig,Results,Notes\nspecimen,hours,cycles", "hours"),
+    ],
+)
+def test_a_row_of_units_is_told_from_a_header_below_a_title(read, head, heading):
+    table = read(head + "\nA,410,1\nB,655,1\nC,820,0\n")
+    assert (table.heading(table.columns[1]), len(table)) == (heading, 3)
+
+
 def test_units_that_do_not_convert_are_refused(read):
     with pytest.raises(InputError, match=r"km, which do not convert.*`time_unit`"):
         read(column("age (km)", 1, 2)).times("age (km)", "hours")

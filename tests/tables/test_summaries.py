@@ -17,6 +17,10 @@ MODES = "seal,0.012\nshaft,0.003\n"
         ("A,410\nB,655\nMean,532.5\nC,820\nD,990\nMean,905\n", 4),
         ("A,410\nB,655\nTotal site 1,1065\nC,820\nD,990\nTotal site 2,1810\n", 4),
         (LIVES + "Max,990\n", 4),
+        (LIVES + "Σ,2875\n", 4),
+        (LIVES + "MTBF,718.75\nB10,300\n", 4),
+        ("1,400\n2,600\n3,800\n,1800\n", 3),
+        (MODES + "Loss total,0.001\nblade,0.002\n", 4),
         (LIVES + ",2875\n", 4),
         (LIVES + ",718.75\n", 4),
         ("A,410\nB,655\n,1065\nC,820\nD,990\n,1810\n", 4),
@@ -40,6 +44,7 @@ def test_rows_with_a_label(read, text, kept):
     ("text", "kept"),
     [
         ("hours\n410\n655\n820\n990\n2875\n", 4),
+        ("hours\n410\n655\n820\n990\n\n718.75\n", 4),
         ("hours\n410\n655\n820\nMean\n", 3),
         ("hours,failed\n410,1\n655,1\n820,0\n1885,2\n", 3),
         ("hours,failed\n410,1\n655,1\n820,0\n1885,\n", 3),

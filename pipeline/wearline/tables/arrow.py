@@ -75,10 +75,15 @@ def equals(text: pa.ChunkedArray, wanted: str) -> Flags:
 
 
 def distinct(array: pa.ChunkedArray) -> tuple[Ints, list[Any]]:
+    codes, values = encode(array)
+    return codes, values.to_pylist()
+
+
+def encode(array: pa.ChunkedArray) -> tuple[Ints, pa.Array]:
     """Each row's index into the distinct values, and those values."""
     coded = pc.dictionary_encode(array, null_encoding="encode")
     indices = pa.chunked_array([chunk.indices for chunk in coded.chunks], pa.int32())
-    return integers(indices), coded.chunks[-1].dictionary.to_pylist()
+    return integers(indices), coded.chunks[-1].dictionary
 
 
 def text_bytes(text: pa.ChunkedArray) -> bytes:

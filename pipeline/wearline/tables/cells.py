@@ -39,6 +39,11 @@ class Column:
             text = pc.coalesce(text, arrow.strings([""])[0])
         return pc.utf8_trim_whitespace(text)
 
+    @cached_property
+    def coded(self) -> tuple[Ints, pa.Array]:
+        """Each row's index into the distinct texts, and those texts."""
+        return arrow.encode(self.text)
+
     def blank(self) -> Flags:
         if self.is_text:
             return arrow.integers(pc.binary_length(self.text)) == 0
@@ -48,7 +53,7 @@ class Column:
         """Whether most of the first filled cells pass the test."""
         head = self.text.slice(0, 200).to_pylist()
         if all(map(is_empty, head)):
-            head = arrow.distinct(self.text)[1][:200]
+            head = self.coded[1].slice(0, 200).to_pylist()
         sample = [text for text in head if not is_empty(text)]
         return 2 * sum(bool(test(text)) for text in sample) > len(sample)
 

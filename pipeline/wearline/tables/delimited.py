@@ -243,7 +243,7 @@ def _check_row(cells: list[str], joined: str, number: int, form: _Format) -> Non
         or (_may_be_shifted(needed, form) and any(map(is_number, cells[needed:])))
     ):
         cause = f"the row has {len(cells)} cells, and the table has {needed} columns"
-        remedy = "Put quotes around any cell that contains the separator, or set `read.delimiter`"
+        remedy = "Quote any cell that holds the separator, or set `read.delimiter` or `read.header_row`"
     elif form.delimiter == " " and len(cells) < needed:
         cause = f"the row has {len(cells)} cells, and the table has {needed} columns"
         remedy = "Write NA for each missing cell, or delete the row if it was cut short"

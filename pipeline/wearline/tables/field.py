@@ -78,8 +78,10 @@ class Field:
 
     def failures(self, allow_missing: bool) -> Flags:
         with self.placing():
-            codes, texts = arrow.distinct(self.column.text)
-            failed, missing = read_flags(codes, texts, self.name, self.options.true_means, reject)
+            codes, texts = self.column.coded
+            failed, missing = read_flags(
+                codes, texts.to_pylist(), self.heading, self.options.true_means, reject
+            )
         self.refuse_gaps(missing, "failure flag", allow_missing)
         return failed
 

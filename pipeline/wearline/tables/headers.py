@@ -13,13 +13,14 @@ _NOT_A_NAME = re.compile(rf"(?i:[-+]?inf(inity)?)|{SHEET_ERROR}|[<>≤≥]=? ?[\
 _SYMBOL = (
     rf"{UNITS}|min|[kcfalj]|k?(hour|hr|cycle|cyc)s?|day|week|month|year|yr|°.?|℃|deg(rees?)?[ .]?[cfk]?"
     r"|celsius|kelvin|[μumk]?(m|v|a|w|g|n|pa|ω|ohm|hz|l|wh|s)|mils?|ips|db\w?|gpm|lpm|psi[ag]"
-    r"|m?bar[ag]?|volts?|amps?|ft|lbf?|hp|ppm|rms|pk|p|peak|rev|count|rh|%|‰|fit|fpmh"
+    r"|m?bar[ag]?|volts?|amps?|ft|lbf?|hp|ppm|rms|pk|p|peak|rev|count|rh|%|‰|fit|fpmh|per ?cent"
 )
 # A logger's row of how each column was sampled counts too.
 _UNIT = re.compile(
     rf"[(\[].*[)\]]|[-–]|(({_SYMBOL})[-^]?\d?([ /·*.-]+|$))+|ts|rn|smp|avg|max|tot|std"
     r"|[dmy]{2,4}([-/.][dmy]{2,4}){2}.*|[hms]{1,2}(:[hms]{2})+|[01]/[01]|y/n"
 )
+_QUANTITY = re.compile(r"(?i)(?<![a-z])(time|age|life|duration|rate|lambda|prob|lower|upper|temp)")
 _NO_UNIT = re.compile(r"[-–]|[(\[].*|id|name|text|string|no\.?|#|smp|[a-z]/[a-z]")  # under a column of text
 
 
@@ -36,21 +37,27 @@ def is_comment(cells: list[str]) -> bool:
     return bool(cells) and re.match(r"#(\s|#|$)|```", cells[0]) is not None
 
 
-def is_units(cells: list[str], numeric: set[int], certain: bool = False) -> bool:
-    """With `certain`, a row such as `hours,cycles` does not count, as it could be the names."""
-    filled = {index: cell.casefold().replace("µ", "μ") for index, cell in enumerate(cells) if cell}
-    under = [cells[index] for index in filled if index in numeric]
-    if certain and all(len(cell) > 3 and cell.isalpha() for cell in filled.values()):
+def is_units(cells: list[str], numeric: set[int], header: list[str], certain: bool = False) -> bool:
+    """Whether a row states the units of the names in `header`.
+
+    With `certain`, a row such as `hours,cycles` does not count, as it could be the names below a title.
+    """
+    under = {index: cell for index, cell in enumerate(cells) if cell and index in numeric}
+    texts = [cell.casefold() for index, cell in enumerate(cells) if cell and index not in numeric]
+    known = [index for index, cell in under.items() if _UNIT.fullmatch(cell.casefold()) or _is_scale(cell)]
+    if any(map(is_value, under.values())):
         return False
-    if any(map(is_value, under)):
-        return False
-    texts = [cell for index, cell in filled.items() if index not in numeric]
-    if not all(map(_NO_UNIT.fullmatch, texts)) or (
-        certain and any(map(str.isalpha, texts)) and len(under) < 3
+    if any(
+        _QUANTITY.search(name)
+        for index, name in enumerate(header)
+        if index in known and cells[index] not in "-–"
     ):
+        return not any(_QUANTITY.search(cell) for cell in under.values())
+    are_words = all(len(cell) > 3 and cell.isalpha() for cell in cells if cell)
+    has_names = not all(map(_NO_UNIT.fullmatch, texts)) or (certain and any(map(str.isalpha, texts)))
+    if (certain and (are_words or len(cells) == 1)) or (has_names and len(known) < 2 + certain):
         return False
-    known = sum(bool(_UNIT.fullmatch(cell.casefold().replace("µ", "μ")) or _is_scale(cell)) for cell in under)
-    return 2 * known > len(under) and (len(cells) > 1 or not certain)
+    return 2 * len(known) > len(under)
 
 
 def _is_scale(text: str) -> bool:

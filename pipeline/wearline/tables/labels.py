@@ -28,8 +28,8 @@ def parse_labels(column: Column, optional: bool) -> tuple[Ints, list[str]]:
         cause = "this id is stored as a floating-point number, which has lost its last digits"
         reject(np.array(inexact)[codes], cause, "Store the ids as text or as whole numbers")
     else:
-        codes, texts = arrow.distinct(column.text)
-        names = [clean_text(text) for text in texts]
+        codes, texts = column.coded
+        names = [clean_text(text) for text in texts.to_pylist()]
         names = [
             "" if is_missing(n) and (optional or n.casefold() not in _COULD_BE_NAMES) else n for n in names
         ]

@@ -75,7 +75,7 @@ def find_layout(sample: list[Row], header_row: int | None, path: Path) -> Layout
         names = names if counts_rows else {0: "column 1"} | names
     check_names(list(names.values()), path, number)
     below = []
-    while at + 2 < len(rows) and is_units(rows[at + 1][1], numeric):
+    while at + 2 < len(rows) and is_units(rows[at + 1][1], numeric, header):
         at += 1
         below.append(rows[at])
     stated = group_units(above, len(header))
@@ -124,7 +124,11 @@ def _join_header(rows: list[Row], usual: set[int], header_row: int | None) -> in
             or 1 in values.values()
         ):
             continue
-        if not is_units(lower, usual - {0}) and (names := joined(upper, lower)) and _fills(names, usual):
+        if (
+            not is_units(lower, usual - {0}, upper)
+            and (names := joined(upper, lower))
+            and _fills(names, usual)
+        ):
             rows[at : at + 2] = [(following, names)]
             return at
     return None
@@ -186,7 +190,9 @@ def _find_start(rows: list[Row], usual: set[int], numeric: set[int]) -> tuple[in
             if header is None and (any(map(is_name, cells)) or not cells[0]) and 0 in usual:
                 return at, True  # names beside times, as in a wide table
             break
-        elif any(map(is_name, under)) and (header is None or _is_second_header(cells, under, numeric, later)):
+        elif any(map(is_name, under)) and (
+            header is None or _is_second_header(cells, rows[header][1], numeric, later)
+        ):
             header = at
     return _first_filled(rows, usual) if header is None else (header, True)
 
@@ -210,14 +216,17 @@ def _fills(cells: list[str], columns: set[int]) -> bool:
 def _names_follow(later: list[list[str]], usual: set[int], numeric: set[int]) -> bool:
     """Whether a full row of names follows soon."""
     return any(
-        _fills(cells, usual) and all(map(is_name, filter(None, cells))) and not is_units(cells, numeric, True)
+        _fills(cells, usual)
+        and all(map(is_name, filter(None, cells)))
+        and not is_units(cells, numeric, [], True)
         for cells in later[:5]
     )
 
 
-def _is_second_header(cells: list[str], under: list[str], numeric: set[int], later: list[list[str]]) -> bool:
+def _is_second_header(cells: list[str], header: list[str], numeric: set[int], later: list[list[str]]) -> bool:
     """Whether text below a header is the true header, and neither units nor a row with spoilt numbers."""
+    under = [cells[index] for index in numeric if index < len(cells) and cells[index]]
     has_numbers = all(re.match(r"[^a-z]*\d|\w+ \d+\.\d", cell, re.IGNORECASE) for cell in under)
     is_one_remark = len(under) == 1 and re.search(r"\d", under[0])
     recurs = any(cell and cell == other for row in later for cell, other in zip(cells, row, strict=False))
-    return not (has_numbers or is_one_remark or recurs or is_units(cells, numeric, True))
+    return not (has_numbers or is_one_remark or recurs or is_units(cells, numeric, header, True))

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.tables import arrow
@@ -14,27 +15,26 @@ from wearline.tables.cells import BadCells, Cells, Column, name_rows
 from wearline.tables.headers import is_comment, is_value
 from wearline.tables.numbers import ANY_NUMBER, mostly_numbers, parse_numbers
 
-# A sure label heads a summary unless it recurs like a category. Any other must also add up.
-_TOTAL = r"(?:grand|sub|zwischen|gesamt)?[ _-]?(?:totals?|summe)|sum|gesamt|overall|totale?s?"
-_SPREAD = r"(?:std?|standard)\.?[ _]?(?:dev|deviation|err|error)\.?[sp]?|std\.?|variance|standardabweichung"
-_CENTRE = r"means?|average|avg\.?|median|mittelwert|moyenne"
+_TOTAL = r"(?:grand|sub|zwischen|gesamt)?[ _-]?(?:totale?s?|summe)|sum|gesamt|overall"
+_SPREAD = r"(?:std?|standard)\.? ?[_-]?(?:dev|deviation|err|error)\.?[sp]?|std\.?|variance|standardabweichung"
+_CENTRE = r"means?|average|avg\.?|median|mittelwert|moyenne|mt[bt]f|x̄|x-?bar"
+_OTHERS = (
+    r"min(?:imum)?\.?|max(?:imum)?\.?|s\.?d\.?|σ|μ|sigma|count|range|co?v|n|all(?: .*)?|system|[257][05] ?%"
+    r"|b[15]0(?: life)?|(?:upper |lower |spec )?limit|[lu]sl|tolerance"
+)
 _END = r"(?: ?\(.*\))? ?[:=]?"
+# A sure label heads a summary unless it recurs like a category. Any other must also add up.
 _SURE = (
     rf"(?:(?:.*[ _-])?(?:{_TOTAL})|(?:overall |grand |sample )?(?:{_CENTRE}|{_SPREAD})|sub-?total.*){_END}"
 )
-_LIKELY = (
-    rf"(?:(?:{_TOTAL}|{_CENTRE}|{_SPREAD})[ _:-].*|.*[ _-](?:{_CENTRE}|{_SPREAD})"
-    rf"|min(?:imum)?\.?|max(?:imum)?\.?|s\.?d\.?|count|range|cov|cv|n|all|system|[257][05] ?%){_END}"
-)
-_ANY = f"(?i:{_SURE}|{_LIKELY})"
-_HINTS = b"tot sum gesamt all mean av med mitt moy st var min max sd count range system".split()
-_NOT_LETTERS = bytes(set(range(256)) - set(b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"))
+_LIKELY = rf"(?:(?:{_TOTAL}|{_CENTRE}|{_SPREAD})[ _:-].*|.*[ _-](?:{_CENTRE}|{_SPREAD})|{_OTHERS}){_END}"
+_IN_VALUES = b"0123456789+-.,:/ TZeE"  # a column of nothing else needs no closer look
 _STATISTICS: dict[str, Callable[[Floats], Any]] = {
-    "tot|sum|gesamt|all|system": np.sum,
+    "tot|sum|gesamt|all|system|σ": np.sum,  # Σ has become σ in lower case
     "tot|all|system": lambda values: 1 - np.prod(1 - np.clip(values, 0, 1)),  # modes in series
-    "mean|av|mitt|moy": np.mean,
+    "mean|av|mitt|moy|mt[bt]f|x̄|bar|μ": np.mean,
     "median": np.median,
-    r"st|s\.?d": lambda values: np.std(values, ddof=len(values) > 1),
+    r"st|s\.?d|σ|sigma": lambda values: np.std(values, ddof=len(values) > 1),
     r"s\.?d|st": np.std,
     "min": np.min,
     "max": np.max,
@@ -94,8 +94,9 @@ def _labelled(cells: Cells) -> Flags:
     for place, row in enumerate(rows):
         label, is_at_end = labels[row], row == 0 or len(found) - row == len(rows) - place
         is_lone = counts[label] == 1 and row in leading and re.fullmatch(_SURE, label) is not None
-        # Amid the rows, `Average` may be a grade.
-        found[row] = label in accepted or row in misplaced or (is_lone and (is_at_end or label != "average"))
+        # Amid the rows, `Average` may be a grade and `Loss total` a mode.
+        is_plain = label != "average" and not re.search(rf".[ _-](?:{_TOTAL})", label.removeprefix("grand "))
+        found[row] = label in accepted or row in misplaced or (is_lone and (is_at_end or is_plain))
     for step, order in ((-1, rows), (1, rows[::-1])):
         for row in order:  # statistics come in runs, as in Mean, SD, N
             if row + step in labels and found[row + step] and not labels[row].startswith("total "):
@@ -109,9 +110,7 @@ def _labels(cells: Cells) -> tuple[dict[int, str], set[int], set[int]]:
     leading, misplaced = set(), set()
     columns = list(cells.columns.values())
     for at, column in enumerate(columns):
-        if not (
-            column.is_text and _may_hold_labels(column) and (rows := arrow.matches(column.text, _ANY)).any()
-        ):
+        if not (rows := _like_labels(column)).any():
             continue
         # The numbers of a first column may well be names.
         among_values = (at > 0 or len(columns) == 1) and column.select(~rows).mostly(is_value)
@@ -129,10 +128,11 @@ def _labels(cells: Cells) -> tuple[dict[int, str], set[int], set[int]]:
     return labels, leading, misplaced
 
 
-def _may_hold_labels(column: Column) -> bool:
-    """A quick look that spares clean files the pattern."""
-    letters = arrow.text_bytes(column.values).translate(None, _NOT_LETTERS).lower()
-    return any(hint in letters for hint in _HINTS)
+def _like_labels(column: Column) -> Flags:
+    if column.is_text and arrow.text_bytes(column.values).translate(None, _IN_VALUES):
+        codes, texts = column.coded
+        return arrow.matches(pa.chunked_array([texts]), f"(?i:{_SURE}|{_LIKELY})")[codes]
+    return np.zeros(len(column.values), bool)
 
 
 def _adding_up(cells: Cells, labels: dict[int, str], candidates: Ints) -> list[int]:
@@ -167,11 +167,10 @@ def _agrees(row: Floats, block: Floats, statistic: Callable[[Floats], Any], tole
 def _unlabelled(cells: Cells) -> Flags:
     """Rows without a name that hold the sums of those above, and a last row that holds sums or means."""
     columns, found = list(cells.columns.values()), np.zeros(len(cells.rows), bool)
-    nameless = columns[0].blank() if columns[0].is_text else found.copy()
+    nameless = _nameless(columns[0])
+    nameless[-1] |= cells.is_last and cells.rows[-1] > cells.rows[-2] + 1 and len(columns) == 1
     if len(found) > _MOST_CHECKED and not nameless.any():
         return found
-    if nameless.any() and mostly_numbers(columns[0]):
-        nameless[:] = False
     table, start = _numbers(cells), 0
     for row in np.flatnonzero(nameless)[:_MOST_CHECKED] if 2 * nameless.sum() < len(found) else ():
         totals = table[:, row]
@@ -186,6 +185,16 @@ def _unlabelled(cells: Cells) -> Flags:
         names = [column for column in columns if not mostly_numbers(column)]
         found[-1] = sums and is_odd and all(column.blank()[-1] for column in names)
     return found
+
+
+def _nameless(first: Column) -> Flags:
+    """The empty cells of a first column that holds names or numbers its rows."""
+    blank = first.blank()
+    if blank.any() and mostly_numbers(first):
+        filled = arrow.select(first.text, ~blank)
+        if not (arrow.matches(filled, r"\d{1,15}").all() and set(np.diff(arrow.integers(filled))) <= {0, 1}):
+            return np.zeros_like(blank)
+    return blank
 
 
 def _off_grid(values: Floats) -> bool:
