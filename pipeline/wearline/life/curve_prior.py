@@ -1,7 +1,7 @@
 """A degradation model's reliability curve as the prior of a life study.
 
-1. Choose the window of time that matters: where results are wanted and where the tests ended, as far as
-   the curve says anything there.
+1. Choose the window of time that matters: the tests' ages and the curve's B10 life, as far as the curve
+   says anything there. Where a study reports has no say in it, nor has the curve's own grid.
 2. Fit a Weibull, ln H = level + shape·ln(t/pivot), to every draw of the curve over that window.
 3. Put a smooth density through the fitted (level, ln shape) pairs, with their medians, 90 % ranges and
    correlation. Its tails are Student's, so tests that contradict the curve can overrule it.
@@ -28,6 +28,7 @@ _DEGREES = 8
 _T95 = 1.859548037530898  # Student's 95 % point at those degrees of freedom
 _SHAPE_REACH = 4.0  # in ln shape, either side of the median
 _LEVEL_REACH = 300.0
+_SEARCHED = np.logspace(-5, 5, 1001)  # ages at which a window is sought, in multiples of the curve's data
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,7 @@ def prior_from_curve(
     curve : ReliabilityCurve
         The source, such as a wear or fleet model's curve.
     times : array-like of shape (n_times,)
-        The ages at which the study reports, in the curve's time unit.
+        Further ages that the window is to span, in the curve's time unit. A life study gives none.
     data : LifeData, optional
         The study's tests. Only their times are used, to place the window.
     shape : float, optional
@@ -246,7 +247,9 @@ def _log_hazards(curve: ReliabilityCurve, times: Floats) -> Floats:
 def _choose_window(curve: ReliabilityCurve, wanted: Floats) -> tuple[float, float]:
     """Span `wanted` and the B10 life, where the median hazard is neither negligible nor overwhelming."""
     knots = curve.times[curve.times > 0]
-    grid = np.geomspace(knots[0], knots[-1], 600)
+    grid = (curve.observed_until or knots[-1]) * _SEARCHED
+    grid = grid[(grid >= knots[0]) & (grid <= knots[-1])]
+    grid = grid if len(grid) > 20 else np.geomspace(knots[0], knots[-1], 600)
     hazard = np.median(_hazard_draws(curve, grid), axis=0)
     if not (hazard[-1] > 0 and hazard[0] < _MOST_HAZARD):
         finding = (
@@ -266,8 +269,8 @@ def _choose_window(curve: ReliabilityCurve, wanted: Floats) -> tuple[float, floa
         first = min(np.searchsorted(hazard, least), len(grid) - 2)
         last = np.clip(np.searchsorted(hazard, _MOST_HAZARD), first + 1, len(grid) - 1)
     grid, logs = grid[first : last + 1], np.log(hazard[first : last + 1])
-    start, end = np.clip([wanted.min(), wanted.max()] if wanted.size else grid[[0, -1]], grid[0], grid[-1])
-    end = max(end, grid[np.searchsorted(logs, min(np.log(0.1), logs[-1] - np.log(2)))])
+    wanted = np.r_[wanted, np.interp(min(np.log(0.1), logs[-1] - np.log(2)), logs, grid)]
+    start, end = np.clip([wanted.min(), wanted.max()], grid[0], grid[-1])
     for _ in range(70):  # at most a factor of 2 each way
         if np.ptp(np.interp([start, end], grid, logs)) >= np.log(_LEAST_RISE):
             break

@@ -255,9 +255,18 @@ def at_use(data: LifeData, coefficients: Floats | None) -> LifeData:
     """Convert the ages to those that do as much harm in use."""
     if coefficients is None or data.stress is None:
         return data
-    speeds = np.exp(log_speeds(data, coefficients))
+    return replace(sped_up(data, np.exp(log_speeds(data, coefficients))), stress=None, linear=False)
+
+
+def sped_up(data: LifeData, speeds: Floats) -> LifeData:
+    """Multiply each row's ages by its speed."""
     entry = None if data.entry is None else data.entry * speeds
-    return LifeData(data.lower * speeds, data.upper * speeds, data.counts, entry)
+    return replace(data, lower=data.lower * speeds, upper=data.upper * speeds, entry=entry)
+
+
+def of_mode(data: LifeData, rows: Flags) -> LifeData:
+    """Count only these rows' failures. For one mode, a failure by another ends the watch."""
+    return replace(data, upper=np.where(rows, data.upper, np.inf))
 
 
 def why_no_estimate(data: LifeData, shape_known: bool = False) -> InputError | None:

@@ -5,13 +5,14 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from wearline.params.base import NonNegative, Positive, Section, Share, Study, column
+from wearline.params.base import ColumnNames, NonNegative, Positive, Section, Share, Study, column
+from wearline.params.stress import StressColumn
 
 Shape = Annotated[float, Field(ge=0.05, le=200)]
 Confidence = Annotated[float, Field(ge=0.5, le=0.9999)]
 
 
-class LifeColumns(Section):
+class LifeColumns(ColumnNames):
     """Give `time`, or `lower` and `upper`, or `installed` and `removed`. Usual names are recognised."""
 
     time: str | None = column(
@@ -20,13 +21,14 @@ class LifeColumns(Section):
         "times t life lifetime age ttf duration runtime time_to_failure failure_time test_time "
         "operating_hours operating_time hours hour hrs cycles cycle megacycles kilocycles km kilometres "
         "kilometers miles mileage distance days weeks months years minutes seconds revolutions flights "
-        "landings",
+        "landings time_failed time_to_f_or_s state_end_time",
     )
     failed: str | None = column(
         "flag",
         "Whether the unit failed. Without it, all did.",
         "failure fail event status state outcome result observed broken dead censored censor censoring "
-        "cens suspended suspension survived running is_failed is_censored event_observed flag",
+        "cens suspended suspension survived running is_failed is_censored event_observed flag state_f_or_s "
+        "f_or_s censoring_type censor_type censoring_indicator censor_code",
     )
     count: str | None = column(
         "count",
@@ -39,6 +41,12 @@ class LifeColumns(Section):
         "In place of `failed`: how many of the row's units failed.",
         "n_failed num_failed number_failed n_failures number_of_failures units_failed",
     )
+    suspensions: str | None = column(
+        "count",
+        "Beside `failures`, in place of `count`: how many left unfailed at that age.",
+        "survivors n_suspended number_suspended n_censored number_censored number_of_suspensions withdrawn "
+        "withdrawals unfailed suspended censored survived running right_censored",
+    )
     lower: str | None = column(
         "time",
         "The last age seen working; 0 or empty if never.",
@@ -48,7 +56,7 @@ class LifeColumns(Section):
     upper: str | None = column(
         "time",
         "The first age seen failed; empty if still running.",
-        "right high hi upper_bound upper_time time_upper interval_end first_bad found_failed",
+        "right high hi upper_bound upper_time time_upper interval_end first_bad found_failed state_end_time",
     )
     installed: str | None = column(
         "time",
@@ -65,15 +73,41 @@ class LifeColumns(Section):
     phase: str | None = column(
         "name", "The development phase, for the two-phase method.", "stage development_phase test_phase"
     )
-    ignore: list[str] = Field([], description="Columns that only look like a flag, a count or a time.")
+    entry: str | None = column(
+        "time",
+        "The age or date from which the unit was watched, if earlier failures are missing.",
+        "entry_age age_at_entry entry_time entry_date date_of_entry entered truncation_age truncation_time "
+        "left_truncation truncated_at start_age observed_from watched_from entry_hours",
+    )
+    group: str | None = column("name", "Gives each group a fit of its own. Used only if named here.")
+    mode: str | None = column(
+        "name", "The cause of each failure, for competing modes. Used only if named here."
+    )
+    unit: str | None = column(
+        "name",
+        "The serial number. Where one repeats, the time to first failure is used.",
+        "serial serial_number serial_no sn s_n id unit_id asset_id asset engine machine system vehicle "
+        "equipment pump item",
+    )
 
     @model_validator(mode="after")
     def _one_layout(self) -> Self:
-        if sum(map(bool, (self.time, self.lower or self.upper, self.installed or self.removed))) > 1:
+        dates = self.removed or (self.installed and not self.entry)
+        if sum(map(bool, (self.time, self.lower or self.upper, dates))) > 1:
             raise ValueError("name `time`, or `lower` and `upper`, or `installed` and `removed`, not a mix")
         if self.failed and self.failures:
             raise ValueError("name `failed` or `failures`, not both")
+        if self.suspensions and (self.failed or self.count):
+            raise ValueError("`suspensions` goes with `failures`, in place of `failed` and `count`")
         return self
+
+
+class LifeStress(StressColumn):
+    """A stress that shortens life. Results are for its `use` level."""
+
+    coefficient: float | None = Field(
+        None, description="The law's activation energy in eV, exponent or slope, if known; else it is fitted."
+    )
 
 
 class StatedRange(Section):
@@ -168,6 +202,15 @@ class LifeStudy(Study):
     b_lives: list[Annotated[float, Field(gt=0, lt=100)]] = Field(
         [1.0, 10.0, 50.0], max_length=100, description="Percentages failed at which to report the life."
     )
+    horizons: list[Positive] = Field(
+        [],
+        max_length=100,
+        description="Spans within which to forecast failures among the units still running.",
+    )
+    distribution: Literal["weibull", "lognormal", "weibull3", "limited"] = Field(
+        "weibull", description="`weibull3` adds a failure-free period; in `limited` only a share can fail."
+    )
+    stress: list[LifeStress] = Field([], max_length=2, description="One stress, or a list of two.")
     shape: Shape | None = Field(None, description="A known Weibull shape.")
     alpha: Share = Field(0.1, description="With no failure, the scale is a lower limit at confidence 1 − α.")
     prior: LifePrior | None = Field(None, description="What is known before the tests.")
@@ -178,6 +221,31 @@ class LifeStudy(Study):
     @classmethod
     def _switch(cls, value: Any) -> Any:
         return ({} if value else None) if isinstance(value, bool) else value
+
+    @field_validator("stress", mode="before")
+    @classmethod
+    def _one_or_two(cls, value: Any) -> Any:
+        return [] if value is None else value if isinstance(value, list | tuple) else [value]
+
+    @model_validator(mode="after")
+    def _supported(self) -> Self:
+        laws = [each.law for each in self.stress if each.coefficient is None]
+        other = f"`distribution: {self.distribution}`" * (self.distribution != "weibull")
+        group, mode = "`columns.group`" * bool(self.columns.group), "`columns.mode`" * bool(self.columns.mode)
+        fitted = "a `stress` without a stated `coefficient`" * bool(laws)
+        linear = "the linear law without a stated `stress.coefficient`" * ("linear" in laws)
+        clashes = [
+            ("a `prior`" * bool(self.prior), other or group or mode or linear),
+            ("`plan`" * bool(self.plan), other or group or mode or fitted),
+            ("`mcmc`" * bool(self.mcmc), fitted),
+            (other * (self.distribution != "lognormal"), fitted),
+            (other * (self.distribution == "lognormal"), "a known Weibull `shape`" * bool(self.shape)),
+            (linear, "a second fitted stress" * (len(laws) > 1)),
+        ]
+        for one, another in clashes:
+            if one and another:
+                raise ValueError(f"{one} cannot be combined with {another}; leave one of them out")
+        return self
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -6,19 +6,115 @@ from typing_extensions import TypedDict
 
 from wearline.results.common import Bounded, CurvePoint, Figure, Labelled, Numbers
 
+CONTRADICTED = 0.01  # the p-value below which an assumption of the stress model is said to fail
+
 
 class WeibullSummary(TypedDict):
     method: str
-    shape: float
+    shape: float  # σ for a lognormal
     scale: float | None
     parameters: dict[str, Figure]
     reliability: list[CurvePoint]
     scale_statistic: NotRequired[str]
+    mu: NotRequired[float]
+    sigma: NotRequired[float]
+    threshold: NotRequired[float]
+    share: NotRequired[float]
 
 
 class BLife(Figure):
     percent: float
     extrapolated: bool
+
+
+class Observed(Figure):
+    time: float
+
+
+class FitCheck(TypedDict):
+    p_value: float | None  # None with too few failures to tell
+    lack_of_fit: bool
+    better: list[str]
+    observed: list[Observed]
+    log_likelihood: NotRequired[float]
+
+
+class ExpectedFailures(Bounded):
+    horizon: float
+    units: int
+
+
+class OneLife(WeibullSummary):
+    distribution: str
+    b_lives: list[BLife]
+    units: int
+    failures: int
+    fit: FitCheck
+    expected_failures: NotRequired[list[ExpectedFailures]]
+
+
+class IfRemoved(TypedDict):
+    reliability: list[CurvePoint]
+    b_lives: list[BLife]
+    gain: list[CurvePoint]
+
+
+class PartSummary(OneLife):
+    """A group or a mode."""
+
+    borrowed: list[str]
+    coefficients: NotRequired[list[Figure]]
+    if_removed: NotRequired[IfRemoved]
+
+
+class RatioTest(TypedDict):
+    statistic: float
+    degrees: int
+    p_value: float
+
+
+class GroupComparison(TypedDict):
+    differ: bool
+    same_life: RatioTest | None
+    same_shape: RatioTest | None
+    common_shape: float
+
+
+class StressLaw(TypedDict):
+    column: str
+    law: str
+    use: float
+    tested: Numbers
+    coefficient: Figure
+    stated: bool
+    activation_energy_ev: NotRequired[float]
+    stress_exponent: NotRequired[float]
+    stress_coefficient: NotRequired[float]
+
+
+class StressLevel(TypedDict):
+    level: Numbers  # of each fitted stress
+    units: int
+    failures: int
+    acceleration: float
+    median: Figure
+    alone: dict[str, Figure] | None  # `shape`, `scale` and `median` from this level's units only
+
+
+class StressSummary(StressLaw):
+    """Its own keys are those of the first law."""
+
+    laws: list[StressLaw]
+    levels: list[StressLevel]
+    same_shape: RatioTest | None
+    follows_law: RatioTest | None
+
+
+class UnusedColumn(TypedDict):
+    column: str
+    key: str | None
+    p_value: float | None
+    explains: bool
 
 
 class FittedDistribution(TypedDict):
@@ -102,13 +198,15 @@ class SamplerSummary(TypedDict):
     shape: NotRequired[SampledParameter]
 
 
-class LifeSummary(Labelled, WeibullSummary):
-    b_lives: list[BLife]
-    units: int
-    failures: int
+class LifeSummary(Labelled, OneLife):
     longest_time: float
     confidence: float
     origins: list[str]
+    unused_columns: list[UnusedColumn]
+    groups: NotRequired[dict[str, PartSummary]]
+    group_comparison: NotRequired[GroupComparison]
+    modes: NotRequired[dict[str, PartSummary]]
+    stress: NotRequired[StressSummary]
     distributions: NotRequired[dict[str, FittedDistribution]]
     alpha: NotRequired[float]
     weibayes_scale: NotRequired[float]
@@ -124,8 +222,22 @@ class ProbabilityPlot(TypedDict):
     line: dict[str, list[float | None]]
 
 
+class LifeAtLevel(Figure):
+    level: float
+
+
 class LifeDetails(TypedDict):
+    longest: float  # at the level in use
     curves: dict[str, list[CurvePoint]]
     probability_plot: NotRequired[ProbabilityPlot]
+    observed: NotRequired[list[Observed]]
+    group_plots: NotRequired[dict[str, ProbabilityPlot]]
+    mode_plots: NotRequired[dict[str, ProbabilityPlot]]
+    level_plots: NotRequired[dict[str, ProbabilityPlot]]
+    group_curves: NotRequired[dict[str, list[CurvePoint]]]
+    mode_curves: NotRequired[dict[str, list[CurvePoint]]]
+    life_stress: NotRequired[
+        list[dict[str, list[LifeAtLevel]]]
+    ]  # `b10` and `median` along each fitted stress
     trace: NotRequired[dict[str, list[Any]]]  # the draws' numbers, and each parameter's chains
     warnings: dict[str, list[str]]

@@ -3,26 +3,21 @@
 import numpy as np
 
 from wearline.core.arrays import Floats
-from wearline.core.names import matching, words
+from wearline.core.names import matching
 from wearline.core.stress import Stress
+from wearline.core.units import temperature_scale
 from wearline.params.stress import StressColumn
 from wearline.tables import Table
 from wearline.tables.columns import Columns
 
-_SCALES = {
-    "celsius": ("celsius", "c", "degc"),
-    "kelvin": ("kelvin", "k"),
-    "fahrenheit": ("fahrenheit", "f", "degf"),
-}
 
-
-def take_stress(table: Table, columns: Columns, stress: StressColumn) -> str:
-    """Find the column and give it the role `stress`, before any other role can claim it."""
+def take_stress(table: Table, columns: Columns, stress: StressColumn, role: str = "stress") -> str:
+    """Find the column and give it its role, before any other can claim it."""
     found = matching(stress.column, table.columns)
     if len(found) != 1:
         remedy = f"Correct `stress.column`; there are {', '.join(table.columns)}"
         raise table.error(None, None, f"there is no column {stress.column!r}", remedy)
-    columns.take("stress", found[0])
+    columns.take(role, found[0])
     return found[0]
 
 
@@ -30,8 +25,7 @@ def read_stress(table: Table, column: str, stress: StressColumn) -> tuple[Stress
     """The law and each row's level, in kelvin for temperatures."""
     levels = np.append(table.numbers(column), stress.use)
     if stress.law == "arrhenius":
-        named = [scale for scale, signs in _SCALES.items() if set(signs) & set(words(column))]
-        if not (unit := stress.unit or (named[0] if len(named) == 1 else None)):
+        if not (unit := stress.unit or temperature_scale(table.heading(column))):
             remedy = "Set `stress.unit` to celsius, kelvin or fahrenheit"
             raise table.error(None, column, "the temperature scale is not stated", remedy)
         levels = {"celsius": levels + 273.15, "kelvin": levels, "fahrenheit": (levels + 459.67) / 1.8}[unit]

@@ -1,16 +1,25 @@
 """Estimate a life study, and read its results from the estimates."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from wearline.core.arrays import Floats
-from wearline.life import LifeData, LifeEstimate
+from wearline.core.curve import ReliabilityCurve
+from wearline.life import LifeEstimate
+from wearline.life.estimate import typical
 from wearline.params.life import LifeStudy
 from wearline.results.life import LifeDetails, LifeSummary
 from wearline.studies.findings import Context, Findings
-from wearline.studies.life import cautions, charts
+from wearline.studies.life import cautions, charts, doubts
+from wearline.studies.life.accelerated import of_stress
 from wearline.studies.life.data import Records
-from wearline.studies.life.estimates import estimate_all
+from wearline.studies.life.estimates import Estimates, Part, estimate_all
 from wearline.studies.life.summary import sample, summarise
+
+_REACH = 1e6  # of a linked curve, as a factor either side of the data's ages
+_SHARES = 1 / (
+    1 + np.exp(-np.linspace(-14, 14, 57))
+)  # failed, at which a curve has points however steep it is
 
 
 def analyse(
@@ -18,25 +27,44 @@ def analyse(
 ) -> Findings[LifeSummary, LifeDetails, LifeEstimate]:
     source = next(iter(context.links.values()), None)
     estimates = estimate_all(study, records, source)
-    summary, details = summarise(estimates), charts.plot_data(estimates)
+    summary, details = summarise(estimates) | {"time_unit": context.time_unit}, charts.plot_data(estimates)
+    if study.stress:
+        summary["stress"], plots = of_stress(estimates)
+        details |= plots
     if study.mcmc and estimates.prior:
         summary["mcmc"], details["trace"] = sample(estimates, estimates.prior, study.mcmc)
     if source:
         summary["prior"]["shares_data"] = not set(context.files.values()).isdisjoint(source.data_hashes)
     warnings = cautions.by_topic(estimates, summary)
 
-    observed = max(records.data.last_seen.max(), source.curve.observed_until if source else 0)
-    curve = estimates.estimate.curve(_grid(records.data, estimates.times), observed)
-    evidence = context.evidence(curve, warnings["estimate"] + warnings["prior"] + warnings["source"])
+    passed_on = [sentence for topic in cautions.PASSED_ON for sentence in warnings[topic]]
+    evidence = context.evidence(
+        _curve(estimates.whole, estimates), doubts.on_unused(records.unused) + passed_on
+    )
+    parts = estimates.modes | estimates.groups
+    evidence = replace(evidence, curves={name: _curve(part, estimates) for name, part in parts.items()})
     sentences = [*context.notes, *(sentence for topic in warnings.values() for sentence in topic)]
     summary |= {"origin": study.origin, "origins": context.origins, "warnings": sentences}
     return Findings.of(summary, details | {"warnings": warnings}, estimates.estimate, evidence)
 
 
-def _grid(data: LifeData, times: Floats) -> Floats:
-    """0, the study's times, and from a millionth of the data's ages to 10,000 times them."""
-    ages = np.r_[data.last_seen, times[times > 0]]
-    wide = np.geomspace(ages.min() / 1e6, ages.max() * 1e4, 81)
-    near = np.geomspace(ages.min() / 10, ages.max() * 10, 100)
-    grid = np.unique(np.r_[wide, near, times[times > 0]])
-    return np.r_[0.0, grid[np.r_[np.diff(np.log(grid)) > 1e-9, True]]]
+def _curve(part: Part, estimates: Estimates) -> ReliabilityCurve:
+    """On a grid that reaches any plausible age, and is close wherever the curve bends or falls."""
+    ages, centre, source = part.in_use.last_seen, typical(part.estimate), estimates.source
+    observed = max(ages.max(), source.curve.observed_until if source else 0)
+    grids = [
+        np.geomspace(ages.min() / _REACH, observed * _REACH, 81),
+        np.geomspace(ages.min() / 10, observed * 10, 100),
+    ]
+    for each in centre.modes or [centre]:
+        few = each if len(each.weights) == 1 else part.estimate.draws
+        grids.append(
+            np.exp(
+                np.minimum([np.median(few.log_life(share)) for share in _SHARES], np.log(observed * _REACH))
+            )
+        )
+        if each.thresholds is not None:  # its draws start to fall anywhere before the first failure
+            grids.append(np.linspace(0, part.data.upper.min(), 41))
+    grid = np.unique(np.concatenate([*grids, estimates.times]))
+    grid = grid[grid > 0]
+    return part.estimate.curve(np.r_[0.0, grid[np.r_[np.diff(np.log(grid)) > 1e-9, True]]], observed)

@@ -3,15 +3,22 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
+from wearline.studies.life import doubts
 from wearline.studies.life.data import USUAL_SHAPES
 from wearline.studies.life.estimates import Estimates
 
 Summary = dict[str, Any]
+PASSED_ON = ("model", "estimate", "stress", "prior", "source")  # the topics that a linked study repeats
 
 
 def by_topic(estimates: Estimates, summary: Summary) -> dict[str, list[str]]:
     """Warnings, under the part of the report that they concern."""
     return {
+        "model": [*doubts.on_fit(summary), *doubts.on_parts(estimates, summary)],
+        "stress": list(doubts.on_stress(summary)),
+        "forecast": list(_forecast(estimates, summary)),
         "estimate": list(_estimate(estimates, summary)),
         "figures": list(_figures(estimates, summary)),
         "prior": list(_prior(estimates, summary)),
@@ -34,20 +41,53 @@ def _estimate(estimates: Estimates, summary: Summary) -> Iterator[str]:
             f"With only {summary['failures']} failure(s) the shape is poorly known and tends to come out too "
             "high, and the intervals are approximate. A known `shape` or a `prior` would help."
         )
-    fits = summary["distributions"]
-    if (gap := fits["weibull"]["aic"] - fits["lognormal"]["aic"]) > 6:
+    aic = {name: fit["aic"] for name, fit in summary["distributions"].items()}
+    own = summary["distribution"]
+    rival = "weibull" if own == "lognormal" else "lognormal"
+    if (gap := aic[own] - aic.get(rival, np.inf)) > 6 and not (estimates.modes or estimates.groups):
         yield (
-            f"A lognormal fits these lives clearly better than the Weibull (its AIC is {gap:.0f} lower). "
-            "Compare the two before relying on early or late ages."
+            f"A {rival.replace('weibull', 'Weibull')} fits these lives clearly better (its AIC is {gap:.0f} lower). "
+            f"Compare the two before relying on early or late ages; `distribution: {rival}` reports it."
+        )
+    if own == "limited" and summary["parameters"]["share"]["upper"] > 1 - 1e-6:
+        yield (
+            "The failures have not levelled off, so the data allow that every unit can fail, and the share is "
+            "not established. Only longer running would show it."
+        )
+    if own == "weibull3" and summary["parameters"]["threshold"]["lower"] < 1e-6 * summary["longest_time"]:
+        yield "The data allow that there is no failure-free period. The two-parameter Weibull is the safer choice."
+    elif own == "weibull3" and summary["shape"] <= 1:
+        yield "With a shape below 1 the likelihood has no true peak, so the threshold is set just before the first failure."
+    if estimates.data.entry is not None and (first := estimates.data.entry.min()) > 0:
+        yield (
+            f"No unit was watched before age {first:g}. Reliability from new rests on the distribution's form "
+            "there, and the observed curve counts only from that age."
+        )
+
+
+def _forecast(estimates: Estimates, summary: Summary) -> Iterator[str]:
+    survivors = estimates.records.survivors.values()
+    if estimates.study.horizons and not survivors:
+        yield "No unit is still running, so no failure is expected within `horizons`."
+    elif survivors and summary["method"] == "modified_mle":
+        yield "No unit has failed yet, so the expected failures rest on the median rate that such a record allows."
+    oldest = max(
+        ((each.units.lower + max(estimates.study.horizons) * each.speeds).max() for each in survivors),
+        default=0,
+    )
+    if oldest > 1.5 * summary["longest_time"] and not estimates.source:
+        yield (
+            f"The forecast takes units to age {oldest:g}, while the data end at {summary['longest_time']:g}. It "
+            "assumes that no other cause of failure sets in."
         )
 
 
 def _figures(estimates: Estimates, summary: Summary) -> Iterator[str]:
-    seen = max(summary["longest_time"], estimates.source.curve.observed_until if estimates.source else 0)
+    seen = max(estimates.longest, estimates.source.curve.observed_until if estimates.source else 0)
     if beyond := [time for time in estimates.times if time > 1.5 * seen]:
         yield (
             f"Reliability from age {min(beyond):g} on is an extrapolation: the data end at {seen:g}, and the "
-            "intervals assume that the same Weibull holds beyond them."
+            "intervals assume that the same distribution holds beyond them."
         )
     statistic = summary.get("scale_statistic", "mean")
     if statistic == "median":
@@ -99,14 +139,14 @@ def _source(estimates: Estimates, summary: Summary) -> Iterator[str]:
         yield (
             f"A Weibull does not follow the curve of {link} at {len(misses)} of the study's times: at "
             f"{worst['time']:g} it gives {worst['weibull']:.6g} where the curve has {worst['value']:.6g}. "
-            f"Narrow `times` or `prior.window` to the ages that matter, or link a system to {link} directly."
+            f"Set `prior.window` to the ages that matter, or link a system to {link} directly."
         )
     if (at_start := match["failed_at_start"]) > 0.01:
         yield (
             f"In {link}, {100 * at_start:.0f} % of units are beyond their limits when new. A Weibull "
             f"starts at a reliability of 1, so this study is too hopeful well before age {start:g}."
         )
-    if not start / 30 < summary["longest_time"] < 30 * end:
+    if not start / 30 < estimates.longest < 30 * end:
         yield (
             f"The curve of {link} was fitted at ages {start:g} to {end:g}, far from those of the tests. "
             "Check that both count time in the same unit."

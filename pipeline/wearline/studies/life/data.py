@@ -1,11 +1,31 @@
 """A life study's validated tests, and the prior that params state."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from wearline.core.arrays import Floats
 from wearline.life import Belief, LifeData, StatedPrior, TwoPhase
+from wearline.life.forecast import Survivors
 from wearline.params.life import LifeStudy
 
 USUAL_SHAPES = Belief(0.7, 5.0)
+
+
+@dataclass(frozen=True)
+class StressAxis:
+    """Levels of one stress as the table writes them: those tested, the one in use and some between."""
+
+    levels: Floats
+    offsets: Floats  # the same as in `LifeData.stress`
+    lowest: float  # tested
+    highest: float
+
+
+@dataclass(frozen=True)
+class UnusedColumn:
+    column: str
+    key: str | None  # under which it could be used
+    p_value: float | None
+    explains: bool
 
 
 @dataclass(frozen=True)
@@ -14,6 +34,11 @@ class Records:
 
     data: LifeData  # the tests that enter the likelihood
     first_phase: LifeData | None  # the two-phase method's earlier tests
+    groups: dict[str, LifeData] = field(default_factory=dict)
+    modes: dict[str, LifeData] = field(default_factory=dict)  # all units, with only that mode's failures
+    axes: list[StressAxis] = field(default_factory=list)  # one for each of the study's stresses
+    survivors: dict[str, Survivors] = field(default_factory=dict)  # by group, or under ""
+    unused: list[UnusedColumn] = field(default_factory=list)
 
 
 def two_phase_method(study: LifeStudy, records: Records) -> TwoPhase | None:

@@ -1,63 +1,137 @@
 """Read and validate a life study's table."""
 
 import re
-from datetime import UTC, date, datetime
+from dataclasses import replace
 
 import numpy as np
 
-from wearline.core.arrays import Flags, Floats
+from wearline.core.arrays import Flags, Ints
 from wearline.core.errors import InputError, in_file
-from wearline.core.time_units import TimeUnit
-from wearline.life import LifeData, fit_weibull
+from wearline.life.data import LifeData, informative, of_mode, select, watched, why_no_estimate
+from wearline.life.fitting import fit_life
+from wearline.life.forecast import Survivors
 from wearline.params.life import LifeStudy
+from wearline.studies.life import doubts
+from wearline.studies.life.ages import Rows, read_rows
 from wearline.studies.life.columns import find_columns
 from wearline.studies.life.data import Records, stated_prior
+from wearline.studies.life.repeats import first_failures
+from wearline.studies.life.screening import screen
+from wearline.studies.life.status import read_modes
+from wearline.studies.life.stresses import read_stresses
 from wearline.studies.source import Reading, Source
-from wearline.tables import Table, plain_name, read_table
+from wearline.tables import Table, list_parts, read_table
 from wearline.tables.columns import Columns
 
-MOST_UNITS = 1e9
 MOST_INTERVALS = 10_000
 MOST_INTERVALS_WITH_PRIOR = 1_000
+MOST_PARTS = 50  # groups, or modes
 
 
 def read(study: LifeStudy, source: Source) -> Reading[Records]:
     path = source.data(study)
-    if path.is_dir():
-        raise InputError("a life study reads one table, not a folder", "Point `data` at the file", file=path)
     table = read_table(path, study.read)
-    columns, notes = find_columns(table, study)
-    roles = columns.found
-    lower, upper = _intervals(table, roles) if "lower" in roles else _ages(columns, study, notes)
-    counts, phases = _counts(columns, "count"), _phases(table, roles, study, notes)
-    if "failures" in roles:  # each row becomes two: its failures and its survivors
-        failures = _counts(columns, "failures")
-        remedy = "Give the row's units, failed or not, in a `count` column"
-        table.refuse(failures > counts, roles["failures"], "there are more failures than units", remedy)
-        lower, upper = np.tile(lower, 2), np.r_[upper, np.full(len(table), np.inf)]
-        counts, phases = np.r_[failures, counts - failures], [np.tile(rows, 2) for rows in phases]
-    if idle := int(counts @ ((lower == 0) & np.isinf(upper))):
-        notes.append(
-            f"{idle:,} unit(s) are running at age 0. They say nothing about life and are not counted."
-        )
+    columns = find_columns(table, study)
+    unit = columns.clock(study.time_unit)
     with in_file(path):
-        *first, data = (LifeData.from_intervals(lower[k], upper[k], counts[k]).grouped() for k in phases)
-        records = Records(data, first[0] if first else None)
+        records = _records(columns, study, unit)
         _check_answerable(study, records)
-    return Reading(
-        records, [path], [*table.notes, *notes], _describe(study, roles, records), columns.time_unit
+    columns.note_unused(
+        "All rows are pooled over them. Name one in `columns` or `stress` to use it, or list it in `columns.ignore`."
+    )
+    notes = [*doubts.on_unused(records.unused), *table.notes]
+    return Reading(records, list_parts(path), notes, _describe(study, columns, records, unit), unit)
+
+
+def _records(columns: Columns, study: LifeStudy, unit: str | None) -> Records:
+    table, roles = columns.table, columns.found
+    rows, phases = read_rows(columns, study, unit), _phases(table, roles, study)
+    groups, names = _groups(table, roles.get("group"))
+    stresses = read_stresses(columns, study)
+    # A unit that is fitted anew starts another life, and numbering may start anew in each group and test.
+    starts = table.labels(roles["installed"])[0] if "installed" in roles else 0 * groups
+    rows = first_failures(
+        rows, columns, np.column_stack([groups, phases[-1], starts, stresses.offsets])[rows.places]
+    )
+    rows = replace(rows, lives=stresses.apply(rows.lives, rows.places))
+    survivors = {
+        name: Survivors(each.lives, stresses.speeds[each.places])
+        for code, name in enumerate(names if study.horizons else [])
+        if (each := rows.only(rows.in_service & (phases[-1] & (groups == code))[rows.places])).places.size
+    }
+    _note_entry(rows.lives, columns)
+    rows = rows.only(watched(rows.lives))
+    first = [_tidy(rows.lives, phase[rows.places]) for phase in phases[:-1]]
+    rows = rows.only(phases[-1][rows.places])
+    data, member = informative(rows.lives).grouped(), groups[rows.places]
+    stresses.question_stated(rows, study)
+    return Records(
+        data,
+        first[0] if first else None,
+        {names[code]: _tidy(rows.lives, member == code) for code in np.unique(member) if "group" in roles},
+        _modes(table, roles["mode"], rows) if "mode" in roles else {},
+        stresses.axes,
+        survivors,
+        screen(table, columns.unused, rows, member, study),
     )
 
 
-def _describe(study: LifeStudy, roles: dict[str, str], records: Records) -> list[str]:
+def _tidy(lives: LifeData, rows: Flags) -> LifeData:
+    return informative(select(lives, rows)).grouped()
+
+
+def _groups(table: Table, column: str | None) -> tuple[Ints, list[str]]:
+    codes, names = table.labels(column) if column else (np.zeros(len(table), np.int64), [""])
+    if len(names) > MOST_PARTS:
+        cause = f"there are {len(names):,} groups, over the limit of {MOST_PARTS}"
+        raise table.error(None, column, cause, "Merge the small ones, or name another column")
+    return codes, names
+
+
+def _modes(table: Table, column: str, rows: Rows) -> dict[str, LifeData]:
+    """For each mode, the lives with all other failures as survivals."""
+    codes, names, none = read_modes(table, column)
+    failed = np.isin(np.arange(len(table)), rows.places[~rows.lives.running])
+    table.refuse(failed & none, column, "the unit failed, but has no mode", "Name one, such as unknown")
+    if rows.lives.bracketed.any():
+        cause = "`columns.mode` cannot be combined with failures that were found at inspections"
+        raise table.error(None, column, cause, "Give the ages at failure, or leave `columns.mode` out")
+    found = np.unique(codes[failed])
+    if len(found) > MOST_PARTS:
+        cause = f"there are {len(found):,} modes, over the limit of {MOST_PARTS}"
+        raise table.error(None, column, cause, "Merge the rare ones, or name another column")
+    return {
+        names[code]: informative(of_mode(rows.lives, codes[rows.places] == code)).grouped() for code in found
+    }
+
+
+def _note_entry(lives: LifeData, columns: Columns) -> None:
+    notes, idle = columns.table.notes, ~watched(lives)
+    if lives.entry is not None and (late := lives.counts @ (lives.entry > 0)):
+        notes.append(
+            f"{late:,.0f} unit(s) entered late, as {columns.found['entry']!r} says. The fit allows for those that "
+            "failed before the records began and are missing from them."
+        )
+    if count := lives.counts @ idle:
+        state = "are running at age 0" if lives.entry is None else "were watched for no time"
+        notes.append(f"{count:,.0f} unit(s) {state}. They say nothing about life and are not counted.")
+
+
+def _describe(study: LifeStudy, columns: Columns, records: Records, unit: str | None) -> list[str]:
     data, first = records.data, records.first_phase
     lines = [
-        "columns: " + ", ".join(f"{role} = {name}" for role, name in roles.items()),
+        "columns: " + ", ".join(f"{role} = {name}" for role, name in columns.found.items()),
         f"{data.units:,.0f} units: {data.counts @ data.exact:,.0f} failed at a known age, "
         f"{data.counts @ data.bracketed:,.0f} found failed, {data.counts @ data.running:,.0f} running",
-        f"ages from {data.last_seen.min():g} to {data.last_seen.max():g} {study.time_unit or ''}".rstrip(),
+        f"ages from {data.last_seen.min():g} to {data.last_seen.max():g} {unit or ''}".rstrip(),
     ]
     lines += [f"{first.units:,.0f} more units in the first phase"] if first else []
+    for kind, parts in (("groups", records.groups), ("modes", records.modes)):
+        lines += (
+            [f"{kind}: " + ", ".join(f"{name} ({each.failures:,.0f} failed)" for name, each in parts.items())]
+            if parts
+            else []
+        )
     return lines + [f"prior from {link}" for link in study.links()]
 
 
@@ -68,90 +142,23 @@ def _check_answerable(study: LifeStudy, records: Records) -> None:
         raise InputError(cause, "Round the inspection ages outward, so that rows share their intervals")
     if study.prior:
         stated_prior(study, records)
-    elif data.failures or study.shape is None:
-        fit_weibull(data, shape=study.shape)
+        if data.stress is not None:
+            fit_life(data, shape=study.shape or 1.0)
+    elif data.failures or study.shape is None or data.stress is not None or study.distribution != "weibull":
+        fit_life(data, study.distribution, study.shape)
+    for name, group in records.groups.items():
+        if refusal := why_no_estimate(replace(group, stress=None), shape_known=True):
+            raise InputError(
+                f"in the group {name!r}, {refusal.cause}", "Merge it with another, or leave it out"
+            )
 
 
-def _ages(columns: Columns, study: LifeStudy, notes: list[str]) -> tuple[Floats, Floats]:
-    """Intervals from an age, or from the span between two dates, and a failure flag."""
-    table, roles = columns.table, columns.found
-    column = roles.get("time") or roles["removed"]
-    if "time" in roles:
-        if table.is_dates(column):
-            remedy = "A life needs two dates: name `columns.installed` and `columns.removed`"
-            raise table.error(None, column, "this column holds dates, not ages", remedy)
-        ages, in_place = table.times(column, study.time_unit), np.zeros(len(table), bool)
-        table.refuse(ages < 0, column, "an age cannot be negative", "Correct the cell")
-    else:
-        ages, in_place = _spans(table, roles, study)
-    if "failed" in roles or "failures" in roles:
-        failed = table.failures(roles["failed"]) if "failed" in roles else _counts(columns, "failures") > 0
-        table.refuse(failed & in_place, column, "the unit failed, but has no removal", "Fill in the cell")
-    else:
-        failed = ~in_place
-        which = "unit" if "time" in roles else "removed unit"
-        notes.append(f"The table has no failure flag, so every {which} is taken to have failed.")
-    remedy = "Give its age, or leave out a unit that was dead on arrival and account for it apart"
-    table.refuse(failed & (ages == 0), column, "a Weibull life cannot end at age 0", remedy)
-    return ages, np.where(failed, ages, np.inf)
-
-
-def _spans(table: Table, roles: dict[str, str], study: LifeStudy) -> tuple[Floats, Flags]:
-    """Each unit's time in service, and whether it is still in place."""
-    installed, removed = roles["installed"], roles["removed"]
-    if table.is_dates(installed):
-        start = table.dates(installed, study.time_unit)
-        end = table.dates(removed, study.time_unit, allow_missing=True)
-        today = np.nan if study.as_of is None else _since_1970(study.as_of, study.time_unit or "")
-        remedy = "Set `as_of` to the date of the records, up to which such units have run"
-    else:
-        start, end, today = table.numbers(installed), table.numbers(removed, allow_missing=True), np.nan
-        remedy = "Give the latest reading, and mark the unit as running in a `failed` column"
-    in_place = np.isnan(end)
-    table.refuse(in_place & np.isnan(today), removed, "the unit has no removal", remedy)
-    table.refuse(in_place & (start > today), installed, "the unit starts after `as_of`", "Correct either")
-    table.refuse(end < start, removed, "the unit was removed before it was installed", "Correct the row")
-    return np.where(in_place, today, end) - start, in_place
-
-
-def _since_1970(day: date, time_unit: str) -> float:
-    moment = datetime.fromisoformat(day.isoformat())
-    return (
-        moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() / TimeUnit.named(plain_name(time_unit)).size
-    )
-
-
-def _intervals(table: Table, roles: dict[str, str]) -> tuple[Floats, Floats]:
-    if "failures" in roles:
-        remedy = "Give the failed and the running units rows of their own, and list it in `columns.ignore`"
-        raise table.error(
-            None, roles["failures"], "intervals cannot be combined with a number failed", remedy
-        )
-    lower, upper = (table.numbers(roles[end], allow_missing=True) for end in ("lower", "upper"))
-    table.refuse(np.isnan(lower) & np.isnan(upper), roles["lower"], "both ends are empty", "Fill in one")
-    lower, upper = np.nan_to_num(lower), np.where(np.isnan(upper), np.inf, upper)
-    table.refuse(lower < 0, roles["lower"], "an age cannot be negative", "Correct the cell")
-    remedy = "Correct the row; leave `upper` empty for a unit that is still running"
-    table.refuse((upper < lower) | (upper == 0), roles["upper"], "the interval ends too early", remedy)
-    if "failed" in roles:
-        failed = table.failures(roles["failed"])
-        clash = np.where(failed, np.isinf(upper), np.isfinite(upper) & (upper > lower))
-        remedy = "A failed unit needs an `upper`; a running one has it empty, or equal to `lower`"
-        table.refuse(clash, roles["failed"], "the flag contradicts the interval", remedy)
-        upper = np.where(failed, upper, np.inf)
-    return lower, upper
-
-
-def _counts(columns: Columns, role: str) -> Floats:
-    return columns.counts(role, most=MOST_UNITS) if role in columns.found else np.ones(len(columns.table))
-
-
-def _phases(table: Table, roles: dict[str, str], study: LifeStudy, notes: list[str]) -> list[Flags]:
+def _phases(table: Table, roles: dict[str, str], study: LifeStudy) -> list[Flags]:
     """The rows of each phase for the two-phase method; otherwise all rows as one."""
     method, column = study.prior.two_phase if study.prior else None, roles.get("phase")
     if method is None:
         if column and len(table.labels(column, allow_missing=True)[1]) > 1:
-            notes.append(
+            table.notes.append(
                 f"The phases in {column!r} are pooled as one design. If the design changed between them, "
                 "use `prior.two_phase` or the last phase alone."
             )

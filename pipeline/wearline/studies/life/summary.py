@@ -10,31 +10,44 @@ from wearline.life.alternatives import compare_distributions
 from wearline.life.conflict import check_agreement
 from wearline.life.curve_prior import CurvePrior, compare_with_curve
 from wearline.life.families import bounded_exp
+from wearline.life.fitting import fit_life
+from wearline.life.forecast import expected_failures
 from wearline.life.metropolis import diagnose, metropolis
 from wearline.life.priors import Prior
 from wearline.params.life import DemonstrationPlan, Sampler
 from wearline.studies.life.estimates import Estimates
+from wearline.studies.life.figures import describe, describe_part, of_fit
+from wearline.studies.life.parts import fit_of_modes, of_groups, of_modes
 
 
 def summarise(estimates: Estimates) -> dict[str, Any]:
     study, data, estimate = estimates.study, estimates.data, estimates.estimate
-    summary = _describe(estimate, estimates) | {
-        "b_lives": [_life(estimates, percent) for percent in study.b_lives],
-        "units": int(data.units),
-        "failures": int(data.failures),
+    summary = describe_part(estimates.whole, estimates) | {
         "longest_time": data.last_seen.max(),
         "confidence": study.confidence,
-        "time_unit": study.time_unit,
+        "fit": of_fit(estimates.whole, estimates),
+        "unused_columns": [asdict(each) for each in estimates.records.unused],
     }
+    if estimates.groups:
+        summary |= of_groups(estimates)
+    if estimates.modes:
+        summary |= of_modes(estimates)
+        summary["fit"] |= fit_of_modes(summary["modes"])
+    if study.horizons:
+        summary["expected_failures"] = _forecast(estimates, list(estimates.records.survivors))
+        for name, group in summary.get("groups", {}).items():
+            group["expected_failures"] = _forecast(estimates, [name])
     if estimate.method == "mle":
-        candidates = compare_distributions(data, estimate, estimates.times)
+        candidates = compare_distributions(data, estimates.pooled, estimates.times)
         summary["distributions"] = {name: asdict(candidate) for name, candidate in candidates.items()}
+    if estimate.method != "bayes" and data.failures:
+        summary["fit"]["log_likelihood"] = fit_life(data, study.distribution, study.shape).log_likelihood
     if estimate.method == "modified_mle":
         summary["alpha"] = study.alpha
         summary["weibayes_scale"] = modified_mle(data, estimate.shape.value, np.exp(-1))
     if estimates.before:
         summary["prior"] = _prior(estimates, estimates.before)
-        summary["tests_alone"] = estimates.alone and _describe(estimates.alone, estimates)
+        summary["tests_alone"] = estimates.alone and describe(estimates.alone, estimates)
     if estimates.two_phase:
         summary["two_phase"] = _two_phase(estimates.two_phase, study.confidence)
     if study.plan:
@@ -42,24 +55,19 @@ def summarise(estimates: Estimates) -> dict[str, Any]:
     return summary
 
 
-def _describe(estimate: LifeEstimate, estimates: Estimates) -> dict[str, Any]:
-    shape, scale = estimate.shape, estimate.scale
-    described = {
-        "method": estimate.method,
-        "shape": shape.value,
-        "scale": scale.value,
-        "parameters": {"shape": asdict(shape), "scale": asdict(scale)},
-        "reliability": estimate.reliability(estimates.times),
-    }
-    return described | ({"scale_statistic": estimate.scale_statistic} if estimate.method == "bayes" else {})
-
-
-def _life(estimates: Estimates, percent: float) -> dict[str, Any]:
-    """A B-life is extrapolated if it lies beyond the tests, or well outside a linked prior's window."""
-    life = estimates.estimate.life(percent / 100)
-    start, end = estimates.prior.window if isinstance(estimates.prior, CurvePrior) else (0.0, 0.0)
-    inside = start / 1.5 <= life.value <= max(end, estimates.data.last_seen.max())
-    return {"percent": percent} | asdict(life) | {"extrapolated": not inside}
+def _forecast(estimates: Estimates, names: list[str]) -> list[dict[str, Any]]:
+    """Among the survivors of these groups, each by its group's own fit."""
+    survivors, study = estimates.records.survivors, estimates.study
+    parts = [
+        (survivors[name], estimates.groups.get(name, estimates.whole).estimate)
+        for name in names
+        if name in survivors
+    ]
+    units = int(sum(each.units.units for each, _ in parts))
+    return [
+        {"horizon": horizon, "units": units} | asdict(expected_failures(parts, horizon, study.confidence))
+        for horizon in study.horizons
+    ]
 
 
 def _prior(estimates: Estimates, before: LifeEstimate) -> dict[str, Any]:
@@ -67,7 +75,7 @@ def _prior(estimates: Estimates, before: LifeEstimate) -> dict[str, Any]:
     assert entry is not None
     vague = bool(entry.shape and not entry.scale)
     method = "linked" if entry.source else "two_phase" if entry.two_phase else "stated"
-    described = {"parameters": {"shape": asdict(before.shape)}} if vague else _describe(before, estimates)
+    described = {"parameters": {"shape": asdict(before.shape)}} if vague else describe(before, estimates)
     conflicts = [kind for kind in agreement.conflicts if kind == "shape" or not vague]
     described |= {"method": method, "agreement": asdict(agreement), "conflicts": conflicts}
     if estimates.source and isinstance(estimates.prior, CurvePrior):

@@ -1,0 +1,209 @@
+"""The parts of a life study's section on its groups, modes, stresses and forecast."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
+
+from wearline.report.blocks import (
+    Block,
+    Chart,
+    Heading,
+    Series,
+    Table,
+    Text,
+    Warnings,
+)
+from wearline.report.formats import axis, curve_series, number, span
+from wearline.report.sections.life_words import (
+    MOST_SERIES,
+    aged,
+    b10,
+    figure,
+    level_of,
+    main_row,
+    p_value,
+    probability_plot,
+    shape_name,
+    with_limits,
+)
+from wearline.results.common import CurvePoint
+from wearline.results.life import (
+    LifeDetails,
+    LifeSummary,
+    OneLife,
+    PartSummary,
+    ProbabilityPlot,
+    StressLaw,
+)
+
+_COEFFICIENTS = {"arrhenius": "Activation energy (eV)", "power": "Exponent"}
+
+
+def group_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
+    comparison, said = summary["group_comparison"], []
+    if test := comparison["same_life"]:
+        verdict = "differ" if comparison["differ"] else "show no clear difference"
+        said.append(f"By the likelihood ratio, the groups {verdict} ({p_value(test)}).")
+    if test := comparison["same_shape"]:
+        common = number(comparison["common_shape"], 3)
+        verdict = "Their shapes differ" if test["p_value"] < 0.05 else f"They could share the shape {common}"
+        said.append(f"{verdict} ({p_value(test)}).")
+    return [
+        Heading("Groups"),
+        Text(" ".join(said) or "There is nothing to compare."),
+        _table("Group", summary["groups"], summary),
+        *_charts("group", details["group_curves"], details["group_plots"], summary),
+    ]
+
+
+def mode_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
+    unit, row = summary["time_unit"], main_row(summary)
+    place, rows = summary["reliability"].index(row), []
+    for name, mode in summary["modes"].items():
+        if left := mode.get("if_removed"):
+            gain = left["gain"][place]
+            gained = (
+                f"{number(gain['value'], 3)} ({span(gain['lower'], gain['upper'], lambda x: number(x, 2))})"
+            )
+            rows.append(
+                (
+                    gain["value"],
+                    [name, with_limits(left["reliability"][place]), gained, figure(b10(left["b_lives"]))],
+                )
+            )
+    header = ["Mode removed", f"Reliability at {aged(row['time'], unit)}", "Gain", axis("B10 life", unit)]
+    gains = Table(
+        "What removing one mode would leave, the largest gain first",
+        header,
+        [r for _, r in sorted(rows, reverse=True)],
+    )
+    return [
+        Heading("Failure modes"),
+        Text("Each mode is fitted with the other failures as survivals. The modes are taken as independent."),
+        _table("Mode", summary["modes"], summary),
+        *([gains] if rows else []),
+        *_charts("mode", details["mode_curves"], details["mode_plots"], summary),
+    ]
+
+
+def _table(kind: str, parts: dict[str, PartSummary], summary: LifeSummary) -> Table:
+    unit = summary["time_unit"]
+    shown = list(summary["parameters"] if summary["distribution"] != "lognormal" else ("shape", "scale"))
+    titles = {
+        "shape": shape_name(summary),
+        "scale": axis("Scale", unit),
+        "threshold": axis("Threshold", unit),
+    }
+    header = [kind, "Failed", *(titles.get(key, "Share") for key in shown), axis("B10 life", unit)]
+    header.append(f"Reliability at {aged(main_row(summary)['time'], unit)}")
+    rows = []
+    for name, part in parts.items():
+        least = "≥ " * (part["method"] == "modified_mle")
+        cells = [name, f"{part['failures']:,} of {part['units']:,}"]
+        cells += [least * (key == "scale") + figure(part["parameters"].get(key)) for key in shown]
+        rows.append(
+            [*cells, least + figure(b10(part["b_lives"])), least + with_limits(main_row(summary, part))]
+        )
+    return Table(f"Each {kind.lower()}'s own fit, with {level_of(summary)} intervals", header, rows)
+
+
+def _charts(
+    kind: str, curves: dict[str, list[CurvePoint]], plots: dict[str, ProbabilityPlot], summary: LifeSummary
+) -> list[Block]:
+    names = sorted(curves, key=lambda name: name not in plots)[:MOST_SERIES]  # colours as in the plot
+    series = [curve_series(name, curves[name]) for name in names]
+    title = f"Reliability by {kind}" + f", the first {MOST_SERIES}" * (len(curves) > MOST_SERIES)
+    chart = Chart(title, axis("Age", summary["time_unit"]), "Reliability", series)
+    return [chart, probability_plot(f" by {kind}", plots, summary)] if plots else [chart]
+
+
+def coefficient_name(law: StressLaw) -> str:
+    return _COEFFICIENTS.get(law["law"], "Coefficient") + f" of {law['column']}" * (law["law"] != "arrhenius")
+
+
+def stress_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
+    stress, unit = summary["stress"], summary["time_unit"]
+    fitted = [law for law in stress["laws"] if not law["stated"]]
+    said = [
+        f"Life follows the {law['law'].replace('arr', 'Arr')} law in {law['column']}."
+        for law in stress["laws"]
+    ]
+    if test := stress["same_shape"]:
+        said.append(f"The test that all levels share one shape gives {p_value(test)}.")
+    if test := stress["follows_law"]:
+        said.append(f"The test that their lives follow the law gives {p_value(test)}.")
+    blocks: list[Block] = [
+        Heading("Life against stress"),
+        Text(" ".join(said)),
+        Warnings(details["warnings"]["stress"]),
+    ]
+    for place, lines in enumerate(details.get("life_stress", [])):
+        series = [_lives(name, lines[key], "line") for name, key in (("Median", "median"), ("B10", "b10"))]
+        own = [
+            {"level": each["level"][0], **each["alone"]["median"]}
+            for each in stress["levels"]
+            if each["alone"]
+        ]
+        series += [_lives("Median, each level alone", own, "points")] if len(fitted) == 1 and own else []
+        title = f"Life against {fitted[place]['column']}" + ", with the other stress as in use" * (
+            len(fitted) > 1
+        )
+        title += ", from the tests alone" * ("prior" in summary)
+        marks = [(fitted[place]["use"], "use")]
+        blocks.append(
+            Chart(title, fitted[place]["column"], axis("Life", unit), series, log_y=True, x_marks=marks)
+        )
+    if plots := details.get("level_plots"):
+        blocks.append(probability_plot(" by level", plots, summary))
+    if stress["levels"]:
+        header = [*(law["column"] for law in fitted), "Failed", "Speed over use", axis("Median life", unit)]
+        rows = [
+            [
+                *map(number, each["level"]),
+                f"{each['failures']:,} of {each['units']:,}",
+                number(each["acceleration"], 3),
+                figure(each["median"]),
+                *(figure((each["alone"] or {}).get(key)) for key in ("median", "shape")),
+            ]
+            for each in stress["levels"]
+        ]
+        caption = f"The tested levels, with {level_of(summary)} intervals"
+        blocks.append(Table(caption, [*header, "Median, alone", f"{shape_name(summary)}, alone"], rows))
+    return blocks
+
+
+def _lives(name: str, rows: Sequence[Mapping[str, Any]], style: Literal["line", "points"]) -> Series:
+    levels, values, lower, upper = (
+        [row[key] for row in rows] for key in ("level", "value", "lower", "upper")
+    )
+    return Series(name, levels, values, style, lower, upper)
+
+
+def forecast_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
+    lives: dict[str, OneLife] = {"": summary, **summary.get("groups", {})}
+    rows = [
+        [
+            number(row["horizon"]),
+            *([name or "All groups"] * (len(lives) > 1)),
+            f"{row['units']:,}",
+            number(row["value"], 3),
+            span(row["lower"], row["upper"]),
+        ]
+        for place in range(len(summary["expected_failures"]))
+        for name, life in lives.items()
+        for row in [life["expected_failures"][place]]
+    ]
+    interval = f"{100 * summary['confidence']:g} % prediction interval"
+    header = [
+        axis("Within", summary["time_unit"]),
+        *(["Group"] * (len(lives) > 1)),
+        "Running",
+        "Expected failures",
+        interval,
+    ]
+    caption = "Among the units still running, each from its present age; replacements are not counted"
+    caption += ", and each stays at its own stress" * ("stress" in summary)
+    return [
+        Heading("Failures to expect"),
+        Table(caption, header, rows),
+        Warnings(details["warnings"]["forecast"]),
+    ]

@@ -1,0 +1,111 @@
+"""The parts of a life study's section on its prior, its sampler and its plan."""
+
+from wearline.report.blocks import Block, Chart, Heading, Series, Table, Text, Warnings
+from wearline.report.formats import axis, curve_series, number, percent, reliability
+from wearline.report.sections.life_words import aged, with_limits
+from wearline.results.life import (
+    LifeDetails,
+    LifeSummary,
+    PlanSummary,
+)
+
+
+def plan_blocks(plan: PlanSummary, unit: str | None) -> list[Block]:
+    shape = f"taking the shape as {number(plan['shape'], 3)}" if plan["shape"] else "the shape being unknown"
+    needed = {"With the prior": plan["with_prior"]} if "with_prior" in plan else {}
+    needed[f"Tests alone, {shape}"] = plan["without_prior"]
+    words = {None: "out of reach", 0: "none: already shown"}
+    rows = [[label, words.get(tests) or f"{tests:,}"] for label, tests in needed.items()]
+    caption = (
+        f"To show {plan['reliability']:g} at {aged(plan['time'], unit)} with {100 * plan['confidence']:g} % "
+        f"confidence, testing each unit to {aged(plan['test_length'], unit)}"
+    )
+    blocks: list[Block] = [Table(caption, ["Basis", "More tests, all without failure"], rows)]
+    if plan["without_prior"] is not None and plan.get("with_prior", 0) not in range(
+        plan["without_prior"] + 1
+    ):
+        blocks.append(Text("The prior is less hopeful than the tests so far, so it asks for more."))
+    return [Heading("Tests still needed"), *blocks]
+
+
+def source_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
+    prior, unit, curves = summary["prior"], summary["time_unit"], details["curves"]
+    match, link = prior["source_fit"], prior["from"]
+    discount = f" {percent(prior['discount'])} of its information was set aside." if prior["discount"] else ""
+    text = (
+        f"A Weibull was fitted to each draw of the curve of {link}, from {aged(match['window'][0], unit)} "
+        f"to {aged(match['window'][1], unit)}. There the median Weibull (shape {number(match['shape'], 3)}, "
+        f"scale {number(match['scale'])}) stays within {number(match['largest_gap'], 2)} of the median "
+        f"draw's reliability, and the misfit is added to the prior's spread.{discount} The prior "
+        "averages over the source's uncertainty, so it can lie below the source's best estimate."
+    )
+    series = [curve_series(link, curves["source"], 3), curve_series("Prior", curves["prior"], 1)]
+    marks = [(time, name) for time, name in zip(match["window"], ("from", "to"), strict=True)]
+    marks = [mark for mark in marks if mark[0] <= curves["prior"][-1]["time"]]
+    rows = [
+        [
+            number(row["time"]),
+            with_limits(row),
+            reliability(row["weibull"]),
+            "poor" if row["missed"] else "good",
+        ]
+        for row in match["rows"]
+    ]
+    header = [axis("Age", unit), "Source's median draw (90 % range)", "Median Weibull", "Fit"]
+    return [
+        Heading(f"The prior from {link}"),
+        Text(text),
+        Warnings(details["warnings"]["source"]),
+        Chart(
+            "The source curve and the prior made from it",
+            axis("Age", unit),
+            "Reliability",
+            series,
+            x_marks=marks,
+        ),
+        Table("How well a Weibull follows the source", header, rows),
+    ]
+
+
+def two_phase_blocks(summary: LifeSummary) -> list[Block]:
+    method, title = summary["two_phase"], axis("Scale", summary["time_unit"])
+    scales, ends = method["modified_mle"], method["prior_range"]
+    figures = {
+        "Modified MLE, first phase (the prior's lower end)": scales["phase_1"],
+        "Modified MLE, second phase": scales["phase_2"],
+        "Modified MLE, both phases pooled": scales["pooled"],
+        "The similar part": method["similar_scale"],
+        f"The prior's upper end, at a weight of {method['weight']:g}": ends[1],
+        "Posterior mean": summary["scale"],
+    }
+    weights, value, lower, upper = (
+        [row[key] for row in method["sensitivity"]] for key in ("weight", "value", "lower", "upper")
+    )
+    series = [Series("Posterior mean", weights, value, lower=lower, upper=upper)]
+    rows = [[name, number(scale, 5)] for name, scale in figures.items()]
+    marks = [(method["weight"], "chosen")]
+    return [
+        Heading("The two-phase method"),
+        Table(f"Estimates of the scale (α = {method['alpha']:g})", ["Estimate", title], rows),
+        Chart("How the weight moves the scale", "Weight on the second phase", title, series, x_marks=marks),
+    ]
+
+
+def sampler_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
+    run, trace = summary["mcmc"], details["trace"]
+    titles = {"scale": axis("Scale", summary["time_unit"]), "shape": "Shape"}
+    rows, charts = [], []
+    for name, found, exact in (
+        ("scale", run["scale"], summary["scale"]),
+        ("shape", run.get("shape"), summary["shape"]),
+    ):
+        if found is None:
+            continue
+        sampled = f"{number(found['mean'], 5)} ± {number(found['standard_error'], 2)}"
+        diagnostics = [number(found["r_hat"]), number(found["effective_size"], 3)]
+        rows.append([titles[name], number(exact, 5), sampled, *diagnostics])
+        series = [Series(f"Chain {k}", trace["draw"], chain) for k, chain in enumerate(trace[name], 1)]
+        charts.append(Chart(f"Trace of the {name}, thinned", "Draw", titles[name], series, log_y=True))
+    caption = f"{run['chains']} chains of {run['draws']:,} draws; {percent(run['acceptance_rate'])} accepted"
+    header = ["Parameter", "Quadrature", "Sampled mean ± error", "R-hat", "Effective size"]
+    return [Table(caption, header, rows), Warnings(details["warnings"]["mcmc"]), *charts]

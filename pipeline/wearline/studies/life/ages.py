@@ -1,0 +1,213 @@
+"""Turn each layout of a life table into intervals that hold the units' lives."""
+
+from dataclasses import dataclass, replace
+from datetime import UTC, date, datetime
+from typing import Self
+
+import numpy as np
+
+from wearline.core.arrays import Flags, Floats, Ints
+from wearline.core.names import words
+from wearline.life.data import LifeData, select
+from wearline.params.life import LifeStudy
+from wearline.studies.life.status import Status, read_modes, read_status
+from wearline.tables import quantities
+from wearline.tables.columns import Columns
+from wearline.tables.times import microseconds
+
+MOST_UNITS = 1e9
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Lives as read. A row of the table that holds both failures and survivors gives two."""
+
+    lives: LifeData
+    places: Ints  # the table's row
+    in_service: Flags  # unfailed, and not known to have been removed
+
+    def only(self, rows: Flags | Ints) -> Self:
+        return replace(
+            self, lives=select(self.lives, rows), places=self.places[rows], in_service=self.in_service[rows]
+        )
+
+
+def read_rows(columns: Columns, study: LifeStudy, unit: str | None) -> Rows:
+    table, roles = columns.table, columns.found
+    if not {"lower", "time", "removed"} & set(roles):
+        return _two_lists(columns, unit)
+    status, in_place = _status(columns), np.zeros(len(table), bool)
+    if "lower" in roles:
+        lower, upper = _intervals(columns, status, unit)
+    else:
+        if "time" in roles:
+            ages, status = _written_ages(columns, status, unit)
+        else:
+            ages, in_place = _spans(columns, study, unit)
+        lower, upper = _ends(columns, ages, status, in_place)
+    places, counts = np.arange(len(table)), _counts(columns, "count")
+    entry = _entry(columns, np.where(np.isinf(upper), lower, upper), unit)
+    if "failures" in roles:
+        failures = _counts(columns, "failures")
+        survivors = _counts(columns, "suspensions") if "suspensions" in roles else counts - failures
+        remedy = "Give the row's units, failed or not, in a `count` column"
+        table.refuse(survivors < 0, roles["failures"], "there are more failures than units", remedy)
+        lower, upper = np.r_[lower, np.where(np.isinf(upper), lower, upper)], np.r_[upper, upper + np.inf]
+        places, counts = np.tile(places, 2), np.r_[failures, survivors]
+    if entry is not None:
+        entry = entry[places]
+        lower = np.maximum(lower, entry)
+    in_service = in_place[places] if in_place.any() else np.isinf(upper)
+    return Rows(LifeData(lower, upper, counts, entry), places, in_service).only(counts > 0)
+
+
+def _status(columns: Columns) -> Ints | None:
+    table, roles = columns.table, columns.found
+    if "failed" in roles:
+        return read_status(table, roles["failed"])
+    if "failures" in roles:
+        return (_counts(columns, "failures") > 0).astype(np.int64)
+    none = read_modes(table, roles["mode"])[2] if "mode" in roles and "lower" not in roles else None
+    return (~none).astype(np.int64) if none is not None and none.any() else None
+
+
+def _written_ages(columns: Columns, status: Ints | None, unit: str | None) -> tuple[Floats, Ints | None]:
+    """Ages, among which >1500 is a survivor and <100 a unit found failed."""
+    table, column = columns.table, columns.found["time"]
+    if table.is_dates(column):
+        remedy = "A life needs two dates: name `columns.installed` and `columns.removed`"
+        raise table.error(None, column, "this column holds dates, not ages", remedy)
+    ages, above, below = quantities.bounded(table, column, unit)
+    table.refuse(ages < 0, column, "an age cannot be negative", "Correct the cell")
+    if not (above | below).any():
+        return ages, status
+    if status is None:
+        table[column].note(
+            "an age marked > is a survivor's, one marked < is of a unit found failed, and others are failures"
+        )
+        status = (~above).astype(np.int64)
+    clash = np.where(status == Status.RUNNING, below, above)
+    table.refuse(clash, column, "the age's sign contradicts the failure flag", "Correct either")
+    return ages, np.where(below, Status.LEFT, status)
+
+
+def _ends(columns: Columns, ages: Floats, status: Ints | None, in_place: Flags) -> tuple[Floats, Floats]:
+    table, roles = columns.table, columns.found
+    column = roles.get("time") or roles["removed"]
+    if status is None:
+        status, which = (~in_place).astype(np.int64), "unit" if "time" in roles else "removed unit"
+        table.notes.append(f"The table has no failure flag, so every {which} is taken to have failed.")
+    failed = status != Status.RUNNING
+    table.refuse(failed & in_place, column, "the unit failed, but has no removal", "Fill in the cell")
+    remedy = "Name both ends in `columns.lower` and `columns.upper`"
+    table.refuse(status == Status.INTERVAL, roles.get("failed"), "an interval needs two ages", remedy)
+    remedy = "Give its age, or leave out a unit that was dead on arrival and account for it apart"
+    table.refuse(failed & (ages == 0), column, "a Weibull life cannot end at age 0", remedy)
+    return np.where(status == Status.LEFT, 0.0, ages), np.where(failed, ages, np.inf)
+
+
+def _spans(columns: Columns, study: LifeStudy, unit: str | None) -> tuple[Floats, Flags]:
+    """Each unit's time in service, and whether it is still in place."""
+    table, installed, removed = columns.table, columns.found["installed"], columns.found["removed"]
+    if table.is_dates(installed):
+        start, end = table.dates(installed, unit), table.dates(removed, unit, allow_missing=True)
+        today = _microseconds_since_1970(study.as_of) / microseconds(table[installed], unit)
+        remedy = "Set `as_of` to the date of the records, up to which such units have run"
+    else:
+        start, end = quantities.ages(table, installed, unit), quantities.ages(table, removed, unit, True)
+        today, remedy = np.nan, "Give the latest reading, and mark the unit as running in a `failed` column"
+    in_place = np.isnan(end)
+    table.refuse(in_place & np.isnan(today), removed, "the unit has no removal", remedy)
+    table.refuse(in_place & (start > today), installed, "the unit starts after `as_of`", "Correct either")
+    table.refuse(end < start, removed, "the unit was removed before it was installed", "Correct the row")
+    return np.where(in_place, today, end) - start, in_place
+
+
+def _microseconds_since_1970(day: date | None) -> float:
+    if day is None:
+        return np.nan
+    moment = datetime.fromisoformat(day.isoformat())
+    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() * 1e6
+
+
+def _intervals(columns: Columns, status: Ints | None, unit: str | None) -> tuple[Floats, Floats]:
+    table, roles = columns.table, columns.found
+    if "failures" in roles and "suspensions" not in roles:
+        remedy = "Add the units withdrawn at each interval's end, and name them in `columns.suspensions`"
+        raise table.error(
+            None, roles["failures"], "intervals with a number failed leave the survivors open", remedy
+        )
+    lower, upper = (
+        quantities.ages(table, roles[end], unit, allow_missing=True) for end in ("lower", "upper")
+    )
+    table.refuse(np.isnan(lower) & np.isnan(upper), roles["lower"], "both ends are empty", "Fill in one")
+    table.refuse(lower < 0, roles["lower"], "an age cannot be negative", "Correct the cell")
+    remedy = "Correct the row; leave `upper` empty for a unit that is still running"
+    table.refuse((upper < lower) | (upper <= 0), roles["upper"], "the interval ends too early", remedy)
+    last = np.fmax(lower, upper)
+    if status is not None:
+        # A column such as Weibull++'s State End Time holds a survivor's age too.
+        ends_all = "failures" in roles or "state" in words(roles["upper"])
+        spans = (upper > lower) & ((lower > 0) | (status != Status.LEFT))
+        one_age = (
+            (status == Status.EXACT) | (status == Status.LEFT) | ((status == Status.RUNNING) & (not ends_all))
+        )
+        clash = np.where(one_age, spans, np.isnan(upper) & (status != Status.RUNNING))
+        remedy = "A failed unit needs an `upper`; a running one has it empty, or equal to `lower`"
+        table.refuse(
+            clash, roles.get("failed") or roles["failures"], "the flag contradicts the interval", remedy
+        )
+        lower = np.select(
+            [status == Status.LEFT, np.isin(status, (Status.RUNNING, Status.EXACT))], [0.0, last], lower
+        )
+        upper = np.where(status == Status.RUNNING, np.nan, last)
+    return np.nan_to_num(lower), np.where(np.isnan(upper), np.inf, upper)
+
+
+def _two_lists(columns: Columns, unit: str | None) -> Rows:
+    """The ages of the failures in one column, and those of the survivors in another."""
+    table, names = columns.table, [columns.found[role] for role in ("failures", "suspensions")]
+    failed, running = (quantities.ages(table, name, unit, allow_missing=True) for name in names)
+    table.refuse(failed <= 0, names[0], "a failure's age must be above 0", "Correct the cell, or empty it")
+    table.refuse(running < 0, names[1], "an age cannot be negative", "Correct the cell")
+    table.notes.append(
+        f"There is no column of ages, so {names[0]!r} and {names[1]!r} are read as lists of ages."
+    )
+    ages, upper = np.r_[failed, running], np.r_[failed, running + np.inf]
+    rows = Rows(LifeData(ages, upper, np.ones(len(ages))), np.tile(np.arange(len(table)), 2), np.isinf(upper))
+    return rows.only(~np.isnan(ages))
+
+
+def _entry(columns: Columns, last_seen: Floats, unit: str | None) -> Floats | None:
+    """Ages at entry: as written, or from a date or a meter reading beside the one at installation."""
+    table, column, installed = columns.table, columns.found.get("entry"), columns.found.get("installed")
+    if column is None:
+        return None
+    if table.is_dates(column):
+        if not (installed and table.is_dates(installed)):
+            remedy = "Name the dates of installation in `columns.installed`, or give the age at entry"
+            raise table.error(None, column, "a date of entry gives no age by itself", remedy)
+        ages = np.maximum(table.dates(column, unit, allow_missing=True) - table.dates(installed, unit), 0)
+    else:
+        ages = quantities.ages(table, column, unit, allow_missing=True)
+        table.refuse(ages < 0, column, "an age cannot be negative", "Correct the cell")
+        if installed and not table.is_dates(installed) and "age" not in words(column):
+            ages = np.maximum(ages - quantities.ages(table, installed, unit), 0)
+    remedy = "Correct the row, or list the column in `columns.ignore` if it is not when the records begin"
+    table.refuse(ages > last_seen * (1 + 1e-9), column, "the unit enters after it was last seen", remedy)
+    return np.minimum(np.nan_to_num(ages), last_seen)
+
+
+def _counts(columns: Columns, role: str) -> Floats:
+    """An empty cell beside a filled one of `failures` or `suspensions` is none."""
+    if role not in columns.found:
+        return np.ones(len(columns.table))
+    if "suspensions" not in columns.found:
+        return columns.counts(role, most=MOST_UNITS)
+    field = columns.table[columns.found[role]]
+    counts = field.numbers(allow_missing=True)
+    field.refuse_gaps(np.isnan(counts), "count", True)
+    counts = np.nan_to_num(counts)
+    cause = f"not a count: it must be a whole number from 0 to {MOST_UNITS:,.0f}"
+    field.refuse((counts < 0) | (counts % 1 != 0) | (counts > MOST_UNITS), cause, "Correct the cell")
+    return counts

@@ -1,0 +1,134 @@
+"""Warnings that the model may not suit the lives: its fit, its groups and modes, and its stress."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from wearline.results.life import CONTRADICTED
+from wearline.studies.life.data import UnusedColumn
+from wearline.studies.life.estimates import Estimates
+
+Summary = dict[str, Any]
+_FEW = 10  # failures
+_NAMES = {
+    "weibull3": "three-parameter Weibull",
+    "limited": "limited failure population",
+    "weibull": "Weibull",
+}
+_REMEDIES = {
+    "limited": "Failures level off, as if only some units can fail: set `distribution: limited`.",
+    "weibull3": "There seems to be a failure-free period: set `distribution: weibull3`.",
+    "shape": "The lives have another shape than the stated one: leave `shape` out.",
+}
+_MIXED = "If the failures have several causes, name them in `columns.mode`; if the units are of several kinds, in `columns.group`."
+_BORROWED = {
+    "shape": "takes the shape that all share",
+    "stress": "takes the pooled effect of the stress",
+    "distribution": "is a two-parameter Weibull",
+}
+
+
+def on_unused(unused: list[UnusedColumn]) -> list[str]:
+    keys = {
+        "stress": "Name it in `stress` with a law and a `use` level, or in `columns.group`",
+        "columns.group": "Name it in `columns.group`",
+        "columns.mode": "Name it in `columns.mode`",
+    }
+    return [
+        f"The unused column {each.column!r} explains the lives ({_chance(each.p_value)}), so the pooled figures "
+        f"may hold for none of the units. {keys[each.key]}; or list it in `columns.ignore` to pool on purpose."
+        for each in sorted(unused, key=lambda each: each.p_value or 0)
+        if each.explains and each.key
+    ]
+
+
+def on_fit(summary: Summary) -> Iterator[str]:
+    """Where groups differ or modes compete, each one's own fit is what counts."""
+    differ = summary.get("group_comparison", {}).get("differ")
+    parts = {} if differ or len(summary.get("modes", ())) > 1 else {"the data": summary}
+    for kind in ("group", "mode"):
+        parts |= {f"the {kind} {name!r}": part for name, part in summary.get(f"{kind}s", {}).items()}
+    for whose, part in parts.items():
+        fit = part["fit"]
+        if not fit["lack_of_fit"]:
+            continue
+        fitted = {row["time"]: row["value"] for row in part["reliability"]}
+        worst = max(fit["observed"], key=lambda row: abs(row["value"] - fitted[row["time"]]), default=None)
+        example = ""
+        if (
+            worst
+            and worst["lower"] is not None
+            and not worst["lower"] <= fitted[worst["time"]] <= worst["upper"]
+        ):
+            example = f" At age {worst['time']:g} it gives {fitted[worst['time']]:.4g}, where {worst['value']:.4g} was observed."
+        remedies = [_REMEDIES[name] for name in fit["better"][:1]]
+        yield " ".join(
+            [
+                f"The {_NAMES.get(part['distribution'], part['distribution'])} does not fit {whose} (lack of fit, "
+                f"{_chance(fit['p_value'])}), so its figures and intervals can be far off.{example}",
+                *remedies,
+                _MIXED,
+            ]
+        )
+
+
+def on_parts(estimates: Estimates, summary: Summary) -> Iterator[str]:
+    if summary.get("group_comparison", {}).get("differ"):
+        chance = _chance(summary["group_comparison"]["same_life"]["p_value"])
+        yield f"The groups differ ({chance}). Use each group's own figures: the pooled ones hold for none of them."
+    for kind, parts in (("group", estimates.groups), ("mode", estimates.modes)):
+        for name, part in parts.items():
+            if part.borrowed:
+                limit = " Its figures are lower limits." * (part.estimate.method == "modified_mle")
+                yield (
+                    f"The {kind} {name!r} has {part.data.failures:,.0f} failure(s), too few for a fit of its own. It "
+                    f"{' and '.join(_BORROWED[each] for each in part.borrowed)}, which its intervals take as known.{limit}"
+                )
+        if few := [
+            name
+            for name, part in parts.items()
+            if part.estimate.method == "mle" and part.data.failures < _FEW
+        ]:
+            yield f"Under {_FEW} failures leave the shape poorly known for the {kind}(s) {', '.join(few)}."
+
+
+def on_stress(summary: Summary) -> Iterator[str]:
+    stress = summary.get("stress")
+    if not stress:
+        return
+    for law in stress["laws"]:
+        name, (lowest, highest), coefficient = repr(law["column"]), law["tested"], law["coefficient"]
+        if law["stated"]:
+            yield (
+                f"Ages were converted to {name} = {law['use']:g} with the stated coefficient of "
+                f"{coefficient['value']:g}. The intervals take it as exact."
+            )
+            continue
+        if not lowest <= law["use"] <= highest:
+            yield (
+                f"The level in use, {name} = {law['use']:g}, lies outside the tested {lowest:g} to {highest:g}. "
+                f"The results assume that the {law['law']} law and the same cause of failure hold there."
+            )
+        if coefficient["lower"] <= 0 <= coefficient["upper"]:
+            yield f"The tests do not show that {name} changes the life. Test further apart, or more units."
+        elif coefficient["upper"] < 0:
+            yield f"Life grows with {name}. Check that this is what the physics would have."
+    if _fails(stress["same_shape"]):
+        yield (
+            f"The stress levels do not share a shape ({_chance(stress['same_shape']['p_value'])}), so the cause of "
+            "failure may change with the stress. Leave out the highest level, or name the causes in `columns.mode`."
+        )
+    if _fails(stress["follows_law"]):
+        yield (
+            f"The levels' lives do not follow the law ({_chance(stress['follows_law']['p_value'])}). Try another "
+            "`stress.law`, or leave out the highest level."
+        )
+    elif stress["levels"] and stress["follows_law"] is None:
+        yield "There are too few stress levels to check the law, which any law would fit as well."
+
+
+def _fails(test: dict[str, Any] | None) -> bool:
+    return test is not None and test["p_value"] < CONTRADICTED
+
+
+def _chance(p_value: float | None) -> str:
+    return "p < 0.001" if (p_value or 0) < 0.001 else f"p = {p_value:.2g}"

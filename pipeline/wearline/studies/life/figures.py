@@ -1,0 +1,78 @@
+"""The figures that describe any one life: the study's, a group's or a mode's."""
+
+from contextlib import suppress
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from wearline.core.arrays import Floats
+from wearline.core.errors import InputError
+from wearline.life import LifeEstimate
+from wearline.life.adequacy import check_fit
+from wearline.life.comparison import Ratio
+from wearline.life.curve_prior import CurvePrior
+from wearline.life.nonparametric import product_limit, turnbull
+from wearline.studies.life.estimates import Estimates, Part
+
+
+def describe(estimate: LifeEstimate, estimates: Estimates) -> dict[str, Any]:
+    parameters = estimate.parameters
+    described = {name: each.value for name, each in parameters.items()} | {
+        "method": estimate.method,
+        "parameters": {name: asdict(each) for name, each in parameters.items()},
+        "reliability": estimate.reliability(estimates.times),
+    }
+    return described | ({"scale_statistic": estimate.scale_statistic} if estimate.method == "bayes" else {})
+
+
+def describe_part(part: Part, estimates: Estimates) -> dict[str, Any]:
+    return describe(part.estimate, estimates) | {
+        "distribution": part.estimate.centre.name,
+        "b_lives": b_lives(part, estimates),
+        "units": int(part.data.units),
+        "failures": int(part.data.failures),
+    }
+
+
+def b_lives(part: Part, estimates: Estimates) -> list[dict[str, Any]]:
+    """A B-life is extrapolated if it lies beyond the tests, or well outside a linked prior's window."""
+    start, end = estimates.prior.window if isinstance(estimates.prior, CurvePrior) else (0.0, 0.0)
+    end = max(end, part.in_use.last_seen.max())
+    lives = ((percent, part.estimate.life(percent / 100)) for percent in estimates.study.b_lives)
+    return [
+        {"percent": percent} | asdict(life) | {"extrapolated": not start / 1.5 <= life.value <= end}
+        for percent, life in lives
+    ]
+
+
+def of_test(test: Ratio) -> dict[str, Any] | None:
+    return None if test.p_value is None else asdict(test) | {"p_value": test.p_value}
+
+
+def of_fit(part: Part, estimates: Estimates) -> dict[str, Any]:
+    """Whether the distribution follows the lives, and what they show without one."""
+    found = None
+    if not (part.borrowed or part.estimate.centre.modes):
+        with suppress(InputError):  # beside a prior, the tests alone may have no estimate
+            found = check_fit(part.in_use, part.estimate.centre.name, estimates.study.shape)
+    untested = {"p_value": None, "lack_of_fit": False, "better": []}
+    return (asdict(found) if found else untested) | {"observed": observed(part, estimates.times)}
+
+
+def observed(part: Part, times: Floats) -> list[dict[str, Any]]:
+    """The nonparametric reliability at the `times` that the data reach. Turnbull's has no limits."""
+    data = part.in_use
+    times = times[times <= data.last_seen.max()]
+    if data.bracketed.any():
+        ends, failure = turnbull(data)
+        values = 1 - np.r_[0.0, failure][np.searchsorted(ends, times, side="right")]
+        return [
+            {"time": t, "value": v, "lower": None, "upper": None} for t, v in zip(times, values, strict=True)
+        ]
+    curve = product_limit(data, part.estimate.confidence)
+    steps = np.searchsorted(curve.times, times, side="right") - 1
+    return [
+        {"time": time, "value": curve.reliability[k], "lower": curve.lower[k], "upper": curve.upper[k]}
+        for time, k in zip(times, steps, strict=True)
+    ]

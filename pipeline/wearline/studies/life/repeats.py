@@ -1,0 +1,66 @@
+"""Rows that share a serial number are one unit's events, not separate units."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from wearline.core.arrays import Floats, Ints
+from wearline.core.names import plain_name
+from wearline.life.condense import level_codes
+from wearline.studies.life.ages import Rows
+from wearline.tables.columns import Columns
+
+_SERIALS = ("serial", "serial_number", "serial_no", "sn", "s_n", "id", "unit_id", "asset_id")
+
+
+def first_failures(rows: Rows, columns: Columns, within: Floats) -> Rows:
+    """Each unit up to its first failure. Names may repeat between the distinct rows of `within`, such as groups.
+
+    A column that is only named like a unit's, such as `machine`, may as well name a make. It is taken when
+    each repeated name has rising ages and ends with its one survival, as a history of events does.
+    """
+    table, stated = columns.table, "unit" in columns.found
+    for column in [columns.found["unit"]] if stated else columns.candidates("unit"):
+        names, texts = table.labels(column, allow_missing=True)
+        names = np.where((names == 0) & (texts[0] == ""), -1 - np.arange(len(table)), names)
+        units = level_codes(np.column_stack([names[rows.places], within]))[0]
+        sure = stated or plain_name(column) in _SERIALS
+        if units.max() + 1 == len(units) or (not stated and rows.lives.counts.max() > 1):
+            continue
+        order = np.argsort(units, kind="stable")
+        ages, running, same = (
+            rows.lives.last_seen[order],
+            rows.lives.running[order],
+            np.diff(units[order]) == 0,
+        )
+        rising = (np.diff(ages) >= 0)[same].all()
+        closed = not running[:-1][same].any() and running[1:][same & ~np.r_[same[1:], False]].all()
+        if not (sure or closed):
+            continue
+        if not (stated or rising):
+            remedy = "Name it in `columns.unit` if the ages count from new, so that each unit's first failure is used; list it in `columns.ignore` if each row is a life of its own"
+            cause = "names repeat in this column, so its rows may be repeated events of one unit"
+            raise table.error(None, column, cause, remedy)
+        if not stated:
+            columns.take("unit", column)
+        return _first_of_each(rows, units, columns)
+    return rows
+
+
+def _first_of_each(rows: Rows, units: Ints, columns: Columns) -> Rows:
+    lives, column = rows.lives, columns.found["unit"]
+    if lives.counts.max() > 1:
+        remedy = "Give each unit rows of its own, or leave `columns.unit` out"
+        raise columns.table.error(None, column, "a name that repeats cannot stand for several units", remedy)
+    order = np.lexsort((-lives.lower, lives.upper, units))  # the first failure, or else the latest survival
+    starts = np.flatnonzero(np.r_[True, np.diff(units[order]) > 0])
+    kept = rows.only(order[starts])
+    if lives.entry is not None:
+        kept = replace(kept, lives=replace(kept.lives, entry=np.minimum.reduceat(lives.entry[order], starts)))
+    columns.table.notes.append(
+        f"Names repeat in {column!r}: the {len(units):,} rows are repeated events of {len(starts):,} units. Only "
+        f"each unit's time to first failure is used, which leaves out {lives.failures - kept.lives.failures:,.0f} "
+        "later failure(s). A `growth` study fits repeated failures. If each row is a life of its own, list the "
+        "column in `columns.ignore`."
+    )
+    return kept

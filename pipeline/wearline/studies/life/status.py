@@ -1,0 +1,70 @@
+"""What each row of a life table says happened: a failure, a survival, or a failure found later."""
+
+import re
+from enum import IntEnum
+
+import numpy as np
+
+from wearline.core.arrays import Flags, Ints
+from wearline.core.flags import read_flags
+from wearline.core.names import plain_name
+from wearline.tables import Table
+
+
+class Status(IntEnum):
+    RUNNING = 0
+    FAILED = 1
+    EXACT = 2  # said to have failed at the very age given
+    LEFT = 3  # had failed by then
+    INTERVAL = 4
+
+
+_CENSORING = {
+    Status.EXACT: r"e|exact|exact_(failure|time)|uncensored|complete",
+    Status.LEFT: r"l|lc|left|left_?censored",
+    Status.INTERVAL: r"i|ic|interval|interval_?censored",
+    Status.RUNNING: r"rc|right|right_?censored",
+}
+_EVENT, _END = re.compile(r"replace(d|ment)?|repair(ed)?"), re.compile(r"end(_of_\w+)?")
+_NO_MODE = re.compile(
+    r"|0|ok|pass(ed)?|working|in_service|.*(censor|suspen|surviv|running|run_?out|no_?fail|not_fail|unfailed).*"
+)
+
+
+def read_status(table: Table, column: str) -> Ints:
+    """Failure flags, censoring codes such as Left, Right and Interval, or a log of replacements and ends."""
+    codes, texts = table.labels(column, allow_missing=True)
+    names = [plain_name(text) for text in texts]
+    known = [next((key for key, words in _CENSORING.items() if re.fullmatch(words, n)), None) for n in names]
+    if any(known):  # alone, R could as well be a removal or a repair
+        known = [Status.RUNNING if name == "r" else each for name, each in zip(names, known, strict=True)]
+    if any(map(_END.fullmatch, names)):
+        events = [text for text, name in zip(texts, names, strict=True) if _EVENT.fullmatch(name)]
+        known = [
+            Status.RUNNING if _END.fullmatch(n) else Status.FAILED if _EVENT.fullmatch(n) else each
+            for n, each in zip(names, known, strict=True)
+        ]
+        if events:
+            table[column].note(f"{events[0]!r} was read as a failure")
+    if all(each is None for each in known):
+        return table.failures(column).astype(np.int64)
+    field = table[column]
+    words = [
+        text if each is None else "failed" if each else "running"
+        for text, each in zip(texts, known, strict=True)
+    ]
+    failed, missing = read_flags(codes, words, column, field.options.true_means, field.refuse)
+    field.refuse_gaps(missing, "failure flag", False)
+    coded = np.array([-1 if each is None else each for each in known])[codes]
+    return np.where(coded < 0, failed, coded)
+
+
+def read_modes(table: Table, column: str) -> tuple[Ints, list[str], Flags]:
+    """Each row's code, the names of the modes, and the rows that name none. Case does not tell modes apart."""
+    codes, texts = table.labels(column, allow_missing=True)
+    spellings = {text.casefold(): text for text in reversed(texts)}
+    names = [text for text in texts if spellings[text.casefold()] == text]
+    codes = np.array([names.index(spellings[text.casefold()]) for text in texts])[codes]
+    none = np.array([bool(_NO_MODE.fullmatch(plain_name(name))) for name in names])[codes]
+    table[column].refuse_gaps(none, "mode", True)
+    return codes, names, none
