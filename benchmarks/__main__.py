@@ -16,6 +16,7 @@ STUDIES = (
     "measured_fleets",
     "wear_coverage",
     "life_coverage",
+    "life_models",
     "systems_fusion",
     "growth_accuracy",
 )

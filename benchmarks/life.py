@@ -1,4 +1,4 @@
-"""Censored Weibull maximum likelihood, against the fastest of SciPy, surpyval, lifelines and reliability."""
+"""A censored Weibull with its intervals, against the bare fit of the fastest of four other libraries."""
 
 import warnings
 from functools import partial
@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 from benchmarks.measure import Row, Skipped, best_time
-from wearline.life import fit_weibull
+from wearline.life import LifeData, estimate_life
 
 
 def peers():
@@ -28,17 +28,33 @@ def peers():
     }
 
 
+def whole_call(times, failed):
+    """From arrays to the shape, the scale, three B-lives and three reliabilities, each with its limits."""
+    estimate = estimate_life(LifeData.from_times(times, failed))
+    lives = [estimate.life(share) for share in (0.01, 0.1, 0.5)]
+    return estimate.shape, estimate.scale, lives, estimate.reliability([200, 500, 1000])
+
+
 def measure():
     fitters = peers()
-    for rows, repeats in ((100, 10), (100_000, 2)):
+    for rows, repeats in ((100, 10), (100_000, 3)):
         random = np.random.default_rng(0)
         lives, stops = 1000 * random.weibull(1.8, rows), random.uniform(0, 2000, rows)
         times, failed = np.minimum(lives, stops), lives <= stops
-        shape, ours = fit_weibull(times, failed).shape, best_time(partial(fit_weibull, times, failed), 10)
+        shape, ours = (
+            whole_call(times, failed)[0].value,
+            best_time(partial(whole_call, times, failed), repeats),
+        )
         with warnings.catch_warnings(action="ignore"):
             gap = max(float(abs(fit(times, failed) / shape - 1)) for fit in fitters.values())
             seconds = {name: best_time(partial(fit, times, failed), repeats) for name, fit in fitters.items()}
         detail = ", ".join(f"{name} {1000 * s:.3g} ms" for name, s in {"Wearline": ours, **seconds}.items())
         speed = min(seconds.values()) / ours
-        yield Row(f"Weibull fit, {rows:,} rows, over the fastest peer", speed, "×", at_least=5, detail=detail)
+        yield Row(
+            f"Weibull with intervals, {rows:,} rows, over the fastest peer's fit",
+            speed,
+            "×",
+            at_least=2,
+            detail=detail,
+        )
         yield Row(f"Largest relative gap to a peer's shape, {rows:,} rows", gap, "", at_most=1e-3)

@@ -1,20 +1,17 @@
 """Whole life studies, from params and a table to the summary, the curve and the report's section."""
 
-import json
-
 import numpy as np
 import pytest
 
 from tests.life.curves import plateau_curve, weibull_curve
+from tests.life.running import evidence, run, run_linked, section
 from tests.support import EXAMPLES, STORED, run_studies
 from wearline.core.errors import InputError
 from wearline.life import LifeEstimate
 from wearline.params.life import LifeStudy
-from wearline.report.sections.life import build
 from wearline.stages.common.job import Job
-from wearline.stages.life import fit, ingest
-from wearline.storage.models import load_model, save_model
-from wearline.studies.evidence import Evidence
+from wearline.stages.life import ingest
+from wearline.storage.models import load_model
 from wearline.studies.source import file_hash
 
 TURBOPUMP = {
@@ -23,34 +20,6 @@ TURBOPUMP = {
     "prior": {"two_phase": {"similar_scale": 3120, "weight": 0.2, "alpha": 0.1}},
 }
 CLEAN = "time,failed,count\n10,1,1\n20,1,2\n30,0,2\n"
-
-
-def section(root):
-    files = (Job("life", "part", root).reports / name for name in ("summary.json", "details.json"))
-    return build(*(json.loads(path.read_text(encoding="utf-8")) for path in files))
-
-
-def run(root, table=None, **entry):
-    """The summary of one study, whose section must build too."""
-    if table is not None:
-        (root / "tests.csv").write_text(table, encoding="utf-8")
-    summary = run_studies(root, life={"part": {"data": "tests.csv"} | entry})["life.part"]
-    assert section(root).headline.startswith("Reliability at")
-    return summary
-
-
-def run_linked(root, table, curve, shared=False, **entry):
-    (root / "tests.csv").write_text(table, encoding="utf-8")
-    job, digest = Job("life", "part", root), file_hash(root / "tests.csv") if shared else "teardown"
-    source = Evidence(curve, [digest], ["wear.seals"], ["constructed"], ["Few units."])
-    save_model(job.links / "wear.seals" / "curve.json", source)
-    ingest.run(job, LifeStudy.model_validate({"data": "tests.csv", "prior": {"from": "wear.seals"}} | entry))
-    fit.run(job)
-    return json.loads((job.reports / "summary.json").read_text(encoding="utf-8"))
-
-
-def evidence(root):
-    return load_model(Job("life", "part", root).models / "curve.json", Evidence)
 
 
 def test_turbopump_against_jiang(tmp_path):
@@ -168,7 +137,7 @@ def test_params_mistakes_are_refused(tmp_path, entry, message):
             "every unit is taken to have failed",
         ),
         ("time,failed,anzahl\n5,1,4\n6,1,9\n", {}, "could count units"),
-        ("entry,time,failed\n1,5,1\n2.5,6,1\n", {}, "watched from age 0"),
+        ("began_truncated,time,failed\n1,5,1\n2.5,6,1\n", {}, "watched from age 0"),
         ("phase,time,failed\n1,5,0\n2,6,0\n", {"shape": 2}, "pooled as one design"),
         (CLEAN, {"times": [500]}, "extrapolation"),
         (CLEAN, {"prior": {"scale": [10, 100]}}, "No prior on the shape"),

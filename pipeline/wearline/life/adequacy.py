@@ -1,6 +1,6 @@
 """Does a fitted distribution follow the data?
 
-The fit is set against a nonparametric hazard, which is free in each of a few spans of age. That finds any gross
+The fit is set against a nonparametric hazard, free in each of a few spans of age, which finds any gross
 misfit. It is also set against the distributions that extend it, which finds their kinds of misfit sooner.
 """
 
@@ -62,7 +62,7 @@ def check_fit(data: LifeData, distribution: str, shape: float | None) -> Adequac
 
 
 def against_spans(data: LifeData, fitted: Distributions, parameters: int) -> Ratio:
-    """The gain from a free factor on the hazard in each span. With known ages it is observed over expected."""
+    """The gain from a free factor on the hazard in each span. It is observed over expected failures."""
     failed = ~data.running
     ends, counts = data.upper[failed], data.counts[failed]
     order, spans = np.argsort(ends), int(np.clip(data.failures // _PER_SPAN, 2, _MOST_SPANS))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -209,9 +209,10 @@ Data = TypeVar("Data", bound=LifeData)
 
 def select(data: Data, rows: Flags | Ints) -> Data:
     """Take some rows."""
-    return replace(
-        data, **{key: value[rows] for key, value in vars(data).items() if isinstance(value, np.ndarray)}
-    )  # type: ignore[arg-type]
+    arrays: dict[str, Any] = {
+        key: value[rows] for key, value in vars(data).items() if isinstance(value, np.ndarray)
+    }
+    return replace(data, **arrays)
 
 
 def joined(parts: Sequence[Data]) -> Data:

@@ -1,7 +1,7 @@
 """Weighted sets of life distributions: a posterior, the border of a confidence region, or draws."""
 
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -43,8 +43,10 @@ class Distributions:
 
     def part(self, members: slice) -> Self:
         """Some of the members, equally likely."""
-        arrays = {key: value[members] for key, value in vars(self).items() if isinstance(value, np.ndarray)}
-        return replace(self, **arrays | {"weights": arrays["weights"] / arrays["weights"].sum()})  # type: ignore[arg-type]
+        arrays: dict[str, Any] = {
+            key: value[members] for key, value in vars(self).items() if isinstance(value, np.ndarray)
+        }
+        return replace(self, **arrays | {"weights": arrays["weights"] / arrays["weights"].sum()})
 
     def hazard(self, times: ArrayLike, units: LifeData | None = None) -> Floats:
         """Cumulative hazards, shaped (members, times): in use, or at the stress of each row of `units`."""

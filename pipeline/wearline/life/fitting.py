@@ -7,6 +7,7 @@ linear stress law is an outer parameter, found on the profile of those fits.
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -91,19 +92,20 @@ class Fit:
 
     def members(self, shapes: Floats, log_scales: Floats, outer: Floats) -> Distributions:
         """Distributions of this kind, at the use level."""
-        members = replace(Distributions.equally_likely(shapes, log_scales), name=self.distribution)
-        return replace(members, **{self.outer.name: self.outer.natural(outer)}) if self.outer else members  # type: ignore[arg-type]
+        own: dict[str, Any] = {self.outer.name: self.outer.natural(outer)} if self.outer else {}
+        return replace(Distributions.equally_likely(shapes, log_scales), name=self.distribution, **own)
 
 
 def fit_life(data: LifeData, distribution: str = "weibull", shape: float | None = None) -> Fit:
     """Raises `InputError` if no estimate exists."""
     _check(data, distribution, shape)
+    outer = None
     if distribution == "weibull3":
         outer = _threshold(data, shape)
     elif distribution == "limited":
         outer = _share(data, shape)
-    else:
-        outer = _linear_law(data, distribution, shape) if data.linear else None
+    elif data.linear:
+        outer = _linear_law(data, distribution, shape)
     peak = outer.peak_at(outer.best) if outer else peak_of(Likelihood(data, family_of(distribution)), shape)
     if not peak.reached:
         raise InputError("no estimate exists: the likelihood has no clear peak", GIVE_A_SHAPE)

@@ -119,10 +119,11 @@ class Likelihood:
         """The log-likelihood with its gradient and Hessian, for each row of `points`."""
         with np.errstate(all="ignore"):
             parts = [self._expand(part) for part in self._blocks(points)]
-        value, gradient, hessian = (
-            parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
-        )
-        return np.where(np.isfinite(value + hessian.sum(axis=(1, 2))), value, IMPOSSIBLE), gradient, hessian
+            value, gradient, hessian = (
+                parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
+            )
+            sound = np.isfinite(value + hessian.sum(axis=(1, 2)))
+        return np.where(sound, value, IMPOSSIBLE), gradient, hessian
 
     def values(self, shapes: Floats, levels: Floats) -> Floats:
         """Without a stress: the log-likelihood at a row of `levels` for each of the column `shapes`."""

@@ -15,7 +15,7 @@ from wearline.core.arrays import Floats
 from wearline.core.interval import Interval
 from wearline.life.data import LifeData
 from wearline.life.distributions import Distributions
-from wearline.life.families import family_of
+from wearline.life.families import family_of, normal_score
 from wearline.life.fitting import Fit, Outer, Peak, peak_of
 from wearline.life.likelihood import LEVEL, SHAPE, Likelihood
 from wearline.life.newton import Peaks, along_ridge, climb
@@ -69,7 +69,10 @@ def with_coefficients(draws: Distributions, peak: Peak, seed: int) -> Distributi
     curvatures, axes = np.linalg.eigh(
         np.where(found.reached[:, None, None], found.hessians, peak.hessian)[:, 2:, 2:]
     )
-    noise = np.random.default_rng(seed).standard_normal(curvatures.shape) / np.sqrt(np.abs(curvatures))
+    even = normal_score((np.arange(len(curvatures)) + 0.5) / len(curvatures))
+    noise = np.random.default_rng([seed, 1]).permuted(even[:, None] + 0 * curvatures, axis=0) / np.sqrt(
+        np.abs(curvatures)
+    )
     slopes = found.points[:, 2:] + (axes @ noise[:, :, None])[:, :, 0]
     return replace(draws, coefficients=slopes / draws.shapes[:, None])
 

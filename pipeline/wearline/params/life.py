@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from wearline.params.base import ColumnNames, NonNegative, Positive, Section, Share, Study, column
+from wearline.params.links import CurveName, Link
 from wearline.params.stress import StressColumn
 
 Shape = Annotated[float, Field(ge=0.05, le=200)]
@@ -149,6 +150,7 @@ class LifePrior(Section):
     source: str | None = Field(
         None, alias="from", description="`wear.NAME` or `fleets.NAME`: the study whose curve is the prior."
     )
+    curve: CurveName | None = Field(None, description="Which of a fleet's curves; by default its own choice.")
     discount: float = Field(
         0.0, ge=0, le=0.999, description="The share of that curve's information to set aside: 0 keeps all."
     )
@@ -165,6 +167,8 @@ class LifePrior(Section):
             raise ValueError("give just one of `from`, `two_phase`, or stated `shape` and `scale` ranges")
         if not self.source and (self.discount or self.window):
             raise ValueError("`discount` and `window` apply only to a prior `from` another study")
+        if self.curve and not (self.source or "").startswith("fleets."):
+            raise ValueError("`curve` chooses among the curves of a fleet that is named in `from`")
         if self.window and self.window[1] < 1.01 * self.window[0]:
             raise ValueError("`window` must be [start, end], with the end at least 1 % later")
         if self.shape and not 0.05 <= self.shape.lower < self.shape.upper <= 200:
@@ -257,8 +261,10 @@ class LifeStudy(Study):
             raise ValueError("give a known `shape` or a `prior.shape`, not both")
         return self
 
-    def links(self) -> list[str]:
-        return [self.prior.source] if self.prior and self.prior.source else []
+    def uses(self) -> list[Link]:
+        if not (self.prior and self.prior.source):
+            return []
+        return [Link.model_validate({"from": self.prior.source, "curve": self.prior.curve})]
 
     def may_link(self) -> tuple[str, ...]:
         return ("wear", "fleets")

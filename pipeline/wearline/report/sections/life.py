@@ -169,9 +169,8 @@ def _headline(summary: LifeSummary) -> str:
     sentences = [f"Reliability at {age}{use} is {result}{source}; {_evidence(summary)}."]
     for ahead in summary.get("expected_failures", [])[:1]:
         within = f"{number(ahead['horizon'])} {summary['time_unit'] or 'units of time'}"
-        sentences.append(
-            f"Expect {number(ahead['value'], 3)} more ({span(ahead['lower'], ahead['upper'])}) within {within}."
-        )
+        count = f"{number(ahead['value'], 3)} more ({span(ahead['lower'], ahead['upper'])})"
+        sentences.append(f"Expect {count} within {within}.")
     return " ".join([*sentences, *_concerns(summary)])
 
 

@@ -61,9 +61,14 @@ def with_limits(row: CurvePoint) -> str:
 
 
 def main_row(summary: LifeSummary, of: OneLife | None = None) -> CurvePoint:
-    """The planned age if it is reported, else the first after 0."""
-    rows, planned = (of or summary)["reliability"], summary.get("plan", {}).get("time")
-    return min(rows, key=lambda row: (row["time"] != planned, row["time"] == 0))
+    """At the planned age, else where the groups lie furthest apart, else the first with any risk."""
+    rows, planned = summary["reliability"], summary.get("plan", {}).get("time")
+    groups = [[row["value"] for row in group["reliability"]] for group in summary.get("groups", {}).values()]
+    spreads = [max(values) - min(values) for values in zip(*groups, strict=True)] or [0.0] * len(rows)
+    place = min(
+        range(len(rows)), key=lambda k: (rows[k]["time"] != planned, -spreads[k], rows[k]["value"] == 1)
+    )
+    return (of or summary)["reliability"][place]
 
 
 def figure(interval: Figure | None) -> str:

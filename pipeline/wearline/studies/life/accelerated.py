@@ -27,7 +27,7 @@ _NAMES = {"arrhenius": "activation_energy_ev", "power": "stress_exponent"}
 def of_stress(estimates: Estimates) -> tuple[dict[str, Any], dict[str, Any]]:
     """What goes into the summary, and into the details."""
     laws, data = _laws(estimates), estimates.data
-    stress = laws[0] | {"laws": laws, "levels": [], "same_shape": None, "follows_law": None}
+    stress: dict[str, Any] = laws[0] | {"laws": laws, "levels": [], "same_shape": None, "follows_law": None}
     if data.stress is None:
         return stress, {}
     codes, offsets = level_codes(data.stress)

@@ -27,7 +27,8 @@ def analyse(
 ) -> Findings[LifeSummary, LifeDetails, LifeEstimate]:
     source = next(iter(context.links.values()), None)
     estimates = estimate_all(study, records, source)
-    summary, details = summarise(estimates) | {"time_unit": context.time_unit}, charts.plot_data(estimates)
+    summary, details = summarise(estimates), charts.plot_data(estimates)
+    summary["time_unit"] = context.time_unit
     if study.stress:
         summary["stress"], plots = of_stress(estimates)
         details |= plots

@@ -46,22 +46,29 @@ def _estimate(estimates: Estimates, summary: Summary) -> Iterator[str]:
     rival = "weibull" if own == "lognormal" else "lognormal"
     if (gap := aic[own] - aic.get(rival, np.inf)) > 6 and not (estimates.modes or estimates.groups):
         yield (
-            f"A {rival.replace('weibull', 'Weibull')} fits these lives clearly better (its AIC is {gap:.0f} lower). "
-            f"Compare the two before relying on early or late ages; `distribution: {rival}` reports it."
+            f"A {rival.replace('weibull', 'Weibull')} fits these lives clearly better (its AIC is {gap:.0f} "
+            f"lower). Compare the two before relying on early or late ages; `distribution: {rival}` reports "
+            "it."
         )
     if own == "limited" and summary["parameters"]["share"]["upper"] > 1 - 1e-6:
         yield (
-            "The failures have not levelled off, so the data allow that every unit can fail, and the share is "
-            "not established. Only longer running would show it."
+            "The failures have not levelled off, so the data allow that every unit can fail, and the share "
+            "is not established. Only longer running would show it."
         )
     if own == "weibull3" and summary["parameters"]["threshold"]["lower"] < 1e-6 * summary["longest_time"]:
-        yield "The data allow that there is no failure-free period. The two-parameter Weibull is the safer choice."
+        yield (
+            "The data allow that there is no failure-free period. The two-parameter Weibull is the safer "
+            "choice."
+        )
     elif own == "weibull3" and summary["shape"] <= 1:
-        yield "With a shape below 1 the likelihood has no true peak, so the threshold is set just before the first failure."
+        yield (
+            "With a shape below 1 the likelihood has no true peak, so the threshold is set just before the "
+            "first failure."
+        )
     if estimates.data.entry is not None and (first := estimates.data.entry.min()) > 0:
         yield (
-            f"No unit was watched before age {first:g}. Reliability from new rests on the distribution's form "
-            "there, and the observed curve counts only from that age."
+            f"No unit was watched before age {first:g}. Reliability from new rests on the distribution's "
+            "form there, and the observed curve counts only from that age."
         )
 
 
@@ -70,15 +77,18 @@ def _forecast(estimates: Estimates, summary: Summary) -> Iterator[str]:
     if estimates.study.horizons and not survivors:
         yield "No unit is still running, so no failure is expected within `horizons`."
     elif survivors and summary["method"] == "modified_mle":
-        yield "No unit has failed yet, so the expected failures rest on the median rate that such a record allows."
+        yield (
+            "No unit has failed yet, so the expected failures rest on the median rate that such a record "
+            "allows."
+        )
     oldest = max(
         ((each.units.lower + max(estimates.study.horizons) * each.speeds).max() for each in survivors),
         default=0,
     )
     if oldest > 1.5 * summary["longest_time"] and not estimates.source:
         yield (
-            f"The forecast takes units to age {oldest:g}, while the data end at {summary['longest_time']:g}. It "
-            "assumes that no other cause of failure sets in."
+            f"The forecast takes units to age {oldest:g}, while the data end at "
+            f"{summary['longest_time']:g}. It assumes that no other cause of failure sets in."
         )
 
 

@@ -164,8 +164,14 @@ def _take_start_and_end(columns: Columns) -> bool:
         flag = columns.found.get("failed")
         coded = flag is not None and read_status(table, flag).max() > Status.FAILED
         if not coded and (flag or not (is_open or {"count", "suspensions"} & set(columns.found))):
-            cause = f"{names[0]!r} and {names[1]!r} could be two inspections, an entry and an age, or meter readings"
-            remedy = "Name them in `columns` as `lower` and `upper`, `entry` and `time`, or `installed` and `removed`"
+            cause = (
+                f"{names[0]!r} and {names[1]!r} could be two inspections, an entry and an age, or meter "
+                "readings"
+            )
+            remedy = (
+                "Name them in `columns` as `lower` and `upper`, `entry` and `time`, or `installed` and "
+                "`removed`"
+            )
             raise table.error(None, None, cause, remedy)
     for role, name in zip(_LAYOUTS[2 if dated else 0], names, strict=True):
         columns.take(role, name)

@@ -19,7 +19,10 @@ _REMEDIES = {
     "weibull3": "There seems to be a failure-free period: set `distribution: weibull3`.",
     "shape": "The lives have another shape than the stated one: leave `shape` out.",
 }
-_MIXED = "If the failures have several causes, name them in `columns.mode`; if the units are of several kinds, in `columns.group`."
+_MIXED = (
+    "If the failures have several causes, name them in `columns.mode`; if the units are of several kinds, "
+    "in `columns.group`."
+)
 _BORROWED = {
     "shape": "takes the shape that all share",
     "stress": "takes the pooled effect of the stress",
@@ -34,8 +37,9 @@ def on_unused(unused: list[UnusedColumn]) -> list[str]:
         "columns.mode": "Name it in `columns.mode`",
     }
     return [
-        f"The unused column {each.column!r} explains the lives ({_chance(each.p_value)}), so the pooled figures "
-        f"may hold for none of the units. {keys[each.key]}; or list it in `columns.ignore` to pool on purpose."
+        f"The unused column {each.column!r} explains the lives ({_chance(each.p_value)}), so the pooled "
+        f"figures may hold for none of the units. {keys[each.key]}; or list it in `columns.ignore` to pool "
+        "on purpose."
         for each in sorted(unused, key=lambda each: each.p_value or 0)
         if each.explains and each.key
     ]
@@ -59,12 +63,15 @@ def on_fit(summary: Summary) -> Iterator[str]:
             and worst["lower"] is not None
             and not worst["lower"] <= fitted[worst["time"]] <= worst["upper"]
         ):
-            example = f" At age {worst['time']:g} it gives {fitted[worst['time']]:.4g}, where {worst['value']:.4g} was observed."
+            example = (
+                f" At age {worst['time']:g} it gives {fitted[worst['time']]:.4g}, where "
+                f"{worst['value']:.4g} was observed."
+            )
         remedies = [_REMEDIES[name] for name in fit["better"][:1]]
         yield " ".join(
             [
-                f"The {_NAMES.get(part['distribution'], part['distribution'])} does not fit {whose} (lack of fit, "
-                f"{_chance(fit['p_value'])}), so its figures and intervals can be far off.{example}",
+                f"The {_NAMES.get(part['distribution'], part['distribution'])} does not fit {whose} (lack "
+                f"of fit, {_chance(fit['p_value'])}), so its figures and intervals can be far off.{example}",
                 *remedies,
                 _MIXED,
             ]
@@ -74,14 +81,18 @@ def on_fit(summary: Summary) -> Iterator[str]:
 def on_parts(estimates: Estimates, summary: Summary) -> Iterator[str]:
     if summary.get("group_comparison", {}).get("differ"):
         chance = _chance(summary["group_comparison"]["same_life"]["p_value"])
-        yield f"The groups differ ({chance}). Use each group's own figures: the pooled ones hold for none of them."
+        yield (
+            f"The groups differ ({chance}). Use each group's own figures: the pooled ones hold for none of "
+            "them."
+        )
     for kind, parts in (("group", estimates.groups), ("mode", estimates.modes)):
         for name, part in parts.items():
             if part.borrowed:
                 limit = " Its figures are lower limits." * (part.estimate.method == "modified_mle")
                 yield (
-                    f"The {kind} {name!r} has {part.data.failures:,.0f} failure(s), too few for a fit of its own. It "
-                    f"{' and '.join(_BORROWED[each] for each in part.borrowed)}, which its intervals take as known.{limit}"
+                    f"The {kind} {name!r} has {part.data.failures:,.0f} failure(s), too few for a fit of "
+                    f"its own. It {' and '.join(_BORROWED[each] for each in part.borrowed)}, which its "
+                    f"intervals take as known.{limit}"
                 )
         if few := [
             name
@@ -105,8 +116,9 @@ def on_stress(summary: Summary) -> Iterator[str]:
             continue
         if not lowest <= law["use"] <= highest:
             yield (
-                f"The level in use, {name} = {law['use']:g}, lies outside the tested {lowest:g} to {highest:g}. "
-                f"The results assume that the {law['law']} law and the same cause of failure hold there."
+                f"The level in use, {name} = {law['use']:g}, lies outside the tested {lowest:g} to "
+                f"{highest:g}. The results assume that the {law['law']} law and the same cause of failure "
+                "hold there."
             )
         if coefficient["lower"] <= 0 <= coefficient["upper"]:
             yield f"The tests do not show that {name} changes the life. Test further apart, or more units."
@@ -114,13 +126,14 @@ def on_stress(summary: Summary) -> Iterator[str]:
             yield f"Life grows with {name}. Check that this is what the physics would have."
     if _fails(stress["same_shape"]):
         yield (
-            f"The stress levels do not share a shape ({_chance(stress['same_shape']['p_value'])}), so the cause of "
-            "failure may change with the stress. Leave out the highest level, or name the causes in `columns.mode`."
+            f"The stress levels do not share a shape ({_chance(stress['same_shape']['p_value'])}), so the "
+            "cause of failure may change with the stress. Leave out the highest level, or name the causes "
+            "in `columns.mode`."
         )
     if _fails(stress["follows_law"]):
         yield (
-            f"The levels' lives do not follow the law ({_chance(stress['follows_law']['p_value'])}). Try another "
-            "`stress.law`, or leave out the highest level."
+            f"The levels' lives do not follow the law ({_chance(stress['follows_law']['p_value'])}). Try "
+            "another `stress.law`, or leave out the highest level."
         )
     elif stress["levels"] and stress["follows_law"] is None:
         yield "There are too few stress levels to check the law, which any law would fit as well."

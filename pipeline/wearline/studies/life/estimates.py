@@ -123,7 +123,7 @@ def _parts(study: LifeStudy, parts: dict[str, LifeData], pooled: LifeEstimate) -
 def _part(
     study: LifeStudy, data: LifeData, seed: int, all_parts: list[LifeData], pooled: LifeEstimate
 ) -> Part:
-    """As the study's model if the part's failures allow it. Else a Weibull that borrows what they cannot give."""
+    """The study's model if the part's failures allow it, else a Weibull that borrows what they lack."""
     simpler = ["distribution"] * (study.distribution != "weibull")
     if data.failures >= LEAST_FOR_SHAPE or study.shape:
         for distribution, borrowed in ((study.distribution, []), ("weibull", simpler)):

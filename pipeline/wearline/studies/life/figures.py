@@ -56,7 +56,7 @@ def of_fit(part: Part, estimates: Estimates) -> dict[str, Any]:
     if not (part.borrowed or part.estimate.centre.modes):
         with suppress(InputError):  # beside a prior, the tests alone may have no estimate
             found = check_fit(part.in_use, part.estimate.centre.name, estimates.study.shape)
-    untested = {"p_value": None, "lack_of_fit": False, "better": []}
+    untested: dict[str, Any] = {"p_value": None, "lack_of_fit": False, "better": []}
     return (asdict(found) if found else untested) | {"observed": observed(part, estimates.times)}
 
 

@@ -52,7 +52,7 @@ def _describe(part: Part, estimates: Estimates) -> dict[str, Any]:
 
 
 def _if_removed(name: str, estimates: Estimates) -> dict[str, Any]:
-    """The life that the other modes leave, and the reliability that this gains at each of the study's times."""
+    """The life that the other modes leave, and the reliability gained at each of the study's times."""
     whole, times, tail = estimates.estimate, estimates.times, (1 - estimates.study.confidence) / 2
     others = [part.estimate for other, part in estimates.modes.items() if other != name]
     left = in_series(whole, others) if len(others) > 1 else others[0]

@@ -37,7 +37,8 @@ def read(study: LifeStudy, source: Source) -> Reading[Records]:
         records = _records(columns, study, unit)
         _check_answerable(study, records)
     columns.note_unused(
-        "All rows are pooled over them. Name one in `columns` or `stress` to use it, or list it in `columns.ignore`."
+        "All rows are pooled over them. Name one in `columns` or `stress` to use it, or list it in "
+        "`columns.ignore`."
     )
     notes = [*doubts.on_unused(records.unused), *table.notes]
     return Reading(records, list_parts(path), notes, _describe(study, columns, records, unit), unit)
@@ -109,8 +110,8 @@ def _note_entry(lives: LifeData, columns: Columns) -> None:
     notes, idle = columns.table.notes, ~watched(lives)
     if lives.entry is not None and (late := lives.counts @ (lives.entry > 0)):
         notes.append(
-            f"{late:,.0f} unit(s) entered late, as {columns.found['entry']!r} says. The fit allows for those that "
-            "failed before the records began and are missing from them."
+            f"{late:,.0f} unit(s) entered late, as {columns.found['entry']!r} says. The fit allows for "
+            "those that failed before the records began and are missing from them."
         )
     if count := lives.counts @ idle:
         state = "are running at age 0" if lives.entry is None else "were watched for no time"

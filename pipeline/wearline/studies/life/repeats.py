@@ -14,7 +14,7 @@ _SERIALS = ("serial", "serial_number", "serial_no", "sn", "s_n", "id", "unit_id"
 
 
 def first_failures(rows: Rows, columns: Columns, within: Floats) -> Rows:
-    """Each unit up to its first failure. Names may repeat between the distinct rows of `within`, such as groups.
+    """Each unit up to its first failure. Names may start anew where `within` differs, as between groups.
 
     A column that is only named like a unit's, such as `machine`, may as well name a make. It is taken when
     each repeated name has rising ages and ends with its one survival, as a history of events does.
@@ -38,7 +38,10 @@ def first_failures(rows: Rows, columns: Columns, within: Floats) -> Rows:
         if not (sure or closed):
             continue
         if not (stated or rising):
-            remedy = "Name it in `columns.unit` if the ages count from new, so that each unit's first failure is used; list it in `columns.ignore` if each row is a life of its own"
+            remedy = (
+                "Name it in `columns.unit` if the ages count from new, so that each unit's first failure "
+                "is used; list it in `columns.ignore` if each row is a life of its own"
+            )
             cause = "names repeat in this column, so its rows may be repeated events of one unit"
             raise table.error(None, column, cause, remedy)
         if not stated:
@@ -58,9 +61,9 @@ def _first_of_each(rows: Rows, units: Ints, columns: Columns) -> Rows:
     if lives.entry is not None:
         kept = replace(kept, lives=replace(kept.lives, entry=np.minimum.reduceat(lives.entry[order], starts)))
     columns.table.notes.append(
-        f"Names repeat in {column!r}: the {len(units):,} rows are repeated events of {len(starts):,} units. Only "
-        f"each unit's time to first failure is used, which leaves out {lives.failures - kept.lives.failures:,.0f} "
-        "later failure(s). A `growth` study fits repeated failures. If each row is a life of its own, list the "
-        "column in `columns.ignore`."
+        f"Names repeat in {column!r}: the {len(units):,} rows are repeated events of {len(starts):,} units. "
+        "Only each unit's time to first failure is used, which leaves out "
+        f"{lives.failures - kept.lives.failures:,.0f} later failure(s). A `growth` study fits repeated "
+        "failures. If each row is a life of its own, list the column in `columns.ignore`."
     )
     return kept

@@ -60,7 +60,7 @@ def read_status(table: Table, column: str) -> Ints:
 
 
 def read_modes(table: Table, column: str) -> tuple[Ints, list[str], Flags]:
-    """Each row's code, the names of the modes, and the rows that name none. Case does not tell modes apart."""
+    """Each row's code, the modes' names, and the rows that name none. Case does not tell modes apart."""
     codes, texts = table.labels(column, allow_missing=True)
     spellings = {text.casefold(): text for text in reversed(texts)}
     names = [text for text in texts if spellings[text.casefold()] == text]

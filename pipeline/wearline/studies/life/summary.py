@@ -22,7 +22,7 @@ from wearline.studies.life.parts import fit_of_modes, of_groups, of_modes
 
 def summarise(estimates: Estimates) -> dict[str, Any]:
     study, data, estimate = estimates.study, estimates.data, estimates.estimate
-    summary = describe_part(estimates.whole, estimates) | {
+    summary: dict[str, Any] = describe_part(estimates.whole, estimates) | {
         "longest_time": data.last_seen.max(),
         "confidence": study.confidence,
         "fit": of_fit(estimates.whole, estimates),
