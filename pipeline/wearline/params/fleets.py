@@ -5,6 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from wearline.params.base import Positive, Section, Share, Study, column
+from wearline.params.index import IndexSettings
 
 _THINGS = ("unit", "engine", "asset", "machine", "device", "serial", "sample", "cell", "battery", "tool")
 _ENDINGS = ("", "_id", "_number", "_no", "_nr", "_name")
@@ -29,15 +30,6 @@ class FleetColumns(Section):
         "A flag whose last value says whether the unit failed.",
         "failure event is_failed has_failed censored suspended status",
     )
-
-
-class IndexSettings(Section):
-    target: Literal["exponential", "linear", "piecewise"] = Field(
-        "exponential", description="How the index should fall from 1 to 0 over a life."
-    )
-    curvature: float = Field(4.0, ge=-20, le=20, description="Of the exponential target; more falls later.")
-    knee: float = Field(0.4, ge=0, lt=1, description="The fraction of life where the piecewise target bends.")
-    ridge: float = Field(0.001, ge=0, le=1000, description="The penalty on the sensors' weights.")
 
 
 class Costs(Section):

@@ -24,7 +24,7 @@ def train(
         sample = load_sample(folder, catalogue, params.max_training_units, seed, inputs.screen, runner)
     training = train_fleet(
         sample.histories,
-        index=HealthIndex(**params.index.model_dump()),
+        index=HealthIndex(**params.index.model_dump(exclude={"method", "column"})),
         family=params.family,
         folds=params.folds,
         seed=seed,
