@@ -139,7 +139,7 @@ def test_a_shape_that_changes_with_the_stress_is_noticed(tmp_path):
     found = run(
         tmp_path, "\n".join(["hours,volts", *rows]), stress={"column": "volts", "law": "power", "use": 3}
     )
-    for phrase in ("do not share a shape", "do not follow the law", "outside the tested 5 to 9"):
+    for phrase in ("do not share a shape", "do not follow the law", "outside the 5 to 9"):
         assert phrase in said(found)
 
 

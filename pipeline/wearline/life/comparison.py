@@ -39,6 +39,8 @@ class Comparison:
 
 
 def compare_groups(groups: Sequence[LifeData], family: Family, shape: float | None = None) -> Comparison:
+    if not any(each.failures for each in groups):
+        return Comparison(Ratio(0.0, 0), Ratio(0.0, 0), shape or np.nan)
     pooled = peak_of(Likelihood(joined(groups), family), shape)
     common, parameters = _with_common_shape(groups, family, shape)
     scales = Ratio(2 * (common.value - pooled.value), parameters - _rank(joined(groups).covariates))

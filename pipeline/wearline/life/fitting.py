@@ -107,12 +107,18 @@ def fit_life(data: LifeData, distribution: str = "weibull", shape: float | None 
     elif data.linear:
         outer = _linear_law(data, distribution, shape)
     peak = outer.peak_at(outer.best) if outer else peak_of(Likelihood(data, family_of(distribution)), shape)
-    if not peak.reached:
+    if not peak.reached or (shape is None and data.bracketed.any() and _rises_with_shape(peak)):
         raise InputError("no estimate exists: the likelihood has no clear peak", GIVE_A_SHAPE)
     if abs(peak.likelihood.log_scales(peak.point[SHAPE], peak.point[LEVEL])) > 600:
         cause = "no estimate exists: the failures hardly depend on age, so the scale has no bound"
         raise InputError(cause, GIVE_A_SHAPE)
     return Fit(distribution, peak, outer)
+
+
+def _rises_with_shape(peak: Peak) -> bool:
+    """Whether inspections would fit lives without any scatter as well, as they can at several stresses."""
+    others = [place for place in peak.free if place != SHAPE]
+    return bool(climb(peak.likelihood, 2 * peak.point[None], others).values[0] > peak.value - 1e-6)
 
 
 def _check(data: LifeData, distribution: str, shape: float | None) -> None:

@@ -9,6 +9,10 @@ from wearline.results.common import Bounded, CurvePoint, Figure, Labelled, Numbe
 CONTRADICTED = 0.01  # the p-value below which an assumption of the stress model is said to fail
 
 
+def p_text(p_value: float | None) -> str:
+    return "p < 0.001" if (p_value or 0) < 0.001 else f"p = {p_value:.2g}"
+
+
 class WeibullSummary(TypedDict):
     method: str
     shape: float  # σ for a lognormal
@@ -97,7 +101,7 @@ class StressLevel(TypedDict):
     units: int
     failures: int
     acceleration: float
-    median: Figure
+    median: Figure | None
     alone: dict[str, Figure] | None  # `shape`, `scale` and `median` from this level's units only
 
 

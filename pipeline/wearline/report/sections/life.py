@@ -17,6 +17,7 @@ from wearline.report.sections.life_parts import (
     coefficient_name,
     forecast_blocks,
     group_blocks,
+    laws_of,
     mode_blocks,
     stress_blocks,
 )
@@ -115,7 +116,7 @@ def _fit(summary: LifeSummary) -> str:
     return (
         ""
         if fit["lack_of_fit"] or fit["p_value"] is None
-        else " The check against the observed lives finds no lack of fit."
+        else " The check against the observed lives finds no lack of fit that matters."
     )
 
 
@@ -164,8 +165,7 @@ def _headline(summary: LifeSummary) -> str:
         ranked = sorted((main_row(summary, part)["value"], name) for name, part in summary["groups"].items())
         low, high = (f"{reliability(value)} for {name}" for value, name in (ranked[0], ranked[-1]))
         result = f"{low} and {high}" if len(ranked) == 2 else f"from {low} to {high}"
-    laws = summary["stress"]["laws"] if "stress" in summary else []
-    use = "".join(f" and {law['column']} {number(law['use'])}" for law in laws)
+    use = "".join(f" and {law['column']} {number(law['use'])}" for law in laws_of(summary))
     sentences = [f"Reliability at {age}{use} is {result}{source}; {_evidence(summary)}."]
     for ahead in summary.get("expected_failures", [])[:1]:
         within = f"{number(ahead['horizon'])} {summary['time_unit'] or 'units of time'}"
@@ -196,11 +196,7 @@ def _cards(summary: LifeSummary) -> Figures:
     }
     titles["share"] = "Share that can fail"
     shown = [(titles[key], each) for key, each in summary["parameters"].items() if key in titles]
-    shown += (
-        [(coefficient_name(law), law["coefficient"]) for law in summary["stress"]["laws"]]
-        if "stress" in summary
-        else []
-    )
+    shown += [(coefficient_name(law), law["coefficient"]) for law in laws_of(summary)]
     for title, each in [] if _in_series(summary) else shown:
         value = least + number(each["value"], 5) if title == titles["scale"] else number(each["value"])
         cards.append(
@@ -254,9 +250,9 @@ def _comparison(summary: LifeSummary) -> Table:
         shape = "" if alone["method"] == "mle" else f" (shape {number(alone['shape'], 3)})"
         columns[_alone_name(summary) + shape] = alone["reliability"]
     table = _side_by_side("Reliability", columns, summary)
-    if not (summary["failures"] and summary["fit"]["observed"]) or "prior" in summary:
+    if not (summary["failures"] and summary["fit"]["observed"]) or {"prior", "stress"} & set(summary):
         return table
-    seen = {row["time"]: figure(row) for row in summary["fit"]["observed"]}
+    seen = {row["time"]: figure(row, reliability) for row in summary["fit"]["observed"]}
     rows = [
         [*cells, seen.get(row["time"], MISSING)]
         for cells, row in zip(table.rows, summary["reliability"], strict=True)

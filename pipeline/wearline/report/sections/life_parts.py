@@ -20,7 +20,6 @@ from wearline.report.sections.life_words import (
     figure,
     level_of,
     main_row,
-    p_value,
     probability_plot,
     shape_name,
     with_limits,
@@ -33,6 +32,7 @@ from wearline.results.life import (
     PartSummary,
     ProbabilityPlot,
     StressLaw,
+    p_text,
 )
 
 _COEFFICIENTS = {"arrhenius": "Activation energy (eV)", "power": "Exponent"}
@@ -42,11 +42,11 @@ def group_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
     comparison, said = summary["group_comparison"], []
     if test := comparison["same_life"]:
         verdict = "differ" if comparison["differ"] else "show no clear difference"
-        said.append(f"By the likelihood ratio, the groups {verdict} ({p_value(test)}).")
+        said.append(f"By the likelihood ratio, the groups {verdict} ({p_text(test['p_value'])}).")
     if test := comparison["same_shape"]:
         common = number(comparison["common_shape"], 3)
         verdict = "Their shapes differ" if test["p_value"] < 0.05 else f"They could share the shape {common}"
-        said.append(f"{verdict} ({p_value(test)}).")
+        said.append(f"{verdict} ({p_text(test['p_value'])}).")
     return [
         Heading("Groups"),
         Text(" ".join(said) or "There is nothing to compare."),
@@ -94,15 +94,15 @@ def _table(kind: str, parts: dict[str, PartSummary], summary: LifeSummary) -> Ta
         "threshold": axis("Threshold", unit),
     }
     header = [kind, "Failed", *(titles.get(key, "Share") for key in shown), axis("B10 life", unit)]
+    header += [coefficient_name(law) for law in laws_of(summary) if not law["stated"]]
     header.append(f"Reliability at {aged(main_row(summary)['time'], unit)}")
     rows = []
     for name, part in parts.items():
         least = "≥ " * (part["method"] == "modified_mle")
         cells = [name, f"{part['failures']:,} of {part['units']:,}"]
         cells += [least * (key == "scale") + figure(part["parameters"].get(key)) for key in shown]
-        rows.append(
-            [*cells, least + figure(b10(part["b_lives"])), least + with_limits(main_row(summary, part))]
-        )
+        cells += [least + figure(b10(part["b_lives"])), *map(figure, part.get("coefficients", ()))]
+        rows.append([*cells, least + with_limits(main_row(summary, part))])
     return Table(f"Each {kind.lower()}'s own fit, with {level_of(summary)} intervals", header, rows)
 
 
@@ -116,6 +116,10 @@ def _charts(
     return [chart, probability_plot(f" by {kind}", plots, summary)] if plots else [chart]
 
 
+def laws_of(summary: LifeSummary) -> list[StressLaw]:
+    return summary["stress"]["laws"] if "stress" in summary else []
+
+
 def coefficient_name(law: StressLaw) -> str:
     return _COEFFICIENTS.get(law["law"], "Coefficient") + f" of {law['column']}" * (law["law"] != "arrhenius")
 
@@ -124,13 +128,13 @@ def stress_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
     stress, unit = summary["stress"], summary["time_unit"]
     fitted = [law for law in stress["laws"] if not law["stated"]]
     said = [
-        f"Life follows the {law['law'].replace('arr', 'Arr')} law in {law['column']}."
+        f"The model is the {law['law'].replace('arr', 'Arr')} law in {law['column']}."
         for law in stress["laws"]
     ]
     if test := stress["same_shape"]:
-        said.append(f"The test that all levels share one shape gives {p_value(test)}.")
+        said.append(f"The test that all levels share one shape gives {p_text(test['p_value'])}.")
     if test := stress["follows_law"]:
-        said.append(f"The test that their lives follow the law gives {p_value(test)}.")
+        said.append(f"The test that their lives follow the law gives {p_text(test['p_value'])}.")
     blocks: list[Block] = [
         Heading("Life against stress"),
         Text(" ".join(said)),
@@ -148,6 +152,7 @@ def stress_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
             len(fitted) > 1
         )
         title += ", from the tests alone" * ("prior" in summary)
+        title += ", all failures pooled" * ("modes" in summary or "groups" in summary)
         marks = [(fitted[place]["use"], "use")]
         blocks.append(
             Chart(title, fitted[place]["column"], axis("Life", unit), series, log_y=True, x_marks=marks)

@@ -1,6 +1,7 @@
 """Phrases and the probability plot, which the parts of a life study's section share."""
 
 import math
+from collections.abc import Callable
 from statistics import NormalDist
 
 from wearline.report.blocks import (
@@ -14,7 +15,6 @@ from wearline.results.life import (
     LifeSummary,
     OneLife,
     ProbabilityPlot,
-    RatioTest,
 )
 
 NAMES = {
@@ -38,12 +38,12 @@ def level_of(summary: LifeSummary) -> str:
     return f"{100 * ((1 + confidence) / 2 if summary['method'] == 'modified_mle' else confidence):g} %"
 
 
-def limits(interval: Figure) -> str:
+def limits(interval: Figure, style: Callable[[float | None], str] = number) -> str:
     if interval["lower"] is None:
         return "never reached"
     if interval["upper"] is None:
         return f"{number(interval['lower'])} or more"
-    return span(interval["lower"], interval["upper"])
+    return span(interval["lower"], interval["upper"], style)
 
 
 def reliability_limits(row: CurvePoint) -> str:
@@ -71,11 +71,11 @@ def main_row(summary: LifeSummary, of: OneLife | None = None) -> CurvePoint:
     return (of or summary)["reliability"][place]
 
 
-def figure(interval: Figure | None) -> str:
+def figure(interval: Figure | None, style: Callable[[float | None], str] = number) -> str:
     if interval is None:
         return MISSING
     stated = interval["lower"] == interval["upper"] and interval["value"] is not None
-    return number(interval["value"]) + ("" if stated else f" ({limits(interval)})")
+    return style(interval["value"]) + ("" if stated else f" ({limits(interval, style)})")
 
 
 def b10(lives: list[BLife]) -> BLife | None:
@@ -84,10 +84,6 @@ def b10(lives: list[BLife]) -> BLife | None:
 
 def shape_name(life: OneLife) -> str:
     return "σ of ln life" if life["distribution"] == "lognormal" else "Shape"
-
-
-def p_value(test: RatioTest) -> str:
-    return "p < 0.001" if test["p_value"] < 0.001 else f"p = {test['p_value']:.2g}"
 
 
 def probability_plot(title: str, plots: dict[str, ProbabilityPlot], summary: LifeSummary) -> Chart:

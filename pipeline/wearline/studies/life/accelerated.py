@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from wearline.core.arrays import Floats, Ints
+from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.core.interval import Interval
 from wearline.life import LifeData, LifeEstimate, estimate_life
@@ -16,7 +16,7 @@ from wearline.life.data import log_speeds, select
 from wearline.life.families import family_of
 from wearline.studies.life.charts import probability_plot
 from wearline.studies.life.data import StressAxis
-from wearline.studies.life.estimates import Estimates
+from wearline.studies.life.estimates import Estimates, Part
 from wearline.studies.life.figures import of_test
 
 _MOST_LEVELS = 20  # more are a continuous stress, which is checked in thirds
@@ -31,7 +31,7 @@ def of_stress(estimates: Estimates) -> tuple[dict[str, Any], dict[str, Any]]:
     if data.stress is None:
         return stress, {}
     codes, offsets = level_codes(data.stress)
-    stress |= _checks(estimates, codes if len(offsets) <= _MOST_LEVELS else None)
+    stress |= _checks(estimates)
     plots = {}
     for code, offset in enumerate(offsets if len(offsets) <= _MOST_LEVELS else []):
         rows = replace(select(data, codes == code), stress=None, linear=False)
@@ -41,7 +41,7 @@ def of_stress(estimates: Estimates) -> tuple[dict[str, Any], dict[str, Any]]:
         ]
         modelled = _at_level(estimates, offset)
         stress["levels"].append({"level": level} | _level(rows, offset, modelled, estimates))
-        if plot := probability_plot(rows, modelled):
+        if modelled and (plot := probability_plot(rows, modelled)):
             plots[", ".join(f"{each:g}" for each in level)] = plot
     return stress, {
         "level_plots": plots,
@@ -71,36 +71,48 @@ def _axes(estimates: Estimates) -> list[StressAxis]:
     return [axis for entry, axis in both if entry.coefficient is None]
 
 
-def _checks(estimates: Estimates, levels: Ints | None) -> dict[str, Any]:
-    """If the law holds and the shape is common, then the levels do not differ once converted to use."""
-    in_use, stresses = estimates.whole.in_use, estimates.data.covariates
-    if levels is None:
-        levels = np.searchsorted(np.quantile(stresses[:, 0], [1 / 3, 2 / 3]), stresses[:, 0])
-    if estimates.alone:  # the checks are of the tests, not of the prior
-        in_use = replace(estimates.whole, estimate=estimates.alone).in_use
-    parts = [select(in_use, levels == code) for code in np.unique(levels)]
-    found = compare_groups(parts, family_of(estimates.study.distribution), estimates.study.shape)
-    law = Ratio(found.scales.statistic, found.scales.degrees - stresses.shape[1])
-    return {"same_shape": of_test(found.shapes), "follows_law": of_test(law)}
+def _checks(estimates: Estimates) -> dict[str, Any]:
+    """If the law holds and the shape is common, then the levels do not differ once converted to use.
+
+    The checks are of the tests, not of a prior, and within each mode or group that has a fit of its own.
+    """
+    study, shapes, law = estimates.study, Ratio(0.0, 0), Ratio(0.0, 0)
+    whole = Part(estimates.data, estimates.alone or estimates.estimate)
+    for part in (
+        each for each in (estimates.modes or estimates.groups or {"": whole}).values() if not each.borrowed
+    ):
+        stresses, (codes, levels) = part.data.covariates, level_codes(part.data.covariates)
+        if len(levels) > _MOST_LEVELS:
+            codes = np.searchsorted(np.quantile(stresses[:, 0], [1 / 3, 2 / 3]), stresses[:, 0])
+        in_use = [select(part.in_use, codes == code) for code in np.unique(codes)]
+        found = compare_groups(in_use, family_of(study.distribution), study.shape)
+        shapes += found.shapes
+        law += Ratio(found.scales.statistic, max(found.scales.degrees - stresses.shape[1], 0))
+    return {"same_shape": of_test(shapes), "follows_law": of_test(law)}
 
 
-def _at_level(estimates: Estimates, offset: Floats) -> LifeEstimate:
-    """What the tests give if this level is the one in use. A linear law is the same from any level."""
+def _at_level(estimates: Estimates, offset: Floats) -> LifeEstimate | None:
+    """What the tests give if this level is the one in use; None where a linear law has no speed left."""
     basis, data = estimates.alone or estimates.estimate, estimates.data
     shape = None if basis.method == "mle" else basis.shape.value
     moved = replace(data, stress=data.covariates - offset)
-    return estimate_life(moved, shape, confidence=basis.confidence, distribution=basis.centre.name)
+    try:
+        return estimate_life(moved, shape, confidence=basis.confidence, distribution=basis.centre.name)
+    except InputError:
+        return None
 
 
-def _level(rows: LifeData, offset: Floats, modelled: LifeEstimate, estimates: Estimates) -> dict[str, Any]:
-    coefficients = np.array([each.value for each in estimates.estimate.coefficients])
+def _level(
+    rows: LifeData, offset: Floats, modelled: LifeEstimate | None, estimates: Estimates
+) -> dict[str, Any]:
+    study, coefficients = estimates.study, np.array([each.value for each in estimates.estimate.coefficients])
     speed = np.exp(log_speeds(replace(estimates.data, stress=offset[None]), coefficients)).item()
     level = {"units": int(rows.units), "failures": int(rows.failures), "acceleration": speed}
-    level |= {"median": asdict(modelled.life(0.5)), "alone": None}
+    level |= {"median": modelled and asdict(modelled.life(0.5)), "alone": None}
     if rows.failures >= LEAST_FOR_SHAPE:
         with suppress(InputError):
             own = estimate_life(
-                rows, estimates.study.shape, confidence=modelled.confidence, distribution=modelled.centre.name
+                rows, study.shape, confidence=study.confidence, distribution=study.distribution
             )
             level["alone"] = {
                 "shape": asdict(own.shape),
@@ -116,8 +128,7 @@ def _against(estimates: Estimates, place: int) -> dict[str, Any]:
     shown = np.unique(np.linspace(0, len(axis.levels) - 1, _PLOTTED).round().astype(int))
     rows: dict[str, list[Any]] = {"b10": [], "median": []}
     for level, offset in zip(axis.levels[shown], axis.offsets[shown], strict=True):
-        with suppress(InputError):  # a linear law can reach a speed of 0
-            modelled = _at_level(estimates, offset * np.eye(stresses)[place])
+        if modelled := _at_level(estimates, offset * np.eye(stresses)[place]):
             for name, share in (("b10", 0.1), ("median", 0.5)):
                 rows[name].append({"level": level} | asdict(modelled.life(share)))
     return rows

@@ -52,12 +52,9 @@ def probability_plot(
     shown = np.arange(times.size) if times.size <= _MOST_POINTS else shown
     span = np.geomspace(times[0] / 1.5, max(end, 1.25 * data.last_seen.max()), 25)
     score = family_of(paper or estimate.centre.name).score
-    with np.errstate(divide="ignore"):
-        line = score(
-            np.minimum(-np.expm1(-np.array([estimate.hazard_limits(time) for time in span])), 1 - 1e-15)
-        )
-    line = np.maximum(line, score(np.array(1e-15)))
+    line = -np.expm1(-np.array([estimate.hazard_limits(time) for time in span]))
+    line, scores = (score(np.clip(shares, 1e-15, 1 - 1e-15)) for shares in (line, failure[shown]))
     return {
-        "points": {"time": times[shown], "score": score(failure[shown])},
+        "points": {"time": times[shown], "score": scores},
         "line": {"time": span, "lower": line[:, 0], "score": line[:, 1], "upper": line[:, 2]},
     }

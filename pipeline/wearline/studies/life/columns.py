@@ -7,12 +7,12 @@ from contextlib import suppress
 import numpy as np
 
 from wearline.core.errors import InputError
-from wearline.core.names import matching
+from wearline.core.names import is_missing, matching
 from wearline.params.base import roles_of
 from wearline.params.life import LifeColumns, LifeStudy
 from wearline.studies.life.status import Status, read_modes, read_status
 from wearline.studies.stress import take_stress
-from wearline.tables import Table, plain_name
+from wearline.tables import Table, arrow, plain_name
 from wearline.tables.columns import Columns
 from wearline.tables.quantities import bounded
 from wearline.tables.times import microseconds
@@ -41,6 +41,7 @@ _VAGUE_TIMES = (
     "years",
 )
 _AGREEMENT = 0.03  # between an age and two dates, beyond rounding: a month of 30 days is 1.5 % short
+MOST_LABELS = 50  # of groups or modes; a column with more holds names, remarks or measurements
 STRESS_ROLES = ("stress", "second stress")
 _FLAG_SIGN = re.compile(r"[01]([.,]0*)?|[fscynt]|yes|no|true|false|ok")
 _FLAG_WORD = re.compile(
@@ -129,7 +130,7 @@ def _take_entry(columns: Columns) -> None:
         )
 
     if "entry" not in columns.found:
-        _take(columns, "entry", columns.candidates("entry", fits))
+        _take(columns, "entry", [name for name in columns.candidates("entry") if fits(name)])
 
 
 def _take_ages(columns: Columns, study: LifeStudy) -> None:
@@ -260,7 +261,9 @@ def _resembles(name: str, role: str) -> bool:
 
 
 def _holds_flags(table: Table, name: str) -> bool:
-    cells = {cell.casefold() for cell in set(table.texts(name, allow_missing=True))}
+    if len(spellings(table, name)) > MOST_LABELS and table.is_numeric(name):
+        return False
+    cells = {"" if is_missing(cell) else cell.casefold() for cell in spellings(table, name)}
     filled = cells - {""}
     ticks = "" in cells and len(filled) == 1 and len(min(filled)) == 1
     signs = bool(filled) and all(map(_FLAG_SIGN.fullmatch, filled))
@@ -279,12 +282,13 @@ def _holds_counts(table: Table, name: str) -> bool:
 
 
 def _numbers_rows(table: Table, name: str) -> bool:
-    texts = table.labels(name, allow_missing=True)[1]
-    return (
-        len(texts) == len(table) > 2
-        and all(map(str.isdecimal, texts))
-        and int(texts[-1]) - int(texts[0]) == len(table) - 1
-    )
+    values = table[name].values() if table.is_numeric(name) else np.zeros(0)
+    return len(values) > 2 and bool((np.diff(np.sort(values)) == 1).all())
+
+
+def spellings(table: Table, name: str) -> list[str]:
+    """The column's distinct cells as written, which is much cheaper than its labels."""
+    return arrow.distinct(table[name].column.text)[1]
 
 
 def _may_number_rows(table: Table, name: str) -> bool:

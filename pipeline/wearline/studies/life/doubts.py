@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from wearline.results.life import CONTRADICTED
+from wearline.results.life import CONTRADICTED, p_text
 from wearline.studies.life.data import UnusedColumn
 from wearline.studies.life.estimates import Estimates
 
@@ -19,10 +19,10 @@ _REMEDIES = {
     "weibull3": "There seems to be a failure-free period: set `distribution: weibull3`.",
     "shape": "The lives have another shape than the stated one: leave `shape` out.",
 }
-_MIXED = (
-    "If the failures have several causes, name them in `columns.mode`; if the units are of several kinds, "
-    "in `columns.group`."
-)
+_MIXED = {
+    "modes": "If the failures have several causes, name them in `columns.mode`.",
+    "groups": "If the units are of several kinds, name them in `columns.group`.",
+}
 _BORROWED = {
     "shape": "takes the shape that all share",
     "stress": "takes the pooled effect of the stress",
@@ -37,7 +37,7 @@ def on_unused(unused: list[UnusedColumn]) -> list[str]:
         "columns.mode": "Name it in `columns.mode`",
     }
     return [
-        f"The unused column {each.column!r} explains the lives ({_chance(each.p_value)}), so the pooled "
+        f"The unused column {each.column!r} explains the lives ({p_text(each.p_value)}), so the pooled "
         f"figures may hold for none of the units. {keys[each.key]}; or list it in `columns.ignore` to pool "
         "on purpose."
         for each in sorted(unused, key=lambda each: each.p_value or 0)
@@ -52,35 +52,35 @@ def on_fit(summary: Summary) -> Iterator[str]:
     for kind in ("group", "mode"):
         parts |= {f"the {kind} {name!r}": part for name, part in summary.get(f"{kind}s", {}).items()}
     for whose, part in parts.items():
-        fit = part["fit"]
-        if not fit["lack_of_fit"]:
-            continue
-        fitted = {row["time"]: row["value"] for row in part["reliability"]}
-        worst = max(fit["observed"], key=lambda row: abs(row["value"] - fitted[row["time"]]), default=None)
-        example = ""
-        if (
-            worst
-            and worst["lower"] is not None
-            and not worst["lower"] <= fitted[worst["time"]] <= worst["upper"]
-        ):
-            example = (
-                f" At age {worst['time']:g} it gives {fitted[worst['time']]:.4g}, where "
-                f"{worst['value']:.4g} was observed."
-            )
-        remedies = [_REMEDIES[name] for name in fit["better"][:1]]
-        yield " ".join(
-            [
-                f"The {_NAMES.get(part['distribution'], part['distribution'])} does not fit {whose} (lack "
-                f"of fit, {_chance(fit['p_value'])}), so its figures and intervals can be far off.{example}",
-                *remedies,
-                _MIXED,
-            ]
-        )
+        if part["fit"]["lack_of_fit"]:
+            remedies = [_REMEDIES[name] for name in part["fit"]["better"][:1]]
+            remedies += [advice for key, advice in _MIXED.items() if key not in summary]
+            yield (
+                f"The {_NAMES.get(part['distribution'], part['distribution'])} does not fit {whose} (lack of "
+                f"fit, {p_text(part['fit']['p_value'])}), so its figures and intervals can be far off."
+                f"{_worst_miss(part)} {' '.join(remedies)}"
+            ).rstrip()
+
+
+def _worst_miss(part: Summary) -> str:
+    """The study's time at which the observed reliability lies furthest outside the interval, if any does."""
+    fitted = {row["time"]: row for row in part["reliability"]}
+    pairs = [(seen["value"], fitted[seen["time"]]) for seen in part["fit"]["observed"]]
+    misses = [
+        (max(row["lower"] - seen, seen - row["upper"]), row["time"], row["value"], seen)
+        for seen, row in pairs
+    ]
+    miss, time, value, seen = max(misses, default=(0, 0, 0, 0))
+    return (
+        f" At age {time:g} it gives {value:.4g}, where {seen:.4g} was observed."
+        if miss > 0 and seen < 1
+        else ""
+    )
 
 
 def on_parts(estimates: Estimates, summary: Summary) -> Iterator[str]:
     if summary.get("group_comparison", {}).get("differ"):
-        chance = _chance(summary["group_comparison"]["same_life"]["p_value"])
+        chance = p_text(summary["group_comparison"]["same_life"]["p_value"])
         yield (
             f"The groups differ ({chance}). Use each group's own figures: the pooled ones hold for none of "
             "them."
@@ -106,19 +106,22 @@ def on_stress(summary: Summary) -> Iterator[str]:
     stress = summary.get("stress")
     if not stress:
         return
+    failed_at = zip(*(level["level"] for level in stress["levels"] if level["failures"]), strict=True)
     for law in stress["laws"]:
-        name, (lowest, highest), coefficient = repr(law["column"]), law["tested"], law["coefficient"]
+        name, coefficient = repr(law["column"]), law["coefficient"]
         if law["stated"]:
             yield (
                 f"Ages were converted to {name} = {law['use']:g} with the stated coefficient of "
                 f"{coefficient['value']:g}. The intervals take it as exact."
             )
             continue
+        levels = next(failed_at, law["tested"])
+        lowest, highest = min(levels), max(levels)
         if not lowest <= law["use"] <= highest:
             yield (
-                f"The level in use, {name} = {law['use']:g}, lies outside the tested {lowest:g} to "
-                f"{highest:g}. The results assume that the {law['law']} law and the same cause of failure "
-                "hold there."
+                f"The level in use, {name} = {law['use']:g}, lies outside the {lowest:g} to {highest:g} at "
+                f"which units failed. The results assume that the {law['law']} law and the same cause of "
+                "failure hold there."
             )
         if coefficient["lower"] <= 0 <= coefficient["upper"]:
             yield f"The tests do not show that {name} changes the life. Test further apart, or more units."
@@ -126,13 +129,13 @@ def on_stress(summary: Summary) -> Iterator[str]:
             yield f"Life grows with {name}. Check that this is what the physics would have."
     if _fails(stress["same_shape"]):
         yield (
-            f"The stress levels do not share a shape ({_chance(stress['same_shape']['p_value'])}), so the "
+            f"The stress levels do not share a shape ({p_text(stress['same_shape']['p_value'])}), so the "
             "cause of failure may change with the stress. Leave out the highest level, or name the causes "
             "in `columns.mode`."
         )
     if _fails(stress["follows_law"]):
         yield (
-            f"The levels' lives do not follow the law ({_chance(stress['follows_law']['p_value'])}). Try "
+            f"The levels' lives do not follow the law ({p_text(stress['follows_law']['p_value'])}). Try "
             "another `stress.law`, or leave out the highest level."
         )
     elif stress["levels"] and stress["follows_law"] is None:
@@ -141,7 +144,3 @@ def on_stress(summary: Summary) -> Iterator[str]:
 
 def _fails(test: dict[str, Any] | None) -> bool:
     return test is not None and test["p_value"] < CONTRADICTED
-
-
-def _chance(p_value: float | None) -> str:
-    return "p < 0.001" if (p_value or 0) < 0.001 else f"p = {p_value:.2g}"

@@ -61,18 +61,23 @@ def of_fit(part: Part, estimates: Estimates) -> dict[str, Any]:
 
 
 def observed(part: Part, times: Floats) -> list[dict[str, Any]]:
-    """The nonparametric reliability at the `times` that the data reach. Turnbull's has no limits."""
+    """The nonparametric reliability at the `times` that the data reach.
+
+    Turnbull's has no limits. Nor have ages that a fitted law converted, as its own error would be left out.
+    """
     data = part.in_use
     times = times[times <= data.last_seen.max()]
     if data.bracketed.any():
         ends, failure = turnbull(data)
-        values = 1 - np.r_[0.0, failure][np.searchsorted(ends, times, side="right")]
-        return [
-            {"time": t, "value": v, "lower": None, "upper": None} for t, v in zip(times, values, strict=True)
-        ]
-    curve = product_limit(data, part.estimate.confidence)
-    steps = np.searchsorted(curve.times, times, side="right") - 1
+        columns = {"value": 1 - np.r_[0.0, failure][np.searchsorted(ends, times, side="right")]}
+    else:
+        curve = product_limit(data, part.estimate.confidence)
+        steps = np.searchsorted(curve.times, times, side="right") - 1
+        columns = {"value": curve.reliability[steps]}
+        columns |= (
+            {"lower": curve.lower[steps], "upper": curve.upper[steps]} if part.data.stress is None else {}
+        )
     return [
-        {"time": time, "value": curve.reliability[k], "lower": curve.lower[k], "upper": curve.upper[k]}
-        for time, k in zip(times, steps, strict=True)
+        {"time": time, "lower": None, "upper": None} | {key: column[k] for key, column in columns.items()}
+        for k, time in enumerate(times)
     ]

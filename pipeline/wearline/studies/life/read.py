@@ -13,7 +13,7 @@ from wearline.life.forecast import Survivors
 from wearline.params.life import LifeStudy
 from wearline.studies.life import doubts
 from wearline.studies.life.ages import Rows, read_rows
-from wearline.studies.life.columns import find_columns
+from wearline.studies.life.columns import MOST_LABELS, find_columns
 from wearline.studies.life.data import Records, stated_prior
 from wearline.studies.life.repeats import first_failures
 from wearline.studies.life.screening import screen
@@ -25,7 +25,6 @@ from wearline.tables.columns import Columns
 
 MOST_INTERVALS = 10_000
 MOST_INTERVALS_WITH_PRIOR = 1_000
-MOST_PARTS = 50  # groups, or modes
 
 
 def read(study: LifeStudy, source: Source) -> Reading[Records]:
@@ -83,8 +82,8 @@ def _tidy(lives: LifeData, rows: Flags) -> LifeData:
 
 def _groups(table: Table, column: str | None) -> tuple[Ints, list[str]]:
     codes, names = table.labels(column) if column else (np.zeros(len(table), np.int64), [""])
-    if len(names) > MOST_PARTS:
-        cause = f"there are {len(names):,} groups, over the limit of {MOST_PARTS}"
+    if len(names) > MOST_LABELS:
+        cause = f"there are {len(names):,} groups, over the limit of {MOST_LABELS}"
         raise table.error(None, column, cause, "Merge the small ones, or name another column")
     return codes, names
 
@@ -98,8 +97,8 @@ def _modes(table: Table, column: str, rows: Rows) -> dict[str, LifeData]:
         cause = "`columns.mode` cannot be combined with failures that were found at inspections"
         raise table.error(None, column, cause, "Give the ages at failure, or leave `columns.mode` out")
     found = np.unique(codes[failed])
-    if len(found) > MOST_PARTS:
-        cause = f"there are {len(found):,} modes, over the limit of {MOST_PARTS}"
+    if len(found) > MOST_LABELS:
+        cause = f"there are {len(found):,} modes, over the limit of {MOST_LABELS}"
         raise table.error(None, column, cause, "Merge the rare ones, or name another column")
     return {
         names[code]: informative(of_mode(rows.lives, codes[rows.places] == code)).grouped() for code in found

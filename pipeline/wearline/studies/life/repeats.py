@@ -8,6 +8,7 @@ from wearline.core.arrays import Floats, Ints
 from wearline.core.names import plain_name
 from wearline.life.condense import level_codes
 from wearline.studies.life.ages import Rows
+from wearline.studies.life.columns import spellings
 from wearline.tables.columns import Columns
 
 _SERIALS = ("serial", "serial_number", "serial_no", "sn", "s_n", "id", "unit_id", "asset_id")
@@ -21,6 +22,8 @@ def first_failures(rows: Rows, columns: Columns, within: Floats) -> Rows:
     """
     table, stated = columns.table, "unit" in columns.found
     for column in [columns.found["unit"]] if stated else columns.candidates("unit"):
+        if len(spellings(table, column)) == len(table):
+            continue
         names, texts = table.labels(column, allow_missing=True)
         names = np.where((names == 0) & (texts[0] == ""), -1 - np.arange(len(table)), names)
         units = level_codes(np.column_stack([names[rows.places], within]))[0]

@@ -7,20 +7,20 @@ import numpy as np
 
 from wearline.core.arrays import Floats, Ints
 from wearline.core.errors import InputError
-from wearline.core.names import words
 from wearline.life.comparison import Ratio, compare_groups, effect
-from wearline.life.data import LifeData, of_mode, select
+from wearline.life.data import LifeData, informative, of_mode, select
 from wearline.life.families import Family, family_of
 from wearline.params.life import LifeStudy
 from wearline.studies.life.ages import Rows
-from wearline.studies.life.columns import has_word
+from wearline.studies.life.columns import MOST_LABELS, has_word, spellings
 from wearline.studies.life.data import UnusedColumn
 from wearline.studies.life.status import read_modes
 from wearline.tables import Table
 
 EXPLAINS = 0.01  # a p-value: one idle column in a hundred is flagged
 _LEAST_FAILURES = 3
-_MOST_LABELS = 20  # more are names or remarks, or a number to be taken as a trend
+_STEPS = 12  # a number with more values is tested as a trend, in as many steps
+_UNTESTED = Ratio(0.0, 0)
 _SAME_ORDER = 0.98  # a rank correlation with the failures' ages that only another measure of them has
 
 
@@ -40,7 +40,7 @@ def screen(table: Table, names: list[str], rows: Rows, groups: Ints, study: Life
     lives, found = _Lives(data, rows.places, family_of(study.distribution), study.shape), []
     notes = list(table.notes)
     for name in names:
-        key, test = None, Ratio(0.0, 0)
+        key, test = None, _UNTESTED
         if data.failures >= _LEAST_FAILURES:
             with suppress(InputError):  # a column that cannot be read explains nothing
                 key, test = _test(table, name, lives)
@@ -53,39 +53,43 @@ def screen(table: Table, names: list[str], rows: Rows, groups: Ints, study: Life
 def _test(table: Table, name: str, lives: _Lives) -> tuple[str | None, Ratio]:
     """The key under which the column could be used, and what it would gain."""
     data, failed = lives.data, ~lives.data.running
-    codes, _, none = read_modes(table, name)
-    codes, none = codes[lives.places], none[lives.places]
-    labels = len(np.unique(codes))
-    few = 1 < labels <= min(_MOST_LABELS, data.units / 2)
-    # What only failures have was learnt by the failure, as a mode is.
-    afterwards = not failed.all() and (none[~failed].all() or set(codes[failed]).isdisjoint(codes[~failed]))
-    numeric = table.is_numeric(name) and not table.is_dates(name)
-    if few and ({"mode", "cause", "mechanism"} & set(words(name)) or (afterwards and not numeric)):
-        modes = [of_mode(data, codes == code) for code in np.unique(codes[failed])]
-        return "columns.mode", compare_groups(modes, lives.family, lives.shape).shapes
-    if numeric and not (afterwards and len(set(codes[~failed])) == 1 and none[~failed].all()):
+    numeric, distinct = table.is_numeric(name) and not table.is_dates(name), len(spellings(table, name))
+    measured = numeric and not has_word(name, "identifier")
+    if numeric:
         values = table.numbers(name, allow_missing=True)[lives.places]
         if _measures_age(values, data):
-            return None, Ratio(0.0, 0)
-        if not few and not has_word(name, "identifier"):
-            return "stress", _trend(values, lives)
-    if not few:
-        return None, Ratio(0.0, 0)
+            return None, _UNTESTED
+    if distinct > min(_STEPS if measured else MOST_LABELS, data.units / 2):
+        # What only failures have, such as the cost of the repair, was learnt by the failure.
+        known_before = measured and (failed.all() or np.nan_to_num(values[~failed]).any())
+        return ("stress", _trend(values, lives)) if known_before else (None, _UNTESTED)
+    codes, _, none = read_modes(table, name)
+    codes, none = codes[lives.places], none[lives.places]
+    if len(labels := np.unique(codes)) < 2:
+        return None, _UNTESTED
+    # A label that all survivors share and no failure has, such as `in service`, tells the outcome.
+    shared = set(codes[~failed])
+    afterwards = (
+        len(shared) == 1 and shared.isdisjoint(codes[failed]) and (none[~failed].all() or not numeric)
+    )
+    if has_word(name, "cause") or afterwards:
+        modes = [informative(of_mode(data, codes == code)) for code in np.unique(codes[failed])]
+        return "columns.mode", compare_groups(modes, lives.family, lives.shape).shapes
     test = effect(data, _indicators(codes), lives.family, lives.shape)
-    if data.stress is None and data.failures >= 10 * labels:  # enough to tell shapes apart as well
+    if data.stress is None and data.failures >= 10 * len(labels):  # enough to tell shapes apart as well
         test += compare_groups(
-            [select(data, codes == code) for code in np.unique(codes)], lives.family, lives.shape
+            [select(data, codes == code) for code in labels], lives.family, lives.shape
         ).shapes
-    return "stress" if numeric and not has_word(name, "identifier") else "columns.group", test
+    return "stress" if measured else "columns.group", test
 
 
 def _trend(values: Floats, lives: _Lives) -> Ratio:
-    """The effect of the values' ranks, in as many steps as a column may have labels."""
+    """The effect of the values' ranks."""
     filled = ~np.isnan(values)
     data = select(lives.data, filled)
     if data.failures < _LEAST_FAILURES:
-        return Ratio(0.0, 0)
-    steps = np.floor(_ranks(values[filled]) * _MOST_LABELS)
+        return _UNTESTED
+    steps = np.floor(_ranks(values[filled]) * _STEPS)
     return effect(data, steps[:, None], lives.family, lives.shape)
 
 

@@ -62,9 +62,10 @@ def read_status(table: Table, column: str) -> Ints:
 def read_modes(table: Table, column: str) -> tuple[Ints, list[str], Flags]:
     """Each row's code, the modes' names, and the rows that name none. Case does not tell modes apart."""
     codes, texts = table.labels(column, allow_missing=True)
-    spellings = {text.casefold(): text for text in reversed(texts)}
-    names = [text for text in texts if spellings[text.casefold()] == text]
-    codes = np.array([names.index(spellings[text.casefold()]) for text in texts])[codes]
+    spellings, codes_of = np.unique(
+        [text.casefold() for text in texts], return_index=True, return_inverse=True
+    )[1:]
+    codes, names = codes_of[codes], [texts[first] for first in spellings]
     none = np.array([bool(_NO_MODE.fullmatch(plain_name(name))) for name in names])[codes]
     table[column].refuse_gaps(none, "mode", True)
     return codes, names, none
