@@ -7,7 +7,8 @@ import numpy as np
 
 from wearline.core.arrays import Flags, Floats
 from wearline.core.errors import InputError
-from wearline.degradation.mean_variance import SectionDistribution, fit_mean_variance
+from wearline.degradation.censored import SectionDistribution
+from wearline.degradation.mean_variance import fit_mean_variance
 from wearline.rul.distribution import LEVELS, Distributions
 from wearline.rul.signals import Signals
 

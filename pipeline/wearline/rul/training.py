@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.errors import InputError
-from wearline.degradation.mean_variance import SectionDistribution
+from wearline.degradation.censored import SectionDistribution
 from wearline.health.histories import Histories
 from wearline.health.index import HealthIndex
 from wearline.rul.baselines import by_mean_variance
