@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import special
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
+from wearline.system.cut_sets import CutSet, leading_cut_sets
 from wearline.system.diagram import Diagram
 from wearline.system.fusion import REPLICATES, WeightedDraws, fuse
 from wearline.system.modes import Mode
@@ -18,6 +19,7 @@ from wearline.system.stage_tests import StageTests
 LEVELS = np.linspace(0.01, 0.99, 99)
 _SURPRISE = 0.025
 _MOST_ERROR = 0.05  # of a limit's hazard, from sampling
+_NEARLY_ALL = 0.999  # beyond this share, Q − q·∂Q/∂q loses digits and is evaluated instead
 _MOST_WORK = 1e9  # draws × nodes
 
 
@@ -51,6 +53,8 @@ class Importance:
     mode: Mode
     share: float
     sensitivity: float  # ∂Q/∂q
+    achievement_worth: float | None = None  # Q with the mode failed, over Q; None if Q is 0
+    reduction_worth: float | None = None  # Q over Q without the mode; infinite if it is in every cut set
 
 
 @dataclass(frozen=True)
@@ -73,9 +77,13 @@ class Assessment:
         For each development stage, reliability from the tests `alone` and `fused` with the prior, and whether
         the two `conflict`.
     importance : list of Importance
-        Each `mode` with its `share` of the failure probability, largest first.
+        Each `mode` with its `share` of the failure probability, largest first, and its risk
+        `achievement_worth` and `reduction_worth`.
     warnings : list of str
         They concern the prior; each stage has its own.
+    cut_sets : list of CutSet, optional
+        The leading minimal cut sets, each with its `modes` and `probability`, most probable first. A
+        structure with negation has none.
 
     References
     ----------
@@ -100,6 +108,7 @@ class Assessment:
     stages: list[Stage]
     importance: list[Importance]
     warnings: list[str]
+    cut_sets: list[CutSet] = field(default_factory=list)
 
 
 def assess(
@@ -109,6 +118,7 @@ def assess(
     confidence: float = 0.9,
     draws: int = 100_000,
     seed: int = 0,
+    cut_sets: int = 100,
 ) -> Assessment:
     """Assess mission reliability from failure modes and system tests.
 
@@ -129,6 +139,8 @@ def assess(
         Of the prior. Very large structures get fewer.
     seed : int, default 0
         Of the sampling.
+    cut_sets : int, default 100
+        The most minimal cut sets to list.
 
     Returns
     -------
@@ -157,10 +169,7 @@ def assess(
     used = [named[name] for name in diagram.modes]
     points = np.array([mode.probability for mode in used])
     failure = float(diagram.failure(points)[0])
-    slopes = diagram.sensitivity(points)
-    shares = np.minimum(points * slopes / failure, 1.0) if failure else np.zeros(len(used))
-    ranked = [Importance(*row) for row in zip(used, shares.tolist(), slopes.tolist(), strict=True)]
-    ranked.sort(key=lambda item: (-float(f"{item.share:.10g}"), item.mode.name))
+    ranked = _rank(diagram, used, points, failure)
 
     rng = np.random.default_rng(seed)
     prior = HazardPrior(diagram, used)
@@ -176,7 +185,24 @@ def assess(
         [_stage(prior, drawn, stage, confidence, rng) for stage in tests],
         ranked,
         _exactness_warnings(ranked, bool(tests)) + _error_warnings(before, "The prior limit"),
+        leading_cut_sets(diagram, points, cut_sets) if diagram.coherent else [],
     )
+
+
+def _rank(diagram: Diagram, modes: list[Mode], points: Floats, failure: float) -> list[Importance]:
+    """Q is linear in each q, so its slope gives Q with that mode failed and without it."""
+    slopes = diagram.sensitivity(points)
+    if not failure:
+        ranked = [Importance(mode, 0.0, slope) for mode, slope in zip(modes, slopes.tolist(), strict=True)]
+        return sorted(ranked, key=lambda item: item.mode.name)
+    shares = np.minimum(points * slopes / failure, 1.0)
+    failed, without = np.maximum(failure + (1 - points) * slopes, 0.0), failure - points * slopes
+    if (leading := np.flatnonzero(shares > _NEARLY_ALL)).size:
+        without[leading] = diagram.failure(points[:, None] * (np.arange(len(points))[:, None] != leading))
+    with np.errstate(divide="ignore", over="ignore"):
+        columns = np.array([shares, slopes, failed / failure, failure / without])
+    ranked = [Importance(mode, *row) for mode, row in zip(modes, columns.T.tolist(), strict=True)]
+    return sorted(ranked, key=lambda item: (-float(f"{item.share:.10g}"), item.mode.name))
 
 
 def _stage(

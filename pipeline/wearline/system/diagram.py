@@ -1,6 +1,6 @@
 """An ordered binary decision diagram: exact system probabilities, however often a mode appears."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
 
@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wearline.core.arrays import Floats, Ints
-from wearline.system.structure import Gate, Structure, too_large
+from wearline.system.modules import Logic
+from wearline.system.structure import Structure
 
-MOST_STEPS = 1_000_000  # each makes at most one node, so this bounds both time and memory
-_WORKS, _FAILS = 0, 1
+WORKS, FAILS = 0, 1
 _CELLS = 2_000_000  # of the nodes × draws table held at once
 
 
@@ -28,13 +28,18 @@ class Diagram:
     modes : list of str
         Mode names, in the order in which probabilities are given.
     level : ndarray of shape (n_nodes,)
-        The position in `modes` that each node asks about.
+        The position in `modes` that each node asks about. Positions past their end count on in `modules`.
     low, high : ndarray of shape (n_nodes,)
         The next node if that mode has not failed, and if it has.
     top : int
         The system's node.
     phases : dict of str to int
         Each mission phase's node.
+    modules : list of int, optional
+        The top node of each independent part of the structure, which other nodes ask about as if it were a
+        mode.
+    coherent : bool, default True
+        Whether the structure is free of negation.
 
     References
     ----------
@@ -56,6 +61,8 @@ class Diagram:
     high: Ints
     top: int
     phases: dict[str, int]
+    modules: list[int] = field(default_factory=list)
+    coherent: bool = True
 
     @classmethod
     def from_structure(cls, structure: Structure) -> Self:
@@ -74,19 +81,14 @@ class Diagram:
         Raises
         ------
         InputError
-            If building it takes over a million steps.
+            If building it takes over five million nodes.
         """
-        modes = structure.modes
-        builder = _Builder(modes)
-        roots: list[int] = []
-        for gate in structure.gates:
-            roots.append(builder.gate(gate, roots))
-        phases = {name: roots[gate] for name, gate in structure.phases.items()}
-        kept = builder.reachable([roots[-1], *phases.values()])
-        place = {node: position for position, node in enumerate(kept)}
-        rows = [(level, place[low], place[high]) for level, low, high in (builder.nodes[n] for n in kept)]
-        levels, lows, highs = np.array(rows, np.int64).T
-        return cls(modes, levels, lows, highs, place[roots[-1]], {n: place[r] for n, r in phases.items()})
+        from wearline.system.compiler import build_nodes  # only ingest pays for importing OxiDD
+
+        modes, logic = structure.modes, Logic(structure)
+        level, low, high, (top, *phases), modules = build_nodes(logic, len(modes))
+        named = dict(zip(structure.phases, phases, strict=True))
+        return cls(modes, level, low, high, top, named, modules, logic.coherent)
 
     def failure(self, probabilities: ArrayLike, phase: str | None = None) -> Floats:
         """Give the probability that the system fails.
@@ -123,107 +125,36 @@ class Diagram:
         Returns
         -------
         ndarray of shape (n_modes,)
-            ∂Q/∂qᵢ at those probabilities.
+            ∂Q/∂qᵢ at those probabilities. Only negation can make it negative.
         """
         chances = np.asarray(probabilities, float)
         values = self._values(chances[:, None])[:, 0]
-        reach, slopes = np.zeros(len(values)), np.zeros(len(self.modes))
+        chances = np.concatenate([chances, values[self.modules]])
+        reach, slopes = np.zeros(len(values)), np.zeros(len(chances))  # ∂Q/∂P(node) and ∂Q/∂q
         reach[self.top] = 1.0
-        for level, nodes in reversed(self._layers):
+        for level, nodes in reversed(self.layers):
             low, high = self.low[nodes], self.high[nodes]
             slopes[level] = reach[nodes] @ (values[high] - values[low])
             np.add.at(reach, high, reach[nodes] * chances[level])
             np.add.at(reach, low, reach[nodes] * (1 - chances[level]))
-        return np.maximum(slopes, 0.0)
+            if level >= len(self.modes):
+                reach[self.modules[level - len(self.modes)]] += slopes[level]
+        return np.maximum(slopes[: len(self.modes)], 0.0 if self.coherent else -1.0)
 
     @cached_property
-    def _layers(self) -> list[tuple[int, slice]]:
+    def layers(self) -> list[tuple[int, slice]]:
+        """Each level with the nodes that ask about it, from the bottom up."""
         starts = (np.flatnonzero(np.diff(self.level)) + 1).tolist()
         ends = [*starts[1:], len(self.level)]
         return [(int(self.level[start]), slice(start, end)) for start, end in zip(starts, ends, strict=False)]
 
     def _values(self, chances: Floats) -> Floats:
         values = np.empty((len(self.level), chances.shape[1]))
-        values[_WORKS], values[_FAILS] = 0.0, 1.0
-        for level, nodes in self._layers:
-            high, low = values[self.high[nodes]], values[self.low[nodes]]
-            high *= chances[level]
-            low *= 1 - chances[level]
+        values[WORKS], values[FAILS] = 0.0, 1.0
+        for level, nodes in self.layers:
+            chance = chances[level] if level < len(chances) else values[self.modules[level - len(chances)]]
+            high, low = values.take(self.high[nodes], axis=0), values.take(self.low[nodes], axis=0)
+            high *= chance
+            low *= 1 - chance
             np.add(high, low, out=values[nodes])
         return values
-
-
-class _Builder:
-    """Combines diagrams with an explicit stack, so that depth cannot exhaust Python's."""
-
-    def __init__(self, modes: list[str]) -> None:
-        self.nodes = [(len(modes), _WORKS, _WORKS), (len(modes), _FAILS, _FAILS)]
-        self._levels = {mode: level for level, mode in enumerate(modes)}
-        self._unique: dict[tuple[int, int, int], int] = {}
-        self._steps = 0
-
-    def gate(self, gate: Gate, roots: list[int]) -> int:
-        inputs = [self._node(self._levels[mode], _WORKS, _FAILS) for mode in gate.modes]
-        inputs += [roots[inner] for inner in gate.gates]
-        inputs.sort(key=lambda node: -self.nodes[node][0])  # from the bottom up, a series costs linear time
-        at_least = [_FAILS] + [_WORKS] * gate.failures  # by count, among the inputs so far
-        for done, node in enumerate(inputs, 1):
-            fewest = max(1, gate.failures - (len(inputs) - done))
-            for count in range(min(done, gate.failures), fewest - 1, -1):
-                at_least[count] = self._choose(node, at_least[count - 1], at_least[count])
-        return at_least[-1]
-
-    def reachable(self, roots: list[int]) -> list[int]:
-        kept = {_WORKS, _FAILS, *roots}
-        for node in range(max(roots), _FAILS, -1):
-            if node in kept:
-                kept.update(self.nodes[node][1:])
-        return sorted(kept, key=lambda node: (-self.nodes[node][0], node))
-
-    def _node(self, level: int, low: int, high: int) -> int:
-        if low == high:
-            return low
-        key = (level, low, high)
-        node = self._unique.setdefault(key, len(self.nodes))
-        if node == len(self.nodes):
-            self.nodes.append(key)
-        return node
-
-    def _choose(self, *goal: int) -> int:
-        """The diagram of "if the first fails then the second, else the third"."""
-        known: dict[tuple[int, ...], int] = {}
-        waiting: list[tuple[tuple[int, ...], int | None]] = [(goal, None)]
-        results: list[int] = []
-        self._count()
-        while waiting:
-            task, level = waiting.pop()
-            condition, then, otherwise = task
-            if level is not None:
-                high, low = results.pop(), results.pop()
-                known[task] = self._node(level, low, high)
-                results.append(known[task])
-            elif condition == _FAILS or then == otherwise:
-                results.append(then)
-            elif condition == _WORKS:
-                results.append(otherwise)
-            elif then == _FAILS and otherwise in (_WORKS, condition):
-                results.append(condition)
-            elif task in known:
-                results.append(known[task])
-            else:
-                self._count()
-                first, second, third = self.nodes[condition], self.nodes[then], self.nodes[otherwise]
-                level = min(first[0], second[0], third[0])
-                lows, highs = zip(
-                    first[1:] if first[0] == level else (condition, condition),
-                    second[1:] if second[0] == level else (then, then),
-                    third[1:] if third[0] == level else (otherwise, otherwise),
-                    strict=True,
-                )
-                waiting += [(task, level), (highs, None), (lows, None)]
-        return results[0]
-
-    def _count(self) -> None:
-        self._steps += 1
-        if self._steps > MOST_STEPS:
-            raise too_large("steps (and nodes) in building its decision diagram", MOST_STEPS)

@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from wearline.core.arrays import Floats
+from wearline.core.arrays import Floats, Ints
 from wearline.system.propagation import HazardPrior
 from wearline.system.stage_tests import StageTests
 
 REPLICATES = 4  # independent samples, whose scatter is the numerical error
 _LEAST_EFFECTIVE = 0.03  # share of the prior's draws that must survive reweighting
 _WIDE = 8.0  # SD of the one score that an exploring particle draws widely
+_SEARCH_ROUNDS, _SEARCH_TRIES = 40, 8  # of the random search for each cut set's peak
 _MOVES, _FINAL_MOVES, _MOST_STEPS = 10, 30, 100
 
 
@@ -40,7 +41,36 @@ def fuse(
     if not prior.sources or _covered(np.concatenate(draws), tests):
         return [WeightedDraws(*pair) for pair in zip(draws, weights, strict=True)], "reweighting"
     size = int(np.clip(min(len(draws[0]) / 10, 2e6 / prior.cost), 200, 20_000))
-    return [_Particles(prior, tests, size, rng).anneal() for _ in draws], "annealing"
+    peaks = _peaks(prior, tests, rng)
+    return [_Particles(prior, tests, peaks, size, rng).anneal() for _ in draws], "annealing"
+
+
+@dataclass(frozen=True)
+class _Peaks:
+    """Where the posterior is highest if one cut set alone explains the tests, a column for each."""
+
+    scores: Floats
+    log_shares: Floats  # of the particles that start there
+
+
+def _peaks(prior: HazardPrior, tests: StageTests, rng: np.random.Generator) -> _Peaks | None:
+    """A random search over each cut set's sources, with the others at their medians. None in a series."""
+    free = prior.joint_sources()
+    if not free.size:
+        return None
+    sets = np.arange(free.shape[1])
+    best = np.zeros(free.shape)
+    for reach in np.geomspace(_WIDE, 0.2, _SEARCH_ROUNDS):
+        steps = reach * rng.standard_normal((*free.shape, _SEARCH_TRIES))
+        steps[:, :, 0] = 0.0  # the best so far competes
+        steps[:, :, 1] = reach  # so does a rise of all, which chance seldom finds for many sources
+        tried = best[:, :, None] + free[:, :, None] * steps
+        flat = tried.reshape(prior.sources, -1)
+        heights = (tests.log_likelihood(prior.hazard(flat)) - (flat**2).sum(axis=0) / 2).reshape(
+            len(sets), -1
+        )
+        best = tried[:, sets, heights.argmax(axis=1)]
+    return _Peaks(best, special.log_softmax(heights.max(axis=1) / 2))  # halved, as a low peak may be broad
 
 
 def _covered(hazard: Floats, tests: StageTests) -> bool:
@@ -62,20 +92,31 @@ def _effective(log_weights: Floats) -> float:
     return float(weights.sum() ** 2 / (weights @ weights) / len(weights))
 
 
+def _systematic(weights: Floats, count: int, rng: np.random.Generator) -> Ints:
+    """`count` positions, each about as often as its weight says."""
+    marks = (np.arange(count) + rng.random()) / count
+    return np.minimum(np.searchsorted(np.cumsum(weights), marks), len(weights) - 1)
+
+
 class _Particles:
     """Sequential Monte Carlo along g^(1−β)·posterior^β, as β goes from 0 to 1.
 
-    The start g is half the prior, and half the prior with one score drawn widely. So each mode's own far tail
-    is represented from the outset, and the weights decide which mode explains a surprise.
+    The start g is in equal parts the prior, the prior with one score drawn widely and, with redundancy, the
+    prior moved to the cut sets' peaks. So the far tail of each mode and each leading cut set is represented
+    from the outset, and the weights decide which of them explains a surprise.
     """
 
-    def __init__(self, prior: HazardPrior, tests: StageTests, size: int, rng: np.random.Generator) -> None:
-        self._prior, self._tests, self._rng = prior, tests, rng
+    def __init__(
+        self, prior: HazardPrior, tests: StageTests, peaks: _Peaks | None, size: int, rng: np.random.Generator
+    ) -> None:
+        self._prior, self._tests, self._peaks, self._rng = prior, tests, peaks, rng
         self._scores = rng.standard_normal((prior.sources, size))
-        explorers = np.arange(size // 2)
-        self._scores[
-            rng.permutation(max(size // 2, prior.sources))[explorers] % prior.sources, explorers
-        ] *= _WIDE
+        part = size // (3 if peaks else 2)
+        self._scores[rng.permutation(max(part, prior.sources))[:part] % prior.sources, np.arange(part)] *= (
+            _WIDE
+        )
+        if peaks:
+            self._scores[:, -part:] += peaks.scores[:, _systematic(np.exp(peaks.log_shares), part, rng)]
         self._state = self._evaluate(self._scores)
 
     def anneal(self) -> WeightedDraws:
@@ -100,6 +141,9 @@ class _Particles:
         widening = 1 - _WIDE**-2
         wide = widening * most + np.log(np.exp(widening * (squares - most)).mean(axis=0) / _WIDE)
         excess = np.logaddexp(0.0, wide)
+        if peaks := self._peaks:
+            offsets = peaks.log_shares - (peaks.scores**2).sum(axis=0) / 2
+            excess = np.logaddexp(excess, special.logsumexp(scores.T @ peaks.scores + offsets, axis=1))
         return np.array([hazard, excess - squares.sum(axis=0), self._tests.log_likelihood(hazard) - excess])
 
     def _next_rise(self, rest: float) -> float:
@@ -110,8 +154,7 @@ class _Particles:
         return rise
 
     def _resample(self, weights: Floats) -> None:
-        marks = (np.arange(len(weights)) + self._rng.random()) / len(weights)
-        chosen = np.minimum(np.searchsorted(np.cumsum(weights), marks), len(weights) - 1)
+        chosen = _systematic(weights, len(weights), self._rng)
         self._scores, self._state = self._scores[:, chosen], self._state[:, chosen]
 
     def _move(self, power: float) -> Floats:

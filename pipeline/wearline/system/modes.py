@@ -1,6 +1,7 @@
 """A failure mode's probability over one mission, with its uncertainty, from each kind of evidence."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, Self
 
@@ -11,9 +12,10 @@ from scipy import special
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.core.roots import bisect
+from wearline.system.families import KNOTS, drawn_hazard, hazard_of, log_hazard
+from wearline.system.formulas import Formula
 
-LEAST_HAZARD, MOST_HAZARD = 1e-300, 700.0
-_KNOTS = np.linspace(-4.0, 4.0, 161)  # the normal scores at which draws are summarised
+_LATTICE = 4096  # points over a formula's sources, from which its quantiles are read
 
 
 @dataclass(frozen=True)
@@ -30,13 +32,17 @@ class Mode:
         q, in one mission.
     evidence : str, default "point value"
         What it rests on, in words for a report.
-    family : {"fixed", "gamma", "lognormal", "beta", "probit", "draws"}, default "fixed"
+    family : {"fixed", "gamma", "lognormal", "beta", "probit", "draws", "formula"}, default "fixed"
         The form of its uncertainty.
     parameters : list of float, optional
         For "gamma", h's shape and rate; "lognormal", the mean and SD of ln h; "beta", q's two shapes;
         "probit", the mean and SD of −Φ⁻¹(q); "draws", ln h at even normal scores from −4 to 4.
     source : str, optional
         Modes with the same source share their uncertainty: they are high or low together.
+    formula : Formula, optional
+        For "formula": q in terms of uncertain parameters, as an Open-PSA file gives it.
+    whole : Mode, optional
+        If given, `formula` is the share of this mode's probability that q is, as in a common-cause group.
 
     References
     ----------
@@ -56,9 +62,11 @@ class Mode:
     name: str
     probability: float
     evidence: str = "point value"
-    family: Literal["fixed", "gamma", "lognormal", "beta", "probit", "draws"] = "fixed"
+    family: Literal["fixed", "gamma", "lognormal", "beta", "probit", "draws", "formula"] = "fixed"
     parameters: list[float] = field(default_factory=list)
     source: str | None = None
+    formula: Formula | None = None
+    whole: "Mode | None" = None
 
     def __post_init__(self) -> None:
         if not 0 <= self.probability <= 1:
@@ -231,13 +239,65 @@ class Mode:
         if ordered[0] == ordered[-1]:
             return cls(name, probability, source)
         scores = special.ndtri((np.arange(len(ordered)) + 0.5) / len(ordered))
-        knots = np.interp(_KNOTS, scores, ordered)
+        knots = np.interp(KNOTS, scores, ordered)
         tail = max(1, len(ordered) // 20)
         for end, inner in ((0, tail), (-1, -1 - tail)):
             slope = (ordered[end] - ordered[inner]) / (scores[end] - scores[inner])
-            beyond = np.sign(scores[end]) * (_KNOTS - scores[end]) > 0
-            knots[beyond] += slope * (_KNOTS[beyond] - scores[end])
+            beyond = np.sign(scores[end]) * (KNOTS - scores[end]) > 0
+            knots[beyond] += slope * (KNOTS[beyond] - scores[end])
         return cls(name, probability, source, "draws", knots.tolist(), source)
+
+    @classmethod
+    def from_formula(cls, name: str, formula: Formula, evidence: str, whole: "Mode | None" = None) -> Self:
+        """Build from a formula of uncertain parameters.
+
+        Parameters
+        ----------
+        name : str
+            The mode's name.
+        formula : Formula
+            q, or its share of `whole`.
+        evidence : str
+            What it rests on.
+        whole : Mode, optional
+            The mode that this one is a part of.
+
+        Returns
+        -------
+        Mode
+            Its point value has every parameter at its mean. Draws beyond 0 or 1 count as those.
+        """
+        point = formula.value * (whole.probability if whole else 1.0)
+        if not (formula.sources or (whole and whole.sources)):
+            return cls(name, point, evidence)
+        return cls(name, point, evidence, "formula", formula=formula, whole=whole)
+
+    @property
+    def sources(self) -> list[str]:
+        """The names of the independent uncertainties that it rests on; none if it is exact."""
+        if self.formula:
+            return self.formula.sources + (self.whole.sources if self.whole else [])
+        return [] if self.family == "fixed" else [self.source or self.name]
+
+    def draw(self, scores: Mapping[str, Floats]) -> Floats | float:
+        """Give the probability at many states of knowledge.
+
+        Parameters
+        ----------
+        scores : mapping of str to ndarray of shape (n_draws,)
+            Standard normal scores of each of `sources`.
+
+        Returns
+        -------
+        ndarray of shape (n_draws,), or float
+            q, which is one number if the mode is exact.
+        """
+        if self.formula:
+            share = np.clip(np.nan_to_num(self.formula.draw(scores), nan=self.formula.value), 0.0, 1.0)
+            return share * self.whole.draw(scores) if self.whole else share
+        if self.family == "fixed":
+            return self.probability
+        return -np.expm1(-drawn_hazard(self.family, self.parameters, scores[self.source or self.name]))
 
     def upper_limit(self, confidence: float) -> float:
         """Give an upper limit of the mode's probability.
@@ -255,7 +315,7 @@ class Mode:
         return float(-np.expm1(-np.exp(self.log_hazard(special.ndtri([confidence]))[0])))
 
     def log_hazard(self, scores: Floats) -> Floats:
-        """Give quantiles of ln h, each tail computed from its own side to keep its digits.
+        """Give quantiles of ln h.
 
         Parameters
         ----------
@@ -267,36 +327,18 @@ class Mode:
         ndarray of shape (n_scores,)
             ln h at the quantiles Φ(scores).
         """
-        tail, upper = special.ndtr(-np.abs(scores)), scores > 0
-        if self.family == "lognormal":
-            return self.parameters[0] + self.parameters[1] * scores
-        if self.family == "draws":
-            return interpolate(np.array(self.parameters), _KNOTS, scores)
-        hazard = np.full(len(scores), hazard_of(self.probability))
-        if self.family == "gamma":
-            shape, rate = self.parameters
-            hazard[upper] = special.gammainccinv(shape, tail[upper]) / rate
-            hazard[~upper] = special.gammaincinv(shape, tail[~upper]) / rate
-        elif self.family == "beta":
-            failed, passed = self.parameters
-            hazard[upper] = hazard_of(special.betainccinv(failed, passed, tail[upper]))
-            hazard[~upper] = hazard_of(special.betaincinv(failed, passed, tail[~upper]))
-            hazard = np.where(np.isnan(hazard), np.where(upper, MOST_HAZARD, 0.0), hazard)
-        elif self.family == "probit":
-            hazard = -special.log_ndtr(self.parameters[0] - self.parameters[1] * scores)
-        return np.log(np.clip(hazard, LEAST_HAZARD, MOST_HAZARD))
+        if self.family == "fixed":
+            return np.full(len(scores), np.log(hazard_of(self.probability)))
+        if self.family == "formula":
+            return np.log(hazard_of(np.quantile(self.draw(even_scores(self.sources)), special.ndtr(scores))))
+        return log_hazard(self.family, self.parameters, scores)
 
 
-def hazard_of(probability: ArrayLike) -> Floats:
-    """−ln(1 − q), kept finite and above zero."""
-    return -np.log1p(-np.clip(np.asarray(probability, float), LEAST_HAZARD, 1 - 1e-16))
-
-
-def interpolate(values: Floats, grid: Floats, at: Floats) -> Floats:
-    """Linear interpolation on an even grid, continued in a straight line past its ends."""
-    position = (at - grid[0]) * ((len(grid) - 1) / (grid[-1] - grid[0]))
-    left = np.clip(position.astype(np.int64), 0, len(grid) - 2)
-    return values[left] + np.diff(values)[left] * (position - left)
+def even_scores(sources: Sequence[str]) -> dict[str, Floats]:
+    """Standard normal scores that cover the sources evenly, without randomness: Niederreiter's lattice."""
+    steps = [1 / _LATTICE, *(2 ** (np.arange(1, len(sources)) / len(sources)))]
+    scores = special.ndtri(np.outer(steps, np.arange(_LATTICE) + 0.5) % 1)
+    return dict(zip(sources, scores, strict=True))
 
 
 def equivalent_missions(times: ArrayLike, counts: ArrayLike, mission_time: float, shape: float) -> float:

@@ -6,11 +6,15 @@ import numpy as np
 from scipy import special
 
 from wearline.core.arrays import Floats
+from wearline.system.cut_sets import leading_cut_sets
 from wearline.system.diagram import Diagram
-from wearline.system.modes import Mode, hazard_of, interpolate
+from wearline.system.families import hazard_of
+from wearline.system.modes import Mode
 
-_SCORES = np.linspace(-37.0, 37.0, 1481)  # as far as a double can hold a normal tail
 _CELLS = 2_000_000  # of the modes × draws table held at once
+# A cut set that is remote at point values may lead further out, so they are ranked at several scores.
+_TAIL_SCORES = (1.5, 3.0, 5.0, 8.0, 13.0)
+_RANKED, _KEPT = 200, 20  # cut sets at each of those, and sets of several sources among them
 
 
 class HazardPrior:
@@ -23,26 +27,14 @@ class HazardPrior:
         """`modes` come in the diagram's order."""
         self._diagram = diagram
         self._points = np.array([mode.probability for mode in modes])
-        self._uncertain = []
-        sources: dict[str | int, int] = {}
-        tables: dict[tuple[str | float, ...], Floats] = {}
-        for position, mode in enumerate(modes):
-            if mode.family != "fixed":
-                key = (mode.family, *mode.parameters)
-                if key not in tables:
-                    tables[key] = mode.log_hazard(_SCORES)
-                source = sources.setdefault(mode.source or position, len(sources))
-                self._uncertain.append((position, source, tables[key]))
-        self.sources = len(sources)
+        self._uncertain = [(position, mode) for position, mode in enumerate(modes) if mode.sources]
+        self._names = list(dict.fromkeys(source for mode in modes for source in mode.sources))
+        self.sources = len(self._names)
         self.cost = len(diagram.level) + 10 * len(modes)  # of one draw, in nodes
 
     def hazard(self, scores: Floats) -> Floats:
         """λ for each column of `scores`, shaped (sources, draws)."""
-        chances = np.repeat(self._points[:, None], scores.shape[1], axis=1)
-        for position, source, table in self._uncertain:
-            log_hazard = np.clip(interpolate(table, _SCORES, scores[source]), -690.0, 6.0)
-            chances[position] = -np.expm1(-np.exp(log_hazard))
-        return hazard_of(self._diagram.failure(chances))
+        return hazard_of(self._diagram.failure(self._chances(scores)))
 
     def draw(self, count: int, rng: np.random.Generator) -> Floats:
         """Draws of λ from a Latin hypercube, in batches that bound the memory."""
@@ -54,3 +46,23 @@ class HazardPrior:
             levels = (strata + rng.uniform(1e-9, 1 - 1e-9, strata.shape)) / size
             batches.append(self.hazard(special.ndtri(levels)))
         return np.concatenate(batches)
+
+    def joint_sources(self) -> Floats:
+        """Sets of sources that must be extreme together to fail a leading cut set, as columns of 0 and 1."""
+        sources = {mode.name: mode.sources for _, mode in self._uncertain}
+        found: list[frozenset[str]] = []
+        for score in _TAIL_SCORES:
+            worst = self._chances(np.tile([score, -score], (self.sources, 1))).max(axis=1)
+            sets = (
+                frozenset(source for mode in cut.modes for source in sources.get(mode, ()))
+                for cut in leading_cut_sets(self._diagram, worst, _RANKED)
+            )
+            found += [one for one in dict.fromkeys(sets) if len(one) > 1 and one not in found][:_KEPT]
+        return np.array([[name in one for one in found] for name in self._names], float)
+
+    def _chances(self, scores: Floats) -> Floats:
+        chances = np.repeat(self._points[:, None], scores.shape[1], axis=1)
+        named = dict(zip(self._names, scores, strict=True))
+        for position, mode in self._uncertain:
+            chances[position] = mode.draw(named)
+        return chances

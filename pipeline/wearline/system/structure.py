@@ -1,7 +1,7 @@
 """How failure modes combine into the failure of a system."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from wearline.core.errors import InputError
@@ -26,10 +26,14 @@ class Gate:
         The inputs that are failure modes.
     gates : list of int
         The inputs that are gates, as positions of earlier ones in the structure.
+    most : int, optional
+        It fails only while no more inputs than this do. With `failures` of 0 and `most` of 0 it is NOT.
+    name : str, optional
+        What a drawing calls it.
 
     References
     ----------
-    The standard at-least gate of fault tree analysis.
+    The standard at-least and cardinality gates of fault tree analysis.
 
     Examples
     --------
@@ -42,6 +46,8 @@ class Gate:
     failures: int
     modes: list[str]
     gates: list[int]
+    most: int | None = None
+    name: str | None = None
 
 
 @dataclass(frozen=True)
@@ -124,7 +130,10 @@ class Structure:
             return cls(gates)
         if not isinstance(blocks["phases"], Mapping) or not blocks["phases"]:
             raise InputError("`phases` must map each phase's name to its blocks", _FORMS)
-        phases = {str(name): _add_block([one], gates, allowance, 0) for name, one in blocks["phases"].items()}
+        phases = {}
+        for name, block in blocks["phases"].items():
+            phases[str(name)] = _add_block([block], gates, allowance, 0)
+            gates[-1] = replace(gates[-1], name=str(name))
         return cls([*gates, Gate(1, [], list(phases.values()))], phases)
 
 
@@ -166,7 +175,8 @@ def _members(block: Any) -> tuple[list[object], int]:
         raise InputError(f"the structure holds {block!r:.40}, which is neither a name nor a block", _FORMS)
     if set(block) not in ({"series"}, {"parallel"}, {"k", "of"}):
         keys = ", ".join(map(str, block))
-        raise InputError(f"the structure has a block with the keys {keys!r:.80}", _FORMS)
+        remedy = "A beta factor goes under `common_causes` in params.yaml" if "beta" in block else _FORMS
+        raise InputError(f"the structure has a block with the keys {keys!r:.80}", remedy)
     key = next(key for key in block if key != "k")
     members = block[key]
     if not isinstance(members, list) or not members:
