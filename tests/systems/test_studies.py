@@ -23,6 +23,7 @@ ENGINE = {
     "shapes": {"early": 1.5, "middle": 2.0, "mid_late": 2.5, "late": 3.0},
     "mission_time": 300,
     "confidence": 0.7,
+    "test_columns": {"ignore": ["test_type"]},
 }
 MODES = "mode,probability,upper_limit\na,0.001,0.003\n"
 
@@ -119,7 +120,6 @@ def test_the_headline_falls_back_on_tests_that_contradict_the_modes(tmp_path):
         ({"modes": MODES + "b,,0.2\n"}, {}, "row 3.*Fill one of"),
         ({"modes": MODES.replace("upper_", "uper_")}, {}, "uper_limit"),
         ({"modes": "mode,trials,failures\na,2,3\n"}, {}, "row 2.*more failures"),
-        ({"modes": "mode,probability (%)\na,0.5\n"}, {}, "scaled"),
         ({"modes": "mode,rate\na,0.1\n"}, {"mission_time": None}, "mission_time"),
         ({}, {"structure": ["aa"]}, "'aa'.*Did you mean 'a'"),
         ({}, {"linked": {"seal": "wear.lost"}}, "wear.lost"),
@@ -136,11 +136,12 @@ def test_bad_input_is_refused_before_fitting(tmp_path, files, params, message):
     assert not (tmp_path / "data" / "processed" / "systems").exists()
 
 
-def run_linked(root, linked, studies):
+def run_linked(root, linked, studies, **params):
     """Fit with curves of hazard 0.0001·t, observed until t = 40."""
     job = Job("systems", "s", root)
-    (root / "modes.csv").write_text(MODES)
-    ingest.run(job, SystemStudy(data="modes.csv", linked=linked, mission_time=100))
+    (root / "in").mkdir(exist_ok=True)
+    (root / "in" / "modes.csv").write_text(MODES)
+    ingest.run(job, SystemStudy(data="in", linked=linked, mission_time=100, **params))
     hazard = np.array([0, 0.02])
     factors = stats.lognorm.ppf((np.arange(500) + 0.5) / 500, 0.5)
     curve = ReliabilityCurve.from_hazard([0, 200], hazard, np.outer(factors, hazard), 40)
@@ -158,6 +159,16 @@ def test_a_link_carries_its_uncertainty_origin_and_warnings(tmp_path):
     assert summary["origins"] == ["constructed", "measured"]
     for words in ("From wear.x: Few units.", "far beyond", "share its draws", "`linked` replaces"):
         assert any(words in sentence for sentence in summary["warnings"])
+
+
+def test_tests_of_new_machines_do_not_vouch_for_a_worn_one(tmp_path):
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in" / "tests.csv").write_text("time,count,failures\n100,100,0\n")
+    linked = {"b": {"from": "wear.x", "age": 50}}
+    summary = run_linked(tmp_path, linked, {"wear.x": ["wear.x"]}, tests="tests.csv")
+    assert "cannot vouch" in summary["warnings"][0]
+    assert summary["stages"][0]["fused_lower"] > summary["prior_lower"]
+    assert f"{summary['prior_lower']:.4f}" in section(tmp_path).headline
 
 
 def test_a_source_reached_through_a_life_study_is_not_independent(tmp_path):

@@ -4,13 +4,14 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from wearline.params.base import Positive, Section, Share, Study, column
+from wearline.params.base import ColumnNames, Positive, Probability, Section, Share, Study, column
 from wearline.params.links import Link
 
 MOST_STAGES = 50
+_SURVIVORS = "suspension survivors survived successes passed passes suspended censored n_suspended"
 
 
-class ModeColumns(Section):
+class ModeColumns(ColumnNames):
     """The columns of the modes table. Each row fills those of one kind of evidence."""
 
     mode: str | None = column("name", "The failure mode's name.", "failure_mode name event basic_event id")
@@ -23,13 +24,14 @@ class ModeColumns(Section):
         "failure_probability point point_estimate prob q p",
     )
     rate: str | None = column(
-        "rate", "A constant failure rate, instead of a probability.", "failure_rate lambda"
+        "rate", "A constant failure rate, instead of a probability.", "failure_rate lambda fit fpmh"
     )
     upper_limit: str | None = column(
         "probability", "The upper limit of the probability or the rate.", "upper upper_bound limit ucl"
     )
     trials: str | None = column("count", "How many tests the row stands for.", "tests demands count units n")
     failures: str | None = column("count", "How many of them failed by this mode.", "failed failure_count r")
+    suspensions: str | None = column("count", "How many did not, instead of `trials`.", _SURVIVORS)
     test_time: str | None = column(
         "time", "How long each test ran; empty for pass/fail tests.", "time duration"
     )
@@ -47,7 +49,7 @@ class ModeColumns(Section):
     strength_n: str | None = column("count", "The size of the sample behind it.", "strength_samples")
 
 
-class SystemTestColumns(Section):
+class SystemTestColumns(ColumnNames):
     """The columns of the table of system tests."""
 
     stage: str | None = column(
@@ -60,10 +62,20 @@ class SystemTestColumns(Section):
         "count", "How many tests the row stands for.", "tests samples quantity qty number trials units n"
     )
     failures: str | None = column("count", "How many of the row's tests failed.", "failure_count n_failed")
+    suspensions: str | None = column("count", "How many did not fail, instead of `count`.", _SURVIVORS)
     failed: str | None = column(
         "flag",
         "Whether the row's tests failed, instead of `failures`.",
         "failure result test_result outcome status event censored suspended",
+    )
+
+
+class CommonCauseGroup(Section):
+    """Redundant modes that one cause can bring about together, by the beta-factor model."""
+
+    modes: list[str] = Field(min_length=2, description="The members, as the structure names them.")
+    beta: Probability = Field(
+        description="The share of a member's probability that fails all members; 0 states their independence."
     )
 
 
@@ -73,8 +85,11 @@ class SystemStudy(Study):
     modes: str | None = Field(None, description="The table of failure modes, inside `data`.")
     tests: str | None = Field(None, description="The table of system tests, inside `data`.")
     structure: str | dict[str, Any] | list[Any] | None = Field(
-        None, description="Nested blocks, or an Open-PSA or YAML file inside `data`. Series by default."
+        None,
+        description="Nested blocks; or, inside `data`, a YAML file of them or an Open-PSA file, list of "
+        "files or folder. Series by default.",
     )
+    common_causes: dict[str, CommonCauseGroup] = Field({}, description="Common-cause groups, by name.")
     top: str | None = Field(None, description="The top gate, when an Open-PSA file has several.")
     linked: dict[str, Link] = Field(
         {},
@@ -95,6 +110,7 @@ class SystemStudy(Study):
     )
     goal: Share | None = Field(None, description="The mission reliability that must be demonstrated.")
     draws: int = Field(100_000, ge=1_000, le=2_000_000, description="Draws of the modes' uncertainty.")
+    cut_sets: int = Field(100, ge=1, le=10_000, description="The most minimal cut sets to list.")
     columns: ModeColumns = Field(ModeColumns(), description="Columns of the modes table, if not obvious.")
     test_columns: SystemTestColumns = Field(
         SystemTestColumns(), description="Columns of the tests table, if not obvious."

@@ -30,6 +30,13 @@ class ModeShare(TypedDict):
     probability: float
     upper_limit: float | None
     sensitivity: float
+    risk_achievement_worth: float | None
+    risk_reduction_worth: float | None
+
+
+class CutSetSummary(TypedDict):
+    modes: list[str]
+    probability: float
 
 
 class PhaseSummary(TypedDict):
@@ -44,6 +51,8 @@ class SystemSummary(Labelled):
     prior_median: float
     stages: list[StageSummary]
     importance: list[ModeShare]
+    cut_sets: list[CutSetSummary]
+    coherent: bool
     phases: list[PhaseSummary]
     confidence: float
     mission_time: float | None
@@ -61,11 +70,26 @@ class LinkedMode(TypedDict):
     origins: list[str]
 
 
+class Outline(TypedDict):
+    """A block of the structure. One without members is a mode, or a part that is not opened."""
+
+    name: str | None
+    modes: int
+    leader: str | None  # the mode in it with the largest share
+    share: float  # of that mode
+    series: bool
+    rule: str | None
+    members: list["Outline"]
+
+
 class SystemDetails(TypedDict):
     levels: Numbers
     prior: Numbers  # the failure probability at each level
     alone: Numbers | None
     fused: Numbers | None
     family: str | None
+    outline: Outline | None
+    common_causes: list[str]
+    worn: list[str]  # the linked modes that are not new parts
     linked: list[LinkedMode]
     warnings: dict[str, list[str]]

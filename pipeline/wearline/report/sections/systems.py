@@ -20,7 +20,7 @@ _LEADING = 8
 
 def build(summary: SystemSummary, details: SystemDetails) -> Section:
     level = f"{100 * summary['confidence']:g} %"
-    headline, missed = _headline(summary, level)
+    headline, missed = _headline(summary, details, level)
     blocks: list[Block] = [Figures(_cards(summary, level)), Warnings(details["warnings"]["result"])]
     if summary["stages"]:
         blocks.append(_stage_table(summary, level))
@@ -28,7 +28,7 @@ def build(summary: SystemSummary, details: SystemDetails) -> Section:
         blocks.append(_belief_chart(summary, details, level))
     if len(summary["stages"]) > 1:
         blocks.append(_stage_chart(summary, level))
-    blocks += _drivers(summary, level)
+    blocks += _drivers(summary, details, level) + _cut_sets(summary)
     if details["linked"]:
         rows = [
             [link["mode"], link["study"], _part(link), ", ".join(link["origins"])]
@@ -49,7 +49,7 @@ def _part(link: LinkedMode) -> str:
     return part + (f", by the {link['curve']} curve" if link["curve"] else "")
 
 
-def _headline(summary: SystemSummary, level: str) -> tuple[str, bool]:
+def _headline(summary: SystemSummary, details: SystemDetails, level: str) -> tuple[str, bool]:
     """The limit that can be signed, and whether it misses the goal."""
     last = summary["stages"][-1] if summary["stages"] else None
     value, basis = summary["prior_lower"], "from the failure modes alone"
@@ -59,6 +59,8 @@ def _headline(summary: SystemSummary, level: str) -> tuple[str, bool]:
         value, basis = last["test_lower"], "from the system tests alone"
     elif last:
         value, basis = last["fused_lower"], "from the failure modes and the system tests"
+    if details["worn"] and summary["prior_lower"] < value:
+        value, basis = summary["prior_lower"], "from the failure modes alone, as the tests were of new parts"
     length = f"{number(summary['mission_time'])} {summary['time_unit'] or 'time units'}"
     subject = f"Reliability over a mission of {length}" if summary["mission_time"] else "Mission reliability"
     if last or summary["draws"]:
@@ -142,13 +144,17 @@ def _stage_chart(summary: SystemSummary, level: str) -> Chart:
     )
 
 
-def _drivers(summary: SystemSummary, level: str) -> list[Block]:
-    header = ["Mode", "Component", "Share of the risk", "Probability", f"{level} upper limit", "Evidence"]
+def _drivers(summary: SystemSummary, details: SystemDetails, level: str) -> list[Block]:
+    header = ["Mode", "Component", "Share of the risk", "RAW", "RRW", "Probability", f"{level} upper limit"]
     rows = [
         [
             item["mode"],
             item["component"] or MISSING,
-            percent(item["share"]),
+            _share(item["share"]),
+            number(item["risk_achievement_worth"], 3),
+            "∞"
+            if item["share"] and not item["risk_reduction_worth"]
+            else number(item["risk_reduction_worth"], 3),
             number(item["probability"], 3),
             number(item["upper_limit"], 3),
             item["evidence"],
@@ -159,22 +165,59 @@ def _drivers(summary: SystemSummary, level: str) -> list[Block]:
         Heading("Where the risk lies"),
         Text(
             "A mode's share is the part of the failure probability that would go if the mode were designed "
-            "out, at point values. With redundancy the shares add up to more than 100 %."
+            "out, at point values. With redundancy the shares add up to more than 100 %. Risk achievement "
+            "worth (RAW) is the factor by which that probability rises once the mode has occurred, and risk "
+            "reduction worth (RRW) the factor by which it falls without the mode."
         ),
-        Table("The leading failure modes", header, rows[:_LEADING]),
     ]
-    if len(rows) > _LEADING:
-        blocks.append(
-            Fold(f"The other {len(rows) - _LEADING} modes", [Table("By share", header, rows[_LEADING:])])
-        )
+    blocks += _leading("The leading failure modes", "modes", [*header, "Evidence"], rows)
     if summary["phases"]:
         phases = [[phase["name"], number(phase["failure_probability"], 3)] for phase in summary["phases"]]
         blocks.append(Table("Each mission phase on its own", ["Phase", "Failure probability"], phases))
     return blocks
 
 
+def _share(share: float) -> str:
+    """With negation, a mode's failure can lower the risk."""
+    return f"−{number(-100 * share, 2)} %" if share <= -0.001 else percent(share)
+
+
+def _cut_sets(summary: SystemSummary) -> list[Block]:
+    if not summary["coherent"]:
+        return [
+            Text("The structure negates events, so it has no minimal cut sets, and a share can be negative.")
+        ]
+    cuts = summary["cut_sets"]
+    if all(len(cut["modes"]) < 2 for cut in cuts):  # they would repeat the table of modes
+        return []
+    total = summary["failure_probability"]
+    rows = [
+        [
+            " and ".join(cut["modes"]),
+            number(cut["probability"], 3),
+            percent(cut["probability"] / (total or 1)),
+        ]
+        for cut in cuts
+    ]
+    header = ["Modes that together fail the system", "Probability", "Of the failure probability"]
+    return _leading("The leading minimal cut sets", "cut sets", header, rows)
+
+
+def _leading(caption: str, things: str, header: list[str], rows: list[list[str]]) -> list[Block]:
+    """The first rows, and the rest folded away."""
+    if len(rows) <= _LEADING + 2:
+        return [Table(caption, header, rows)]
+    rest = Fold(f"The next {len(rows) - _LEADING} {things}", [Table("Continued", header, rows[_LEADING:])])
+    return [Table(caption, header, rows[:_LEADING]), rest]
+
+
 def _method(summary: SystemSummary, details: SystemDetails) -> list[Block]:
     text = "The structure is evaluated exactly, with the modes failing independently of one another."
+    if groups := details["common_causes"]:
+        text += (
+            f" The common causes of {', '.join(groups[:10])} are modes of their own, and a member's "
+            "probability is that of its failing alone."
+        )
     if summary["draws"]:
         text += (
             f" {summary['draws']:,} draws carry their uncertainty to the system; the sampling error of that "

@@ -1,8 +1,9 @@
 """What a system study keeps on disk."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from wearline.system import Assessment, Diagram, Mode, StageTests
+from wearline.system import Assessment, Diagram, Mode, StageTests, Structure
+from wearline.system.common_causes import CommonCause
 
 
 @dataclass(frozen=True)
@@ -13,6 +14,8 @@ class SystemInputs:
     modes: list[Mode]
     components: dict[str, str]  # by mode
     tests: list[StageTests]
+    structure: Structure | None = None  # for the drawing; like the diagram, with the common causes joined
+    common_causes: list[CommonCause] = field(default_factory=list)  # which have yet to split the modes
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 
+from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.params.systems import SystemStudy
 from wearline.system import Mode
 from wearline.system.structure import MOST_INPUTS
 from wearline.tables import Table
 from wearline.tables.columns import Columns
+from wearline.tables.quantities import ages, fractions, rates
 
 _MOMENTS = {"stress_mean", "stress_sd", "strength_mean", "strength_sd"}
 # The cells that each kind of evidence needs, and those that it may add.
@@ -25,32 +27,22 @@ _FILL = (
     "Fill one of: probability or rate (with upper_limit); trials and failures; test_time and failures (with "
     "trials, shape); total_time and failures; stress_mean, stress_sd, strength_mean and strength_sd"
 )
+_AS_FRACTION = "Write 5 % as 0.05, or put (%) in the heading"
 Cells = dict[str, float]
 
 
 def read_modes(
-    resolved: Columns, study: SystemStudy, elsewhere: set[str]
+    resolved: Columns, study: SystemStudy, unit: str | None, elsewhere: set[str], wanted: set[str]
 ) -> tuple[list[Mode], dict[str, str]]:
-    """The modes sorted by name, and their components. Modes known `elsewhere` may have an empty row."""
-    table, columns = resolved.table, dict(resolved.found)
+    """The modes sorted by name, and their components, with times and rates in `unit`.
+
+    Modes known `elsewhere` may have an empty row. `wanted` are the names that the structure uses.
+    """
+    table = resolved.table
     if len(table) > MOST_INPUTS:
         raise table.error(None, None, f"the table exceeds the limit of {MOST_INPUTS:,} rows", "Pool its rows")
-    if not {"mode", "component"} & set(columns):
-        raise resolved.missing("mode")
-    names = table.texts(columns.get("mode") or columns["component"])
-    columns.pop("mode", "")
-    parts = table.texts(columns.pop("component"), allow_missing=True) if "component" in columns else []
-    numbers = {role: table.numbers(column, allow_missing=True) for role, column in columns.items()}
-    for role, values in numbers.items():
-        if role in ("probability", "upper_limit") and (role == "probability" or "rate" not in columns):
-            table.refuse((values < 0) | (values > 1), columns[role], "not in [0, 1]", "Write 5 % as 0.05")
-        elif resolved.roles[role].dimension == "count":
-            table.refuse((values < 0) | (values % 1 > 0), columns[role], "not a count", "Give a whole number")
-        elif role in ("test_time", "total_time", "shape"):
-            table.refuse(values <= 0, columns[role], "not above 0", "Correct the cell")
-        elif not role.endswith("_mean"):
-            table.refuse(values < 0, columns[role], "negative", "Correct the cell")
-
+    names, parts = _names(resolved, wanted)
+    numbers = _numbers(resolved, unit)
     rows: dict[str, dict[int, Cells]] = {}
     for position, name in enumerate(names):
         cells = {role: float(values[position]) for role, values in numbers.items()}
@@ -59,6 +51,81 @@ def read_modes(
             rows.setdefault(name, {})[position] = filled
     modes = [_pool(table, name, rows[name], study) for name in sorted(rows)]
     return modes, {name: part for name, part in sorted(zip(names, parts, strict=False)) if part}
+
+
+def _names(resolved: Columns, wanted: set[str]) -> tuple[list[str], list[str]]:
+    """Each row's mode and component. A name that several components use becomes `component.mode`."""
+    table, columns = resolved.table, resolved.found
+    if not {"mode", "component"} & set(columns):
+        raise resolved.missing("mode")
+    names = table.texts(columns.get("mode") or columns["component"])
+    if "component" not in columns:
+        return names, []
+    parts = table.texts(columns["component"], allow_missing=True)
+    owners: dict[str, set[str]] = {}
+    above = ""  # a sheet may write a component once for its rows
+    for name, part in zip(names, parts, strict=True):
+        above = part or above
+        owners.setdefault(name, set()).add(above)
+    for position, (name, part) in enumerate(zip(names, parts, strict=True)):
+        if len(owners[name]) > 1 and not part:
+            cause = f"{name!r} stands under several components, and this row names none"
+            raise table.error(position, columns["component"], cause, "Fill in its component")
+    return [
+        f"{part}.{name}" if len(owners[name]) > 1 or f"{part}.{name}" in wanted else name
+        for name, part in zip(names, parts, strict=True)
+    ], parts
+
+
+def _numbers(resolved: Columns, unit: str | None) -> dict[str, Floats]:
+    """Each role's figures, NaN where empty."""
+    table, numbers = resolved.table, {}
+    for role, column in resolved.found.items():
+        dimension = resolved.roles[role].dimension
+        if dimension == "name":
+            continue
+        if role == "upper_limit":
+            values = _limits(resolved, unit)
+        elif dimension == "probability":
+            values = fractions(table, column)
+            table.refuse((values < 0) | (values > 1), column, "not in [0, 1]", _AS_FRACTION)
+        elif dimension == "rate":
+            values = rates(table, column, unit)
+        elif dimension == "time":
+            values = ages(table, column, unit, allow_missing=True)
+        else:
+            values = table.numbers(column, allow_missing=True)
+        if dimension == "count":
+            table.refuse((values < 0) | (values % 1 > 0), column, "not a count", "Give a whole number")
+        elif dimension == "time" or role == "shape":
+            table.refuse(values <= 0, column, "not above 0", "Correct the cell")
+        elif not role.endswith("_mean"):
+            table.refuse(values < 0, column, "negative", "Correct the cell")
+        numbers[role] = values
+    if "suspensions" in numbers:
+        empty = np.full(len(table), np.nan)
+        total, trials = (
+            numbers.pop("suspensions") + numbers.get("failures", empty),
+            numbers.get("trials", empty),
+        )
+        cause = "failures and suspensions do not add up to the trials"
+        table.refuse(np.abs(total - trials) > 0, resolved.found["suspensions"], cause, "Correct the counts")
+        numbers["trials"] = np.fmax(total, trials)
+    return numbers
+
+
+def _limits(resolved: Columns, unit: str | None) -> Floats:
+    """Each row's limit is a rate or a probability, on the scale of that column unless it states its own."""
+    table, columns = resolved.table, resolved.found
+    column, limits = columns["upper_limit"], np.full(len(resolved.table), np.nan)
+    of_rates = np.zeros(len(table), bool)
+    if "rate" in columns:
+        limits = rates(table, column, unit, like=columns["rate"])
+        of_rates = ~np.isnan(rates(table, columns["rate"], unit)) | np.isnan(limits)
+    if not of_rates.all():
+        limits = np.where(of_rates, limits, fractions(table, column, like=columns.get("probability")))
+        table.refuse(~of_rates & (limits > 1), column, "not in [0, 1]", _AS_FRACTION)
+    return limits
 
 
 def _pool(table: Table, name: str, rows: dict[int, Cells], study: SystemStudy) -> Mode:
@@ -95,8 +162,8 @@ def _build(name: str, kind: str, rows: list[Cells], study: SystemStudy) -> Mode:
     elif study.mission_time is None:
         raise InputError(f"{name!r} has a rate or a test time, but no mission", "Set `mission_time`")
     elif kind == "rate":
-        rates = first["rate"], first.get("upper_limit", first["rate"])
-        point, limit = (-math.expm1(-rate * study.mission_time) for rate in rates)
+        both = first["rate"], first.get("upper_limit", first["rate"])
+        point, limit = (-math.expm1(-rate * study.mission_time) for rate in both)
     else:
         times = [row.get("test_time") or row["total_time"] for row in rows]
         counts = [row.get("trials", 1.0) for row in rows]

@@ -1,57 +1,52 @@
 """Read and validate a system study, and compile its structure."""
 
 from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 
 from ruamel.yaml import YAML, YAMLError
 
 from wearline.core.errors import InputError, in_file
-from wearline.params.base import Section
 from wearline.params.load import suggest
 from wearline.params.systems import SystemStudy
 from wearline.studies.source import Reading, Source
 from wearline.studies.systems.data import SystemInputs
+from wearline.studies.systems.files import find_files, trees_in
 from wearline.studies.systems.mode_table import read_modes
-from wearline.studies.systems.open_psa import FaultTree
-from wearline.studies.systems.system_tests import read_tests
+from wearline.studies.systems.open_psa.model import FaultTree
+from wearline.studies.systems.system_tests import find_test_columns, read_tests
 from wearline.system import Diagram, Mode, Structure
+from wearline.system.common_causes import CommonCause, join_causes
+from wearline.system.formulas import Formula
 from wearline.system.structure import too_large
-from wearline.tables import Table, read_table
+from wearline.tables import read_table
 from wearline.tables.columns import Columns
+from wearline.tables.quantities import rate_unit
+from wearline.tables.times import stated_unit
 
 MOST_YAML_BYTES = 200_000
-_REMARKS = (
-    "test_type",
-    "test type",
-    "description",
-    "note",
-    "notes",
-    "comment",
-    "comments",
-    "remark",
-    "source",
-)
-_TABLE_ENDINGS = ("csv", "tsv", "txt", "xls", "parquet")
 
 
 def read(study: SystemStudy, source: Source) -> Reading[SystemInputs]:
-    modes_file, structure_file, tests_file = _files(source, study)
-    notes: list[str] = []
+    data, found = source.data(study), find_files(source, study)
+    structure_file = found.blocks or next(iter(found.trees), None)
     with in_file(structure_file or "params.yaml"):
-        tree = FaultTree(structure_file, study.top) if structure_file and _is_xml(structure_file) else None
+        tree = FaultTree(found.trees, data if data.is_dir() else None, study.top) if found.trees else None
         if study.top and not tree:
             raise InputError("`top` names a gate, but the study has no Open-PSA file", "Remove `top`")
-        blocks = _read_yaml(structure_file) if structure_file and not tree else study.structure
+        blocks = _read_yaml(found.blocks) if found.blocks else study.structure
         structure = tree.structure if tree else None if blocks is None else Structure.from_blocks(blocks)
-    quantified = {name for name in tree.structure.modes if tree.quantifies(name)} if tree else set()
+    quantified = tree.quantified if tree else set()
 
+    mode_columns = _columns(found.modes, study, "columns", Columns.find_all)
+    test_columns = _columns(found.tests, study, "test_columns", find_test_columns)
+    tables = [columns for columns in (mode_columns, test_columns) if columns]
+    time_unit, notes = _clock(study, tables)
     modes: list[Mode] = []
     components: dict[str, str] = {}
-    time_unit = None
-    if modes_file:
-        columns = _columns(read_table(modes_file, study.read), study.columns, "columns", "modes")
-        modes, components = read_modes(columns, study, quantified | set(study.linked))
-        notes, time_unit = notes + columns.table.notes, columns.time_unit
+    if mode_columns:
+        wanted = {*(structure.modes if structure else ()), *study.linked}
+        modes, components = read_modes(mode_columns, study, time_unit, quantified | set(study.linked), wanted)
     listed = {mode.name for mode in modes}
     if replaced := sorted(listed & set(study.linked)):
         notes.append(f"`linked` replaces the modes table's figures for {_some(replaced)}.")
@@ -59,30 +54,44 @@ def read(study: SystemStudy, source: Source) -> Reading[SystemInputs]:
         notes.append(f"The modes table replaces the tree's probability for {_some(replaced)}.")
     known = listed | quantified | set(study.linked)
     if not known and not structure:
-        raise InputError("no failure mode was found", "Name their table in `modes`", file=source.data(study))
+        raise InputError("no failure mode was found", "Name their table in `modes`", file=data)
 
-    with in_file(structure_file or (modes_file if blocks is None else None) or "params.yaml"):
+    with in_file(structure_file or (found.modes if blocks is None else None) or "params.yaml"):
         structure = structure or Structure.from_blocks(sorted(known))
         used = set(structure.modes)
         _check_names(used, known, study)
+        groups = _common_causes(study, used)
         if tree:
-            from_tree = sorted(quantified - listed - set(study.linked))
-            modes += [Mode(name, tree.probability(name, study.mission_time)) for name in from_tree]
+            own = quantified - listed - set(study.linked)
+            from_tree = tree.quantify(own, study.mission_time, time_unit)
+            modes, groups, time_unit = modes + from_tree.modes, groups + from_tree.groups, from_tree.time_unit
+            notes, components = notes + tree.notes, tree.components | components
+        structure = join_causes(structure, groups)
         diagram = Diagram.from_structure(structure)
     if unused := sorted(listed - used):
         notes.append(f"The structure leaves out {_some(unused)}, so the result does too.")
     modes = [mode for mode in modes if mode.name in used and mode.name not in study.linked]
 
-    tests = []
-    if tests_file:
-        columns = _columns(read_table(tests_file, study.read), study.test_columns, "test_columns", "tests")
-        tests = read_tests(columns, study)
-        notes, time_unit = notes + columns.table.notes, columns.time_unit or time_unit
-    elif study.shapes or set(source.data(study).glob("*[Tt]est*")) - {modes_file, structure_file}:
+    tests = read_tests(test_columns, study, time_unit) if test_columns else []
+    notes += dict.fromkeys(note for columns in tables for note in columns.table.notes)
+    files = [path for path in (found.modes, found.blocks, *(tree.files if tree else ()), found.tests) if path]
+    if not tests and (study.shapes or set(data.glob("*[Tt]est*")) - set(files)):
         notes.append("No system tests are used. If there are any, name their table in `tests`.")
-    files = [path for path in (modes_file, structure_file, tests_file) if path]
-    inputs = SystemInputs(diagram, modes, components, tests)
+    if others := [path.name for path in trees_in(data) if path not in files]:
+        notes.append(f"The study's folder holds {_some(others)}, which the structure does not use.")
+    inputs = SystemInputs(diagram, modes, components, tests, structure, groups)
     return Reading(inputs, files, notes, _describe(study, inputs, files), time_unit)
+
+
+def _common_causes(study: SystemStudy, used: set[str]) -> list[CommonCause]:
+    groups = []
+    with in_file("params.yaml"):
+        for name, group in study.common_causes.items():
+            if missing := [mode for mode in group.modes if mode not in used]:
+                cause = f"`common_causes.{name}` lists {_some(missing)}, which the structure does not use"
+                raise InputError(cause, f"{suggest(missing[0], used):.200}")
+            groups.append(CommonCause.of(name, group.modes, "beta-factor", [Formula(group.beta)]))
+    return groups
 
 
 def _describe(study: SystemStudy, inputs: SystemInputs, files: list[Path]) -> list[str]:
@@ -92,6 +101,7 @@ def _describe(study: SystemStudy, inputs: SystemInputs, files: list[Path]) -> li
         f"Files: {', '.join(path.name for path in files) or 'none'}",
         f"Modes: {', '.join(f'{count} from {kind}' for kind, count in kinds.items())}",
         f"Structure: {len(inputs.diagram.level):,} decision nodes{phases}",
+        *(f"Common causes in {group.name}: {_some(group.members)}" for group in inputs.common_causes),
         *(
             f"Up to stage {stage.name}: {stage.tests} tests, {stage.failures} failed, "
             f"worth {stage.missions:.4g} missions at shape {stage.shape:g}"
@@ -100,32 +110,37 @@ def _describe(study: SystemStudy, inputs: SystemInputs, files: list[Path]) -> li
     ]
 
 
-def _columns(table: Table, named: Section, key: str, holding: str) -> Columns:
-    columns = Columns(table, named, key)
-    columns.find_all()
+def _columns(
+    path: Path | None, study: SystemStudy, key: str, find: Callable[[Columns], object]
+) -> Columns | None:
+    if path is None:
+        return None
+    columns = Columns(read_table(path, study.read), getattr(study, key), key)
+    find(columns)
     columns.refuse_misspelt()
-    columns.note_unused(f"`{key}` can give a column of the {holding} a role.", _REMARKS)
+    columns.note_unused(f"`{key}` can give a column a role, and `{key}.ignore` sets it aside.")
     return columns
 
 
-def _files(source: Source, study: SystemStudy) -> tuple[Path | None, Path | None, Path | None]:
-    """The modes, the structure and the tests. Only `shapes` makes it look for unnamed tests."""
-    data = source.data(study)
-    modes = source.locate(study, "modes", study.modes, [f"*mode*.{ending}*" for ending in _TABLE_ENDINGS])
-    tests = source.locate(study, "tests", study.tests, ["*test*"] if study.shapes else [])
-    if isinstance(study.structure, str):
-        structure = source.locate(study, "structure", study.structure)
-    elif study.structure is None and not study.modes:
-        structure = source.locate(study, "structure", None, ["*.xml"])
-    else:
-        structure = None
-    if data.is_file() and data not in (modes, tests, structure):
-        if not _is_xml(data):
-            return data, None, None
-        if study.structure is not None:
-            raise InputError("the file and `structure` both give a structure", "Remove one", file=data)
-        return None, data, None
-    return modes, structure, tests
+def _clock(study: SystemStudy, tables: list[Columns]) -> tuple[str | None, list[str]]:
+    """The unit of `mission_time`: as params state it, else the one that all headings agree on."""
+    if study.time_unit:
+        return study.time_unit, []
+    stated: dict[str, set[str]] = {}  # the dimensions that state each unit
+    for columns in tables:
+        for role, column in columns.found.items():
+            dimension, table = columns.roles[role].dimension, columns.table
+            if dimension == "time" or (role in ("rate", "upper_limit") and "rate" in columns.found):
+                unit = stated_unit(table[column]) if dimension == "time" else rate_unit(table, column)
+                if unit:
+                    stated.setdefault(unit.name, set()).add(dimension)
+    if len(stated) > 1:
+        cause = f"the headings count in {' and '.join(stated)}, so the unit of `mission_time` is open"
+        raise InputError(cause, "Set `time_unit`", file=tables[0].table.path)
+    name = next(iter(stated), None)
+    if name and name != "hours" and "time" not in stated[name]:
+        return name, [f"`mission_time` is taken in {name}, as the rates are. If it is not, set `time_unit`."]
+    return name, []
 
 
 def _check_names(used: set[str], known: set[str], study: SystemStudy) -> None:
@@ -133,6 +148,8 @@ def _check_names(used: set[str], known: set[str], study: SystemStudy) -> None:
         raise InputError("the structure holds no failure mode", "Add basic events")
     if missing := sorted(used - known):
         hint = f" {suggest(missing[0], known):.200}" if known else ""
+        if several := sorted(name for name in known if name.endswith(f".{missing[0]}")):
+            hint = f" Name the mode with its component: {_some(several)}"
         remedy = f"Give each a row in the modes table or an entry in `linked`.{hint}"
         raise InputError(f"the structure uses {_some(missing)}, without a probability", remedy)
     if idle := sorted(set(study.linked) - used):
@@ -149,10 +166,6 @@ def _read_yaml(path: Path) -> object:
         mark = getattr(error, "problem_mark", None)
         remedy = "Check its indents, brackets and depth"
         raise InputError("not valid YAML", remedy, row=mark.line + 1 if mark else None) from None
-
-
-def _is_xml(path: Path) -> bool:
-    return path.suffix.lower() in (".xml", ".opsa", ".mef")
 
 
 def _some(names: list[str]) -> str:

@@ -12,10 +12,24 @@ from wearline.params.systems import SystemStudy
 from wearline.system import StageTests, accumulate_tests
 from wearline.tables import Table
 from wearline.tables.columns import Columns
+from wearline.tables.quantities import ages
 
 
-def read_tests(resolved: Columns, study: SystemStudy) -> list[StageTests]:
-    """The tests accumulated by stage. Assumptions are added to the table's notes."""
+def find_test_columns(resolved: Columns) -> None:
+    """A flag serves only where no column counts failures, and suspensions only beside such a count."""
+    for role in ("stage", "time", "count", "failures"):
+        resolved.find(role)
+    failures = resolved.found.get("failures") or resolved.find("failed")
+    if failures and ("failures" in resolved.found or _may_count(resolved.table, failures)):
+        resolved.find("suspensions", resolved.table.is_numeric)
+    elif "suspensions" not in resolved.found:
+        resolved.roles.pop("suspensions")
+    if "failures" in resolved.found and "failed" not in resolved.found:
+        resolved.roles.pop("failed")  # so that such a column is unused, not misspelt
+
+
+def read_tests(resolved: Columns, study: SystemStudy, unit: str | None) -> list[StageTests]:
+    """The tests accumulated by stage, with times in `unit`. Assumptions are added to the table's notes."""
     table, columns = resolved.table, resolved.found
     if study.mission_time is None:
         raise table.error(None, None, "system tests need the length of a mission", "Set `mission_time`")
@@ -23,10 +37,9 @@ def read_tests(resolved: Columns, study: SystemStudy) -> list[StageTests]:
         raise table.error(None, None, "the table holds no tests", "Add them, or remove the file")
     if "time" not in columns:
         raise table.error(None, None, "no column looks like the test time", "Name it in `test_columns.time`")
-    times = table.numbers(columns["time"])
+    times = ages(table, columns["time"], unit)
     table.refuse(times < 0, columns["time"], "negative", "Give the time that the test ran")
-    counts = resolved.counts("count") if "count" in columns else np.ones(len(table))
-    failures = _failures(resolved, counts)
+    counts, failures = _outcomes(resolved)
     stages, shapes = _stages(table, columns.get("stage"), study.shapes)
     try:
         return accumulate_tests(stages, times, counts, failures, shapes, study.mission_time)
@@ -34,26 +47,38 @@ def read_tests(resolved: Columns, study: SystemStudy) -> list[StageTests]:
         raise table.error(None, columns["time"], error.cause, error.remedy) from None
 
 
-def _failures(resolved: Columns, counts: Floats) -> Floats:
+def _outcomes(resolved: Columns) -> tuple[Floats, Floats]:
+    """How many tests each row stands for, and how many of them failed."""
     table, columns = resolved.table, resolved.found
     column = columns.get("failures") or columns.get("failed")
     if column is None:
         remedy = "Name it in `test_columns.failed`; if no test failed, add a column `failed` of zeros"
         raise table.error(None, None, "no column says which tests failed", remedy)
-    tallied = (
-        column.lower().startswith("fail") and table.is_numeric(column) and table.numbers(column).max() > 1
-    )
-    if "failures" in columns or tallied:
-        failures = resolved.counts("failures" if "failures" in columns else "failed")
+    counts = resolved.counts("count") if "count" in columns else np.ones(len(table))
+    role = "failures" if "failures" in columns else "failed"
+    if "suspensions" in columns:
+        failures = resolved.counts(role)
+        total = failures + resolved.counts("suspensions")
+        if "count" not in columns or (total == counts).all():
+            return total, failures
+        if role == "failures" or (total != 1).any():  # else they are two flags
+            cause = "failures and suspensions do not add up to the count"
+            table.refuse(total != counts, columns["suspensions"], cause, "Correct the row's counts")
+    if role == "failures" or (_may_count(table, column) and table.numbers(column).max() > 1):
+        failures = resolved.counts(role)
         table.refuse(failures > counts, column, "more failures than tests", "Correct the row's counts")
-        return failures
+        return counts, failures
     failures = table.failures(column) * counts
     if (failures > 1).any():
         table.notes.append(
             f"Column {column!r} of the tests is a flag, so every test of a flagged row counts as "
             "failed. If it is the number of failures, name it in `test_columns.failures`."
         )
-    return failures
+    return counts, failures
+
+
+def _may_count(table: Table, flag: str) -> bool:
+    return flag.lower().startswith("fail") and table.is_numeric(flag)
 
 
 def _stages(table: Table, column: str | None, shapes: dict[str, float]) -> tuple[list[str], dict[str, float]]:

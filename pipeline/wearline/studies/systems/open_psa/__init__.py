@@ -1,0 +1,1 @@
+"""Read a fault tree in the Open-PSA Model Exchange Format."""
