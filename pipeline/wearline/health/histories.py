@@ -36,6 +36,8 @@ class Histories:
         The readings, each column in its own unit.
     setting_names, sensor_names : list of str
         The names of those columns.
+    machine_names : list of str, optional
+        Each unit's machine, where units are the successive lives of repaired machines.
 
     References
     ----------
@@ -59,6 +61,7 @@ class Histories:
     sensors: Floats
     setting_names: list[str]
     sensor_names: list[str]
+    machine_names: list[str] | None = None
 
     @classmethod
     def from_frame(
@@ -138,6 +141,14 @@ class Histories:
     def last_rows(self) -> Ints:
         """Each unit's last row."""
         return np.cumsum(self.counts) - 1
+
+    @cached_property
+    def machines(self) -> Ints:
+        """Each unit's machine, numbered from 0 as they first appear. One machine's lives share a fold."""
+        if not self.machine_names:
+            return np.arange(len(self))
+        numbers: dict[str, int] = {}
+        return np.array([numbers.setdefault(name, len(numbers)) for name in self.machine_names])
 
     @property
     def ages(self) -> Floats:
@@ -222,6 +233,7 @@ class Histories:
             time=self.time[rows],
             settings=self.settings[rows],
             sensors=self.sensors[rows],
+            machine_names=self.machine_names and [self.machine_names[unit] for unit in units],
         )
 
 
@@ -239,6 +251,8 @@ def concatenate(parts: Sequence[Histories]) -> Histories:
     """Join histories that have the same columns and no unit in common."""
     arrays = ("counts", "failed", "time", "settings", "sensors")
     joined: dict[str, Any] = {name: np.concatenate([getattr(p, name) for p in parts]) for name in arrays}
+    if any(part.machine_names for part in parts):
+        joined["machine_names"] = [name for part in parts for name in part.machine_names or part.units]
     return replace(parts[0], units=[unit for part in parts for unit in part.units], **joined)
 
 
