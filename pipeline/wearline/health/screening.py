@@ -11,15 +11,18 @@ from wearline.health.histories import Histories
 _NAME_IT = "To use it all the same, list it in `columns.sensors`."
 
 
-def screen_sensors(histories: Histories) -> tuple[Histories, list[str]]:
-    """Leave out clocks and what gives the answer away; treat a unit's own constants as settings."""
+def screen_sensors(histories: Histories, keep: str | None = None) -> tuple[Histories, list[str]]:
+    """Leave out clocks and what gives the answer away; treat a unit's own constants as settings.
+
+    `keep` names a column that was asked for, as the user's own index is.
+    """
     sensors, settings, notes = [], [], []
     for at, name in enumerate(histories.sensor_names):
         values = histories.sensors[:, at]
         low, high = (limit.reduceat(values, histories.starts) for limit in (np.fmin, np.fmax))
         known = np.isfinite(low)
-        if not known.any() or low[known].min() == high[known].max():
-            sensors.append(at)  # dead; the normaliser drops it
+        if name == keep or not known.any() or low[known].min() == high[known].max():
+            sensors.append(at)  # the normaliser drops a dead one
         elif np.all(low[known] == high[known]):
             if _gives_life(low[known], histories.ages[known]):
                 notes.append(f"Column {name!r} gives away each unit's life, so it was left out.")

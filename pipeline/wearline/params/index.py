@@ -19,6 +19,11 @@ class IndexSettings(Section):
     knee: float = Field(0.4, ge=0, lt=1, description="The fraction of life where the piecewise target bends.")
     ridge: float = Field(0.001, ge=0, le=1000, description="The penalty on the sensors' weights.")
 
+    @property
+    def own_column(self) -> str | None:
+        """The column that holds the index, if that is the method."""
+        return self.column if self.method == "column" else None
+
     @model_validator(mode="after")
     def _names_its_column(self) -> Self:
         if self.method == "column" and not self.column:
