@@ -52,7 +52,9 @@ def read(study: FleetStudy, source: Source, out: Path) -> Reading[FleetData]:
         require_failures(int(trainable(train.failed, train.counts).sum()))
         try:
             fit_normaliser(
-                glimpses["train"] if study.columns.sensors else screen_sensors(glimpses["train"])[0]
+                glimpses["train"]
+                if study.columns.sensors
+                else screen_sensors(glimpses["train"], study.index.own_column)[0]
             )
         except InputError:  # only the whole sample can tell, but it takes longer
             inspect_sample(study, train, out)
@@ -71,7 +73,9 @@ def read(study: FleetStudy, source: Source, out: Path) -> Reading[FleetData]:
 def inspect_sample(study: FleetStudy, train: Catalogue, out: Path) -> list[str]:
     """Sentences on the settings, regimes and sensors that training will find."""
     screen = study.columns.sensors is None
-    sample = load_sample(out / "train", train, study.max_training_units, study.seed, screen, Runner())
+    sample = load_sample(
+        out / "train", train, study.max_training_units, study.seed, screen, Runner(), study.index.own_column
+    )
     histories, normaliser = sample.histories, fit_normaliser(sample.histories)
     live, regimes = [histories.sensor_names[at] for at in normaliser.live], normaliser.regimes
     continuous = [name for name, on in zip(histories.setting_names, regimes.continuous, strict=True) if on]

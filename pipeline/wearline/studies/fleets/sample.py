@@ -22,9 +22,15 @@ class Sample:
 
 
 def load_sample(
-    folder: Path, catalogue: Catalogue, most: int, seed: int, screen: bool, runner: Runner
+    folder: Path,
+    catalogue: Catalogue,
+    most: int,
+    seed: int,
+    screen: bool,
+    runner: Runner,
+    keep: str | None = None,
 ) -> Sample:
-    """The training units, or a seeded sample of them. With `screen`, columns that are no sensors go."""
+    """The training units, or a seeded sample. With `screen`, columns that are no sensors go, but `keep`."""
     aged, weights = catalogue.ages > 0, np.zeros(len(catalogue.units))
     weights[aged] = choose_units(catalogue.failed[aged], catalogue.counts[aged], most, seed)
     chosen = np.flatnonzero(weights)
@@ -43,7 +49,7 @@ def load_sample(
             f"{len(histories.time):,} of {catalogue.counts.sum():,} rows. Raise `max_training_units` to use "
             "more."
         )
-    histories, screened = screen_sensors(histories) if screen else (histories, [])
+    histories, screened = screen_sensors(histories, keep) if screen else (histories, [])
     return Sample(histories, weights[chosen], notes + screened)
 
 

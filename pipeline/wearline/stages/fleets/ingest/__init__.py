@@ -5,6 +5,7 @@ from tempfile import TemporaryDirectory
 
 from wearline.params.fleets import FleetStudy, Scoring
 from wearline.stages.common.job import Job
+from wearline.storage.files import write_json
 from wearline.storage.models import save_model
 from wearline.studies.fleets.data import FleetData, TrainingInputs
 from wearline.studies.fleets.read import inspect_sample, read
@@ -20,6 +21,7 @@ def run(job: Job, study: FleetStudy) -> None:
         scoring, options, data.unit_column, data.time_column, study.time_unit, study.origin
     )
     save_model(job.processed / "settings.json", settings)
+    write_json(job.processed / "rul_cap.json", study.rul_cap)  # all that the index stage needs of the scoring
 
 
 def check(job: Job, study: FleetStudy) -> list[str]:
