@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+import wearline
 from tests.life.curves import weibull_curve
 from tests.life.running import evidence, run, run_linked, section
 from tests.support import CHECKOUT, EXAMPLES, run_studies
 from wearline.core.errors import InputError
-from wearline.system import Mode
 
 CASES = CHECKOUT / "tests" / "cases" / "life"
 STRESS = (CASES / "life_stress.csv").read_text()
@@ -203,6 +203,15 @@ def test_columns_that_explain_nothing_are_only_named(tmp_path):
     assert not section(tmp_path).attention
 
 
+def test_a_supplier_whose_units_alone_failed_is_pointed_out(tmp_path):
+    rows = [f"{life},1,A,yes" for life in (120, 340, 410, 560, 700, 880)] + ["1000,0,B,no"] * 8
+    found = run(tmp_path, "\n".join(["hours,failed,maker,scrapped", *rows]))["unused_columns"]
+    assert [(each["key"], each["explains"]) for each in found] == [
+        ("columns.group", True),
+        ("columns.mode", False),
+    ]
+
+
 def test_repeated_serials_give_the_time_to_first_failure(tmp_path):
     found = run(tmp_path, data=CASES / "repeated_serials.csv")
     assert (found["units"], found["failures"], found["longest_time"]) == (6, 6, 300)
@@ -263,9 +272,23 @@ def test_a_linked_prior_does_not_depend_on_reporting_times(tmp_path):
     assert other["b_lives"] == [pytest.approx(each, rel=1e-4) for each in plain["b_lives"]]
 
 
-def test_tests_without_a_failure_count_alike_in_a_life_study_and_in_a_table_of_modes(tmp_path):
-    run(tmp_path, "hours,failed,count\n800,0,10\n", shape=1.5)
-    curve, direct = evidence(tmp_path).curve, Mode.from_life_tests("seal", [800], [10], 0, 300, 1.5)
-    linked = Mode.from_draws("seal", curve.failure(300)[0], curve.failure_draws(300), "life.part")
-    assert linked.probability == pytest.approx(direct.probability, rel=1e-5)
-    assert linked.upper_limit(0.9) == pytest.approx(direct.upper_limit(0.9), rel=1e-3)
+def test_tests_without_a_failure_count_alike_in_a_life_study_and_in_a_table_of_modes():
+    tests = wearline.life_study(pd.DataFrame({"time": [800], "failed": [0], "count": [10]}), shape=1.5)
+    valve = {"mode": "valve", "probability": 0.02}
+    seal = {"mode": "seal", "time": 800, "trials": 10, "failures": 0, "shape": 1.5}
+    linked = wearline.system_study(pd.DataFrame([valve]), linked={"seal": tests}, mission_time=300)
+    listed = wearline.system_study(pd.DataFrame([valve, seal]), mission_time=300)
+    one, other = (each.to_frame().set_index("mode").loc["seal"] for each in (linked, listed))
+    assert one["probability"] == pytest.approx(1 - 0.5 ** (1 / (10 * (800 / 300) ** 1.5)), rel=1e-5)
+    figures = ["probability", "upper_limit", "share"]
+    assert one[figures].tolist() == pytest.approx(other[figures].tolist(), rel=2e-3)
+
+
+@pytest.mark.parametrize("distribution", ["lognormal", "weibull3", "limited"])
+def test_the_linked_curve_serves_a_part_of_any_age(distribution):
+    lives = 50 + 100 * (-np.log1p(-(np.arange(30) + 0.5) / 30)) ** 0.5
+    table = pd.DataFrame({"time": [*lives, 260], "failed": [1] * 30 + [0], "count": [1] * 30 + [3]})
+    found, ages = wearline.life_study(table, distribution=distribution), np.array([70, 113, 171, 222])
+    exact, linked = found.model.centre.mean_hazard, lambda at: -np.log(found.curve.reliability(at))
+    assert linked(ages + 1) - linked(ages) == pytest.approx(exact(ages + 1) - exact(ages), rel=0.03)
+    assert linked(1e7) == pytest.approx(np.minimum(exact(1e7), 700), rel=0.01)

@@ -97,6 +97,7 @@ def test_suspension_counts_keep_their_survivors(tmp_path):
             PLAIN,
         ),
         ("Start,End,Frequency\n*,10,1\n10,20,2\n25,25,1\n30,*,2\n", {}, MIXED),
+        ("lower,upper,count\n0,10,1\n10,20,2\n25,25,1\n30,Inf,2\n", {}, MIXED),
         ("lower (h),upper (min),count\n0,600,1\n10,1200,2\n25,1500,1\n30,,2\n", {}, MIXED),
         ("lower,upper,censoring,count\n10,,Left,1\n10,20,Interval,2\n25,,Exact,1\n,30,Right,2\n", {}, MIXED),
         (
@@ -149,6 +150,11 @@ def test_late_entry_in_every_layout(tmp_path, table, entry):
         ("hours,status\n10,Interval\n20,Right\n", {}, "row 2.*needs two ages"),
         ("hours,failures,still_ok\n10,1,40\n20,1,70\n", {}, "'still_ok'.*`columns.suspensions`"),
         ("start,end,failed\n1,5,1\n2,9,1\n3,12,0\n", {}, "two inspections, an entry and an age"),
+        (
+            "installed,removed,cycles\n2025-01-01,2025-01-11,70\n",
+            {"time_unit": "days"},
+            "could be in 'cycles'",
+        ),
         ("hours,entry,failed\n10,12.5,1\n20,0,1\n", {}, "row 2.*enters after"),
         ("serial,hours,failed\nA,50,1\nA,10,1\nB,20,1\n", {}, "repeated events.*`columns.unit`"),
         (
@@ -177,6 +183,17 @@ def test_unused_columns_are_named_unless_ignored(tmp_path):
     table = "hours,failed,site,remark\n10,1,A,x1\n20,1,B,x2\n30,0,A,x3\n"
     assert any("not used: site, remark." in note for note in reading(tmp_path, table).notes)
     assert reading(tmp_path, table, columns={"ignore": ["site", "remark"]}).notes == []
+
+
+def test_spellings_of_one_group_are_merged(tmp_path):
+    found = reading(tmp_path, "hours,lot\n1,North\n2,north.\n3,South\n5,South\n", columns={"group": "lot"})
+    assert {name: group.units for name, group in found.data.groups.items()} == {"North": 2, "South": 2}
+    assert any("'north.' was taken to be 'North'" in note for note in found.notes)
+
+
+def test_a_data_frame_may_end_an_interval_at_infinity():
+    frame = pd.DataFrame({"lower": [1.5, 3, 9], "upper": [2.5, 7, INF]})
+    assert wearline.life_study(frame).summary()["failures"] == 2
 
 
 def test_hive_folders_give_a_group(tmp_path):

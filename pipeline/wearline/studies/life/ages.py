@@ -12,10 +12,13 @@ from wearline.life.data import LifeData, select
 from wearline.params.life import LifeStudy
 from wearline.studies.life.status import Status, read_modes, read_status
 from wearline.tables import quantities
+from wearline.tables.cells import Column
 from wearline.tables.columns import Columns
-from wearline.tables.times import microseconds
+from wearline.tables.field import Field
+from wearline.tables.times import ages_in, microseconds
 
 MOST_UNITS = 1e9
+_INFINITY = r"\+?([Ii]nf(inity)?|INF|∞)"
 
 
 @dataclass(frozen=True)
@@ -137,9 +140,8 @@ def _intervals(columns: Columns, status: Ints | None, unit: str | None) -> tuple
         raise table.error(
             None, roles["failures"], "intervals with a number failed leave the survivors open", remedy
         )
-    lower, upper = (
-        quantities.ages(table, roles[end], unit, allow_missing=True) for end in ("lower", "upper")
-    )
+    lower = quantities.ages(table, roles["lower"], unit, allow_missing=True)
+    upper = ages_in(_without_infinity(table[roles["upper"]]), unit, allow_missing=True)
     table.refuse(np.isnan(lower) & np.isnan(upper), roles["lower"], "both ends are empty", "Fill in one")
     table.refuse(lower < 0, roles["lower"], "an age cannot be negative", "Correct the cell")
     remedy = "Correct the row; leave `upper` empty for a unit that is still running"
@@ -162,6 +164,12 @@ def _intervals(columns: Columns, status: Ints | None, unit: str | None) -> tuple
         )
         upper = np.where(status == Status.RUNNING, np.nan, last)
     return np.nan_to_num(lower), np.where(np.isnan(upper), np.inf, upper)
+
+
+def _without_infinity(field: Field) -> Field:
+    """R and NumPy write an interval's open end as inf."""
+    as_text = replace(field, column=Column(field.column.text))
+    return as_text.without(f"^{_INFINITY}$") if as_text.matches(_INFINITY).any() else field
 
 
 def _two_lists(columns: Columns, unit: str | None) -> Rows:

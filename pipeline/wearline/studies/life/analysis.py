@@ -17,9 +17,8 @@ from wearline.studies.life.estimates import Estimates, Part, estimate_all
 from wearline.studies.life.summary import sample, summarise
 
 _REACH = 1e6  # of a linked curve, as a factor either side of the data's ages
-_SHARES = 1 / (
-    1 + np.exp(-np.linspace(-14, 14, 57))
-)  # failed, at which a curve has points however steep it is
+# Shares failed at which a curve has points, however steep it is. A mission is a difference between two.
+_SHARES = 1 / (1 + np.exp(-np.linspace(-14, 14, 141)))
 
 
 def analyse(
@@ -53,17 +52,13 @@ def _curve(part: Part, estimates: Estimates) -> ReliabilityCurve:
     """On a grid that reaches any plausible age, and is close wherever the curve bends or falls."""
     ages, centre, source = part.in_use.last_seen, typical(part.estimate), estimates.source
     observed = max(ages.max(), source.curve.observed_until if source else 0)
-    grids = [
-        np.geomspace(ages.min() / _REACH, observed * _REACH, 81),
-        np.geomspace(ages.min() / 10, observed * 10, 100),
-    ]
-    for each in centre.modes or [centre]:
-        few = each if len(each.weights) == 1 else part.estimate.draws
-        grids.append(
-            np.exp(
-                np.minimum([np.median(few.log_life(share)) for share in _SHARES], np.log(observed * _REACH))
-            )
-        )
+    grids = [np.geomspace(ages.min() / _REACH, observed * _REACH, 61)]
+    plain = centre.name == "weibull" and not (centre.modes or estimates.prior)  # exact on any grid
+    grids += [] if plain else [np.geomspace(ages.min() / 10, observed * 10, 100)]
+    for each in centre.modes or [part.estimate.draws if estimates.prior else centre]:
+        shares = _SHARES[:: 7 if plain else 1 + len(centre.modes) // 3]
+        logs = [np.median(replace(each, shares=None).log_life(share)) for share in shares]
+        grids.append(np.exp(np.minimum(logs, np.log(observed * _REACH))))
         if each.thresholds is not None:  # its draws start to fall anywhere before the first failure
             grids.append(np.linspace(0, part.data.upper.min(), 41))
     grid = np.unique(np.concatenate([*grids, estimates.times]))

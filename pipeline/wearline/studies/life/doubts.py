@@ -120,7 +120,7 @@ def on_stress(summary: Summary) -> Iterator[str]:
         if not lowest <= law["use"] <= highest:
             yield (
                 f"The level in use, {name} = {law['use']:g}, lies outside the {lowest:g} to {highest:g} at "
-                f"which units failed. The results assume that the {law['law']} law and the same cause of "
+                f"which units failed. The results assume that the law and the same cause of "
                 "failure hold there."
             )
         if coefficient["lower"] <= 0 <= coefficient["upper"]:

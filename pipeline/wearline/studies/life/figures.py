@@ -12,6 +12,7 @@ from wearline.life import LifeEstimate
 from wearline.life.adequacy import check_fit
 from wearline.life.comparison import Ratio
 from wearline.life.curve_prior import CurvePrior
+from wearline.life.fitting import fit_life
 from wearline.life.nonparametric import product_limit, turnbull
 from wearline.studies.life.estimates import Estimates, Part
 
@@ -52,12 +53,13 @@ def of_test(test: Ratio) -> dict[str, Any] | None:
 
 def of_fit(part: Part, estimates: Estimates) -> dict[str, Any]:
     """Whether the distribution follows the lives, and what they show without one."""
-    found = None
+    found: dict[str, Any] = {"p_value": None, "lack_of_fit": False, "better": []}
+    name, shape = part.estimate.centre.name, estimates.study.shape
     if not (part.borrowed or part.estimate.centre.modes):
-        with suppress(InputError):  # beside a prior, the tests alone may have no estimate
-            found = check_fit(part.in_use, part.estimate.centre.name, estimates.study.shape)
-    untested: dict[str, Any] = {"p_value": None, "lack_of_fit": False, "better": []}
-    return (asdict(found) if found else untested) | {"observed": observed(part, estimates.times)}
+        with suppress(InputError):  # tests without a failure, or beside a prior, may have no maximum
+            found["log_likelihood"] = fit_life(part.data, name, shape).log_likelihood
+            found |= asdict(check) if (check := check_fit(part.in_use, name, shape)) else {}
+    return found | {"observed": observed(part, estimates.times)}
 
 
 def observed(part: Part, times: Floats) -> list[dict[str, Any]]:

@@ -13,11 +13,12 @@ from wearline.life.forecast import Survivors
 from wearline.params.life import LifeStudy
 from wearline.studies.life import doubts
 from wearline.studies.life.ages import Rows, read_rows
-from wearline.studies.life.columns import MOST_LABELS, find_columns
+from wearline.studies.life.columns import find_columns
 from wearline.studies.life.data import Records, stated_prior
+from wearline.studies.life.looks import MOST_LABELS
 from wearline.studies.life.repeats import first_failures
 from wearline.studies.life.screening import screen
-from wearline.studies.life.status import read_modes
+from wearline.studies.life.status import read_modes, read_names
 from wearline.studies.life.stresses import read_stresses
 from wearline.studies.source import Reading, Source
 from wearline.tables import Table, list_parts, read_table
@@ -81,7 +82,7 @@ def _tidy(lives: LifeData, rows: Flags) -> LifeData:
 
 
 def _groups(table: Table, column: str | None) -> tuple[Ints, list[str]]:
-    codes, names = table.labels(column) if column else (np.zeros(len(table), np.int64), [""])
+    codes, names = read_names(table, column) if column else (np.zeros(len(table), np.int64), [""])
     if len(names) > MOST_LABELS:
         cause = f"there are {len(names):,} groups, over the limit of {MOST_LABELS}"
         raise table.error(None, column, cause, "Merge the small ones, or name another column")

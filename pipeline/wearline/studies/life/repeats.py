@@ -8,7 +8,7 @@ from wearline.core.arrays import Floats, Ints
 from wearline.core.names import plain_name
 from wearline.life.condense import level_codes
 from wearline.studies.life.ages import Rows
-from wearline.studies.life.columns import spellings
+from wearline.studies.life.looks import spellings
 from wearline.tables.columns import Columns
 
 _SERIALS = ("serial", "serial_number", "serial_no", "sn", "s_n", "id", "unit_id", "asset_id")

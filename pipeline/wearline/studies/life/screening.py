@@ -12,8 +12,8 @@ from wearline.life.data import LifeData, informative, of_mode, select
 from wearline.life.families import Family, family_of
 from wearline.params.life import LifeStudy
 from wearline.studies.life.ages import Rows
-from wearline.studies.life.columns import MOST_LABELS, has_word, spellings
 from wearline.studies.life.data import UnusedColumn
+from wearline.studies.life.looks import MOST_LABELS, has_word, holds_flags, numbers_rows, spellings
 from wearline.studies.life.status import read_modes
 from wearline.tables import Table
 
@@ -57,7 +57,7 @@ def _test(table: Table, name: str, lives: _Lives) -> tuple[str | None, Ratio]:
     measured = numeric and not has_word(name, "identifier")
     if numeric:
         values = table.numbers(name, allow_missing=True)[lives.places]
-        if _measures_age(values, data):
+        if numbers_rows(table, name) or _measures_age(values, data):
             return None, _UNTESTED
     if distinct > min(_STEPS if measured else MOST_LABELS, data.units / 2):
         # What only failures have, such as the cost of the repair, was learnt by the failure.
@@ -67,12 +67,9 @@ def _test(table: Table, name: str, lives: _Lives) -> tuple[str | None, Ratio]:
     codes, none = codes[lives.places], none[lives.places]
     if len(labels := np.unique(codes)) < 2:
         return None, _UNTESTED
-    # A label that all survivors share and no failure has, such as `in service`, tells the outcome.
-    shared = set(codes[~failed])
-    afterwards = (
-        len(shared) == 1 and shared.isdisjoint(codes[failed]) and (none[~failed].all() or not numeric)
-    )
-    if has_word(name, "cause") or afterwards:
+    # Labels that part failures from survivors tell the outcome, if they are flags or leave survivors blank.
+    parting = not failed.all() and set(codes[~failed]).isdisjoint(codes[failed])
+    if has_word(name, "cause") or (parting and (none[~failed].all() or holds_flags(table, name))):
         modes = [informative(of_mode(data, codes == code)) for code in np.unique(codes[failed])]
         return "columns.mode", compare_groups(modes, lives.family, lives.shape).shapes
     test = effect(data, _indicators(codes), lives.family, lives.shape)

@@ -1,6 +1,7 @@
 """What each row of a life table says happened: a failure, a survival, or a failure found later."""
 
 import re
+import unicodedata
 from enum import IntEnum
 
 import numpy as np
@@ -59,13 +60,21 @@ def read_status(table: Table, column: str) -> Ints:
     return np.where(coded < 0, failed, coded)
 
 
+def read_names(table: Table, column: str, allow_missing: bool = False) -> tuple[Ints, list[str]]:
+    """Each row's code and the names of groups or modes, which case or a final full stop do not tell apart."""
+    codes, texts = table[column].labels(allow_missing)
+    keys = [unicodedata.normalize("NFKC", text).casefold().rstrip(".") for text in texts]
+    first = {key: place for place, key in reversed(list(enumerate(keys)))}
+    kept, merged = np.unique([first[key] for key in keys], return_inverse=True)
+    for text, key in zip(texts, keys, strict=True):
+        if text != texts[first[key]]:
+            table[column].note(f"{text!r} was taken to be {texts[first[key]]!r}")
+    return merged[codes], [texts[place] for place in kept]
+
+
 def read_modes(table: Table, column: str) -> tuple[Ints, list[str], Flags]:
-    """Each row's code, the modes' names, and the rows that name none. Case does not tell modes apart."""
-    codes, texts = table.labels(column, allow_missing=True)
-    spellings, codes_of = np.unique(
-        [text.casefold() for text in texts], return_index=True, return_inverse=True
-    )[1:]
-    codes, names = codes_of[codes], [texts[first] for first in spellings]
+    """Each row's code, the modes' names, and the rows that name none."""
+    codes, names = read_names(table, column, allow_missing=True)
     none = np.array([bool(_NO_MODE.fullmatch(plain_name(name))) for name in names])[codes]
     table[column].refuse_gaps(none, "mode", True)
     return codes, names, none

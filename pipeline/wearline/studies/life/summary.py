@@ -10,7 +10,6 @@ from wearline.life.alternatives import compare_distributions
 from wearline.life.conflict import check_agreement
 from wearline.life.curve_prior import CurvePrior, compare_with_curve
 from wearline.life.families import bounded_exp
-from wearline.life.fitting import fit_life
 from wearline.life.forecast import expected_failures
 from wearline.life.metropolis import diagnose, metropolis
 from wearline.life.priors import Prior
@@ -40,8 +39,6 @@ def summarise(estimates: Estimates) -> dict[str, Any]:
     if estimate.method == "mle":
         candidates = compare_distributions(data, estimates.pooled, estimates.times)
         summary["distributions"] = {name: asdict(candidate) for name, candidate in candidates.items()}
-    if estimate.method != "bayes" and data.failures:
-        summary["fit"]["log_likelihood"] = fit_life(data, study.distribution, study.shape).log_likelihood
     if estimate.method == "modified_mle":
         summary["alpha"] = study.alpha
         summary["weibayes_scale"] = modified_mle(data, estimate.shape.value, np.exp(-1))
