@@ -15,6 +15,8 @@ STUDIES = (
     "accuracy",
     "measured_fleets",
     "wear_coverage",
+    "wear_truths",
+    "wear_measured",
     "life_coverage",
     "life_models",
     "systems_fusion",

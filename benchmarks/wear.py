@@ -1,11 +1,14 @@
-"""REML on 1,000 simulated units of 20 readings, against statsmodels' MixedLM."""
+"""A large study with `auto`; and REML on 1,000 simulated units, against statsmodels' MixedLM."""
 
+import time
 import warnings
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from benchmarks.measure import Row, Skipped, best_time
+from wearline import wear_study
 from wearline.wear import Feature, estimate_parameters
 
 
@@ -33,7 +36,16 @@ def restricted_likelihood(model, found: dict[str, float]) -> float:
     return float(model.loglike(MixedLMParams.from_components(np.zeros(2), cov_re=relative)))
 
 
+def auto_seconds(units: int) -> float:
+    """The CPU time of a whole study with `auto`, on 20 readings a unit."""
+    feature, start = simulate(units, 20), time.process_time()
+    table = pd.DataFrame({"unit": feature.units, "hours": feature.times, "wear": feature.values})
+    wear_study(table, limits={"upper": 20})
+    return time.process_time() - start
+
+
 def measure() -> Iterator[Row]:
+    yield Row("A wear study of 10,000 units × 20 readings with `auto`", auto_seconds(10_000), "s", at_most=60)
     feature, results = simulate(1000, 20), []
     try:
         model = mixed_model(feature)

@@ -15,6 +15,7 @@ from wearline.wear import Feature, Stress, fit_wear, remaining_lives
 from wearline.wear.model import in_series
 
 LEVELS = (0.99, 0.9, 0.5)
+PUBLISHED_SEED = 1000  # of the tables in the docs; no test uses it, and no constant was set with it
 _SHARES = (np.arange(400) + 0.5) / 400  # of units, for averaging over their rates
 
 
@@ -41,6 +42,23 @@ def _paths(bend, noise, link=0.0):
     def failure(time):
         reach = bend(time)
         return stats.norm.sf(10, 1 + reach, np.sqrt(0.09 + 0.12 * link * reach + 0.04 * reach**2))
+
+    return simulate, failure
+
+
+def _lognormal(bend, spread=0.0):
+    """Start N(1, 0.3²), wear at age 6 lognormal about 6, and `bend(age, z)` for a standard normal z."""
+
+    def simulate(random, ages):
+        start, rate, own = random.standard_normal((3, len(ages), 1))
+        wear = 6 * np.exp(0.25 * rate) * bend(ages / 6, spread * own)
+        return 1 + 0.3 * start + wear + 0.1 * random.standard_normal(ages.shape)
+
+    scores = stats.norm.ppf(_SHARES)
+
+    def failure(time):
+        needed = (9 - 0.3 * scores[:, None]) / (6 * bend(time / 6, spread * scores))
+        return stats.lognorm.sf(needed, 0.25).mean()
 
     return simulate, failure
 
@@ -91,6 +109,13 @@ CASES = {
     "linear, noisy": Case("linear", *_paths(_straight, 0.8)),
     "power": Case("power", *_paths(lambda age: 2 * age**0.6, 0.2)),
     "exponential": Case("exponential", *_paths(lambda age: 2 * np.expm1(age / 5), 0.2)),
+    "running_in": Case("running_in", *_paths(lambda age: 0.7 * age - 2 * np.expm1(-age), 0.1)),
+    "lognormal": Case("lognormal", *_lognormal(lambda age, own: age + 0 * own)),
+    "power_mixed": Case("power_mixed", *_lognormal(lambda age, own: age ** (1.5 * np.exp(own)), 0.15)),
+    "exponential_mixed": Case(
+        "exponential_mixed",
+        *_lognormal(lambda age, own: np.expm1(np.sinh(1 + own) * age) / np.expm1(np.sinh(1 + own)), 0.3),
+    ),
     "linear, power stress": Case(
         "linear", *_paths(_straight, 0.2), (0, 0.5, 1, 1.5, 2), stress=Stress("power", 1)
     ),
@@ -122,43 +147,61 @@ def true_lives(name: str) -> list[float]:
     return [optimize.brentq(lambda time, r=level: 1 - failure(time) - r, 0.5, 60) for level in LEVELS]
 
 
-def coverage(name: str, units: int, repeats: int, model: str | None = None, draws: int = 400) -> np.ndarray:
+def coverage(name: str, units: int, repeats: int, seed: int = 0, draws: int = 400) -> np.ndarray:
     """The share of simulated studies whose band holds the truth, at each of LEVELS."""
-    case, times, random, held = CASES[name], true_lives(name), np.random.default_rng(units), []
-    for seed in range(repeats):
+    case, times, random, held = CASES[name], true_lives(name), np.random.default_rng(units + seed), []
+    for repeat in range(repeats):
         feature = simulate(case, units, random)
-        fitted = fit_wear([feature], model or case.model, stress=case.stress, draws=draws, seed=seed)
+        fitted = fit_wear([feature], case.model, stress=case.stress, draws=draws, seed=repeat)
         lower, upper = fitted.features[0].curve([0, *times]).band(times)
         held.append((lower <= LEVELS) & (upper >= LEVELS))
     return np.mean(held, axis=0)
 
 
-def series_coverage(units: int, repeats: int) -> np.ndarray:
-    """How often the lower limit holds for four equally weak teardown features in series."""
-    case, random, held = CASES["teardown"], np.random.default_rng(units), []
+def series_coverage(units: int, repeats: int, seed: int = 0) -> np.ndarray:
+    """How often the lower and the upper limit hold for four equally weak teardown features in series."""
+    case, random, held = CASES["teardown"], np.random.default_rng(units + seed), []
     times = [
         optimize.brentq(lambda time, r=level: (1 - case.failure(time)) ** 4 - r, 0.5, 60) for level in LEVELS
     ]
-    for seed in range(repeats):
-        fitted = fit_wear([simulate(case, units, random) for _ in range(4)], case.model, draws=400, seed=seed)
-        lower, _ = in_series([feature.curve([0, *times]) for feature in fitted.features]).band(times)
-        held.append(lower <= LEVELS)
-    return np.mean(held, axis=0)
+    for repeat in range(repeats):
+        features = [simulate(case, units, random) for _ in range(4)]
+        fitted = fit_wear(features, case.model, draws=400, seed=repeat)
+        lower, upper = in_series([feature.curve([0, *times]) for feature in fitted.features]).band(times)
+        held.append([lower <= LEVELS, upper >= LEVELS])
+    return np.mean(held, axis=(0, 2))
 
 
-def remaining_life_coverage(units: int, repeats: int) -> float:
+def remaining_life_coverage(units: int, repeats: int, seed: int = 0) -> float:
     """The share of units with noisy straight paths whose true remaining life is within their 5–95 % range."""
-    random, times, held = np.random.default_rng(units), np.arange(5.0), []
-    for seed in range(repeats):
+    random, times, held = np.random.default_rng(units + seed), np.arange(5.0), []
+    for repeat in range(repeats):
         start, rate = random.normal(1, 0.3, (units, 1)), random.normal(1, 0.2, (units, 1))
         values = random.normal(start + rate * times, 0.3).ravel()
         features = [Feature("wear", np.repeat(np.arange(units), 5), np.tile(times, units), values, upper=10)]
-        low, high = remaining_lives(
-            fit_wear(features, "linear", draws=200, seed=seed), features, (0.05, 0.95)
-        ).quantiles
+        model = fit_wear(features, "linear", draws=200, seed=repeat)
+        low, high = remaining_lives(model, features, (0.05, 0.95)).quantiles
         truth = ((10 - start) / rate)[:, 0] - times[-1]
         held.append((low <= truth) & (truth <= high))
     return float(np.mean(held))
+
+
+def teardown_coverage(gauge_sd: float, stated: bool, repeats: int, seed: int = 0) -> np.ndarray:
+    """For 8 units read before and after 0.05 of wear: the shares inside their 5–95 % range, and before it."""
+    random, times, found = np.random.default_rng(seed), np.array([0.0, 500.0]), []
+    for repeat in range(repeats):
+        start, rate = random.normal(0.3, 0.01, (8, 1)), random.normal(1e-4, 2e-5, (8, 1))
+        values = random.normal(start + rate * times, gauge_sd).ravel()
+        known = gauge_sd if stated else None
+        features = [
+            Feature("gap", np.repeat(np.arange(8), 2), np.tile(times, 8), values, upper=0.45, gauge_sd=known)
+        ]
+        low, high = remaining_lives(
+            fit_wear(features, draws=300, seed=repeat), features, (0.05, 0.95)
+        ).quantiles
+        truth = ((0.45 - start) / rate)[:, 0] - times[-1]
+        found.append([(low <= truth) & (truth <= high), truth < low])
+    return np.mean(found, axis=(0, 2))
 
 
 def _row(name: str, units: int, shares: np.ndarray) -> Row:
@@ -171,13 +214,19 @@ def _row(name: str, units: int, shares: np.ndarray) -> Row:
 
 
 def measure() -> Iterator[Row]:
+    for gauge_sd, stated in ((0, False), (0.002, False), (0.005, False), (0.002, True), (0.005, True)):
+        inside, early = 100 * teardown_coverage(gauge_sd, stated, 200, PUBLISHED_SEED)
+        name = (
+            f"5–95 % range holds a torn-down unit's life: gauge error {gauge_sd}, {'un' * (not stated)}stated"
+        )
+        yield Row(name, inside, "%", *((85, 96) if stated else (82, None)), f"simulated; {early:.0f} % early")
     for units in (6, 30):
         for name in CASES:
-            yield _row(name, units, coverage(name, units, 300))
-        for name in ("linear", "wiener", "gamma"):
-            yield _row(f"{name} by auto", units, coverage(name, units, 150, "auto"))
-        yield _row("four teardown features in series", units, series_coverage(units, 300))
-        share = 100 * remaining_life_coverage(units, 200)
+            yield _row(name, units, coverage(name, units, 150, PUBLISHED_SEED))
+        lower, upper = 100 * series_coverage(units, 300, PUBLISHED_SEED)
+        name = f"Lower limit of R holds: four teardown features in series, {units} units"
+        yield Row(name, lower, "%", 93, detail=f"simulated; the upper limit holds in {upper:.0f} %")
+        share = 100 * remaining_life_coverage(units, 100, PUBLISHED_SEED)
         yield Row(
             f"5–95 % range holds a unit's remaining life, {units} units", share, "%", 85, 96, "simulated"
         )

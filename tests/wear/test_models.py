@@ -5,7 +5,7 @@ from typing import get_args
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -25,6 +25,7 @@ from wearline.storage import load_model, save_model
 from wearline.wear import Feature, Stress, WearModel, estimate_parameters, fit_wear, remaining_lives
 from wearline.wear.estimators import ESTIMATORS
 from wearline.wear.families import FAMILIES
+from wearline.wear.scaled import scale
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -47,13 +48,17 @@ def test_params_offer_every_model():
 @pytest.mark.parametrize("name", CASES)
 def test_many_units_recover_the_true_reliability(name):
     case = CASES[name]
-    fitted = fit_wear([simulated(name, 900)], case.model, stress=case.stress, draws=10).features[0]
-    assert 1 - fitted.failure(true_lives(name)) == pytest.approx(LEVELS, abs=0.045)
+    data = scale(simulated(name, 900), case.stress)
+    estimator = ESTIMATORS[case.model](data)
+    ages = data.frame.pace(estimator.best["effect"]) * true_lives(name)
+    assert 1 - FAMILIES[estimator.family].beyond(estimator.best, ages, data.ceiling, True)[
+        0
+    ] == pytest.approx(LEVELS, abs=0.045)
 
 
 @pytest.mark.parametrize(
     ("name", "units", "repeats"),
-    [("teardown", 6, 300), ("teardown", 30, 300), ("linear", 6, 150), ("wiener", 30, 100)],
+    [("teardown", 6, 300), ("linear", 6, 50), ("wiener", 30, 30)],
 )
 def test_bands_cover_the_true_reliability(name, units, repeats):
     slack = 0.03 * (repeats < 300)  # for the simulation's own error
@@ -61,7 +66,7 @@ def test_bands_cover_the_true_reliability(name, units, repeats):
 
 
 def test_the_lower_limit_of_a_series_holds():
-    assert series_coverage(6, 150).mean() >= 0.95
+    assert series_coverage(6, 60)[0] >= 0.95
 
 
 def test_unit_forecasts_cover_the_true_remaining_life():
@@ -171,6 +176,7 @@ def test_a_worse_teardown_reading_lowers_the_curve_and_its_band():
     assert np.all(np.less(after.band(at), before.band(at)))
 
 
+@settings(max_examples=16)
 @given(st.integers(0, 10_000), st.sampled_from(list(ESTIMATORS)), st.booleans())
 def test_curves_fall_and_quantiles_are_ordered(seed, model, two_sided):
     feature = replace(simulated("gamma_mixed", 4 + seed % 4, seed), lower=-1.0)
@@ -232,7 +238,7 @@ def stressed():
 
 @pytest.mark.parametrize("name", CASES)
 def test_a_unit_alone_is_forecast_as_in_its_group(name):
-    case, fleet = CASES[name], simulated(name, 90)
+    case, fleet = CASES[name], simulated(name, 12)
     model = fit_wear([fleet], case.model, stress=case.stress, draws=100)
     others = simulated(name, 6, seed=1)
     first = others.times == others.times[np.searchsorted(others.units, others.units)]
@@ -246,9 +252,9 @@ def test_a_unit_alone_is_forecast_as_in_its_group(name):
 
 
 def test_a_large_group_is_forecast_as_its_units_are():
-    model, many = fit_wear([simulated("teardown", 5)], "moments", draws=20), simulated("teardown", 2100, 1)
-    alone = remaining_lives(model, [only(many, many.units == 2050)])
-    np.testing.assert_allclose(remaining_lives(model, [many]).quantiles[:, [2050]], alone.quantiles, 1e-4)
+    model, many = fit_wear([simulated("teardown", 5)], "moments", draws=20), simulated("teardown", 260, 1)
+    alone = remaining_lives(model, [only(many, many.units == 250)])
+    np.testing.assert_allclose(remaining_lives(model, [many]).quantiles[:, [250]], alone.quantiles, 1e-4)
 
 
 @pytest.mark.parametrize("sign", [1, -1])

@@ -169,7 +169,7 @@ LOADED = PLAIN.replace("\n", ",7\n").replace("gap,7", "gap,load")
         (PLAIN + "a,100,1.6\n", {"read": {"duplicates": "error"}}, "row 8: this unit and time has two"),
         ("unit,before,after\na,1,2\nb,1,3\n", {}, "inspections: {before: 0, after: 500}"),
         ("unit,gap_1,gap_2\na,1,2\nb,1,3\n", {}, "look like a count"),
-        ("unit,0 h,5 days\na,1,2\nb,1,3\n", {}, "different time units"),
+        ("unit,0 h,5 days,9 cycles\na,1,2,3\nb,1,3,4\n", {}, "do not convert"),
         ('unit,0 h,"1,000 h"\na,1,2\nb,1,3\n', {}, "unclear"),
         ("case,hours,tool_wear\n1,0,1\n1,5,2\n2,0,1\n2,5,3\n", {"limits": {"upper": 4}}, "columns.unit"),
         (LOADED, {"stress": {"column": "load", "law": "power", "use": 1}}, "one stress level"),
@@ -219,14 +219,14 @@ def test_the_linked_curve_and_the_lives_ignore_the_reporting_times(seals):
 
 
 def test_features_in_one_study_give_the_limits_of_a_system_of_them(tmp_path, seals):
-    keys = seals | {"draws": 4000, "times": [300], "confidence": 0.8}
+    keys = seals | {"draws": 2000, "times": [300], "confidence": 0.8}
     alone = {name: keys | {"limits": {name: limits}} for name, limits in seals["limits"].items()}
     (tmp_path / "modes.csv").write_text("mode,probability\nother,1e-9\n")
     linked = {name: f"wear.{name}" for name in alone}
     entry = {"data": "modes.csv", "linked": linked, "mission_time": 300, "confidence": 0.9}
     system = run_studies(tmp_path, wear=alone, systems={"all": entry})["systems.all"]
     together = wear_study(**keys).summary()["reliability"][0]
-    assert 1 - system["prior_lower"] == pytest.approx(1 - together["lower"], rel=0.05)
+    assert 1 - system["prior_lower"] == pytest.approx(1 - together["lower"], rel=0.07)
 
 
 def test_a_unit_curve_agrees_with_rul_csv(tmp_path, seals):

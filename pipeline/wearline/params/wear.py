@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from wearline.params.base import Section, Share, Study, column
+from wearline.params.base import ColumnNames, NonNegative, Section, Share, Study, column
 from wearline.params.stress import StressColumn
 
 EVERY_FEATURE = "*"
@@ -16,6 +16,10 @@ Model = Literal[
     "linear",
     "power",
     "exponential",
+    "running_in",
+    "lognormal",
+    "power_mixed",
+    "exponential_mixed",
     "mean_variance",
     "wiener",
     "wiener_common",
@@ -27,7 +31,7 @@ Model = Literal[
 ]
 
 
-class WearColumns(Section):
+class WearColumns(ColumnNames):
     unit: str | None = column(
         "name",
         "The part that was measured.",
@@ -82,6 +86,17 @@ class WearStudy(Study):
     )
     two_sided: bool = Field(False, description="Count both limits, not only the one that wear moves toward.")
     model: Model = Field("auto", description="`auto` compares all that the data support.")
+    transform: Literal["auto", "none", "log", "sqrt"] | Annotated[float, Field(ge=-5, le=5)] | None = Field(
+        None,
+        description="The scale of the reading on which the model holds; a number is a Box–Cox power. "
+        "By default `auto` if `model` is, else `none`.",
+    )
+    gauge_sd: NonNegative | dict[str, NonNegative] | None = Field(
+        None, description="The standard deviation of one reading's error, if known; or one for each feature."
+    )
+    screen: list[Literal["spikes", "renewals"]] = Field(
+        ["spikes", "renewals"], description="Spikes are left out, and a renewed part starts a new life."
+    )
     stress: StressColumn | None = Field(None, description="For tests run at several stress levels.")
     start: float | None = Field(None, description="The known value at time 0 of units not read then.")
     value_unit: str | None = Field(None, description="Labels the readings' axes, such as `mm`.")

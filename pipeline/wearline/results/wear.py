@@ -30,12 +30,33 @@ class ComparedModel(TypedDict):
     aicc: float | None
     weight: float
     problem: str | None
+    family: str | None
+    transform: float | None
+    backtest_loss: float | None
+    contradiction: str | None
+    acceleration: float | None
+    median_life: float | None
+
+
+class BacktestSummary(TypedDict):
+    tested: bool
+    life_factors: Numbers
+    unit_life_factors: Numbers
+    needed_reach: float | None
+    reach: float | None
+    unit_count: int
+    reading_count: int
+    coverage: float | None
+    widened_coverage: float | None
+    statement: str
 
 
 class FeatureSummary(WearLives):
     model: str
     family: str
+    transform: float | None
     reason: str
+    backtest: BacktestSummary
     parameters: dict[str, float | None]
     parameter_intervals: dict[str, Numbers]
     limits: dict[str, float]
@@ -65,6 +86,7 @@ class WearSummary(Labelled, WearLives):
 class FeaturePlots(TypedDict):
     curve: list[CurvePoint]
     observed: list[Trace] | None
+    backtest: dict[str, Trace]
     followed: bool
     units_shown: int
     readings: list[Trace]
@@ -76,6 +98,8 @@ class FeaturePlots(TypedDict):
 class WearDetails(TypedDict):
     curve: list[CurvePoint]
     features: dict[str, FeaturePlots]
+    contradicted: list[str]
+    assumed: list[str]
     far: list[str]
     endless: list[str]
     value_unit: str | None

@@ -3,29 +3,37 @@
 from collections.abc import Iterator, Mapping
 
 import numpy as np
-from scipy.special import ndtri, stdtr
+from scipy.special import stdtr
 
-from wearline.core.arrays import Floats
-from wearline.core.curve import ReliabilityCurve
-from wearline.degradation.sections import cut_sections
+from wearline.wear.candidates import Trial
 from wearline.wear.estimators import ESTIMATORS, MIXED
 from wearline.wear.estimators.base import Estimator
 from wearline.wear.estimators.moments import Moments
-from wearline.wear.estimators.reml import RandomPaths
-from wearline.wear.families import FAMILIES
 from wearline.wear.model import FeatureModel
-from wearline.wear.scaled import Scaled
-from wearline.wear.selection import supports
+from wearline.wear.selection import Entry
 
+CONTRADICTED = "the failures that were seen contradict the model"
+_POOR = np.log(2.5)  # a backtest's error
+_DISAGREE = 2.0  # a ratio of accelerations
 _FEW_UNITS = 5
 _FEW_DRAWS = 100
 _FAR = 2.0  # times the length of the data
 _MATTERS = 0.01  # a share of units
 
 
-def fit_warnings(fitted: FeatureModel, estimator: Estimator, toward: str, effective: float) -> Iterator[str]:
+def fit_warnings(fitted: FeatureModel, chosen: Entry, toward: str, effective: float) -> Iterator[str]:
     """Sentences on the fit itself. `toward` is the side that the mean moves to."""
-    data = estimator.data
+    estimator, data = chosen.estimator, chosen.estimator.data
+    if chosen.row.contradiction:
+        others = (
+            "Try `model: auto`" if len(fitted.candidates) == 1 else "They contradict every model compared"
+        )
+        yield f"{CONTRADICTED}: {chosen.row.contradiction}. Do not rely on its results. {others}."
+    if fitted.backtest.error >= _POOR:
+        yield (
+            "the early readings forecast the later ones poorly, so little is known of what lies beyond the "
+            "data. Go by the lower limits, not the estimates; a later inspection would narrow them."
+        )
     if len(data.names) == 1:
         yield "only one unit was measured, so the results say nothing on how units differ."
     elif len(data.names) < _FEW_UNITS:
@@ -43,8 +51,7 @@ def fit_warnings(fitted: FeatureModel, estimator: Estimator, toward: str, effect
         yield "few units were read when new, so their start is extrapolated. If it is known, set `start`."
     if effective < _FEW_DRAWS:
         yield "the parameters are so loosely determined that the intervals are rough. Measure more units."
-    found = zip(estimator.axes, estimator.optimum, strict=True)
-    if any(axis.name in ("bend", "effect") and value in (axis.low, axis.high) for axis, value in found):
+    if estimator.at_bound():
         yield "the path's curvature or the effect of stress is at the end of its range. Try another model."
     yield from _assumptions(fitted, estimator)
     if data.frame.law:
@@ -62,15 +69,8 @@ def _assumptions(fitted: FeatureModel, estimator: Estimator) -> Iterator[str]:
                 f"starts and rates have a correlation of {link:.2f}, but `moments` takes them as "
                 "independent. Measurement error can do that; `linear` allows for it, given three visits."
             )
-    if isinstance(estimator, RandomPaths) and len(data.visits.later) > 20:
-        residuals = FAMILIES[estimator.family].residuals(estimator.best, data)[1]
-        if residuals[data.later] @ residuals[data.later - 1] > 0.5 * (residuals @ residuals) > 1:
-            yield (
-                "readings stay on one side of the fitted paths for long runs, so each unit's remaining "
-                "life is less sure than shown. Try another path shape, or `wiener`."
-            )
     if model in MIXED and len(data.names) > 1:
-        if not supports(data, MIXED[model]):
+        if Trial(MIXED[model]).problem(data):
             yield f"`{model}` gives all units one wear rate. If fast units stay fast, it is too hopeful."
         elif ESTIMATORS[MIXED[model]](data).log_likelihood() - estimator.log_likelihood() > 3:
             yield (
@@ -88,6 +88,15 @@ def _stress(fitted: FeatureModel) -> Iterator[str]:
         yield f"the use stress lies outside the tested levels, so the results rest on the {frame.law} law."
     if effect.item() < 0:
         yield "wear is estimated to be slower at higher stress. Check the stress column."
+    compared = [row for row in fitted.candidates if row.acceleration and not row.contradiction]
+    if len(compared) > 1:
+        least, *_, most = sorted(compared, key=lambda row: row.acceleration or 0.0)
+        if (most.acceleration or 0.0) > _DISAGREE * (least.acceleration or 0.0):
+            yield (
+                f"the models disagree on the effect of stress. The chosen one puts the highest tested level "
+                f"at {1 / speed:.3g} times the speed in use; {least.label} at {least.acceleration:.3g} and "
+                f"{most.label} at {most.acceleration:.3g}. A longer test at the lowest level would settle it."
+            )
 
 
 def unwatched_side(fitted: FeatureModel, until: float) -> list[str]:
@@ -116,47 +125,5 @@ def extrapolation(answers: Mapping[str, float], remaining: list[float], observed
         return []
     return [
         f"The data end at time {observed_until:.4g}. These answers lie far beyond that, and rest on the "
-        f"model's form more than their intervals show: {'; '.join(far)}. A later inspection would test it."
-    ]
-
-
-def outside(fitted: FeatureModel, visits: Scaled) -> Floats:
-    """How far each visit is past the watched limits, in the data's units; negative inside them."""
-    signs, frame = {"lower": -1, "upper": 1}, fitted.frame
-    gaps = [
-        signs[side] * frame.size * (visits.levels - frame.level(fitted.limits[side]))
-        for side in fitted.watched
-    ]
-    return np.max(gaps, axis=0)
-
-
-def observed_survival(fitted: FeatureModel, data: Scaled) -> tuple[Floats, Floats] | None:
-    """Times and the Kaplan–Meier share of units not yet read past a limit, if units were followed."""
-    visits = data.visits
-    if data.frame.law or 2 * np.sum(visits.counts > 1) < len(visits.names):
-        return None
-    crossed = np.minimum.reduceat(np.where(outside(fitted, visits) > 0, visits.times, np.inf), visits.firsts)
-    # Every unit is known to have been sound from new until its first sound reading.
-    units = np.append(np.arange(len(visits.names)), visits.units)
-    times = np.append(np.zeros(len(visits.names)), visits.times)
-    sections = cut_sections(units, times, np.zeros(len(times)), crossed)
-    failed = sections.failed_share(np.ones((1, len(visits.names))))[0]
-    return sections.times * data.frame.duration, 1 - failed
-
-
-def disagreement(fitted: FeatureModel, data: Scaled, curve: ReliabilityCurve) -> list[str]:
-    """A warning if the share of units seen to pass a limit is hard to reconcile with the curve's band."""
-    if (observed := observed_survival(fitted, data)) is None:
-        return []
-    until = np.median(data.times[data.lasts]) * data.frame.duration
-    place = max(int(np.searchsorted(observed[0], until * (1 + 1e-9))) - 1, 0)
-    time, share = observed[0][place], observed[1][place]
-    nearest = float(np.clip(share, *curve.band(time))[0])
-    count = len(data.names)
-    if abs(share - nearest) <= ndtri(0.95) * np.sqrt(nearest * (1 - nearest) / count) + 0.5 / count:
-        return []
-    return [
-        f"{fitted.name}: {100 * (1 - share):.0f} % of units were read beyond a limit by time {time:g}, "
-        f"but the model gives {100 * curve.failure(time)[0]:.0f} %. Distrust it, unless measurement error "
-        "explains the gap."
+        f"model's form: {'; '.join(far)}. A later inspection would test it."
     ]

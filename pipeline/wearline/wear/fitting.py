@@ -8,11 +8,19 @@ import numpy as np
 
 from wearline.core.errors import InputError
 from wearline.core.stress import Stress
+from wearline.wear import backtest
+from wearline.wear.allowance import allowance, with_doubted_law
+from wearline.wear.candidates import Transform, trials
 from wearline.wear.cautions import fit_warnings
+from wearline.wear.estimators.base import Estimator
+from wearline.wear.families.base import Parameters
 from wearline.wear.model import FeatureModel, Fit, WearModel, describe
 from wearline.wear.readings import Feature, naming
 from wearline.wear.scaled import Scaled, scale
-from wearline.wear.selection import check_support, choose
+from wearline.wear.selection import Choice, Progress, choose, silently
+
+_COMPARED_UNITS, _COMPARED_READINGS = 300, 10_000  # models are compared on a sample of no more
+_LEAST_COMPARED_UNITS = 20
 
 
 def fit_wear(
@@ -23,6 +31,8 @@ def fit_wear(
     stress: Stress | None = None,
     draws: int = 1000,
     seed: int = 0,
+    transform: Transform = None,
+    progress: Progress = silently,
 ) -> WearModel:
     """Fit a wear model to each feature, with draws of its parameters.
 
@@ -31,8 +41,8 @@ def fit_wear(
     features : sequence of Feature
         The readings and limits. A unit fails when any feature does.
     model : str, default "auto"
-        The name of a model, such as "moments", "linear", "wiener" or "gamma". "auto" takes the simplest
-        within 2 of the lowest AICc.
+        The name of a model, such as "moments", "linear", "wiener" or "gamma". "auto" takes the one that
+        best forecasts later readings from earlier ones.
     two_sided : bool, default False
         Whether both limits count as failure. Otherwise, of two limits, only the one that the mean moves
         toward does.
@@ -42,6 +52,11 @@ def fit_wear(
         How many draws of the parameters carry their uncertainty.
     seed : int, default 0
         Seeds the draws.
+    transform : {"auto", "none", "log", "sqrt"} or float, optional
+        The scale of the reading on which the model holds; a number is a Box–Cox power. By default "auto"
+        for the model "auto", and "none" for a named one.
+    progress : callable, optional
+        Given the items of a long loop, their count and a description, it yields the items.
 
     Returns
     -------
@@ -74,12 +89,11 @@ def fit_wear(
     >>> model.features[0].model, model.curve([1500]).reliability(1500).round(2).tolist()
     ('moments', [0.5])
     """
-    fitted = []
-    for place, (feature, data) in enumerate(zip(features, check_wear(features, model, stress), strict=True)):
+    fitted, scaled = [], check_wear(features, model, stress, transform)
+    for place, (feature, data) in enumerate(zip(features, scaled, strict=True)):
         with naming(feature):
-            fitted.append(
-                _fit_feature(feature, data, model, two_sided, draws, np.random.default_rng([seed, place]))
-            )
+            random = np.random.default_rng([seed, place])
+            fitted.append(_fit_feature(feature, data, model, transform, two_sided, draws, random, progress))
     return WearModel(fitted)
 
 
@@ -91,8 +105,8 @@ def estimate_parameters(feature: Feature, model: str, stress: Stress | None = No
     feature : Feature
         The readings.
     model : str
-        The name of a model, such as "moments", "linear", "wiener" or "gamma". "auto" takes the simplest
-        within 2 of the lowest AICc.
+        The name of a model, such as "moments", "linear", "wiener" or "gamma". "auto" takes the one that
+        best forecasts later readings from earlier ones.
     stress : Stress, optional
         The stress law of an accelerated test. Results are then for its use level.
 
@@ -120,13 +134,14 @@ def estimate_parameters(feature: Feature, model: str, stress: Stress | None = No
     """
     with naming(feature):
         data = scale(feature, stress)
-        choice = choose(data, model)
-    estimator = choice.estimators[choice.model]
-    described = describe(Fit(choice.model, estimator.family, estimator.best), data.frame)
+        choice, _ = _choose(data, model, "none", silently)
+    described = describe(_fit(model, choice.entries[0].estimator), data.frame)
     return {key: float(value.item()) for key, value in described.items()}
 
 
-def check_wear(features: Sequence[Feature], model: str, stress: Stress | None) -> list[Scaled]:
+def check_wear(
+    features: Sequence[Feature], model: str, stress: Stress | None, transform: Transform
+) -> list[Scaled]:
     """Raise what `fit_wear` would, without fitting."""
     if not features:
         raise InputError("there are no features to fit", "Give at least one")
@@ -136,7 +151,7 @@ def check_wear(features: Sequence[Feature], model: str, stress: Stress | None) -
             if not (limits := list(_limits(feature).values())) or np.any(np.diff(limits) <= 0):
                 raise InputError("it needs a lower limit, an upper one, or both in that order", "Give them")
             scaled.append(scale(feature, stress))
-            check_support(scaled[-1], model)
+            trials(scaled[-1], model, transform)
     return scaled
 
 
@@ -145,35 +160,76 @@ def _limits(feature: Feature) -> dict[str, float]:
     return {side: float(limit) for side, limit in sides.items() if limit is not None}
 
 
-def _fit_feature(
-    feature: Feature, data: Scaled, model: str, two_sided: bool, draws: int, random: np.random.Generator
-) -> FeatureModel:
-    choice = choose(data, model)
-    chosen, frame = choice.estimators[choice.model], data.frame
-    rivals = []
-    for row in choice.candidates:
-        if row.model != choice.model and (count := int(row.weight * draws)):
-            rival = choice.estimators[row.model]
-            with suppress(ValueError):  # its share of the draws then falls to the chosen model
-                rivals.append(Fit(row.model, rival.family, rival.draw(count, random)[0]))
-    rows, effective = chosen.draw(draws - sum(map(len, rivals)), random)
+def _compared(data: Scaled) -> Scaled:
+    count = _COMPARED_READINGS * len(data.names) // len(data.times)
+    return data.sample(np.clip(count, _LEAST_COMPARED_UNITS, _COMPARED_UNITS) if data.followed else count)
 
-    rate = chosen.best.get("rate", chosen.best.get("drift", np.ones(1))).item()
+
+def _choose(
+    data: Scaled, model: str, transform: Transform, progress: Progress
+) -> tuple[Choice, list[backtest.Split]]:
+    """The choice, with the chosen model fitted to all units, and the splits of its backtest."""
+    tried, sample = trials(data, model, transform), _compared(data)
+    splits = backtest.splits(sample)
+    if len(tried) == 1 or sample is data:
+        return choose(data, tried, splits, model != "auto", progress), splits
+    choice = choose(
+        sample, [trial for trial in tried if not trial.problem(data)], splits, model != "auto", progress
+    )
+    chosen, *rivals = choice.entries  # rivals only widen the band, which the sample serves for
+    entries = [replace(chosen, estimator=chosen.trial.fit(data)), *rivals]
+    reason = f"{choice.reason} They were compared on {len(sample.names)} of the units."
+    return replace(choice, entries=entries, reason=reason), splits
+
+
+def _fit(model: str, estimator: Estimator, rows: Parameters | None = None) -> Fit:
+    """The estimate, or other rows of the estimator's parameters."""
+    rows, frame = rows or estimator.best, estimator.data.frame
+    if gauge := estimator.data.gauge:
+        rows = rows | {"gauge": np.full_like(rows["effect"], gauge)}
+    return Fit(model, estimator.family, rows, None if frame.power is None else frame)
+
+
+def _fit_feature(
+    feature: Feature,
+    data: Scaled,
+    model: str,
+    transform: Transform,
+    two_sided: bool,
+    draws: int,
+    random: np.random.Generator,
+    progress: Progress,
+) -> FeatureModel:
+    choice, splits = _choose(data, model, transform, progress)
+    (chosen, *others), frame, rivals = choice.entries, data.frame, []
+    for rival in progress(others, len(others), "Drawing parameters"):
+        if count := int(rival.row.weight * draws):
+            with suppress(ValueError):  # its share of the draws then falls to the chosen model
+                rivals.append(_fit(rival.row.model, rival.estimator, rival.estimator.draw(count, random)[0]))
+    rows, effective = chosen.estimator.draw(draws - sum(map(len, rivals)), random)
+
+    drawn = [_fit(chosen.row.model, chosen.estimator, rows), *rivals]
+    if model == "auto" and frame.law:
+        drawn = [with_doubted_law(fit, frame, random) for fit in drawn]
+
+    best = chosen.estimator.best
+    rate = best.get("rate", best.get("drift", np.ones(1))).item()
     toward = "upper" if (rate > -1e-9) == (frame.size > 0) else "lower"
-    limits, effect = _limits(feature), chosen.best["effect"]
+    limits, effect = _limits(feature), best["effect"]
     fitted = FeatureModel(
         name=feature.name,
         frame=frame,
         limits=limits,
         watched=[toward] if toward in limits and not two_sided else list(limits),
-        estimate=Fit(choice.model, chosen.family, chosen.best),
-        draws=[Fit(choice.model, chosen.family, rows), *rivals],
+        estimate=_fit(chosen.row.model, chosen.estimator),
+        draws=drawn,
         order=random.permutation(draws),
         observed_until=float(data.ages(effect).max() / frame.pace(effect).item()),
         reason=choice.reason,
         candidates=choice.candidates,
         warnings=[],
         unit_count=len(data.names),
+        backtest=allowance(chosen, data, splits, model != "auto", random),
     )
     sentences = fit_warnings(fitted, chosen, toward, effective)
     return replace(fitted, warnings=[f"{feature.name}: {sentence}" for sentence in sentences])

@@ -1,14 +1,16 @@
 """One feature's chance of passing a limit, for units with readings of their own."""
 
 import numpy as np
+from scipy.special import ndtr, softmax
 
 from wearline.core.arrays import Floats, Ints
-from wearline.wear.cautions import outside
+from wearline.wear.backtest import error_quantiles, stretch
 from wearline.wear.families import FAMILIES
-from wearline.wear.model import FeatureModel, Fit
+from wearline.wear.model import FeatureModel, Fit, outside
 from wearline.wear.scaled import Scaled
 
 _CELLS = 20_000  # draws by fitted units; the more units were fitted, the less the draws differ
+_LEAST_NODES, _FARTHEST_NODE = 25, 3.3  # of the quadrature over the backtest's error, in normal scores
 _SURELY_GONE = 1e-9  # a chance of being sound too small to divide by
 
 
@@ -43,25 +45,43 @@ class Forecast:
 
 
 class _Part:
-    """The first `count` draws of one model, updated with each unit's readings."""
+    """The first `count` draws of one model, updated with each unit's readings.
+
+    Each draw also takes one value of the backtest's error, and that value's weight.
+    """
 
     def __init__(self, fitted: FeatureModel, fit: Fit, count: int, data: Scaled, unread: Floats) -> None:
-        self.fitted, self.fit, frame = fitted, fit, fitted.frame
-        rows = {key: value[:count] for key, value in fit.rows.items()}
-        count = len(rows["effect"])
-        self.weights = np.full(count, len(fit) / len(fitted.order) / count)
-        self.own = FAMILIES[fit.family].given_unit(rows, data)
-        speed, self.pace = frame.speed(rows["effect"], data.positions), frame.pace(rows["effect"])
-        read = speed * data.times[data.lasts]
-        self.now = read + speed * unread / frame.duration
-        self.before = [fitted.beyond(fit.family, self.own, read, side) for side in fitted.watched]
-        self.sound = np.maximum(1 - np.sum(self.before, axis=0), 0.0)
+        self.fitted, self.fit, frame, error = (
+            fitted,
+            fit,
+            fit.frame or fitted.frame,
+            fitted.backtest.unit_error,
+        )
+        scores = (
+            np.linspace(-_FARTHEST_NODE, _FARTHEST_NODE, max(count, _LEAST_NODES) | 1)
+            if error
+            else np.zeros(count)
+        )
+        self.errors = error_quantiles(error, ndtr(scores))
+        self.weights = softmax(-(scores**2) / 2) * len(fit) / len(fitted.order)
+        rows = {key: np.resize(value, (len(scores), 1)) for key, value in fit.rows.items()}
+        self.own = FAMILIES[fit.family].given_unit(rows, data.into(frame))
+        speed, self.pace = (
+            frame.speed(rows["effect"], data.positions),
+            np.resize(fit.pace(frame), (len(scores), 1)),
+        )
+        self.read, self.unread = speed * data.times[data.lasts], speed * unread / frame.duration
+        self.before = self._beyond(self.read)
+        self.sound = np.maximum(1 - self.before.sum(axis=0), 0.0)
 
     def fresh(self, ahead: Floats) -> Floats:
         """The chance of being sound when read and not after `ahead`, shaped (rows, draws, units)."""
-        age = self.now + self.pace * ahead[:, None]
-        added = [
-            np.maximum(self.fitted.beyond(self.fit.family, self.own, age, side) - already, 0)
-            for side, already in zip(self.fitted.watched, self.before, strict=True)
-        ]
-        return np.sum(added, axis=0)
+        seen = np.maximum(self.read, self.fitted.backtest.since)
+        age = self.read + stretch(self.unread + self.pace * ahead[:, None], seen, self.errors)
+        return np.maximum(self._beyond(age) - self.before[:, None], 0).sum(axis=0)
+
+    def _beyond(self, age: Floats) -> Floats:
+        fitted, fit = self.fitted, self.fit
+        return np.array(
+            [fitted.beyond(fit.family, self.own, age, side, fit.frame) for side in fitted.watched]
+        )

@@ -19,12 +19,16 @@ _IMPOSSIBLE = -1e300
 
 @dataclass(frozen=True)
 class Axis:
-    """A parameter's bounds, and the narrower range in which searches start."""
+    """A parameter's bounds, and the narrower range in which searches start.
+
+    `prior_sd` is that of a normal prior about 0, beside any that the density holds.
+    """
 
     name: str
     low: float
     high: float
     usual: tuple[float, float]
+    prior_sd: float = np.inf
 
 
 @cache

@@ -1,11 +1,15 @@
-"""Lives read from a reliability curve."""
+"""Lives read from a reliability curve, or found on a failure probability."""
+
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from wearline.core.arrays import Floats
 from wearline.core.curve import ReliabilityCurve
 from wearline.core.interval import Interval
+from wearline.core.roots import bisect
 
+Failure = Callable[[Floats], Floats]  # the share that has failed by each time
 Life = Interval  # a time with its limits; infinity means that the curve never falls that far
 
 
@@ -89,6 +93,25 @@ def first_inspection(curve: ReliabilityCurve, risk: float) -> float:
     """When a new unit that starts within its limits has failed with probability `risk`, over all draws."""
     hazard = -np.log(np.exp(-curve.hazard_draws).mean(axis=0))
     return _crossing(curve.times, hazard - hazard[0], -np.log1p(-risk)) if hazard[0] < 30 else 0.0
+
+
+def grid_for(failure: Failure, usual: float, parts: Sequence[Failure] = ()) -> Floats:
+    """0, ten decades about `usual`, and more points where `failure` and its `parts` rise."""
+    decades = np.concatenate([np.linspace(-5, 5, 81), np.linspace(-1.3, 1.3, 66)])
+    shares = 1 / (1 + np.exp(-np.linspace(-12, 7, 60)))
+    points = [usual * 10**decades, time_to_reach(failure, shares, usual)]
+    points += [time_to_reach(part, shares[::5], usual) for part in parts]
+    grid = np.unique(np.concatenate(points))
+    grid = grid[np.isfinite(grid) & (grid > 0)]
+    return np.append(0.0, grid[np.diff(np.log(grid), prepend=-np.inf) > 1e-6])
+
+
+def time_to_reach(failure: Failure, shares: Floats, usual: float) -> Floats:
+    """When a rising `failure` reaches `shares`: 0 or infinity if over a million times from `usual`."""
+    low, high, steps = np.full(shares.shape, -6.0), 6.0, 20
+    decades = bisect(lambda power: failure(usual * 10**power) >= shares, low, high, steps)
+    edge = high - 2 * high / 2**steps  # beyond it, the search never left the end of its range
+    return np.where(decades > edge, np.inf, np.where(decades < -edge, 0.0, usual * 10**decades))
 
 
 def _crossing(times: Floats, hazard: Floats, target: float) -> float:

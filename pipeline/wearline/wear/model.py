@@ -1,34 +1,39 @@
 """The fitted model of each feature, and of all features in series."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from wearline.core.arrays import Floats
 from wearline.core.curve import ReliabilityCurve
-from wearline.core.roots import bisect
+from wearline.wear.backtest import Backtest, error_quantiles, stretch
 from wearline.wear.families import FAMILIES
 from wearline.wear.families.base import Parameters
-from wearline.wear.scaled import Frame
+from wearline.wear.lives import grid_for
+from wearline.wear.scaled import Frame, Scaled
 from wearline.wear.selection import Candidate
 
-Failure = Callable[[Floats], Floats]  # the share that has failed by each time
 _FEW_FEATURES = 10
 _FOREVER = 1e15  # in lengths of the data
 
 
 @dataclass(frozen=True)
 class Fit:
-    """Rows of one model's parameters, in the scaled frame."""
+    """Rows of one model's parameters, in its own `frame` if it transforms the reading, else the feature's."""
 
     model: str
     family: str
     rows: dict[str, Floats]
+    frame: Frame | None = None
 
     def __len__(self) -> int:
         return len(self.rows["effect"])
+
+    def pace(self, frame: Frame) -> Floats:
+        """Age per unit of time at the use stress. `haste` is a factor for the stress law's own error."""
+        return frame.pace(self.rows["effect"]) * self.rows.get("haste", 1.0)
 
 
 @dataclass(frozen=True)
@@ -61,6 +66,8 @@ class FeatureModel:
         What to know before trusting the fit.
     unit_count : int, optional
         The number of units behind the fit. Older stored models lack it.
+    backtest : Backtest, optional
+        The error that intervals allow for the model's form. Older stored models allow none.
 
     References
     ----------
@@ -93,6 +100,7 @@ class FeatureModel:
     candidates: list[Candidate]
     warnings: list[str]
     unit_count: int | None = None
+    backtest: Backtest = field(default_factory=Backtest)
 
     @property
     def model(self) -> str:
@@ -134,7 +142,7 @@ class FeatureModel:
         ndarray of shape (times,)
             Shares from 0 to 1, at the use stress.
         """
-        return self._failure(self.estimate, times, sides or self.watched)[0]
+        return self._failure(self.estimate, times, sides or self.watched, 0.0)[0]
 
     def curve(self, times: ArrayLike) -> ReliabilityCurve:
         """The feature's reliability curve.
@@ -149,10 +157,14 @@ class FeatureModel:
         ReliabilityCurve
             The estimate and its draws on `times`.
         """
-        drawn = np.vstack([self._failure(fit, times, self.watched) for fit in self.draws])[self.order]
+        drawn = np.vstack(
+            [self._failure(fit, times, self.watched, self.backtest.error) for fit in self.draws]
+        )[self.order]
         return ReliabilityCurve.from_failure(times, self.failure(times), drawn, self.observed_until)
 
-    def beyond(self, family: str, known: Parameters, age: Floats, side: str) -> Floats:
+    def beyond(
+        self, family: str, known: Parameters, age: Floats, side: str, frame: Frame | None = None
+    ) -> Floats:
         """The share of units past one limit, for given parameters in the model's `frame`.
 
         Parameters
@@ -165,6 +177,8 @@ class FeatureModel:
             Scaled ages, which broadcast against the parameters.
         side : {"lower", "upper"}
             Which limit.
+        frame : Frame, optional
+            That of the parameters, if they are for a transformed reading.
 
         Returns
         -------
@@ -172,14 +186,19 @@ class FeatureModel:
             A share for each draw and age.
         """
         upward = (side == "upper") == (self.frame.size > 0)
-        limit = float(self.frame.level(self.limits[side]))
+        limit = float((frame or self.frame).level(self.limits[side]))
         return FAMILIES[family].beyond(known, np.minimum(age, _FOREVER), limit, upward)
 
-    def _failure(self, fit: Fit, times: ArrayLike, sides: Sequence[str]) -> Floats:
-        age = self.frame.pace(fit.rows["effect"]) * np.atleast_1d(np.asarray(times, float))
-        return np.minimum(
-            np.sum([self.beyond(fit.family, fit.rows, age, side) for side in sides], axis=0), 1.0
-        )
+    def _failure(self, fit: Fit, times: ArrayLike, sides: Sequence[str], error: float) -> Floats:
+        age = fit.pace(self.frame) * np.atleast_1d(np.asarray(times, float))
+        if error:  # beyond the data, each draw's clock runs fast or slow
+            errors, since = (
+                error_quantiles(error, (np.arange(len(fit)) + 0.5) / len(fit)),
+                self.backtest.since,
+            )
+            age = np.minimum(age, since) + stretch(np.maximum(age - since, 0), since, errors)
+        shares = [self.beyond(fit.family, fit.rows, age, side, fit.frame) for side in sides]
+        return np.minimum(np.sum(shares, axis=0), 1.0)
 
 
 @dataclass(frozen=True)
@@ -266,27 +285,9 @@ def in_series(curves: Sequence[ReliabilityCurve]) -> ReliabilityCurve:
     return ReliabilityCurve.from_hazard(curves[0].times, hazard, draws, observed_until)
 
 
-def grid_for(failure: Failure, usual: float, parts: Sequence[Failure] = ()) -> Floats:
-    """0, ten decades about `usual`, and more points where `failure` and its `parts` rise."""
-    decades = np.concatenate([np.linspace(-5, 5, 81), np.linspace(-1.3, 1.3, 66)])
-    shares = 1 / (1 + np.exp(-np.linspace(-12, 7, 60)))
-    points = [usual * 10**decades, time_to_reach(failure, shares, usual)]
-    points += [time_to_reach(part, shares[::5], usual) for part in parts]
-    grid = np.unique(np.concatenate(points))
-    grid = grid[np.isfinite(grid) & (grid > 0)]
-    return np.append(0.0, grid[np.diff(np.log(grid), prepend=-np.inf) > 1e-6])
-
-
-def time_to_reach(failure: Failure, shares: Floats, usual: float) -> Floats:
-    """When a rising `failure` reaches `shares`: 0 or infinity if over a million times from `usual`."""
-    low, high, steps = np.full(shares.shape, -6.0), 6.0, 20
-    decades = bisect(lambda power: failure(usual * 10**power) >= shares, low, high, steps)
-    edge = high - 2 * high / 2**steps  # beyond it, the search never left the end of its range
-    return np.where(decades > edge, np.inf, np.where(decades < -edge, 0.0, usual * 10**decades))
-
-
 def describe(fit: Fit, frame: Frame) -> Parameters:
-    """A fit's rows in the data's own units."""
+    """A fit's rows in the data's own units, or in those of the transformed reading."""
+    frame = replace(fit.frame or frame, power=None)
     described, effect = FAMILIES[fit.family].describe(fit.rows, frame), fit.rows["effect"]
     if frame.law is None:
         return described
@@ -296,3 +297,13 @@ def describe(fit: Fit, frame: Frame) -> Parameters:
         frame.law, "stress_coefficient"
     )
     return described | {key: slope / frame.stress_span, "acceleration": 1 / at_use}
+
+
+def outside(fitted: FeatureModel, visits: Scaled) -> Floats:
+    """How far each visit is past the watched limits, in the data's units; negative inside them."""
+    signs, frame = {"lower": -1, "upper": 1}, fitted.frame
+    gaps = [
+        signs[side] * frame.size * (visits.levels - frame.level(fitted.limits[side]))
+        for side in fitted.watched
+    ]
+    return np.max(gaps, axis=0)

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wearline.core.arrays import Floats
+from wearline.core.arrays import Flags, Floats
 from wearline.core.errors import InputError
 
 
@@ -28,6 +28,10 @@ class Feature:
         The limits, in the unit of `values`. `fit_wear` needs at least one.
     stress : ndarray of shape (readings,), optional
         Each reading's stress level, constant within a unit.
+    gauge_sd : float, optional
+        The standard deviation of one reading's error, in the unit of `values`, if it is known.
+    renewed_at : ndarray of shape (readings,), optional
+        For each reading, the time at which the part that was read was new: 0 until it is first renewed.
 
     References
     ----------
@@ -51,6 +55,36 @@ class Feature:
     lower: float | None = None
     upper: float | None = None
     stress: Floats | None = None
+    gauge_sd: float | None = None
+    renewed_at: Floats | None = None
+
+
+def only(feature: Feature, kept: Flags) -> Feature:
+    """The feature with some of its readings."""
+    columns = {key: getattr(feature, key) for key in ("units", "times", "values", "stress", "renewed_at")}
+    return replace(feature, **{key: each[kept] for key, each in columns.items() if each is not None})
+
+
+def all_lives(feature: Feature) -> Feature:
+    """With each renewed part as a unit of its own, on its own age."""
+    if feature.renewed_at is None:
+        return feature
+    units = [
+        f"{unit} from {since:g}" if since else str(unit)
+        for unit, since in zip(feature.units, feature.renewed_at, strict=True)
+    ]
+    return replace(feature, units=np.array(units), times=feature.times - feature.renewed_at, renewed_at=None)
+
+
+def present_lives(feature: Feature) -> Feature:
+    """With only the part that each unit has now, on its own age."""
+    if feature.renewed_at is None:
+        return feature
+    names, units = np.unique(feature.units, return_inverse=True)
+    latest = np.zeros(len(names))
+    np.maximum.at(latest, units, feature.renewed_at)
+    aged = replace(feature, times=feature.times - feature.renewed_at, renewed_at=None)
+    return only(aged, feature.renewed_at == latest[units])
 
 
 @contextmanager

@@ -10,11 +10,13 @@ from wearline.core.curve import ReliabilityCurve
 from wearline.core.errors import InputError
 from wearline.core.stress import Stress
 from wearline.wear.forecast import Forecast
-from wearline.wear.model import FeatureModel, WearModel, grid_for, time_to_reach
+from wearline.wear.lives import grid_for, time_to_reach
+from wearline.wear.model import FeatureModel, WearModel
 from wearline.wear.readings import Feature, naming
 from wearline.wear.scaled import scale_into
+from wearline.wear.selection import Progress, silently
 
-_BATCH = 2_000  # units at a time, which bounds the memory
+_BATCH = 200  # units at a time, which keeps the arrays in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -66,11 +68,13 @@ def remaining_lives(
     probabilities: Sequence[float] = (0.05, 0.5, 0.95),
     horizons: Sequence[float] = (),
     stress: Stress | None = None,
+    progress: Progress = silently,
 ) -> RemainingLives:
     """Forecast any units, each from its own readings and given that it is sound.
 
     The units need not be those that `model` was fitted to, and one reading will do. A unit's forecast does
-    not depend on the others given with it. The distribution includes the uncertainty of the parameters.
+    not depend on the others given with it. The distribution includes the uncertainty of the parameters,
+    the gauge's error and the backtest's.
 
     `mean_variance` knows no single unit's path, so it uses only a unit's age, its stress and whether it is
     beyond a limit.
@@ -89,6 +93,8 @@ def remaining_lives(
     stress : Stress, optional
         The stress that the model was fitted with. Only a model stored without its stress levels, by an
         earlier release, needs it; such a model cannot check its `use`.
+    progress : callable, optional
+        As for `fit_wear`.
 
     Returns
     -------
@@ -118,9 +124,10 @@ def remaining_lives(
     [[500.0]]
     """
     units = _Units(model, features, stress)
+    starts = range(0, len(units.names), _BATCH)
     batches = [
         _in_series(units.forecasts(start, start + _BATCH), probabilities, horizons, model.observed_until)
-        for start in range(0, len(units.names), _BATCH)
+        for start in progress(starts, len(starts), "Forecasting units")
     ]
     beyond, limiting, quantiles, failure = (
         np.concatenate(part, axis=-1) for part in zip(*batches, strict=True)
@@ -209,7 +216,8 @@ class _Units:
             first, end = np.searchsorted(places, [start, stop])
             if len(place := places[first:end]):
                 unread = self.latest[place] - last[place]
-                forecasts.append(Forecast(own, data.part(first, end), place - start, unread))
+                some = data.only((first <= data.units) & (data.units < end))
+                forecasts.append(Forecast(own, some, place - start, unread))
         return forecasts
 
 
@@ -250,7 +258,8 @@ def _in_series(
     everyone, beyond = np.ones(count), np.zeros(count, bool)
     for forecast in forecasts:
         beyond[forecast.place] |= forecast.beyond
-    quantiles = time_to_reach(failure, np.outer([*probabilities, 0.25], everyone), usual)
+    shares, rows = np.unique([*probabilities, 0.25], return_inverse=True)
+    quantiles = time_to_reach(failure, np.outer(shares, everyone), usual)[rows]
     early = by_feature(np.clip(quantiles[-1:], 1e-6 * usual, 1e6 * usual))[:, 0]
     for share, forecast in zip(early, forecasts, strict=True):
         share[np.setdiff1d(np.arange(count), forecast.place)] = -1  # a feature that was not read cannot limit

@@ -1,15 +1,16 @@
 """Readings in a frame without units of measure, in which time ends at 1 and wear rises."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wearline.core.arrays import Floats, Ints
+from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.errors import InputError
 from wearline.core.stress import Stress, StressLaw, transform_stress
-from wearline.wear.readings import Feature
+from wearline.wear import box_cox
+from wearline.wear.readings import Feature, all_lives, present_lives
 
 # Rounding makes a change of units leave every scaled number, and so every draw, exactly as it was.
 _DECIMALS = 11
@@ -18,7 +19,10 @@ _SLOWEST = 1e-9
 
 @dataclass(frozen=True)
 class Frame:
-    """level = (value − centre)/size and age = speed·time/duration. `size` is negative if values fall."""
+    """level = (value − centre)/size and age = speed·time/duration. `size` is negative if values fall.
+
+    With a `power`, the Box–Cox transform of the value stands in its place.
+    """
 
     duration: float
     centre: float
@@ -27,13 +31,19 @@ class Frame:
     stress_span: float = 1.0  # from the lowest to the highest tested level, transformed
     use_position: float = 1.0  # the use level, with those two at 0 and 1
     stress_low: float | None = None  # the lowest tested level, transformed; older stored models lack it
+    power: float | None = None
 
     def level(self, values: ArrayLike) -> Floats:
-        return np.round((np.asarray(values, float) - self.centre) / self.size, _DECIMALS)
+        return np.round((box_cox.transform(values, self.power) - self.centre) / self.size, _DECIMALS)
 
     def value(self, levels: Floats) -> Floats:
         values = self.centre + self.size * levels
-        return np.where(np.abs(values) < 10.0**-_DECIMALS * abs(self.size), 0.0, values)
+        values = np.where(np.abs(values) < 10.0**-_DECIMALS * abs(self.size), 0.0, values)
+        return box_cox.restore(values, self.power)
+
+    def log_slope(self, levels: Floats) -> Floats:
+        """ln |d level/d value|, which makes likelihoods on different scales comparable."""
+        return box_cox.log_slope(self.value(levels), self.power) - np.log(abs(self.size))
 
     def speed(self, effect: Floats, position: ArrayLike) -> Floats:
         """The clock's speed at a stress position: 1 at the highest level, exp(−effect) at the lowest."""
@@ -58,6 +68,7 @@ class Scaled:
     levels: Floats
     positions: Floats  # each unit's stress
     ceiling: float  # the limit that wear moves toward, or infinity
+    gauge_sd: float | None = None  # as stated, in the data's units
 
     @cached_property
     def firsts(self) -> Ints:
@@ -81,23 +92,67 @@ class Scaled:
         """The same data with repeated readings at one time averaged."""
         rows = np.flatnonzero(np.diff(self.visit_of, prepend=-1))
         levels = np.bincount(self.visit_of, self.levels) / np.bincount(self.visit_of)
-        units, times = self.units[rows], self.times[rows]
-        return Scaled(self.frame, self.names, units, times, levels, self.positions, self.ceiling)
+        return replace(self, units=self.units[rows], times=self.times[rows], levels=levels)
+
+    @property
+    def followed(self) -> bool:
+        """Whether most units were read at several times, as they are not in a destructive test."""
+        return bool(2 * np.sum(self.visits.counts > 1) >= len(self.names))
+
+    @property
+    def gauge(self) -> float | None:
+        """The variance of a level's error, at the units' latest readings, if the gauge's is stated."""
+        if self.gauge_sd is None:
+            return None
+        return float(self.gauge_sd**2 * np.exp(2 * np.median(self.frame.log_slope(self.levels[self.lasts]))))
 
     @cached_property
     def later(self) -> Ints:
         """The rows that follow another of the same unit."""
         return np.flatnonzero(np.diff(self.units) == 0) + 1
 
-    def total(self, terms: Floats) -> Floats:
+    def total(self, terms: np.ndarray) -> np.ndarray:
         """Sum the last axis within each unit."""
         return np.add.reduceat(terms, self.firsts, axis=-1)
 
-    def part(self, first: int, stop: int) -> "Scaled":
-        """The units from `first` up to `stop`, numbered from 0 again."""
-        rows, own = slice(*np.searchsorted(self.units, [first, stop])), slice(first, stop)
-        readings = self.units[rows] - first, self.times[rows], self.levels[rows]
-        return Scaled(self.frame, self.names[own], *readings, self.positions[own], self.ceiling)
+    def only(self, kept: Flags) -> "Scaled":
+        """Some of the readings. The units that have any are numbered from 0 again."""
+        own, units = np.unique(self.units[kept], return_inverse=True)
+        some = replace(self, units=units, times=self.times[kept], levels=self.levels[kept])
+        return replace(some, names=self.names[own], positions=self.positions[own])
+
+    def sample(self, count: int) -> "Scaled":
+        """At most `count` units, spread evenly over the stress levels and the latest readings."""
+        if len(self.names) <= count:
+            return self
+        ranked = np.lexsort((self.levels[self.lasts], self.positions))
+        chosen = ranked[((np.arange(count) + 0.5) * len(ranked) / count).astype(int)]
+        return self.only(np.isin(self.units, chosen))
+
+    def into(self, frame: Frame) -> "Scaled":
+        """The same readings in a frame that differs only in how it scales values."""
+        if frame == self.frame:
+            return self
+        levels = frame.level(self.frame.value(np.append(self.levels, self.ceiling)))
+        ceiling = levels[-1] if np.isfinite(self.ceiling) else np.inf
+        return replace(self, frame=frame, levels=levels[:-1], ceiling=float(ceiling))
+
+    def transformed(self, power: float | None) -> "Scaled":
+        """The same readings on a Box–Cox scale."""
+        if power is None:
+            return self
+        values = self.frame.value(self.levels)
+        least = self.frame.value(
+            np.append(self.levels, self.ceiling if np.isfinite(self.ceiling) else 0)
+        ).min()
+        if least < 0 or (least == 0 and power <= 0):
+            raise InputError(
+                f"the {box_cox.label(power)} transform needs readings and limits above zero",
+                "Use another `transform`, or give the measured size and not its change",
+            )
+        changed = box_cox.transform(values, power)
+        size = np.sign(self.frame.size) * (np.ptp(changed) or 1.0)
+        return self.into(replace(self.frame, power=power, centre=float(np.median(changed)), size=float(size)))
 
     def ages(self, effect: Floats) -> Floats:
         """Each reading's age, for a column of stress effects."""
@@ -108,6 +163,7 @@ class Scaled:
 
 def scale(feature: Feature, stress: Stress | None = None) -> Scaled:
     """Validate a feature's readings and put them in a frame of their own, to fit a model in."""
+    feature = all_lives(feature)
     names, units, times, values, order = _sorted_readings(feature)
     if times.min() == times.max():
         raise InputError("all readings are at one time, so they show no wear rate", "Add a later inspection")
@@ -135,11 +191,12 @@ def scale(feature: Feature, stress: Stress | None = None) -> Scaled:
         frame = Frame(duration, centre, size, stress.law, span, use, low)
         positions = np.round((levels - low) / span, _DECIMALS)
     ceiling = np.inf if ahead is None else float(frame.level(ahead))
-    return Scaled(frame, names, units, times, frame.level(values), positions, ceiling)
+    return Scaled(frame, names, units, times, frame.level(values), positions, ceiling, feature.gauge_sd)
 
 
 def scale_into(frame: Frame, feature: Feature, stress: Stress | None = None) -> Scaled:
     """Validate any units' readings and put them in a fitted model's frame, where its parameters hold."""
+    feature = present_lives(feature)
     names, units, times, values, order = _sorted_readings(feature)
     positions = np.ones(len(names))
     if frame.law is not None:

@@ -1,20 +1,31 @@
-"""Compare the models that the readings can support, and choose one."""
+"""Compare models by their backtest, their likelihood and the failures seen, and choose one."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from scipy.special import softmax
 
+from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
+from wearline.wear import box_cox
+from wearline.wear.backtest import Forecasts, Split
+from wearline.wear.candidates import NO_THIRD, Trial
 from wearline.wear.estimators import ESTIMATORS
 from wearline.wear.estimators.base import Estimator
-from wearline.wear.estimators.cross_section import check_cross_section
+from wearline.wear.families import FAMILIES
+from wearline.wear.lives import time_to_reach
+from wearline.wear.observed import contradiction
 from wearline.wear.scaled import Scaled
 
-_NEAR = 2.0  # a difference in AICc that is no evidence
+Progress = Callable[[Iterable[Any], int, str], Iterable[Any]]  # items, their count and what is being done
+_NEAR, _POSSIBLE = 2.0, 10.0  # differences in AICc: one that is no evidence, and one that is decisive
+# Ratios of backtest losses. All units share the luck of one early fit, so a small one is no evidence.
+_AS_GOOD, _PLAUSIBLE = 1.5, 3.0
+# Of the draws: by likelihood, for the best forecaster, and for the plausible model with the shortest life.
+_SHARES = (0.4, 0.3, 0.3)
 _LEAST_WEIGHT = 0.02
-_NO_THIRD = (
-    "no unit was read at three times, so the data cannot show how a path bends or whether its rate lasts"
-)
 
 
 @dataclass(frozen=True)
@@ -27,119 +38,189 @@ class Candidate:
     aicc: float | None = None
     weight: float = 0.0  # its share of the draws
     problem: str | None = None  # why it was not compared
+    family: str | None = None
+    transform: float | None = None  # the Box–Cox power
+    backtest_loss: float | None = None  # the CRPS of later readings, over their mean change
+    contradiction: str | None = None  # how the failures that were seen rule it out
+    acceleration: float | None = None  # the speed at the highest tested stress over that in use
+    median_life: float | None = None
+
+    @property
+    def label(self) -> str:
+        scale = "" if self.transform is None else f" on the {box_cox.label(self.transform)} scale"
+        shape = f" ({self.family})" if self.model == "mean_variance" and self.family else ""
+        return f"`{self.model}`{shape}{scale}"
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """A trial that could be fitted."""
+
+    trial: Trial
+    estimator: Estimator
+    row: Candidate
+    losses: Floats | None  # of each unit in the backtest
 
 
 @dataclass(frozen=True)
 class Choice:
-    model: str
+    entries: list[Entry]  # those with a share of the draws, the chosen one first
     reason: str
     candidates: list[Candidate]
-    estimators: dict[str, Estimator]
 
 
-def check_support(data: Scaled, model: str) -> None:
-    """Raise, without fitting, unless the readings support `model`, or for `auto` some model."""
-    if model != "auto" and model not in ESTIMATORS:
-        raise InputError(f"there is no model {model!r}", f"Choose from: auto, {', '.join(ESTIMATORS)}")
-    problems = {name: _problem(data, name) for name in (_eligible(data) if model == "auto" else [model])}
-    if all(problems.values()):
-        name, error = next(iter(problems.items()))
-        assert error is not None
-        lead = f"no model can be fitted. For `{name}`," if model == "auto" else f"`{name}` cannot be fitted:"
-        raise InputError(f"{lead} {error.cause}", error.remedy)
+def silently(items: Iterable[Any], count: int, description: str) -> Iterable[Any]:
+    return items
 
 
-def supports(data: Scaled, model: str) -> bool:
-    return _problem(data, model) is None
-
-
-def choose(data: Scaled, model: str) -> Choice:
-    """Fit `model`; for `auto`, fit all that can be and take the simplest within 2 of the lowest AICc."""
-    check_support(data, model)
-    if model != "auto":
-        estimator = ESTIMATORS[model](data)
-        only = replace(_score(model, estimator), weight=1.0)
-        return Choice(model, "It was asked for by name.", [only], {model: estimator})
-
-    eligible, estimators, rows = _eligible(data), {}, []
-    for name, build in ESTIMATORS.items():
+def choose(
+    data: Scaled, trials: list[Trial], splits: list[Split], named: bool, progress: Progress = silently
+) -> Choice:
+    """Among the models that the failures allow and that forecast as well as any, the likeliest."""
+    entries, refused = [], []
+    for trial in progress(trials, len(trials), "Comparing models"):
         try:
-            if name not in eligible:
-                raise _problem(data, name) or InputError(_NO_THIRD)
-            estimator = build(data)
-            rows.append(_score(name, estimator))
-            estimators[name] = estimator
+            entries.append(_enter(trial, data, splits if len(trials) > 1 else []))
         except InputError as error:
-            rows.append(Candidate(name, problem=error.cause))
+            refused.append(Candidate(trial.model, problem=error.cause))
         except (ArithmeticError, ValueError) as error:
-            rows.append(Candidate(name, problem=f"its fit failed ({error})"))
-    if not estimators:
-        raise InputError("no model could be fitted", "Check the readings for mistakes")
+            refused.append(Candidate(trial.model, problem=f"its fit failed ({error})"))
+    if not entries:
+        raise InputError(f"no model could be fitted: {refused[0].problem}", "Check the readings for mistakes")
+    if not named:
+        tried = {trial.model for trial in trials}
+        untried = NO_THIRD if data.visits.counts.max() < 3 else "it makes no use of a unit's own readings"
+        refused += [Candidate(name, problem=untried) for name in ESTIMATORS if name not in tried]
 
-    scores = {row.model: row.aicc for row in rows if row.aicc is not None}
-    if len(scores) < 2:
-        chosen = next(iter(scores or estimators))
-        weights, reason = {chosen: 1.0}, _only_reason(data, chosen)
-    else:
-        chosen, reason = _simplest_near_best(rows, scores)
-        odds = {name: np.exp((min(scores.values()) - score) / 2) for name, score in scores.items()}
-        odds = {name: odd for name, odd in odds.items() if odd >= _LEAST_WEIGHT}
-        weights = {name: float(odd / sum(odds.values())) for name, odd in odds.items()}
-    rows = [replace(row, weight=weights.get(row.model, 0.0)) for row in rows]
-    rows.sort(key=lambda row: (row.problem is not None, row.aicc is None, row.aicc or 0.0))
-    return Choice(chosen, reason, rows, estimators)
-
-
-def _eligible(data: Scaled) -> list[str]:
-    """With two visits a unit, a process would fit as well as a straight path and extrapolate too narrowly."""
-    if data.visits.counts.max() > 2:
-        return list(ESTIMATORS)
-    if supports(data, "moments") and 2 * np.sum(data.visits.counts > 1) >= len(data.names):
-        return ["moments"]
-    return ["moments"] if _problem(data, "mean_variance") and len(data.visits.later) else ["mean_variance"]
-
-
-def _problem(data: Scaled, model: str) -> InputError | None:
-    try:
-        (check_cross_section if model == "mean_variance" else ESTIMATORS[model])(data)
-    except InputError as error:
-        return error
-    except (ArithmeticError, ValueError) as error:
-        return InputError(f"its set-up failed ({error})", "Try another model")
-    return None
+    scored = [entry for entry in entries if entry.row.aicc is not None] or entries[:1]
+    allowed = [entry for entry in scored if not entry.row.contradiction] or scored
+    leaders = _best_forecasters(allowed)
+    least = min(map(_aicc, leaders))
+    near = [entry for entry in leaders if _aicc(entry) <= least + _NEAR]
+    chosen = min(near, key=lambda entry: (entry.row.parameters, _aicc(entry)))
+    weights = _weights(chosen, leaders, allowed, data.followed)
+    rows = [replace(entry.row, weight=weights.get(entry, 0.0)) for entry in entries]
+    rows.sort(key=lambda row: (row.problem is not None, row.backtest_loss or np.inf, row.aicc or np.inf))
+    reason = (
+        "It was asked for by name."
+        if named and len(trials) == 1
+        else _reason(data, chosen, leaders, allowed, scored)
+    )
+    shared = [replace(entry, row=replace(entry.row, weight=weight)) for entry, weight in weights.items()]
+    return Choice(shared, reason, rows + list(dict.fromkeys(refused)))
 
 
-def _score(model: str, estimator: Estimator) -> Candidate:
-    visits, count = estimator.data.visits, estimator.parameter_count
-    scored = len(visits.later) or len(visits.times)
-    likelihood = estimator.log_likelihood() - scored * np.log(abs(visits.frame.size))
+def _enter(trial: Trial, data: Scaled, splits: list[Split]) -> Entry:
+    estimator = trial.fit(data)
     if not all(np.isfinite(value).all() for value in estimator.best.values()):
         raise InputError("its estimates are not finite", "Try another model")
-    if not np.isfinite(likelihood):
-        return Candidate(
-            model, count, problem="it allows no scatter about a path, so it has no likelihood here"
-        )
+    frame, count = estimator.data.frame, estimator.parameter_count + trial.fits_power
+    row = Candidate(
+        trial.model,
+        count,
+        family=estimator.family,
+        transform=frame.power,
+        contradiction=contradiction(estimator),
+    )
+    row = replace(row, median_life=_median_life(estimator))
+    if frame.law:
+        row = replace(row, acceleration=1 / frame.speed(estimator.best["effect"], frame.use_position).item())
+    if not np.isfinite(likelihood := log_likelihood(estimator)):
+        problem = "it allows no scatter about a path, so it has no likelihood here"
+        return Entry(trial, estimator, replace(row, problem=problem), None)
+    scored = len(data.visits.later) or len(data.visits.times)
     penalty = 2 * count + 2 * count * (count + 1) / max(scored - count - 1, 1)
-    return Candidate(model, count, float(likelihood), float(penalty - 2 * likelihood))
+    losses = _losses(trial, splits)
+    loss = None if losses is None else float(losses.mean())
+    row = replace(row, log_likelihood=likelihood, aicc=penalty - 2 * likelihood, backtest_loss=loss)
+    return Entry(trial, estimator, row, losses)
 
 
-def _simplest_near_best(rows: list[Candidate], scores: dict[str, float]) -> tuple[str, str]:
-    best, second = sorted(scores, key=scores.__getitem__)[:2]
-    near = [row for row in rows if row.aicc is not None and row.aicc <= scores[best] + _NEAR]
-    chosen = min(near, key=lambda row: (row.parameters, row.aicc)).model
-    if chosen != best:
-        gap = scores[chosen] - scores[best]
-        return (
-            chosen,
-            f"It is simpler than `{best}` and its AICc is only {gap:.1f} higher, which is no evidence.",
+def _median_life(estimator: Estimator) -> float | None:
+    best, data = estimator.best, estimator.data
+    if not np.isfinite(data.ceiling):
+        return None
+
+    def failure(ages: Floats) -> Floats:
+        return FAMILIES[estimator.family].beyond(best, ages, data.ceiling, True)[0]
+
+    return (time_to_reach(failure, np.array([0.5]), 1.0) / data.frame.pace(best["effect"])).item()
+
+
+def log_likelihood(estimator: Estimator) -> float:
+    """In the data's own units."""
+    visits = estimator.data.visits
+    levels = visits.levels[visits.later] if len(visits.later) else visits.levels
+    return estimator.log_likelihood() + float(visits.frame.log_slope(levels).sum())
+
+
+def _losses(trial: Trial, splits: list[Split]) -> Floats | None:
+    """None unless the model can be fitted to the early readings."""
+    losses = []
+    for split in splits:
+        try:
+            early = trial.fit(split.early)
+            losses.append(Forecasts(split, early.family, early.best, early.data.frame).losses())
+        except (InputError, ArithmeticError, ValueError):
+            return None
+    if not losses or not all(np.isfinite(each).all() for each in losses):
+        return None
+    return np.mean(losses, axis=0) if splits[0].early.followed else np.concatenate(losses)
+
+
+def _best_forecasters(entries: list[Entry]) -> list[Entry]:
+    """Those whose loss is within a standard error of being as good as the least, the best first."""
+    tested = sorted(((e.losses, e) for e in entries if e.losses is not None), key=lambda pair: pair[0].mean())
+    behind = [(losses - _AS_GOOD * tested[0][0], entry) for losses, entry in tested]
+    return [entry for gaps, entry in behind if gaps.mean() <= gaps.std() / np.sqrt(len(gaps))] or entries
+
+
+def _aicc(entry: Entry) -> float:
+    return entry.row.aicc or 0.0
+
+
+def _weights(chosen: Entry, leaders: list[Entry], allowed: list[Entry], followed: bool) -> dict[Entry, float]:
+    """Shares of the draws, the chosen entry's first.
+
+    The likelihood of a destructive test can be trusted, and gives Akaike weights. That of followed units
+    mostly judges the scatter from one reading to the next, so it decides only one of `_SHARES`.
+    """
+    odds = {chosen: 0.0} | dict(zip(leaders, softmax([-_aicc(entry) / 2 for entry in leaders]), strict=True))
+    odds = {entry: odd for entry, odd in odds.items() if odd >= _LEAST_WEIGHT or entry is chosen}
+    if followed:
+        if (least := leaders[0].row.backtest_loss) is None:
+            best, plausible = chosen, [each for each in allowed if _aicc(each) <= _aicc(chosen) + _POSSIBLE]
+        else:
+            most = _PLAUSIBLE * least
+            best, plausible = (
+                leaders[0],
+                [each for each in allowed if (each.row.backtest_loss or np.inf) <= most],
+            )
+        cautious = min([best, *plausible], key=lambda entry: entry.row.median_life or np.inf)
+        odds = {entry: _SHARES[0] * odd for entry, odd in odds.items()}
+        for entry, share in zip((best, cautious), _SHARES[1:], strict=True):
+            odds[entry] = odds.get(entry, 0.0) + share
+    return {entry: float(odd / sum(odds.values())) for entry, odd in odds.items()}
+
+
+def _reason(
+    data: Scaled, chosen: Entry, leaders: list[Entry], allowed: list[Entry], scored: list[Entry]
+) -> str:
+    if len(scored) == 1:
+        if data.visits.counts.max() > 2:
+            return "It is the only model that these readings support."
+        if chosen.row.model == "moments":
+            return f"It assumes that a fast unit stays fast, which is the cautious choice: {NO_THIRD}."
+        return "Most units were read only once, so only the spread of readings at each time can be modelled."
+    likeliest = "it is the simplest within 2 of the lowest AICc"
+    if chosen.losses is None:
+        reason = f"The data are too short for a backtest. Of {len(allowed)} models, {likeliest}."
+    elif len(leaders) == 1:
+        reason = f"Of {len(allowed)} models, it forecast later readings from earlier ones clearly best."
+    else:
+        reason = (
+            f"Of {len(allowed)} models, {len(leaders)} forecast later readings from earlier ones about "
+            f"equally well, and of those {likeliest}."
         )
-    gap = scores[second] - scores[best]
-    return chosen, f"It has the lowest AICc of the {len(scores)} models compared, {gap:.1f} below `{second}`."
-
-
-def _only_reason(data: Scaled, model: str) -> str:
-    if data.visits.counts.max() > 2:
-        return "It is the only model that these readings support."
-    if model == "moments":
-        return f"It assumes that a fast unit stays fast, which is the cautious choice: {_NO_THIRD}."
-    return "Most units were read only once, so only the spread of readings at each time can be modelled."
+    ruled_out = len(scored) - len(allowed)
+    return reason + f" The failures that were seen rule out {ruled_out} more." * bool(ruled_out)

@@ -6,11 +6,15 @@ from dataclasses import dataclass
 
 from wearline.core.errors import InputError
 from wearline.core.names import matching
+from wearline.core.time_units import TimeUnit
 
 _EDGE = r"(?<![^\W_])(?:{})(?![^\W_])"
 _BEFORE = re.compile(_EDGE.format("before|initial|pre|start|new|baseline"), re.IGNORECASE)
 _AFTER = re.compile(_EDGE.format("after|final|post|end|worn"), re.IGNORECASE)
-_CLOCK = r"h|hrs?|hours?|s|sec|seconds?|min|minutes?|d|days?|weeks?|months?|y|years?|cycles?|km|miles"
+_CLOCK = (
+    r"(?:k|kilo|mega)?(?:h|hr|hour|cyc|cycle)s?|s|d|y|km"
+    r"|(?:sec|second|min|minute|day|wk|week|mo|month|yr|year|mile)s?"
+)
 _NUMBER = re.compile(_EDGE.format(rf"(?:at[ _]|t[ _=]?|h)?(\d+(?:\.\d+)?)[ _]?({_CLOCK})?"), re.IGNORECASE)
 
 
@@ -21,7 +25,7 @@ class Inspection:
     column: str
     stem: str  # what is left of the name without the time: a feature, perhaps
     time: float | str | None
-    clock: str | None = None  # the unit that follows the time in the header
+    clock: TimeUnit | None = None  # the unit that follows the time in the header
 
 
 def match(name: str, known: Iterable[str]) -> str | None:
@@ -49,7 +53,7 @@ def stated_inspections(columns: list[str], stated: Mapping[str, float | str]) ->
 
 def guessed_inspections(columns: list[str]) -> list[Inspection]:
     """Columns named like `before`, `A after`, `500 h` or `gap_1000`; none unless there are at least two."""
-    found, clocks, numbers = [], set(), set()
+    found, numbers = [], set()
     for column in columns:
         stem = _AFTER.sub(" ", _BEFORE.sub(" ", column))
         stamps = list(_NUMBER.finditer(stem))
@@ -61,16 +65,18 @@ def guessed_inspections(columns: list[str]) -> list[Inspection]:
             ):
                 raise _unclear(f"the time in the column name {column!r} is unclear")
             rest = _tidy(stem[: last.start()] + stem[last.end() :])
-            found.append(Inspection(column, rest, float(last[1]), last[2]))
+            found.append(
+                Inspection(column, rest, float(last[1]), TimeUnit.named(last[2]) if last[2] else None)
+            )
             numbers.add(float(last[1]))
-            clocks |= {last[2].lower()[:2].rstrip("aeor")} if last[2] else set()
         elif stem != column:
             found.append(Inspection(column, _tidy(stem), 0.0 if _BEFORE.search(column) else None))
     if len({inspection.time for inspection in found}) < 2:
         return []
-    if len(clocks) > 1:
-        raise _unclear("the column names use different time units")
-    if not clocks and numbers and max(numbers) <= len(numbers):
+    clocks = {inspection.clock for inspection in found if inspection.time}
+    if len(clocks - {None}) > 1 and None in clocks:
+        raise _unclear("the column names use different time units, and some state none")
+    if not any(inspection.clock for inspection in found) and numbers and max(numbers) <= len(numbers):
         raise _unclear("the numbers in the column names look like a count, not like times")
     return found
 

@@ -11,8 +11,9 @@ from wearline.params.wear import EVERY_FEATURE, WearColumns, WearStudy
 from wearline.studies.stress import take_stress
 from wearline.studies.wear import headers
 from wearline.studies.wear.headers import Inspection
-from wearline.tables import Table
-from wearline.tables.columns import Columns, unit_in
+from wearline.tables import Table, quantities
+from wearline.tables.columns import Columns
+from wearline.tables.times import conversion, stated_unit
 
 _MOST_READINGS = 1_000_000
 _VALUE_WORDS = set(roles_of(WearColumns)["value"].aliases)
@@ -32,14 +33,16 @@ class Readings:
 class Layout:
     """Works out whether the table is long or wide, and so which roles its columns must fill."""
 
-    def __init__(self, table: Table, study: WearStudy) -> None:
-        self.table, self.study = table, study
+    def __init__(self, table: Table, study: WearStudy, files: int) -> None:
+        self.table, self.study, self.files = table, study, files
         self.keys = [key for key in study.limits if key != EVERY_FEATURE]
         self.columns = Columns(
             table, study.columns, only=("unit", "time", "feature") if study.inspections else ()
         )
         self.free, self.roles = self.columns.unused, self.columns.found
-        self.time_unit: str | None = None  # as the headers state it, once the readings are found
+        self.time_unit: str | None = (
+            None  # as params or else the headers state it, once the readings are found
+        )
         if study.stress:
             take_stress(table, self.columns, study.stress)
 
@@ -62,8 +65,7 @@ class Layout:
                 None, None, f"there are over {_MOST_READINGS:,} readings", "Thin them out in time"
             )
 
-        clocks = (one.time if isinstance(one.time, str) else f"({one.clock})" for one in inspections)
-        self.time_unit = self.columns.time_unit or unit_in(clocks)
+        self.time_unit = self.columns.clock(self.study.time_unit) or self._clock(inspections)
         codes, units = self._units(wide=len({inspection.time for inspection in inspections}) > 1)
         stems = {inspection.stem for inspection in inspections}
         labels = self._labels("feature")[1] if "feature" in self.roles else None
@@ -80,7 +82,7 @@ class Layout:
                 ]
             ),
             times=np.concatenate([self._times(inspection, codes) for inspection in inspections]),
-            values=np.concatenate([table.numbers(one.column, allow_missing=True) for one in inspections]),
+            values=np.concatenate([quantities.readings(table, one.column) for one in inspections]),
         )
 
     def _find_feature(self, named: list[str]) -> None:
@@ -109,6 +111,9 @@ class Layout:
 
     def _find_time(self, inspections: list[Inspection]) -> None:
         self.columns.find("time", lambda c: self.table.is_numeric(c) or self.table.is_dates(c))
+        clocks = [c for c in self.free if self.table.is_numeric(c) and stated_unit(self.table[c])]
+        if "time" not in self.roles and len(clocks) == 1:
+            self.columns.take("time", clocks[0])
         if inspections and ("time" not in self.roles or self.table.is_dates(self.roles["time"])):
             example = ", ".join(f"{one.column}: {0 if one.time == 0 else 500}" for one in inspections[:2])
             cause = "the sheet does not say how long the units ran between inspections"
@@ -120,6 +125,15 @@ class Layout:
             raise self.table.error(
                 None, None, f"none of {', '.join(self.table.columns)} looks like time", remedy
             )
+
+    def _clock(self, inspections: list[Inspection]) -> str | None:
+        """The first unit of time that an inspection's header, or that of its column of times, states."""
+        columns = [
+            headers.match(one.time, self.table.columns) for one in inspections if isinstance(one.time, str)
+        ]
+        units = [one.clock for one in inspections]
+        units += [stated_unit(self.table[c]) for c in columns if c and not self.table.is_dates(c)]
+        return next((unit.name for unit in units if unit), None)
 
     def _find_value(self) -> str:
         numeric = [column for column in self.free if self.table.is_numeric(column)]
@@ -148,6 +162,9 @@ class Layout:
             self.columns.take("unit", texts[0])
         if "unit" in self.roles:
             return self._labels("unit")
+        if self.files > 1 and not wide and not self.free:
+            cause = "no column names the units, so the rows of the folder's files cannot be told apart"
+            raise table.error(None, None, cause, "Add a `unit` column, or name the folders like `unit=A`")
         if self.free and not wide:
             cause = f"none of {', '.join(self.free)} looks like the unit"
             raise table.error(None, None, cause, "Name it in `columns.unit`")
@@ -157,7 +174,11 @@ class Layout:
     def _times(self, inspection: Inspection, codes: Ints) -> Floats:
         table, time = self.table, self.roles["time"] if inspection.time is None else inspection.time
         if not isinstance(time, str):
-            return np.full(len(table), float(time))
+            clock = inspection.clock if time else None
+            factor = (
+                conversion(table[inspection.column], clock, self.time_unit) if clock and self.time_unit else 1
+            )
+            return np.full(len(table), time * factor, float)
         column = headers.match(time, table.columns)
         if column is None:
             raise table.error(None, None, f"there is no column {time!r}", "Correct `inspections`")
@@ -165,7 +186,7 @@ class Layout:
             self.columns.take(f"time of {inspection.column}", column)
         if self.study.inspections and table.is_dates(column):
             return self._since_first_date(column)
-        times = table.times(column, self.study.time_unit, codes)
+        times = table.times(column, self.time_unit, codes)
         table.refuse(times < 0, column, "a time cannot be negative", "Count time from when the unit was new")
         return times
 

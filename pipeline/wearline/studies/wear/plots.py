@@ -7,9 +7,10 @@ from scipy.special import ndtri
 
 from wearline.core.arrays import Floats, Ints
 from wearline.core.curve import ReliabilityCurve
+from wearline.degradation.sections import cut_sections
 from wearline.wear import FeatureModel, WearModel, reliable_life
-from wearline.wear.cautions import observed_survival
 from wearline.wear.families import FAMILIES
+from wearline.wear.model import outside
 from wearline.wear.scaled import Scaled
 
 _MOST_UNITS = 40
@@ -30,13 +31,28 @@ def details(
     features = {
         fitted.name: {
             "curve": curve.rows(shown, confidence),
-            "observed": observed_survival(fitted, data),
+            "observed": _observed_survival(fitted, data),
+            "backtest": fitted.backtest.forecasts,
             **_paths(fitted, data),
             **_residuals(fitted, data),
         }
         for fitted, data, curve in zip(model.features, scaled, curves, strict=True)
     }
     return {"curve": series.rows(shown, confidence), "features": features}
+
+
+def _observed_survival(fitted: FeatureModel, data: Scaled) -> tuple[Floats, Floats] | None:
+    """Times and the Kaplan–Meier share of units not yet read past a limit, if units were followed."""
+    visits = data.visits
+    if data.frame.law or not data.followed:
+        return None
+    crossed = np.minimum.reduceat(np.where(outside(fitted, visits) > 0, visits.times, np.inf), visits.firsts)
+    # Every unit is known to have been sound from new until its first sound reading.
+    units = np.append(np.arange(len(visits.names)), visits.units)
+    times = np.append(np.zeros(len(visits.names)), visits.times)
+    sections = cut_sections(units, times, np.zeros(len(times)), crossed)
+    failed = sections.failed_share(np.ones((1, len(visits.names))))[0]
+    return sections.times * data.frame.duration, 1 - failed
 
 
 def _paths(fitted: FeatureModel, data: Scaled) -> dict[str, Any]:
@@ -52,17 +68,19 @@ def _paths(fitted: FeatureModel, data: Scaled) -> dict[str, Any]:
         groups = [_thin(len(times), _MOST_POINTS)]
     span = np.linspace(0, 1.25 * fitted.observed_until, 41)
     mean, variance = FAMILIES[fitted.estimate.family].moments(best, pace * span)
-    middle, half = frame.value(mean[0]), ndtri(0.95) * abs(frame.size) * np.sqrt(variance[0])
+    scores = ndtri([[0.5], [0.05], [0.95]]) * np.sign(frame.size)
+    band = (fitted.estimate.frame or frame).value(mean + scores * np.sqrt(variance))
     return {
         "followed": followed,
         "units_shown": sum(len(np.unique(data.units[rows])) for rows in groups),
         "readings": [_joined(column, groups) for column in (times, values)],
-        "fitted": [span, middle, middle - half, middle + half],
+        "fitted": [span, *band],
     }
 
 
 def _residuals(fitted: FeatureModel, data: Scaled) -> dict[str, Any]:
-    times, residuals = FAMILIES[fitted.estimate.family].residuals(fitted.estimate.rows, data)
+    best = fitted.estimate
+    times, residuals = FAMILIES[best.family].residuals(best.rows, data.into(best.frame or fitted.frame))
     kept, expected = _thin(len(times), _MOST_POINTS), ndtri((np.arange(len(times)) + 0.5) / len(times))
     return {
         "residuals": [times[kept] * data.frame.duration, residuals[kept].round(3)],

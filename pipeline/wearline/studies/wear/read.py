@@ -1,11 +1,11 @@
 """Read and validate the readings of a wear study."""
 
-from pathlib import Path
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from wearline.core.arrays import Flags, Floats
+from wearline.core.arrays import Floats
 from wearline.core.errors import InputError, in_file
 from wearline.params.load import suggest
 from wearline.params.wear import EVERY_FEATURE, WearStudy
@@ -14,37 +14,41 @@ from wearline.studies.stress import read_stress
 from wearline.studies.wear import headers
 from wearline.studies.wear.data import WearData
 from wearline.studies.wear.layout import Layout, Readings
-from wearline.tables import Table, read_table
+from wearline.tables import Table, list_parts, read_table
 from wearline.wear import Feature
 from wearline.wear.fitting import check_wear
+from wearline.wear.readings import only
+from wearline.wear.screening import renewals, spikes
 
-_MOST_FEATURES = 100
-_TABLES = ("*.csv", "*.tsv", "*.txt", "*.xlsx", "*.xls", "*.ods", "*.parquet", "*.gz")
+_MOST_FEATURES, _MOST_LISTED = 100, 10
 
 
 def read(study: WearStudy, source: Source) -> Reading[WearData]:
-    table = read_table(_locate(source, study), study.read)
+    files = list_parts(source.data(study))
+    table = read_table(source.data(study), study.read)
     with in_file(table.path):
-        layout = Layout(table, study)
+        layout = Layout(table, study, len(files))
         readings = layout.readings()
         stress, levels = (
             read_stress(table, layout.roles["stress"], study.stress) if study.stress else (None, None)
         )
+        limited = _limited(table, study, np.unique(readings.features).tolist())
+        gauges = _gauges(study, [name for name, _ in limited])
         features = [
-            _feature(table, study, readings, readings.features == label, name, levels)
-            for name, label in _limited(table, study, np.unique(readings.features).tolist())
+            _screened(table, study, _feature(table, study, readings, label, name, levels, gauges.get(name)))
+            for name, label in limited
         ]
-        check_wear(features, study.model, stress)
+        check_wear(features, study.model, stress, study.transform)
     columns = layout.columns
     columns.note_unused(
         "The results describe this mix of units; if a column is a load or temperature that speeds up wear, "
-        "name it in `stress`."
+        "name it in `stress`. `columns.ignore` sets a column aside."
     )
     roles = (
         role if role.endswith(column) else f"{role} = {column}" for role, column in columns.found.items()
     )
     understood = [f"Columns: {', '.join(roles)}", *map(_describe, features)]
-    return Reading(WearData(features, stress), [table.path], table.notes, understood, layout.time_unit)
+    return Reading(WearData(features, stress), files, table.notes, understood, layout.time_unit)
 
 
 def _describe(feature: Feature) -> str:
@@ -54,15 +58,6 @@ def _describe(feature: Feature) -> str:
         f"{feature.name}: {len(feature.values)} readings of {len(set(feature.units))} units, "
         f"at times {feature.times.min():g} to {feature.times.max():g}; {limits}"
     )
-
-
-def _locate(source: Source, study: WearStudy) -> Path:
-    data = source.data(study)
-    tables = [data] if data.is_file() else sorted({path for glob in _TABLES for path in data.glob(glob)})
-    if len(tables) != 1:
-        cause = f"a wear study reads one table, and the folder holds {len(tables)}"
-        raise InputError(cause, "Point `data` at the file", file=data)
-    return tables[0]
 
 
 def _limited(table: Table, study: WearStudy, labels: list[str]) -> list[tuple[str, str]]:
@@ -88,10 +83,52 @@ def _limited(table: Table, study: WearStudy, labels: list[str]) -> list[tuple[st
     return sorted((name, label) for label, name in names.items())
 
 
+def _gauges(study: WearStudy, names: list[str]) -> dict[str, float | None]:
+    if not isinstance(study.gauge_sd, dict):
+        return dict.fromkeys(names, study.gauge_sd)
+    gauges: dict[str, float | None] = {}
+    for key, gauge_sd in study.gauge_sd.items():
+        if (name := headers.match(key, names)) is None:
+            raise InputError(f"`gauge_sd` names {key!r}, which is not a feature", suggest(key, names[:20]))
+        gauges[name] = gauge_sd
+    return gauges
+
+
+def _screened(table: Table, study: WearStudy, feature: Feature) -> Feature:
+    """Without spikes, and with the times at which parts were renewed."""
+    if "spikes" in study.screen and (found := spikes(feature)).any():
+        table.notes.append(
+            f"{feature.name}: {found.sum()} of {len(found)} readings are spikes, far from their neighbours, "
+            f"and are left out ({_listed(feature.units[found], feature.times[found])}). To keep them, set "
+            "`screen: [renewals]`."
+        )
+        feature = only(feature, ~found)
+    if "renewals" in study.screen and (since := renewals(feature)).any():
+        opening = np.diff(since, prepend=0) > 0
+        table.notes.append(
+            f"{feature.name}: the reading falls back to about new, so the part is taken as renewed and "
+            f"starts a new life ({_listed(feature.units[opening], since[opening])}). If it was not, correct "
+            "the reading, or set `screen: [spikes]`."
+        )
+        feature = replace(feature, renewed_at=since)
+    return feature
+
+
+def _listed(units: np.ndarray, times: Floats) -> str:
+    first = [f"{unit} at {time:.4g}" for unit, time in zip(units[:_MOST_LISTED], times, strict=False)]
+    return ", ".join(first) + f" and {len(units) - len(first)} more" * (len(units) > len(first))
+
+
 def _feature(
-    table: Table, study: WearStudy, readings: Readings, own: Flags, name: str, levels: Floats | None
+    table: Table,
+    study: WearStudy,
+    readings: Readings,
+    label: str,
+    name: str,
+    levels: Floats | None,
+    gauge_sd: float | None,
 ) -> Feature:
-    limits = study.limits.get(name) or study.limits[EVERY_FEATURE]
+    limits, own = study.limits.get(name) or study.limits[EVERY_FEATURE], readings.features == label
     columns = {"row": readings.rows, "unit": readings.units, "time": readings.times, "value": readings.values}
     everything = pd.DataFrame({key: column[own] for key, column in columns.items()})
     cells = everything.dropna()
@@ -112,7 +149,7 @@ def _feature(
         cells["time"].to_numpy(float),
         cells["value"].to_numpy(float),
     )
-    return Feature(name, units, times, values, limits.lower, limits.upper, stress)
+    return Feature(name, units, times, values, limits.lower, limits.upper, stress, gauge_sd)
 
 
 def _settle_repeats(table: Table, study: WearStudy, cells: pd.DataFrame, name: str) -> pd.DataFrame:

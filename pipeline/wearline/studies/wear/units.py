@@ -7,16 +7,17 @@ import numpy as np
 from wearline.params.wear import WearStudy
 from wearline.studies.wear.data import WearData
 from wearline.wear import WearModel, remaining_lives
+from wearline.wear.selection import Progress
 
 _QUANTILES = {"rul_q05": 0.05, "rul_q25": 0.25, "rul_median": 0.5, "rul_q75": 0.75, "rul_q95": 0.95}
 
 
-def unit_rows(model: WearModel, data: WearData, study: WearStudy) -> list[dict[str, Any]]:
+def unit_rows(model: WearModel, data: WearData, study: WearStudy, progress: Progress) -> list[dict[str, Any]]:
     """Most urgent first. Units of a destructive test have no remaining life."""
     if all(len(set(feature.units)) == len(feature.units) for feature in data.features):
         return []
     lives = remaining_lives(
-        model, data.features, [*_QUANTILES.values(), study.risk], study.horizons, data.stress
+        model, data.features, [*_QUANTILES.values(), study.risk], study.horizons, data.stress, progress
     )
     columns = {"time": lives.times, "beyond_limit": lives.beyond_limit}
     columns |= dict(zip([*_QUANTILES, "next_inspection"], lives.quantiles, strict=True))

@@ -12,6 +12,7 @@ from wearline.wear.estimators.increments import (
     WienerSteps,
 )
 from wearline.wear.estimators.moments import Moments
+from wearline.wear.estimators.nonlinear import NonlinearPaths
 from wearline.wear.estimators.reml import RandomPaths
 from wearline.wear.scaled import Scaled
 
@@ -20,6 +21,10 @@ ESTIMATORS: dict[str, Callable[[Scaled], Estimator]] = {
     "linear": partial(RandomPaths, family="linear"),
     "power": partial(RandomPaths, family="power"),
     "exponential": partial(RandomPaths, family="exponential"),
+    "running_in": partial(RandomPaths, family="running_in"),
+    "lognormal": partial(NonlinearPaths, shape="linear"),
+    "power_mixed": partial(NonlinearPaths, shape="power"),
+    "exponential_mixed": partial(NonlinearPaths, shape="exponential"),
     "wiener_common": partial(WienerSteps, mixed=False),
     "wiener": partial(WienerSteps, mixed=True),
     "wiener_power": CurvedWienerSteps,

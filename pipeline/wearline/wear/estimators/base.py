@@ -13,25 +13,61 @@ from wearline.wear.inference import Axis, Density, maximise, sample
 from wearline.wear.scaled import Scaled
 
 _CELLS = 200_000  # of one array of candidates by readings
-_MANY_READINGS = 5_000
-_EFFECT = Axis("effect", -20, 20, (-1, 5))
-_CURVATURE = {"power": Axis("bend", -3, 2.3, (-1.2, 1)), "exponential": Axis("bend", -20, 20, (-4, 4))}
-# The standard deviations of weak normal priors about a straight path and no effect of stress.
-_BEND_PRIOR = {"power": 1.0, "exponential": 5.0}
-_EFFECT_PRIOR = 10.0
+_MANY_READINGS, _FEW_DRAWS = 5_000, 100  # either makes a smaller sample behind the draws enough
+EFFECT_PRIOR = (
+    10.0  # the priors of the clock's parameters are weak, about a straight path and no effect of stress
+)
+_EFFECT = Axis("effect", -20, 20, (-1, 5), EFFECT_PRIOR)
+_SHAPES = {
+    "linear": [],
+    "power": [Axis("bend", -3, 2.3, (-1.2, 1), 1.0)],
+    "exponential": [Axis("bend", -20, 20, (-4, 4), 5.0)],
+    # The rate settles within half of the data's length, or else they could not show that it has.
+    "running_in": [Axis("bend", -5, 7, (0, 3), 2.0), Axis("log_settling", -5, -0.7, (-3.5, -1))],
+}
 
 
 class Estimator(ABC):
-    """A model bound to readings. Making one raises InputError if the readings cannot support it.
+    """A model bound to readings. Making one raises InputError if the readings cannot support it."""
 
-    Its `axes` are searched numerically; all other parameters follow from them in closed form.
-    """
+    data: Scaled
+    family: str
 
-    closed_form = 0  # how many of those others count in the criterion: all but the start's mean and spread
+    @property
+    @abstractmethod
+    def best(self) -> Parameters:
+        """The point estimate."""
 
-    def __init__(self, data: Scaled, family: str, axes: list[Axis], shape: str | None = None) -> None:
-        self.data, self.family, self.shape = data, family, shape or family
-        self.axes = axes + ([_CURVATURE[self.shape]] if self.shape in _CURVATURE else [])
+    @abstractmethod
+    def draw(self, count: int, random: np.random.Generator) -> tuple[Parameters, float]:
+        """Draws from the posterior, and the effective size of the sample behind them."""
+
+    @abstractmethod
+    def log_likelihood(self) -> float:
+        """Of each unit's later visits given its first, so that every model scores the same numbers."""
+
+    @property
+    @abstractmethod
+    def parameter_count(self) -> int:
+        """All but the start's mean and spread."""
+
+    def zero_variances(self) -> list[str]:
+        """The sources of scatter that are estimated as nothing."""
+        return []
+
+    def at_bound(self) -> bool:
+        """Whether the curvature or the effect of stress is at the end of its range."""
+        return False
+
+
+class Search(Estimator):
+    """Its `axes` are searched numerically; all other parameters follow from them in closed form."""
+
+    closed_form = 0  # how many of those others `parameter_count` includes
+
+    def __init__(self, data: Scaled, family: str, axes: list[Axis], shape: str) -> None:
+        self.data, self.family, self.shape = data, family, shape
+        self.axes = axes + _SHAPES[shape]
         if data.frame.law:
             self.axes.append(_EFFECT)
 
@@ -47,13 +83,11 @@ class Estimator(ABC):
     def complete(self, free: Parameters, random: np.random.Generator | None) -> Parameters:
         """All parameters: the best given `free`, or with `random` a draw given it."""
 
-    @abstractmethod
-    def log_likelihood(self) -> float:
-        """Of each unit's later visits given its first, so that every model scores the same numbers."""
-
-    def zero_variances(self) -> list[str]:
-        """The sources of scatter that are estimated as nothing."""
-        return []
+    def at_bound(self) -> bool:
+        found = zip(self.axes, self.optimum, strict=True)
+        return any(
+            axis.name in ("bend", "effect") and value in (axis.low, axis.high) for axis, value in found
+        )
 
     def sampling_start(self) -> Floats:
         return self.optimum
@@ -71,13 +105,12 @@ class Estimator(ABC):
         return self.complete(self.name(self.optimum[None]), None)
 
     def draw(self, count: int, random: np.random.Generator) -> tuple[Parameters, float]:
-        """Draws from the posterior, and the effective size of the sample behind them."""
-
         def density(free: Parameters) -> Floats:
-            bend = free["bend"] / _BEND_PRIOR[self.shape] if "bend" in free else 0.0
-            return self.posterior(free) - (bend**2 + (free["effect"] / _EFFECT_PRIOR) ** 2) / 2
+            return (
+                self.posterior(free) - sum((free[axis.name] / axis.prior_sd) ** 2 for axis in self.axes) / 2
+            )
 
-        effort = 2 if len(self.data.times) > _MANY_READINGS else 4
+        effort = 2 if len(self.data.times) > _MANY_READINGS or count <= _FEW_DRAWS else 4
         rows, effective = sample(
             self._batched(density), self.axes, self.sampling_start(), count, random, effort
         )
@@ -88,7 +121,9 @@ class Estimator(ABC):
         free = {"effect": np.zeros((len(rows), 1))}
         free |= {axis.name: rows[:, [place]] for place, axis in enumerate(self.axes)}
         if "bend" in free:
-            free["curvature"] = np.exp(free["bend"]) if self.shape == "power" else free["bend"]
+            free["curvature"] = free["bend"] if self.shape == "exponential" else np.exp(free["bend"])
+        if "log_settling" in free:
+            free["settling"] = np.exp(free["log_settling"])
         return free
 
     def _split(self, rows: Floats) -> list[Floats]:
@@ -105,7 +140,7 @@ class Estimator(ABC):
 
 def clock(free: Parameters) -> Parameters:
     """The parameters that turn time into a path's abscissa."""
-    return {key: free[key] for key in ("effect", "curvature") if key in free}
+    return {key: free[key] for key in ("effect", "curvature", "settling") if key in free}
 
 
 def across(terms: Floats) -> Floats:

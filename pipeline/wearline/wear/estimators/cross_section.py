@@ -1,11 +1,12 @@
-"""The time-varying mean and variance of the readings, in a form that extrapolates and takes a stress."""
+"""The posterior of the mean/variance model, with terms that extrapolate and a clock that takes a stress."""
 
 import numpy as np
 from scipy.special import log_ndtr
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
-from wearline.wear.estimators.base import Estimator, across, clock, log_normal
+from wearline.degradation.moments import fit_moments
+from wearline.wear.estimators.base import Search, across, clock, log_normal
 from wearline.wear.families.base import Parameters
 from wearline.wear.families.paths import Paths
 from wearline.wear.inference import Axis
@@ -15,7 +16,7 @@ _LEAST_UNITS = 4
 _WIDEST_LOG_RATIO = 7.0
 
 
-class CrossSection(Estimator):
+class CrossSection(Search):
     """Readings are normal with μ(t) = a + b·g(t) and σ²(t) = s₀² + s₁²·g(t)², whichever unit they come from.
 
     Each unit has a total weight of one, so reading it often does not pass for more units. A unit withdrawn
@@ -35,7 +36,7 @@ class CrossSection(Estimator):
                 Axis("level", -99, 99, (-0.5, 0.5)),
                 Axis("log_sd_ratio", -_WIDEST_LOG_RATIO, _WIDEST_LOG_RATIO, (-2, 2)),
             ]
-        super().__init__(data, family, axes)
+        super().__init__(data, family, axes, family)
         self.paths = Paths(family)
         self.missed_units, self.missed_times = _missed_visits(visits)
         owners = visits.units[self.kept]
@@ -56,34 +57,33 @@ class CrossSection(Estimator):
         growing = 1 / (1 + np.exp(-2 * free["log_sd_ratio"])) if self.origin is None else 1.0
         total_variance = np.exp(2 * free["log_sd"])
         start_variance, rate_variance = total_variance * (1 - growing), total_variance * growing / typical
-        variance = start_variance + rate_variance * bent**2
-        weights = self.weights / variance
+        terms: list[Floats | float]
         if self.origin is None:
-            middle, level_error = across(weights * bent) / across(weights), across(weights) ** -0.5
-            level = across(weights * self.levels) * level_error**2 + free["level"] * level_error
+            terms, variances, shifts = (
+                [1.0, bent],
+                [start_variance, rate_variance],
+                [free["level"], free["slope"]],
+            )
             design = typical - (across(self.weights * bent) / self.weights.sum()) ** 2
         else:
-            middle, level_error, level, design = (
-                np.zeros_like(total_variance),
-                np.ones_like(total_variance),
-                self.origin + 0 * total_variance,
-                typical,
-            )
-        slope_error = across(weights * (bent - middle) ** 2) ** -0.5
-        rate = (
-            across(weights * (bent - middle) * (self.levels - level)) * slope_error**2
-            + free["slope"] * slope_error
-        )
-        known = clock(free) | {"start": level - rate * middle, "rate": rate, "covariance": 0 * total_variance}
+            terms, variances, shifts, design = [bent], [rate_variance], [free["slope"]], typical
+        change = self.levels - (self.origin or 0.0)
+        fit, log_errors = fit_moments(terms, variances, change, self.weights, shifts)
+        start, rate = fit.means[0] if self.origin is None else self.origin + 0 * total_variance, fit.means[-1]
+        known = clock(free) | {
+            "start": np.asarray(start),
+            "rate": np.asarray(rate),
+            "covariance": 0 * total_variance,
+        }
         known |= {"start_variance": start_variance, "rate_variance": rate_variance}
-        likelihood = across(self.weights * log_normal(self.levels - known["start"] - rate * bent, variance))
+        likelihood = across(self.weights * log_normal(change - fit.mean(terms), fit.variance(terms)))
         if len(self.missed_units):
             speed = self.data.frame.speed(free["effect"], self.data.positions[self.missed_units])
             mean, variance = self.paths.moments(known, speed * self.missed_times)
             likelihood += across(
                 self.missed_weights * log_ndtr((mean - self.data.ceiling) / np.sqrt(variance))
             )
-        return known, likelihood, np.log(level_error * slope_error * np.sqrt(design))
+        return known, likelihood, log_errors + np.log(design) / 2
 
     def objective(self, free: Parameters) -> Floats:
         """The restricted likelihood, which stays bounded when a lone reading could be fitted exactly."""
@@ -138,14 +138,19 @@ def check_cross_section(data: Scaled) -> int:
     return len(np.unique(visits.times))
 
 
+def shapes(data: Scaled) -> tuple[str, ...]:
+    """Those that the mean can be given."""
+    curved = check_cross_section(data) > 2 and len(data.names) > 5
+    return ("linear", "power", "exponential") if curved else ("linear",)
+
+
 def best_cross_section(data: Scaled) -> CrossSection:
     """The model with a straight mean, unless a curve gains 3 + 10/(n − 5) in log-likelihood for n units.
 
     The bar is high because a curve that is only chance spoils every extrapolation.
     """
-    curves = ("power", "exponential") if check_cross_section(data) > 2 and len(data.names) > 5 else ()
-    fits = [CrossSection(data, family) for family in ("linear", *curves)]
-    if not curves:
+    fits = [CrossSection(data, family) for family in shapes(data)]
+    if len(fits) == 1:
         return fits[0]
     bar = 3 + 10 / (len(data.names) - 5)
     return max(fits, key=lambda fit: fit.height() - bar * (fit.family != "linear"))

@@ -8,7 +8,7 @@ from scipy.special import betaln, gammaln
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.wear.estimators.base import (
-    Estimator,
+    Search,
     across,
     clock,
     log_normal,
@@ -23,7 +23,7 @@ from wearline.wear.scaled import Scaled
 _LEAST_RATIO = -5.0
 
 
-class Steps(Estimator):
+class Steps(Search):
     """The search runs over three numbers that are nearly independent in the posterior.
 
     `log_scatter` is the log size of the steps' scatter. `ratio` is ln ρ, where ρ is the spread of the units'

@@ -7,7 +7,7 @@ import numpy as np
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.wear.estimators.base import (
-    Estimator,
+    Search,
     across,
     clock,
     log_normal,
@@ -35,7 +35,7 @@ class _Solution:
     lines: Lines
 
 
-class RandomPaths(Estimator):
+class RandomPaths(Search):
     """y = A + V·g(t) + ε, with Cov(A, V) = σ²Γ and Var ε = σ².
 
     The likelihood needs only each unit's own line, so its cost does not grow with the readings a unit.
@@ -59,7 +59,7 @@ class RandomPaths(Estimator):
                 "Add an inspection, or use `moments`",
             )
         axes = [Axis("p", -18, 18, (0.3, 3)), Axis("q", -18, 18, (-2, 2)), Axis("r", -18, 18, (0.5, 5))]
-        super().__init__(data, family, axes)
+        super().__init__(data, family, axes, family)
         self.paths = Paths(family)
         fixed_clock = len(self.axes) == len(axes)
         self._lines = self.paths.lines({"effect": np.zeros((1, 1))}, data) if fixed_clock else None

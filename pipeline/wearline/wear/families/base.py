@@ -10,7 +10,10 @@ Parameters = dict[str, Floats]
 
 
 class Family(ABC):
-    """All have the parameters `start`, `start_variance` and `effect` (of stress)."""
+    """All have the parameters `start`, `start_variance` and `effect` (of stress).
+
+    `gauge`, where present, is the stated variance of a reading's error.
+    """
 
     @abstractmethod
     def beyond(self, known: Parameters, age: Floats, limit: float, upward: bool) -> Floats:

@@ -27,7 +27,10 @@ class Lines:
 
 @dataclass(frozen=True)
 class Paths(Family):
-    """g(t) is t, t^c or expm1(c·t)/expm1(c). `noise`, where present, is the variance of a reading's error."""
+    """g(t) is t, t^c, expm1(c·t)/expm1(c), or for running in a rate that settles from c to 1 over `settling`.
+
+    `noise`, where present, is the variance of a reading's error.
+    """
 
     shape: str
 
@@ -36,6 +39,8 @@ class Paths(Family):
             return age
         if self.shape == "power":
             return np.minimum(age, _FARTHEST ** (1 / np.maximum(known["curvature"], 1))) ** known["curvature"]
+        if self.shape == "running_in":
+            return _running_in(known, age) / _running_in(known, 1.0)
         return np.minimum(exponential_shape(age, known["curvature"]), _FARTHEST)
 
     def lines(self, known: Parameters, data: Scaled) -> Lines:
@@ -60,7 +65,9 @@ class Paths(Family):
     def given_unit(self, known: Parameters, data: Scaled) -> Parameters:
         if "noise" not in known:
             return known
-        own, noise = self.lines(known, data), known["noise"]
+        # `moments` keeps the paper's spreads, which include the gauge's error, beside those without it.
+        known = known | {key.removeprefix("true_"): known[key] for key in known if key.startswith("true_")}
+        own, noise = self.lines(known, data), np.maximum(known["noise"], known.get("gauge", 0.0))
         # The normal update, made for the level at the unit's own middle and the slope.
         first, cross, second = (
             known[key] / noise for key in ("start_variance", "covariance", "rate_variance")
@@ -92,13 +99,23 @@ class Paths(Family):
             variance = known["noise"]
         return data.times, ((data.levels - mean) / np.sqrt(np.maximum(variance, 1e-12)))[0]
 
-    def describe(self, known: Parameters, frame: Frame) -> Parameters:
-        pace, size = frame.pace(known["effect"]), abs(frame.size)
-        extra, per_time = {}, pace
+    def rate_scale(self, known: Parameters, pace: Floats) -> tuple[Floats, Parameters]:
+        """The factor that turns V into a rate in the data's time, and the shape's parameters in that time."""
+        if self.shape == "linear":
+            return pace, {}
+        curvature = known["curvature"]
         if self.shape == "power":
-            extra, per_time = {"exponent": known["curvature"]}, pace ** known["curvature"]
-        elif self.shape == "exponential":
-            extra, per_time = {"growth": known["curvature"] * pace}, pace / exprel(known["curvature"])
+            return pace**curvature, {"exponent": curvature}
+        if self.shape == "exponential":
+            return pace / exprel(curvature), {"growth": curvature * pace}
+        return pace / _running_in(known, 1.0), {
+            "initial_ratio": curvature,
+            "settling_time": known["settling"] / pace,
+        }
+
+    def describe(self, known: Parameters, frame: Frame) -> Parameters:
+        per_time, extra = self.rate_scale(known, frame.pace(known["effect"]))
+        size = abs(frame.size)
         start_sd, rate_sd = np.sqrt(known["start_variance"]), np.sqrt(known["rate_variance"])
         described = {
             "intercept_mean": frame.value(known["start"]),
@@ -111,6 +128,10 @@ class Paths(Family):
         if "noise" in known:
             extra["residual_sd"] = size * np.sqrt(known["noise"])
         return described | extra
+
+
+def _running_in(known: Parameters, age: Floats | float) -> Floats:
+    return age - (known["curvature"] - 1) * known["settling"] * np.expm1(-age / known["settling"])
 
 
 def spare_readings(data: Scaled) -> int:

@@ -40,7 +40,7 @@ class Process(Family):
     def _describe(self, known: Parameters, size: float, pace: Floats) -> Parameters: ...
 
     def moments(self, known: Parameters, age: Floats) -> tuple[Floats, Floats]:
-        mean, variance = self.growth(known, self.clock(known, age))
+        mean, variance = self.growth(known, self.elapsed(known, age))
         return known["start"] + mean, known["start_variance"] + variance
 
     def given_unit(self, known: Parameters, data: Scaled) -> Parameters:
@@ -48,11 +48,8 @@ class Process(Family):
         ages, levels = self.clock(known, visits.ages(known["effect"])), visits.levels[None]
         first, last = visits.firsts, visits.lasts
         rates = self._update(known, ages[:, last] - ages[:, first], levels[:, last] - levels[:, first])
-        return (
-            known
-            | rates
-            | {"start": levels[:, last], "start_variance": np.zeros((1, 1)), "since": ages[:, last]}
-        )
+        unsure = known.get("gauge", np.zeros((1, 1)))
+        return known | rates | {"start": levels[:, last], "start_variance": unsure, "since": ages[:, last]}
 
     def residuals(self, known: Parameters, data: Scaled) -> tuple[Floats, Floats]:
         """Of each step between readings, about the unit's own rate."""

@@ -1,0 +1,188 @@
+"""The part of a wear study's section that shows one feature's readings, model and backtest."""
+
+from typing import Literal
+
+from wearline.report.blocks import Block, Chart, Series, Table, Text
+from wearline.report.formats import MISSING, axis, curve_series, curve_table, number, span
+from wearline.results.common import Trace
+from wearline.results.wear import ComparedModel, FeaturePlots, FeatureSummary, WearDetails, WearSummary
+
+_MODELS = {
+    "moments": "straight paths with independent starts and rates",
+    "linear": "straight paths with measurement error",
+    "power": "power-law paths with measurement error",
+    "exponential": "exponential paths with measurement error",
+    "running_in": "paths that run in and then go straight, with measurement error",
+    "lognormal": "straight paths with lognormal rates",
+    "power_mixed": "power-law paths with each unit's own rate and exponent",
+    "exponential_mixed": "exponential or saturating paths with each unit's own rate and curvature",
+    "mean_variance": "a mean and variance that change with time",
+    "wiener": "a Wiener process with each unit's own drift",
+    "wiener_common": "a Wiener process with one drift for all units",
+    "wiener_power": "a Wiener process on a power of time, with each unit's own drift",
+    "gamma": "a gamma process with one rate for all units",
+    "gamma_mixed": "a gamma process with each unit's own rate",
+    "inverse_gaussian": "an inverse Gaussian process with one rate for all units",
+    "inverse_gaussian_mixed": "an inverse Gaussian process with each unit's own rate",
+}
+_PARAMETERS = {
+    "intercept_mean": "Mean value when new",
+    "intercept_sd": "Its standard deviation over units",
+    "start_mean": "Mean value when new",
+    "start_sd": "Its standard deviation over units",
+    "slope_mean": "Mean wear rate",
+    "slope_sd": "Standard deviation of the rate over units",
+    "slope_median": "Median wear rate when new",
+    "wear_log_sd": "Standard deviation of the log of wear over units, at the data's end",
+    "curvature_sd": "Standard deviation of the curvature over units",
+    "initial_ratio": "Wear rate when new over that after running in",
+    "settling_time": "Time constant of running in",
+    "drift": "Wear rate",
+    "drift_sd": "Standard deviation of the rate over units",
+    "unit_cv": "Relative spread of the rate over units",
+    "correlation": "Correlation of start and rate",
+    "residual_sd": "Standard deviation of a reading's error",
+    "exponent": "Power of time",
+    "growth": "Growth of the rate per unit of time",
+    "sigma": "Random scatter per root of time",
+    "shape_rate": "Gamma shape per unit of time",
+    "scale": "Gamma scale",
+    "shape": "Inverse Gaussian shape",
+    "activation_energy_ev": "Activation energy (eV)",
+    "stress_exponent": "Power of stress",
+    "stress_coefficient": "Relative change in speed per unit of stress",
+    "acceleration": "Speed at the highest tested stress over that in use",
+}
+
+
+def model_in_words(feature: FeatureSummary) -> str:
+    power = feature["transform"]
+    return _MODELS[feature["model"]] + ("" if power is None else f", for {_transformed(power)}")
+
+
+def _transformed(power: float) -> str:
+    return {0: "the log of the reading", 0.5: "the root of the reading"}.get(
+        power, f"the reading to the power {power:g}"
+    )
+
+
+def time_or_never(value: float | None) -> str:
+    """None stands for a time that is never reached."""
+    return "never" if value is None else number(value, 3)
+
+
+def reliability_chart(title: str, series: list[Series], summary: WearSummary) -> Chart:
+    marks = [(summary["observed_until"], "end of data")]
+    return Chart(
+        title, axis("Time", summary["time_unit"]), "Reliability", series, y_range=(0, 1.02), x_marks=marks
+    )
+
+
+def _pair(name: str, columns: list[Trace], style: Literal["step", "points", "faint"]) -> Series:
+    return Series(name, columns[0], columns[1], style)
+
+
+def observed(plots: FeaturePlots) -> list[Series]:
+    return [_pair("Observed (Kaplan–Meier)", plots["observed"], "step")] if plots["observed"] else []
+
+
+def feature_blocks(name: str, summary: WearSummary, details: WearDetails) -> list[Block]:
+    feature, plots, unit = summary["features"][name], details["features"][name], summary["time_unit"]
+    band = f"{100 * summary['confidence']:g} %"
+    time, middle, lower, upper = plots["fitted"]
+    thinned = f" ({plots['units_shown']} units shown)" * (plots["units_shown"] < feature["unit_count"])
+    shown = [value for value in (*plots["readings"][1], *feature["limits"].values()) if value is not None]
+    margin = (max(shown) - min(shown)) / 8 or 1.0
+    readings = Chart(
+        f"Readings of {name}",
+        axis("Equivalent time at the use stress" if summary["stress"] else "Time", unit),
+        axis(name, details["value_unit"]),
+        [
+            Series("Fitted mean and 90 % of units", time, middle, lower=lower, upper=upper),
+            _pair(f"Readings{thinned}", plots["readings"], "faint" if plots["followed"] else "points"),
+        ],
+        y_range=(min(shown) - margin, max(shown) + margin),
+        y_marks=[(limit, f"{side} limit") for side, limit in feature["limits"].items()],
+    )
+    curve = [curve_series(f"Estimate with {band} band", plots["curve"]), *observed(plots)]
+    residual, (expected, _) = "Residual (standard deviations)", plots["normal_plot"]
+    ends = [expected[0], expected[-1]]
+    normal = [_pair("Residuals", plots["normal_plot"], "points"), Series("Normal", ends, ends, "dashed")]
+    parameters = [
+        [
+            _PARAMETERS[key],
+            key,
+            number(feature["parameters"][key]),
+            span(limits[0], limits[1]) if limits[0] < limits[1] else MISSING,
+        ]
+        for key, limits in feature["parameter_intervals"].items()
+    ]
+    return [
+        Text(f"{feature['reading_count']} readings of {feature['unit_count']} units."),
+        readings,
+        reliability_chart(f"Reliability of {name}", curve, summary),
+        curve_table(f"Reliability of {name}", feature["reliability"], unit, summary["confidence"]),
+        Table(
+            "Parameters, "
+            + (
+                "in the data's units"
+                if feature["transform"] is None
+                else f"for {_transformed(feature['transform'])}"
+            ),
+            ["Meaning", "Key", "Estimate", f"{band} interval"],
+            parameters,
+        ),
+        *_comparison(feature["comparison"]),
+        Text("Residuals should show no trend or funnel over time, and lie near the line in the normal plot."),
+        Chart(
+            "Residuals over time",
+            axis("Time", unit),
+            residual,
+            [_pair("Residuals", plots["residuals"], "points")],
+        ),
+        Chart("Normal plot", "Expected (standard deviations)", residual, normal),
+    ]
+
+
+def backtest_chart(name: str, details: WearDetails) -> Chart:
+    found, reading = details["features"][name]["backtest"], axis(name, details["value_unit"])
+    seen = [value for value in found["observed"] if value is not None]
+    shown = [value for value in (*seen, *found["median"]) if value is not None]
+    ends, margin = [min(seen), max(seen)], (max(shown) - min(shown)) / 2 or 1.0
+    series = [
+        Series(
+            "Forecast with its 5–95 % range", seen, found["median"], "points", found["lower"], found["upper"]
+        ),
+        Series("Forecast equals reading", ends, ends, "dashed"),
+    ]
+    title = f"Backtest of {name}: each unit's last reading, from its early ones"
+    return Chart(
+        title,
+        f"Read: {reading}",
+        f"Forecast: {reading}",
+        series,
+        y_range=(min(shown) - margin, max(shown) + margin),
+    )
+
+
+def _comparison(candidates: list[ComparedModel]) -> list[Block]:
+    if len(candidates) < 2:
+        return []
+    least = min((row["aicc"] for row in candidates if row["aicc"] is not None), default=0.0)
+    rows = [
+        [
+            row["model"]
+            + f", {row['family']}" * (row["model"] == "mean_variance" and bool(row["family"]))
+            + ("" if row["transform"] is None else f", for {_transformed(row['transform'])}"),
+            MISSING if row["backtest_loss"] is None else f"{100 * row['backtest_loss']:.1f} %",
+            number(None if row["aicc"] is None else round(row["aicc"] - least, 1)),
+            MISSING if row["family"] is None else time_or_never(row["median_life"]),
+            f"{100 * row['weight']:.0f} %",
+            f"Not compared: {row['problem']}" if row["problem"] else row["contradiction"] or "",
+        ]
+        for row in candidates
+    ]
+    header = ["Model", "Backtest error", "AICc above the best", "Median life", "Share of the band", "Remark"]
+    return [
+        Table("Models compared; the backtest error is a share of the wear that was forecast", header, rows)
+    ]

@@ -1,0 +1,88 @@
+"""Find what is not wear in a feature's histories: spikes, and parts that were renewed."""
+
+import numpy as np
+from scipy.special import ndtri
+
+from wearline.core.arrays import Flags, Floats
+from wearline.wear.readings import Feature
+
+_LEAST_READINGS = 5  # of a unit, for its neighbours to outvote a spike
+_OUTLYING = 5.0  # robust standard deviations of a step between readings
+_MATERIAL = 0.15  # of the readings' range; a smaller departure drives no fit
+_OFTEN = 0.01  # a share of spikes at which one is expected at an end of some history
+_WINDOWS = ((0, 2), (40, 4))  # from this many readings, the running median takes this many on each side
+# A renewal undoes this much of the wear so far, once that is this much of what the limit allows; or else it
+# undoes this much of what the limit allows, as a new part need not start where the old one did.
+_UNDONE, _WORN, _UNDONE_OF_ALLOWED = 0.8, 0.1, 1 / 3
+
+
+class _Histories:
+    """Readings that are sorted by unit and time, and the steps between them less each unit's usual rate."""
+
+    def __init__(self, feature: Feature) -> None:
+        self.times, self.values = feature.times, feature.values
+        opens = np.append(True, feature.units[1:] != feature.units[:-1])
+        self.owners, firsts = np.cumsum(opens) - 1, np.flatnonzero(opens)
+        self.first, self.last = firsts[self.owners], np.append(firsts[1:], len(opens))[self.owners] - 1
+        self.rises, self.spans = np.diff(self.values, prepend=0), np.diff(self.times, prepend=0)
+        self.stepped = ~opens & (self.spans > 0)
+        self.rate = self._medians(self.rises / np.where(self.stepped, self.spans, 1))
+        sizes, gaps = np.abs(self.rises - self.rate * self.spans), np.diff(np.unique(self.values))
+        usual = np.median(sizes[self.stepped]) if self.stepped.any() else 0.0
+        # A coarse gauge mostly stands still, so its step is the least that counts as usual.
+        scatter = np.maximum(
+            np.maximum(self._medians(sizes), usual) / ndtri(0.75), gaps.min() if len(gaps) else 0
+        )
+        self.outlying = np.maximum(
+            _OUTLYING * scatter, _MATERIAL * np.ptp(np.quantile(self.values, [0.05, 0.95]))
+        )
+
+    def _medians(self, terms: Floats) -> Floats:
+        """For each reading, the median over its unit's steps."""
+        owners, counts = self.owners[self.stepped], np.bincount(self.owners, self.stepped).astype(int)
+        ranked = np.append(terms[self.stepped][np.lexsort((terms[self.stepped], owners))], 0.0)
+        middle = np.cumsum(counts) - counts + np.array([(counts - 1) // 2, counts // 2])
+        return np.where(counts > 0, ranked[middle].mean(axis=0), 0.0)[self.owners]
+
+
+def spikes(feature: Feature) -> Flags:
+    """Readings far from a running median, which the later ones do not bear out (a Hampel filter).
+
+    Nothing bears out a unit's first or last reading, or fails to. They count as spikes only where other
+    readings show that such spikes occur.
+    """
+    seen = _Histories(feature)
+    level, rows = seen.values - seen.rate * seen.times, np.arange(len(seen.times))
+    counts, off = seen.last - seen.first + 1, np.zeros(len(rows))
+    for least, half in _WINDOWS:
+        window = np.clip(rows + np.arange(-half, half + 1)[:, None], seen.first, seen.last)
+        off = np.where(counts >= max(least, _LEAST_READINGS), level - np.median(level[window], axis=0), off)
+    found = np.abs(off) > seen.outlying
+    if found.mean() < _OFTEN:
+        return found
+    clean = np.where(found, level - off, level)
+    for ends, inward in ((seen.first, 1), (seen.last, -1)):
+        ends = np.unique(ends[counts >= _LEAST_READINGS])
+        jump, next_step = (np.abs(clean[ends + k * inward] - clean[ends + (k + 1) * inward]) for k in (0, 1))
+        found[ends] = jump > np.maximum(seen.outlying[ends], _OUTLYING * next_step)
+    return found
+
+
+def renewals(feature: Feature) -> Floats:
+    """For each reading, when its part was new: 0 unless an earlier step went most of the way back to new.
+
+    The time is where the new part's first reading, at the unit's usual rate, points back to.
+    """
+    seen, since = _Histories(feature), np.zeros(len(feature.times))
+    rising = np.sign(seen.rises[seen.stepped]).sum() >= 0
+    if (limit := feature.upper if rising else feature.lower) is None:
+        return since
+    sign, start = 1 if rising else -1, seen.values[seen.first]
+    worn, allowed, fall = sign * (seen.values - start), sign * (limit - start), -sign * seen.rises
+    worn_before, usual_step = worn + fall, np.maximum(sign * seen.rate, 0) * seen.spans
+    as_new = (fall + usual_step >= _UNDONE * worn_before) & (worn_before >= _WORN * allowed)
+    sharp = seen.stepped & (fall > 0) & (fall + usual_step > seen.outlying) & (allowed > 0)
+    for row in np.flatnonzero(sharp & (as_new | (fall >= _UNDONE_OF_ALLOWED * allowed))):
+        share = np.clip(worn[row] / usual_step[row], 0, 0.99) if usual_step[row] else 0.5
+        since[row : seen.last[row] + 1] = seen.times[row] - share * seen.spans[row]
+    return since

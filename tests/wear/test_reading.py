@@ -1,0 +1,111 @@
+"""Wear tables as labs, loggers and data lakes export them."""
+
+import pandas as pd
+import pytest
+import yaml
+
+from tests.support import CHECKOUT
+from wearline import wear_study
+from wearline.core.errors import InputError
+from wearline.params.wear import WearStudy
+from wearline.studies.source import Source
+from wearline.studies.wear.read import read
+
+LONG = "unit,Time (days),gap\na,0,1\na,5,1.4\nb,0,1.1\nb,5,1.3\n"
+
+
+def reading(root, text, **entry):
+    if text:
+        (root / "t.csv").write_text(text, encoding="utf-8")
+    entry = {"data": "t.csv", "limits": {"upper": 2}} | entry
+    return read(WearStudy.model_validate(entry), Source("wear.s", root))
+
+
+def case(name):
+    folder = CHECKOUT / "tests" / "cases" / "reading" / name
+    return reading(folder, None, **yaml.safe_load((folder / "params.yaml").read_text())["wear"]["s"])
+
+
+def test_a_logger_file_is_read_from_its_header_row():
+    found = case("lvm")
+    (gap,) = found.data.features
+    assert (gap.name, gap.times[:2].tolist(), gap.values[:2].tolist()) == ("gap", [0, 100], [1.1, 1.129])
+
+
+def test_merged_headers_name_the_features():
+    features = case("merged_header").data.features
+    assert [(each.name, set(each.times)) for each in features] == [
+        ("Drive end", {0, 1000}),
+        ("Free end", {0, 1000}),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "unit", "end"),
+    [
+        (LONG, {}, "days", 5),
+        (LONG, {"time_unit": "hours"}, "hours", 120),
+        (LONG.replace("Time (days),gap", "time,gap\n,d,mm"), {"time_unit": "hours"}, "hours", 120),
+        ("unit,0 d,5 d\na,1,1.4\nb,1.1,1.3\n", {"time_unit": "hours"}, "hours", 120),
+        ("unit,0 h,5 days\na,1,1.4\nb,1.1,1.3\n", {}, "hours", 120),
+        ("unit,new,5 kcycles\na,1,1.4\nb,1.1,1.3\n", {"time_unit": "cycles"}, "cycles", 5000),
+        ("unit,before,after,days\na,1,1.4,5\nb,1.1,1.3,5\n", {"time_unit": "hours"}, "hours", 120),
+        (
+            "unit,x,y,ran (days)\na,1,1.4,5\nb,1.1,1.3,5\n",
+            {"inspections": {"x": 0, "y": "ran (days)"}},
+            "days",
+            5,
+        ),
+    ],
+)
+def test_a_headers_unit_of_time_is_honoured(tmp_path, text, keys, unit, end):
+    found = reading(tmp_path, text, **keys)
+    assert (found.time_unit, found.data.features[0].times.tolist()) == (unit, [0, end, 0, end])
+
+
+def test_the_report_prints_a_headers_unit(tmp_path):
+    (tmp_path / "t.csv").write_text(LONG)
+    assert " days (" in repr(wear_study(tmp_path / "t.csv", limits={"upper": 2}, draws=100))
+
+
+def test_historian_words_and_infinities_are_counted_as_missing(tmp_path):
+    found = reading(tmp_path, LONG + "a,6,Bad\nb,6,I/O Timeout\nb,7,inf\n")
+    assert found.data.features[0].values.tolist() == [1, 1.4, 1.1, 1.3]
+    assert any("3 readings counted as missing" in note for note in found.notes)
+
+
+def test_ignored_columns_take_no_role_and_others_are_named(tmp_path):
+    text = LONG.replace("\n", ",7,x\n").replace("gap,7,x", "gap,value,remark")
+    found = reading(tmp_path, text, columns={"ignore": ["value"]})
+    assert found.data.features[0].name == "gap"
+    assert [note[:25] for note in found.notes] == ["Columns not used: remark."]
+
+
+def test_hive_folders_are_columns(tmp_path):
+    for unit, load in zip("abcd", (1, 1, 2, 2), strict=True):
+        folder = tmp_path / "lake" / f"load={load}" / f"unit={unit}"
+        folder.mkdir(parents=True)
+        pd.DataFrame({"hours": [0, 5], "gap": [1, 1 + ord(unit) * load / 500]}).to_parquet(
+            folder / "part.parquet"
+        )
+    found = reading(tmp_path, None, data="lake", stress={"column": "load", "law": "power", "use": 1})
+    (gap,) = found.data.features
+    assert ("".join(gap.units), gap.stress.tolist(), len(found.files)) == ("aabbccdd", [1] * 4 + [2] * 4, 4)
+
+
+def test_files_without_a_unit_column_are_not_pooled(tmp_path):
+    for name in "ab":
+        (tmp_path / f"{name}.csv").write_text("hours,gap\n0,1\n5,1.2\n9,1.3\n")
+    with pytest.raises(InputError, match="cannot be told apart"):
+        reading(tmp_path, None, data=".")
+
+
+def test_each_feature_can_have_its_own_gauge(tmp_path):
+    text = "unit,hours,A,B\na,0,1,1\na,5,1.4,1.2\nb,0,1.1,1\nb,5,1.3,1.3\n"
+    keys = {"limits": {"A": {"upper": 2}, "B": {"upper": 2}}}
+    assert [each.gauge_sd for each in reading(tmp_path, text, gauge_sd={"B": 0.1}, **keys).data.features] == [
+        None,
+        0.1,
+    ]
+    with pytest.raises(InputError, match="`gauge_sd` names 'C'"):
+        reading(tmp_path, text, gauge_sd={"C": 0.1}, **keys)
