@@ -36,7 +36,7 @@ def read_modes(
 ) -> tuple[list[Mode], dict[str, str]]:
     """The modes sorted by name, and their components, with times and rates in `unit`.
 
-    Modes known `elsewhere` may have an empty row. `wanted` are the names that the structure uses.
+    Modes known `elsewhere` may have an empty row. `wanted` are the names in the structure and the links.
     """
     table = resolved.table
     if len(table) > MOST_INPUTS:
@@ -71,6 +71,10 @@ def _names(resolved: Columns, wanted: set[str]) -> tuple[list[str], list[str]]:
         if len(owners[name]) > 1 and not part:
             cause = f"{name!r} stands under several components, and this row names none"
             raise table.error(position, columns["component"], cause, "Fill in its component")
+        if len(owners[name]) > 1 and name in wanted:
+            choices = ", ".join(repr(f"{owner}.{name}") for owner in sorted(owners[name])[:5])
+            cause = f"the structure or `linked` names {name!r}, which stands under several components"
+            raise table.error(position, None, cause, f"Name each with its component: {choices}")
     return [
         f"{part}.{name}" if len(owners[name]) > 1 or f"{part}.{name}" in wanted else name
         for name, part in zip(names, parts, strict=True)

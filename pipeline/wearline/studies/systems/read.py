@@ -148,8 +148,6 @@ def _check_names(used: set[str], known: set[str], study: SystemStudy) -> None:
         raise InputError("the structure holds no failure mode", "Add basic events")
     if missing := sorted(used - known):
         hint = f" {suggest(missing[0], known):.200}" if known else ""
-        if several := sorted(name for name in known if name.endswith(f".{missing[0]}")):
-            hint = f" Name the mode with its component: {_some(several)}"
         remedy = f"Give each a row in the modes table or an entry in `linked`.{hint}"
         raise InputError(f"the structure uses {_some(missing)}, without a probability", remedy)
     if idle := sorted(set(study.linked) - used):
