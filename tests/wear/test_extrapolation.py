@@ -28,7 +28,7 @@ def case(name, **more):
 
 
 def holds(figure, truth):
-    return figure["lower"] <= truth <= figure["upper"]
+    return figure["lower"] <= truth <= (figure["upper"] or np.inf)
 
 
 def history(values, **limits):
@@ -60,6 +60,13 @@ def test_device_b_against_meeker_and_escobar(reference):
     assert any("disagree on the effect of stress" in text for text in study.warnings)
 
 
+def test_a_shorter_device_b_takes_its_stress_effect_from_the_wear(reference):
+    table = pd.read_csv(reference / "degradation" / "device_b.csv")
+    table = table[table["hours"] <= 0.75 * table.groupby("device")["hours"].transform("max")]
+    study = wear_study(table, limits={"lower": -0.5}, stress=arrhenius("celsius", 80), draws=100)
+    assert study.model.features[0].parameters()["activation_energy_ev"] == pytest.approx(0.667, abs=0.05)
+
+
 def test_adhesive_bond_b_against_escobar(reference):
     keys = {"limits": {"lower": 40}, "stress": arrhenius("TempC", 25), "levels": [0.99], "draws": 300}
     summary = wear_study(reference / "degradation" / "adhesive_bond_b.csv", **keys).summary()
@@ -72,7 +79,8 @@ def test_spiky_cells_are_not_given_a_life_that_they_have_outlived(reference):
     table = pd.read_csv(reference / "degradation" / "calce_cs2.csv").query("cycle <= 300")
     study = wear_study(table, limits={"lower": 0.88}, times=[300], draws=200)
     assert study.summary()["reliability"][0]["value"] > 0.9
-    assert holds(study.summary()["median_life"] | {"upper": np.inf}, 570)
+    assert holds(study.summary()["median_life"], 570)
+    assert 300 < study.summary()["median_life"]["value"] < 3000
     assert any("11 of 1200 readings are spikes" in text for text in study.warnings)
 
 
@@ -154,6 +162,11 @@ def test_wear_is_neither_a_spike_nor_a_renewal(path):
     feature = history(np.random.default_rng(0).normal(path, 0.02, (30, 9)), upper=2 * path.max())
     assert not spikes(feature).any()
     assert not renewals(feature).any()
+
+
+def test_a_recovery_far_beyond_the_limit_is_no_renewal():
+    values = np.random.default_rng(0).normal([0, 1, 2, 3, 4, 5, 6, 4, 5, 6], 0.02, (4, 10))
+    assert not renewals(history(values, upper=3)).any()
 
 
 def test_spikes_are_found_in_either_direction_and_at_the_end():

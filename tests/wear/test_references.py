@@ -10,6 +10,7 @@ from benchmarks.wear import mixed_model, restricted_likelihood, simulate
 from tests.support import STORED, run_studies
 from wearline.storage.models import load_model
 from wearline.wear import Feature, WearModel, estimate_parameters, fit_wear
+from wearline.wear.screening import renewals, spikes
 
 WANG = {  # R(500), R(1000), R(1500), and the exact lives at 0.9 and 0.8
     "A": ([0.9926, 0.8409, 0.6195], [867, 1088]),
@@ -147,3 +148,12 @@ def test_median_lives_agree_with_where_public_paths_cross(tmp_path, reference, n
     assert (
         median[0] < run_studies(tmp_path, wear={"one": study})["wear.one"]["median_life"]["value"] < median[1]
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "limit"), [("mixed_models/sleepstudy", 500), ("mixed_models/orthodont", 35)]
+)
+def test_noisy_references_have_no_spikes_or_renewals(public, name, limit):
+    feature = public(name, upper=limit)
+    assert not spikes(feature).any()
+    assert not renewals(feature).any()

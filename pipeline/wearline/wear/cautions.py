@@ -12,7 +12,7 @@ from wearline.wear.estimators.moments import Moments
 from wearline.wear.model import FeatureModel
 from wearline.wear.selection import Entry
 
-CONTRADICTED = "the failures that were seen contradict the model"
+CONTRADICTED = "the data contradict the model"
 _POOR = np.log(2.5)  # a backtest's error
 _DISAGREE = 2.0  # a ratio of accelerations
 _FEW_UNITS = 5
@@ -88,15 +88,18 @@ def _stress(fitted: FeatureModel) -> Iterator[str]:
         yield f"the use stress lies outside the tested levels, so the results rest on the {frame.law} law."
     if effect.item() < 0:
         yield "wear is estimated to be slower at higher stress. Check the stress column."
-    compared = [row for row in fitted.candidates if row.acceleration and not row.contradiction]
-    if len(compared) > 1:
-        least, *_, most = sorted(compared, key=lambda row: row.acceleration or 0.0)
-        if (most.acceleration or 0.0) > _DISAGREE * (least.acceleration or 0.0):
-            yield (
-                f"the models disagree on the effect of stress. The chosen one puts the highest tested level "
-                f"at {1 / speed:.3g} times the speed in use; {least.label} at {least.acceleration:.3g} and "
-                f"{most.label} at {most.acceleration:.3g}. A longer test at the lowest level would settle it."
-            )
+    compared = {
+        f"{row.label}{' (ruled out)' * bool(row.contradiction)} at {factor:.3g}": factor
+        for row in fitted.candidates
+        if (factor := row.acceleration)
+    }
+    if compared and max(compared.values()) > _DISAGREE * min(compared.values()):
+        least, *_, most = sorted(compared, key=compared.__getitem__)
+        yield (
+            "the models disagree on the effect of stress. The chosen one puts the highest tested level at "
+            f"{1 / speed:.3g} times the speed in use; {least} and {most}. A longer test at the lowest level "
+            "would help."
+        )
 
 
 def unwatched_side(fitted: FeatureModel, until: float) -> list[str]:

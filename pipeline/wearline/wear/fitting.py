@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from wearline.core.arrays import Flags
 from wearline.core.errors import InputError
 from wearline.core.stress import Stress
 from wearline.wear import backtest
@@ -19,8 +20,10 @@ from wearline.wear.readings import Feature, naming
 from wearline.wear.scaled import Scaled, scale
 from wearline.wear.selection import Choice, Progress, choose, silently
 
-_COMPARED_UNITS, _COMPARED_READINGS = 300, 10_000  # models are compared on a sample of no more
-_LEAST_COMPARED_UNITS = 20
+# Models are compared on no more units and visits than these. Between closer visits a process would take the
+# gauge's error for wear.
+_COMPARED_UNITS, _COMPARED_VISITS = 300, 40
+_FAR_BEYOND, _ALWAYS_KEPT = 1.25, 6  # times the wear that the limit allows; visits of a unit
 
 
 def fit_wear(
@@ -160,26 +163,39 @@ def _limits(feature: Feature) -> dict[str, float]:
     return {side: float(limit) for side, limit in sides.items() if limit is not None}
 
 
-def _compared(data: Scaled) -> Scaled:
-    count = _COMPARED_READINGS * len(data.names) // len(data.times)
-    return data.sample(np.clip(count, _LEAST_COMPARED_UNITS, _COMPARED_UNITS) if data.followed else count)
-
-
 def _choose(
     data: Scaled, model: str, transform: Transform, progress: Progress
 ) -> tuple[Choice, list[backtest.Split]]:
-    """The choice, with the chosen model fitted to all units, and the splits of its backtest."""
-    tried, sample = trials(data, model, transform), _compared(data)
+    """The choice, and the splits of its backtest."""
+    tried, named = trials(data, model, transform), model != "auto"
+    relevant = data if named else _near_limit(data)
+    thinned = relevant.thinned(_COMPARED_VISITS)
+    sample = thinned.sample(_COMPARED_UNITS if data.followed else _COMPARED_UNITS * _COMPARED_VISITS)
     splits = backtest.splits(sample)
     if len(tried) == 1 or sample is data:
-        return choose(data, tried, splits, model != "auto", progress), splits
-    choice = choose(
-        sample, [trial for trial in tried if not trial.problem(data)], splits, model != "auto", progress
-    )
+        return choose(data, tried, splits, named, progress), splits
+    choice = choose(sample, [trial for trial in tried if not trial.problem(thinned)], splits, named, progress)
     chosen, *rivals = choice.entries  # rivals only widen the band, which the sample serves for
-    entries = [replace(chosen, estimator=chosen.trial.fit(data)), *rivals]
-    reason = f"{choice.reason} They were compared on {len(sample.names)} of the units."
+    used = thinned if chosen.of_steps else relevant
+    entries = [chosen if used is sample else replace(chosen, estimator=chosen.trial.fit(used)), *rivals]
+    reason = (
+        f"{choice.reason} Of {len(data.times):,} readings, models were compared on {len(sample.times):,} and "
+        f"this one fitted to {len(used.times):,}."
+    )
     return replace(choice, entries=entries, reason=reason), splits
+
+
+def _near_limit(data: Scaled) -> Scaled:
+    """Without what follows a reading far beyond the limit, which says little of reaching it.
+
+    Under stress such readings show the path's shape, so they stay.
+    """
+    starts = data.levels[data.firsts][data.units]
+    far: Flags = (data.levels - starts > _FAR_BEYOND * (data.ceiling - starts)) & (data.ceiling > starts)
+    earlier = np.cumsum(far) - far
+    kept = earlier == earlier[data.firsts][data.units]
+    kept |= data.visit_of - data.visit_of[data.firsts][data.units] < _ALWAYS_KEPT
+    return data if data.frame.law or kept.all() else data.only(kept)
 
 
 def _fit(model: str, estimator: Estimator, rows: Parameters | None = None) -> Fit:

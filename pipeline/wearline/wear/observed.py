@@ -1,7 +1,7 @@
-"""The failures that were seen, and whether a fit agrees with them."""
+"""Whether a fit agrees with the failures and the wear that were seen at each stress level."""
 
 import numpy as np
-from scipy.special import bdtr, bdtrc
+from scipy.special import bdtr, bdtrc, stdtr
 
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.wear.estimators.base import Estimator
@@ -12,28 +12,44 @@ _MOST_LEVELS = 6  # of stress; more are pooled in as many groups
 _UNLIKELY = 0.005  # of each count; several are tested
 # With many units any model is measurably wrong, so it may be off by this share of time and of units.
 _SLACK_IN_TIME, _SLACK_IN_UNITS = 1.1, 0.02
+_SLACK_IN_WEAR = 1.5  # the same for a ratio of mean wear
 
 
 def contradiction(estimator: Estimator) -> str | None:
-    """How the count of units read beyond the limit, at any stress level, rules the fit out."""
+    """What rules the fit out, if anything does."""
     visits = estimator.data.visits
-    if not np.isfinite(visits.ceiling):
-        return None
     groups = _groups(visits.positions)
-    for group in np.unique(groups):
-        for time in _times(visits, groups == group):
-            if found := _check(estimator, groups == group, time):
-                return found
-    return None
+    members = [groups == group for group in np.unique(groups)]
+    found = [_failures(estimator, group, time) for group in members for time in _times(visits, group)]
+    found += [_wear(estimator, group) for group in members if visits.frame.law]
+    return next(filter(None, found), None)
 
 
-def _check(estimator: Estimator, group: Flags, time: float) -> str | None:
+def _wear(estimator: Estimator, group: Flags) -> str | None:
+    """A fit can take its effect of stress from the readings' scatter, and miss the wear itself."""
+    visits, best = estimator.data.visits, estimator.best
+    path = FAMILIES[estimator.family].moments(best, visits.ages(best["effect"]))[0][0]
+    rows, firsts, once = visits.lasts[group], visits.firsts[group], visits.counts[group] == 1
+    seen, expected = (
+        each[rows] - np.where(once, best["start"].item(), each[firsts]) for each in (visits.levels, path)
+    )
+    if len(rows) < 3 or min(seen.mean(), expected.mean()) <= 0:
+        return None
+    ratio, error = seen.mean() / expected.mean(), np.std(seen - expected, ddof=1) / np.sqrt(len(rows))
+    chance = stdtr(len(rows) - 1, -abs(seen.mean() - expected.mean()) / max(error, 1e-12))
+    if max(ratio, 1 / ratio) < _SLACK_IN_WEAR or chance > _UNLIKELY:
+        return None
+    where = _where(visits, np.flatnonzero(group))
+    return f"the units{where} wore {ratio:.2g} times as much as the model expects"
+
+
+def _failures(estimator: Estimator, group: Flags, time: float) -> str | None:
     """Each unit counts as last read by `time`. One that was withdrawn beyond the limit is still beyond it."""
     visits, best = estimator.data.visits, estimator.best
     read, past = visits.times <= time, visits.levels >= visits.ceiling
     counts = visits.total(1 * read)
     units = np.flatnonzero(group & (counts > 0) & (visits.followed | (visits.times[visits.lasts] > time / 2)))
-    if not len(units):
+    if not (len(units) and np.isfinite(visits.ceiling)):
         return None
     rows = visits.firsts[units] + counts[units] - 1
     ages = np.where(past[rows] & visits.followed, time, visits.times[rows])

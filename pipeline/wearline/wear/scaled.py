@@ -129,6 +129,14 @@ class Scaled:
         chosen = ranked[((np.arange(count) + 0.5) * len(ranked) / count).astype(int)]
         return self.only(np.isin(self.units, chosen))
 
+    def thinned(self, count: int) -> "Scaled":
+        """At most `count` visits of each unit, evenly spread from its first to its last."""
+        visits = self.visits
+        if visits.counts.max() <= count:
+            return self
+        kept = np.round(visits.firsts + np.outer(np.linspace(0, 1, count), visits.counts - 1))
+        return self.only(np.isin(self.visit_of, kept))
+
     def into(self, frame: Frame) -> "Scaled":
         """The same readings in a frame that differs only in how it scales values."""
         if frame == self.frame:

@@ -11,9 +11,10 @@ _OUTLYING = 5.0  # robust standard deviations of a step between readings
 _MATERIAL = 0.15  # of the readings' range; a smaller departure drives no fit
 _OFTEN = 0.01  # a share of spikes at which one is expected at an end of some history
 _WINDOWS = ((0, 2), (40, 4))  # from this many readings, the running median takes this many on each side
-# A renewal undoes this much of the wear so far, once that is this much of what the limit allows; or else it
-# undoes this much of what the limit allows, as a new part need not start where the old one did.
-_UNDONE, _WORN, _UNDONE_OF_ALLOWED = 0.8, 0.1, 1 / 3
+# Before a renewal, a part has used at least the first share of the wear that the limit allows. The new one
+# has no more than the second share of that; or, as it need not start where the old one did, no more than the
+# third share of what the limit allows, after a fall of at least as much.
+_WORN, _LEFT, _LEFT_OF_ALLOWED = 0.1, 0.2, 1 / 3
 
 
 class _Histories:
@@ -80,9 +81,11 @@ def renewals(feature: Feature) -> Floats:
     sign, start = 1 if rising else -1, seen.values[seen.first]
     worn, allowed, fall = sign * (seen.values - start), sign * (limit - start), -sign * seen.rises
     worn_before, usual_step = worn + fall, np.maximum(sign * seen.rate, 0) * seen.spans
-    as_new = (fall + usual_step >= _UNDONE * worn_before) & (worn_before >= _WORN * allowed)
-    sharp = seen.stepped & (fall > 0) & (fall + usual_step > seen.outlying) & (allowed > 0)
-    for row in np.flatnonzero(sharp & (as_new | (fall >= _UNDONE_OF_ALLOWED * allowed))):
+    as_new = worn - usual_step <= np.where(
+        fall >= _LEFT_OF_ALLOWED * allowed, _LEFT_OF_ALLOWED * allowed, _LEFT * worn_before
+    )
+    sharp = seen.stepped & (fall > seen.outlying) & (worn_before >= _WORN * allowed) & (allowed > 0)
+    for row in np.flatnonzero(sharp & as_new):
         share = np.clip(worn[row] / usual_step[row], 0, 0.99) if usual_step[row] else 0.5
         since[row : seen.last[row] + 1] = seen.times[row] - share * seen.spans[row]
     return since

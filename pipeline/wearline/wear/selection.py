@@ -15,6 +15,7 @@ from wearline.wear.candidates import NO_THIRD, Trial
 from wearline.wear.estimators import ESTIMATORS
 from wearline.wear.estimators.base import Estimator
 from wearline.wear.families import FAMILIES
+from wearline.wear.families.processes import Process
 from wearline.wear.lives import time_to_reach
 from wearline.wear.observed import contradiction
 from wearline.wear.scaled import Scaled
@@ -23,6 +24,7 @@ Progress = Callable[[Iterable[Any], int, str], Iterable[Any]]  # items, their co
 _NEAR, _POSSIBLE = 2.0, 10.0  # differences in AICc: one that is no evidence, and one that is decisive
 # Ratios of backtest losses. All units share the luck of one early fit, so a small one is no evidence.
 _AS_GOOD, _PLAUSIBLE = 1.5, 3.0
+_AS_GOOD_FOR_STEPS = 1.1  # stricter, as on any smooth readings a model of steps goes on to win by likelihood
 # Of the draws: by likelihood, for the best forecaster, and for the plausible model with the shortest life.
 _SHARES = (0.4, 0.3, 0.3)
 _LEAST_WEIGHT = 0.02
@@ -41,7 +43,7 @@ class Candidate:
     family: str | None = None
     transform: float | None = None  # the Box–Cox power
     backtest_loss: float | None = None  # the CRPS of later readings, over their mean change
-    contradiction: str | None = None  # how the failures that were seen rule it out
+    contradiction: str | None = None  # what was seen that rules it out
     acceleration: float | None = None  # the speed at the highest tested stress over that in use
     median_life: float | None = None
 
@@ -60,6 +62,10 @@ class Entry:
     estimator: Estimator
     row: Candidate
     losses: Floats | None  # of each unit in the backtest
+
+    @property
+    def of_steps(self) -> bool:
+        return isinstance(FAMILIES[self.estimator.family], Process)
 
 
 @dataclass(frozen=True)
@@ -95,6 +101,8 @@ def choose(
     scored = [entry for entry in entries if entry.row.aicc is not None] or entries[:1]
     allowed = [entry for entry in scored if not entry.row.contradiction] or scored
     leaders = _best_forecasters(allowed)
+    # That wear stops short of the limit is the most hopeful claim of all, so it must win outright.
+    leaders = [entry for entry in leaders if entry.row.median_life != np.inf] or leaders
     least = min(map(_aicc, leaders))
     near = [entry for entry in leaders if _aicc(entry) <= least + _NEAR]
     chosen = min(near, key=lambda entry: (entry.row.parameters, _aicc(entry)))
@@ -171,8 +179,12 @@ def _losses(trial: Trial, splits: list[Split]) -> Floats | None:
 def _best_forecasters(entries: list[Entry]) -> list[Entry]:
     """Those whose loss is within a standard error of being as good as the least, the best first."""
     tested = sorted(((e.losses, e) for e in entries if e.losses is not None), key=lambda pair: pair[0].mean())
-    behind = [(losses - _AS_GOOD * tested[0][0], entry) for losses, entry in tested]
-    return [entry for gaps, entry in behind if gaps.mean() <= gaps.std() / np.sqrt(len(gaps))] or entries
+    leaders = []
+    for losses, entry in tested:
+        behind = losses - (_AS_GOOD_FOR_STEPS if entry.of_steps else _AS_GOOD) * tested[0][0]
+        if behind.mean() <= behind.std() / np.sqrt(len(behind)):
+            leaders.append(entry)
+    return leaders or entries
 
 
 def _aicc(entry: Entry) -> float:
@@ -223,4 +235,4 @@ def _reason(
             f"equally well, and of those {likeliest}."
         )
     ruled_out = len(scored) - len(allowed)
-    return reason + f" The failures that were seen rule out {ruled_out} more." * bool(ruled_out)
+    return reason + f" The failures and wear that were seen rule out {ruled_out} more." * bool(ruled_out)

@@ -54,9 +54,7 @@ def build(summary: WearSummary, details: WearDetails) -> Section:
     for name, feature in features.items():
         blocks.append(Fold(f"{name}: {model_in_words(feature)}", feature_blocks(name, summary, details)))
     beyond = sum(row["beyond_limit"] for row in summary["units"])
-    distrust = "Do not rely on this: the failures that were seen contradict the model. " * bool(
-        details["contradicted"]
-    )
+    distrust = "Do not rely on this: the data contradict the model. " * bool(details["contradicted"])
     return Section(distrust + _headline(summary, beyond), bool(beyond or doubts or details["far"]), blocks)
 
 

@@ -151,7 +151,7 @@ def backtest_chart(name: str, details: WearDetails) -> Chart:
     ends, margin = [min(seen), max(seen)], (max(shown) - min(shown)) / 2 or 1.0
     series = [
         Series(
-            "Forecast with its 5–95 % range", seen, found["median"], "points", found["lower"], found["upper"]
+            "Forecast with its widened range", seen, found["median"], "points", found["lower"], found["upper"]
         ),
         Series("Forecast equals reading", ends, ends, "dashed"),
     ]
