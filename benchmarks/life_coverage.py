@@ -39,7 +39,7 @@ def linked(source_scale):
     for _ in range(TRIALS // 2):
         source = estimate_life(simulate(random, 20, np.inf, source_scale)).curve(grid, 2.0)
         data = simulate(random, 5, 1.0)
-        prior = prior_from_curve(source, [AGE], data)
+        prior = prior_from_curve(source, [], data)
         hits.append(covers(bayes_life(prior, data)))
         conflicts.append(bool(check_agreement(bayes_life(prior), data).conflicts))
     return np.mean(hits), np.mean(conflicts)

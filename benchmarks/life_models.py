@@ -94,6 +94,14 @@ def two_modes(random):
     return judged(in_series(estimate_life(data), modes), b10, 0.8, np.exp(-((0.8 / 3) ** 0.8) - 0.8**4))
 
 
+def six_modes(random):
+    lives = random.weibull(2, (6, 60)) * np.sqrt(6)
+    data = stopped(lives.min(axis=0), 0.9)
+    modes = [estimate_life(of_mode(data, lives.argmin(axis=0) == k), seed=k) for k in range(6)]
+    found = in_series(estimate_life(data), modes)
+    return against(found, LIFE) | {"B1": holds(found.life(0.01), LIFE.ppf(0.01))}
+
+
 def with_prior(tests):
     """The truth is drawn from the prior."""
 
@@ -149,6 +157,7 @@ COVERAGE = {
     "Two stresses": (stressed(TWO, lambda x: np.exp(x @ [0.8, 0.5]), 0.8), TRIALS),
     "Linear law": (stressed([[1], [3], [6]], lambda x: 1 + x[:, 0], 1, linear=True), SLOW_TRIALS),
     "Two modes in series": (two_modes, TRIALS),
+    "Six modes in series": (six_modes, SLOW_TRIALS),
     "Prior with late entry": (with_prior(lambda random, *truth: entered_late(random, 12, *truth)), TRIALS),
     "Prior with a stress": (with_prior(few_accelerated), SLOW_TRIALS),
     "Expected failures": (forecast, TRIALS),

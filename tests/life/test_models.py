@@ -11,6 +11,8 @@ from wearline.life import Belief, LifeData, StatedPrior, bayes_life, estimate_li
 from wearline.life.adequacy import check_fit
 from wearline.life.comparison import compare_groups
 from wearline.life.conflict import check_agreement
+from wearline.life.data import of_mode
+from wearline.life.estimate import in_series
 from wearline.life.families import EXTREME_VALUE, NORMAL
 from wearline.life.fitting import fit_life
 from wearline.life.forecast import Survivors, expected_failures
@@ -166,6 +168,26 @@ def test_a_prior_with_a_stress_against_brute_force():
     assert astuple(found.coefficients[0]) == pytest.approx(quantiles, abs=0.03)
     assert check_agreement(bayes_life(prior), data).conflicts == []
     assert check_agreement(bayes_life(StatedPrior(2.0, Belief(1e4, 2e4))), data).conflicts == ["worse"]
+
+
+def test_modes_in_series_have_the_likelihood_ratios_limits():
+    other = 250 * np.random.default_rng(2).weibull(0.8, 80)
+    data = LifeData.from_times(np.minimum(LIVES, other))
+    modes = [of_mode(data, rows) for rows in (other > LIVES, other < LIVES)]
+    found = in_series(
+        estimate_life(data), [estimate_life(each, seed=k) for k, each in enumerate(modes)]
+    ).life(0.5)
+
+    def direct(median, part, *shapes):
+        scales = median / (np.log(2) * np.abs([part, 1 - part])) ** (1 / np.array(shapes))
+        return sum(
+            log_likelihood(each, weibull(*own)) for each, *own in zip(modes, shapes, scales, strict=True)
+        )
+
+    top = sum(fit_life(each).log_likelihood for each in modes)
+    for limit in (found.lower, found.upper):
+        value = maximum(lambda *rest, at=limit: direct(at, *rest), [0.5, 2, 0.8])[1]
+        assert 2 * (top - value) == pytest.approx(CHI_SQUARE, abs=0.05)
 
 
 def test_groups_are_compared_by_the_likelihood_ratio():

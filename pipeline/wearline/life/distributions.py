@@ -12,7 +12,7 @@ from wearline.life.data import LifeData, log_speeds
 from wearline.life.families import family_of
 
 DRAWS = 1000
-_LOG_REACH = 600.0  # of ages
+LOG_REACH = 600.0  # of ages
 
 
 def even_points(count: int, seed: int) -> tuple[Floats, Floats]:
@@ -64,8 +64,9 @@ class Distributions:
     def log_life(self, failed_share: float) -> Floats:
         """ln of each member's age at which that share has failed; infinite if it never does."""
         if self.modes:
-            reach, wanted = np.full(len(self.weights), _LOG_REACH), -np.log1p(-failed_share)
-            return bisect(lambda logs: self._hazard(np.exp(logs)[:, None])[:, 0] > wanted, -reach, reach, 50)
+            reach, wanted = np.full(len(self.weights), LOG_REACH), -np.log1p(-failed_share)
+            logs = bisect(lambda logs: self._hazard(np.exp(logs)[:, None])[:, 0] > wanted, -reach, reach, 50)
+            return np.where(logs > LOG_REACH - 1, np.inf, logs)
         of_prone = np.minimum(failed_share / (1.0 if self.shares is None else self.shares), 1.0)
         with np.errstate(divide="ignore"):
             logs = self.log_scales + family_of(self.name).score(of_prone) / self.shapes

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from wearline.core.arrays import Floats
 from wearline.core.curve import ReliabilityCurve
 from wearline.core.interval import Interval
+from wearline.life import series
 from wearline.life.distributions import Distributions
 
 
@@ -110,7 +111,13 @@ class LifeEstimate:
         Interval
             The age and its limits. A posterior gives its median.
         """
-        lower, value, upper = _exp(self._life_limits(lambda members: members.log_life(failed_share)))
+        if self.edge and self.edge.modes:
+            (best,) = self.centre.log_life(failed_share)
+            last, first = series.log_life_limits(self.centre, self.edge, failed_share)
+            logs = min(first, best), best, max(last, best)
+        else:
+            logs = self._limits(lambda members: members.log_life(failed_share))
+        lower, value, upper = _exp(logs)
         return Interval(float(value), float(lower), float(upper))
 
     def reliability(self, times: ArrayLike) -> list[dict[str, float]]:
@@ -148,7 +155,11 @@ class LifeEstimate:
         lower, middle, upper : float
             The limits, around the estimate or the posterior median.
         """
-        return self._life_limits(lambda members: members.hazard(time)[:, 0])
+        if self.edge and self.edge.modes:
+            lower, upper = series.hazard_limits(self.centre, self.edge, np.full(2, time)).tolist()
+            value = self.centre.hazard(time).item()
+            return min(lower, value), value, max(upper, value)
+        return self._limits(lambda members: members.hazard(time)[:, 0])
 
     def curve(self, times: ArrayLike, observed_until: float) -> ReliabilityCurve:
         """Build the curve that system studies take.
@@ -168,14 +179,6 @@ class LifeEstimate:
         """
         point, draws = typical(self).mean_hazard(times), self.draws.hazard(times)
         return ReliabilityCurve.from_hazard(times, point, draws, observed_until)
-
-    def _life_limits(self, quantity: Callable[[Distributions], Floats]) -> tuple[float, float, float]:
-        """Modes in series have no border of their own, so their limits are quantiles of the draws."""
-        if not self.centre.modes:
-            return self._limits(quantity)
-        value, tail = float(quantity(self.centre)[0]), (1 - self.confidence) / 2
-        lower, upper = np.quantile(quantity(self.draws), [tail, 1 - tail]).tolist()
-        return min(lower, value), value, max(upper, value)
 
     def _limits(self, quantity: Callable[[Distributions], Floats]) -> tuple[float, float, float]:
         values = quantity(self.centre)
@@ -205,12 +208,15 @@ def typical(estimate: LifeEstimate) -> Distributions:
 
 
 def in_series(pooled: LifeEstimate, modes: Sequence[LifeEstimate]) -> LifeEstimate:
-    """Give the life that ends at the first of independent modes. Its parameters stay those of `pooled`."""
-    return replace(
-        pooled,
-        centre=replace(pooled.centre, modes=[typical(mode) for mode in modes]),
-        draws=replace(pooled.draws, modes=[mode.draws for mode in modes]),
-    )
+    """Give the life that ends at the first of independent modes. Its parameters stay those of `pooled`.
+
+    Without any modes, that is `pooled` as a single distribution.
+    """
+    sets: dict[str, Any] = {
+        name: replace(getattr(pooled, name), modes=[getattr(mode, name) for mode in modes])
+        for name in ("centre", "edge", "draws")
+    }
+    return replace(pooled, **sets)
 
 
 def _exp(logs: ArrayLike) -> Floats:

@@ -63,7 +63,7 @@ def _estimate(estimates: Estimates, summary: Summary) -> Iterator[str]:
     elif own == "weibull3" and summary["shape"] <= 1:
         yield (
             "With a shape below 1 the likelihood has no true peak, so the threshold is set just before the "
-            "first failure."
+            "first failure, and the intervals of early ages are somewhat too narrow."
         )
     if estimates.data.entry is not None and (first := estimates.data.entry.min()) > 0:
         yield (

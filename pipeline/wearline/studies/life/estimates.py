@@ -60,8 +60,7 @@ class Estimates:
     @property
     def pooled(self) -> LifeEstimate:
         """The one distribution for all failures, whatever their mode."""
-        found = self.estimate
-        return replace(found, centre=replace(found.centre, modes=[]), draws=replace(found.draws, modes=[]))
+        return in_series(self.estimate, [])
 
     @property
     def longest(self) -> float:
