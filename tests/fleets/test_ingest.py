@@ -3,32 +3,21 @@ import pandas as pd
 import pytest
 
 from tests.fleet import frame_of, small_fleet
+from tests.fleets import records
 from wearline.core.errors import InputError
 from wearline.params.fleets import FleetStudy
-from wearline.partitions import gather, pieces
-from wearline.partitions.store import partitions
+from wearline.partitions import gather, pieces, reading
 from wearline.project.simulate import simulate
 from wearline.stages.common.job import Job
 from wearline.stages.fleets import ingest
-from wearline.studies.fleets.read import read as read_fleet
-from wearline.studies.source import Source
 
 FRAME = small_fleet()
 
 
 def read(folder, files, **keys):
     """The fleet, and its training rows as (time, sensors...)."""
-    (folder / "in").mkdir(exist_ok=True)
-    for name, content in files.items():
-        (folder / "in" / name).parent.mkdir(exist_ok=True)
-        text = content if isinstance(content, str) else content.to_csv(index=False)
-        (folder / "in" / name).write_text(text, encoding="utf-8")
-    reading = read_fleet(FleetStudy(data="in", **keys), Source("fleets.f", folder), folder / "out")
-    train = reading.data.train
-    parts = partitions(folder / "out" / "train", train.part.max() + 1, [], train.sensor_names)
-    return reading, np.concatenate(
-        [np.column_stack([part.load().time, part.load().sensors]) for part in parts]
-    )
+    fleet = records.read(folder, files, **keys)
+    return fleet.reading, np.column_stack([fleet.train.time, fleet.train.sensors])
 
 
 @pytest.mark.parametrize(
@@ -52,7 +41,7 @@ def test_the_same_histories_come_out(tmp_path, frame):
 def test_parts_that_share_units_are_brought_together_in_bounded_groups(tmp_path, monkeypatch):
     for module in (gather, pieces):
         monkeypatch.setattr(module, "PIECE_CELLS", 400)
-    monkeypatch.setattr(gather, "_IN_MEMORY_CELLS", 500)
+    monkeypatch.setattr(reading, "_IN_MEMORY_CELLS", 500)
     shuffled = FRAME.sample(frac=1, random_state=0)
     fleet, rows = read(tmp_path, {f"train/{part}.csv": shuffled[part::3] for part in range(3)})
     np.testing.assert_array_equal(rows, FRAME[["time", "heat", "noise"]])
@@ -77,11 +66,11 @@ def test_dates_count_from_each_units_first(tmp_path):
 
 def test_the_last_row_says_whether_a_unit_failed(tmp_path):
     frame = FRAME.assign(failed="no", unit=FRAME["unit"].map("{:03}".format))
-    frame.loc[[39, 79, 119, 130], "failed"] = "yes"
+    frame.loc[[39, 79, 119], "failed"] = "yes"
     fleet, _ = read(tmp_path, {"train.csv": frame})
     assert fleet.data.train.failed.tolist() == [True] * 3 + [False] * 5
     assert fleet.data.train.units[6] == "007"
-    assert "earlier row" in fleet.notes[0]
+    assert fleet.data.current.units == ["004", "005", "006", "007", "008"]
 
 
 @pytest.mark.parametrize(("rule", "added"), [("first", 0), ("last", 2), ("mean", 1)])

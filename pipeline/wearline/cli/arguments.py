@@ -35,6 +35,8 @@ def build_parser() -> ArgumentParser:
     predict.add_argument("data", type=Path, metavar="DATA", help="a table, or a folder of parts")
     predict.add_argument("--out", type=Path, required=True, metavar="FILE", help="the CSV file to write")
     predict.add_argument("--horizons", type=float, nargs="+", metavar="H", help="instead of the study's")
+    predict.add_argument("--events", type=Path, metavar="FILE", help="the log of failures and renewals")
+    predict.add_argument("--attributes", type=Path, metavar="FILE", help="a table with a row for each unit")
     predict.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler to run on")
     predict.add_argument(
         "--read", action="append", default=[], metavar="KEY=VALUE", help="a `read` option, such as decimal=,"

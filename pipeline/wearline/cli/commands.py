@@ -37,7 +37,14 @@ def predict(arguments: Namespace) -> None:
 
     options = dict(option.partition("=")[::2] for option in arguments.read)
     for line in predict_file(
-        arguments.model, arguments.data, arguments.out, arguments.horizons, arguments.scheduler, options
+        arguments.model,
+        arguments.data,
+        arguments.out,
+        arguments.horizons,
+        arguments.scheduler,
+        options,
+        arguments.events,
+        arguments.attributes,
     ):
         print(line)
 

@@ -11,20 +11,20 @@ from wearline.health.histories import Histories
 _NAME_IT = "To use it all the same, list it in `columns.sensors`."
 
 
-def screen_sensors(histories: Histories, keep: str | None = None) -> tuple[Histories, list[str]]:
+def screen_sensors(histories: Histories, *keep: str | None) -> tuple[Histories, list[str]]:
     """Leave out clocks and what gives the answer away; treat a unit's own constants as settings.
 
-    `keep` names a column that was asked for, as the user's own index is.
+    `keep` names columns that were asked for, as the user's own index is.
     """
     sensors, settings, notes = [], [], []
     for at, name in enumerate(histories.sensor_names):
         values = histories.sensors[:, at]
         low, high = (limit.reduceat(values, histories.starts) for limit in (np.fmin, np.fmax))
         known = np.isfinite(low)
-        if name == keep or not known.any() or low[known].min() == high[known].max():
+        if name in keep or not known.any() or low[known].min() == high[known].max():
             sensors.append(at)  # the normaliser drops a dead one
         elif np.all(low[known] == high[known]):
-            if _gives_life(low[known], histories.ages[known]):
+            if gives_life(low[known], histories.ages[known]):
                 notes.append(f"Column {name!r} gives away each unit's life, so it was left out.")
             else:
                 settings.append(at)
@@ -51,7 +51,7 @@ def screen_sensors(histories: Histories, keep: str | None = None) -> tuple[Histo
     return screened, notes
 
 
-def _gives_life(values: Floats, ages: Floats) -> bool:
+def gives_life(values: Floats, ages: Floats) -> bool:
     return bool(len(ages) > 2 and np.ptp(ages) > 0 and abs(np.corrcoef(values, ages)[0, 1]) > 0.9999)
 
 

@@ -1,35 +1,34 @@
-"""Bring each unit's rows together, wherever among the files they lie."""
+"""Bring each machine's rows together, wherever among the files they lie, and turn them into histories."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from wearline.core.arrays import Flags, Floats, Ints
-from wearline.core.errors import InputError
 from wearline.core.names import natural_order
-from wearline.health.histories import Histories
-from wearline.params.base import ReadOptions
-from wearline.partitions.layout import Layout
-from wearline.partitions.pieces import FAILED, PIECE_CELLS, ROW, TIME, VALUES, Piece, PieceReader
-from wearline.partitions.runner import Runner
-from wearline.tables.reader import no_rows
+from wearline.health.histories import Histories, ranges
+from wearline.partitions.lives import Life, Rules, split_lives
+from wearline.partitions.pieces import PIECE_CELLS, Piece
+from wearline.partitions.resets import split_at_resets
+from wearline.partitions.rows import TIME, VALUES, Rows, in_order, numbered
+from wearline.partitions.settings import setting_names, settings_of
+from wearline.partitions.tags import hold_slow_tags, widen
+from wearline.partitions.tally import Tally
 
-_IN_MEMORY_CELLS = 200_000_000
+_DECIMALS = 9  # of an age that is a difference of dates; further ones are rounding error
 
 
 @dataclass(frozen=True)
 class _Slice:
     """The rows that one piece gives to a group of units."""
 
-    source: Path
+    source: str
     fields: Floats | Path
     rows: slice
     units: Ints  # places in the group
     counts: Ints
+    levels: dict[str, list[str]]  # what its codes stand for
 
     def copy_to(self, target: Floats) -> None:
         if not isinstance(self.fields, Path):
@@ -44,127 +43,131 @@ class _Slice:
 
 
 @dataclass(frozen=True)
+class Gathered:
+    """A group's lives. Each machine's last has the machine's name."""
+
+    histories: Histories
+    running: Flags  # the lives that nothing has ended
+    guessed: Flags  # those whose age counts from their first reading, for want of a known start
+    tally: Tally
+
+    def in_service(self) -> Histories:
+        return self.histories if self.running.all() else self.histories.take(np.flatnonzero(self.running))
+
+
+@dataclass(frozen=True)
 class Group:
-    """Consecutive whole units, few enough to hold in memory."""
+    """Consecutive whole machines, few enough to hold in memory."""
 
-    units: list[str]
+    machines: list[str]
     slices: list[_Slice]
-    layout: Layout
+    names: list[str]  # of the fields
+    levels: dict[str, list[str]]  # what the codes of all the pieces stand for
     duplicates: str
-    dated: bool
+    rules: Rules
 
-    def gather(self) -> tuple[Histories, dict[str, int]]:
-        """The histories, and how many rows or units each irregularity touched."""
+    def gather(self) -> Gathered:
+        layout, tally, rows = self.rules.layout, Tally(), self._rows()
+        if layout.time_step:
+            rows = numbered(rows, layout.tag, layout.time_step)
+        elif not rows.is_ordered(layout.tag):
+            if not self.rules.dated:
+                rows = split_at_resets(rows, layout.date, self.duplicates == "error" and not layout.tag)
+            coded = [*self.levels, *filter(None, [layout.date])]
+            rows = in_order(rows, layout.tag, coded, self.duplicates, tally)
+        if layout.tag:
+            rows = widen(rows, layout, self.levels[layout.tag])
+        found = split_lives(rows, self.rules, tally)
+        lives = [life for own in found for life in own]
+        machines = [name for name, own in zip(rows.machines, found, strict=True) for _ in own]
+        settings = settings_of(rows, layout, self.levels, self.rules.attributes, tally)
+        histories = self._histories(rows, settings, lives, machines)
+        running, guessed = np.array([(life.end is None, life.is_guess) for life in lives]).reshape(-1, 2).T
+        return Gathered(histories, running, guessed, tally)
+
+    def _rows(self) -> Rows:
         sizes = [part.counts.sum() for part in self.slices]
-        fields = np.empty((self.layout.width + VALUES, sum(sizes)))
+        fields = np.empty((VALUES + len(self.names), sum(sizes)))
         for part, target in zip(self.slices, np.split(fields, np.cumsum(sizes)[:-1], axis=1), strict=True):
             part.copy_to(target)
+            for name, own in part.levels.items():
+                codes, place = target[VALUES + self.names.index(name)], _places(self.levels[name])
+                codes[:] = np.array([place.get(level, np.nan) for level in own])[codes.astype(int)]
         owner = np.concatenate([np.repeat(part.units, part.counts) for part in self.slices])
-        source = np.repeat(np.arange(len(sizes)), sizes)
-        step = np.diff(owner)
-        tally: dict[str, int] = {}
-        if not np.all((step > 0) | ((step == 0) & (np.diff(fields[TIME]) > 0))):
-            order = np.lexsort((fields[TIME], owner))
-            fields, owner, tally = self._without_repeats(
-                np.take(fields, order, axis=1), owner[order], source[order]
-            )
-        counts = np.bincount(owner)
-        ends = np.cumsum(counts)
-        time = fields[TIME] - fields[TIME, ends - counts][owner] if self.dated else fields[TIME]
-        failed = fields[FAILED, ends - 1] > 0
-        tally["revived"] = int(np.sum(~failed & (np.bincount(owner, fields[FAILED]) > 0)))
-        layout, split = self.layout, VALUES + len(self.layout.settings)
-        settings, sensors = fields[VALUES:split].T, fields[split:].T
-        return Histories(
-            self.units, counts, failed, time, settings, sensors, layout.settings, layout.sensors
-        ), tally
+        files = _places([part.source for part in self.slices])
+        source = np.repeat([files[part.source] for part in self.slices], sizes)
+        return Rows(self.machines, owner, fields, self.names, source, list(files))
 
-    def _without_repeats(
-        self, fields: Floats, owner: Ints, source: Ints
-    ) -> tuple[Floats, Ints, dict[str, int]]:
-        """One row for each unit and time."""
-        repeat: Flags = np.r_[False, (np.diff(owner) == 0) & (np.diff(fields[TIME]) == 0)]
-        rows = np.flatnonzero(repeat)
-        if not len(rows):
-            return fields, owner, {}
-        now, before = (np.delete(fields[:, at], ROW, axis=0) for at in (rows, rows - 1))
-        conflicts = rows[((now != before) & ~(np.isnan(now) & np.isnan(before))).any(axis=0)]
-        if len(conflicts) and self.duplicates == "error":
-            row, files = conflicts[0], [self.slices[source[conflicts[0] - back]].source for back in (0, 1)]
-            other = f"row {fields[ROW, row - 1]:.0f}" + (
-                f" of {files[1].name}" if files[0] != files[1] else ""
-            )
-            raise InputError(
-                f"unit {self.units[owner[row]]!r} has other values at this same time in {other}",
-                "Remove one of them, or set `read.duplicates` to first, last or mean",
-                file=files[0],
-                row=int(fields[ROW, row]),
-                column=self.layout.time,
-            )
-        starts = np.flatnonzero(~repeat)
-        kept = fields[:, np.r_[starts[1:], len(repeat)] - 1 if self.duplicates == "last" else starts]
-        if self.duplicates == "mean":
-            known = np.isfinite(fields[VALUES:])
-            totals, counts = (
-                np.add.reduceat(x, starts, axis=1) for x in (np.where(known, fields[VALUES:], 0), known * 1)
-            )
-            kept[VALUES:] = totals / np.where(counts, counts, np.nan)
-            kept[FAILED] = np.maximum.reduceat(fields[FAILED], starts)
-        return kept, owner[starts], {"identical": len(rows) - len(conflicts), "conflicting": len(conflicts)}
+    def _histories(self, rows: Rows, settings: Floats, lives: list[Life], machines: list[str]) -> Histories:
+        """A life that ended after its last reading gets one more row, with blank sensors, at its end."""
+        layout, time = self.rules.layout, rows.fields[TIME]
+        starts, stops = np.array([(life.start, life.stop) for life in lives]).T
+        origins, ends = np.array([(life.origin, life.end) for life in lives], float).T
+        later = ends > time[stops - 1]
+        counts, sensors = stops - starts + later, rows.pick(layout.sensors)
+        blanks = np.cumsum(counts)[later] - 1
+        if len(blanks) or counts.sum() < len(time):
+            kept = ranges(starts, counts)
+            kept[blanks] -= 1
+            time, settings, sensors = time[kept], settings[kept], sensors[kept]
+            time[blanks] = ends[later]
+        if origins.any():
+            time = np.round(time - np.repeat(origins, counts), _DECIMALS)
+        failed = np.array([life.failed for life in lives])
+        names = setting_names(layout), layout.sensors
+        histories = Histories(machines, counts, failed, time, settings, sensors, *names)
+        if layout.tag:
+            histories = hold_slow_tags(histories)
+        histories.sensors[blanks] = np.nan
+        if len(set(machines)) == len(machines):
+            return histories
+        return replace(histories, units=_life_names(machines), machine_names=machines)
 
 
-@contextmanager
-def grouped(
-    files: list[Path],
-    layout: Layout,
-    options: ReadOptions,
-    time_unit: str | None,
-    runner: Runner,
-    near: Path | None,
-) -> Iterator[tuple[list[Group], list[str]]]:
-    """Read the files, and yield their units in groups with the reader's notes.
-
-    Large data wait in a scratch folder inside `near`, which a cluster's workers must be able to reach.
-    """
-    with TemporaryDirectory(prefix=".wearline-", dir=near, ignore_cleanup_errors=True) as scratch:
-        reader = PieceReader(
-            layout, options, time_unit, Path(scratch).resolve(), 0 if runner.remote else _IN_MEMORY_CELLS
-        )
-        paths = [file.resolve() if runner.remote else file for file in files]
-        pieces = [piece for read in runner.map(reader, list(enumerate(paths)), "Reading") for piece in read]
-        if not pieces:
-            raise no_rows(files[0])
-        if other := next((piece for piece in pieces if piece.dated != pieces[0].dated), None):
-            cause = f"times are dates in one file and numbers in another, {pieces[0].source.name}"
-            raise InputError(cause, "Use one of the two throughout", file=other.source, column=layout.time)
-        yield _plan(pieces, layout, options.duplicates), [note for piece in pieces for note in piece.notes]
+def _life_names(machines: list[str]) -> list[str]:
+    names, number = [], 0
+    for machine, following in zip(machines, [*machines[1:], None], strict=True):
+        number = number + 1 if following == machine else 0
+        names.append(f"{machine} (life {number})" if number else machine)
+    return names
 
 
-def _plan(pieces: list[Piece], layout: Layout, duplicates: str) -> list[Group]:
-    """Pieces hold their units in one order, so each gives a group one run of rows."""
-    units = sorted({unit for piece in pieces for unit in piece.units}, key=natural_order)
-    rank = {unit: place for place, unit in enumerate(units)}
+def _places(names: list[str]) -> dict[str, int]:
+    return {name: place for place, name in enumerate(dict.fromkeys(names))}
+
+
+def machines_in(pieces: list[Piece]) -> list[str]:
+    return sorted({unit for piece in pieces for unit in piece.units}, key=natural_order)
+
+
+def levels_of(pieces: list[Piece], name: str) -> list[str]:
+    """The texts of a coded field, in natural order and without the blank."""
+    found = {level for piece in pieces for level in piece.survey.levels.get(name, ())}
+    return sorted(found - {""}, key=natural_order)
+
+
+def plan(pieces: list[Piece], rules: Rules) -> list[Group]:
+    """Pieces hold their machines in one order, so each gives a group one run of rows."""
+    pieces = [piece for piece in pieces if piece.units]
+    machines = machines_in(pieces)
+    rank, names = _places(machines), pieces[0].names
     ranks = [np.array([rank[unit] for unit in piece.units]) for piece in pieces]
     counts = np.bincount(np.concatenate(ranks), np.concatenate([piece.counts for piece in pieces]))
-    cells = (np.cumsum(counts) - counts) * (VALUES + layout.width)
-    edges = np.r_[np.unique(cells // PIECE_CELLS, return_index=True)[1], len(units)]
+    cells = (np.cumsum(counts) - counts) * (VALUES + len(names))
+    edges = np.r_[np.unique(cells // PIECE_CELLS, return_index=True)[1], len(machines)]
     slices: list[list[_Slice]] = [[] for _ in edges[1:]]
     for piece, places in zip(pieces, ranks, strict=True):
         cuts, rows = np.asarray(np.searchsorted(places, edges)), np.r_[0, np.cumsum(piece.counts)]
         for group in np.flatnonzero(np.diff(cuts)):
             first, last = cuts[group : group + 2]
-            own = places[first:last] - edges[group], piece.counts[first:last]
-            slices[group].append(_Slice(piece.source, piece.fields, slice(rows[first], rows[last]), *own))
-    spans = zip(edges[:-1], edges[1:], slices, strict=True)
-    return [Group(units[first:last], own, layout, duplicates, pieces[0].dated) for first, last, own in spans]
-
-
-def tally_notes(tallies: list[dict[str, int]], name: str, duplicates: str) -> list[str]:
-    sentences = {
-        "identical": "{count:,} rows repeat another exactly and were counted once",
-        "conflicting": f"{{count:,}} rows conflict with another at the same time; the {duplicates} was kept",
-        "revived": "{count:,} units are marked failed in an earlier row but not in their last, so they count "
-        "as still running. If they were repaired, give each life its own unit name",
-    }
-    counts = {key: sum(tally.get(key, 0) for tally in tallies) for key in sentences}
-    return [f"{name}: {sentences[key].format(count=count)}." for key, count in counts.items() if count]
+            own = places[first:last] - edges[group], piece.counts[first:last], piece.survey.levels
+            slices[group].append(_Slice(piece.part.place, piece.fields, slice(rows[first], rows[last]), *own))
+    coded = {*rules.layout.texts, *(name for piece in pieces for name in piece.survey.levels)}
+    levels = {name: levels_of(pieces, name) for name in coded}
+    groups = []
+    for first, last, own_slices in zip(edges[:-1], edges[1:], slices, strict=True):
+        some = machines[first:last]
+        log, attributes = rules.log and rules.log.of(some), rules.attributes and rules.attributes.of(some)
+        own_rules = replace(rules, log=log, attributes=attributes)
+        groups.append(Group(some, own_slices, names, levels, pieces[0].part.options.duplicates, own_rules))
+    return groups

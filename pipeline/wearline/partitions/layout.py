@@ -1,40 +1,77 @@
-"""The columns of a fleet's training table, and where another table has them."""
+"""How a fleet's tables are laid out. Training works it out, and units in service are read by it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+import numpy as np
+
+from wearline.core.arrays import Ints
+from wearline.core.names import natural_order
 from wearline.params.base import roles_of
 from wearline.params.fleets import FleetColumns
+from wearline.partitions.threshold import Threshold
 from wearline.tables import Table
 
 NASA_COLUMNS = ["unit", "cycle", *(f"setting_{n}" for n in (1, 2, 3)), *(f"sensor_{n}" for n in range(1, 22))]
-UNIT_NAMES = roles_of(FleetColumns)["unit"].aliases
+UNIT_NAMES, TIME_NAMES = (roles_of(FleetColumns)[role].aliases for role in ("unit", "time"))
+DATE_NAMES = ("timestamp", "datetime", "date", "time")
 
 
 @dataclass(frozen=True)
 class Layout:
-    unit: str
-    time: str
-    failed: str | None
-    settings: list[str]
-    sensors: list[str]
+    """It is stored beside the model, so a new field needs a default."""
+
+    unit: str | None  # None: each file or sheet is a unit
+    time: str | None  # None: rows are `time_step` apart
+    failed: str | None = None
+    settings: list[str] = field(default_factory=list)  # the numeric ones among the readings
+    sensors: list[str] = field(default_factory=list)
+    time_unit: str | None = None
+    time_step: float | None = None
+    time_of_day: str | None = None  # a column to add to the dates in `time`
+    date: str | None = None  # a column of dates beside the ages in `time`
+    scope: list[str] = field(default_factory=list)  # columns such as a site, within which units are numbered
+    tag: str | None = None  # with `value`, the columns of long rows
+    value: str | None = None
+    tags: list[str] = field(default_factory=list)  # the settings and sensors that are tags, not columns
+    texts: list[str] = field(default_factory=list)  # the readings' columns of categories
+    categories: dict[str, list[str]] = field(default_factory=dict)  # their levels and those of attributes
+    attributes: dict[str, float] = field(default_factory=dict)  # numeric ones, with what stands for a blank
+    threshold: Threshold | None = None
+    event_words: dict[str, str] = field(default_factory=dict)
+    measures: dict[str, str] = field(default_factory=dict)  # the units that columns of readings state
+    left_out: list[str] = field(default_factory=list)  # columns and tags known to be of no use
 
     @property
-    def width(self) -> int:
-        return len(self.settings) + len(self.sensors)
+    def numbers(self) -> list[str]:
+        """The columns and tags whose readings are needed."""
+        watched = [self.threshold.sensor] if self.threshold else []
+        return list(dict.fromkeys([*self.settings, *self.sensors, *watched]))
 
 
 def is_nasa(table: Table) -> bool:
     return not table.has_header and len(table.columns) == len(NASA_COLUMNS)
 
 
-def locate(table: Table, role: str, name: str) -> str:
-    """The column of another table that the training table called `name`."""
-    if is_nasa(table) and name not in table.columns:
-        if name not in NASA_COLUMNS:
-            remedy = "Its columns are called unit, cycle, setting_1 to setting_3 and sensor_1 to sensor_21"
-            raise table.error(None, None, f"the file has NASA's layout, which has no column {name!r}", remedy)
+def locate(table: Table, role: str, name: str | None, *aliases: str) -> str | None:
+    """The column of any table that the training table called `name`, else the first of `aliases`."""
+    if is_nasa(table) and name in NASA_COLUMNS:
         return table.columns[NASA_COLUMNS.index(name)]
-    if found := table.find(role, None, [name, *{"unit": UNIT_NAMES}.get(role, ())]):
-        return found
-    cause = f"there is no column {name!r}, which the training data have"
-    raise table.error(None, None, cause, "Add it, or leave it out of `columns.sensors` and train again")
+    return table.find(role, None, [name, *aliases] if name else aliases)
+
+
+def machine_labels(table: Table, column: str, scope: list[str]) -> tuple[Ints, list[str]]:
+    """Each row's code, and the machines' names in natural order, such as `north/7` within a scope."""
+    codes, names = table.labels(column)
+    for outer in filter(None, (locate(table, "unit", name) for name in reversed(scope))):
+        outer_codes, prefixes = table.labels(outer, allow_missing=True)
+        pairs, codes = np.unique(outer_codes * len(names) + codes, return_inverse=True)
+        joined = [f"{prefixes[pair // len(names)]}/{names[pair % len(names)]}" for pair in pairs.tolist()]
+        codes, names = relabelled(codes, joined)
+    return codes, names
+
+
+def relabelled(codes: Ints, names: list[str]) -> tuple[Ints, list[str]]:
+    """Codes into the distinct names, in natural order."""
+    ordered = sorted(set(names), key=natural_order)
+    rank = {name: code for code, name in enumerate(ordered)}
+    return np.array([rank[name] for name in names])[codes], ordered

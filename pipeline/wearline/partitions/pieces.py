@@ -1,68 +1,220 @@
 """Read a fleet's files piece by piece, validating every cell."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from wearline.core.arrays import Floats, Ints
-from wearline.params.base import ReadOptions
-from wearline.partitions.layout import Layout, locate
+from wearline.core.errors import InputError
+from wearline.core.names import is_missing, matching, plain_name
+from wearline.core.time_units import TimeUnit
+from wearline.partitions.layout import TIME_NAMES, UNIT_NAMES, Layout, locate, machine_labels
+from wearline.partitions.measures import in_measure
+from wearline.partitions.parts import Part
+from wearline.partitions.rows import FAILED, ROW, TIME, VALUES
+from wearline.partitions.tags import tag_labels, without_text_tags
 from wearline.storage.files import replacing
-from wearline.tables import Table, read_pieces
+from wearline.tables import Table
+from wearline.tables.numbers import NO_READING
+from wearline.tables.quantities import ages, readings
+from wearline.tables.table import no_column
+from wearline.tables.times import stated_unit
 
 PIECE_CELLS = 6_000_000
-TIME, FAILED, ROW, VALUES = range(4)  # the fields of a piece; settings and sensors start at VALUES
+
+
+@dataclass
+class Survey:
+    """What a piece's table showed beside its values, by which the pieces are compared."""
+
+    dated: bool = False
+    time_unit: str | None = None  # as its heading states it
+    failures: int | None = None  # flagged rows; None without a column of flags
+    absent: list[str] = field(default_factory=list)  # the layout's columns that it lacks
+    strangers: dict[str, bool] = field(default_factory=dict)  # unknown columns, and whether they are filled
+    text_tags: list[str] = field(default_factory=list)
+    levels: dict[str, list[str]] = field(default_factory=dict)  # of the columns that are held as codes
+    kinds: dict[str, set[tuple[str, str]]] = field(default_factory=dict)  # the units' levels, by column
+    folders: dict[str, str] = field(default_factory=dict)  # its Hive folders that have no role
+    spans: Floats | None = None  # with those, each unit's first and last time
 
 
 @dataclass(frozen=True)
 class Piece:
-    """A run of one file's rows, grouped by unit in natural order."""
+    """A run of one part's rows, grouped by unit in natural order."""
 
-    source: Path
+    part: Part
+    place: int  # among the part's pieces
     units: list[str]
     counts: Ints
+    names: list[str]  # of the fields from VALUES on
     fields: Floats | Path  # (fields, rows), or the scratch file that holds them
-    dated: bool
+    survey: Survey
     notes: list[str]
+
+
+def piece_rows(layout: Layout) -> int:
+    return PIECE_CELLS // (VALUES + len(_field_names(layout)))
+
+
+def _field_names(layout: Layout) -> list[str]:
+    numbers = [name for name in layout.numbers if name not in layout.tags]
+    return [*numbers, *layout.texts, *filter(None, (layout.date, layout.tag, layout.value))]
 
 
 @dataclass
 class PieceReader:
     layout: Layout
-    options: ReadOptions
-    time_unit: str | None
     scratch: Path
     room: int  # cells that may still stay in memory; further pieces go to `scratch`
 
-    def __call__(self, numbered: tuple[int, Path]) -> list[Piece]:
-        number, path = numbered
-        rows = PIECE_CELLS // (VALUES + self.layout.width)
-        tables = read_pieces(path, self.options, rows)
-        return [self._convert(table, f"{number}-{place}.bin") for place, table in enumerate(tables)]
+    def __call__(self, numbered: tuple[int, Part]) -> list[Piece]:
+        number, part = numbered
+        pieces = []
+        for place, table in enumerate(part.tables(piece_rows(self.layout))):
+            try:
+                units, counts, fields, survey, notes = _Converter(table, part, self.layout).convert()
+            except InputError as error:
+                raise part.placed(error) from None
+            held = self._hold(fields, self.scratch / f"{number}-{place}.bin")
+            pieces.append(Piece(part, place, units, counts, _field_names(self.layout), held, survey, notes))
+        return pieces
 
-    def _convert(self, table: Table, scratch_name: str) -> Piece:
-        layout = self.layout
-        codes, units = table.labels(locate(table, "unit", layout.unit))
-        counts = np.bincount(codes)
-        order = slice(None) if np.all(codes[1:] >= codes[:-1]) else np.argsort(codes, kind="stable")
-        names = layout.settings + layout.sensors
-        fields = np.empty((VALUES + len(names), len(table)))
-        time = locate(table, "time", layout.time)
-        dated = table.is_dates(time)
-        times = table.dates(time, self.time_unit) if dated else table.times(time, self.time_unit)
-        table.refuse(
-            (times < 0) & (not dated), time, "a time is an age, so it cannot be negative", "Count from new"
-        )
-        fields[TIME], fields[ROW] = times[order], table.rows[order]
-        fields[FAILED] = (
-            table.failures(locate(table, "failed", layout.failed), True)[order] if layout.failed else 1
-        )
-        for field, name in zip(fields[VALUES:], names, strict=True):
-            field[:] = table.numbers(locate(table, "sensors", name), allow_missing=True)[order]
+    def _hold(self, fields: Floats, path: Path) -> Floats | Path:
         self.room -= fields.size
         if self.room >= 0:
-            return Piece(table.path, units, counts, fields, dated, table.notes)
-        with replacing(self.scratch / scratch_name) as scratch, scratch.open("wb") as stream:
+            return fields
+        with replacing(path) as scratch, scratch.open("wb") as stream:
             stream.write(fields.data)
-        return Piece(table.path, units, counts, self.scratch / scratch_name, dated, table.notes)
+        return path
+
+
+class _Converter:
+    """Turns one table into fields, and keeps account of its columns."""
+
+    def __init__(self, table: Table, part: Part, layout: Layout) -> None:
+        self.table, self.part, self.layout, self.survey = table, part, layout, Survey()
+        self.unused = [column for column in table.columns if column not in layout.left_out]
+
+    def convert(self) -> tuple[list[str], Ints, Floats, Survey, list[str]]:
+        layout, survey, names = self.layout, self.survey, _field_names(self.layout)
+        if layout.tag and layout.value:
+            tag, value = self._require("tag", layout.tag), self._require("value", layout.value)
+            self.table, survey.text_tags = without_text_tags(self.table, tag, value, layout.left_out)
+        table, fields = self.table, np.empty((VALUES + len(names), len(self.table)))
+        if not len(table):
+            return [], np.empty(0, np.int64), fields, survey, table.notes
+        exact = set(names) & set(table.columns)
+        columns = {name: name if name in exact else self._renamed(name, exact) for name in names}
+        self.unused = [column for column in self.unused if column not in columns.values()]
+        times, failed = self._times(), self._take("failed", layout.failed)
+        codes, units = self._machines()
+        counts = np.bincount(codes)
+        order = slice(None) if np.all(codes[1:] >= codes[:-1]) else np.argsort(codes, kind="stable")
+        fields[TIME], fields[ROW] = times[order], table.rows[order]
+        fields[FAILED] = table.failures(failed, True)[order] if failed else np.nan
+        survey.failures = int(fields[FAILED].sum()) if failed else None
+        for target, (name, column) in zip(fields[VALUES:], columns.items(), strict=True):
+            target[:] = self._values(name, column, codes, units)[order] if column else np.nan
+        survey.absent = [name for name, column in columns.items() if not column]
+        survey.strangers = {column: not is_blank(table, column) for column in self.unused}
+        roles = (layout.unit, layout.time, layout.failed, layout.tag, *layout.scope)
+        if folders := [key for key in table.partition_columns if key not in roles]:
+            survey.folders = {key: table[key].column.text[0].as_py() for key in folders}
+            starts = np.cumsum(counts) - counts
+            survey.spans = np.array([end.reduceat(fields[TIME], starts) for end in (np.minimum, np.maximum)])
+        return units, counts, fields, survey, table.notes
+
+    def _renamed(self, name: str, taken: set[str]) -> str | None:
+        """The column under another spelling, or with another unit in brackets."""
+        found = locate(self.table, "sensors", name)
+        alike = [each for each in self.unused if each not in taken and plain_name(each) == plain_name(name)]
+        return found if found and found not in taken else alike[0] if len(alike) == 1 else None
+
+    def _take(self, role: str, name: str | None, *aliases: str) -> str | None:
+        column = locate(self.table, role, name, *aliases)
+        if column in self.unused:
+            self.unused.remove(column)
+        return column
+
+    def _require(self, role: str, name: str, *aliases: str) -> str:
+        if column := self._take(role, name, *aliases):
+            return column
+        cause = f"there is no column {name!r}, which the training data have"
+        raise no_column(self.table, cause, "Add it, or keep this file apart from the readings")
+
+    def _machines(self) -> tuple[Ints, list[str]]:
+        """By the column of units. A table that has none, and nothing else unknown, is one unit."""
+        layout, part = self.layout, self.part
+        for name in layout.scope:
+            self._take("unit", name)
+        column = self._take(
+            "unit", layout.unit, *(name for name in UNIT_NAMES if locate_in(name, self.unused))
+        )
+        if column is None and layout.unit and (part.alone or self.unused):
+            self._require("unit", layout.unit)
+        if column is None and part.unit is None:
+            raise no_column(self.table, "no column names the unit, nor does the file", "Add a column `unit`")
+        if column is None:
+            return np.zeros(len(self.table), np.int64), [str(part.unit)]
+        codes, units = machine_labels(self.table, column, layout.scope)
+        if part.among_sheets and len(units) > 1:
+            cause = "the workbook has several sheets of data, and this one holds several units"
+            raise self.table.error(None, None, cause, "Set `read.sheet` to the sheet of readings")
+        return codes, units
+
+    def _times(self) -> Floats:
+        table, layout, survey = self.table, self.layout, self.survey
+        if layout.time is None:
+            return np.zeros(len(table))
+        column = self._take("time", layout.time) or self._require(
+            "time", layout.time, plain_name(layout.time), *self._other_clocks()
+        )
+        survey.dated = table.is_dates(column)
+        if survey.dated:
+            of_day = layout.time_of_day and self._require("time", layout.time_of_day)
+            later = ages(table, of_day, layout.time_unit) if of_day else 0
+            return table.dates(column, layout.time_unit) + later
+        stated = stated_unit(table[column])
+        survey.time_unit = stated.name if stated else None
+        times = table.times(column, layout.time_unit)
+        table.refuse(times < 0, column, "a time is an age, so it cannot be negative", "Count from new")
+        return times
+
+    def _other_clocks(self) -> list[str]:
+        """The columns of time under another name, if they hold dates or state a unit that converts."""
+        wanted = TimeUnit.named(self.layout.time_unit or "").measures
+        found = filter(None, (locate_in(name, self.unused) for name in TIME_NAMES))
+        units = {column: stated_unit(self.table[column]) for column in found}
+        return [
+            c for c, unit in units.items() if (unit.measures == wanted if unit else self.table.is_dates(c))
+        ]
+
+    def _values(self, name: str, column: str, owner: Ints, units: list[str]) -> Floats:
+        table, layout = self.table, self.layout
+        if name == layout.date:
+            return table.dates(column, "days", allow_missing=True)
+        if name == layout.tag:
+            codes, self.survey.levels[name] = tag_labels(table, column, owner, units)
+            return codes.astype(float)
+        if name not in layout.texts:
+            return in_measure(readings(table, column), table, column, layout.measures.get(name))
+        codes, levels = table.labels(column, allow_missing=True)
+        pairs = (divmod(pair, len(levels)) for pair in np.unique(owner * len(levels) + codes).tolist())
+        self.survey.levels[name] = levels
+        self.survey.kinds[name] = {(units[unit], levels[level]) for unit, level in pairs if levels[level]}
+        return codes.astype(float)
+
+
+def locate_in(name: str, columns: list[str]) -> str | None:
+    return next(iter(matching(name, columns)), None)
+
+
+def is_blank(table: Table, column: str) -> bool:
+    """Whether the column holds nothing, or only words for lost readings."""
+    if table.is_numeric(column):
+        return False
+    texts = table[column].column.coded[1].slice(0, 20).to_pylist()
+    return all(is_missing(text) or re.fullmatch(NO_READING, text) for text in texts)

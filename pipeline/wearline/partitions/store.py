@@ -1,8 +1,9 @@
 """Validated histories on disk: Parquet partitions of whole units, and a catalogue of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -17,7 +18,7 @@ from wearline.tables import arrow
 
 @dataclass(frozen=True)
 class Catalogue:
-    """What is known of every unit without reading its rows. Units are in natural order."""
+    """What is known of every unit without reading its rows. Machines are in natural order."""
 
     units: list[str]
     part: Ints
@@ -27,6 +28,7 @@ class Catalogue:
     failed: Flags
     setting_names: list[str]
     sensor_names: list[str]
+    failure_sensor: str | None = None  # whose threshold ends lives
 
     @property
     def lives(self) -> Lives:
@@ -53,19 +55,23 @@ class Partition:
                 column[:] = arrow.floats(table[f"value:{name}"])
             return columns.T
 
-        failed = arrow.flags(table["failed"])[np.cumsum(counts) - 1]
+        last = np.cumsum(counts) - 1
+        failed = arrow.flags(table["failed"])[last]
         settings, sensors = matrix(self.setting_names), matrix(self.sensor_names)
         time = arrow.floats(table["time"])
-        return Histories(
-            units, counts, failed, time, settings, sensors, self.setting_names, self.sensor_names
-        )
+        machines = None
+        if "machine" in table.column_names:
+            codes, texts = arrow.distinct(table["machine"].cast(pa.string()))
+            machines = [texts[code] for code in codes[last]]
+        names = self.setting_names, self.sensor_names
+        return Histories(units, counts, failed, time, settings, sensors, *names, machines)
 
 
 def part_path(folder: Path, number: int) -> Path:
     return folder.resolve() / f"part-{number:05}.parquet"
 
 
-def write_partition(path: Path, histories: Histories) -> None:
+def _write(path: Path, histories: Histories) -> None:
     """Uncompressed, because noisy readings hardly compress and every stage reads them."""
 
     def column(values: np.ndarray) -> pa.Array:
@@ -80,10 +86,37 @@ def write_partition(path: Path, histories: Histories) -> None:
         "failed": column(histories.failed[histories.owner].astype(np.uint8)),
         **{f"value:{name}": column(each) for name, each in zip(names, values, strict=True)},
     }
+    if histories.machine_names:
+        machines = arrow.strings(list(dict.fromkeys(histories.machine_names)))
+        columns["machine"] = pa.DictionaryArray.from_arrays(
+            column(histories.machines[histories.owner]), machines
+        )
     schema = pa.schema([pa.field(name, each.type, nullable=False) for name, each in columns.items()])
     table = pa.Table.from_arrays(list(columns.values()), schema=schema)
     with replacing(path) as scratch:
-        pq.write_table(table, scratch, compression="none", use_dictionary=["unit"], write_statistics=False)
+        pq.write_table(
+            table, scratch, compression="none", use_dictionary=["unit", "machine"], write_statistics=False
+        )
+
+
+def store(folder: Path, number: int, histories: Histories) -> Catalogue:
+    """Write a partition, and return its own catalogue."""
+    _write(part_path(folder, number), histories)
+    lives, names = histories.lives, (histories.setting_names, histories.sensor_names)
+    part = np.full(len(histories), number)
+    return Catalogue(histories.units, part, lives.first, lives.ages, lives.counts, lives.failed, *names, None)
+
+
+def join_catalogues(parts: Sequence[Catalogue], folder: Path) -> Catalogue:
+    """The catalogue of all stored partitions, which are renamed to close any gaps in their numbers."""
+    for number, each in enumerate(parts):
+        part_path(folder, each.part[0]).replace(part_path(folder, number))
+    arrays = ("first", "ages", "counts", "failed")
+    joined: dict[str, Any] = {
+        name: np.concatenate([getattr(each, name) for each in parts]) for name in arrays
+    }
+    part = np.repeat(np.arange(len(parts)), [len(each.units) for each in parts])
+    return replace(parts[0], units=[unit for each in parts for unit in each.units], part=part, **joined)
 
 
 def partitions(folder: Path, count: int, settings: Sequence[str], sensors: Sequence[str]) -> list[Partition]:

@@ -1,22 +1,28 @@
 """`wearline predict`: score new histories with a stored model, outside DVC."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from pydantic import ValidationError
 
+from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
+from wearline.health.histories import Histories
 from wearline.params.base import ReadOptions
 from wearline.params.fleets import Scoring
-from wearline.partitions.gather import Group, grouped, tally_notes
 from wearline.partitions.layout import Layout
+from wearline.partitions.reading import reading
 from wearline.partitions.runner import connect
 from wearline.rul.model import FleetModel, Forecast, join
 from wearline.stages.fleets.shared import load_fleet_model
 from wearline.storage.models import load_model
-from wearline.studies.fleets.stored_settings import StoredSettings
+from wearline.studies.fleets.in_service import read_service, serve
+from wearline.studies.fleets.stored_settings import Description, StoredSettings
 from wearline.studies.fleets.table import rul_columns
 from wearline.tables import list_parts, write_csv
+from wearline.tables.columns import unit_in
 
 
 def predict_file(
@@ -26,6 +32,8 @@ def predict_file(
     horizons: list[float] | None,
     scheduler: str | None,
     read: dict[str, str],
+    events: Path | None = None,
+    attributes: Path | None = None,
 ) -> list[str]:
     """Write `out`, and return what to tell the user."""
     if not (folder / "model.json").is_file():
@@ -41,19 +49,19 @@ def predict_file(
         raise InputError(
             f"{problem['loc'][0]}: {problem['msg']}", "Correct `--horizons` or `--read`"
         ) from None
-    files = list_parts(data)
-    if out.is_dir() or out.resolve() in (file.resolve() for file in files):
+    description = _description(settings, model)
+    paths, lines = _locate(data, description, {"events": events, "attributes": attributes})
+    if out.is_dir() or out.resolve() in (
+        file.resolve() for path in paths.values() for file in list_parts(path)
+    ):
         raise InputError("`--out` names a folder, or the data themselves", "Name a new file", file=out)
     out.parent.mkdir(parents=True, exist_ok=True)
-    layout = Layout(settings.unit, settings.time, None, model.setting_names, model.sensor_names)
-    with (
-        connect(scheduler) as runner,
-        grouped(files, layout, options, settings.time_unit, runner, out.parent) as (groups, notes),
-    ):
-        results = runner.map(partial(_forecast, model), groups, "Forecasting")
-    forecast, tallies = join([result[0] for result in results]), [result[1] for result in results]
+    with connect(scheduler) as runner, reading(runner, out.parent) as reader:
+        service = read_service(paths, description, options, model.setting_names + model.sensor_names, reader)
+        forecasts, notes = serve(service, partial(_forecast, model), reader, False, "Forecasting")
+    forecast = join(forecasts)
     write_csv(out, rul_columns(model, forecast, scoring))
-    lines = [*dict.fromkeys(notes), *tally_notes(tallies, data.name, options.duplicates)]
+    lines += dict.fromkeys(service.notes + notes)
     if settings.origin != "measured":
         lines.append(f"The model was trained on {settings.origin} data.")
     flagged = sum(map(bool, forecast.flags))
@@ -61,6 +69,49 @@ def predict_file(
     return [*lines, f"Wrote the forecasts of {len(forecast.units):,} units to {out}.{caution}"]
 
 
-def _forecast(model: FleetModel, group: Group) -> tuple[Forecast, dict[str, int]]:
-    histories, tally = group.gather()
-    return model.predict(histories), tally
+def _description(settings: StoredSettings, model: FleetModel) -> Description:
+    """The stored one, or that of an earlier release, whose models count in the unit of their heading."""
+    if (description := settings.description) is None:
+        clock = unit_in([str(settings.time)]) or settings.time_unit
+        layout = Layout(settings.unit, settings.time, None, model.setting_names, model.sensor_names, clock)
+        description = Description(layout)
+    # No key can name the unit now, so one that new data state is taken for it, with a note.
+    layout = replace(description.layout, time_unit=description.layout.time_unit or "time unit")
+    return replace(description, layout=layout, log=description.log and replace(description.log, is_old=True))
+
+
+def _locate(
+    data: Path, description: Description, given: dict[str, Path | None]
+) -> tuple[dict[str, Path], list[str]]:
+    """The tables by role. Those not given are looked for in and beside `data`, by their old names."""
+    names = description.files
+    inside = [data / names[role] for role in ("current", "train") if role in names]
+    paths, notes = {"current": next((path for path in inside if path.exists()), data)}, []
+    for role, path in given.items():
+        near = [folder / Path(names[role]).name for folder in (data, data.parent)] if role in names else []
+        if found := path or next((each for each in near if each.exists()), None):
+            paths[role] = found
+            notes += [f"The {role} were read from {found}."] * (path is None)
+        elif getattr(description, "log" if role == "events" else role):
+            notes.append(f"The {role} are those known at training. Give any newer table with `--{role}`.")
+    return paths, notes
+
+
+def _forecast(model: FleetModel, _: int, histories: Histories) -> Forecast:
+    """Training may have left columns out, or taken a sensor for a setting."""
+    names = histories.setting_names + histories.sensor_names
+    columns = dict(zip(names, [*histories.settings.T, *histories.sensors.T], strict=True))
+
+    def matrix(wanted: list[str]) -> Floats:
+        return np.array([columns[name] for name in wanted]).reshape(len(wanted), len(histories.time)).T
+
+    settings, sensors = model.setting_names, model.sensor_names
+    if (settings, sensors) != (histories.setting_names, histories.sensor_names):
+        histories = replace(
+            histories,
+            settings=matrix(settings),
+            sensors=matrix(sensors),
+            setting_names=settings,
+            sensor_names=sensors,
+        )
+    return model.predict(histories)

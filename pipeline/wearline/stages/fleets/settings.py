@@ -1,9 +1,9 @@
 """Store a fleet's reading and scoring settings beside its model. Changing them retrains nothing."""
 
 from wearline.stages.common.job import Job
-from wearline.storage.models import load_model, save_model
-from wearline.studies.fleets.stored_settings import StoredSettings
+from wearline.storage.files import replacing
 
 
 def run(job: Job) -> None:
-    save_model(job.models / "settings.json", load_model(job.processed / "settings.json", StoredSettings))
+    with replacing(job.models / "settings.json") as scratch:
+        scratch.write_bytes((job.processed / "settings.json").read_bytes())

@@ -1,59 +1,299 @@
 """Work out which column of a fleet's table is which."""
 
 import re
+from dataclasses import replace
 
-from wearline.core.names import natural_order
-from wearline.params.fleets import FleetColumns
-from wearline.partitions.layout import NASA_COLUMNS, Layout, is_nasa, locate
+import numpy as np
+
+from wearline.core.errors import InputError
+from wearline.core.names import matching, natural_order
+from wearline.params.base import roles_of
+from wearline.params.fleets import FleetColumns, FleetStudy
+from wearline.partitions.layout import DATE_NAMES, NASA_COLUMNS, Layout, is_nasa, locate
+from wearline.partitions.measures import measure_of
+from wearline.partitions.parts import Part
+from wearline.partitions.pieces import is_blank
+from wearline.partitions.reading import SLICING
+from wearline.partitions.threshold import Threshold
 from wearline.tables import Table, plain_name
 from wearline.tables.columns import Columns
+from wearline.tables.durations import mostly_durations
+from wearline.tables.quantities import ages
 
-MOST_COLUMNS = 500
-_SETTING = re.compile(r"(op(erational|erating)?_?)?(setting|condition)s?(_.*|\d+)?|op_?\d+|regime")
-_ANSWER = re.compile(
+MOST_LEVELS = 12  # of a text that is taken for a category unasked
+SETTING = re.compile(r"(op(erational|erating)?_?)?(setting|condition)s?(_.*|\d+)?|op_?\d+|regime")
+ANSWER = re.compile(
     r"(^|_)(rul|ttf|eol|remaining|label|target|truth|life|lifetime|max_cycles?)(\d*$|_)"
     r"|_(to|until)_fail|(cycles|time|hours|days)_left"
 )
-_FLAG = re.compile(r"fail|censor|suspen|surviv|^(is_|still_)?(running|alive|dead|broken)$")
+FLAG = re.compile(r"fail|censor|suspen|surviv|^(is_|still_)?(running|alive|dead|broken)$")
+# Texts that are written with hindsight, or about a unit's health, would give the answer away.
+HINDSIGHT = re.compile(
+    r"cause|fault|defect|damage|reason|outcome|result|health|condition|stat(e|us)|alarm|severity|quality"
+    r"|remark|comment|note|split|^(data_?)?set$"
+)
+_STATE = re.compile(r"(\w+_)?(state|status)|outcome|condition")
+_FATAL = re.compile(r"fail(ed|ure)?|broken?|dead|suspended|censored")
+_QUALITY = re.compile(r"(good|bad|uncertain|questionable)(_.*)?|")
 
 
-def find_layout(table: Table, columns: FleetColumns) -> tuple[Layout, list[str]]:
-    """The training table's layout, and a sentence for each column that is left out."""
-    if is_nasa(table) and not (columns.unit and columns.time):
-        for name in filter(None, (columns.failed, *(columns.settings or ()), *(columns.sensors or ()))):
-            locate(table, "sensors", name)
-        settings = NASA_COLUMNS[2:5] if columns.settings is None else columns.settings
-        sensors = columns.sensors or [name for name in NASA_COLUMNS[5:] if name not in settings]
-        return Layout("unit", "cycle", None, [name for name in settings if name not in sensors], sensors), []
-    resolved = Columns(table, columns)
-    settings, sensors = (
-        [resolved.named(role, name) for name in named or ()]
-        for role, named in (("settings", columns.settings), ("sensors", columns.sensors))
+def find_layout(table: Table, part: Part, study: FleetStudy) -> tuple[Layout, list[str]]:
+    """The layout as the first table shows it, and a sentence for each column that is left out.
+
+    What params name and this table lacks may be a tag, an attribute, or a column of a later part.
+    """
+    named, failure = study.columns, study.failure
+    if is_nasa(table) and not (named.unit and named.time) and not study.time_step:
+        layout, unused = _as_nasa(table, study)
+    else:
+        layout, unused = _with_roles(table, part, study)
+    layout = replace(layout, event_words=dict(study.event_words))
+    if failure:
+        sensor = next(iter(matching(failure.sensor, [*layout.numbers, *unused])), failure.sensor)
+        limit = failure.below if failure.above is None else failure.above
+        layout = replace(layout, threshold=Threshold(sensor, float(limit or 0), failure.above is not None))
+    return with_columns(layout, table, unused, study)
+
+
+def _as_nasa(table: Table, study: FleetStudy) -> tuple[Layout, list[str]]:
+    named = study.columns
+    asked = _sensors_asked(study)
+    for name in filter(None, (named.failed, *(named.settings or ()), *asked, *named.ignore)):
+        if name not in (*NASA_COLUMNS, *table.columns):
+            remedy = "Its columns are called unit, cycle, setting_1 to setting_3 and sensor_1 to sensor_21"
+            raise table.error(None, None, f"the file has NASA's layout, which has no column {name!r}", remedy)
+    settings = NASA_COLUMNS[2:5] if named.settings is None else named.settings
+    sensors = [] if named.sensors else [name for name in NASA_COLUMNS[5:] if name not in settings]
+    sensors = [name for name in dict.fromkeys([*sensors, *asked]) if name not in named.ignore]
+    settings = [name for name in settings if name not in (*sensors, *named.ignore)]
+    used = {locate(table, "sensors", name) for name in ("unit", "cycle", *settings, *sensors)}
+    spare = {
+        column: name for column, name in zip(table.columns, NASA_COLUMNS, strict=True) if column not in used
+    }
+    if unused := [name for name in spare.values() if name not in named.ignore]:
+        table.notes.append(f"Columns not used: {', '.join(unused)}.")
+    layout = Layout(
+        "unit", "cycle", None, settings, sensors, study.time_unit or "cycles", left_out=list(spare)
     )
-    for name in (*settings, *sensors):
-        resolved.take(f"reading {name}", name)
-    unit, time, failed = resolved.find_all()["unit"], resolved.found["time"], resolved.found.get("failed")
+    return layout, []
+
+
+def _sensors_asked(study: FleetStudy) -> list[str]:
+    """The user's own index keeps the name that `index.column` gives it."""
+    index = study.index.own_column
+    others = [name for name in study.columns.sensors or () if not (index and matching(index, [name]))]
+    return [*others, index] if index else others
+
+
+def _with_roles(table: Table, part: Part, study: FleetStudy) -> tuple[Layout, list[str]]:
+    named = study.columns
+    here = {
+        "failed": named.failed if part.alone else None,
+        "ignore": [name for name in named.ignore if matching(name, table.columns)],
+    }
+    columns = Columns(table, named.model_copy(update=here))
+
+    def taken(role: str, name: str) -> str:
+        if not matching(name, table.columns):
+            return name
+        columns.take(f"{role} {name}", column := columns.named(role, name))
+        return name if name == study.index.own_column else column
+
+    failed = columns.found.get("failed") or (named.failed and taken("failed", named.failed))
+    settings = [taken("settings", name) for name in named.settings or ()]
+    sensors = [taken("sensors", name) for name in _sensors_asked(study)]
+    time, date, time_of_day = _clocks(columns, study)
+    tag, value = _long_columns(columns, named)
+    unit = _unit_column(columns, part, study, time, tag)
+    texts = [name for name in settings if name in table.columns and _is_text(table, name)]
+    layout = Layout(
+        unit,
+        time,
+        failed,
+        [name for name in settings if name not in texts],
+        sensors,
+        study.time_unit if time_of_day else columns.clock(study.time_unit),
+        study.time_step,
+        time_of_day,
+        date,
+        tag=tag,
+        value=value,
+        texts=texts,
+        left_out=list(dict.fromkeys([*columns.ignored, *named.ignore])),
+    )
+    return layout, columns.unused
+
+
+def _clocks(columns: Columns, study: FleetStudy) -> tuple[str | None, str | None, str | None]:
+    """The column of times; one of dates beside ages; one of times of day beside dates."""
+    table = columns.table
+    if study.time_step:
+        return None, None, None
+    if "time" not in columns.found and not columns.candidates("time"):
+        error = columns.missing("time")
+        error.remedy = error.remedy.replace(";", ", or set `time_step` if the readings are evenly spaced;")
+        raise error
+    time = str(columns.find("time"))
+    dates = [c for name in DATE_NAMES for c in matching(name, columns.unused) if table.is_dates(c)]
+    if not dates or table.is_dates(time):
+        return time, None, None
+    if mostly_durations(table[time].column) and ages(table, time, "hours").max() <= 24:
+        columns.take("date", dates[0])
+        return dates[0], None, time
+    try:
+        table.dates(dates[0], "days", allow_missing=True)
+    except InputError:
+        if not study.events:  # the dates would only have put the rows in order
+            return time, None, None
+    columns.take("date", dates[0])
+    return time, dates[0], None
+
+
+def _long_columns(columns: Columns, named: FleetColumns) -> tuple[str | None, str | None]:
+    table, stated = columns.table, named.tag or named.value
+    if not (
+        stated or (columns.candidates("value") and columns.candidates("tag", lambda c: _is_text(table, c)))
+    ):
+        return None, None
+    for role in ("tag", "value"):
+        if not columns.find(role):
+            raise columns.missing(role)
+    return columns.found["tag"], columns.found["value"]
+
+
+def _unit_column(
+    columns: Columns, part: Part, study: FleetStudy, time: str | None, tag: str | None
+) -> str | None:
+    """None if each part is a unit."""
+    table = columns.table
+    if "unit" in columns.found:
+        return columns.found["unit"]
+    steps = np.diff(table.times(time, study.time_unit)) if time and not part.alone else np.empty(0)
+    one_history = bool(np.all(steps > 0) or np.all(steps < 0))
+
+    def names_units(column: str) -> bool:
+        """Rather than the rows of one history, or the units in which the tags are measured."""
+        codes, names = table.labels(column, allow_missing=True)
+        if tag and len(names) > 1 and not table.is_numeric(column):
+            tags = table.labels(tag)[0]
+            own = len(np.unique(tags * len(names) + codes)) == tags.max() + 1
+            return not own or all(
+                name in text for name, text in zip(table.texts(column), table.texts(tag), strict=True)
+            )
+        return part.alone or not one_history or len(names) < max(len(table) / 2, 2)
+
+    if fitting := [column for column in columns.candidates("unit") if names_units(column)]:
+        columns.take("unit", fitting[0])
+        return fitting[0]
+    repaired = study.events or any(FLAG.search(plain_name(column)) for column in table.columns)
+    texts = [c for c in columns.unused if _is_text(table, c) and len(table.labels(c, True)[1]) > 1]
+    unclear = (
+        texts and not tag and (part.alone or not one_history) and not _STATE.fullmatch(plain_name(texts[0]))
+    )
+    if part.unit is None or unclear or (part.alone and not repaired):
+        raise columns.missing("unit")
+    return None
+
+
+def _is_text(table: Table, column: str) -> bool:
+    return not (table.is_numeric(column) or is_blank(table, column))
+
+
+def with_columns(
+    layout: Layout, table: Table, names: list[str], study: FleetStudy
+) -> tuple[Layout, list[str]]:
+    """The layout with these further columns of the table, and a sentence for each that is left out."""
+    named = study.columns
+    ignored = [column for name in named.ignore for column in matching(name, names)]
+    names = [name for name in names if name not in ignored]
+    failed = layout.failed or _flag_column(table, names, study)
+    settings, sensors, texts, left_out = (
+        list(layout.settings),
+        list(layout.sensors),
+        list(layout.texts),
+        ignored,
+    )
     notes = []
     # Sorted, so that the order of the columns changes nothing.
-    for name in sorted(resolved.unused, key=natural_order):
-        plain = plain_name(name)
-        if _ANSWER.search(plain):
-            if not columns.sensors:
-                notes.append(f"Column {name!r} looks like the answer, so it was left out.")
-        elif failed is None and _FLAG.search(plain):
+    for name in sorted((name for name in names if name != failed), key=natural_order):
+        is_text = name in table.partition_columns or not table.is_numeric(name)
+        if is_text and is_blank(table, name):
+            continue  # a later part may tell
+        role, reason = role_by_name(name, study)
+        if failed is None and not (study.events or study.failure) and _may_flag(table, name):
             cause = "the column looks like a failure flag; without it every unit counts as failed"
-            raise table.error(
-                None, name, cause, "Name it in `columns.failed`, or in `columns.sensors`, or rename it"
-            )
-        elif columns.settings is None and _SETTING.fullmatch(plain) and table.is_numeric(name):
-            settings.append(name)
-        elif columns.sensors is None and table.is_numeric(name) and not _FLAG.search(plain):
-            sensors.append(name)
-        elif columns.sensors is None:
-            notes.append(f"Column {name!r} holds no sensor readings, so it was left out.")
-    if not sensors:
-        raise table.error(None, None, "no column holds sensor readings", "Name them in `columns.sensors`")
-    if len(settings + sensors) > MOST_COLUMNS:
-        cause = f"there are {len(settings + sensors):,} sensors and settings, and the limit is {MOST_COLUMNS}"
-        raise table.error(None, None, cause, "Choose among them with `columns.sensors`")
-    return Layout(unit, time, failed, settings, sensors), notes
+            remedy = "Name it in `columns.failed`, or else in `columns.ignore` or `columns.sensors`"
+            raise table.error(None, name, cause, remedy)
+        if is_text and _may_be_category(table, name):
+            texts.append(name)
+        elif role and not is_text:
+            (settings if role == "settings" else sensors).append(name)
+        else:
+            left_out.append(name)
+            if not (layout.threshold and name == layout.threshold.sensor):
+                notes.append(unused_note(name, "holds no sensor readings" if is_text else reason))
+    layout = replace(
+        layout,
+        failed=failed,
+        settings=settings,
+        sensors=sensors,
+        texts=texts,
+        left_out=layout.left_out + left_out,
+    )
+    stated = {name: column for name in layout.numbers for column in matching(name, table.columns)[:1]}
+    measures = {name: unit for name, column in stated.items() if (unit := measure_of(table, column))}
+    return replace(layout, measures=measures | layout.measures), notes
+
+
+def role_by_name(name: str, study: FleetStudy) -> tuple[str | None, str]:
+    """`settings` or `sensors` for a column or tag of numbers that params do not name; else why neither."""
+    plain = plain_name(name)
+    if ANSWER.search(plain):
+        return None, "looks like the answer"
+    if FLAG.search(plain) or plain == "status":
+        return None, "looks like a flag"
+    if study.columns.settings is None and SETTING.fullmatch(plain):
+        return "settings", ""
+    return (None, "is not among `columns.sensors`") if study.columns.sensors else ("sensors", "")
+
+
+def unused_note(name: str, reason: str, what: str = "Column") -> str:
+    return f"{what} {name!r} {reason}, so it was left out."
+
+
+def _flag_column(table: Table, names: list[str], study: FleetStudy) -> str | None:
+    """The column that is named like a flag, or like a state and holds words such as running and failed."""
+    usual = [c for alias in roles_of(FleetColumns)["failed"].aliases for c in matching(alias, names)]
+    for column in [*usual, *(name for name in names if _STATE.fullmatch(plain_name(name)))]:
+        is_vague = _STATE.fullmatch(plain_name(column))
+        is_last_word = column in usual and not (study.events or study.failure)
+        if table.is_numeric(column) and is_vague and not is_last_word:
+            continue
+        if is_vague and all(_QUALITY.fullmatch(plain_name(word)) for word in table.labels(column, True)[1]):
+            continue
+        try:
+            table.failures(column, allow_missing=True)
+        except InputError as error:
+            if is_last_word or not (is_vague or plain_name(column) == "event"):
+                error.remedy += ". If the column is no failure flag, list it in `columns.ignore`"
+                raise
+        else:
+            return column
+    return None
+
+
+def _may_flag(table: Table, column: str) -> bool:
+    plain = plain_name(column)
+    if ANSWER.search(plain) or FLAG.search(plain):
+        return not ANSWER.search(plain)
+    if table.is_numeric(column):
+        return plain == "state" and set(table.labels(column, True)[1]) <= {"", "0", "1"}
+    words = table.labels(column, True)[1]
+    return len(words) <= MOST_LEVELS and any(_FATAL.fullmatch(plain_name(word)) for word in words)
+
+
+def _may_be_category(table: Table, column: str) -> bool:
+    plain = plain_name(column)
+    if any(words.search(plain) for words in (ANSWER, FLAG, HINDSIGHT)) or SLICING.fullmatch(plain):
+        return False
+    return len(table.labels(column, True)[1]) <= MOST_LEVELS and not table.is_dates(column)

@@ -7,12 +7,12 @@ from wearline.core.arrays import Floats
 from wearline.params.fleets import FleetStudy, Training
 from wearline.partitions.store import Catalogue
 from wearline.studies.findings import Context
+from wearline.studies.fleets.stored_settings import Description
 
 
 @dataclass(frozen=True)
 class FleetData:
-    unit_column: str
-    time_column: str
+    description: Description
     train: Catalogue
     current: Catalogue | None
     truth: Floats | None

@@ -7,67 +7,80 @@ from pathlib import Path
 import numpy as np
 
 from wearline.core.errors import InputError, in_file
-from wearline.health.histories import Histories, concatenate
 from wearline.health.normaliser import fit_normaliser
 from wearline.health.screening import screen_sensors
 from wearline.params.fleets import FleetStudy
-from wearline.partitions.gather import Group, grouped, tally_notes
-from wearline.partitions.layout import Layout
+from wearline.partitions.reading import Reader, reading
 from wearline.partitions.runner import Runner, connect
-from wearline.partitions.store import Catalogue, part_path, write_partition
+from wearline.partitions.store import Catalogue, join_catalogues, store
 from wearline.rul.requirements import require_failures, trainable
-from wearline.studies.fleets.columns import find_layout
 from wearline.studies.fleets.data import FleetData
+from wearline.studies.fleets.in_service import read_service, serve
 from wearline.studies.fleets.sample import load_sample
+from wearline.studies.fleets.training_data import TrainingData, read_training
 from wearline.studies.fleets.truth import read_truth
 from wearline.studies.source import Reading, Source
-from wearline.tables import list_parts, read_pieces
-from wearline.tables.columns import unit_in
-from wearline.tables.reader import no_rows
+from wearline.tables import list_parts
 
-_GLIMPSE_UNITS, _GLIMPSE_ROWS = 40, 100  # nearly always enough to find a live sensor
+_GUESSES = {"train": ["train*"], "current": ["current*", "test*"], "truth": ["truth*", "rul*"]}
+_SIDE_TABLES = {"events": ("event", "failure", "mainten"), "attributes": ("attribute", "machines")}
 
 
 def read(study: FleetStudy, source: Source, out: Path) -> Reading[FleetData]:
     """Write the partitions into `out`, and refuse what training would refuse."""
-    paths = _locate(source, study)
-    files = {role: list_parts(path) for role, path in paths.items()}
-    first = next((table for file in files["train"] for table in read_pieces(file, study.read, 5000)), None)
-    if first is None:
-        raise no_rows(paths["train"])
-    layout, notes = find_layout(first, study.columns)
-    catalogues, glimpses = {}, {}
-    with connect(study.scheduler) as runner:
-        for role, wanted in (("train", layout), ("current", replace(layout, failed=None))):
-            if role in files:
-                catalogues[role], glimpses[role], found = _read(
-                    files[role], wanted, study, runner, out / role
-                )
-                notes += found
-    train, current, truth = catalogues["train"], catalogues.get("current"), None
-    if "truth" in paths and current:
-        truth, found = read_truth(paths["truth"], study.read, layout.unit, current.units)
+    paths, notes = _locate(source, study)
+    (out / "train").mkdir(parents=True, exist_ok=True)
+    with connect(study.scheduler) as runner, reading(runner, out) as reader:
+        known = read_training(paths, study, reader, out)
+        _require_trainable(known, study, paths["train"], out)
+        if "current" in paths:
+            known = _with_current(known, paths, study, reader, out / "current")
+    train, current, layout, truth = known.train, known.current, known.description.layout, None
+    notes += known.notes
+    if "truth" in paths:
+        if current is None:
+            cause = "there is truth, but no units in service"
+            raise InputError(cause, "Name their file in `current`", file=paths["truth"])
+        truth, found = read_truth(paths["truth"], study.read, layout, current.units, known.time_unit)
         notes += found
-    with in_file(paths["train"]):
+    data = source.data(study)
+    names = {role: path.name for role, path in paths.items() if role in _SIDE_TABLES or data in path.parents}
+    later = [file for role in ("current", "truth") if role in paths for file in list_parts(paths[role])]
+    fleet = FleetData(replace(known.description, files=names), train, current, truth, len(known.files))
+    understood = [
+        f"columns: {_describe_columns(fleet)}",
+        f"training: {_describe(train)}, {train.failed.sum():,} failed",
+        f"in service: {_describe(current) if current else 'none'}" + (", with truth" * (truth is not None)),
+    ]
+    return Reading(fleet, known.files + later, list(dict.fromkeys(notes)), understood, layout.time_unit)
+
+
+def _require_trainable(known: TrainingData, study: FleetStudy, path: Path, out: Path) -> None:
+    train, glimpse = known.train, known.glimpse
+    with in_file(path):
         require_failures(int(trainable(train.failed, train.counts).sum()))
         try:
-            fit_normaliser(
-                glimpses["train"]
-                if study.columns.sensors
-                else screen_sensors(glimpses["train"], study.index.own_column)[0]
-            )
+            asked = study.index.own_column, train.failure_sensor
+            fit_normaliser(glimpse if study.columns.sensors else screen_sensors(glimpse, *asked)[0])
         except InputError:  # only the whole sample can tell, but it takes longer
             inspect_sample(study, train, out)
-    data = FleetData(layout.unit, layout.time, train, current, truth, len(files["train"]))
-    failed = f"failed is {layout.failed!r}" if layout.failed else "no failure flag, so all ran to failure"
-    understood = [
-        f"columns: unit is {layout.unit!r}, time is {layout.time!r}, {failed}",
-        f"training: {_describe(train)}, {train.failed.sum():,} failed",
-        f"in service: {_describe(current) if current else 'none'}"
-        + (", with truth" if truth is not None else ""),
-    ]
-    every_file = [file for parts in files.values() for file in parts]
-    return Reading(data, every_file, list(dict.fromkeys(notes)), understood, unit_in([layout.time]))
+
+
+def _with_current(
+    known: TrainingData, paths: dict[str, Path], study: FleetStudy, reader: Reader, folder: Path
+) -> TrainingData:
+    layout = known.description.layout
+    own = {role: path for role, path in paths.items() if role == "current" or role in _SIDE_TABLES}
+    service = read_service(own, known.description, study.read, layout.settings + layout.sensors, reader)
+    # Truth says that every unit was running.
+    stored, notes = serve(service, partial(store, folder.resolve()), reader, "truth" in paths, "Sorting")
+    return replace(
+        known,
+        description=service.description,
+        current=join_catalogues(stored, folder),
+        time_unit=service.time_unit,
+        notes=known.notes + service.notes + notes,
+    )
 
 
 def inspect_sample(study: FleetStudy, train: Catalogue, out: Path) -> list[str]:
@@ -93,45 +106,40 @@ def _describe(catalogue: Catalogue) -> str:
     return f"{len(catalogue.units):,} units, {catalogue.counts.sum():,} rows, {ages}"
 
 
-def _locate(source: Source, study: FleetStudy) -> dict[str, Path]:
+def _describe_columns(fleet: FleetData) -> str:
+    layout, log = fleet.description.layout, fleet.description.log
+    ends = [f"failed is {layout.failed!r}"] * bool(layout.failed) + ["the event log ends lives"] * bool(log)
+    if limit := layout.threshold:
+        ends.append(
+            f"failure is {limit.sensor!r} at or {'above' if limit.rising else 'below'} {limit.limit:g}"
+        )
+    if fleet.description.attributes and fleet.description.attributes.failed:
+        ends.append("the attributes say which units failed")
+    return ", ".join(
+        [
+            f"unit is {layout.unit!r}" if layout.unit else "each file or sheet is a unit",
+            f"time is {layout.time!r}" if layout.time else f"readings are {layout.time_step:g} apart",
+            *[f"tag is {layout.tag!r}, value is {layout.value!r}"] * bool(layout.tag),
+            *(ends or ["no failure flag, so all ran to failure"]),
+        ]
+    )
+
+
+def _locate(source: Source, study: FleetStudy) -> tuple[dict[str, Path], list[str]]:
     """The files by role. When `train` is not named, a folder's train*, test* and rul* files are taken."""
-    guesses = {"train": ["train*"], "current": ["current*", "test*"], "truth": ["truth*", "rul*"]}
     found = {
-        role: source.locate(study, role, getattr(study, role), () if study.train else patterns)
-        for role, patterns in guesses.items()
+        role: source.locate(study, role, getattr(study, role), () if study.train else _GUESSES.get(role, ()))
+        for role in (*_GUESSES, *_SIDE_TABLES)
     }
     data = source.data(study)
     if found["train"] is None and data.is_dir() and (found["current"] or found["truth"]):
         raise InputError("the folder's training file is not clear", "Name it in `train`", file=data)
-    if found["truth"] and not found["current"]:
-        raise InputError("there is truth, but no units in service", "Name their file in `current`", file=data)
-    return {role: path for role, path in (found | {"train": found["train"] or data}).items() if path}
-
-
-def _read(
-    files: list[Path], layout: Layout, study: FleetStudy, runner: Runner, folder: Path
-) -> tuple[Catalogue, Histories, list[str]]:
-    folder.mkdir(parents=True, exist_ok=True)
-    with grouped(files, layout, study.read, study.time_unit, runner, folder) as (groups, notes):
-        store = partial(_store, folder.resolve(), -(-_GLIMPSE_UNITS // len(groups)))
-        parts, glimpses, tallies = zip(*runner.map(store, list(enumerate(groups)), "Sorting"), strict=True)
-    columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
-    units = [unit for group in groups for unit in group.units]
-    catalogue = Catalogue(units, *columns, layout.settings, layout.sensors)  # type: ignore[call-arg,arg-type]
-    name = files[0].name if len(files) == 1 else files[0].parent.name
-    return catalogue, concatenate(glimpses), notes + tally_notes(list(tallies), name, study.read.duplicates)
-
-
-def _store(
-    folder: Path, glimpse_units: int, numbered: tuple[int, Group]
-) -> tuple[tuple[np.ndarray, ...], Histories, dict[str, int]]:
-    """Write a partition. Only its units' totals and a glimpse of their rows go back to the client."""
-    number, group = numbered
-    histories, tally = group.gather()
-    write_partition(part_path(folder, number), histories)
-    useful = np.flatnonzero(trainable(histories.failed, histories.counts))
-    some = histories.take(useful[:: max(1, len(useful) // glimpse_units)])
-    back = some.counts[some.owner] - 1 - some.position
-    glimpse = some.where(back % np.maximum(some.counts // _GLIMPSE_ROWS, 1)[some.owner] == 0)
-    totals = np.full(len(histories), number), *vars(histories.lives).values()
-    return totals, glimpse, tally
+    paths = {role: path for role, path in (found | {"train": found["train"] or data}).items() if path}
+    spare = [path for path in sorted(data.iterdir()) if path not in paths.values()] if data.is_dir() else []
+    notes = [
+        f"{path.name} was not used. If it holds the fleet's {role}, name it in `{role}`."
+        for role, starts in _SIDE_TABLES.items()
+        for path in spare
+        if found["train"] and role not in paths and path.name.lower().startswith(starts)
+    ]
+    return paths, notes

@@ -49,7 +49,8 @@ def load_sample(
             f"{len(histories.time):,} of {catalogue.counts.sum():,} rows. Raise `max_training_units` to use "
             "more."
         )
-    histories, screened = screen_sensors(histories, keep) if screen else (histories, [])
+    asked = keep, catalogue.failure_sensor
+    histories, screened = screen_sensors(histories, *asked) if screen else (histories, [])
     return Sample(histories, weights[chosen], notes + screened)
 
 

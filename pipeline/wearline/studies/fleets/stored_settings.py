@@ -1,14 +1,31 @@
 """settings.json, beside a model: how `wearline predict` reads and reports as the pipeline does."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
+
+from wearline.partitions.attributes import Attributes
+from wearline.partitions.events import EventLog
+from wearline.partitions.layout import Layout
+from wearline.studies.fleets.yardstick import Yardstick
+
+
+@dataclass(frozen=True)
+class Description:
+    """How a fleet's records are kept, as training found it. Units in service are read by it."""
+
+    layout: Layout
+    log: EventLog | None = None
+    attributes: Attributes | None = None
+    yardstick: Yardstick | None = None
+    files: dict[str, str] = field(default_factory=dict)  # the names in the study's folder, by key
 
 
 @dataclass(frozen=True)
 class StoredSettings:
     scoring: dict[str, Any]
     read: dict[str, Any]
-    unit: str
-    time: str
     time_unit: str | None
     origin: str
+    description: Description | None = None
+    unit: str | None = None  # with `time`, the columns that earlier releases stored instead of a description
+    time: str | None = None

@@ -5,32 +5,30 @@ from pathlib import Path
 import numpy as np
 
 from wearline.core.arrays import Floats
-from wearline.core.errors import InputError
 from wearline.params.base import ReadOptions
-from wearline.partitions.layout import UNIT_NAMES
-from wearline.tables import read_table
+from wearline.partitions.layout import UNIT_NAMES, Layout, machine_labels
+from wearline.partitions.side_tables import read_side_table, spans_in
 
 _NAMES = ("rul", "true_rul", "remaining_useful_life", "remaining_life", "remaining", "truth", "ttf")
 
 
 def read_truth(
-    path: Path, options: ReadOptions, unit_column: str, units: list[str]
+    path: Path, options: ReadOptions, layout: Layout, units: list[str], like: str | None
 ) -> tuple[Floats, list[str]]:
-    """One value for each of `units`, and the reader's notes."""
-    try:  # the histories' sheet and header row seldom fit this small file
-        table = read_table(path, options.model_copy(update={"header_row": None, "sheet": None}))
-    except InputError:
-        table = read_table(path, options)
+    """One value for each of `units`, whose ages are stated in the unit `like`, and the reader's notes."""
+    table = read_side_table(path, options)
     if len(table.columns) == 1:
         unit, column = None, table.columns[0]
     else:
         pair = len(table.columns) == 2
-        unit = table.find("unit", None, [unit_column, *UNIT_NAMES, *(["1"] if pair else [])])
+        unit = table.find("unit", None, [layout.unit or "unit", *UNIT_NAMES, *(["1"] if pair else [])])
         others = [name for name in table.columns if name != unit]
         column = table.find("rul", None, _NAMES) or others[0]
         if unit is None or not (pair or table.find("rul", None, _NAMES)):
             raise table.error(None, None, "the truth's columns are unclear", "Call them `unit` and `rul`")
-    values = table.numbers(column)
+        if unused := [name for name in others if name not in (column, *layout.scope)]:
+            table.notes.append(f"{path.name}: columns not used: {', '.join(unused)}.")
+    values = spans_in(table, column, layout.time_unit, like, False)
     table.refuse(values < 0, column, "a remaining life cannot be negative", "Correct the cell")
     if unit is None:
         if len(values) != len(units):
@@ -42,7 +40,8 @@ def read_truth(
                 f"{path.name} names no units, so it was matched to them in sorted order, {order}."
             )
         return values, table.notes
-    names, known = table.texts(unit), set(units)
+    codes, labels = machine_labels(table, unit, layout.scope)
+    names, known = [labels[code] for code in codes.tolist()], set(units)
     row_of = {name: row for row, name in reversed(list(enumerate(names)))}
     table.refuse(
         np.array([name not in known for name in names]), unit, "`current` has no such unit", "Remove the row"

@@ -1,0 +1,121 @@
+"""Read the log of a fleet's failures and renewals."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from wearline.core.arrays import Floats
+from wearline.core.names import matching, plain_name
+from wearline.params.base import ReadOptions
+from wearline.partitions.layout import DATE_NAMES, TIME_NAMES, Layout, locate
+from wearline.partitions.side_tables import machines_of, read_side_table, spans_in
+from wearline.partitions.tally import some
+from wearline.tables import Table
+from wearline.tables.table import no_column
+
+# A repair only says when a machine ran again. `restart` is a logged end of its downtime.
+_WORDS = {
+    "failure": r"fail(ure|ed)?|break_?down|broken?(_down)?",
+    "replacement": r"((planned|preventive|preventative|scheduled)_)?"
+    r"(replace(ment|d)?|overhaul(ed)?|remov(al|ed)|renew(al|ed)|rebuil[dt]|retire(ment|d))"
+    r"|install(ation|ed)?|commission(ing|ed)",
+    "repair": r"repair(ed)?|restart(ed)?|(back_in|return(ed)?_to)_service",
+}
+_SOUNDS_FATAL = re.compile(r"fail|breakdown|broke")
+_EVENT_NAMES = ("event", "event_type", "type", "action", "activity", "kind", "what", "work", "status")
+_WHEN_NAMES = ("event_time", "event_date", "failure_time", "failure_date", "when", "start", "start_time")
+_RESTART_NAMES = ("restart", "restarted", "restored", "back_in_service", "end", "end_time", "end_date")
+
+
+@dataclass(frozen=True)
+class EventLog:
+    events: dict[str, list[tuple[float, str]]]  # each machine's times and kinds, in order
+    dated: bool
+    day: float  # the length of a day, if the log gives dates without a time of day; else 0
+    is_old: bool = False  # whether it was stored with the model, and so may be about other counters
+
+    def of(self, machines: list[str]) -> Self:
+        return replace(self, events={name: self.events[name] for name in machines if name in self.events})
+
+
+def read_events(
+    path: Path, options: ReadOptions, layout: Layout, known: list[str], dated: bool, like: str | None
+) -> tuple[EventLog, list[str]]:
+    """The log and notes. The readings, of `known` machines, are `dated` or state the unit `like`."""
+    table = read_side_table(path, options)
+    unit, machines = machines_of(table, layout, known)
+    time = _time_column(table, layout, dated)
+    others = [column for column in table.columns if column not in (unit, time, *layout.scope)]
+    event = table.find("event", None, _EVENT_NAMES) or (others[0] if len(others) == 1 else None)
+    if event is None:
+        raise no_column(
+            table, "no column says what happened", "Add a column `event`, with words like failure"
+        )
+    restart = next((column for name in _RESTART_NAMES for column in matching(name, others)), None)
+    is_dated = table.is_dates(time)
+    clock = layout.time_unit if dated else "days"  # beside a counter, dates only place the events
+
+    def times_of(column: str, allow_missing: bool) -> Floats:
+        if is_dated:
+            return table.dates(column, clock, allow_missing)
+        return spans_in(table, column, layout.time_unit, like, allow_missing)
+
+    kinds, times = _kinds(table, event, layout.event_words), times_of(time, True)
+    used = np.array([kind != "ignore" for kind in kinds])
+    table.refuse(used & np.isnan(times), time, "the event has no time", "Fill in the cell, or delete the row")
+    table.refuse(used & (times < 0) & (not is_dated), time, "an age cannot be negative", "Correct the cell")
+    restarts = times_of(restart, True) if restart else np.full(len(table), np.nan)
+    events: dict[str, set[tuple[float, str]]] = defaultdict(set)
+    for row in np.flatnonzero(used).tolist():
+        events[machines[row]].add((float(times[row]), kinds[row]))
+        if restarts[row] > times[row] and kinds[row] != "repair":
+            events[machines[row]].add((float(restarts[row]), "restart"))
+    if unused := [column for column in others if column not in (event, restart)]:
+        table.notes.append(f"{path.name}: columns not used: {', '.join(unused)}.")
+    days = table.dates(time, "days", True)[used] if is_dated else np.empty(0)
+    whole_days = len(days) and not np.any(days % 1) and days.any()
+    day = float(times[used][days != 0][0] / days[days != 0][0]) if whole_days else 0.0
+    return EventLog({name: sorted(own) for name, own in events.items()}, is_dated, day), table.notes
+
+
+def _time_column(table: Table, layout: Layout, dated: bool) -> str:
+    """The column that counts as the readings do, else one of dates if the readings have those too."""
+    names = filter(None, (layout.time, layout.date, *_WHEN_NAMES, *DATE_NAMES, *TIME_NAMES))
+    found = list(dict.fromkeys(filter(None, (locate(table, "time", name) for name in names))))
+    found += [column for column in table.columns if column not in found and table.is_dates(column)]
+    if not found:
+        raise no_column(table, "no column says when each event happened", "Call it `time`")
+    dates = [column for column in found if table.is_dates(column)]
+    ages = [column for column in found if column not in dates]
+    if fitting := dates if dated else dates + ages if layout.date else ages:
+        return fitting[0]
+    own, theirs = ("ages", "dates") if dated else ("dates", "ages")
+    cause = f"the events have {own}, but the readings only {theirs}"
+    raise table.error(None, found[0], cause, f"Give the events {theirs}, or the readings a column of {own}")
+
+
+def _kinds(table: Table, column: str, words: Mapping[str, str]) -> list[str]:
+    """Each row's `failure`, `replacement`, `repair` or `ignore`."""
+    codes, texts = table.labels(column, allow_missing=True)
+    stated = {plain_name(word): kind for word, kind in words.items()}
+    kinds, unknown = [], Counter[str]()
+    for code, text in enumerate(texts):
+        word = plain_name(text)
+        kind = stated.get(word) or next((k for k, known in _WORDS.items() if re.fullmatch(known, word)), None)
+        if kind is None and _SOUNDS_FATAL.search(word):
+            remedy = f"Say so in `event_words`, such as {{{text!r}: failure}} or {{{text!r}: ignore}}"
+            table.refuse(codes == code, column, "it is not clear whether this event ends a life", remedy)
+        if kind is None:
+            unknown[text] = int(np.sum(codes == code))
+        kinds.append(kind or "ignore")
+    if unknown:
+        table.notes.append(
+            f"{table.path.name}: {unknown.total():,} events were not used: {some(list(unknown))}. If one of "
+            "them ends a life, say so in `event_words`."
+        )
+    return [kinds[code] for code in codes.tolist()]

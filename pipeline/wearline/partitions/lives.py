@@ -1,0 +1,234 @@
+"""Split each machine's rows into lives, by its logged events, its failure flags and a sensor's threshold."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from wearline.core.arrays import Flags, Floats
+from wearline.core.errors import InputError
+from wearline.partitions.attributes import Attributes
+from wearline.partitions.events import EventLog
+from wearline.partitions.layout import Layout
+from wearline.partitions.rows import FAILED, TIME, Rows
+from wearline.partitions.tally import Tally
+
+Event = tuple[float, str]  # a time, and `flag`, `failure`, `replacement`, `repair` or `restart`
+
+_DOWNTIME = 0.1  # a repair within this share of a failed life after its end only ends the downtime
+_CLEAR = 3  # how many times larger than others a jump of the sensors must be to show a renewal
+STOOD_FAILED = "{count} readings taken while {units} stood failed were left out"
+_UNREAD = "{count} logged failures of {units} end lives that have no readings, and were not learnt from"
+
+
+@dataclass(frozen=True)
+class Life:
+    start: int  # rows
+    stop: int
+    origin: float  # the time of age 0
+    is_guess: bool  # whether nothing states the origin, so that it is the first reading's date
+    end: float | None = None  # None while it goes on
+    failed: bool = False
+
+
+@dataclass(frozen=True)
+class Rules:
+    """What can end a life."""
+
+    layout: Layout
+    dated: bool
+    log: EventLog | None = None
+    attributes: Attributes | None = None
+    training: bool = False  # then a unit of which nothing says otherwise ran to failure
+    last_life_runs: bool = False  # whatever the flags, the log and the threshold say of it
+
+    @property
+    def tells_failures(self) -> bool:
+        """Whether anything but flags does."""
+        return bool(self.log or self.layout.threshold or (self.attributes and self.attributes.failed))
+
+
+def split_lives(rows: Rows, rules: Rules, tally: Tally) -> list[list[Life]]:
+    """The lives of each owner of the rows, which are in order."""
+    edges = np.searchsorted(rows.owner, np.arange(len(rows.machines) + 1)).tolist()
+    found = []
+    for at, (start, stop) in enumerate(pairwise(edges)):
+        name = rows.machines[at]
+        was_reset = at > 0 and rows.machines[at - 1] == name
+        after = stop if rows.machines[at + 1 : at + 2] == [name] else None
+        found.append(_Machine(name, rows, start, stop, was_reset, after, rules, tally).lives())
+    return found
+
+
+@dataclass(frozen=True)
+class _Machine:
+    """A machine's rows, or those of one count if its counter resets."""
+
+    name: str
+    rows: Rows
+    start: int
+    stop: int
+    was_reset: bool
+    next_count: int | None  # its first row
+    rules: Rules
+    tally: Tally
+
+    @property
+    def time(self) -> Floats:
+        return self.rows.fields[TIME, self.start : self.stop]
+
+    def lives(self) -> list[Life]:
+        rules, last = self.rules, float(self.time[-1])
+        runs_on = rules.last_life_runs and self.next_count is None
+        events = sorted([*self._flagged(), *self._logged()], key=lambda event: event[0])
+        lives = self._cut([event for event in events if event[0] < last] if runs_on else events, runs_on)
+        if lives[-1].end is None and not runs_on:
+            lives[-1] = self._closed(lives[-1])
+        return [life if runs_on and life is lives[-1] else self._until_crossing(life) for life in lives]
+
+    def _count(self, sentence: str, count: int = 1) -> None:
+        self.tally.add(sentence, count, self.name)
+
+    def _flagged(self) -> list[Event]:
+        """The first of a run of flags is a failure and the rest downtime, unless all rows are flagged."""
+        flags: Flags = self.rows.fields[FAILED, self.start : self.stop] > 0
+        if not flags[:-1].any() or flags.all():
+            return [(float(self.time[-1]), "flag")] * bool(flags[-1])
+        runs = np.flatnonzero(np.diff(np.r_[False, flags, False])).reshape(-1, 2)
+        events = [(float(self.time[first]), "flag") for first, _ in runs]
+        return events + [(float(self.time[stop - 1]), "restart") for first, stop in runs if stop > first + 1]
+
+    def _logged(self) -> list[Event]:
+        log, attributes = self.rules.log, self.rules.attributes
+        events = log.events.get(self.name, []) if log else []
+        if log and events and log.dated and not self.rules.dated:
+            return self._on_the_counter(events, log.day)
+        if log and log.is_old and events and not log.dated and events[-1][0] >= self.time[-1]:
+            return []  # the readings count from the last renewal
+        if events and (self.was_reset or self.next_count):
+            raise InputError(
+                f"the age of {self.name!r} starts again, so the ages in the event log could be of any life",
+                "Give the readings and the events dates too, or flag the failures among the readings",
+            )
+        installed = attributes.installed.get(self.name) if attributes else None
+        if installed is not None and installed > self.time[0]:
+            self._count("the install date of {units} comes after the first reading, and was not used")
+        elif installed is not None:
+            return [(installed, "replacement"), *events]
+        return events
+
+    def _on_the_counter(self, events: list[Event], day: float) -> list[Event]:
+        """Dated events, at what the age counter then read. One between two counts ends the first."""
+        column = self.rules.layout.date
+        if column is None or np.isnan(dates := self.rows[column])[self.start : self.stop].any():
+            cause = f"the events have dates, but not all readings of {self.name!r} do"
+            raise InputError(cause, "Give every reading its date")
+        own, time = dates[self.start : self.stop], self.time
+        rate = np.ptp(time) / np.ptp(own) if np.ptp(own) else 0.0
+        placed = []
+        for date, kind in events:
+            if (self.was_reset and date <= own[0]) or (self.next_count and date > dates[self.next_count]):
+                continue
+            at = float(np.interp(date, own, time))
+            if self.next_count and date + day > own[-1]:
+                at = float(time[-1])
+            elif date < own[0]:  # a counter that would then have read near 0 was itself renewed
+                at = float(time[0] - rate * (own[0] - date))
+                at = at if at > time[0] / 2 else 0.0
+            placed.append((at, kind))
+        return placed
+
+    def _cut(self, events: list[Event], runs_on: bool) -> list[Life]:
+        time, lives = self.time, list[Life]()
+        start, origin, is_guess = self.start, float(time[0]) if self.rules.dated else 0.0, self.rules.dated
+        for at, kind in events:
+            stop = max(start, self.start + int(np.searchsorted(time, at, "right")))
+            if kind != "flag" and not lives and at <= time[0]:
+                self._count(_UNREAD, kind == "failure")
+                if kind != "repair" or (at, kind) != events[0]:
+                    origin, is_guess = at, False
+                continue
+            if kind in ("flag", "failure") or (kind == "replacement" and not _is_down(lives, at)):
+                stop, resume = (stop, stop) if kind == "flag" else self._around(at, start, stop)
+                if stop > start:
+                    lives.append(Life(start, stop, origin, is_guess, at, kind != "replacement"))
+                elif kind != "replacement" and lives[-1].end == at:
+                    lives[-1] = replace(lives[-1], failed=True)
+                elif kind == "failure" and not lives[-1].failed:
+                    self._count(_UNREAD)
+                start, origin, is_guess = resume, at, False
+            elif kind == "restart" or stop == start or _is_down(lives, at):
+                self._count(STOOD_FAILED, stop - start)
+                start, origin = stop, at
+            else:
+                self._count("{count} repairs of {units} follow no failure, and were not used")
+        if start < self.stop:
+            lives.append(Life(start, self.stop, origin, is_guess))
+        elif runs_on:
+            lives[-1] = replace(lives[-1], end=None, failed=False)
+        return lives
+
+    def _around(self, at: float, start: int, stop: int) -> tuple[int, int]:
+        """Where the life that ends `at` stops, and where the next starts, given the rows up to that time."""
+        time, log = self.rows.fields[TIME], self.rules.log
+        if log and log.day and self.rules.dated:
+            resume = self.start + int(np.searchsorted(self.time, at + log.day * (1 - 1e-9)))
+            if resume > stop:
+                sentence = "the log has no times of day, so {count} readings on its days were left out"
+                self._count(sentence, resume - stop)
+                return stop, resume
+        if start + 1 < stop < self.stop and time[stop - 1] == at and self._is_renewed(stop - 1):
+            return stop - 1, stop - 1
+        return stop, stop
+
+    def _is_renewed(self, row: int) -> bool:
+        """Whether the sensors show that a reading at an event's very time was taken after the renewal."""
+        names = self.rules.layout.sensors
+        steps = np.abs(np.diff([self.rows[name][self.start : self.stop] for name in names]))
+        known = np.isfinite(steps)
+        usual = np.where(known, steps, 0).sum(axis=1) / known.sum(axis=1).clip(1) + 1e-300
+        into, out = (np.nan_to_num(steps[:, row - self.start - back] / usual).max() for back in (1, 0))
+        return bool(into > _CLEAR * max(out, 1))
+
+    def _closed(self, life: Life) -> Life:
+        """The last life of the rows, which no event or flag has ended."""
+        rules, last = self.rules, float(self.time[-1])
+        unsaid = (
+            rules.training and not rules.tells_failures and np.isnan(self.rows.fields[FAILED, life.start])
+        )
+        if self.next_count is None:
+            flag = bool(rules.attributes and rules.training and rules.attributes.failed.get(self.name))
+            unflagged = unsaid and np.isnan(self.rows.fields[FAILED, life.stop - 1])
+            return replace(life, end=last, failed=True) if flag or unflagged else life
+        if unsaid:
+            raise InputError(
+                f"the age of {self.name!r} starts again after {last:g}, and nothing says if it had failed",
+                "Flag the failures in a column `failed`, or log them in `events`. If the rows are of one "
+                "life, sort them by time",
+            )
+        self._count("the age of {units} starts again without a failure, which ends {count} lives as unfailed")
+        return replace(life, end=last)
+
+    def _until_crossing(self, life: Life) -> Life:
+        if (threshold := self.rules.layout.threshold) is None:
+            return life
+        values = self.rows[threshold.sensor][life.start : life.stop]
+        at = threshold.crossing(values)
+        spikes = int(np.sum(threshold.beyond(values[:at]) >= 0))
+        self._count("{count} lone readings of {units} past the `failure` limit were taken for spikes", spikes)
+        if at is None:
+            return life
+        stop = life.start + at + 1
+        self._count(
+            "{count} rows of {units} come after the `failure` limit was crossed, and were left out. If they "
+            "are of later lives, log the renewals in `events`",
+            life.stop - stop,
+        )
+        return replace(life, stop=stop, end=float(self.rows.fields[TIME, stop - 1]), failed=True)
+
+
+def _is_down(lives: list[Life], at: float) -> bool:
+    """Whether the last life failed so shortly before that the machine still stands."""
+    if not (lives and lives[-1].failed and lives[-1].end is not None):
+        return False
+    return at - lives[-1].end <= _DOWNTIME * (lives[-1].end - lives[-1].origin)

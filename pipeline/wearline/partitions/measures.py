@@ -1,0 +1,56 @@
+"""The units in which sensors are read, so that files which state different ones agree."""
+
+import re
+import unicodedata
+
+from wearline.core.arrays import Floats
+from wearline.tables import Table
+
+# By quantity: each unit's spellings and its size.
+_SIZES: dict[str, dict[str, float]] = {
+    "temperature": {"k kelvin": 1, "c degc celsius": 1, "f degf fahrenheit": 5 / 9},
+    "pressure": {"pa": 1, "hpa mbar": 100, "kpa": 1e3, "bar": 1e5, "mpa": 1e6, "psi": 6894.757293168},
+    "length": {"um μm micron": 1e-6, "mm": 1e-3, "cm": 1e-2, "m": 1, "mil mils": 2.54e-5, "in inch": 0.0254},
+    "speed": {"um/s μm/s": 1e-6, "mm/s": 1e-3, "m/s": 1, "in/s ips": 0.0254},
+    "acceleration": {"m/s2 m/s^2": 1, "g": 9.80665},
+    "frequency": {"rpm 1/min": 1, "hz": 60},
+    "voltage": {"mv": 1e-3, "v": 1, "kv": 1e3},
+    "current": {"ma": 1e-3, "a": 1},
+    "charge": {"mah": 1e-3, "ah": 1},
+    "power": {"w": 1, "kw": 1e3},
+    "force": {"n": 1, "kn": 1e3, "lbf": 4.4482216152605},
+    "flow": {"l/s": 60, "l/min lpm": 1, "m3/h m^3/h": 1000 / 60, "gpm": 3.785411784},
+}
+_ZEROS = {"c degc celsius": 273.15, "f degf fahrenheit": 459.67 * 5 / 9}  # in kelvin
+_UNITS = {
+    spelling: (quantity, size, _ZEROS.get(spellings, 0.0))
+    for quantity, units in _SIZES.items()
+    for spellings, size in units.items()
+    for spelling in spellings.split()
+}
+_BRACKETED = re.compile(r"[(\[]([^()\[\]]+)[)\]]\s*$")
+
+
+def measure_of(table: Table, column: str) -> str | None:
+    """The unit that the column's heading states in brackets, or in a row of units."""
+    found = _BRACKETED.search(table.heading(column))
+    return found[1].strip() if found else None
+
+
+def in_measure(values: Floats, table: Table, column: str, wanted: str | None) -> Floats:
+    """The column's values in the `wanted` unit, if both it and the column state one."""
+    stated = wanted and measure_of(table, column)
+    if not (stated and wanted) or _plain(stated) == _plain(wanted):
+        return values
+    source, target = (_UNITS.get(_plain(unit)) for unit in (stated, wanted))
+    if not (source and target and source[0] == target[0]):
+        cause = f"the readings are in {stated}, which does not convert to the training data's {wanted}"
+        raise table.error(None, column, cause, "Export them in one unit, or correct the heading")
+    if source == target:
+        return values
+    table[column].note(f"{stated} was converted to {wanted}")
+    return (values * source[1] + source[2] - target[2]) / target[1]
+
+
+def _plain(unit: str) -> str:
+    return re.sub(r"[\s°]|rms$", "", unicodedata.normalize("NFKC", unit.replace("º", "°")).casefold())

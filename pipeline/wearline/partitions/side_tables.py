@@ -1,0 +1,41 @@
+"""What the small tables beside a fleet's readings share: its events, attributes and truth."""
+
+from pathlib import Path
+
+from wearline.core.arrays import Floats
+from wearline.core.errors import InputError
+from wearline.core.names import matching
+from wearline.core.time_units import TimeUnit
+from wearline.params.base import ReadOptions
+from wearline.partitions.layout import UNIT_NAMES, Layout, machine_labels
+from wearline.tables import Table, read_table
+from wearline.tables.quantities import ages
+from wearline.tables.times import conversion, stated_unit
+
+
+def read_side_table(path: Path, options: ReadOptions) -> Table:
+    try:  # the readings' sheet and header row seldom fit
+        return read_table(path, options.model_copy(update={"header_row": None, "sheet": None}))
+    except InputError:
+        return read_table(path, options)
+
+
+def machines_of(table: Table, layout: Layout, known: list[str]) -> tuple[str, list[str]]:
+    """The column of machines, and each row's. Of the likely columns, the one that names most `known`."""
+    usual = [
+        column for name in (layout.unit or "unit", *UNIT_NAMES) for column in matching(name, table.columns)
+    ]
+    bare = {name.rpartition("/")[2] for name in known}
+    column = max(
+        [*usual, table.columns[0]], key=lambda each: len(bare.intersection(table.labels(each, True)[1]))
+    )
+    codes, names = machine_labels(table, column, layout.scope)
+    return column, [names[code] for code in codes.tolist()]
+
+
+def spans_in(table: Table, column: str, unit: str | None, like: str | None, allow_missing: bool) -> Floats:
+    """Times in `unit`. A heading that states none is in `like`, the unit of the readings that it is about."""
+    values = ages(table, column, unit, allow_missing)
+    if unit and like and not stated_unit(table[column]):
+        return values * conversion(table[column], TimeUnit.named(like), unit)
+    return values

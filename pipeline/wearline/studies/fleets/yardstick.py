@@ -1,0 +1,74 @@
+"""Notice histories that start worn or end sound, where the files do not say how they start or end."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from wearline.core.arrays import Flags, Floats
+from wearline.health.histories import Histories
+from wearline.partitions.tally import Tally
+
+_EDGE = 3  # rows, whose median is the level at one end of a history
+_SIGNAL = 5  # a telling sensor travels so many times its noise over a life,
+_ALIKE = 0.15  # and its level at failure typically lies within this share of that travel of the usual one
+_WORN, _SOUND = 0.25, 0.4  # shares of the travel, beyond which a start and short of which an end is odd
+
+
+def edge_levels(histories: Histories) -> Floats:
+    """(units, 3, sensors): the level at the start and at the end, and the noise; NaN for short histories."""
+    reach = np.minimum(np.arange(_EDGE), histories.counts[:, None] - 1)
+    first, last = histories.starts[:, None] + reach, histories.last_rows[:, None] - reach
+    start, end = (np.sort(histories.sensors[rows], axis=1) for rows in (first, last))
+    levels = np.stack([start[:, _EDGE // 2], end[:, _EDGE // 2], (start[:, -1] - start[:, 0]) / 2], axis=1)
+    levels[histories.counts < 2 * _EDGE] = np.nan
+    return levels
+
+
+@dataclass(frozen=True)
+class Yardstick:
+    """How far the telling sensors travel from new to failure."""
+
+    sensors: list[int]
+    new: list[float]
+    travel: list[float]
+
+    @classmethod
+    def of(cls, levels: Floats) -> Self:
+        """From the `edge_levels` of failed lives."""
+        sensors, new, travel = [], [], []
+        for at, own in enumerate(levels.transpose(2, 1, 0)):
+            start, end, noise = own[:, np.isfinite(own).all(axis=0)]
+            if len(start) < _EDGE:
+                continue
+            least_worn = np.quantile(start, 0.25 if np.median(end) > np.median(start) else 0.75)
+            whole = np.median(end) - least_worn
+            if abs(whole) > max(_SIGNAL * np.median(noise), np.median(np.abs(end - np.median(end))) / _ALIKE):
+                sensors.append(at)
+                new.append(float(least_worn))
+                travel.append(float(whole))
+        return cls(sensors, new, travel)
+
+    def count_worn_starts(self, levels: Floats, units: list[str], guessed: Flags, tally: Tally) -> None:
+        """Name the lives that are `guessed` to start at their first reading, and do not look it."""
+        worn = [units[at] for at in np.flatnonzero(guessed & (self._share(levels[:, 0]) > _WORN))]
+        sentence = (
+            "{count} dated histories seem to start mid-life, as their first readings are already worn: "
+            "{units}. Ages count from the first reading, so theirs are too low. Give each unit's install "
+            "date in `attributes`, its last renewal in `events`, or ages instead of dates"
+        )
+        tally.add(sentence, len(worn), *worn)
+
+    def count_sound_ends(self, levels: Floats, units: list[str], tally: Tally) -> None:
+        """Name the units that count as failed, for want of a flag, and do not look it."""
+        sound = [units[at] for at in np.flatnonzero(self._share(levels[:, 1]) < _SOUND)]
+        sentence = (
+            "no flag says which units failed, so all count as failed, but {count} end far less worn than the "
+            "others: {units}. If they are still running, add a column `failed`"
+        )
+        tally.add(sentence, len(sound), *sound)
+
+    def _share(self, levels: Floats) -> Floats:
+        """How much of the way each unit has gone, by the median of the telling sensors that it has."""
+        shares = np.ma.masked_invalid((levels[:, self.sensors] - self.new) / self.travel)
+        return np.ma.median(shares, axis=1).filled(np.nan) if self.sensors else np.full(len(levels), np.nan)

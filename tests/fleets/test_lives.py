@@ -1,0 +1,205 @@
+"""Machines are split into lives. All are simulated, and the right ages are those that they were made with."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.fleets.records import START, dated, log, machines, read
+from wearline.core.errors import InputError
+from wearline.partitions import gather
+from wearline.partitions.threshold import Threshold
+
+READINGS, FAILURES = machines(), log((40, "failure"), (90, "Failed"))
+LIVES = [(40, True), (50, True), (30, False)]
+FLAGGED = READINGS.assign(failed=READINGS["time"].isin([40, 90]) * 1)
+RESET = FLAGGED.assign(time=(READINGS["time"] - 40 * (READINGS["time"] > 40) - 50 * (READINGS["time"] > 90)))
+
+
+def logged(root, readings, events, files=None, **keys):
+    files = {"train.csv": readings, "log.csv": events} | (files or {})
+    return read(root, files, events="log.csv", time_unit="days", **keys)
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"train.csv": FLAGGED},
+        {"train.csv": FLAGGED.sample(frac=1, random_state=0)},
+        {
+            "train.csv": FLAGGED.rename(columns={"failed": "state"}).replace(
+                {"state": {0: "running", 1: "failed"}}
+            )
+        },
+        {"train.csv": READINGS, "log.csv": FAILURES},
+        {"train.csv": FLAGGED, "log.csv": pd.concat([FAILURES, FAILURES])},
+        {"train.csv": READINGS, "log.csv": log((40, "replacement"), (40, "failure"), (90, "failure"))},
+        {
+            "train.csv": READINGS,
+            "log.csv": log((960, "failure"), (2160, "failure")).rename(columns={"time": "hours"}),
+        },
+        {
+            "train.csv": dated(READINGS),
+            "log.csv": dated(log((0, "installed"), (40, "failure"), (90, "failure"))),
+        },
+        {"train.csv": dated(READINGS, "date"), "log.csv": dated(FAILURES)},
+        {"train.csv": RESET},
+        {"train.csv": RESET[::-1]},
+        {"train.csv": RESET.assign(date=dated(READINGS)["time"]).sample(frac=1, random_state=0)},
+        {
+            "train.csv": RESET.assign(date=dated(READINGS)["time"]).drop(columns="failed"),
+            "log.csv": dated(FAILURES),
+        },
+    ],
+    ids=[
+        *("flags", "shuffled flags", "states", "log", "flags and log", "replaced at failure", "log in hours"),
+        *(
+            "dates",
+            "counter and dated log",
+            "reset",
+            "reset backwards",
+            "reset by date",
+            "reset and dated log",
+        ),
+    ],
+)
+def test_every_way_of_recording_repairs_gives_the_same_lives(tmp_path, files):
+    fleet = read(tmp_path, files, time_unit="days", events="log.csv" if "log.csv" in files else None)
+    assert fleet.lives("B") == LIVES
+    assert fleet.in_service == {"A": 30, "B": 30, "C": 30}
+    assert fleet.train.units[:3] == ["A (life 1)", "A (life 2)", "A"]
+    assert fleet.train.machines.tolist() == [0, 0, 0, 1, 1, 1, 2, 2, 2]
+    np.testing.assert_allclose(fleet.train.sensors[:, 0], fleet.train.time / 100, atol=0.01)
+
+
+def test_partitions_without_a_running_unit_leave_no_gap(tmp_path, monkeypatch):
+    monkeypatch.setattr(gather, "PIECE_CELLS", 100)
+    fleet = logged(tmp_path, READINGS, pd.concat([FAILURES, log((120, "removal"), names="A")]))
+    assert (fleet.reading.data.train.part.max(), fleet.in_service) == (2, {"B": 30, "C": 30})
+    assert fleet.says("no forecast: 'A'")
+
+
+def test_an_event_between_readings_ends_the_life_at_its_own_time(tmp_path):
+    fleet = logged(
+        tmp_path, machines((43, 96), step=10), log((43, "failure"), (96, "overhaul"), (70, "oiled"))
+    )
+    assert fleet.lives("A") == [(43, True), (53, False), (24, False)]
+    assert fleet.train.time[:6].tolist() == [10, 20, 30, 40, 43, 7]
+    assert np.isnan(fleet.train.sensors[:6, 0]).tolist() == [False] * 4 + [True, False]
+    assert fleet.says("3 events were not used: 'oiled'")
+
+
+def test_an_event_before_the_readings_gives_the_first_life_its_age(tmp_path):
+    fleet = logged(tmp_path, dated(READINGS.query("time > 60")), dated(FAILURES))
+    assert (fleet.lives("A"), fleet.train.time[0]) == (LIVES[1:], 21)
+    assert fleet.says("3 logged failures")
+
+
+@pytest.mark.parametrize("ending", ["repair", "replacement", "column", "flags"])
+def test_readings_during_downtime_belong_to_no_life(tmp_path, ending):
+    readings, events = machines((40, 43, 90)), log((40, "failure"), (43, ending), (90, "failure"))
+    if ending == "column":
+        events = FAILURES.assign(restart=[43, None] * 3)
+    if ending == "flags":
+        readings, events = readings.assign(failed=readings["time"].between(40, 43) * 1), log((90, "failure"))
+    fleet = logged(tmp_path, readings, events)
+    assert fleet.lives("C") == [(40, True), (47, True), (30, False)]
+    assert fleet.says("9 readings taken while 'A', 'B', 'C' stood failed")
+
+
+def test_a_reading_at_the_time_of_an_event_goes_to_the_life_that_it_looks_like(tmp_path):
+    fleet = logged(tmp_path, machines((39.99, 89.99)), FAILURES)
+    assert fleet.lives("A") == LIVES
+    assert np.nanmax(np.abs(fleet.train.sensors[:, 0] - fleet.train.time / 100)) < 0.01
+
+
+def test_readings_on_the_day_of_an_event_without_a_time_of_day_are_left_out(tmp_path):
+    fleet = logged(tmp_path, dated(machines((40.6, 90.6), step=0.25)), dated(FAILURES))
+    assert fleet.train.take(np.array([1])).sensors[0, 0] < 0.02
+    assert fleet.says("no times of day, so 18 readings")
+
+
+def test_dated_readings_that_start_mid_life_are_noticed_or_given_their_age(tmp_path):
+    readings = machines((), 100, "ABCDEF").query("unit != 'F' or time > 50")
+    files = {"train.csv": dated(readings), "now.csv": dated(readings.query("unit == 'A' and time > 60"))}
+    fleet = read(tmp_path, files, train="train.csv", current="now.csv", time_unit="days")
+    assert fleet.says("already worn: 'F'.")
+    assert fleet.says("already worn: 'A'.")
+    files["units.csv"] = pd.DataFrame({"unit": list("ABCDEF"), "Install date": START})
+    fleet = read(
+        tmp_path, files, train="train.csv", current="now.csv", time_unit="days", attributes="units.csv"
+    )
+    assert (fleet.lives("F"), fleet.in_service, fleet.reading.notes) == ([(100, True)], {"A": 100}, [])
+
+
+def test_a_counter_that_resets_without_a_flag_ends_a_life_as_unfailed(tmp_path):
+    fleet = read(tmp_path, {"train.csv": RESET.assign(failed=(READINGS["time"] == 90) * 1)})
+    assert fleet.lives("A") == [(40, False), (50, True), (30, False)]
+    assert fleet.says("starts again")
+
+
+@pytest.mark.parametrize(
+    "rows", [np.r_[60:120, 0:60], np.r_[30:60, 0:30, 60:120], np.r_[0:120, 0:120], np.r_[0:2, 3:120, 2]]
+)
+def test_rows_that_are_only_out_of_order_are_one_life(tmp_path, rows):
+    frame = machines(())
+    frame = frame.assign(failed=1).iloc[np.r_[rows, 120:360]]
+    assert read(tmp_path, {"train.csv": frame}).lives("A") == [(120, True)]
+
+
+def test_current_gives_each_machines_present_life_and_leaves_out_the_failed(tmp_path):
+    current = FLAGGED.query("time <= 70 and (unit != 'C' or time <= 40)")
+    assert read(tmp_path, {"train.csv": FLAGGED, "current.csv": current}).in_service == {"A": 30, "B": 30}
+    files = {"train.csv": FLAGGED, "current.csv": current, "truth.txt": "20\n20\n0\n"}
+    assert read(tmp_path, files).in_service == {"A": 30, "B": 30, "C": 40}
+
+
+def test_a_threshold_ends_lives_and_units_that_never_reach_it_are_running(tmp_path):
+    frame = machines((), 100, "ABCDE").assign(wear=lambda frame: frame["time"] / 100 + frame["wear"] / 1e4)
+    frame = frame.query("unit < 'D' or time < 50").copy()
+    frame.loc[[19, 329, 448], "wear"] = 5.0
+    fleet = read(tmp_path, {"train.csv": frame}, failure={"sensor": "Wear", "above": 0.8})
+    assert (fleet.lives("A"), fleet.in_service) == ([(80, True)], {"D": 49, "E": 49})
+    assert fleet.says("3 lone readings of 'A', 'D', 'E'")
+    assert fleet.says("60 rows of 'A', 'B', 'C' come after")
+
+
+@pytest.mark.parametrize(
+    ("values", "row"),
+    [
+        ([5, 4, 3, 2, 1], 3),
+        ([5, 4, 3, 2], 3),
+        ([5, 4, 0, 4, 3, np.nan, 2, np.nan, 1], 6),
+        ([5, 1, 1, 5, 5, 5, 4], None),
+        ([5, 5.1, 5, 0], None),
+        ([np.nan, np.nan], None),
+        ([1], 0),
+    ],
+)
+def test_a_crossing_must_last_or_be_within_reach(values, row):
+    assert Threshold("capacity", 2, rising=False).crossing(np.array(values, float)) == row
+
+
+def test_other_words_for_events_can_be_named(tmp_path):
+    events = log((40, "Seal failure"), (90, "comp2"), (50, "power failure"))
+    words = {"seal failure": "failure", "comp2": "failure", "power failure": "ignore"}
+    assert logged(tmp_path, READINGS, events, event_words=words).lives("A") == LIVES
+
+
+@pytest.mark.parametrize(
+    ("readings", "events", "message"),
+    [
+        (READINGS, log((40, "seal failure")), "row 2.*event_words"),
+        (READINGS, log((None, "failure"), (1, "failure")), "row 2.*no time"),
+        (READINGS, log((40, "failure"), names="XY"), "about 'X', 'Y', but the readings are of 'A'"),
+        (READINGS, dated(FAILURES), "events have dates, but the readings only ages"),
+        (dated(READINGS), FAILURES, "events have ages, but the readings only dates"),
+        (READINGS, FAILURES.drop(columns="event"), "no column says what happened"),
+        (RESET, FAILURES, "'A' starts again"),
+        (RESET.drop(columns="failed"), None, "'A' starts again after 40"),
+        (FLAGGED.assign(failed=1 - FLAGGED["failed"]), None, "most readings are flagged"),
+    ],
+)
+def test_unclear_records_are_refused(tmp_path, readings, events, message):
+    files = {"train.csv": readings} | ({} if events is None else {"log.csv": events})
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, files, time_unit="days", events=None if events is None else "log.csv")
