@@ -1,7 +1,7 @@
 """A degradation model's reliability curve as the prior of a life study.
 
-1. Choose the window of time that matters: the tests' ages and the curve's B10 life, as far as the curve
-   says anything there. Where a study reports has no say in it, nor has the curve's own grid.
+1. Choose the window of time that matters: the tests' ages, the curve's B10 life and the end of its data,
+   as far as it says anything there. Where a study reports has no say in it, nor has the curve's own grid.
 2. Fit a Weibull, ln H = level + shape·ln(t/pivot), to every draw of the curve over that window.
 3. Put a smooth density through the fitted (level, ln shape) pairs, with their medians, 90 % ranges and
    correlation. Its tails are Student's, so tests that contradict the curve can overrule it.
@@ -120,8 +120,8 @@ def prior_from_curve(
     discount : float, default 0.0
         The share of the curve's information to set aside: spreads grow by 1/√(1 − discount).
     window : tuple of (float, float), optional
-        The first and last age of the fit. By default it spans `times`, the tests and the B10 life, as far as
-        the curve says anything there.
+        The first and last age of the fit. By default it spans `times`, the tests and the B10 life, and runs
+        to the end of the curve's data, as far as the curve says anything there.
 
     Returns
     -------
@@ -245,7 +245,7 @@ def _log_hazards(curve: ReliabilityCurve, times: Floats) -> Floats:
 
 
 def _choose_window(curve: ReliabilityCurve, wanted: Floats) -> tuple[float, float]:
-    """Span `wanted` and the B10 life, where the median hazard is neither negligible nor overwhelming."""
+    """Span `wanted`, the B10 life and the data's end, where the hazard is neither negligible nor vast."""
     knots = curve.times[curve.times > 0]
     grid = (curve.observed_until or knots[-1]) * _SEARCHED
     grid = grid[(grid >= knots[0]) & (grid <= knots[-1])]
@@ -270,7 +270,7 @@ def _choose_window(curve: ReliabilityCurve, wanted: Floats) -> tuple[float, floa
         last = np.clip(np.searchsorted(hazard, _MOST_HAZARD), first + 1, len(grid) - 1)
     grid, logs = grid[first : last + 1], np.log(hazard[first : last + 1])
     wanted = np.r_[wanted, np.interp(min(np.log(0.1), logs[-1] - np.log(2)), logs, grid)]
-    start, end = np.clip([wanted.min(), wanted.max()], grid[0], grid[-1])
+    start, end = np.clip([wanted.min(), max(wanted.max(), curve.observed_until)], grid[0], grid[-1])
     for _ in range(70):  # at most a factor of 2 each way
         if np.ptp(np.interp([start, end], grid, logs)) >= np.log(_LEAST_RISE):
             break

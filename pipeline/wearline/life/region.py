@@ -71,7 +71,7 @@ def with_coefficients(draws: Distributions, peak: Peak, seed: int) -> Distributi
     )
     even = normal_score((np.arange(len(curvatures)) + 0.5) / len(curvatures))
     noise = np.random.default_rng([seed, 1]).permuted(even[:, None] + 0 * curvatures, axis=0) / np.sqrt(
-        np.abs(curvatures)
+        np.abs(curvatures) + 1e-12
     )
     slopes = found.points[:, 2:] + (axes @ noise[:, :, None])[:, :, 0]
     return replace(draws, coefficients=slopes / draws.shapes[:, None])
