@@ -4,7 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-from sklearn.utils.estimator_checks import check_estimator
+from sklearn.utils.estimator_checks import (
+    check_dataframe_column_names_consistency,
+    check_estimator,
+    check_transformer_get_feature_names_out,
+    check_transformer_get_feature_names_out_pandas,
+)
 
 from tests.fleet import small_fleet
 from wearline.core.errors import InputError
@@ -23,6 +28,29 @@ def test_the_index_is_a_scikit_learn_transformer():
     results = check_estimator(HealthIndex(), on_skip=None, on_fail=None)
     assert len(results) > 30
     assert [result["check_name"] for result in results if result["status"] == "failed"] == []
+
+
+@pytest.mark.parametrize(
+    "check",
+    [
+        check_dataframe_column_names_consistency,
+        check_transformer_get_feature_names_out,
+        check_transformer_get_feature_names_out_pandas,
+    ],
+)
+def test_the_index_checks_feature_names(check):
+    check("HealthIndex", HealthIndex())
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_constant_sensor_gets_no_weight_and_ages_are_no_target():
+    used = np.linspace(0, 1, 1001)
+    sensors = np.column_stack([np.full(1001, 518.67), 20 + 5 * used])
+    index = HealthIndex(target="linear", ridge=0).fit(sensors, used)
+    assert index.coef_ == pytest.approx([0, -0.2])
+    for wrong in (200 * used, np.arange(1001), used - 0.5):
+        with pytest.raises(ValueError, match="fraction of life"):
+            index.fit(sensors, wrong)
 
 
 def test_weights_and_clustered_errors_against_statsmodels():

@@ -5,10 +5,13 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, TransformerMixin
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import _check_feature_names_in, check_is_fitted, validate_data
 
 from wearline.core.arrays import Floats
 from wearline.degradation.paths import exponential_shape
+from wearline.health.regression import regress
+
+_MOST_GRADES = 5  # whole numbers that repeat, as scikit-learn's own checks of an estimator give them
 
 
 class HealthIndex(TransformerMixin, BaseEstimator):
@@ -70,7 +73,8 @@ class HealthIndex(TransformerMixin, BaseEstimator):
         X : array-like of shape (rows, sensors)
             The readings; NaN where missing.
         y : array-like of shape (rows,)
-            Each row's fraction of life.
+            Each row's fraction of life, from 0 to 1; or its grade of wear, from 0 (new) to at most 4
+            (failed).
         groups : array-like of shape (rows,), optional
             Each row's unit. Give it for the standard errors, as a unit's rows are correlated.
 
@@ -78,24 +82,18 @@ class HealthIndex(TransformerMixin, BaseEstimator):
         -------
         HealthIndex
             Itself, fitted.
+
+        Raises
+        ------
+        ValueError
+            If `y` is anything else, such as an age or a remaining life.
         """
         sensors, fraction = validate_data(
             self, X, y, dtype=float, y_numeric=True, ensure_all_finite="allow-nan", ensure_min_samples=2
         )
-        wanted = self._target(fraction)
-        known = np.isfinite(sensors)
-        self.mean_ = np.where(known, sensors, 0).sum(axis=0) / np.maximum(known.sum(axis=0), 1)
-        centred = np.where(known, sensors - self.mean_, 0.0)
-        scale = np.where(centred.any(axis=0), centred.std(axis=0), 1.0)
-        centred /= scale
-        inverse = np.linalg.pinv(centred.T @ centred + self.ridge * len(centred) * np.eye(len(scale)))
-        weights = inverse @ (centred.T @ (wanted - wanted.mean()))
-        residual = wanted - wanted.mean() - centred @ weights
-        unit = np.arange(len(centred)) if groups is None else np.unique(groups, return_inverse=True)[1]
-        pulls = np.column_stack([np.bincount(unit, column * residual) for column in centred.T]) @ inverse
-        self.standard_errors_ = np.sqrt((pulls**2).sum(axis=0) * len(pulls) / max(len(pulls) - 1, 1)) / scale
-        self.coef_ = weights / scale
-        self.intercept_ = float(wanted.mean() - self.mean_ @ self.coef_)
+        fit = regress(sensors, falling_target(self, _as_fraction(fraction)), self.ridge)
+        self.mean_, self.coef_, self.intercept_ = fit.mean, fit.weights, fit.intercept
+        self.standard_errors_ = fit.errors(groups)
         return self
 
     def transform(self, X: ArrayLike) -> Floats:
@@ -115,19 +113,21 @@ class HealthIndex(TransformerMixin, BaseEstimator):
         sensors = validate_data(self, X, dtype=float, reset=False, ensure_all_finite="allow-nan")
         return (np.where(np.isnan(sensors), self.mean_, sensors) @ self.coef_ + self.intercept_)[:, None]
 
-    def get_feature_names_out(self, input_features: object = None) -> Any:
+    def get_feature_names_out(self, input_features: ArrayLike | None = None) -> Any:
         """The name of the one output column.
 
         Parameters
         ----------
-        input_features : object, optional
-            Ignored.
+        input_features : array-like of str, optional
+            Only checked against the sensors seen in `fit`.
 
         Returns
         -------
         ndarray of shape (1,)
             It holds "health_index".
         """
+        check_is_fitted(self)
+        _check_feature_names_in(self, input_features)
         return np.array(["health_index"], dtype=object)
 
     def __sklearn_tags__(self) -> Any:
@@ -136,13 +136,26 @@ class HealthIndex(TransformerMixin, BaseEstimator):
         tags.target_tags.required = True
         return tags
 
-    def _target(self, fraction: Floats) -> Floats:
-        if self.ridge < 0 or not 0 <= self.knee < 1:
-            raise ValueError("ridge must not be negative, and knee must lie in [0, 1)")
-        if self.target == "linear":
-            return 1 - fraction
-        if self.target == "exponential":
-            return 1 - exponential_shape(fraction, self.curvature)
-        if self.target == "piecewise":
-            return np.minimum(1, (1 - fraction) / (1 - self.knee))
-        raise ValueError(f"target must be linear, exponential or piecewise, not {self.target!r}")
+
+def _as_fraction(y: Floats) -> Floats:
+    if y.min() >= 0 and y.max() <= 1 + 1e-9:
+        return y
+    if np.isin(y, np.arange(_MOST_GRADES)).all() and len(y) > _MOST_GRADES:
+        return y / y.max()
+    raise ValueError(
+        f"y must be each row's fraction of life, from 0 to 1, but runs from {y.min():g} to {y.max():g}. "
+        "Divide each age by its unit's life."
+    )
+
+
+def falling_target(index: HealthIndex, fraction: Floats) -> Floats:
+    """What the index should read at each fraction of life."""
+    if index.ridge < 0 or not 0 <= index.knee < 1:
+        raise ValueError("ridge must not be negative, and knee must lie in [0, 1)")
+    if index.target == "linear":
+        return 1 - fraction
+    if index.target == "exponential":
+        return 1 - exponential_shape(fraction, index.curvature)
+    if index.target == "piecewise":
+        return np.minimum(1, (1 - fraction) / (1 - index.knee))
+    raise ValueError(f"target must be linear, exponential or piecewise, not {index.target!r}")
