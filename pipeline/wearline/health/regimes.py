@@ -8,6 +8,7 @@ from wearline.core.arrays import Flags, Floats, Ints
 from wearline.health.histories import Histories
 
 _MOST_LEVELS = 24
+_LEAST_UNITS = 4  # at each level of a unit's own setting, for that level to be a regime
 _LEAST_SHARE = 0.005  # of the rows; a rarer combination of settings is no regime
 _LEAST_EFFECT = 0.03  # of some sensor's variance; a setting that explains less is only jitter
 
@@ -91,9 +92,11 @@ def find_regimes(histories: Histories) -> Regimes:
         if not per_unit[column] and _explained(bins, histories.sensors[known]) < _LEAST_EFFECT:
             continue
         units_in_level = np.bincount(np.unique(bins * len(histories) + owner) // len(histories))
-        stepped[column] = len(edges) > 0 and (not per_unit[column] or units_in_level.min() >= 4)
+        stepped[column] = len(edges) > 0 and (not per_unit[column] or units_in_level.min() >= _LEAST_UNITS)
         continuous[column] = not stepped[column]
         level[known, column] = bins * stepped[column]
+    if _sparse_grid(level[:, stepped & per_unit], histories.owner):
+        stepped, continuous = stepped & ~per_unit, continuous | (stepped & per_unit)
     members = _members(level[:, stepped], np.isnan(settings[:, stepped]).sum(axis=1) == 0)
     if not members:  # too many combinations to be regimes
         stepped, continuous, members = np.zeros(count, bool), continuous | stepped, [np.arange(len(settings))]
@@ -101,6 +104,19 @@ def find_regimes(histories: Histories) -> Regimes:
     centres = centres.reshape(len(members), count)
     reach = np.array([_reach(settings[:, at], centres[:, at], members) for at in range(count)])
     return Regimes(centres, reach, stepped, continuous, per_unit)
+
+
+def _sparse_grid(levels: Ints, owner: Ints) -> bool:
+    """Whether the units' own settings leave some combination of levels empty, or nearly so.
+
+    Their effects are then added up instead, so that a unit with a new combination can still be read.
+    """
+    if levels.shape[1] < 2:
+        return False
+    rows = np.column_stack([owner, levels])
+    changes = rows[np.r_[True, np.diff(rows, axis=0).any(axis=1)]]
+    units = np.unique(np.unique(changes, axis=0)[:, 1:], axis=0, return_counts=True)[1]
+    return bool(len(units) < np.prod(levels.max(axis=0) + 1.0) or units.min() < _LEAST_UNITS)
 
 
 def _gaps(grid: Floats) -> Floats:
