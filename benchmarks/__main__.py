@@ -14,6 +14,7 @@ SPEED = ("pipeline", "scoring", "reader", "scale", "cluster", "wear", "life", "s
 STUDIES = (
     "accuracy",
     "measured_fleets",
+    "indices",
     "wear_coverage",
     "wear_truths",
     "wear_measured",

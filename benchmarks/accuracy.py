@@ -15,7 +15,13 @@ from wearline.rul.validation import score
 
 CAP = 125
 TARGETS = {"FD001": (9.3, 4.95), "FD002": (9.2, 4.52), "FD003": (8.55, 3.71)}  # RMSE, CRPS
-MODELS = {"age_only": "age only", "mean_variance": "mean/variance", "trees": "trees", "path": "path model"}
+MODELS = {
+    "age_only": "age only",
+    "mean_variance": "mean/variance",
+    "index": "index alone",
+    "trees": "trees",
+    "path": "path model",
+}
 
 
 def measure() -> Iterator[Row | str]:

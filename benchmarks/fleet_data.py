@@ -57,3 +57,21 @@ def spoil(histories: Histories, seed: int) -> Histories:
     for cells in (sensors, settings):
         cells[random.random(cells.shape) < 0.1] = np.nan
     return replace(histories, sensors=sensors, settings=settings)
+
+
+def with_column(histories: Histories, name: str, values: np.ndarray) -> Histories:
+    sensors = np.column_stack([histories.sensors, values])
+    return replace(histories, sensors=sensors, sensor_names=[*histories.sensor_names, name])
+
+
+def nonlinear_fleet(units: int, life: float, seed: int = 0) -> pd.DataFrame:
+    """Simulated: no sensor moves one way with `wear`, which is itself read with noise."""
+    random = np.random.default_rng(seed)
+    lives = np.ceil(random.lognormal(np.log(life), 0.3, units))
+    unit = np.repeat(np.arange(units), lives.astype(int))
+    time = np.concatenate([np.arange(1, each + 1) for each in lives])
+    wear = (time / lives[unit]) ** random.uniform(1.2, 2, units)[unit]
+    load = random.normal(size=len(time))
+    sensors = {"load": load, "strain": wear * load, "ripple": np.cos(4 * np.pi * wear), "wear": wear}
+    noisy = {name: values + random.normal(0, 0.1, len(time)) for name, values in sensors.items()}
+    return pd.DataFrame({"unit": unit, "time": time, **noisy})

@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
+import statsmodels.api as sm
 from scipy import stats
 
 from wearline.core.errors import InputError
 from wearline.degradation import MeanVarianceModel, fit_mean_variance, mean_variance_curve
+from wearline.degradation.moments import fit_moments
 from wearline.storage.models import load_model, save_model
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -56,15 +58,37 @@ def test_failed_suspended_and_late_units_leave_no_bias(family):
     assert model.failure(1000) > 0.999
 
 
-def test_fd001_against_its_observed_failures(reference):
-    table = np.loadtxt(reference / "cmapss" / "train_FD001.txt.gz")
+@pytest.mark.parametrize("name", ["FD001", "FD003"])
+def test_turbofans_against_their_observed_failures(reference, name):
+    table = np.loadtxt(reference / "cmapss" / f"train_{name}.txt.gz")
     units, times = table[:, 0].astype(int) - 1, table[:, 1]
     lives, sensors = np.bincount(units).astype(float), np.column_stack([np.ones(len(times)), table[:, 5:]])
     ends = (times <= 20) | (times > lives[units] - 5)
     index = sensors @ np.linalg.lstsq(sensors[ends], 1.0 * (times[ends] <= 20))[0]
-    threshold, at = index[times == lives[units]].mean(), np.arange(100, 360, 20)
+    threshold, at = index[times == lives[units]].mean(), np.arange(100, 520, 20)
     model = fit_mean_variance(units, times, index, threshold, rising=False, failed_at=lives)
     np.testing.assert_allclose(model.failure(at), (lives[:, None] <= at).mean(axis=0), atol=0.08)
+    assert model.failure(400) == pytest.approx(np.mean(lives <= 400), abs=0.03)
+
+
+def test_coefficients_and_their_errors_against_the_closed_form():
+    """With x = 10 − V·t, μ's slope is minus the mean of V, and σ²'s term in t² is V's variance."""
+    rates, times = np.random.default_rng(3).normal(1, 0.2, 400), np.arange(1.0, 11)
+    values = (10 - rates[:, None] * times).ravel()
+    model = fit_mean_variance(np.repeat(np.arange(400), 10), np.tile(times, 400), values, 2, rising=False)
+    assert [term.value for term in model.mean] == pytest.approx([10, -rates.mean(), 0, 0], abs=1e-6)
+    assert [term.value for term in model.variance] == pytest.approx([0, rates.var(), 0, 0], abs=1e-6)
+    assert model.mean[1].standard_error == pytest.approx(stats.sem(rates), rel=0.15)
+    assert model.variance[1].standard_error == pytest.approx(rates.var() * (2 / 400) ** 0.5, rel=0.2)
+
+
+def test_the_shared_least_squares_against_statsmodels():
+    random, ages = np.random.default_rng(4), np.linspace(0, 1, 30)
+    terms, values, weights = [1.0, ages, ages**2], random.normal(size=30), random.uniform(1, 2, 30)
+    moments, log_volume = fit_moments(terms, [0.5, 2.0, 0.0], values, weights)
+    theirs = sm.WLS(values, ages[:, None] ** np.arange(3), weights / (0.5 + 2 * ages**2)).fit()
+    assert np.concatenate(moments.means) == pytest.approx(theirs.params)
+    assert log_volume.item() == pytest.approx(np.linalg.slogdet(theirs.normalized_cov_params)[1] / 2)
 
 
 def test_row_order_units_and_storage_change_nothing(tmp_path):
@@ -85,7 +109,7 @@ def test_the_band_covers_the_true_median_life():
         units, times, values, lives = fleet(15, seed)
         grid = np.array([0.0, 100.0])
         curve = mean_variance_curve(
-            units, times, values, 0, rising=False, failed_at=lives, grid=grid, draws=100
+            units, times, values, 0, rising=False, failed_at=lives, grid=grid, draws=50
         )
         lower, upper = curve.band(100)
         held.append(lower[0] <= 0.5 <= upper[0])

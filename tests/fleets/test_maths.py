@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
+from scipy.special import ndtri
 
+from wearline.degradation import MeanVarianceModel
 from wearline.rul import Distributions
-from wearline.rul.baselines import from_survival
+from wearline.rul.baselines import by_mean_variance
 from wearline.rul.decisions import cheapest_delay, expected_failures, long_run_rate
 from wearline.rul.distribution import LEVELS
 from wearline.rul.fleet_curve import path_curve
@@ -45,8 +47,10 @@ def test_scores_by_hand():
     assert scores["coverage_90"] == 0
 
 
-def test_age_alone_is_memoryless_for_an_exponential_life():
-    forecast = from_survival(lambda time: np.exp(-time / 10), 100, np.array([0.0, 35.0]))
+def test_the_mean_variance_forecast_is_memoryless_for_an_exponential_life():
+    times = np.linspace(0.01, 100, 5000)
+    model = MeanVarianceModel("normal", False, 0, 0, times, ndtri(np.exp(-times / 10)), np.ones(5000), 1)
+    forecast = Distributions(by_mean_variance(model, np.array([0.0, 35.0])))
     assert forecast.quantile(0.5) == pytest.approx(10 * np.log(2), rel=1e-3)
 
 

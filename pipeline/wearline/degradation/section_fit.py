@@ -119,7 +119,7 @@ def _smooth(
     """σ²(t) and then μ(t) by least squares, from each section's margin and scale."""
     end, powers = times[-1], range(min(_DEGREE + 1, len(times)))
     terms = [(times / end) ** power for power in powers]
-    variances = list(fit_variances(terms, scale**2, running * 1.0))
+    variances = list(fit_variances(terms, scale**2, running.astype(float)))
     # Once units have failed, a section shows its margin far better than its scale, so the margin is kept.
     distance = margin * np.where(failed > 0, np.sqrt(Moments([], variances).variance(terms)), scale)
     # A section counts by its units, failed ones too, and the less the further it lies from the threshold.

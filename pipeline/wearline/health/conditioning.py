@@ -49,7 +49,10 @@ class Conditioner:
         return np.hstack(columns)
 
 
-def fit_conditioner(histories: Histories) -> Conditioner:
-    normaliser = fit_normaliser(histories)
+def fit_conditioner(histories: Histories, index: int | None = None) -> Conditioner:
+    """The sensor at `index` is a health index. It keeps its scale, and may rest on one value."""
+    normaliser = fit_normaliser(histories, index)
     raw, normal = normaliser.live_readings(histories), normaliser.apply(histories)[0]
-    return Conditioner(normaliser, fit_cleaner(raw, normal, histories.position, normaliser.counters))
+    cleaner = fit_cleaner(raw, normal, histories.position, normaliser.counters)
+    cleaner.stuck[normaliser.live == index] = np.inf
+    return Conditioner(normaliser, cleaner)

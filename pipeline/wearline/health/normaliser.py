@@ -77,11 +77,11 @@ class Normaliser:
         return regime
 
 
-def fit_normaliser(histories: Histories) -> Normaliser:
+def fit_normaliser(histories: Histories, unscaled: int | None = None) -> Normaliser:
     """Regress each sensor on the settings within each regime, beside terms that absorb wear."""
     regimes = find_regimes(histories)
     nearest = regimes.distances(histories.settings).argmin(axis=1)
-    scales = fit_scales(histories.sensors, np.flatnonzero(nearest == np.bincount(nearest).argmax()))
+    scales = fit_scales(histories.sensors, np.flatnonzero(nearest == np.bincount(nearest).argmax()), unscaled)
     scaled = replace(histories, sensors=scales.apply(histories.sensors))
     rough = _fit(scaled, regimes, warm_up=-1.0)
     warm_up = find_warm_up(scaled, rough.apply(scaled)[0])

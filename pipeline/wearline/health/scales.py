@@ -25,11 +25,11 @@ class Scales:
         return scaled
 
 
-def fit_scales(readings: Floats, alike: Ints) -> Scales:
+def fit_scales(readings: Floats, alike: Ints, unscaled: int | None) -> Scales:
     """The tail is judged on the rows `alike`, which share a regime. No sensor's unit or zero matters."""
     found = []
     for at, column in enumerate(readings.T):
-        for side in (1, -1):
+        for side in () if at == unscaled else (1, -1):
             _, body, tail = _beyond_base(side * column[alike])[1]
             if tail > _HEAVY * body:
                 base, (step, _, _) = _beyond_base(side * column)

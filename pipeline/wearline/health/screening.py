@@ -51,6 +51,13 @@ def screen_sensors(histories: Histories, *keep: str | None) -> tuple[Histories, 
     return screened, notes
 
 
+def counts_time(histories: Histories, name: str) -> bool:
+    """Whether this sensor runs like a clock, or switches at a fixed time before failure."""
+    values = histories.sensors[:, histories.sensor_names.index(name)]
+    top = np.fmax.reduceat(values, histories.starts)
+    return _is_clock(values, histories, top) or _is_label(values, histories)
+
+
 def gives_life(values: Floats, ages: Floats) -> bool:
     return bool(len(ages) > 2 and np.ptp(ages) > 0 and abs(np.corrcoef(values, ages)[0, 1]) > 0.9999)
 

@@ -1,6 +1,6 @@
 """A fitted health index as plain numbers, and how well it behaves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -8,16 +8,35 @@ from wearline.core.arrays import Flags, Floats
 
 
 @dataclass(frozen=True)
+class OwnColumn:
+    """An index that stands among the live sensors, and the line that brings it to the target's scale."""
+
+    at: int
+    gain: float
+    offset: float
+
+
+@dataclass(frozen=True)
 class IndexWeights:
-    """index = intercept + Σ weight·z over the normalised sensors: about 1 when new and 0 at failure."""
+    """index = intercept + Σ weight·z over the normalised sensors: about 1 when new and 0 at failure.
+
+    If the index has its `own` column, that sum only imitates it, to show which sensors it follows.
+    """
 
     weights: Floats
     errors: Floats  # standard errors, clustered by unit
     intercept: float
     healthy: Floats  # each sensor's mean in the first fifth of life
+    own: OwnColumn | None = None
+    diagnostics: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def direction(self) -> Floats:
+        """The change in the index for each unit of each sensor."""
+        return self.own.gain * (np.arange(len(self.weights)) == self.own.at) if self.own else self.weights
 
     def apply(self, values: Floats) -> Floats:
-        return values @ self.weights + self.intercept
+        return values @ self.direction + (self.own.offset if self.own else self.intercept)
 
 
 def index_quality(index: Floats, fraction: Floats, used: Flags, failed: Flags) -> dict[str, float]:

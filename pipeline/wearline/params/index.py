@@ -9,7 +9,7 @@ from wearline.params.base import Section
 
 class IndexSettings(Section):
     method: Literal["linear", "trees", "column"] = Field(
-        "linear", description="A regression on the sensors, boosted trees, or an index of your own."
+        "linear", description="A regression on the sensors, trees on them, or an index of your own."
     )
     column: str | None = Field(None, description="With `method: column`, the column that holds your index.")
     target: Literal["exponential", "linear", "piecewise"] = Field(

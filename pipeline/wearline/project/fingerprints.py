@@ -15,7 +15,7 @@ from wearline.project.code_link import PACKAGE
 
 RELEASE = PACKAGE / "core" / "release.txt"
 STAGES = (
-    *(f"fleets.{step}" for step in ("ingest", "train", "settings", "predict", "evaluate")),
+    *(f"fleets.{step}" for step in ("ingest", "index", "train", "settings", "predict", "evaluate")),
     *(f"{kind}.{step}" for kind in ("wear", "life", "systems", "growth") for step in ("ingest", "fit")),
     "links",
     "report",

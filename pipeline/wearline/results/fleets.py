@@ -72,6 +72,9 @@ class FaultMode(TypedDict):
 
 
 class IndexSummary(TypedDict):
+    method: str
+    rmse: float | None  # of cross-validated forecasts from the index alone
+    diagnostics: dict[str, float | None]
     quality: dict[str, float]
     failure_level: float
     intercept: float
@@ -83,6 +86,21 @@ class IndexSummary(TypedDict):
     continuous_settings: list[str]
     warm_up: float | None
     fault_modes: list[FaultMode]
+
+
+class Term(TypedDict):
+    power: int  # of the age
+    value: float
+    standard_error: float
+
+
+class MeanVariance(TypedDict):
+    family: str
+    threshold: float
+    origin: float  # the Weibull family describes ln(index − origin)
+    until: float  # the age up to which the polynomials hold
+    mean: list[Term]
+    variance: list[Term]
 
 
 class UnitChance(TypedDict):
@@ -107,6 +125,9 @@ class FleetSummary(Labelled):
     index: IndexSummary
     reliability: list[CurvePoint]
     reliability_model: str
+    curves: list[str]  # that a link can name
+    curves_left_out: dict[str, str]  # why the data cannot give the others
+    mean_variance: NotRequired[MeanVariance]
     weibull: NotRequired[dict[str, float]]
     weibull3: NotRequired[dict[str, float]]
     in_service: int
@@ -121,6 +142,7 @@ class ReliabilityPlots(TypedDict):
     curve: list[CurvePoint]
     kaplan_meier: list[CurvePoint]
     gap: float
+    index: NotRequired[list[CurvePoint]]
     mean_variance: NotRequired[list[CurvePoint]]
     weibull: NotRequired[Numbers]
     weibull3: NotRequired[Numbers]
@@ -133,9 +155,21 @@ class UnitDetails(TypedDict):
     forecasts: list[dict[str, Numbers]]
 
 
+class SensorPlot(TypedDict):
+    sensor: str
+    paths: list[list[Numbers]]  # each unit's life used, and its readings
+    fit: list[Numbers]
+
+
+class IndexPlots(TypedDict):
+    paths: list[list[Numbers]]  # each unit's ages, and its index
+    mean_variance: NotRequired[dict[str, Numbers]]
+    sensors: list[SensorPlot]
+
+
 class FleetDetails(TypedDict):
     warnings: dict[str, list[str]]
-    index: dict[str, list[list[Numbers]]]
+    index: IndexPlots
     reliability: ReliabilityPlots
     units: UnitDetails
     scatter: dict[str, Numbers]

@@ -8,6 +8,7 @@ import numpy as np
 
 from wearline.core.arrays import Floats, Ints
 from wearline.health.conditioning import Conditioner, Readings
+from wearline.health.histories import Histories
 from wearline.health.weights import IndexWeights
 from wearline.rul.age import AgeModel
 from wearline.rul.blocks import summarise
@@ -17,12 +18,14 @@ from wearline.rul.features import last_rows, network_features, plain_features
 from wearline.rul.forest import Forest
 from wearline.rul.format1 import age_from_paths
 from wearline.rul.hazard import Hazard
+from wearline.rul.index_paths import IndexPaths
 from wearline.rul.network import Network
 from wearline.rul.paths import PathModel, Posterior
 from wearline.rul.shift import Starts
 from wearline.rul.signals import Signals
+from wearline.rul.tree_index import TreeIndex
 
-MEMBERS = ("age_only", "trees", "hazard", "path", "network")
+MEMBERS = ("age_only", "trees", "hazard", "path", "network", "index")
 
 
 @dataclass(frozen=True)
@@ -41,10 +44,15 @@ class Experts:
     network: Network | None = None
     forest: Forest | None = None
     hazard: Hazard | None = None
+    index_paths: IndexPaths | None = None
+    tree_index: TreeIndex | None = None  # with `index.method: trees`
 
     @classmethod
     def from_format_1(cls, **fields: Any) -> Self:
         return cls(**fields, age=age_from_paths(fields["paths"]), spacing=fields["paths"].shapes.spacing)
+
+    def read(self, histories: Histories) -> Readings:
+        return self.conditioner.apply(self.tree_index.extend(histories) if self.tree_index else histories)
 
     def health(self, complete: Signals) -> Signals:
         return complete.holding(self.index.apply(complete.values)[..., None])
@@ -112,4 +120,6 @@ class View:
                 return self.posterior.quantiles
             case "network" if experts.network:
                 return from_normal(*experts.network.predict(self.network_inputs)[:2], typical)
+            case "index" if experts.index_paths:
+                return experts.index_paths.remaining(experts.health(self.complete))
         raise KeyError(member)

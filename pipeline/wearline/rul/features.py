@@ -21,7 +21,7 @@ def network_features(
     complete: Signals, channels: Channels, index: IndexWeights, typical_life: float
 ) -> Floats:
     """Age, late start and duty; then the early level, smoothed levels and exponential fits of each signal."""
-    directions = np.column_stack([channels.whitener[:, : channels.count], 10 * index.weights])
+    directions = np.column_stack([channels.whitener[:, : channels.count], 10 * index.direction])
     signals = complete.holding(complete.values @ directions)
     age, time, count = signals.age[:, None] / typical_life, signals.time / typical_life, signals.count
     first = np.minimum(np.where(count > 0, time, np.inf).min(axis=1, keepdims=True), age)

@@ -1,10 +1,15 @@
 """The reliability of a new unit, which other studies link to."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.special import ndtr
 
 from wearline.core.arrays import Floats
 from wearline.core.curve import ReliabilityCurve
+from wearline.core.errors import InputError
+from wearline.degradation.mean_variance_model import MeanVarianceModel
+from wearline.degradation.section_fit import Degrading, bootstrap
 from wearline.health.lives import Lives
 from wearline.life.nonparametric import KaplanMeier, kaplan_meier
 from wearline.rul.age import fit_age
@@ -13,16 +18,54 @@ from wearline.rul.population import Population
 
 _DRAWS, _DUTIES, _RESAMPLES = 1000, 16, 200
 _GRID = np.unique(np.r_[np.geomspace(1e-4, 100, 60), np.linspace(0.02, 1.5, 112)].round(9))
+_MOST_BEYOND = 0.15  # of the time in service may be read beyond the threshold, if that is to mean failure
 MOST_GAP = 0.1  # of a curve from the Kaplan–Meier band, as a share of all the failure that the band shows
 
 
-def fleet_curve(model: FleetModel, duty: Floats, lives: Lives, seed: int) -> tuple[str, ReliabilityCurve]:
-    """The path model's curve, or that of age alone if it has no weight or the failures contradict it."""
-    if (paths := model.experts.paths) and "path" in model.league.playing:
-        curve = path_curve(paths.population, duty, float(lives.ages.max()), seed)
-        if gap(curve, observed_survival(lives)) <= MOST_GAP:
-            return "path", curve
-    return "age_only", age_curve(lives, seed)
+@dataclass(frozen=True)
+class FleetCurves:
+    source: str  # of the default
+    default: ReliabilityCurve
+    named: dict[str, ReliabilityCurve]
+    left_out: dict[str, str]  # why the data cannot give each of the others
+    mean_variance: MeanVarianceModel | None
+
+
+def fleet_curves(
+    model: FleetModel, dropped: dict[str, str], index: Degrading, duty: Floats, lives: Lives, seed: int
+) -> FleetCurves:
+    """Each curve that the failures do not contradict.
+
+    The default is the path model's, or that of age alone if that is left out or has no weight in the league.
+    """
+    experts, oldest, curves, by_spread = model.experts, float(lives.ages.max()), {}, None
+    left_out: dict[str, str] = {name: why for name, why in dropped.items() if name in ("path", "index")}
+    if experts.paths and "path" not in left_out:
+        curves["path"] = path_curve(experts.paths.population, duty, oldest, seed)
+    if experts.index_paths and "index" not in left_out:
+        curves["index"] = path_curve(experts.index_paths.crossings(), duty, oldest, seed)
+    try:
+        _require_threshold(index)
+        fit = bootstrap(index, _RESAMPLES, seed)
+        by_spread, curves["mean_variance"] = fit.model, fit.curve(np.r_[0, _GRID] * oldest)
+    except InputError as error:
+        left_out["mean_variance"] = error.cause
+    observed = observed_survival(lives)
+    for name in [name for name, curve in curves.items() if gap(curve, observed) > MOST_GAP]:
+        why = (
+            "" if name == "path" else ", so failure is not this index reaching one level, as the model has it"
+        )
+        left_out[name] = f"it leaves the Kaplan–Meier band of the observed failures{why}"
+        del curves[name]
+    by_spread = by_spread if "mean_variance" in curves else None
+    if "path" in curves and "path" in model.league.playing:
+        return FleetCurves("path", curves["path"], curves, left_out, by_spread)
+    return FleetCurves("age_only", age_curve(lives, seed), curves, left_out, by_spread)
+
+
+def _require_threshold(index: Degrading) -> None:
+    if (share := np.mean(index.values < index.threshold)) > _MOST_BEYOND:
+        raise InputError(f"the index is beyond its level at failure in {100 * share:.0f} % of all readings")
 
 
 def observed_survival(lives: Lives) -> KaplanMeier:

@@ -17,10 +17,9 @@ _MOST_UNITS = 600
 
 
 @dataclass(frozen=True)
-class HeldOut:
-    """Errors are measured at fixed fractions of known lives, and probabilities at landmarks of all units."""
+class Cuts:
+    """Forecasts at fixed fractions of known lives, where errors are measured."""
 
-    fold_of: Ints  # each training unit's fold
     unit: Ints  # (cuts,)
     fraction: Floats  # the nearest of the CUT_FRACTIONS
     age: Floats
@@ -28,6 +27,13 @@ class HeldOut:
     quantiles: dict[str, Floats]  # by model; like the truth, they stop at the age `until`
     weight: Floats
     until: float
+
+
+@dataclass(frozen=True)
+class HeldOut(Cuts):
+    """The cuts, and the landmarks of all units, where probabilities are measured."""
+
+    fold_of: Ints  # each training unit's fold
     landmarks: Landmarks
     at_landmarks: dict[str, Floats]  # quantiles, by model
     losses: dict[str, Floats]  # each unit's share of the log score, by model
@@ -40,6 +46,16 @@ class HeldOut:
         landmarks = Landmarks(unit, age, truth, np.ones(len(unit), bool), age + truth)
         rest: dict[str, Any] = {"at_landmarks": fields["quantiles"], "losses": {}, "dropped": {}}
         return cls(**fields, weight=np.ones(len(unit)), until=np.inf, landmarks=landmarks, **rest)
+
+
+def score_cuts(
+    histories: Histories, unit: Ints, age: Floats, forecasts: dict[str, Floats], shares: Floats, until: float
+) -> Cuts:
+    """Put the truth beside the forecasts of these units at these ages."""
+    life = np.minimum(histories.ages, until)[unit]
+    fraction = CUT_FRACTIONS[np.abs((age / life)[:, None] - CUT_FRACTIONS).argmin(axis=1)]
+    quantiles = {name: np.minimum(each, until - age[:, None]) for name, each in forecasts.items()}
+    return Cuts(unit, fraction, age, life - age, quantiles, shares[unit], until)
 
 
 def known_lives(histories: Histories, weights: Floats, seed: int) -> tuple[Floats, float]:

@@ -114,7 +114,10 @@ class FleetModel:
     @property
     def live_sensors(self) -> list[str]:
         """The names of the sensors that the model uses."""
-        return [self.sensor_names[at] for at in self.experts.conditioner.normaliser.live]
+        live = self.experts.conditioner.normaliser.live
+        return [
+            self.sensor_names[at] for at in live if at < len(self.sensor_names)
+        ]  # the trees' index comes last
 
     def predict(self, histories: Histories, rivals: Sequence[str] = ()) -> Forecast:
         """Each unit's remaining life at its last row, from its own history alone, given that it is alive.
@@ -153,11 +156,11 @@ class FleetModel:
             `time` and `count` of shape (units, blocks), and the index in `values`. An empty block has a count
             of 0.
         """
-        return self.experts.health(self.experts.view(self.experts.conditioner.apply(histories)).complete)
+        return self.experts.health(self.experts.view(self.experts.read(histories)).complete)
 
     def _predict(self, rivals: Sequence[str], histories: Histories) -> Forecast:
         experts, sensors, count = self.experts, self.live_sensors, len(histories)
-        readings = experts.conditioner.apply(histories)
+        readings = experts.read(histories)
         view = experts.view(readings)
         by_path, misfit = np.full((count, len(SCORES)), np.nan), np.zeros(count)
         mode, mode_probability = [""] * count, np.full(count, np.nan)

@@ -1,10 +1,11 @@
 """What training leaves behind for the evaluation, and its doubts about the data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from wearline.core.arrays import Flags
+from wearline.degradation.mean_variance_model import MeanVarianceModel
 from wearline.health.lives import Lives
 from wearline.rul.held_out import HeldOut
 from wearline.rul.requirements import FEW_FAILURES
@@ -19,6 +20,9 @@ class TrainingRecord:
     notes: list[str]  # on the sample and its columns
     cautions: list[str]  # on how far the model can be trusted
     curve_source: str = "path"  # the member behind the fleet's reliability curve
+    curves_left_out: dict[str, str] = field(default_factory=dict)  # why the data cannot give each
+    mean_variance: MeanVarianceModel | None = None
+    sensors: Signals | None = None  # of some failed units
 
 
 def cautions(lives: Lives) -> list[str]:

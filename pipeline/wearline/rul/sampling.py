@@ -24,6 +24,11 @@ def choose_units(failed: Flags, counts: Ints, most: int, seed: int) -> Floats:
     return weights
 
 
+def in_failures(weights: Floats, failed: Flags) -> Floats:
+    """The weights, scaled so that a failed unit has 1 on average."""
+    return weights / weights[failed].mean()
+
+
 def row_stride(counts: Ints, most_units: int) -> int:
     """Keep every so-manyth row, to stay within the rows that `most_units` units may have."""
     return int(np.ceil(counts.sum() / (most_units * _ROWS_PER_UNIT)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
-from wearline.core.arrays import Flags, Floats
+from wearline.core.arrays import Flags, Floats, Ints
 from wearline.rul.signals import Signals
 
 _EARLY = 0.08  # of a typical life: the memory of the level when new
@@ -64,8 +64,10 @@ class Starts:
         return self.covariance + np.diag(self.noise) * extra[:, None, None]
 
 
-def fit_starts(blocks: Signals, noise: Floats, counters: Flags | None, typical_life: float) -> Starts | None:
-    """None if too few training units were seen when new. The limit is beyond what held-out ones reach."""
+def fit_starts(
+    blocks: Signals, groups: Ints, noise: Floats, counters: Flags | None, typical_life: float
+) -> Starts | None:
+    """None if too few training units were seen when new. The limit is beyond what held-out `groups` reach."""
     levels, counts = _early_levels(blocks, typical_life)
     seen = np.isfinite(levels).any(axis=1)
     levels, counts, known = levels[seen], counts[seen], np.isfinite(levels[seen])
@@ -90,14 +92,14 @@ def fit_starts(blocks: Signals, noise: Floats, counters: Flags | None, typical_l
             typical_life,
         )
 
-    oddest = []
-    for held in (np.arange(len(levels)) % _FOLDS == fold for fold in range(_FOLDS)):
+    oddest, fold_of = [], np.unique(groups[seen], return_inverse=True)[1] % _FOLDS
+    for held in (fold_of == fold for fold in np.unique(fold_of) if np.sum(fold_of != fold) > 1):
         rest = fit(~held, 0.0)
         oddest += list(
             np.abs(rest.oddness(levels[held] - rest.mean, counts[held], known[held] & watched)).max(axis=1)
         )
     by_chance = -stdtrit(len(levels) - 1, _FALSE_ALARM / 2)
-    return fit(np.ones(len(levels), bool), float(max(by_chance, 1.2 * np.quantile(oddest, 0.98))))
+    return fit(np.ones(len(levels), bool), float(max(by_chance, 1.2 * np.quantile(oddest or [0.0], 0.98))))
 
 
 def _early_levels(blocks: Signals, typical_life: float) -> tuple[Floats, Floats]:

@@ -1,6 +1,7 @@
 """Train a fleet model, and cross-validate it by unit."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,19 +11,25 @@ from threadpoolctl import threadpool_limits
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.errors import InputError
 from wearline.degradation.censored import SectionDistribution
+from wearline.degradation.section_fit import bootstrap
 from wearline.health.histories import Histories
 from wearline.health.index import HealthIndex
-from wearline.rul.baselines import by_mean_variance
+from wearline.rul.baselines import by_mean_variance, degrading
 from wearline.rul.distribution import to_working
-from wearline.rul.experts import MEMBERS
-from wearline.rul.experts_fit import Fitted, fit_experts
+from wearline.rul.experts import MEMBERS, Experts
+from wearline.rul.experts_fit import fit_experts
 from wearline.rul.fault_modes import find_fault_modes
 from wearline.rul.flags import fit_limits
-from wearline.rul.held_out import CUT_FRACTIONS, HeldOut, fraction_rows, known_lives
+from wearline.rul.folds import assign_folds
+from wearline.rul.ground import Ground
+from wearline.rul.held_out import HeldOut, fraction_rows, known_lives, score_cuts
+from wearline.rul.index_fit import FittedIndex, IndexMethod, Recipe, fit_index
 from wearline.rul.landmarks import Landmarks, draw_landmarks, join_landmarks
 from wearline.rul.league import Judge, Trials, hold_trials
 from wearline.rul.model import FleetModel
 from wearline.rul.requirements import require_failures, trainable
+from wearline.rul.sampling import in_failures
+from wearline.rul.signals import Signals
 
 _LANDMARKS, _LANDMARKS_PER_FAILURE = 3000, 40  # of failed units, over all folds
 
@@ -33,6 +40,7 @@ class Training:
 
     model: FleetModel
     held_out: HeldOut
+    blocks: Signals  # the training units' sensors, as the model saw them
 
 
 @dataclass(frozen=True)
@@ -52,6 +60,9 @@ def train_fleet(
     histories: Histories,
     *,
     index: HealthIndex | None = None,
+    index_method: IndexMethod = "linear",
+    index_column: str | None = None,
+    fitted_index: FittedIndex | None = None,
     family: SectionDistribution = "normal",
     folds: int = 5,
     seed: int = 0,
@@ -66,10 +77,16 @@ def train_fleet(
         The training units, failed or still running. Three or more must have failed after an earlier reading.
     index : HealthIndex, optional
         The settings of the health index; by default those of `HealthIndex()`.
+    index_method : {"linear", "trees", "column"}, default "linear"
+        The paper's regression, trees, or an index made elsewhere.
+    index_column : str, optional
+        With "column", the sensor that holds the index.
+    fitted_index : FittedIndex, optional
+        That index as the pipeline's index stage fitted it to these units. Each fold still fits its own.
     family : {"normal", "weibull"}, default "normal"
         The distribution in the mean/variance model, a baseline.
     folds : int, default 5
-        Folds of whole units. With 8 failures or fewer, each has a fold of its own.
+        Folds of whole machines. If 8 or fewer have failed, each has a fold of its own.
     seed : int, default 0
         Seeds the folds and the members.
     weights : ndarray of shape (units,), optional
@@ -109,18 +126,25 @@ def train_fleet(
     require_failures(int(trainable(histories.failed, histories.counts).sum()))
     if not histories.ages.all():
         raise InputError("a training unit has only a reading at age 0, so it shows no wear", "Leave it out")
-    weights = np.ones(len(histories)) if weights is None else weights / weights[histories.failed].mean()
-    fold_of = _assign_folds(histories, folds, seed)
+    weights = np.ones(len(histories)) if weights is None else in_failures(weights, histories.failed)
+    fold_of = assign_folds(histories, folds, seed)
     shares, until = known_lives(histories, weights, seed)
+    recipe = Recipe(index or HealthIndex(), index_method, index_column)
     results: list[_Fold] = []
     dropped: dict[str, str] = {}
     with threadpool_limits(1):  # the matrices are small, and the sums must not depend on the core count
         for fold in progress(range(fold_of.max() + 2)):  # the last round holds out no unit
             kept, held = np.flatnonzero(fold_of != fold), np.flatnonzero(fold_of == fold)
-            fitted = fit_experts(histories.take(kept), weights[kept], index or HealthIndex(), seed)
-            dropped |= fitted.dropped
+            if fitted_index and not len(held):
+                fitted = fitted_index, fitted_index.ground(histories, weights, seed)
+            else:
+                fitted = fit_index(histories.take(kept), weights[kept], recipe, seed, diagnose=not len(held))
+            experts, ground = fit_experts(*fitted), fitted[1]
+            dropped |= ground.dropped
             if len(held):
-                results.append(_hold_out(histories, weights, held, shares > 0, until, fitted, family, seed))
+                results.append(
+                    _hold_out(histories, weights, held, shares > 0, until, experts, ground, family)
+                )
         forecasts = _of_every_fold(results, dropped)
         unit, age, at_landmark, misfit, stray = (
             np.concatenate([getattr(fold, part) for fold in results])
@@ -138,28 +162,23 @@ def train_fleet(
         forecasts["combined"] = _combine_out_of_fold(trials, forecasts, fold_of, unit, seed)
         league = trials.league(np.ones(len(histories), bool), seed)
 
-    experts, cut = fitted.experts, ~at_landmark
     losses = {name: trials.alone(name) for name in trials.members}
     losses["combined"] = judge.by_unit(
         to_working(forecasts["combined"][at_landmark], judge.typical_life), np.ones(1)
     )[0]
-    life, limit = np.minimum(histories.ages, until)[unit[cut]], experts.age.limit(age)[:, None]
+    cut, limit = ~at_landmark, experts.age.limit(age)[:, None]
+    at_cuts, at_landmarks = (
+        {name: np.minimum(each, limit)[rows] for name, each in forecasts.items()}
+        for rows in (cut, at_landmark)
+    )
+    cuts = score_cuts(histories, unit[cut], age[cut], at_cuts, shares, until)
     held_out = HeldOut(
-        fold_of,
-        unit[cut],
-        CUT_FRACTIONS[np.abs((age[cut] / life)[:, None] - CUT_FRACTIONS).argmin(axis=1)],
-        age[cut],
-        life - age[cut],
-        {
-            name: np.minimum(np.minimum(each, limit), until - age[:, None])[cut]
-            for name, each in forecasts.items()
-        },
-        shares[unit[cut]],
-        until,
-        judge.landmarks,
-        {name: np.minimum(each, limit)[at_landmark] for name, each in forecasts.items()},
-        losses,
-        dropped,
+        **vars(cuts),
+        fold_of=fold_of,
+        landmarks=judge.landmarks,
+        at_landmarks=at_landmarks,
+        losses=losses,
+        dropped=dropped,
     )
     modes = (
         find_fault_modes(experts.paths, experts.channels)
@@ -167,19 +186,8 @@ def train_fleet(
         else None
     )
     limits = fit_limits(misfit, stray, histories)
-    return Training(
-        FleetModel(histories.setting_names, histories.sensor_names, experts, league, limits, modes), held_out
-    )
-
-
-def _assign_folds(histories: Histories, folds: int, seed: int) -> Ints:
-    """Deal the units out at random, the failed ones first so that every fold gets its share."""
-    scored = trainable(histories.failed, histories.counts)
-    order = np.random.default_rng(seed).permutation(len(histories))
-    order = order[np.argsort(~scored[order], kind="stable")]
-    # With few failures, leave out one at a time, so that each fold still resembles the final model.
-    count = scored.sum() if scored.sum() <= 8 else min(folds, scored.sum())
-    return np.argsort(order) % count
+    model = FleetModel(histories.setting_names, histories.sensor_names, experts, league, limits, modes)
+    return Training(model, held_out, ground.blocks)
 
 
 def _tick(histories: Histories) -> float:
@@ -194,25 +202,29 @@ def _hold_out(
     held: Ints,
     known: Flags,
     until: float,
-    fitted: Fitted,
+    experts: Experts,
+    ground: Ground,
     family: SectionDistribution,
-    seed: int,
 ) -> _Fold:
-    experts, units = fitted.experts, histories.take(held)
-    readings, failures = experts.conditioner.apply(units), int(units.failed.sum())
+    units = histories.take(held)
+    readings, failures = experts.read(units), int(units.failed.sum())
     count = round(failures * min(_LANDMARKS_PER_FAILURE, _LANDMARKS / histories.failed.sum()))
-    marked, landmarks = draw_landmarks(readings, weights[held], count, seed)
+    marked, landmarks = draw_landmarks(readings, weights[held], count, ground.seed)
     rows = np.r_[marked, fraction_rows(units, np.flatnonzero(known[held]), until)]
     parts: list[dict[str, Any]] = []
     for part in np.array_split(rows, len(rows) // 500 + 1):
         view = experts.view(readings, part)
         misfit = view.posterior.misfit if experts.paths else np.zeros(len(part))
-        found = {name: view.forecast(name) for name in MEMBERS if name not in fitted.dropped}
+        found = {name: view.forecast(name) for name in MEMBERS if name not in ground.dropped}
         parts.append(found | {"misfit": misfit, "stray": view.stray})
     forecasts = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     misfit, stray, ages = forecasts.pop("misfit"), forecasts.pop("stray"), units.time[rows]
-    index, failed = experts.health(fitted.blocks), np.delete(histories.failed, held)
-    forecasts |= by_mean_variance(index, failed, experts.index_profile[-1], family, ages)
+    index, level = experts.health(ground.blocks), experts.index_profile[-1]
+    with suppress(InputError):  # the histories hardly overlap in age
+        by_spread = bootstrap(
+            degrading(index, ground.histories.lives, ground.weights, level, family), draws=0
+        )
+        forecasts["mean_variance"] = by_mean_variance(by_spread.model, ages)
     at_landmark = np.arange(len(rows)) < len(marked)
     landmarks = replace(landmarks, unit=held[landmarks.unit])
     return _Fold(landmarks, held[units.owner[rows]], ages, at_landmark, forecasts, misfit, stray)

@@ -30,7 +30,7 @@ class Trees:
             beyond = cells[starts[moving] + self.feature[at]] > self.threshold[at]
             nodes[moving] = reached = children[2 * at + beyond]
             moving = moving[reached != at]
-        return self.values[nodes].reshape(len(inputs), len(self.roots), -1).astype(float)
+        return self.values[nodes].reshape(len(inputs), len(self.roots), self.values.shape[1]).astype(float)
 
 
 def from_forest(forest: Any) -> Trees:

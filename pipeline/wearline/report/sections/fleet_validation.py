@@ -10,6 +10,7 @@ MODELS = {
     "hazard": "Hazard model",
     "path": "Path model",
     "network": "Network",
+    "index": "Index alone",
     "mean_variance": "Mean/variance model",
 }
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from wearline.report.blocks import Block, Chart, Fold, Heading, Section, Series, Table, Text, Warnings
 from wearline.report.formats import axis, chance, curve_series, curve_table, number, percent
-from wearline.report.sections import fleet_units, fleet_validation
+from wearline.report.sections import fleet_index, fleet_units, fleet_validation
 from wearline.results.common import CurvePoint
-from wearline.results.fleets import ExpectedFailures, FaultMode, FleetDetails, FleetSummary, UnitChance
+from wearline.results.fleets import ExpectedFailures, FleetDetails, FleetSummary, UnitChance
 
 
 def build(summary: FleetSummary, details: FleetDetails) -> Section:
@@ -19,7 +19,7 @@ def build(summary: FleetSummary, details: FleetDetails) -> Section:
             *_decision(summary, details),
             *_reliability(summary, details),
             *fleet_validation.build(summary, details),
-            *_index(summary, details),
+            *fleet_index.build(summary, details),
         ],
     )
 
@@ -96,6 +96,13 @@ def _decision(summary: FleetSummary, details: FleetDetails) -> list[Block]:
     ]
 
 
+def _choice(summary: FleetSummary) -> str:
+    named = f", unless it names one of: {', '.join(summary['curves'])}." if summary["curves"] else "."
+    return named + "".join(
+        f" There is no {name} curve, because {why}." for name, why in summary["curves_left_out"].items()
+    )
+
+
 def _reliability(summary: FleetSummary, details: FleetDetails) -> list[Block]:
     curves, unit = details["reliability"], summary["time_unit"]
     grid = [row["time"] for row in curves["curve"]]
@@ -119,6 +126,8 @@ def _reliability(summary: FleetSummary, details: FleetDetails) -> list[Block]:
     ]
     source = fleet_validation.MODELS[summary["reliability_model"]]
     modelled = [curve_series(source, curves["curve"], 0)]
+    if "index" in curves:
+        modelled.append(curve_series("Index alone", curves["index"], 2))
     if "mean_variance" in curves:
         modelled.append(curve_series("Mean/variance model", curves["mean_variance"], 1))
     shown = (max(0, 1 - 2 * (1 - steps[-1]["lower"])), 1 + 0.02 * (1 - steps[-1]["lower"]))
@@ -126,7 +135,7 @@ def _reliability(summary: FleetSummary, details: FleetDetails) -> list[Block]:
         Heading("Fleet reliability"),
         Text(
             "The chance that a new unit is still running at each age. Bands are 90 % intervals. A study "
-            f"that links to this fleet gets the curve “{source}”."
+            f"that links to this fleet gets the curve “{source}”{_choice(summary)}"
         ),
         Warnings(details["warnings"]["reliability"]),
         Chart(
@@ -148,75 +157,3 @@ def _reliability(summary: FleetSummary, details: FleetDetails) -> list[Block]:
             [curve_table(source, summary["reliability"], unit, 0.9), Text(" ".join(fits))],
         ),
     ]
-
-
-def _index(summary: FleetSummary, details: FleetDetails) -> list[Block]:
-    index, training = summary["index"], summary["training"]
-    facts = [
-        f"Training data: {training['units']:,} units, of which {training['failed']:,} failed, in "
-        f"{training['rows']:,} rows.",
-        f"Operating regimes found: {index['regimes']}.",
-    ]
-    if index["continuous_settings"]:
-        facts.append(f"The sensors are corrected for {', '.join(index['continuous_settings'])}.")
-    if index["dead_sensors"]:
-        facts.append(f"Left out as dead: {', '.join(index['dead_sensors'])}.")
-    if index["counters"]:
-        facts.append(f"Kept as counters, which mostly rest on one value: {', '.join(index['counters'])}.")
-    if index["log_scaled"]:
-        facts.append(f"Put on a log scale for their heavy tails: {', '.join(index['log_scaled'])}.")
-    if index["warm_up"] is not None:
-        facts.append(
-            f"Readings up to age {number(index['warm_up'])} are a start-up transient, and are left out."
-        )
-    if index["quality"]:
-        scores = ", ".join(f"{name} {value:.2f}" for name, value in index["quality"].items())
-        facts.append(f"The index scores, from 0 to 1: {scores}.")
-    weights = sorted(index["weights"], key=lambda row: -abs(row["weight"]))[:30]
-    lower, upper = ([row["weight"] + sign * row["standard_error"] for row in weights] for sign in (-1, 1))
-    ages, values = (
-        [value for path in details["index"]["paths"] for value in (*path[part], None)] for part in (0, 1)
-    )
-    return [
-        Heading("Health index"),
-        Text(" ".join(facts)),
-        Warnings(details["warnings"]["data"]),
-        Chart(
-            f"The index of {len(details['index']['paths'])} training units",
-            axis("Age", summary["time_unit"]),
-            "Health index (1 new, 0 failed)",
-            [Series("Training units", ages, values, "faint")],
-            y_marks=[(index["failure_level"], "typical level at failure")],
-        ),
-        Chart(
-            "The largest sensor weights, ± one standard error",
-            "Sensor",
-            "Weight (per standard deviation)",
-            [
-                Series(
-                    "Weight",
-                    [row["sensor"] for row in weights],
-                    [row["weight"] for row in weights],
-                    "bars",
-                    lower,
-                    upper,
-                )
-            ],
-        ),
-        *([_fault_modes(index["fault_modes"])] if index["fault_modes"] else []),
-    ]
-
-
-def _fault_modes(modes: list[FaultMode]) -> Table:
-    return Table(
-        "Fault modes: the ways in which the training units wore, found from the sensors alone",
-        ["Mode", "Share of units", "Sensors that rise most", "Sensors that fall most"],
-        [
-            [
-                mode["name"],
-                f"{100 * mode['share']:.0f} %",
-                *(", ".join(mode[way]) or "none" for way in ("rising", "falling")),
-            ]
-            for mode in modes
-        ],
-    )

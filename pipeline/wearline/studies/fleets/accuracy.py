@@ -25,6 +25,7 @@ def validation(
         name: score(Distributions(quantiles), held_out.truth, held_out.unit, cap, seed, held_out.weight)
         | coverage(Distributions(held_out.at_landmarks[name]), held_out.landmarks, seed)
         for name, quantiles in held_out.quantiles.items()
+        if name != "mean_variance" or name not in record.curves_left_out
     }
     combined, in_service = (
         Distributions(each["combined"]) for each in (held_out.quantiles, held_out.at_landmarks)
@@ -48,10 +49,13 @@ def validation(
 def against_truth(
     study: FleetStudy, model: FleetModel, record: TrainingRecord, forecast: Forecast, truth: Floats
 ) -> dict[str, Any]:
-    level, limit = model.experts.index_profile[-1], model.experts.age.limit(forecast.age)[:, None]
-    by_spread = by_mean_variance(record.index, record.failed, level, study.family, forecast.age)
-    forecasts = {name: Distributions(np.minimum(each, limit)) for name, each in by_spread.items()}
-    forecasts |= forecast.rivals | {"combined": forecast.remaining}
+    forecasts = forecast.rivals | {"combined": forecast.remaining}
+    if record.mean_variance:
+        by_spread, limit = (
+            by_mean_variance(record.mean_variance, forecast.age),
+            model.experts.age.limit(forecast.age),
+        )
+        forecasts["mean_variance"] = Distributions(np.minimum(by_spread, limit[:, None]))
     units = np.arange(len(truth))
     return _with_baselines(
         {name: score(each, truth, units, study.rul_cap, study.seed) for name, each in forecasts.items()}

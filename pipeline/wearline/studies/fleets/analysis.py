@@ -25,8 +25,9 @@ def analyse(
     scores = {"validation": accuracy.validation(study, model, record, horizons, len(catalogue.units))}
     if data.truth is not None:
         scores["test"] = accuracy.against_truth(study, model, record, in_service.forecast, data.truth)
-    index_summary, index_details = index.describe(model, record)
-    life_summary, life_details = reliability.compare(study, model, record, evidence.curve, catalogue.lives)
+    by_index = scores["validation"]["baselines"].get("index")
+    index_summary, index_details = index.describe(model, record, by_index and by_index["rmse"])
+    life_summary, life_details = reliability.compare(model, record, evidence, catalogue.lives)
     fleet_summary, unit_details = units.decide(study, model, in_service, horizons)
     warnings = {
         "units": units.warnings(fleet_summary) + record.cautions,
@@ -36,7 +37,7 @@ def analyse(
     }
     summary = {
         "origin": study.origin,
-        "time_unit": study.time_unit,
+        "time_unit": context.time_unit,
         "rul_cap": study.rul_cap,
         "training": {
             "units": len(catalogue.units),

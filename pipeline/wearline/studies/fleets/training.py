@@ -1,38 +1,78 @@
-"""Train and cross-validate a fleet's model, and draw its reliability curve."""
+"""Train and cross-validate a fleet's model, and draw its reliability curves."""
 
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from wearline.health.index import HealthIndex
+from wearline.health.leaks import leak_cautions
 from wearline.params.fleets import Training
+from wearline.params.index import IndexSettings
 from wearline.partitions.progress import track
 from wearline.partitions.runner import connect
-from wearline.rul.fleet_curve import fleet_curve
+from wearline.rul.baselines import degrading
+from wearline.rul.fleet_curve import fleet_curves
+from wearline.rul.folds import fold_cautions
+from wearline.rul.index_fit import FittedIndex
 from wearline.rul.model import FleetModel
 from wearline.rul.record import TrainingRecord, cautions
+from wearline.rul.requirements import trainable
 from wearline.rul.training import train_fleet
 from wearline.studies.evidence import Evidence
 from wearline.studies.fleets.data import TrainingInputs
-from wearline.studies.fleets.sample import load_sample
+from wearline.studies.fleets.sample import Sample, load_sample
+
+_KEPT_UNITS = 50  # failed ones, whose sensors are kept for the report
+
+Trained = tuple[FleetModel, TrainingRecord, Evidence]
 
 
-def train(
-    inputs: TrainingInputs, folder: Path, scheduler: str | None
-) -> tuple[FleetModel, TrainingRecord, Evidence]:
+def train(inputs: TrainingInputs, folder: Path, scheduler: str | None) -> Trained:
     """`folder` holds the training partitions."""
-    params, seed, catalogue = Training.model_validate(inputs.params), inputs.seed, inputs.catalogue
+    return train_on(inputs, sample_of(inputs, folder, scheduler), None)
+
+
+def sample_of(inputs: TrainingInputs, folder: Path, scheduler: str | None) -> Sample:
+    params = Training.model_validate(inputs.params)
+    most, column = params.max_training_units, params.index.own_column
     with connect(scheduler) as runner:
-        sample = load_sample(folder, catalogue, params.max_training_units, seed, inputs.screen, runner)
+        return load_sample(folder, inputs.catalogue, most, inputs.seed, inputs.screen, runner, column)
+
+
+def regression_of(settings: IndexSettings) -> HealthIndex:
+    return HealthIndex(settings.target, settings.curvature, settings.knee, settings.ridge)
+
+
+def train_on(inputs: TrainingInputs, sample: Sample, fitted_index: FittedIndex | None) -> Trained:
+    params, seed, histories = Training.model_validate(inputs.params), inputs.seed, sample.histories
     training = train_fleet(
-        sample.histories,
-        index=HealthIndex(**params.index.model_dump(exclude={"method", "column"})),
+        histories,
+        index=regression_of(params.index),
+        index_method=params.index.method,
+        index_column=params.index.own_column,
+        fitted_index=fitted_index,
         family=params.family,
         folds=params.folds,
         seed=seed,
         weights=sample.weights,
         progress=lambda rounds: track(rounds, len(rounds), "Training"),
     )
-    model, doubts = training.model, cautions(catalogue.lives)
-    index = model.health_history(sample.histories)
-    source, curve = fleet_curve(model, index.duty, catalogue.lives, seed)
-    record = TrainingRecord(training.held_out, index, sample.histories.failed, sample.notes, doubts, source)
-    return model, record, inputs.context.evidence(curve, doubts)
+    model, held_out, lives = training.model, training.held_out, inputs.catalogue.lives
+    doubts = leak_cautions(histories, params.index.own_column) + cautions(lives) + fold_cautions(histories)
+    index, level = model.experts.health(training.blocks), model.experts.index_profile[-1]
+    sections = degrading(index, histories.lives, sample.weights, level, params.family)
+    curves = fleet_curves(model, held_out.dropped, sections, index.duty, lives, seed)
+    failed = np.flatnonzero(trainable(histories.failed, histories.counts))
+    record = TrainingRecord(
+        held_out,
+        index,
+        histories.failed,
+        sample.notes,
+        doubts,
+        curves.source,
+        curves.left_out,
+        curves.mean_variance,
+        training.blocks.take(failed[:: -(-len(failed) // _KEPT_UNITS)]),
+    )
+    return model, record, replace(inputs.context.evidence(curves.default, doubts), curves=curves.named)

@@ -36,6 +36,6 @@ def _metrics(summary: FleetSummary) -> dict[str, Any]:
     by_spread = summary["validation"]["baselines"].get("mean_variance")
     return {
         **{name: {key: part[key] for key in _METRICS} for name, part in parts.items() if part},
-        "index": summary["index"]["quality"],
+        "index": {"rmse": summary["index"]["rmse"], **summary["index"]["quality"]},
         "mean_variance_rmse": by_spread["rmse"] if by_spread else None,
     }

@@ -1,0 +1,55 @@
+"""Fit and judge a fleet's health index alone, which takes seconds and leaves the fleet's model as it is."""
+
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+from threadpoolctl import threadpool_limits
+
+from wearline.health.histories import Histories
+from wearline.health.leaks import leak_cautions
+from wearline.health.weights import index_quality
+from wearline.params.fleets import Training
+from wearline.partitions.store import partitions
+from wearline.rul.distribution import Distributions
+from wearline.rul.index_fit import FittedIndex, Recipe, fit_index
+from wearline.rul.index_validation import cross_validate_index
+from wearline.rul.sampling import in_failures
+from wearline.rul.validation import score
+from wearline.storage.files import replacing
+from wearline.studies.fleets.data import TrainingInputs
+from wearline.studies.fleets.sample import Sample
+from wearline.studies.fleets.training import regression_of
+
+
+def study_index(
+    inputs: TrainingInputs, sample: Sample, cap: float | None
+) -> tuple[FittedIndex, dict[str, Any], list[str]]:
+    """The index of all training units, its metrics, and any cautions."""
+    params, seed, histories = Training.model_validate(inputs.params), inputs.seed, sample.histories
+    recipe = Recipe(regression_of(params.index), params.index.method, params.index.own_column)
+    weights = in_failures(sample.weights, histories.failed)
+    with threadpool_limits(1):  # as in training, whose figures these must equal
+        fitted, ground = fit_index(histories, weights, recipe, seed, diagnose=True)
+        cuts = cross_validate_index(histories, weights, recipe, params.folds, seed)
+    rmse = {
+        name: score(Distributions(quantiles), cuts.truth, cuts.unit, cap, seed, cuts.weight)["rmse"]
+        for name, quantiles in cuts.quantiles.items()
+    }
+    blocks = ground.blocks
+    quality = index_quality(
+        fitted.weights.apply(blocks.values), blocks.time, blocks.count > 0, histories.failed
+    )
+    metrics = {"index": {"rmse": rmse.get("index"), **quality}, "age_only_rmse": rmse["age_only"]}
+    return fitted, metrics, leak_cautions(histories, recipe.column)
+
+
+def write_index(path: Path, index: FittedIndex, trained: Histories, folder: Path, parts: int) -> None:
+    """Every training row's index, whether or not its unit was in the sample."""
+    schema = pa.schema({"unit": pa.string(), "time": pa.float64(), "index": pa.float64()})
+    with replacing(path) as scratch, pq.ParquetWriter(scratch, schema) as writer:
+        for partition in partitions(folder, parts, trained.setting_names, trained.sensor_names):
+            rows = partition.load()
+            units = pa.array(rows.units).take(rows.owner)
+            writer.write_table(pa.table([units, rows.time, index.of_rows(rows)], schema=schema))
