@@ -109,3 +109,15 @@ def test_each_feature_can_have_its_own_gauge(tmp_path):
     ]
     with pytest.raises(InputError, match="`gauge_sd` names 'C'"):
         reading(tmp_path, text, gauge_sd={"C": 0.1}, **keys)
+
+
+@pytest.mark.parametrize(
+    ("text", "column"),
+    [
+        ("unit,0 h,5 h,9 h\na,1 mm,2,3\nb,1 mm,2,4\n", "0 h"),
+        ("unit,hours,gap\na,new,1\na,later,2\n", "hours"),
+    ],
+)
+def test_a_column_of_text_is_refused_by_name(tmp_path, text, column):
+    with pytest.raises(InputError, match=f"row 2, column '{column}'"):
+        reading(tmp_path, text)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wearline.core.arrays import Flags
+from wearline.core.arrays import Flags, Ints
 from wearline.core.errors import InputError
 from wearline.core.stress import Stress
 from wearline.wear import backtest
@@ -192,8 +192,8 @@ def _near_limit(data: Scaled) -> Scaled:
     """
     starts = data.levels[data.firsts][data.units]
     far: Flags = (data.levels - starts > _FAR_BEYOND * (data.ceiling - starts)) & (data.ceiling > starts)
-    earlier = np.cumsum(far) - far
-    kept = earlier == earlier[data.firsts][data.units]
+    earlier: Ints = np.cumsum(far) - far
+    kept: Flags = earlier == earlier[data.firsts][data.units]
     kept |= data.visit_of - data.visit_of[data.firsts][data.units] < _ALWAYS_KEPT
     return data if data.frame.law or kept.all() else data.only(kept)
 

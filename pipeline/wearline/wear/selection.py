@@ -27,6 +27,9 @@ _AS_GOOD, _PLAUSIBLE = 1.5, 3.0
 _AS_GOOD_FOR_STEPS = 1.1  # stricter, as on any smooth readings a model of steps goes on to win by likelihood
 # Of the draws: by likelihood, for the best forecaster, and for the plausible model with the shortest life.
 _SHARES = (0.4, 0.3, 0.3)
+# A path that levels off short of the limit forecasts readings well, but is the most hopeful claim of all. No
+# model is chosen whose life is so many times that of a plausible one.
+_STALLED = 30.0
 _LEAST_WEIGHT = 0.02
 
 
@@ -100,13 +103,12 @@ def choose(
 
     scored = [entry for entry in entries if entry.row.aicc is not None] or entries[:1]
     allowed = [entry for entry in scored if not entry.row.contradiction] or scored
-    leaders = _best_forecasters(allowed)
-    # That wear stops short of the limit is the most hopeful claim of all, so it must win outright.
-    leaders = [entry for entry in leaders if entry.row.median_life != np.inf] or leaders
+    best, cautious = _best_and_cautious(allowed)
+    leaders = _best_forecasters([entry for entry in allowed if _life(entry) <= _STALLED * _life(cautious)])
     least = min(map(_aicc, leaders))
     near = [entry for entry in leaders if _aicc(entry) <= least + _NEAR]
     chosen = min(near, key=lambda entry: (entry.row.parameters, _aicc(entry)))
-    weights = _weights(chosen, leaders, allowed, data.followed)
+    weights = _weights(chosen, leaders, [best, cautious] if data.followed else [])
     rows = [replace(entry.row, weight=weights.get(entry, 0.0)) for entry in entries]
     rows.sort(key=lambda row: (row.problem is not None, row.backtest_loss or np.inf, row.aicc or np.inf))
     reason = (
@@ -191,27 +193,33 @@ def _aicc(entry: Entry) -> float:
     return entry.row.aicc or 0.0
 
 
-def _weights(chosen: Entry, leaders: list[Entry], allowed: list[Entry], followed: bool) -> dict[Entry, float]:
-    """Shares of the draws, the chosen entry's first.
+def _life(entry: Entry) -> float:
+    return entry.row.median_life or np.inf
 
-    The likelihood of a destructive test can be trusted, and gives Akaike weights. That of followed units
-    mostly judges the scatter from one reading to the next, so it decides only one of `_SHARES`.
+
+def _best_and_cautious(entries: list[Entry]) -> tuple[Entry, Entry]:
+    """The best by the backtest, or else by AICc; and of those not far behind, the shortest-lived."""
+    if losses := {entry: entry.losses.mean() for entry in entries if entry.losses is not None}:
+        best = min(losses, key=losses.__getitem__)
+        plausible = [entry for entry, loss in losses.items() if loss <= _PLAUSIBLE * losses[best]]
+    else:
+        best = min(entries, key=_aicc)
+        plausible = [entry for entry in entries if _aicc(entry) <= _aicc(best) + _POSSIBLE]
+    return best, min([best, *plausible], key=_life)
+
+
+def _weights(chosen: Entry, leaders: list[Entry], others: list[Entry]) -> dict[Entry, float]:
+    """Shares of the draws, the chosen entry's first: Akaike weights, and the rest of `_SHARES` for `others`.
+
+    The likelihood of followed units mostly judges the scatter from one reading to the next, so it must not
+    decide alone. That of a destructive test may.
     """
-    odds = {chosen: 0.0} | dict(zip(leaders, softmax([-_aicc(entry) / 2 for entry in leaders]), strict=True))
-    odds = {entry: odd for entry, odd in odds.items() if odd >= _LEAST_WEIGHT or entry is chosen}
-    if followed:
-        if (least := leaders[0].row.backtest_loss) is None:
-            best, plausible = chosen, [each for each in allowed if _aicc(each) <= _aicc(chosen) + _POSSIBLE]
-        else:
-            most = _PLAUSIBLE * least
-            best, plausible = (
-                leaders[0],
-                [each for each in allowed if (each.row.backtest_loss or np.inf) <= most],
-            )
-        cautious = min([best, *plausible], key=lambda entry: entry.row.median_life or np.inf)
-        odds = {entry: _SHARES[0] * odd for entry, odd in odds.items()}
-        for entry, share in zip((best, cautious), _SHARES[1:], strict=True):
-            odds[entry] = odds.get(entry, 0.0) + share
+    akaike = zip(leaders, softmax([-_aicc(entry) / 2 for entry in leaders]), strict=True)
+    odds = {chosen: 0.0} | {
+        each: _SHARES[0] * odd for each, odd in akaike if odd >= _LEAST_WEIGHT or each is chosen
+    }
+    for entry, share in zip(others, _SHARES[1:], strict=False):
+        odds[entry] = odds.get(entry, 0.0) + share
     return {entry: float(odd / sum(odds.values())) for entry, odd in odds.items()}
 
 
@@ -233,6 +241,10 @@ def _reason(
         reason = (
             f"Of {len(allowed)} models, {len(leaders)} forecast later readings from earlier ones about "
             f"equally well, and of those {likeliest}."
+        )
+    if any((entry.row.backtest_loss or np.inf) < (leaders[0].row.backtest_loss or 0.0) for entry in allowed):
+        reason += (
+            " That leaves aside models in which wear all but stops, as the data cannot show that it will."
         )
     ruled_out = len(scored) - len(allowed)
     return reason + f" The failures and wear that were seen rule out {ruled_out} more." * bool(ruled_out)

@@ -107,13 +107,27 @@ class Layout:
             return headers.stated_inspections(columns, self.study.inspections)
         if named or "value" in self.roles or not self.table.has_header:
             return []
-        return headers.guessed_inspections([column for column in self.free if self.table.is_numeric(column)])
+        numeric = [column for column in self.free if self.table.is_numeric(column)]
+        found = headers.guessed_inspections(numeric)
+        if not found:
+            return []
+        # An inspection whose cells are not numbers is read too, so that they are refused and not passed over.
+        stems = {inspection.stem for inspection in found}
+        texts = [column for column in self.free if column not in numeric and not self.table.is_dates(column)]
+        return found + [
+            one
+            for one in headers.guessed_inspections(numeric + texts)
+            if one.column in texts and one.stem in stems
+        ]
 
     def _find_time(self, inspections: list[Inspection]) -> None:
         self.columns.find("time", lambda c: self.table.is_numeric(c) or self.table.is_dates(c))
         clocks = [c for c in self.free if self.table.is_numeric(c) and stated_unit(self.table[c])]
         if "time" not in self.roles and len(clocks) == 1:
             self.columns.take("time", clocks[0])
+        self.columns.find(
+            "time", lambda c: stated_unit(self.table[c])
+        )  # whose cells are then refused by name
         if inspections and ("time" not in self.roles or self.table.is_dates(self.roles["time"])):
             example = ", ".join(f"{one.column}: {0 if one.time == 0 else 500}" for one in inspections[:2])
             cause = "the sheet does not say how long the units ran between inspections"
