@@ -36,6 +36,7 @@ def same_histories(fleet):
         ({f"unit={unit}/part.csv": rows for unit, rows in EACH.items()}, {}),
         ({f"{unit}.csv": rows.drop(columns="time") for unit, rows in EACH.items()}, {"time_step": 2}),
         ({"all.csv": FRAME.sort_values(["time", "unit"]).drop(columns="time")}, {"time_step": 2}),
+        ({"heat.csv": FRAME.drop(columns="noise"), "motor current.csv": FRAME.drop(columns="heat")}, {}),
         ({"all.csv": LONG.sample(frac=1, random_state=0)}, {}),
         ({"all.csv": LONG}, {"columns": {"sensors": ["heat", "noise"]}}),
         ({"all.csv": LONG.drop(columns="time")}, {"time_step": 2}),
@@ -56,7 +57,16 @@ def same_histories(fleet):
         ({"site=x/a.csv": FRAME.query("time < 30"), "site=y/a.csv": FRAME.query("time >= 30")}, {}),
     ],
     ids=[
-        *("file each", "row ids", "folder each", "hive units", "no times", "no times, mixed", "long"),
+        *(
+            "file each",
+            "row ids",
+            "folder each",
+            "hive units",
+            "no times",
+            "no times, mixed",
+            "file for each sensor",
+            "long",
+        ),
         *(
             "named tags",
             "long, no times",

@@ -131,6 +131,21 @@ def test_dated_readings_that_start_mid_life_are_noticed_or_given_their_age(tmp_p
     assert (fleet.lives("F"), fleet.in_service, fleet.reading.notes) == ([(100, True)], {"A": 100}, [])
 
 
+def test_first_lives_that_prove_to_start_mid_life_are_left_out_of_training(tmp_path, monkeypatch):
+    monkeypatch.setattr(gather, "PIECE_CELLS", 100)
+    readings, events = (
+        machines((50, 100), names="ABCD"),
+        dated(log((50, "failure"), (100, "failure"), names="BCD")),
+    )
+    fleet = logged(tmp_path, dated(readings.query("time > 30")), events)
+    assert (fleet.lives("A"), fleet.lives("B")) == ([], [(50, True), (20, False)])
+    assert fleet.says("4 lives of unknown start were left out")
+    assert fleet.says("'A' have been read only since mid-life")
+    fleet = logged(tmp_path, dated(readings), events)
+    assert fleet.lives("B") == [(49, True), (50, True), (20, False)]
+    assert fleet.says("4 lives, such as 'A', have no known start")
+
+
 def test_a_counter_that_resets_without_a_flag_ends_a_life_as_unfailed(tmp_path):
     fleet = read(tmp_path, {"train.csv": RESET.assign(failed=(READINGS["time"] == 90) * 1)})
     assert fleet.lives("A") == [(40, False), (50, True), (30, False)]
@@ -151,6 +166,12 @@ def test_current_gives_each_machines_present_life_and_leaves_out_the_failed(tmp_
     assert read(tmp_path, {"train.csv": FLAGGED, "current.csv": current}).in_service == {"A": 30, "B": 30}
     files = {"train.csv": FLAGGED, "current.csv": current, "truth.txt": "20\n20\n0\n"}
     assert read(tmp_path, files).in_service == {"A": 30, "B": 30, "C": 40}
+
+
+@pytest.mark.parametrize("clock", [dated, pd.DataFrame.copy])
+def test_recent_readings_alone_count_from_the_last_renewal_in_training(tmp_path, clock):
+    files = {"train.csv": clock(FLAGGED), "current.csv": clock(machines(until=130).query("time > 120"))}
+    assert read(tmp_path, files, time_unit="days").in_service == {"A": 40, "B": 40, "C": 40}
 
 
 def test_a_threshold_ends_lives_and_units_that_never_reach_it_are_running(tmp_path):

@@ -50,6 +50,7 @@ class Gathered:
     running: Flags  # the lives that nothing has ended
     guessed: Flags  # those whose age counts from their first reading, for want of a known start
     tally: Tally
+    renewed: dict[str, float]  # when each running life began, if an earlier one came before it
 
     def in_service(self) -> Histories:
         return self.histories if self.running.all() else self.histories.take(np.flatnonzero(self.running))
@@ -83,7 +84,12 @@ class Group:
         settings = settings_of(rows, layout, self.levels, self.rules.attributes, tally)
         histories = self._histories(rows, settings, lives, machines)
         running, guessed = np.array([(life.end is None, life.is_guess) for life in lives]).reshape(-1, 2).T
-        return Gathered(histories, running, guessed, tally)
+        renewed = {
+            name: own[-1].origin
+            for name, own in zip(rows.machines, found, strict=True)
+            if len(own) > 1 and own[-1].end is None
+        }
+        return Gathered(histories, running, guessed, tally, renewed)
 
     def _rows(self) -> Rows:
         sizes = [part.counts.sum() for part in self.slices]
@@ -137,7 +143,7 @@ def _places(names: list[str]) -> dict[str, int]:
 
 
 def machines_in(pieces: list[Piece]) -> list[str]:
-    return sorted({unit for piece in pieces for unit in piece.units}, key=natural_order)
+    return list(dict.fromkeys(unit for piece in pieces for unit in piece.units))
 
 
 def levels_of(pieces: list[Piece], name: str) -> list[str]:
@@ -149,7 +155,7 @@ def levels_of(pieces: list[Piece], name: str) -> list[str]:
 def plan(pieces: list[Piece], rules: Rules) -> list[Group]:
     """Pieces hold their machines in one order, so each gives a group one run of rows."""
     pieces = [piece for piece in pieces if piece.units]
-    machines = machines_in(pieces)
+    machines = sorted(machines_in(pieces), key=natural_order) if len(pieces) > 1 else pieces[0].units
     rank, names = _places(machines), pieces[0].names
     ranks = [np.array([rank[unit] for unit in piece.units]) for piece in pieces]
     counts = np.bincount(np.concatenate(ranks), np.concatenate([piece.counts for piece in pieces]))
@@ -168,6 +174,7 @@ def plan(pieces: list[Piece], rules: Rules) -> list[Group]:
     for first, last, own_slices in zip(edges[:-1], edges[1:], slices, strict=True):
         some = machines[first:last]
         log, attributes = rules.log and rules.log.of(some), rules.attributes and rules.attributes.of(some)
-        own_rules = replace(rules, log=log, attributes=attributes)
+        renewed = {name: rules.renewed[name] for name in some if name in rules.renewed}
+        own_rules = replace(rules, log=log, attributes=attributes, renewed=renewed)
         groups.append(Group(some, own_slices, names, levels, pieces[0].part.options.duplicates, own_rules))
     return groups

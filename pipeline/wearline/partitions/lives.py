@@ -1,6 +1,6 @@
 """Split each machine's rows into lives, by its logged events, its failure flags and a sensor's threshold."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -39,6 +39,7 @@ class Rules:
     dated: bool
     log: EventLog | None = None
     attributes: Attributes | None = None
+    renewed: dict[str, float] = field(default_factory=dict)  # the last renewals that training data showed
     training: bool = False  # then a unit of which nothing says otherwise ran to failure
     last_life_runs: bool = False  # whatever the flags, the log and the threshold say of it
 
@@ -81,6 +82,10 @@ class _Machine:
         rules, last = self.rules, float(self.time[-1])
         runs_on = rules.last_life_runs and self.next_count is None
         events = sorted([*self._flagged(), *self._logged()], key=lambda event: event[0])
+        renewed = rules.renewed.get(self.name, np.inf)
+        if renewed < self.time[0] and not any(renewed <= at <= self.time[0] for at, _ in events):
+            self._count("the ages of {units} count from their last renewal in the training data")
+            events = sorted([*events, (renewed, "replacement")], key=lambda event: event[0])
         lives = self._cut([event for event in events if event[0] < last] if runs_on else events, runs_on)
         if lives[-1].end is None and not runs_on:
             lives[-1] = self._closed(lives[-1])

@@ -52,7 +52,9 @@ def _has_restarted(rows: Rows) -> bool:
         return False
     in_one_file = rows.source[drops] == rows.source[drops - 1]
     after_failure = (rows.fields[FAILED, drops - 1] > 0) & (rows.fields[FAILED, drops] == 0)
-    if np.any(after_failure & (in_one_file | (len(np.unique(time)) < len(time)))):
+    # Another file holds another life if it reads the same sensors at the same ages.
+    alike = np.isfinite(rows.fields[VALUES:, drops] + rows.fields[VALUES:, drops - 1]).any(axis=0)
+    if np.any(after_failure & (in_one_file | (alike & (len(np.unique(time)) < len(time))))):
         return True
     step = np.median(np.abs(np.diff(time)))
     if not np.any(in_one_file & (time[drops] <= np.maximum(_NEAR_START * time[drops - 1], 2.5 * step))):

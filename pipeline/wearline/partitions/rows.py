@@ -54,29 +54,35 @@ def numbered(rows: Rows, tag: str | None, step: float) -> Rows:
 
 
 def in_order(rows: Rows, tag: str | None, coded: list[str], duplicates: str, tally: Tally) -> Rows:
-    """Sorted by machine, tag and time, with one row for each. `coded` fields hold no quantities."""
+    """Sorted by machine, tag and time, with one row for each. `coded` fields hold no quantities.
+
+    Rows at one time fill each other's blanks, as those of a file for each sensor do.
+    """
     rows = rows.take(np.lexsort((rows.fields[TIME], rows.series(tag))))
     fields = rows.fields
     repeat: Flags = np.r_[False, (np.diff(rows.series(tag)) == 0) & (np.diff(fields[TIME]) == 0)]
-    if not len(repeats := np.flatnonzero(repeat)):
+    if not repeat.any():
         return rows
-    compared = [FAILED, *(VALUES + at for at, name in enumerate(rows.names) if name not in coded)]
-    now, before = (fields[:, at][compared] for at in (repeats, repeats - 1))
-    conflicts = repeats[((now != before) & ~(np.isnan(now) & np.isnan(before))).any(axis=0)]
-    if len(conflicts) and duplicates == "error":
-        raise _conflict(rows, int(conflicts[0]))
-    tally.add("{count} rows repeat another exactly and were counted once", len(repeats) - len(conflicts))
-    tally.add(
-        f"{{count}} rows conflict with another at the same time; the {duplicates} was kept", len(conflicts)
-    )
     starts = np.flatnonzero(~repeat)
-    kept = rows.take(np.r_[starts[1:], len(repeat)] - 1 if duplicates == "last" else starts)
+    sizes = np.diff(np.r_[starts, len(repeat)])
+    compared = [FAILED, *(VALUES + at for at, name in enumerate(rows.names) if name not in coded)]
+    low, high = (end.reduceat(fields, starts, axis=1) for end in (np.fmin, np.fmax))
+    conflicting = (low[compared] < high[compared]).any(axis=0)
+    if conflicting.any() and duplicates == "error":
+        raise _conflict(rows, int(starts[conflicting][0] + sizes[conflicting][0] - 1))
+    tally.add(
+        "{count} rows agree with another at the same time, and were joined to it",
+        int(np.sum(sizes[~conflicting] - 1)),
+    )
+    sentence = f"{{count}} rows conflict with another at the same time; the {duplicates} was kept"
+    tally.add(sentence, int(np.sum(sizes[conflicting] - 1)))
+    kept = rows.take(starts + sizes - 1 if duplicates == "last" else starts)
     if duplicates == "mean":
-        values = fields[compared[1:]]
-        known = np.isfinite(values)
+        known = np.isfinite(values := fields[compared])
         totals, counts = (np.add.reduceat(x, starts, axis=1) for x in (np.where(known, values, 0), known * 1))
-        kept.fields[compared[1:]] = totals / np.where(counts, counts, np.nan)
-        kept.fields[FAILED] = np.fmax.reduceat(fields[FAILED], starts)
+        kept.fields[compared] = totals / np.where(counts, counts, np.nan)
+        kept.fields[FAILED] = high[FAILED]
+    np.copyto(kept.fields, high, where=np.isnan(kept.fields))
     return kept
 
 

@@ -100,8 +100,9 @@ def _write(path: Path, histories: Histories) -> None:
 
 
 def store(folder: Path, number: int, histories: Histories) -> Catalogue:
-    """Write a partition, and return its own catalogue."""
-    _write(part_path(folder, number), histories)
+    """Write a partition, unless it is empty, and return its own catalogue."""
+    if len(histories):
+        _write(part_path(folder, number), histories)
     lives, names = histories.lives, (histories.setting_names, histories.sensor_names)
     part = np.full(len(histories), number)
     return Catalogue(histories.units, part, lives.first, lives.ages, lives.counts, lives.failed, *names, None)

@@ -169,30 +169,27 @@ def _unit_column(
     if "unit" in columns.found:
         return columns.found["unit"]
     steps = np.diff(table.times(time, study.time_unit)) if time and not part.alone else np.empty(0)
-    one_history = bool(np.all(steps > 0) or np.all(steps < 0))
-
-    def names_units(column: str) -> bool:
-        """Rather than the rows of one history, or the units in which the tags are measured."""
-        codes, names = table.labels(column, allow_missing=True)
-        if tag and len(names) > 1 and not table.is_numeric(column):
-            tags = table.labels(tag)[0]
-            own = len(np.unique(tags * len(names) + codes)) == tags.max() + 1
-            return not own or all(
-                name in text for name, text in zip(table.texts(column), table.texts(tag), strict=True)
-            )
-        return part.alone or not one_history or len(names) < max(len(table) / 2, 2)
-
-    if fitting := [column for column in columns.candidates("unit") if names_units(column)]:
-        columns.take("unit", fitting[0])
-        return fitting[0]
-    repaired = study.events or any(FLAG.search(plain_name(column)) for column in table.columns)
-    texts = [c for c in columns.unused if _is_text(table, c) and len(table.labels(c, True)[1]) > 1]
-    unclear = (
-        texts and not tag and (part.alone or not one_history) and not _STATE.fullmatch(plain_name(texts[0]))
-    )
-    if part.unit is None or unclear or (part.alone and not repaired):
+    one_history = not part.alone and bool(np.all(steps > 0) or np.all(steps < 0))
+    for column in columns.candidates("unit"):
+        numbers_rows = one_history and len(table.labels(column, True)[1]) >= max(len(table) / 2, 2)
+        if not (numbers_rows or (tag and _measures_tags(table, column, tag))):
+            columns.take("unit", column)
+            return column
+    if part.unit is None or (
+        part.alone and not (study.events or any(map(FLAG.search, map(plain_name, table.columns))))
+    ):
         raise columns.missing("unit")
+    texts = [c for c in columns.unused if not HINDSIGHT.search(plain_name(c)) and _is_text(table, c)]
+    if not (tag or one_history) and any(len(table.labels(column, True)[1]) > 1 for column in texts):
+        raise columns.missing("unit")  # several units may share the file, under a name that is not known
     return None
+
+
+def _measures_tags(table: Table, column: str, tag: str) -> bool:
+    """Whether a column called `unit` holds such as mm/s: one text for each tag, and no part of its name."""
+    pairs = set(zip(table.texts(column, True), table.texts(tag), strict=True))
+    measures, tags = ({pair[side] for pair in pairs} for side in (0, 1))
+    return 1 < len(measures) <= len(tags) == len(pairs) and not all(text in name for text, name in pairs)
 
 
 def _is_text(table: Table, column: str) -> bool:

@@ -57,13 +57,17 @@ def read_service(
     if "events" in paths:
         log, found = read_events(paths["events"], options, layout, machines, dated, stated)
         notes += found
-    elif log and dated and not (log.dated and not layout.date):
-        cause = "the times are dates, but those of the training data are ages"
-        raise InputError(cause, "Give ages, as the event log does", file=first.part.place, column=layout.time)
+    elif log and dated != description.dated:
+        cause = "the times are dates here and ages in training, or the reverse, so the event log does not fit"
+        raise InputError(cause, "Give the times as in training", file=first.part.place, column=layout.time)
     if "attributes" in paths:
         attributes, found = read_attributes(paths["attributes"], options, layout, machines, dated)
         notes += found
-    groups, files = plan(pieces, Rules(layout, dated, log, attributes)), [part.path for part in parts]
+    renewed = description.renewed if dated == description.dated else {}
+    groups, files = (
+        plan(pieces, Rules(layout, dated, log, attributes, renewed)),
+        [part.path for part in parts],
+    )
     return Service(paths["current"].name, groups, replace(description, layout=layout), files, stated, notes)
 
 

@@ -14,9 +14,11 @@ class Description:
     """How a fleet's records are kept, as training found it. Units in service are read by it."""
 
     layout: Layout
+    dated: bool = False
     log: EventLog | None = None
     attributes: Attributes | None = None
     yardstick: Yardstick | None = None
+    renewed: dict[str, float] = field(default_factory=dict)  # each repaired machine's last renewal
     files: dict[str, str] = field(default_factory=dict)  # the names in the study's folder, by key
 
 

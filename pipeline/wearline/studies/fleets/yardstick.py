@@ -1,6 +1,6 @@
 """Notice histories that start worn or end sound, where the files do not say how they start or end."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -13,6 +13,7 @@ _EDGE = 3  # rows, whose median is the level at one end of a history
 _SIGNAL = 5  # a telling sensor travels so many times its noise over a life,
 _ALIKE = 0.15  # and its level at failure typically lies within this share of that travel of the usual one
 _WORN, _SOUND = 0.25, 0.4  # shares of the travel, beyond which a start and short of which an end is odd
+_FULL, _MARGIN = 0.7, 1.5  # lives of this share of the median show how new units differ, with this margin
 
 
 def edge_levels(histories: Histories) -> Floats:
@@ -32,10 +33,11 @@ class Yardstick:
     sensors: list[int]
     new: list[float]
     travel: list[float]
+    worn: float = _WORN  # the share of it beyond which a start is unlike that of any full life
 
     @classmethod
-    def of(cls, levels: Floats) -> Self:
-        """From the `edge_levels` of failed lives."""
+    def of(cls, levels: Floats, ages: Floats) -> Self:
+        """From the `edge_levels` and ages of failed lives."""
         sensors, new, travel = [], [], []
         for at, own in enumerate(levels.transpose(2, 1, 0)):
             start, end, noise = own[:, np.isfinite(own).all(axis=0)]
@@ -47,11 +49,21 @@ class Yardstick:
                 sensors.append(at)
                 new.append(float(least_worn))
                 travel.append(float(whole))
-        return cls(sensors, new, travel)
+        found = cls(sensors, new, travel)
+        if not sensors:
+            return found
+        full = found._share(levels[ages >= _FULL * np.median(ages), 0])
+        return replace(found, worn=max(_WORN, _MARGIN * float(np.quantile(np.nan_to_num(full), 0.95))))
 
-    def count_worn_starts(self, levels: Floats, units: list[str], guessed: Flags, tally: Tally) -> None:
-        """Name the lives that are `guessed` to start at their first reading, and do not look it."""
-        worn = [units[at] for at in np.flatnonzero(guessed & (self._share(levels[:, 0]) > _WORN))]
+    def count_worn_starts(
+        self, levels: Floats, units: list[str], guessed: Flags, tally: Tally, short: Flags | bool = False
+    ) -> None:
+        """Name the lives that are `guessed` to start at their first reading, and do not look it.
+
+        Less wear is needed to doubt one that failed after a `short` time.
+        """
+        odd = self._share(levels[:, 0]) > np.where(short, _WORN, self.worn)
+        worn = [units[at] for at in np.flatnonzero(guessed & odd)]
         sentence = (
             "{count} dated histories seem to start mid-life, as their first readings are already worn: "
             "{units}. Ages count from the first reading, so theirs are too low. Give each unit's install "

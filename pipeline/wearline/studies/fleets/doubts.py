@@ -1,0 +1,77 @@
+"""Refuse training data whose tables do not fit together, or that would teach the model something false."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from wearline.core.errors import InputError
+from wearline.core.names import words
+from wearline.health.screening import gives_life
+from wearline.partitions.attributes import Attributes
+from wearline.partitions.gather import machines_in
+from wearline.partitions.layout import Layout
+from wearline.partitions.lives import STOOD_FAILED, Rules
+from wearline.partitions.pieces import Piece
+from wearline.partitions.store import Catalogue
+from wearline.partitions.tally import Tally, some
+
+_IN_SERVICE = re.compile(
+    r"\b(in ?service|current|running|active|live|operating|healthy|unfailed"
+    r"|survivors?|suspen\w+|censored|test)\b"
+)
+
+
+def note_strays(path: Path, listed: list[str], machines: list[str], has_current: bool) -> list[str]:
+    """Refuse a table that is about none of the machines, and name its rows that are about others."""
+    known = set(machines)
+    strays = [name for name in listed if name not in known]
+    if listed and len(strays) == len(listed):
+        cause = f"it is about {some(strays)}, but the readings are of {some(machines)}"
+        raise InputError(cause, "Name the units alike, in a column `unit`", file=path)
+    note = f"{path.name}: the rows of {some(strays)} were not used, as those units have no readings."
+    return [note] if strays and not has_current else []
+
+
+def require_known_ends(pieces: list[Piece], rules: Rules) -> list[str]:
+    """Units of parts without flags count as failed, unless something speaks against it. Returns a note."""
+    unflagged = _own_parts(pieces, [piece.survey.failures is None for piece in pieces])
+    if rules.tells_failures or not unflagged:
+        return []
+    lacking = f"flag {rules.layout.failed!r} is not in {some(unflagged)}, whose units"
+    if any(piece.survey.failures for piece in pieces):
+        remedy = "Add it there, or keep those files apart and name them in `current`"
+        raise InputError(f"the {lacking} may be running", remedy)
+    named = [
+        p.survey.failures is None and bool(_IN_SERVICE.search(" ".join(words(p.part.name)))) for p in pieces
+    ]
+    if not all(named) and (running := _own_parts(pieces, named)):
+        cause = f"{some(running)} may hold units in service, which would be trained on as failures"
+        raise InputError(cause, "Say which file is which in `train` and `current`, or add a column `failed`")
+    return [f"The {lacking} count as failed."] if rules.layout.failed else []
+
+
+def _own_parts(pieces: list[Piece], chosen: list[bool]) -> list[str]:
+    """The parts of the chosen pieces that have a unit of which the other pieces know nothing."""
+    others = set(machines_in([piece for piece, on in zip(pieces, chosen, strict=True) if not on]))
+    own = [
+        piece for piece, on in zip(pieces, chosen, strict=True) if on and not others.issuperset(piece.units)
+    ]
+    return list(dict.fromkeys(piece.part.name for piece in own))
+
+
+def refuse_reversed_flag(tallies: list[Tally], train: Catalogue, layout: Layout) -> None:
+    if layout.failed and sum(tally.counts[STOOD_FAILED] for tally in tallies) > train.counts.sum():
+        cause = "most readings are flagged as taken while the unit stood failed"
+        remedy = "Flag only each failure's row. If 1 means running, set `read.true_means`"
+        raise InputError(cause, remedy, column=layout.failed)
+
+
+def refuse_answers(attributes: Attributes, layout: Layout, train: Catalogue) -> None:
+    """Refuse an attribute that is each failed unit's life under another name."""
+    for name in layout.attributes:
+        values = np.array([attributes.numbers[name].get(unit, np.nan) for unit in train.units])
+        known = np.isfinite(values) & train.failed
+        if known.sum() > 3 and np.ptp(values[known]) and gives_life(values[known], train.ages[known]):
+            cause = "the column gives away each unit's life"
+            raise InputError(cause, "List it in `columns.ignore`", column=name)

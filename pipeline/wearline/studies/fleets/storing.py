@@ -1,0 +1,105 @@
+"""Store a fleet's training lives, partition by partition. Only totals go back to the client."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from wearline.core.arrays import Flags, Floats
+from wearline.health.histories import Histories, concatenate
+from wearline.partitions.gather import Group
+from wearline.partitions.runner import Runner
+from wearline.partitions.store import Catalogue, join_catalogues, store
+from wearline.partitions.tally import Tally
+from wearline.rul.requirements import trainable
+from wearline.studies.fleets.in_service import count_ended
+from wearline.studies.fleets.yardstick import edge_levels
+
+_GLIMPSE_UNITS, _GLIMPSE_ROWS = 40, 100  # nearly always enough to find a live sensor
+_LEAST_LIVES, _SHORTER = 3, 3.0  # of each kind to compare; standard errors by which lives must be shorter
+_GIVE_STARTS = "Give each unit's install date in `attributes`, or its last renewal in `events`"
+
+
+@dataclass(frozen=True)
+class Stored:
+    train: Catalogue
+    current: Catalogue | None  # the running lives, if they were wanted
+    glimpse: Histories  # a few rows of a few failed lives
+    levels: Floats  # each life's `edge_levels`
+    guessed: Flags  # the lives of unknown start
+    tallies: list[Tally]
+    renewed: dict[str, float]  # when each running life began, if an earlier one came before it
+
+
+def store_lives(groups: list[Group], out: Path, serving: bool, runner: Runner) -> Stored:
+    """Write `out`/train, and if `serving` the running lives into `out`/current.
+
+    Lives of unknown start are left out of training if they prove shorter than those seen from new.
+    """
+    whole = _store_groups(groups, out, serving, False, runner)
+    if not _begin_late(whole.train, whole.guessed):
+        if (whole.train.failed & ~whole.guessed).any():
+            first = [unit for unit, on in zip(whole.train.units, whole.guessed, strict=True) if on]
+            sentence = (
+                "{count} lives, such as {units}, have no known start and count from their first reading"
+            )
+            whole.tallies[0].add(f"{sentence}. {_GIVE_STARTS}", len(first), *first[:1])
+        return whole
+    for file in (out / "train").glob("*.parquet"):
+        file.unlink()
+    return _store_groups(groups, out, serving, True, runner)
+
+
+def _begin_late(train: Catalogue, guessed: Flags) -> bool:
+    first, later = train.ages[train.failed & guessed], train.ages[train.failed & ~guessed]
+    if min(len(first), len(later)) < _LEAST_LIVES:
+        return False
+    error = np.sqrt(first.var(ddof=1) / len(first) + later.var(ddof=1) / len(later))
+    return bool(later.mean() - first.mean() > max(_SHORTER * error, train.lives.spacing() * 1.5))
+
+
+def _store_groups(groups: list[Group], out: Path, serving: bool, known_only: bool, runner: Runner) -> Stored:
+    work = partial(_store_group, out, serving, known_only, -(-_GLIMPSE_UNITS // len(groups)))
+    stored = runner.map(work, list(enumerate(groups)), "Sorting")
+    running = [each.current for each in stored if each.current]
+    return Stored(
+        join_catalogues([each.train for each in stored if each.train.units], out / "train"),
+        join_catalogues(running, out / "current") if running else None,
+        concatenate([each.glimpse for each in stored]),
+        np.concatenate([each.levels for each in stored]),
+        np.concatenate([each.guessed for each in stored]),
+        [tally for each in stored for tally in each.tallies],
+        {machine: time for each in stored for machine, time in each.renewed.items()},
+    )
+
+
+def _store_group(
+    out: Path, serving: bool, known_only: bool, glimpse_units: int, numbered: tuple[int, Group]
+) -> Stored:
+    number, group = numbered
+    gathered, current = group.gather(), None
+    histories, guessed, tally = gathered.histories, gathered.guessed, gathered.tally
+    if serving and gathered.running.any():
+        current = store(out / "current", number, gathered.in_service())
+    if serving and group.rules.log:
+        count_ended(gathered)
+    if known_only:
+        young = [histories.units[at] for at in np.flatnonzero(guessed & gathered.running)] * serving
+        tally.add(
+            "the readings start mid-life, as first lives are far shorter than later ones. So {count} "
+            f"lives of unknown start were left out of training. {_GIVE_STARTS}",
+            int(guessed.sum()),
+        )
+        tally.add(
+            "{units} have been read only since mid-life, so they are older than their forecasts assume",
+            len(young),
+            *young,
+        )
+        histories, guessed = histories.take(np.flatnonzero(~guessed)), guessed[~guessed]
+    useful = np.flatnonzero(trainable(histories.failed, histories.counts))
+    few = histories.take(useful[:: max(1, len(useful) // glimpse_units)])
+    back = few.counts[few.owner] - 1 - few.position
+    glimpse = few.where(back % np.maximum(few.counts // _GLIMPSE_ROWS, 1)[few.owner] == 0)
+    train = store(out / "train", number, histories)
+    return Stored(train, current, glimpse, edge_levels(histories), guessed, [tally], gathered.renewed)
