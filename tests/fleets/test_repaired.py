@@ -8,6 +8,11 @@ import pytest
 
 from tests.support import EXAMPLES, run_studies
 from wearline.cli import main
+from wearline.partitions.runner import Runner
+from wearline.rul.record import TrainingRecord
+from wearline.storage import load_model
+from wearline.studies.fleets.data import TrainingInputs
+from wearline.studies.fleets.sample import load_sample
 
 write = runpy.run_path(str(EXAMPLES / "make_repaired_pumps.py"))["write"]
 STUDY = {"data": "pumps", "train": "readings", "events": "events.csv", "attributes": "machines.csv"}
@@ -36,6 +41,16 @@ def test_each_machines_present_life_is_forecast(pumps):
     assert (len(table), summary["training"]["failed"]) == (30, sum(events["event"] == "failure"))
     assert summary["test"]["rmse"] < 0.8 * summary["test"]["baselines"]["age_only"]["rmse"]
     assert summary["test"]["coverage_90"] >= 0.8
+
+
+def test_a_machines_lives_share_a_fold(pumps):
+    folder = pumps[0] / "data/processed/fleets/f/train"
+    catalogue = load_model(folder / "training.json", TrainingInputs).catalogue
+    lives = load_sample(folder, catalogue, 40, 0, True, Runner()).histories
+    folds = load_model(pumps[0] / "models/fleets/f/validation.json", TrainingRecord).held_out.fold_of
+    assert (
+        len(set(zip(lives.machine_names, folds, strict=True))) == len(set(lives.machine_names)) < len(lives)
+    )
 
 
 def test_predict_finds_the_log_or_is_given_it_or_remembers_it(pumps, tmp_path, capsys):

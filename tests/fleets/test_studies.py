@@ -11,6 +11,7 @@ import pytest
 
 from tests.cluster import dask_cluster
 from tests.fleet import small_fleet
+from tests.fleets import records
 from tests.support import EXAMPLES, STORED, run_studies
 from wearline.cli import main
 from wearline.partitions import gather
@@ -164,6 +165,19 @@ def test_a_cluster_gives_the_local_results_even_when_a_worker_is_killed(project,
         run_studies(tmp_path, fleets={"small": study | {"scheduler": address}})
         for name in ("reports/fleets/small/rul.csv", "models/fleets/small/model.json"):
             assert (tmp_path / name).read_bytes() == (project / name).read_bytes()
+
+        keys = {
+            "train": "readings",
+            "events": "events.csv",
+            "attributes": "machines.csv",
+            "time_unit": "days",
+        }
+        here, there = (
+            records.read(tmp_path / name, {}, EXAMPLES / "repaired_pumps", **keys, scheduler=where)
+            for name, where in (("here", None), ("there", address))
+        )
+        np.testing.assert_equal(vars(there.train), vars(here.train))
+        assert (there.in_service, there.reading.notes) == (here.in_service, here.reading.notes)
 
         def kill_when_busy():
             for _ in range(6000):
