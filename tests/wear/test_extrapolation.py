@@ -140,7 +140,7 @@ def test_renewed_parts_start_a_new_life():
 def test_a_renewal_of_one_feature_leaves_the_others_age():
     rates = np.linspace(0.9, 1.1, 5)[:, None]
     renewed = history(rates * [0, 1, 2, 3, 0.5, 1.5], upper=4.5)
-    renewed = replace(renewed, renewed_at=renewals(renewed))
+    renewed = replace(renewed, renewed_at=renewals(renewed)[0])
     assert np.unique(renewed.renewed_at.round(9)).tolist() == [0, 3.5]
     features = [renewed, replace(history(rates * range(6), upper=100), name="other")]
     lives = remaining_lives(fit_wear(features, "moments", draws=100), features)
@@ -161,12 +161,12 @@ def test_a_renewal_of_one_feature_leaves_the_others_age():
 def test_wear_is_neither_a_spike_nor_a_renewal(path):
     feature = history(np.random.default_rng(0).normal(path, 0.02, (30, 9)), upper=2 * path.max())
     assert not spikes(feature).any()
-    assert not renewals(feature).any()
+    assert not np.any(renewals(feature))
 
 
 def test_a_recovery_far_beyond_the_limit_is_no_renewal():
     values = np.random.default_rng(0).normal([0, 1, 2, 3, 4, 5, 6, 4, 5, 6], 0.02, (4, 10))
-    assert not renewals(history(values, upper=3)).any()
+    assert not np.any(renewals(history(values, upper=3)))
 
 
 def test_spikes_are_found_in_either_direction_and_at_the_end():

@@ -121,3 +121,22 @@ def test_each_feature_can_have_its_own_gauge(tmp_path):
 def test_a_column_of_text_is_refused_by_name(tmp_path, text, column):
     with pytest.raises(InputError, match=f"row 2, column '{column}'"):
         reading(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("rows", "note"),
+    [
+        ([(0, 0), (1, 0.7), (2, 0.1)], "taken as renewed and starts a new life (x at 1."),
+        (
+            [(0, 0), (1, 0.4), (2, 0.8), (3, 1.2), (4, 1.6), (5, 1.2), (6, 1.6)],
+            "not to new, and counts as one life (x at 5)",
+        ),
+        ([(0, 0), (1, 0.3), (2, 0.6), (3, 0.9), (0.5, 0.15)], "the age starts again (x at 0.5)"),
+    ],
+)
+def test_a_renewal_is_taken_or_asked_about(tmp_path, rows, note):
+    others = [
+        f"u{n},{time},{time * (0.3 + n / 100) + n * (time % 2) / 300}" for n in range(5) for time in range(5)
+    ]
+    text = "\n".join(["unit,hours,gap", *others, *(f"x,{time},{gap}" for time, gap in rows)])
+    assert any(note in each for each in reading(tmp_path, text).notes)

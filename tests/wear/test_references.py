@@ -156,4 +156,4 @@ def test_median_lives_agree_with_where_public_paths_cross(tmp_path, reference, n
 def test_noisy_references_have_no_spikes_or_renewals(public, name, limit):
     feature = public(name, upper=limit)
     assert not spikes(feature).any()
-    assert not renewals(feature).any()
+    assert not np.any(renewals(feature))

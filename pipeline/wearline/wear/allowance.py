@@ -19,9 +19,8 @@ _ASSUMED, _ASSUMED_OF_TEARDOWN = np.log(1.5), np.log(1.25)
 # forecasts miss widely, whatever the cause, cannot rule out an error of this many times its loss.
 _UNSEEN, _PER_LOSS = np.log(1.1), 1.5
 _LARGEST = 2.0
-_LAW_ERROR = (
-    0.12  # the sd of a stress law's error, as a share of the log acceleration beyond the tested levels
-)
+# The standard deviation of a stress law's error, as a share of the log acceleration beyond the tested levels.
+_LAW_ERROR = 0.12
 _DRAWS = 100
 _MOST_SHOWN = 80
 
@@ -70,6 +69,5 @@ def with_doubted_law(fit: Fit, frame: Frame, random: np.random.Generator) -> Fit
     """Draws that allow for a stress law's form outside the tested levels, which nothing can test."""
     effect, nearest = fit.rows["effect"], np.clip(frame.use_position, 0, 1)
     reach = np.log(frame.speed(effect, frame.use_position) / frame.speed(effect, nearest))
-    return replace(
-        fit, rows=fit.rows | {"haste": np.exp(_LAW_ERROR * reach * random.standard_normal(effect.shape))}
-    )
+    haste = np.exp(_LAW_ERROR * reach * random.standard_normal(effect.shape))
+    return replace(fit, rows=fit.rows | {"haste": haste})

@@ -30,13 +30,11 @@ class _Histories:
         self.rate = self._medians(self.rises / np.where(self.stepped, self.spans, 1))
         sizes, gaps = np.abs(self.rises - self.rate * self.spans), np.diff(np.unique(self.values))
         usual = np.median(sizes[self.stepped]) if self.stepped.any() else 0.0
-        # A coarse gauge mostly stands still, so its step is the least that counts as usual.
-        scatter = np.maximum(
-            np.maximum(self._medians(sizes), usual) / ndtri(0.75), gaps.min() if len(gaps) else 0
-        )
-        self.outlying = np.maximum(
-            _OUTLYING * scatter, _MATERIAL * np.ptp(np.quantile(self.values, [0.05, 0.95]))
-        )
+        own = np.where(self.last - self.first > 2, self._medians(sizes), 0.0)  # two steps outvote none
+        least = gaps.min() if len(gaps) else 0.0  # a coarse gauge mostly stands still, and then moves a step
+        scatter = np.maximum(np.maximum(own, usual) / ndtri(0.75), least)
+        material = _MATERIAL * np.ptp(np.quantile(self.values, [0.05, 0.95]))
+        self.outlying = np.maximum(_OUTLYING * scatter, material)
 
     def _medians(self, terms: Floats) -> Floats:
         """For each reading, the median over its unit's steps."""
@@ -69,15 +67,16 @@ def spikes(feature: Feature) -> Flags:
     return found
 
 
-def renewals(feature: Feature) -> Floats:
-    """For each reading, when its part was new: 0 unless an earlier step went most of the way back to new.
+def renewals(feature: Feature) -> tuple[Floats, Flags]:
+    """For each reading: when its part was new, and whether it follows a sharp fall that stops short of new.
 
-    The time is where the new part's first reading, at the unit's usual rate, points back to.
+    A part is new at 0, and after a step that goes most of the way back, at the time to which the next
+    reading points back at the unit's usual rate.
     """
     seen, since = _Histories(feature), np.zeros(len(feature.times))
     rising = np.sign(seen.rises[seen.stepped]).sum() >= 0
     if (limit := feature.upper if rising else feature.lower) is None:
-        return since
+        return since, since > 0
     sign, start = 1 if rising else -1, seen.values[seen.first]
     worn, allowed, fall = sign * (seen.values - start), sign * (limit - start), -sign * seen.rises
     worn_before, usual_step = worn + fall, np.maximum(sign * seen.rate, 0) * seen.spans
@@ -88,4 +87,4 @@ def renewals(feature: Feature) -> Floats:
     for row in np.flatnonzero(sharp & as_new):
         share = np.clip(worn[row] / usual_step[row], 0, 0.99) if usual_step[row] else 0.5
         since[row : seen.last[row] + 1] = seen.times[row] - share * seen.spans[row]
-    return since
+    return since, sharp & ~as_new & (fall >= _WORN * allowed) & (worn_before < allowed)

@@ -131,8 +131,8 @@ def _enter(trial: Trial, data: Scaled, splits: list[Split]) -> Entry:
         family=estimator.family,
         transform=frame.power,
         contradiction=contradiction(estimator),
+        median_life=_median_life(estimator),
     )
-    row = replace(row, median_life=_median_life(estimator))
     if frame.law:
         row = replace(row, acceleration=1 / frame.speed(estimator.best["effect"], frame.use_position).item())
     if not np.isfinite(likelihood := log_likelihood(estimator)):

@@ -1,7 +1,5 @@
 """Read and validate the readings of a wear study."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -14,13 +12,12 @@ from wearline.studies.stress import read_stress
 from wearline.studies.wear import headers
 from wearline.studies.wear.data import WearData
 from wearline.studies.wear.layout import Layout, Readings
+from wearline.studies.wear.screening import note_restarts, screened
 from wearline.tables import Table, list_parts, read_table
 from wearline.wear import Feature
 from wearline.wear.fitting import check_wear
-from wearline.wear.readings import only
-from wearline.wear.screening import renewals, spikes
 
-_MOST_FEATURES, _MOST_LISTED = 100, 10
+_MOST_FEATURES = 100
 
 
 def read(study: WearStudy, source: Source) -> Reading[WearData]:
@@ -35,7 +32,7 @@ def read(study: WearStudy, source: Source) -> Reading[WearData]:
         limited = _limited(table, study, np.unique(readings.features).tolist())
         gauges = _gauges(study, [name for name, _ in limited])
         features = [
-            _screened(table, study, _feature(table, study, readings, label, name, levels, gauges.get(name)))
+            screened(table, study, _feature(table, study, readings, label, name, levels, gauges.get(name)))
             for name, label in limited
         ]
         check_wear(features, study.model, stress, study.transform)
@@ -94,31 +91,6 @@ def _gauges(study: WearStudy, names: list[str]) -> dict[str, float | None]:
     return gauges
 
 
-def _screened(table: Table, study: WearStudy, feature: Feature) -> Feature:
-    """Without spikes, and with the times at which parts were renewed."""
-    if "spikes" in study.screen and (found := spikes(feature)).any():
-        table.notes.append(
-            f"{feature.name}: {found.sum()} of {len(found)} readings are spikes, far from their neighbours, "
-            f"and are left out ({_listed(feature.units[found], feature.times[found])}). To keep them, set "
-            "`screen: [renewals]`."
-        )
-        feature = only(feature, ~found)
-    if "renewals" in study.screen and (since := renewals(feature)).any():
-        opening = np.diff(since, prepend=0) > 0
-        table.notes.append(
-            f"{feature.name}: the reading falls back to about new, so the part is taken as renewed and "
-            f"starts a new life ({_listed(feature.units[opening], since[opening])}). If it was not, correct "
-            "the reading, or set `screen: [spikes]`."
-        )
-        feature = replace(feature, renewed_at=since)
-    return feature
-
-
-def _listed(units: np.ndarray, times: Floats) -> str:
-    first = [f"{unit} at {time:.4g}" for unit, time in zip(units[:_MOST_LISTED], times, strict=False)]
-    return ", ".join(first) + f" and {len(units) - len(first)} more" * (len(units) > len(first))
-
-
 def _feature(
     table: Table,
     study: WearStudy,
@@ -138,6 +110,7 @@ def _feature(
         lost = sorted(set(everything["unit"]) - set(cells["unit"]))
         without = f" That leaves none for {', '.join(lost[:10])}." if lost else ""
         table.notes.append(f"{name}: {missing} of {len(everything)} readings are missing.{without}")
+    note_restarts(table, cells, name)
     cells = _settle_repeats(table, study, cells, name)
     if study.start is not None:
         firsts = cells.sort_values("time").drop_duplicates("unit")

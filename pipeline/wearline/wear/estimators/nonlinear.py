@@ -13,7 +13,7 @@ from wearline.wear.families.lognormal import LognormalPaths, inverse, pack, prod
 from wearline.wear.scaled import Scaled
 
 # Weak priors: normal about 0 on the means of A, B and C and on the effect of stress, with these standard
-# deviations; and half-t with these scales on the spreads of A, B and C over units (Huang and Wand 2013).
+# deviations; and half-t with these scales on the spreads of A, B and C over units.
 _MEAN_PRIOR = np.array([10.0, 10.0, 2.0, EFFECT_PRIOR])
 _SPREAD_PRIOR = np.array([0.3, 0.5, 0.2])
 _FREEDOM = 2  # of that half-t; it makes the prior of each correlation uniform
@@ -42,7 +42,7 @@ class _Linear:
 
 
 class NonlinearPaths(Estimator):
-    """y = A + exp(B)·g(t; C) + ε, linearised about each unit's mode (Lindstrom and Bates 1990).
+    """y = A + exp(B)·g(t; C) + ε, linearised about each unit's mode.
 
     One sweep updates the means, each unit's coefficients, their covariance and the error. With expectations
     it climbs to the estimate, and with random draws it is a Gibbs sampler.
