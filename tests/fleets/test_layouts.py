@@ -109,7 +109,11 @@ def test_tags_with_jitter_gaps_and_their_own_rates_make_a_row_for_each_scan(tmp_
 
 
 def test_columns_that_only_some_parts_have_or_fill_are_used(tmp_path):
-    fleet = read(tmp_path, {"a.csv": FIRST.assign(noise="Bad"), "b.csv": REST.assign(oil=REST["heat"] ** 2)})
+    fleet = read(
+        tmp_path,
+        {"a.csv": FIRST.assign(noise="Bad"), "b.csv": REST.assign(oil=REST["heat"] ** 2), "c.csv": REST[:0]},
+    )
+    assert fleet.says("no rows in 'c.csv'")
     assert sorted(fleet.train.sensor_names) == ["heat", "noise", "oil"]
     assert np.isnan(fleet.train.sensors).sum(axis=0).tolist() == [0, 120, 120]
     assert fleet.says("column 'oil' is not in 'a.csv'")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.fleets.records import START, dated, log, machines, read
+from tests.fleets.records import dated, log, machines, read
 from wearline.core.errors import InputError
 from wearline.partitions import gather
 from wearline.partitions.threshold import Threshold
@@ -71,6 +71,12 @@ def test_every_way_of_recording_repairs_gives_the_same_lives(tmp_path, files):
     np.testing.assert_allclose(fleet.train.sensors[:, 0], fleet.train.time / 100, atol=0.01)
 
 
+def test_one_repaired_machine_needs_no_column_of_units(tmp_path):
+    press = machines((20, 40, 90), names="A").drop(columns="unit")
+    fleet = read(tmp_path, {"press.csv": press.assign(failed=press["time"].isin([20, 40, 90]))})
+    assert fleet.lives("press") == [(20, True), (20, True), (50, True), (30, False)]
+
+
 def test_partitions_without_a_running_unit_leave_no_gap(tmp_path, monkeypatch):
     monkeypatch.setattr(gather, "PIECE_CELLS", 100)
     fleet = logged(tmp_path, READINGS, pd.concat([FAILURES, log((120, "removal"), names="A")]))
@@ -124,7 +130,7 @@ def test_dated_readings_that_start_mid_life_are_noticed_or_given_their_age(tmp_p
     fleet = read(tmp_path, files, train="train.csv", current="now.csv", time_unit="days")
     assert fleet.says("already worn: 'F'.")
     assert fleet.says("already worn: 'A'.")
-    files["units.csv"] = pd.DataFrame({"unit": list("ABCDEF"), "Install date": START})
+    files["units.csv"] = pd.DataFrame({"unit": list("ABCDEF"), "installed": 45292})
     fleet = read(
         tmp_path, files, train="train.csv", current="now.csv", time_unit="days", attributes="units.csv"
     )
@@ -174,6 +180,17 @@ def test_recent_readings_alone_count_from_the_last_renewal_in_training(tmp_path,
     assert read(tmp_path, files, time_unit="days").in_service == {"A": 40, "B": 40, "C": 40}
 
 
+def test_units_in_service_may_have_ages_since_renewal_or_be_old_readings(tmp_path):
+    current = pd.concat(
+        [machines((), 60, "A"), machines(until=70, names="B"), machines(until=125, names="C")]
+    )
+    events = pd.concat([FAILURES, log((5, "failure"), names="Z")])
+    fleet = logged(tmp_path, READINGS, events, {"current.csv": current})
+    assert fleet.in_service == {"A": 60, "B": 30, "C": 35}
+    assert fleet.says("ages of 'A' end before")
+    assert fleet.says("events of 'Z' were not used")
+
+
 def test_a_threshold_ends_lives_and_units_that_never_reach_it_are_running(tmp_path):
     frame = machines((), 100, "ABCDE").assign(wear=lambda frame: frame["time"] / 100 + frame["wear"] / 1e4)
     frame = frame.query("unit < 'D' or time < 50").copy()
@@ -210,6 +227,7 @@ def test_other_words_for_events_can_be_named(tmp_path):
     ("readings", "events", "message"),
     [
         (READINGS, log((40, "seal failure")), "row 2.*event_words"),
+        (READINGS, log((40, "Ausfall")), "no event is a failure.*'Ausfall'"),
         (READINGS, log((None, "failure"), (1, "failure")), "row 2.*no time"),
         (READINGS, log((40, "failure"), names="XY"), "about 'X', 'Y', but the readings are of 'A'"),
         (READINGS, dated(FAILURES), "events have dates, but the readings only ages"),

@@ -7,15 +7,20 @@ from typing import Self, TypeVar
 
 import numpy as np
 
+from wearline.core.arrays import Floats
+from wearline.core.errors import InputError
 from wearline.core.names import matching, plain_name
 from wearline.params.base import ReadOptions
 from wearline.partitions.layout import Layout
 from wearline.partitions.side_tables import machines_of, read_side_table
+from wearline.tables import Table
+from wearline.tables.numeric_dates import SERIAL, date_form, to_instants
 from wearline.tables.quantities import readings
+from wearline.tables.times import microseconds
 
 Value = TypeVar("Value")
 _INSTALLED = re.compile(r"install|commission|in_service|start|since")
-_FLAGS = ("failed", "failure", "is_failed", "has_failed", "censored", "suspended", "status", "state")
+_FLAGS = ("failed", "failure", "is_failed", "has_failed", "censored", "suspended")
 
 
 @dataclass(frozen=True)
@@ -57,17 +62,44 @@ def read_attributes(
 
     ignored = [column for name in layout.left_out for column in matching(name, table.columns)]
     others = [column for column in table.columns if column not in (unit, *ignored)]
-    flag = next((c for name in filter(None, (layout.failed, *_FLAGS)) for c in matching(name, others)), None)
+    flag = _flag_column(table, others, layout)
     found = Attributes(machines, {}, {}, {}, filled(table.failures(flag, True).tolist()) if flag else {})
     for column in (column for column in others if column != flag):
-        if table.is_dates(column):
+        if table.is_dates(column) or _holds_serials(table, column):
             if dated and not found.installed and _INSTALLED.search(plain_name(column)):
-                found.installed.update(filled(table.dates(column, layout.time_unit, True).tolist()))
+                found.installed.update(filled(_dates(table, column, layout.time_unit).tolist()))
             else:
                 table.notes.append(f"{path.name}: the dates in column {column!r} were not used.")
         elif table.is_numeric(column) and column not in layout.categories:
-            values = readings(table, column)
-            found.numbers[column] = filled(values.tolist())
+            found.numbers[column] = filled(readings(table, column).tolist())
         else:
             found.texts[column] = filled(table.texts(column, allow_missing=True))
     return found, table.notes
+
+
+def _flag_column(table: Table, columns: list[str], layout: Layout) -> str | None:
+    """A `status` is a flag only if it holds words, since its 1 may as well mean in use."""
+    named = [column for name in filter(None, (layout.failed, *_FLAGS)) for column in matching(name, columns)]
+    vague = [c for name in ("status", "state") for c in matching(name, columns) if not table.is_numeric(c)]
+    for column in named + vague:
+        try:
+            table.failures(column, allow_missing=True)
+        except InputError as error:
+            if plain_name(column) != "state":  # which may be Texas
+                error.remedy += ". If the column is no failure flag, list it in `columns.ignore`"
+                raise
+        else:
+            return column
+    return None
+
+
+def _holds_serials(table: Table, column: str) -> bool:
+    """Whether a column called just `installed` holds a spreadsheet's serial dates."""
+    is_named = plain_name(column) in ("installed", "commissioned", "in_service")
+    return is_named and table.is_numeric(column) and date_form(readings(table, column), "date") == SERIAL
+
+
+def _dates(table: Table, column: str, unit: str | None) -> Floats:
+    if table.is_dates(column):
+        return table.dates(column, unit, allow_missing=True)
+    return to_instants(readings(table, column), SERIAL) / microseconds(table[column], unit)

@@ -37,7 +37,10 @@ class EventLog:
     events: dict[str, list[tuple[float, str]]]  # each machine's times and kinds, in order
     dated: bool
     day: float  # the length of a day, if the log gives dates without a time of day; else 0
-    is_old: bool = False  # whether it was stored with the model, and so may be about other counters
+
+    @property
+    def has_failures(self) -> bool:
+        return any(kind == "failure" for own in self.events.values() for _, kind in own)
 
     def of(self, machines: list[str]) -> Self:
         return replace(self, events={name: self.events[name] for name in machines if name in self.events})
@@ -96,7 +99,8 @@ def _time_column(table: Table, layout: Layout, dated: bool) -> str:
         return fitting[0]
     own, theirs = ("ages", "dates") if dated else ("dates", "ages")
     cause = f"the events have {own}, but the readings only {theirs}"
-    raise table.error(None, found[0], cause, f"Give the events {theirs}, or the readings a column of {own}")
+    remedy = f"Give the events {theirs}, or the readings a column of {own}"
+    raise table.error(None, found[0], cause, remedy + ". Serial dates need the heading `date`" * dated)
 
 
 def _kinds(table: Table, column: str, words: Mapping[str, str]) -> list[str]:

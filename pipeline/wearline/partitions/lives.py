@@ -108,8 +108,8 @@ class _Machine:
         events = log.events.get(self.name, []) if log else []
         if log and events and log.dated and not self.rules.dated:
             return self._on_the_counter(events, log.day)
-        if log and log.is_old and events and not log.dated and events[-1][0] >= self.time[-1]:
-            return []  # the readings count from the last renewal
+        if events and not self.rules.dated and self.rules.renewed.get(self.name, -1) > self.time[-1]:
+            return self._if_visible(events)
         if events and (self.was_reset or self.next_count):
             raise InputError(
                 f"the age of {self.name!r} starts again, so the ages in the event log could be of any life",
@@ -121,6 +121,16 @@ class _Machine:
         elif installed is not None:
             return [(installed, "replacement"), *events]
         return events
+
+    def _if_visible(self, events: list[Event]) -> list[Event]:
+        """For ages short of a renewal known from training, which are old ones or else count from it."""
+        past = [event for event in events if event[0] < self.time[-1]]
+        after = self.start + np.searchsorted(self.time, [at for at, _ in past], "right")
+        rows = [*after, *(after - 1)]
+        if any(self._is_renewed(row) for row in rows if self.start < row < self.stop - 1):
+            return past
+        self._count("the ages of {units} end before their last logged renewal, and were taken as they stand")
+        return []
 
     def _on_the_counter(self, events: list[Event], day: float) -> list[Event]:
         """Dated events, at what the age counter then read. One between two counts ends the first."""
@@ -187,7 +197,7 @@ class _Machine:
         return stop, stop
 
     def _is_renewed(self, row: int) -> bool:
-        """Whether the sensors show that a reading at an event's very time was taken after the renewal."""
+        """Whether the sensors jump into this row, as they do after a renewal."""
         names = self.rules.layout.sensors
         steps = np.abs(np.diff([self.rows[name][self.start : self.stop] for name in names]))
         known = np.isfinite(steps)

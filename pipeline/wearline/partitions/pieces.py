@@ -23,6 +23,7 @@ from wearline.tables.table import no_column
 from wearline.tables.times import stated_unit
 
 PIECE_CELLS = 6_000_000
+_DECIMALS = 11  # of a converted time; further ones are rounding error
 
 
 @dataclass
@@ -181,7 +182,7 @@ class _Converter:
         survey.time_unit = stated.name if stated else None
         times = table.times(column, layout.time_unit)
         table.refuse(times < 0, column, "a time is an age, so it cannot be negative", "Count from new")
-        return times
+        return np.round(times, _DECIMALS) if survey.time_unit not in (None, layout.time_unit) else times
 
     def _other_clocks(self) -> list[str]:
         """The columns of time under another name, if they hold dates or state a unit that converts."""

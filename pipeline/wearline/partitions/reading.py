@@ -58,9 +58,11 @@ def absent_everywhere(pieces: list[Piece]) -> list[str]:
     return [name for name in surveys[0].absent if all(name in survey.absent for survey in surveys)]
 
 
-def piece_notes(pieces: list[Piece], layout: Layout) -> list[str]:
+def piece_notes(parts: list[Part], pieces: list[Piece], layout: Layout) -> list[str]:
     """The reader's notes, and a sentence on each column that is unknown, or that only some parts have."""
     notes, name = [note for piece in pieces for note in piece.notes], pieces[0].part.folder.name
+    if empty := sorted({part.name for part in parts} - {piece.part.name for piece in pieces}):
+        notes.append(f"{name}: there are no rows in {some(empty)}.")
     everywhere = absent_everywhere(pieces)
     for column in (column for column in (*layout.numbers, *layout.texts) if column not in everywhere):
         if parts := [piece.part.name for piece in pieces if column in piece.survey.absent]:

@@ -77,7 +77,7 @@ def _description(settings: StoredSettings, model: FleetModel) -> Description:
         description = Description(layout)
     # No key can name the unit now, so one that new data state is taken for it, with a note.
     layout = replace(description.layout, time_unit=description.layout.time_unit or "time unit")
-    return replace(description, layout=layout, log=description.log and replace(description.log, is_old=True))
+    return replace(description, layout=layout)
 
 
 def _locate(

@@ -21,14 +21,14 @@ from wearline.tables.durations import mostly_durations
 from wearline.tables.quantities import ages
 
 MOST_LEVELS = 12  # of a text that is taken for a category unasked
-SETTING = re.compile(r"(op(erational|erating)?_?)?(setting|condition)s?(_.*|\d+)?|op_?\d+|regime")
-ANSWER = re.compile(
+_SETTING = re.compile(r"(op(erational|erating)?_?)?(setting|condition)s?(_.*|\d+)?|op_?\d+|regime")
+_ANSWER = re.compile(
     r"(^|_)(rul|ttf|eol|remaining|label|target|truth|life|lifetime|max_cycles?)(\d*$|_)"
     r"|_(to|until)_fail|(cycles|time|hours|days)_left"
 )
-FLAG = re.compile(r"fail|censor|suspen|surviv|^(is_|still_)?(running|alive|dead|broken)$")
+_FLAG = re.compile(r"fail|censor|suspen|surviv|^(is_|still_)?(running|alive|dead|broken)$")
 # Texts that are written with hindsight, or about a unit's health, would give the answer away.
-HINDSIGHT = re.compile(
+_HINDSIGHT = re.compile(
     r"cause|fault|defect|damage|reason|outcome|result|health|condition|stat(e|us)|alarm|severity|quality"
     r"|remark|comment|note|split|^(data_?)?set$"
 )
@@ -42,9 +42,9 @@ def find_layout(table: Table, part: Part, study: FleetStudy) -> tuple[Layout, li
 
     What params name and this table lacks may be a tag, an attribute, or a column of a later part.
     """
-    named, failure = study.columns, study.failure
+    named, failure, unused, notes = study.columns, study.failure, list[str](), list[str]()
     if is_nasa(table) and not (named.unit and named.time) and not study.time_step:
-        layout, unused = _as_nasa(table, study)
+        layout, notes = _as_nasa(table, study)
     else:
         layout, unused = _with_roles(table, part, study)
     layout = replace(layout, event_words=dict(study.event_words))
@@ -52,7 +52,8 @@ def find_layout(table: Table, part: Part, study: FleetStudy) -> tuple[Layout, li
         sensor = next(iter(matching(failure.sensor, [*layout.numbers, *unused])), failure.sensor)
         limit = failure.below if failure.above is None else failure.above
         layout = replace(layout, threshold=Threshold(sensor, float(limit or 0), failure.above is not None))
-    return with_columns(layout, table, unused, study)
+    layout, left_out = with_columns(layout, table, unused, study)
+    return layout, notes + left_out
 
 
 def _as_nasa(table: Table, study: FleetStudy) -> tuple[Layout, list[str]]:
@@ -70,12 +71,11 @@ def _as_nasa(table: Table, study: FleetStudy) -> tuple[Layout, list[str]]:
     spare = {
         column: name for column, name in zip(table.columns, NASA_COLUMNS, strict=True) if column not in used
     }
-    if unused := [name for name in spare.values() if name not in named.ignore]:
-        table.notes.append(f"Columns not used: {', '.join(unused)}.")
+    unused = [name for name in spare.values() if name not in named.ignore]
     layout = Layout(
         "unit", "cycle", None, settings, sensors, study.time_unit or "cycles", left_out=list(spare)
     )
-    return layout, []
+    return layout, [f"Columns not used: {', '.join(unused)}."] if unused else []
 
 
 def _sensors_asked(study: FleetStudy) -> list[str]:
@@ -176,10 +176,10 @@ def _unit_column(
             columns.take("unit", column)
             return column
     if part.unit is None or (
-        part.alone and not (study.events or any(map(FLAG.search, map(plain_name, table.columns))))
+        part.alone and not (study.events or any(map(_FLAG.search, map(plain_name, table.columns))))
     ):
         raise columns.missing("unit")
-    texts = [c for c in columns.unused if not HINDSIGHT.search(plain_name(c)) and _is_text(table, c)]
+    texts = [c for c in columns.unused if not gives_away(c) and _is_text(table, c)]
     if not (tag or one_history) and any(len(table.labels(column, True)[1]) > 1 for column in texts):
         raise columns.missing("unit")  # several units may share the file, under a name that is not known
     return None
@@ -245,13 +245,18 @@ def with_columns(
 def role_by_name(name: str, study: FleetStudy) -> tuple[str | None, str]:
     """`settings` or `sensors` for a column or tag of numbers that params do not name; else why neither."""
     plain = plain_name(name)
-    if ANSWER.search(plain):
+    if _ANSWER.search(plain):
         return None, "looks like the answer"
-    if FLAG.search(plain) or plain == "status":
+    if _FLAG.search(plain) or plain == "status":
         return None, "looks like a flag"
-    if study.columns.settings is None and SETTING.fullmatch(plain):
+    if study.columns.settings is None and _SETTING.fullmatch(plain):
         return "settings", ""
     return (None, "is not among `columns.sensors`") if study.columns.sensors else ("sensors", "")
+
+
+def gives_away(name: str) -> bool:
+    """Whether a column is named like something that is known only with hindsight."""
+    return any(words.search(plain_name(name)) for words in (_ANSWER, _FLAG, _HINDSIGHT))
 
 
 def unused_note(name: str, reason: str, what: str = "Column") -> str:
@@ -281,8 +286,8 @@ def _flag_column(table: Table, names: list[str], study: FleetStudy) -> str | Non
 
 def _may_flag(table: Table, column: str) -> bool:
     plain = plain_name(column)
-    if ANSWER.search(plain) or FLAG.search(plain):
-        return not ANSWER.search(plain)
+    if _ANSWER.search(plain) or _FLAG.search(plain):
+        return not _ANSWER.search(plain)
     if table.is_numeric(column):
         return plain == "state" and set(table.labels(column, True)[1]) <= {"", "0", "1"}
     words = table.labels(column, True)[1]
@@ -290,7 +295,6 @@ def _may_flag(table: Table, column: str) -> bool:
 
 
 def _may_be_category(table: Table, column: str) -> bool:
-    plain = plain_name(column)
-    if any(words.search(plain) for words in (ANSWER, FLAG, HINDSIGHT)) or SLICING.fullmatch(plain):
+    if gives_away(column) or SLICING.fullmatch(plain_name(column)):
         return False
     return len(table.labels(column, True)[1]) <= MOST_LEVELS and not table.is_dates(column)

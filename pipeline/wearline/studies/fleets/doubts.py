@@ -15,6 +15,7 @@ from wearline.partitions.lives import STOOD_FAILED, Rules
 from wearline.partitions.pieces import Piece
 from wearline.partitions.store import Catalogue
 from wearline.partitions.tally import Tally, some
+from wearline.studies.fleets.stored_settings import Description
 
 _IN_SERVICE = re.compile(
     r"\b(in ?service|current|running|active|live|operating|healthy|unfailed"
@@ -22,15 +23,23 @@ _IN_SERVICE = re.compile(
 )
 
 
-def note_strays(path: Path, listed: list[str], machines: list[str], has_current: bool) -> list[str]:
-    """Refuse a table that is about none of the machines, and name its rows that are about others."""
-    known = set(machines)
-    strays = [name for name in listed if name not in known]
-    if listed and len(strays) == len(listed):
-        cause = f"it is about {some(strays)}, but the readings are of {some(machines)}"
+def require_listed(path: Path, listed: list[str], machines: list[str]) -> None:
+    """Refuse a table that is about none of the machines."""
+    if listed and set(listed).isdisjoint(machines):
+        cause = f"it is about {some(listed)}, but the readings are of {some(machines)}"
         raise InputError(cause, "Name the units alike, in a column `unit`", file=path)
-    note = f"{path.name}: the rows of {some(strays)} were not used, as those units have no readings."
-    return [note] if strays and not has_current else []
+
+
+def note_strays(description: Description, machines: set[str]) -> list[str]:
+    """Name the events and attributes of machines that have no readings."""
+    log, attributes = description.log, description.attributes
+    listed = {"events": log.events if log else (), "attributes": attributes.machines if attributes else ()}
+    strays = {what: [name for name in names if name not in machines] for what, names in listed.items()}
+    return [
+        f"The {what} of {some(own)} were not used, as they have no readings."
+        for what, own in strays.items()
+        if own
+    ]
 
 
 def require_known_ends(pieces: list[Piece], rules: Rules) -> list[str]:

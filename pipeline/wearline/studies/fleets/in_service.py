@@ -33,7 +33,7 @@ class Service:
     name: str
     groups: list[Group]
     description: Description
-    files: list[Path]
+    machines: list[str]
     time_unit: str | None  # as their heading states it
     notes: list[str]
 
@@ -53,10 +53,14 @@ def read_service(
     first = next(piece for piece in pieces if piece.units)
     dated, stated = first.survey.dated, first.survey.time_unit
     machines = machines_in(pieces)
-    notes += piece_notes(pieces, layout) + _absences(pieces, description, needed)
+    notes += piece_notes(parts, pieces, layout) + _absences(pieces, description, needed)
     if "events" in paths:
         log, found = read_events(paths["events"], options, layout, machines, dated, stated)
         notes += found
+        if log.events and log.events.keys().isdisjoint(machines):
+            notes.append(
+                f"{paths['events'].name} has no events of {some(machines)}, so each counts as one life."
+            )
     elif log and dated != description.dated:
         cause = "the times are dates here and ages in training, or the reverse, so the event log does not fit"
         raise InputError(cause, "Give the times as in training", file=first.part.place, column=layout.time)
@@ -64,11 +68,10 @@ def read_service(
         attributes, found = read_attributes(paths["attributes"], options, layout, machines, dated)
         notes += found
     renewed = description.renewed if dated == description.dated else {}
-    groups, files = (
-        plan(pieces, Rules(layout, dated, log, attributes, renewed)),
-        [part.path for part in parts],
+    groups = plan(pieces, Rules(layout, dated, log, attributes, renewed))
+    return Service(
+        paths["current"].name, groups, replace(description, layout=layout), machines, stated, notes
     )
-    return Service(paths["current"].name, groups, replace(description, layout=layout), files, stated, notes)
 
 
 def _absences(pieces: list[Piece], description: Description, needed: Collection[str]) -> list[str]:

@@ -15,6 +15,7 @@ from wearline.partitions.runner import Runner, connect
 from wearline.partitions.store import Catalogue, join_catalogues, store
 from wearline.rul.requirements import require_failures, trainable
 from wearline.studies.fleets.data import FleetData
+from wearline.studies.fleets.doubts import note_strays
 from wearline.studies.fleets.in_service import read_service, serve
 from wearline.studies.fleets.sample import load_sample
 from wearline.studies.fleets.training_data import TrainingData, read_training
@@ -36,7 +37,7 @@ def read(study: FleetStudy, source: Source, out: Path) -> Reading[FleetData]:
         if "current" in paths:
             known = _with_current(known, paths, study, reader, out / "current")
     train, current, layout, truth = known.train, known.current, known.description.layout, None
-    notes += known.notes
+    notes += known.notes + note_strays(known.description, set(known.machines))
     if "truth" in paths:
         if current is None:
             cause = "there is truth, but no units in service"
@@ -78,6 +79,7 @@ def _with_current(
         known,
         description=service.description,
         current=join_catalogues(stored, folder),
+        machines=known.machines + service.machines,
         time_unit=service.time_unit,
         notes=known.notes + service.notes + notes,
     )

@@ -15,7 +15,7 @@ from wearline.partitions.layout import Layout
 from wearline.partitions.pieces import Piece
 from wearline.partitions.reading import absent_everywhere
 from wearline.partitions.settings import setting_names
-from wearline.studies.fleets.columns import ANSWER, FLAG, HINDSIGHT, MOST_LEVELS, role_by_name, unused_note
+from wearline.studies.fleets.columns import MOST_LEVELS, gives_away, role_by_name, unused_note
 from wearline.tables import Table
 from wearline.tables.table import no_column
 
@@ -131,7 +131,7 @@ def _with_attributes(
             notes.append(unused_note(name, "is also a column of the readings", "Attribute"))
         elif len(counts) < 2:
             notes.append(unused_note(name, "does not differ between the training units", "Attribute"))
-        elif not _is_named(name, study) and any(words.search(plain) for words in (ANSWER, FLAG, HINDSIGHT)):
+        elif gives_away(name) and not _is_named(name, study):
             notes.append(unused_note(name, "may be known only with hindsight", "Attribute") + _NAME_IT)
         elif name in attributes.numbers and (_is_named(name, study) or not is_label):
             numbers[name] = float(np.quantile(list(attributes.numbers[name].values()), 0.5, method="lower"))

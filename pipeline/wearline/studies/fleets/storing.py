@@ -18,6 +18,7 @@ from wearline.studies.fleets.yardstick import edge_levels
 
 _GLIMPSE_UNITS, _GLIMPSE_ROWS = 40, 100  # nearly always enough to find a live sensor
 _LEAST_LIVES, _SHORTER = 3, 3.0  # of each kind to compare; standard errors by which lives must be shorter
+_LEAST_GAP = 0.25  # of a life; readings that start at a random age miss about half of it
 _GIVE_STARTS = "Give each unit's install date in `attributes`, or its last renewal in `events`"
 
 
@@ -56,7 +57,7 @@ def _begin_late(train: Catalogue, guessed: Flags) -> bool:
     if min(len(first), len(later)) < _LEAST_LIVES:
         return False
     error = np.sqrt(first.var(ddof=1) / len(first) + later.var(ddof=1) / len(later))
-    return bool(later.mean() - first.mean() > max(_SHORTER * error, train.lives.spacing() * 1.5))
+    return bool(later.mean() - first.mean() > max(_SHORTER * error, _LEAST_GAP * later.mean()))
 
 
 def _store_groups(groups: list[Group], out: Path, serving: bool, known_only: bool, runner: Runner) -> Stored:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
-from wearline.core.errors import in_file
+from wearline.core.errors import InputError, in_file
 from wearline.health.histories import Histories
 from wearline.params.fleets import FleetStudy
 from wearline.partitions.attributes import read_attributes
@@ -19,16 +19,16 @@ from wearline.partitions.store import Catalogue
 from wearline.partitions.tally import tally_notes
 from wearline.studies.fleets.columns import find_layout, with_columns
 from wearline.studies.fleets.doubts import (
-    note_strays,
     refuse_answers,
     refuse_reversed_flag,
     require_known_ends,
+    require_listed,
 )
 from wearline.studies.fleets.settle import settle
 from wearline.studies.fleets.stored_settings import Description
 from wearline.studies.fleets.storing import store_lives
 from wearline.studies.fleets.yardstick import Yardstick
-from wearline.tables import Table, list_parts
+from wearline.tables import list_parts
 from wearline.tables.reader import no_rows
 
 _HEAD_ROWS = 5000  # which show the layout
@@ -41,6 +41,7 @@ class TrainingData:
     current: Catalogue | None  # the running lives, unless the study has `current`
     glimpse: Histories  # a few rows of a few failed lives
     files: list[Path]
+    machines: list[str]
     time_unit: str | None  # as the heading of the units in service states it
     notes: list[str]
 
@@ -70,6 +71,7 @@ def read_training(paths: dict[str, Path], study: FleetStudy, reader: Reader, out
         stored.current,
         stored.glimpse,
         list(dict.fromkeys(files)),
+        machines_in(pieces),
         pieces[0].survey.time_unit,
         notes + tally_notes(stored.tallies, path.name),
     )
@@ -82,7 +84,7 @@ def _read(
     if head is None:
         raise no_rows(paths["train"])
     layout, found = find_layout(*head, study)
-    notes += found + [note for note in head[0].notes if note.startswith("Columns not used")]
+    notes += found
     pieces, layout = reader.read(parts, layout)
     if (wider := _with_later_columns(layout, pieces, study, notes)) != layout:
         pieces, layout = reader.read(parts, wider)
@@ -91,12 +93,19 @@ def _read(
     log = attributes = None
     if "events" in paths:
         log, found = read_events(paths["events"], study.read, layout, machines, first.dated, first.time_unit)
-        notes += found + note_strays(paths["events"], list(log.events), machines, "current" in paths)
+        require_listed(paths["events"], list(log.events), machines)
+        if not (log.has_failures or layout.failed or layout.threshold):
+            cause = f"no event is a failure. {' '.join(found)}"
+            raise InputError(
+                cause, "Write `failure`, or explain the words in `event_words`", file=paths["events"]
+            )
+        notes += found
     if "attributes" in paths:
         attributes, found = read_attributes(paths["attributes"], study.read, layout, machines, first.dated)
-        notes += found + note_strays(paths["attributes"], attributes.machines, machines, "current" in paths)
+        require_listed(paths["attributes"], attributes.machines, machines)
+        notes += found
     layout, found = settle(layout, pieces, attributes, head[0], study)
-    notes += found + piece_notes(pieces, layout)
+    notes += found + piece_notes(parts, pieces, layout)
     return pieces, Rules(layout, first.dated, log, attributes, training=True)
 
 
@@ -105,7 +114,7 @@ def _with_later_columns(layout: Layout, pieces: list[Piece], study: FleetStudy, 
     rows, seen = piece_rows(layout), set[str]()
     for piece in pieces:
         if names := [name for name, filled in piece.survey.strangers.items() if filled and name not in seen]:
-            table: Table = next(islice(piece.part.tables(rows), piece.place, None))
+            table = next(islice(piece.part.tables(rows), piece.place, None))
             layout, found = with_columns(layout, table, names, study)
             notes += found
             seen.update(names)
