@@ -112,6 +112,11 @@ def test_readings_during_downtime_belong_to_no_life(tmp_path, ending):
     assert fleet.says("9 readings taken while 'A', 'B', 'C' stood failed")
 
 
+def test_a_failure_that_is_logged_and_flagged_a_little_apart_counts_once(tmp_path):
+    fleet = logged(tmp_path, FLAGGED, log((39.5, "failure"), (90.5, "failure")))
+    assert fleet.lives("A") == [(39.5, True), (50, True), (29.5, False)]
+
+
 def test_a_reading_at_the_time_of_an_event_goes_to_the_life_that_it_looks_like(tmp_path):
     fleet = logged(tmp_path, machines((39.99, 89.99)), FAILURES)
     assert fleet.lives("A") == LIVES

@@ -8,6 +8,7 @@ import numpy as np
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.names import natural_order
 from wearline.health.histories import Histories, ranges
+from wearline.partitions.layout import TIME_DECIMALS
 from wearline.partitions.lives import Life, Rules, split_lives
 from wearline.partitions.pieces import PIECE_CELLS, Piece
 from wearline.partitions.resets import split_at_resets
@@ -15,8 +16,6 @@ from wearline.partitions.rows import TIME, VALUES, Rows, in_order, numbered
 from wearline.partitions.settings import setting_names, settings_of
 from wearline.partitions.tags import hold_slow_tags, widen
 from wearline.partitions.tally import Tally
-
-_DECIMALS = 9  # of an age that is a difference of dates; further ones are rounding error
 
 
 @dataclass(frozen=True)
@@ -83,7 +82,10 @@ class Group:
         machines = [name for name, own in zip(rows.machines, found, strict=True) for _ in own]
         settings = settings_of(rows, layout, self.levels, self.rules.attributes, tally)
         histories = self._histories(rows, settings, lives, machines)
-        running, guessed = np.array([(life.end is None, life.is_guess) for life in lives]).reshape(-1, 2).T
+        running, guessed = (
+            np.array([life.end is None for life in lives]),
+            np.array([life.is_guess for life in lives]),
+        )
         renewed = {
             name: own[-1].origin
             for name, own in zip(rows.machines, found, strict=True)
@@ -107,8 +109,8 @@ class Group:
     def _histories(self, rows: Rows, settings: Floats, lives: list[Life], machines: list[str]) -> Histories:
         """A life that ended after its last reading gets one more row, with blank sensors, at its end."""
         layout, time = self.rules.layout, rows.fields[TIME]
-        starts, stops = np.array([(life.start, life.stop) for life in lives]).T
-        origins, ends = np.array([(life.origin, life.end) for life in lives], float).T
+        starts, stops, origins, _, ends, failed = map(np.array, zip(*lives, strict=True))
+        ends = ends.astype(float)  # NaN while a life goes on
         later = ends > time[stops - 1]
         counts, sensors = stops - starts + later, rows.pick(layout.sensors)
         blanks = np.cumsum(counts)[later] - 1
@@ -118,8 +120,7 @@ class Group:
             time, settings, sensors = time[kept], settings[kept], sensors[kept]
             time[blanks] = ends[later]
         if origins.any():
-            time = np.round(time - np.repeat(origins, counts), _DECIMALS)
-        failed = np.array([life.failed for life in lives])
+            time = np.round(time - np.repeat(origins, counts), TIME_DECIMALS)
         names = setting_names(layout), layout.sensors
         histories = Histories(machines, counts, failed, time, settings, sensors, *names)
         if layout.tag:

@@ -13,6 +13,7 @@ from wearline.tables import Table
 
 NASA_COLUMNS = ["unit", "cycle", *(f"setting_{n}" for n in (1, 2, 3)), *(f"sensor_{n}" for n in range(1, 22))]
 UNIT_NAMES, TIME_NAMES = (roles_of(FleetColumns)[role].aliases for role in ("unit", "time"))
+TIME_DECIMALS = 9  # of a converted time, or a difference of dates; further ones are rounding error
 DATE_NAMES = ("timestamp", "datetime", "date", "time")
 
 

@@ -1,11 +1,12 @@
 """Split each machine's rows into lives, by its logged events, its failure flags and a sensor's threshold."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from wearline.core.arrays import Flags, Floats
+from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.errors import InputError
 from wearline.partitions.attributes import Attributes
 from wearline.partitions.events import EventLog
@@ -21,8 +22,7 @@ STOOD_FAILED = "{count} readings taken while {units} stood failed were left out"
 _UNREAD = "{count} logged failures of {units} end lives that have no readings, and were not learnt from"
 
 
-@dataclass(frozen=True)
-class Life:
+class Life(NamedTuple):
     start: int  # rows
     stop: int
     origin: float  # the time of age 0
@@ -51,14 +51,36 @@ class Rules:
 
 def split_lives(rows: Rows, rules: Rules, tally: Tally) -> list[list[Life]]:
     """The lives of each owner of the rows, which are in order."""
-    edges = np.searchsorted(rows.owner, np.arange(len(rows.machines) + 1)).tolist()
+    edges = np.searchsorted(rows.owner, np.arange(len(rows.machines) + 1))
+    if plain := _one_life_each(rows, rules, edges[:-1], edges[1:]):
+        return plain
     found = []
-    for at, (start, stop) in enumerate(pairwise(edges)):
+    for at, (start, stop) in enumerate(pairwise(edges.tolist())):
         name = rows.machines[at]
         was_reset = at > 0 and rows.machines[at - 1] == name
         after = stop if rows.machines[at + 1 : at + 2] == [name] else None
         found.append(_Machine(name, rows, start, stop, was_reset, after, rules, tally).lives())
+    if not any(found):
+        raise InputError("every reading was taken while its unit stood failed", "Check the event log's times")
     return found
+
+
+def _one_life_each(rows: Rows, rules: Rules, starts: Ints, stops: Ints) -> list[list[Life]] | None:
+    """The usual case at once: flags alone say how each machine's only life ended."""
+    time, flags = rows.fields[TIME], rows.fields[FAILED]
+    flagged, failed = np.add.reduceat(flags > 0, starts), flags[stops - 1] > 0
+    is_plain = np.all((flagged == failed) | (flagged == stops - starts)) and len(set(rows.machines)) == len(
+        starts
+    )
+    if not is_plain or rules.tells_failures or rules.attributes or rules.renewed:
+        return None
+    failed |= rules.training & np.isnan(flags[starts]) & np.isnan(flags[stops - 1])
+    failed &= not rules.last_life_runs
+    columns = (each.tolist() for each in (starts, stops, time[starts] * rules.dated, time[stops - 1], failed))
+    return [
+        [Life(start, stop, origin, rules.dated, end if ended else None, ended)]
+        for start, stop, origin, end, ended in zip(*columns, strict=True)
+    ]
 
 
 @dataclass(frozen=True)
@@ -87,7 +109,7 @@ class _Machine:
             self._count("the ages of {units} count from their last renewal in the training data")
             events = sorted([*events, (renewed, "replacement")], key=lambda event: event[0])
         lives = self._cut([event for event in events if event[0] < last] if runs_on else events, runs_on)
-        if lives[-1].end is None and not runs_on:
+        if lives and lives[-1].end is None and not runs_on:
             lives[-1] = self._closed(lives[-1])
         return [life if runs_on and life is lives[-1] else self._until_crossing(life) for life in lives]
 
@@ -97,8 +119,8 @@ class _Machine:
     def _flagged(self) -> list[Event]:
         """The first of a run of flags is a failure and the rest downtime, unless all rows are flagged."""
         flags: Flags = self.rows.fields[FAILED, self.start : self.stop] > 0
-        if not flags[:-1].any() or flags.all():
-            return [(float(self.time[-1]), "flag")] * bool(flags[-1])
+        if flags.all():
+            return [(float(self.time[-1]), "flag")]
         runs = np.flatnonzero(np.diff(np.r_[False, flags, False])).reshape(-1, 2)
         events = [(float(self.time[first]), "flag") for first, _ in runs]
         return events + [(float(self.time[stop - 1]), "restart") for first, stop in runs if stop > first + 1]
@@ -156,19 +178,21 @@ class _Machine:
     def _cut(self, events: list[Event], runs_on: bool) -> list[Life]:
         time, lives = self.time, list[Life]()
         start, origin, is_guess = self.start, float(time[0]) if self.rules.dated else 0.0, self.rules.dated
-        for at, kind in events:
+        for (_, before), (at, kind) in pairwise([(0.0, ""), *events]):
             stop = max(start, self.start + int(np.searchsorted(time, at, "right")))
             if kind != "flag" and not lives and at <= time[0]:
                 self._count(_UNREAD, kind == "failure")
-                if kind != "repair" or (at, kind) != events[0]:
+                if kind != "repair" or before:
                     origin, is_guess = at, False
                 continue
+            if {before, kind} == {"flag", "failure"} and _is_down(lives, at):
+                kind = "restart"  # the flags and the log tell of the same failure
             if kind in ("flag", "failure") or (kind == "replacement" and not _is_down(lives, at)):
                 stop, resume = (stop, stop) if kind == "flag" else self._around(at, start, stop)
                 if stop > start:
                     lives.append(Life(start, stop, origin, is_guess, at, kind != "replacement"))
                 elif kind != "replacement" and lives[-1].end == at:
-                    lives[-1] = replace(lives[-1], failed=True)
+                    lives[-1] = lives[-1]._replace(failed=True)
                 elif kind == "failure" and not lives[-1].failed:
                     self._count(_UNREAD)
                 start, origin, is_guess = resume, at, False
@@ -179,8 +203,8 @@ class _Machine:
                 self._count("{count} repairs of {units} follow no failure, and were not used")
         if start < self.stop:
             lives.append(Life(start, self.stop, origin, is_guess))
-        elif runs_on:
-            lives[-1] = replace(lives[-1], end=None, failed=False)
+        elif runs_on and lives:
+            lives[-1] = lives[-1]._replace(end=None, failed=False)
         return lives
 
     def _around(self, at: float, start: int, stop: int) -> tuple[int, int]:
@@ -214,7 +238,7 @@ class _Machine:
         if self.next_count is None:
             flag = bool(rules.attributes and rules.training and rules.attributes.failed.get(self.name))
             unflagged = unsaid and np.isnan(self.rows.fields[FAILED, life.stop - 1])
-            return replace(life, end=last, failed=True) if flag or unflagged else life
+            return life._replace(end=last, failed=True) if flag or unflagged else life
         if unsaid:
             raise InputError(
                 f"the age of {self.name!r} starts again after {last:g}, and nothing says if it had failed",
@@ -222,7 +246,7 @@ class _Machine:
                 "life, sort them by time",
             )
         self._count("the age of {units} starts again without a failure, which ends {count} lives as unfailed")
-        return replace(life, end=last)
+        return life._replace(end=last)
 
     def _until_crossing(self, life: Life) -> Life:
         if (threshold := self.rules.layout.threshold) is None:
@@ -239,7 +263,7 @@ class _Machine:
             "are of later lives, log the renewals in `events`",
             life.stop - stop,
         )
-        return replace(life, stop=stop, end=float(self.rows.fields[TIME, stop - 1]), failed=True)
+        return life._replace(stop=stop, end=float(self.rows.fields[TIME, stop - 1]), failed=True)
 
 
 def _is_down(lives: list[Life], at: float) -> bool:

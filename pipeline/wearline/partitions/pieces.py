@@ -10,7 +10,7 @@ from wearline.core.arrays import Floats, Ints
 from wearline.core.errors import InputError
 from wearline.core.names import is_missing, matching, plain_name
 from wearline.core.time_units import TimeUnit
-from wearline.partitions.layout import TIME_NAMES, UNIT_NAMES, Layout, locate, machine_labels
+from wearline.partitions.layout import TIME_DECIMALS, TIME_NAMES, UNIT_NAMES, Layout, locate, machine_labels
 from wearline.partitions.measures import in_measure
 from wearline.partitions.parts import Part
 from wearline.partitions.rows import FAILED, ROW, TIME, VALUES
@@ -23,7 +23,6 @@ from wearline.tables.table import no_column
 from wearline.tables.times import stated_unit
 
 PIECE_CELLS = 6_000_000
-_DECIMALS = 11  # of a converted time; further ones are rounding error
 
 
 @dataclass
@@ -152,7 +151,7 @@ class _Converter:
         for name in layout.scope:
             self._take("unit", name)
         column = self._take(
-            "unit", layout.unit, *(name for name in UNIT_NAMES if locate_in(name, self.unused))
+            "unit", layout.unit, *(name for name in UNIT_NAMES if _first_like(name, self.unused))
         )
         if column is None and layout.unit and (part.alone or self.unused):
             self._require("unit", layout.unit)
@@ -182,12 +181,12 @@ class _Converter:
         survey.time_unit = stated.name if stated else None
         times = table.times(column, layout.time_unit)
         table.refuse(times < 0, column, "a time is an age, so it cannot be negative", "Count from new")
-        return np.round(times, _DECIMALS) if survey.time_unit not in (None, layout.time_unit) else times
+        return np.round(times, TIME_DECIMALS) if survey.time_unit not in (None, layout.time_unit) else times
 
     def _other_clocks(self) -> list[str]:
         """The columns of time under another name, if they hold dates or state a unit that converts."""
         wanted = TimeUnit.named(self.layout.time_unit or "").measures
-        found = filter(None, (locate_in(name, self.unused) for name in TIME_NAMES))
+        found = filter(None, (_first_like(name, self.unused) for name in TIME_NAMES))
         units = {column: stated_unit(self.table[column]) for column in found}
         return [
             c for c, unit in units.items() if (unit.measures == wanted if unit else self.table.is_dates(c))
@@ -209,7 +208,7 @@ class _Converter:
         return codes.astype(float)
 
 
-def locate_in(name: str, columns: list[str]) -> str | None:
+def _first_like(name: str, columns: list[str]) -> str | None:
     return next(iter(matching(name, columns)), None)
 
 

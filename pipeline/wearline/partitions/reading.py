@@ -65,8 +65,8 @@ def piece_notes(parts: list[Part], pieces: list[Piece], layout: Layout) -> list[
         notes.append(f"{name}: there are no rows in {some(empty)}.")
     everywhere = absent_everywhere(pieces)
     for column in (column for column in (*layout.numbers, *layout.texts) if column not in everywhere):
-        if parts := [piece.part.name for piece in pieces if column in piece.survey.absent]:
-            notes.append(f"{name}: column {column!r} is not in {some(parts)}, so it counts as blank there.")
+        if lacking := [piece.part.name for piece in pieces if column in piece.survey.absent]:
+            notes.append(f"{name}: column {column!r} is not in {some(lacking)}, so it counts as blank there.")
     if unknown := dict.fromkeys(column for piece in pieces for column in piece.survey.strangers):
         notes.append(f"{name}: columns not used: {', '.join(unknown)}.")
     if texts := dict.fromkeys(tag for piece in pieces for tag in piece.survey.text_tags):

@@ -2,12 +2,14 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.core.names import matching
 from wearline.core.time_units import TimeUnit
 from wearline.params.base import ReadOptions
-from wearline.partitions.layout import UNIT_NAMES, Layout, machine_labels
+from wearline.partitions.layout import TIME_DECIMALS, UNIT_NAMES, Layout, machine_labels
 from wearline.tables import Table, read_table
 from wearline.tables.quantities import ages
 from wearline.tables.times import conversion, stated_unit
@@ -36,6 +38,7 @@ def machines_of(table: Table, layout: Layout, known: list[str]) -> tuple[str, li
 def spans_in(table: Table, column: str, unit: str | None, like: str | None, allow_missing: bool) -> Floats:
     """Times in `unit`. A heading that states none is in `like`, the unit of the readings that it is about."""
     values = ages(table, column, unit, allow_missing)
-    if unit and like and not stated_unit(table[column]):
-        return values * conversion(table[column], TimeUnit.named(like), unit)
-    return values
+    stated = stated_unit(table[column])
+    if unit and like and not stated:
+        values *= conversion(table[column], TimeUnit.named(like), unit)
+    return values if (stated.name if stated else like) in (None, unit) else np.round(values, TIME_DECIMALS)
