@@ -150,9 +150,9 @@ class _Converter:
         layout, part = self.layout, self.part
         for name in layout.scope:
             self._take("unit", name)
-        column = self._take(
-            "unit", layout.unit, *(name for name in UNIT_NAMES if _first_like(name, self.unused))
-        )
+        column = self._take("unit", layout.unit)
+        if column is None and self.unused:
+            column = self._take("unit", None, *(name for name in UNIT_NAMES if matching(name, self.unused)))
         if column is None and layout.unit and (part.alone or self.unused):
             self._require("unit", layout.unit)
         if column is None and part.unit is None:
@@ -186,7 +186,7 @@ class _Converter:
     def _other_clocks(self) -> list[str]:
         """The columns of time under another name, if they hold dates or state a unit that converts."""
         wanted = TimeUnit.named(self.layout.time_unit or "").measures
-        found = filter(None, (_first_like(name, self.unused) for name in TIME_NAMES))
+        found = [column for name in TIME_NAMES for column in matching(name, self.unused)]
         units = {column: stated_unit(self.table[column]) for column in found}
         return [
             c for c, unit in units.items() if (unit.measures == wanted if unit else self.table.is_dates(c))
@@ -206,10 +206,6 @@ class _Converter:
         self.survey.levels[name] = levels
         self.survey.kinds[name] = {(units[unit], levels[level]) for unit, level in pairs if levels[level]}
         return codes.astype(float)
-
-
-def _first_like(name: str, columns: list[str]) -> str | None:
-    return next(iter(matching(name, columns)), None)
 
 
 def is_blank(table: Table, column: str) -> bool:
