@@ -110,6 +110,13 @@ def test_the_league_picks_the_truth_although_a_pessimist_fits_the_failed_units_b
     )
 
 
+@pytest.mark.parametrize(("factor", "plays"), [(0.98, False), (1.3, True)])
+def test_with_few_failures_the_index_plays_only_as_the_best_member(factor, plays):
+    short = repeated(LIFE, 15) / 1.5
+    trials = hold_trials(Judge(landmarks_of(15), 90.0, 0.1, 1.0), {"path": short, "index": factor * short})
+    assert (trials.league(np.ones(15, bool), seed=0).weights["index"] > 0) == plays
+
+
 def test_the_league_widens_a_forecast_that_is_too_sure():
     marks, narrow = landmarks_of(2000), np.tile(LIFE.ppf(stats.norm.cdf(SCORES / 1.5)), (2000, 1))
     league = hold_trials(Judge(marks, 90.0, 0.1, 1.0), {"age_only": narrow}).league(

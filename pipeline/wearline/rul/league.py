@@ -110,8 +110,9 @@ class Trials:
         failures = len(np.unique(marks.unit[ended]))
         per_failure = marks.weight @ ended / failures
         resamples = np.random.default_rng(seed).exponential(size=(len(counted), _RESAMPLES))
-        totals = (self.losses @ (resamples * counted[:, None])).min(axis=1) / per_failure
-        weights = softmax(-totals, axis=0).mean(axis=1) @ self.blends
+        tried = self._tried(counted, failures)
+        totals = (self.losses @ (resamples * counted[:, None])).min(axis=1)[tried] / per_failure
+        weights = softmax(-totals, axis=0).mean(axis=1) @ self.blends[tried]
         weights = np.where(weights < _LEAST_WEIGHT, 0, weights)
         weights /= weights.sum()
         scores = self.judge.scores(np.tensordot(weights, self.working, 1))
@@ -130,6 +131,14 @@ class Trials:
         return League(
             named, float(shift), float(np.exp(stretch + (0 if few else margin))), float(np.exp(tail))
         )
+
+    def _tried(self, counted: Flags, failures: int) -> Flags:
+        """The index alone is a second path model. With few failures it plays only if it is the best."""
+        if failures >= FEW_FAILURES or "index" not in self.members:
+            return np.ones(len(self.blends), bool)
+        alone = (self.losses[self.blends.argmax(axis=0)] @ counted).min(axis=1)
+        at = self.members.index("index")
+        return (self.blends[:, at] == 0) | (alone.argmin() == at)
 
 
 def _scores_at(working: Floats, times: Floats) -> Floats:
