@@ -55,12 +55,8 @@ def index_experts(index: FittedIndex, ground: Ground) -> Experts:
 
 def _add_learners(experts: Experts, ground: Ground) -> Experts:
     """The members that learn from histories cut at landmarks."""
-    histories, readings, seed, random = (
-        ground.histories,
-        ground.readings,
-        ground.seed,
-        np.random.default_rng(ground.seed),
-    )
+    histories, readings, seed = ground.histories, ground.readings, ground.seed
+    random = np.random.default_rng(seed)
     count = min(_MOST_CUTS, _CUTS_PER_FAILURE * int(histories.failed.sum()))
     ends, landmarks = draw_landmarks(readings, ground.weights, count, seed)
     kept = np.where(random.random(len(ends)) < _LATE_SHARE, random.random(len(ends)), 1)

@@ -52,10 +52,7 @@ def fleet_curves(
         left_out["mean_variance"] = error.cause
     observed = observed_survival(lives)
     for name in [name for name, curve in curves.items() if gap(curve, observed) > MOST_GAP]:
-        why = (
-            "" if name == "path" else ", so failure is not this index reaching one level, as the model has it"
-        )
-        left_out[name] = f"it leaves the Kaplan–Meier band of the observed failures{why}"
+        left_out[name] = "it leaves the Kaplan–Meier band of the observed failures"
         del curves[name]
     by_spread = by_spread if "mean_variance" in curves else None
     if "path" in curves and "path" in model.league.playing:

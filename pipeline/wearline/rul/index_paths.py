@@ -29,10 +29,8 @@ class IndexPaths:
         reached it later, at the mean path's final slope, or its overall one if it ends flatter. Each fault
         mode has its own level.
         """
-        population, (first, before, last) = (
-            self.paths.population,
-            self.paths.shapes.at(np.array([0, _END, 1])),
-        )
+        population = self.paths.population
+        first, before, last = self.paths.shapes.at(np.array([0, _END, 1]))
         covariances = population.covariances.copy()
         for mean, covariance in zip(population.means, covariances, strict=True):
             slope = max(mean[1:] @ (last - before) / (1 - _END), mean[1:] @ (last - first), _LEAST_SLOPE)

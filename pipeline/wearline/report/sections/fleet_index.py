@@ -142,7 +142,7 @@ def _weights(index: IndexSummary) -> Chart:
 def _coefficients(fit: MeanVariance, unit: str | None) -> Fold:
     of = "the index" if fit["family"] == "normal" else f"ln(index − ({number(fit['origin'], 3)}))"
     law = (
-        "Φ((μ − D)/σ), with D"
+        "Φ((μ − D)/σ), with D ="
         if fit["family"] == "normal"
         else "exp(−exp((D − μ)/σ)), with D that logarithm at"
     )
@@ -158,7 +158,7 @@ def _coefficients(fit: MeanVariance, unit: str | None) -> Fold:
                 f"Least-squares fits to the location μ and the squared scale σ² of {of} over units, with "
                 f"failed units counted as beyond the threshold. R(t) = {law} {_short(fit['threshold'])}. "
                 f"The polynomials hold up to t = {number(fit['until'])} {unit or 'time units'}. No term of "
-                "σ² may be negative."
+                "σ² may be negative, so some rest at 0."
             ),
             Table(
                 "Coefficients", ["Function", "Term", "Coefficient", "Standard error, clustered by unit"], rows

@@ -69,11 +69,8 @@ def _band(model: MeanVarianceModel) -> dict[str, Floats]:
 
 def _degradation(failed: Signals, sensor: int) -> dict[str, Any]:
     """One sensor over the life used: a few units' paths, and a cubic through all that were kept."""
-    used, percent, values = (
-        failed.count > 0,
-        100 * failed.time / failed.age[:, None],
-        failed.values[..., sensor],
-    )
+    used, values = failed.count > 0, failed.values[..., sensor]
+    percent = 100 * failed.time / failed.age[:, None]
     fit = Polynomial.fit(percent[used], values[used], min(3, len(np.unique(percent[used].round())) - 1))
     units = range(0, len(failed), -(-len(failed) // _UNITS_A_SENSOR))
     return {
