@@ -71,6 +71,23 @@ class Chart:
 
 
 @dataclass(frozen=True)
+class Box:
+    """A block of a block diagram. Its members stand in series or in parallel; without any, it is a leaf."""
+
+    label: str
+    remark: str = ""
+    fill: float = 0.0  # how much of a leaf is shaded, from 0 to 1
+    series: bool = True
+    members: Sequence["Box"] = ()
+
+
+@dataclass(frozen=True)
+class BlockDiagram:
+    caption: str
+    top: Box
+
+
+@dataclass(frozen=True)
 class Fold:
     """Detail that starts closed, and opens for printing."""
 
@@ -85,7 +102,7 @@ class Units:
     content: dict[str, Any]
 
 
-Block = Heading | Text | Warnings | Figures | Table | Chart | Fold | Units
+Block = Heading | Text | Warnings | Figures | Table | Chart | BlockDiagram | Fold | Units
 
 
 @dataclass(frozen=True)
