@@ -5,7 +5,7 @@ from pathlib import Path
 
 from wearline import __version__
 
-_STEPS = ("params", "ingest", "links", "fit", "train", "settings", "predict", "evaluate", "report")
+_STEPS = ("params", "ingest", "index", "links", "fit", "train", "settings", "predict", "evaluate", "report")
 _KINDS = ("fleets", "wear", "life", "systems", "growth")
 
 

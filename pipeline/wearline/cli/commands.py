@@ -84,7 +84,9 @@ def stage(arguments: Namespace) -> None:
 
     step, kind, name = arguments.step, arguments.kind, arguments.name
     study_steps = (
-        ("ingest", "train", "settings", "predict", "evaluate") if kind == "fleets" else ("ingest", "fit")
+        ("ingest", "index", "train", "settings", "predict", "evaluate")
+        if kind == "fleets"
+        else ("ingest", "fit")
     )
     if Path("dvc.yaml").exists():
         link_code(Path())
