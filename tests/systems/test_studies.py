@@ -9,6 +9,7 @@ from tests.support import EXAMPLES, STORED, run_studies
 from wearline.core.curve import ReliabilityCurve
 from wearline.core.errors import InputError
 from wearline.params.systems import SystemStudy
+from wearline.report.blocks import BlockDiagram
 from wearline.report.sections.systems import build
 from wearline.stages.common.job import Job
 from wearline.stages.systems import fit, ingest
@@ -38,6 +39,10 @@ def run(root, files=(), **params):
 def section(root):
     reports = Job("systems", "s", root).reports
     return build(read_json(reports / "summary.json"), read_json(reports / "details.json"))
+
+
+def drawing(root):
+    return next(block.top for block in section(root).blocks if isinstance(block, BlockDiagram))
 
 
 def test_shapes_sorted_by_a_yaml_writer_keep_the_stages_in_order(tmp_path):
@@ -97,6 +102,19 @@ def test_a_structure_file_and_a_modes_file_as_data(tmp_path):
     parallel = run(tmp_path, structure="blocks.yaml")
     assert [series["failure_probability"], parallel["failure_probability"]] == pytest.approx([0.64, 0.02])
     assert any("leaves out 'c'" in sentence for sentence in parallel["warnings"])
+
+
+def test_the_drawing_follows_the_structure_and_folds_a_large_one(tmp_path):
+    modes = "mode,probability\n" + "".join(f"m{i},{(i + 1) / 1e5}\n" for i in range(200))
+    run(tmp_path, {"modes": modes}, structure=["m9", {"k": 2, "of": ["m0", "m1", "m2"]}])
+    single, vote = drawing(tmp_path).members
+    assert (single.label, single.remark, vote.remark) == ("m9", "> 99.9 %", "2 of 3 must work")
+    assert not vote.series
+    assert [box.label for box in vote.members] == ["m0", "m1", "m2"]
+    run(tmp_path)
+    *shown, rest = drawing(tmp_path).members
+    assert shown[0].label == "m199"
+    assert rest.label == f"{200 - len(shown)} modes"
 
 
 def test_the_headline_falls_back_on_tests_that_contradict_the_modes(tmp_path):

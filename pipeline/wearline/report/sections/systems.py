@@ -2,6 +2,8 @@
 
 from wearline.report.blocks import (
     Block,
+    BlockDiagram,
+    Box,
     Chart,
     Figures,
     Fold,
@@ -13,7 +15,7 @@ from wearline.report.blocks import (
     Warnings,
 )
 from wearline.report.formats import MISSING, number, percent, reliability
-from wearline.results.systems import LinkedMode, SystemDetails, SystemSummary
+from wearline.results.systems import LinkedMode, Outline, SystemDetails, SystemSummary
 
 _LEADING = 8
 
@@ -170,11 +172,28 @@ def _drivers(summary: SystemSummary, details: SystemDetails, level: str) -> list
             "reduction worth (RRW) the factor by which it falls without the mode."
         ),
     ]
+    if details["outline"] and details["outline"]["members"]:
+        caption = "The structure, with each mode's share. It works while a path leads through, row after row"
+        blocks.append(BlockDiagram(caption, _box(details["outline"])))
     blocks += _leading("The leading failure modes", "modes", [*header, "Evidence"], rows)
     if summary["phases"]:
         phases = [[phase["name"], number(phase["failure_probability"], 3)] for phase in summary["phases"]]
         blocks.append(Table("Each mission phase on its own", ["Phase", "Failure probability"], phases))
     return blocks
+
+
+def _box(block: Outline) -> Box:
+    name, fill = block["name"] or "", min(max(block["share"], 0.0), 1.0)
+    if block["members"]:
+        return Box(name, block["rule"] or "", series=block["series"], members=[*map(_box, block["members"])])
+    if not block["leader"]:
+        return Box(name, block["rule"] or "constant")
+    if name == block["leader"]:
+        return Box(name, _share(block["share"]), fill)
+    size = f"{block['modes']:,} mode{'s' * (block['modes'] > 1)}"
+    return Box(
+        f"{name} ({size})" if name else size, f"led by {block['leader']}: {_share(block['share'])}", fill
+    )
 
 
 def _share(share: float) -> str:
