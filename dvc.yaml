@@ -1,4 +1,4 @@
-# Pipeline version 2. List studies in params.yaml; this file needs no edits, and `wearline upgrade` renews it.
+# Pipeline version 3. List studies in params.yaml; this file needs no edits, and `wearline upgrade` renews it.
 # pipeline/wearline is the source in a checkout, and a link to the installed package elsewhere.
 stages:
   # Runs first, so that no other stage sees a bad entry or an unsafe name.
@@ -18,11 +18,29 @@ stages:
       deps: ["${item.data}", "data/processed/params/fleets/${key}.json", data/processed/code/fleets.ingest]
       outs: ["data/processed/fleets/${key}"]
 
+  fleets_index:
+    foreach: ${fleets}
+    do:
+      cmd: wearline stage index fleets "${key}"
+      deps:
+        - data/processed/fleets/${key}/train
+        - data/processed/fleets/${key}/rul_cap.json
+        - data/processed/code/fleets.index
+      outs:
+        - models/fleets/${key}/index.json
+        - models/fleets/${key}/index.npz
+        - reports/fleets/${key}/index.parquet
+      metrics: ["reports/fleets/${key}/index_metrics.json"]
+
   fleets_train:
     foreach: ${fleets}
     do:
       cmd: wearline stage train fleets "${key}"
-      deps: ["data/processed/fleets/${key}/train", data/processed/code/fleets.train]
+      deps:
+        - data/processed/fleets/${key}/train
+        - models/fleets/${key}/index.json
+        - models/fleets/${key}/index.npz
+        - data/processed/code/fleets.train
       outs:
         - models/fleets/${key}/model.json
         - models/fleets/${key}/model.npz
@@ -77,7 +95,7 @@ stages:
     do:
       cmd: wearline stage fit wear "${key}"
       deps: ["data/processed/wear/${key}", data/processed/code/wear.fit]
-      outs: ["models/wear/${key}", "reports/wear/${key}/details.json"]
+      outs: ["models/wear/${key}", "reports/wear/${key}/details.json", "reports/wear/${key}/rul.csv"]
       metrics: ["reports/wear/${key}/summary.json"]
 
   life_ingest:
@@ -111,7 +129,13 @@ stages:
 
   systems_links:
     cmd: wearline stage links systems
-    deps: [data/processed/params/systems, models/fleets, models/life, models/wear, data/processed/code/links]
+    deps:
+      - data/processed/params/systems
+      - models/fleets
+      - models/life
+      - models/wear
+      - reports/fleets
+      - data/processed/code/links
     outs: [data/processed/links/systems]
 
   systems_fit:

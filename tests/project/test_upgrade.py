@@ -4,6 +4,7 @@ from tests.support import CHECKOUT, STORED, write_params
 from wearline.cli import main
 
 FIRST = (STORED / "v1" / "dvc.yaml.txt").read_bytes()
+SECOND = (STORED / "v2" / "dvc.yaml.txt").read_bytes()
 CURRENT = (CHECKOUT / "dvc.yaml").read_bytes()
 OWN_STAGE = b"\n  mine:\n    cmd: echo\n\n  fleets_ingest:"
 
@@ -16,7 +17,7 @@ def project(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "content", [FIRST, FIRST.replace(b"\n", b"\r\n")], ids=["as written", "from Windows"]
+    "content", [FIRST, FIRST.replace(b"\n", b"\r\n"), SECOND], ids=["as written", "from Windows", "version 2"]
 )
 def test_check_says_when_it_is_due_and_an_untouched_file_needs_no_copy(project, capsys, content):
     (project / "dvc.yaml").write_bytes(content)
