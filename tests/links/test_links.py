@@ -43,6 +43,14 @@ def test_a_part_of_some_age_has_the_conditional_chance(life, age, unit, hours):
     assert found["prior_lower"] < 1 - 1.3 * found["failure_probability"]
 
 
+def test_a_system_can_take_one_group_of_a_life_study():
+    tests = pd.DataFrame({"hours": [100, 200, 300, 1000, 2000, 3000], "maker": list("AAABBB"), "failed": 1})
+    life = wearline.life_study(tests, shape=1, columns={"group": "maker"})
+    for group, mean in (("A", 200), ("B", 2000)):
+        found = system({"from": life, "curve": group}, 50)
+        assert found["failure_probability"] == pytest.approx(-math.expm1(-50 / mean), rel=1e-4)
+
+
 def test_a_mission_or_an_age_far_beyond_the_curve_is_answered_with_a_warning(life):
     for link, mission in ((life, 1e12), ({"from": life, "age": 1e5}, 1)):
         found = system(link, mission)
@@ -91,7 +99,7 @@ def test_a_linked_unit_of_a_fleet_has_its_own_chance_and_a_wrong_one_costs_no_mo
 
 @pytest.mark.parametrize(
     ("keys", "message"),
-    [({"unit": "A"}, "no single unit"), ({"curve": "index"}, "curves of a fleet"), ({"age": -1}, "age")],
+    [({"unit": "A"}, "no single unit"), ({"curve": "index"}, "no `index` curve"), ({"age": -1}, "age")],
 )
 def test_links_that_make_no_sense_are_refused(life, keys, message):
     with pytest.raises(InputError, match=message):

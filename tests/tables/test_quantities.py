@@ -21,6 +21,7 @@ def column(name, *cells):
     [
         ("Time (days)", "hours", 24),
         ("age_min", "s", 60),
+        ("time（min）", "s", 60),
         ("days", "flight hours", 24),
         ("Life (10³ cycles)", "cycles", 1000),
         ("miles", "km", 1.609344),
@@ -123,6 +124,13 @@ def test_fractions(read, heading, cell, value):
 def test_a_limit_without_a_scale_has_that_of_what_it_limits(read):
     table = read("p (%),upper\n1,2\n1,3\n")
     assert fractions(table, "upper", like="p (%)") == pytest.approx([0.02, 0.03])
+    table = read("rate (% per day),upper (%)\n1,24\n1,48\n")
+    assert rates(table, "upper (%)", "hours", like="rate (% per day)") == pytest.approx([0.01, 0.02])
+
+
+@pytest.mark.parametrize("name", ["failure_rate_per_year", "Failure rate per hour", "failure_rate_fpmh"])
+def test_a_rates_unit_does_not_hide_its_name(read, name):
+    assert read(column(name, 1, 2)).find("rate", None, ["failure_rate"]) == name
 
 
 def test_a_rate_is_not_read_as_a_probability(read):

@@ -1,6 +1,7 @@
 """Powers of ten in a header, as in `cycles (x1000)` and `per 10⁶ h`."""
 
 import re
+import unicodedata
 
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--")
 _WORDS = {"hundred": 1e2, "thousand": 1e3, "million": 1e6, "billion": 1e9}
@@ -17,8 +18,8 @@ _MULTIPLE = re.compile(
 
 def spelt_out(header: str) -> str:
     """In lower case, with `TempC` and `temp_c` as two words, and raised digits after a caret."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|_", " ", header).casefold()
-    return re.sub("[⁻⁰¹²³⁴-⁹]+", lambda raised: "^" + raised[0], spaced).translate(_RAISED)
+    lowered = re.sub("[⁻⁰¹²³⁴-⁹]+", lambda raised: "^" + raised[0], header).translate(_RAISED)
+    return re.sub(r"(?<=[a-z]{2})(?=[A-Z])|_", " ", unicodedata.normalize("NFKC", lowered)).casefold()
 
 
 def multiples_in(text: str) -> tuple[list[float], str]:

@@ -8,13 +8,14 @@ MISSING_WORDS = ("NA", "NaN", "NaT", "null", "None", "nil", "missing")
 MISSING_MARKS = ("", "-", "--", "---", "–", "—", "?", ".", "*", "n/a", "n.a.", "#N/A", "#NA", "<NA>", "\\N")
 SHEET_ERROR = r"#[A-Z][A-Z/0_ ]*[!?]|#(?:N/A|NV|GETTING_DATA)|Err:5\d\d"  # such as #REF!
 MISSING = {spelling.casefold() for spelling in MISSING_WORDS + MISSING_MARKS}
-# "min" is left out: time_min is as likely a lower bound as minutes.
+# "min" is left out: time_min may be a lower bound.
 _SPANS = "s|ms|sec|secs|seconds|minutes|h|hr|hrs|hours|d|days|weeks|months|years|cycles|km|miles"
 _MEASURES = "mm|um|μm|cm|m|g|mg|kg|kn|nm|pa|kpa|mpa|bar|psi|v|mv|ma|ah|w|kw|kwh|hz|rpm|pct|percent|degc|ohm"
 UNITS = f"{_SPANS}|{_MEASURES}|in|n"
 # time_hours is a time, but n_cycles is no count and running_hours is no flag.
 _SUFFIXED = re.compile(
     rf"(t|\w*(?:time|age|life|duration|rul|lower|upper))(?:_in)?_(?:{_SPANS})|(\w{{3,}}?)(?:_in)?_(?:{_MEASURES})"
+    r"|(\w*(?:rate|lambda|prob|probability|upper|limit))(?:_in)?_(?:per_\w+|fits?|fpmh|ppm)"
 )
 _INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
 _BRACKETED_END = re.compile(r"(?<=\S)\s*(\([^()]*\)|\[[^\[\]]*\])$")
@@ -87,4 +88,4 @@ def _words(text: str) -> str:
 
 def _without_unit(name: str) -> str:
     match = _SUFFIXED.fullmatch(plain_name(name))
-    return match[1] or match[2] if match else ""
+    return match[1] or match[2] or match[3] if match else ""

@@ -13,9 +13,9 @@ _FRACTIONS = {_PERCENT: 1e-2, "‰|per ?mille": 1e-3, r"\bppm\b": 1e-6}
 _NAMED_RATES = {r"(?<!best )\bfits?\b|\bfpbh\b": 1e-9, r"\bfpmh\b|\bpmh\b": 1e-6}  # per hour
 _PERIODS = {r"annual|annum|yearly|\bafr\b|\bp\.a\b|/ ?a\b": "years", "daily": "days", "hourly": "hours"}
 _TEMPERATURES = {
-    "celsius": "celsius centigrade c degc tempc ℃",
+    "celsius": "celsius centigrade c degc tempc",
     "kelvin": "kelvin k degk tempk",
-    "fahrenheit": "fahrenheit f degf tempf ℉",
+    "fahrenheit": "fahrenheit f degf tempf",
 }
 
 
@@ -58,6 +58,6 @@ def _period(text: str) -> TimeUnit | None:
 
 def temperature_scale(heading: str) -> str | None:
     """`celsius`, `kelvin` or `fahrenheit`, if the heading names just one of them."""
-    words = set(re.findall(r"[a-z]+|[℃℉]", spelt_out(heading)))
+    words = set(re.findall("[a-z]+", spelt_out(heading)))
     named = [scale for scale, signs in _TEMPERATURES.items() if words & set(signs.split())]
     return named[0] if len(named) == 1 else None

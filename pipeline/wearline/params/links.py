@@ -1,6 +1,6 @@
 """What one study takes from another."""
 
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
@@ -13,7 +13,9 @@ class Link(Section):
     """A new part, a part of some `age`, or one `unit` as it stands. `KIND.NAME` is short for a new part."""
 
     source: str = Field(alias="from", description="The study, as `KIND.NAME`.")
-    curve: CurveName | None = Field(None, description="Which of a fleet's curves; by default its own choice.")
+    curve: str | None = Field(
+        None, description="A fleet's `path`, `index` or `mean_variance`, or a life study's group or mode."
+    )
     unit: str | None = Field(
         None, description="A fleet's or wear study's unit, whose forecast counts from its last reading."
     )
@@ -29,8 +31,10 @@ class Link(Section):
     @model_validator(mode="after")
     def _suits_source(self) -> Self:
         kind = self.source.partition(".")[0]
-        if self.curve and kind != "fleets":
-            raise ValueError("`curve` chooses among the curves of a fleet, and other studies have one")
+        if self.curve and kind == "wear":
+            raise ValueError("a wear study has one curve, so remove `curve`")
+        if self.curve and kind == "fleets" and self.curve not in get_args(CurveName):
+            raise ValueError(f"a fleet's `curve` is one of {', '.join(get_args(CurveName))}")
         if self.unit is not None and kind == "life":
             raise ValueError("a life study follows no single unit; give the part's `age` instead")
         if self.unit is not None and (self.curve or self.age is not None):

@@ -26,6 +26,7 @@ def _pattern(mark: str) -> str:
 
 _NUMBER = {mark: _pattern(mark) for mark in ".,"}
 ANY_NUMBER = "|".join(_NUMBER.values())
+_IS_NUMBER = re.compile(f"-?[0-9]+(?:[.][0-9]+)?|{ANY_NUMBER}").fullmatch  # the usual form is tried first
 # (5), 5- and 5% are refused, rather than letting their column pass for text.
 _MEANT_AS_NUMBER = f"(?:[(<>≥≤]=? ?)?(?:{ANY_NUMBER})(?:[-+)]| ?%)?"
 # What historians, loggers and sheets write in place of a reading. A cell needs just one of the phrases.
@@ -44,7 +45,7 @@ _TWO_READINGS = f"{_SIGN}[1-9][0-9]{{0,2}}[.,][0-9]{{3}}"
 
 
 def is_number(text: str) -> bool:
-    return len(text) < 400 and re.fullmatch(ANY_NUMBER, text) is not None
+    return len(text) < 400 and _IS_NUMBER(text) is not None
 
 
 def mostly_numbers(column: Column) -> bool:

@@ -1,5 +1,7 @@
 """A table's ages, probabilities, rates and readings, each in the unit that its heading states."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from wearline.core.arrays import Flags, Floats
@@ -68,7 +70,10 @@ def _scale(table: Table, column: str, like: str | None) -> Scale:
     if scale is None:
         remedy = "Write the scale like (%), (ppm), (per year), (per 10^6 h) or (FIT)"
         raise table.error(None, column, "the heading states a scale that is not understood", remedy)
-    return _scale(table, like, None) if like and scale == Scale() else scale
+    if like is None or scale.per:
+        return scale
+    other = _scale(table, like, None)
+    return other if scale == Scale() else replace(scale, per=other.per)
 
 
 def _scaled(field: Field, scale: Scale) -> Floats:

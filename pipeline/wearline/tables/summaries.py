@@ -169,7 +169,7 @@ def _unlabelled(cells: Cells) -> Flags:
     columns, found = list(cells.columns.values()), np.zeros(len(cells.rows), bool)
     nameless = _nameless(columns[0])
     nameless[-1] |= cells.is_last and cells.rows[-1] > cells.rows[-2] + 1 and len(columns) == 1
-    if len(found) > _MOST_CHECKED and not nameless.any():
+    if not nameless.any() and not _may_end_with_sums(cells):
         return found
     table, start = _numbers(cells), 0
     for row in np.flatnonzero(nameless)[:_MOST_CHECKED] if 2 * nameless.sum() < len(found) else ():
@@ -178,13 +178,24 @@ def _unlabelled(cells: Cells) -> Flags:
         if row == len(found) - 1:
             found[row] |= any(_agrees(totals, table[:, ~nameless], each, 1e-4) for each in (np.sum, np.mean))
         start = row + 1 if found[row] else start
-    if cells.is_last and not nameless.any() and len(found) > 3:
+    if not nameless.any():
         last, above = table[:, -1], table[:, :-1]
         sums = _agrees(last, above, np.sum, 1e-9)
         is_odd = sums > 1 or any(_off_grid(values) for values in table[np.isfinite(last)])
         names = [column for column in columns if not mostly_numbers(column)]
         found[-1] = sums and is_odd and all(column.blank()[-1] for column in names)
     return found
+
+
+def _may_end_with_sums(cells: Cells) -> bool:
+    """A quick look at the columns that are parsed already, which spares most logs the full one."""
+    if not (cells.is_last and 3 < len(cells.rows) <= _MOST_CHECKED):
+        return False
+    parsed = (arrow.floats(column.values) for column in cells.columns.values() if column.is_number)
+    verdicts = [
+        np.isclose(values[-1], np.nansum(values[:-1])) for values in parsed if np.isfinite(values[-1])
+    ]
+    return len(verdicts) < 3 or any(verdicts)
 
 
 def _nameless(first: Column) -> Flags:
