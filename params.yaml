@@ -44,6 +44,7 @@ life:
     origin: simulated
     note: Four invented endurance tests of the steam seal, stopped at 1,000 hours.
     time_unit: hours
+    columns: {unit: seal}
     prior: {from: wear.seals}   # the teardown's wear curve, with its uncertainty
     times: [750, 1000]
     plan: {reliability: 0.8, time: 400, test_length: 1000}   # how many more tests would show this?
@@ -65,6 +66,7 @@ systems:
       copy were restored from the paper's importance ranking.
     modes: engine_failure_modes.csv   # in series unless `structure` says otherwise
     tests: engine_tests.csv
+    test_columns: {ignore: [test_type]}
     shapes: {early: 1.5, middle: 2.0, mid_late: 2.5, late: 3.0}   # Weibull shapes, earliest stage first
     mission_time: 300
     time_unit: seconds
@@ -88,6 +90,17 @@ systems:
     mission_time: 250
     time_unit: hours
     limit_confidence: 0.9
+  # One machine as it stands today. Copy the files of data/examples/turbofan_later over those in
+  # data/examples/turbofan and run again: engine 18's new readings make it the top risk, and nothing retrains.
+  aircraft:
+    data: data/examples/aircraft_modes_simulated.csv
+    origin: simulated
+    note: Will this aircraft reach its next check without an unplanned removal? Its other modes are invented.
+    linked:                           # each engine's own forecast, from its last reading
+      left_engine: {from: fleets.turbofan, unit: 18}
+      right_engine: {from: fleets.turbofan, unit: 29}
+    mission_time: 30
+    time_unit: cycles
 
 # Failure causes and a test plan -> reliability growth and its cost
 growth:

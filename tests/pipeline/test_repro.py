@@ -72,7 +72,7 @@ def studies(stages):
 
 def test_the_default_project_reruns_only_what_a_change_affects(tmp_path):
     project = Project(tmp_path)
-    assert len(studies(project.repro())) == 7
+    assert len(studies(project.repro())) == 8
     assert project.repro() == set()
     assert project.summary("wear/seals")["reliability"][0]["value"] == pytest.approx(0.8443, abs=1e-3)
     assert project.summary("life/turbopump")["scale"] == pytest.approx(3298.3, abs=0.5)
@@ -87,6 +87,15 @@ def test_the_default_project_reruns_only_what_a_change_affects(tmp_path):
     project.edit("data/examples/steam_seal_teardown.csv", "S1,C,500,1.8\n", "S1,C,500,1.65\n")
     assert studies(project.repro()) == {"seals", "seal_life", "turbo_generator"}
     assert all(worse < better for worse, better in zip(chain(), before, strict=True))
+
+    before = project.summary("systems/aircraft")
+    examples = project.root / "data" / "examples"
+    shutil.copytree(examples / "turbofan_later", examples / "turbofan", dirs_exist_ok=True)
+    ran, after = project.repro(), project.summary("systems/aircraft")
+    assert studies(ran) == {"turbofan", "aircraft"}
+    assert not ran & {"fleets_index@turbofan", "fleets_train@turbofan"}
+    assert [each["importance"][0]["mode"] for each in (before, after)] == ["hydraulic_pump", "left_engine"]
+    assert after["prior_lower"] < before["prior_lower"]
 
     project.edit("params.yaml", "goal: 0.98", "goal: 0.97")
     project.edit(project.code / "life" / "planning.py", '"""', '"""Edited. ')

@@ -1,12 +1,11 @@
 """The one column resolver. It gives a table's columns the roles that a block of params declares."""
 
 import difflib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.core.names import matching, words
-from wearline.core.time_units import TimeUnit
 from wearline.params.base import Section, roles_of
 from wearline.tables.field import Field
 from wearline.tables.quantities import rate_unit
@@ -132,13 +131,7 @@ class Columns:
                     None, column, f"the column is not understood, but looks like `{role}`", remedy
                 )
 
-    def note_unused(self, advice: str, remarks: Iterable[str] = ()) -> None:
-        """Name the unused columns in the table's notes, but for those that are called as `remarks`."""
-        if unused := [column for column in self.unused if column.strip().lower() not in remarks]:
-            self.table.notes.append(f"Columns not used: {', '.join(unused)}. {advice}")
-
-
-def unit_in(headers: Iterable[str]) -> str | None:
-    """The one unit of time that these headers state, if there is one."""
-    units = {unit.name for unit in map(TimeUnit.of_header, headers) if unit}
-    return units.pop() if len(units) == 1 else None
+    def note_unused(self, advice: str) -> None:
+        """Name the unused columns in the table's notes."""
+        if self.unused:
+            self.table.notes.append(f"Columns not used: {', '.join(self.unused)}. {advice}")

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
+from wearline.core.time_units import TimeUnit
 from wearline.health.histories import Histories
 from wearline.params.base import ReadOptions
 from wearline.params.fleets import Scoring
@@ -22,7 +23,6 @@ from wearline.studies.fleets.in_service import read_service, serve
 from wearline.studies.fleets.stored_settings import Description, StoredSettings
 from wearline.studies.fleets.table import rul_columns
 from wearline.tables import list_parts, write_csv
-from wearline.tables.columns import unit_in
 
 
 def predict_file(
@@ -72,7 +72,8 @@ def predict_file(
 def _description(settings: StoredSettings, model: FleetModel) -> Description:
     """The stored one, or that of an earlier release, whose models count in the unit of their heading."""
     if (description := settings.description) is None:
-        clock = unit_in([str(settings.time)]) or settings.time_unit
+        stated = TimeUnit.of_header(str(settings.time))
+        clock = stated.name if stated else settings.time_unit
         layout = Layout(settings.unit, settings.time, None, model.setting_names, model.sensor_names, clock)
         description = Description(layout)
     # No key can name the unit now, so one that new data state is taken for it, with a note.
