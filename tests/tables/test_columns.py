@@ -24,13 +24,13 @@ def resolve(folder, header, **named):
 def test_aliases_are_tried_in_order_and_the_rest_is_known_to_be_unused(tmp_path):
     columns = resolve(tmp_path, "days,Hours,Item no.,load")
     assert (columns.found, columns.unused) == ({"part": "Item no.", "age": "Hours"}, ["days", "load"])
-    assert columns.time_unit == "hours"
+    assert columns.clock(None) == "hours"
     assert resolve(tmp_path, "days,Hours", age="days").unused == ["Hours"]
 
 
 def test_an_ignored_column_gets_no_role_and_is_not_called_unused(tmp_path):
     columns = resolve(tmp_path, "days,Hours,load", ignore=["hours"])
-    assert (columns.found, columns.unused, columns.time_unit) == ({"age": "days"}, ["load"], "days")
+    assert (columns.found, columns.unused, columns.clock(None)) == ({"age": "days"}, ["load"], "days")
 
 
 @pytest.mark.parametrize(

@@ -99,11 +99,6 @@ class Columns:
         )
         return counts
 
-    @property
-    def time_unit(self) -> str | None:
-        """The unit that the headers of the columns of time state."""
-        return self.clock(None)
-
     def clock(self, stated: str | None) -> str | None:
         """The study's unit of time: as params state it, else as the first time or rate that states one."""
         times, rates = self._fields("time"), self._fields("rate")

@@ -20,7 +20,7 @@ from wearline.tables.encoding import Lines, as_utf8, lines_of, text_chunks
 from wearline.tables.headers import is_comment
 from wearline.tables.layout import SAMPLE_ROWS, Layout, find_layout, named_cells
 from wearline.tables.limits import MAX_CELL, MAX_LINE, check_columns, too_long
-from wearline.tables.numbers import is_number, marks_shown
+from wearline.tables.numbers import ANY_NUMBER, is_number, marks_shown
 from wearline.tables.splitting import find_delimiter, split_rows
 
 _NULLS = sorted(
@@ -97,8 +97,8 @@ def _find_format(head: Lines, options: ReadOptions, path: Path) -> _Format:
 
 
 def _sure_decimal(texts: dict[int, list[str]], delimiter: str) -> str | None:
-    numbers = [cell for cells in texts.values() for cell in cells if is_number(cell)]
-    marks = marks_shown([Column(pa.chunked_array([arrow.strings(numbers)]))])
+    sample = pa.chunked_array([arrow.strings(list(set(chain(*texts.values()))))])
+    marks = marks_shown([Column(arrow.select(sample, arrow.matches(sample, ANY_NUMBER)))])
     if not marks and delimiter in ", ":
         return "."
     return marks.pop() if len(marks) == 1 else None
