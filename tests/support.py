@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from pydantic import ConfigDict, create_model
+from ruamel.yaml import YAML
 
 from wearline.params.load import KINDS, load_params
 from wearline.stages import links
@@ -21,6 +22,16 @@ def write_params(root, **studies):
     """Write params.yaml, such as `write_params(root, life={"cage": {"data": path}})`."""
     content = json.dumps({kind: studies.get(kind, {}) for kind in KINDS}, default=str, ensure_ascii=False)
     (root / "params.yaml").write_text(content, encoding="utf-8")
+
+
+def examples_with(fleet):
+    """The example studies, with a smaller fleet called pumps, whose units 1 and 2 the aircraft takes."""
+    params = YAML(typ="safe").load(CHECKOUT / "params.yaml")
+    aircraft = params["systems"]["aircraft"]
+    for unit, link in enumerate(aircraft["linked"].values(), 1):
+        link |= {"from": "fleets.pumps", "unit": unit}
+    aircraft["time_unit"] = fleet.get("time_unit")
+    return params | {"fleets": {"pumps": fleet}}
 
 
 @cache

@@ -12,7 +12,8 @@ from tests.fleet import small_fleet
 from tests.support import CHECKOUT, EXAMPLES, STORED, write_params
 from wearline.cli import main
 
-PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
+RETRAINING = CHECKOUT / "docs" / "retraining.md"  # its examples build on each other
+PAGES = [CHECKOUT / "README.md", *sorted(set((CHECKOUT / "docs").glob("*.md")) - {RETRAINING})]
 
 
 def blocks(language, pages=PAGES):
@@ -42,6 +43,17 @@ def test_params_examples_pass_the_check(project, code):
     assert main(["check"]) == 0
 
 
+def test_the_example_of_an_own_index_makes_what_its_stage_and_its_study_name(project):
+    (script,), (stage, params) = (
+        [each.values[0] for each in blocks(kind, [RETRAINING])] for kind in ("python", "yaml")
+    )
+    exec(script, {})
+    params = YAML(typ="safe").load(params)
+    assert YAML(typ="safe").load(stage)["stages"]["make"]["outs"] == [params["fleets"]["turbofan"]["data"]]
+    write_params(project, **params)
+    assert main(["check"]) == 0
+
+
 @pytest.mark.parametrize("code", blocks("python", [*PAGES, STORED / "v1" / "python_examples.md"]))
 def test_python_examples_run(project, code, capsys):
     exec(code, {})
@@ -50,7 +62,7 @@ def test_python_examples_run(project, code, capsys):
     assert "nan" not in printed.split()
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", [*PAGES, RETRAINING], ids=lambda page: page.stem)
 def test_links_lead_somewhere(page):
     links = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [link for link in links if not (page.parent / link).exists()] == []

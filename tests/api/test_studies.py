@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 import wearline
 from tests.fleet import small_fleet
-from tests.support import CHECKOUT, EXAMPLES, run_studies
+from tests.support import CHECKOUT, EXAMPLES, examples_with, run_studies
 from wearline.core import InputError
 
 PARAMS = YAML(typ="safe").load(CHECKOUT / "params.yaml")
@@ -31,7 +31,7 @@ def project(tmp_path_factory):
     small_fleet(9).to_csv(root / "fleet/train.csv", index=False)
     small_fleet(3, seed=1).query("time < 60").to_csv(root / "fleet/current.csv", index=False)
     with threadpool_limits(1):  # as the command does; more threads move the last digits
-        return root, run_studies(root, **PARAMS | {"fleets": {"pumps": {"data": "fleet", **FLEET}}})
+        return root, run_studies(root, **examples_with({"data": "fleet", **FLEET}))
 
 
 def example(kind, name, as_frames, **changes):
@@ -86,6 +86,10 @@ def test_a_fleet_gives_the_pipelines_summary_and_table_and_can_be_linked(project
     modes = pd.DataFrame({"mode": ["valve"], "probability": [0.0]})
     system = wearline.system_study(modes, linked={"pump": fleet}, mission_time=90)
     assert system.summary()["failure_probability"] == pytest.approx(fleet.curve.failure(90)[0])
+    named = dataclasses.replace(fleet, name="fleets.pumps")
+    engines = {"left_engine": {"from": named, "unit": 1}, "right_engine": {"from": named, "unit": 2}}
+    aircraft = wearline.system_study(**example("systems", "aircraft", False, linked=engines, time_unit=None))
+    assert aircraft.summary() == summaries["systems.aircraft"]
 
 
 def test_a_result_is_frozen_shows_itself_and_keeps_text_as_text(tmp_path):

@@ -5,10 +5,9 @@ import shutil
 import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
-from ruamel.yaml import YAML
 
 from tests.fleet import small_fleet
-from tests.support import CHECKOUT, EXAMPLES, run_studies, write_params
+from tests.support import EXAMPLES, examples_with, run_studies, write_params
 from wearline.report import formats
 from wearline.stages import report
 
@@ -33,7 +32,7 @@ def path(tmp_path_factory):
         "note": UNIT,
         "horizons": [15],
     }
-    run_studies(root, **YAML(typ="safe").load(CHECKOUT / "params.yaml") | {"fleets": {"pumps": fleet}})
+    run_studies(root, **examples_with(fleet))
     return report.run(root)
 
 
@@ -62,7 +61,7 @@ def page(browser, path):
 
 def test_the_first_screen_covers_every_study(page):
     entries = page.locator(".overview li")
-    assert entries.count() == 7
+    assert entries.count() == 8
     box = entries.last.bounding_box()
     assert box["y"] + box["height"] < 800
     assert f"unit {UNIT}" in entries.first.inner_text()
