@@ -97,6 +97,21 @@ def test_a_linked_unit_of_a_fleet_has_its_own_chance_and_a_wrong_one_costs_no_mo
         params.run(tmp_path)
 
 
+def test_a_link_takes_the_fleets_curve_that_it_names_and_the_index_moves_two_of_them():
+    tests = pd.DataFrame({"hours": [90, 100, 110], "failed": [0, 1, 0]})
+    chances, priors = [], []
+    for target in ("exponential", "linear"):
+        fleet = wearline.fleet_study(small_fleet(12), folds=3, index={"target": target})
+        linked = {name: {"from": fleet, "curve": name} for name in ("path", "index", "mean_variance")}
+        found = wearline.system_study(MODES, linked=linked, mission_time=90, draws=2000).to_frame()
+        chances.append(found.set_index("mode")["probability"][list(linked)])
+        priors.append(wearline.life_study(tests, prior=linked["mean_variance"]).summary()["scale"])
+    before, after = chances
+    assert ((before - after).abs() > 1e-5).tolist() == [False, True, True]
+    assert priors[0] != priors[1]
+    assert before.between(0.05, 0.5).all()  # lives are uniform from 80 to 120, so a quarter end by 90
+
+
 @pytest.mark.parametrize(
     ("keys", "message"),
     [({"unit": "A"}, "no single unit"), ({"curve": "index"}, "no `index` curve"), ({"age": -1}, "age")],

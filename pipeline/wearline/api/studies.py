@@ -123,7 +123,7 @@ def wear_study(
 def life_study(
     data: pd.DataFrame | str | PathLike[str], *, name: str | None = None, **keys: Any
 ) -> StudyResult[LifeSummary, LifeEstimate]:
-    """Estimate a Weibull life from failures and survivals, with or without a prior.
+    """Estimate a life distribution from failures and survivals, by group, mode or stress if need be.
 
     Parameters
     ----------

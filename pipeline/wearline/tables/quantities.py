@@ -42,7 +42,9 @@ def fractions(table: Table, column: str, like: str | None = None) -> Floats:
 def rates(table: Table, column: str, unit: str | None, like: str | None = None) -> Floats:
     """Failures per `unit`, NaN where empty. A column that states no scale has that of the column `like`."""
     field, scale = table[column], _scale(table, column, like)
-    return _scaled(field, scale) / (conversion(field, scale.per, unit) if scale.per and unit else 1)
+    return _scaled(field, scale) / (
+        conversion(field, scale.per, unit, "the rates' ") if scale.per and unit else 1
+    )
 
 
 def rate_unit(table: Table, column: str) -> TimeUnit | None:
@@ -81,7 +83,7 @@ def _scaled(field: Field, scale: Scale) -> Floats:
     signed = field.matches(r".*\d ?%")
     values = (field.without(" ?%$") if signed.any() else field).numbers(allow_missing=True)
     if scale.factor != 1:
-        field.note(f"1 was read as {scale.factor:g}, as the heading says")
+        field.note(f"the figures were multiplied by {scale.factor:g}, as the heading says")
     typed = True if field.column.stored is None else np.isnan(field.column.stored)  # a sheet's 5 % is 0.05
     own = np.where(typed, 0.01, 1) * (100 if scale.is_percent else 1)
     return values * np.where(signed, own, 1) * scale.factor

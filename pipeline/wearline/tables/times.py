@@ -41,19 +41,19 @@ def ages_in(field: Field, unit: str | None, allow_missing: bool) -> Floats:
     return values
 
 
-def conversion(field: Field, stated: TimeUnit, unit: str) -> float:
+def conversion(field: Field, stated: TimeUnit, unit: str, whose: str = "") -> float:
     """How many of the study's units make one of those that the heading states."""
     wanted = _study_unit(unit)
     if stated.measures == wanted.measures:
         if stated.size != wanted.size:
-            field.note(f"{stated.name} were converted to {unit}")
+            field.note(f"{whose}{stated.name} were converted to {unit}")
         return stated.size / wanted.size
     # A unit that is not listed may be another word for the same, and `cycle` often just numbers the readings.
     if wanted.is_listed and plain_name(field.heading) not in ("cycle", "cycles"):
         cause = f"the heading counts in {stated.name}, which do not convert to the study's {unit}"
         raise field.error(None, cause, "Correct `time_unit`, or the heading")
     if wanted.is_listed or stated.name != "cycles":
-        field.note(f"{stated.name} were taken to be the study's {unit}")
+        field.note(f"{whose}{stated.name} were taken to be the study's {unit}")
     return 1.0
 
 
