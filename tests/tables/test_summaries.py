@@ -30,6 +30,8 @@ MODES = "seal,0.012\nshaft,0.003\n"
         (MODES + "Total blockage,0.001\n", 3),
         (MODES + "Mean stress fatigue,0.001\n", 3),
         (LIVES + "Max,500\n", 5),
+        ("B8,410\nB9,655\nB10,820\nMean,628.3\n", 3),
+        ("Loss total,0.001\n" + MODES + "All seals leak,0.002\nTotal,0.018\n", 4),
         ("Good,410\nAverage,100\nPoor,820\n", 3),
         ("mean,1\nmax,5\nmean,2\nmax,7\nmean,4\nmax,8\nrms,3\n", 7),
     ],
@@ -56,6 +58,8 @@ def test_rows_with_a_label(read, text, kept):
         ("lower,upper\n0,100\n100,200\n200,300\n300,\n", 4),
         ("unit,hours,gap\nA,0,1\nA,5,2\nA,Mean,1.5\nB,0,1\nB,5,4\nB,Mean,2.5\n", 4),
         ("part,mode,p\nPump,leak,0.1\nPump,wear,0.2\nPump,Total,0.3\nFan,wear,0.1\nFan,Total,0.1\n", 3),
+        ("unit,hours,tag,value\n1,5,Speed,7\n1,5,Flow total,30\n1,9,Speed,8\n1,9,Flow total,50\n", 4),
+        ("tag,value\nT lo,59\nT hi,61\nT avg,60\nT lo,61\nT hi,63\nT avg,62\n", 6),
         ("unit,hours,remark\nA,1,\nB,7,loss total\nC,3,average\n", 3),
     ],
 )

@@ -19,7 +19,7 @@ _TOTAL = r"(?:grand|sub|zwischen|gesamt)?[ _-]?(?:totale?s?|summe)|sum|gesamt|ov
 _SPREAD = r"(?:std?|standard)\.? ?[_-]?(?:dev|deviation|err|error)\.?[sp]?|std\.?|variance|standardabweichung"
 _CENTRE = r"means?|average|avg\.?|median|mittelwert|moyenne|mt[bt]f|x̄|x-?bar"
 _OTHERS = (
-    r"min(?:imum)?\.?|max(?:imum)?\.?|s\.?d\.?|σ|μ|sigma|count|range|co?v|n|all(?: .*)?|system|[257][05] ?%"
+    r"min(?:imum)?\.?|max(?:imum)?\.?|s\.?d\.?|σ|μ|sigma|count|range|co?v|n|all|system|[257][05] ?%"
     r"|b[15]0(?: life)?|(?:upper |lower |spec )?limit|[lu]sl|tolerance"
 )
 _END = r"(?: ?\(.*\))? ?[:=]?"
@@ -27,7 +27,8 @@ _END = r"(?: ?\(.*\))? ?[:=]?"
 _SURE = (
     rf"(?:(?:.*[ _-])?(?:{_TOTAL})|(?:overall |grand |sample )?(?:{_CENTRE}|{_SPREAD})|sub-?total.*){_END}"
 )
-_LIKELY = rf"(?:(?:{_TOTAL}|{_CENTRE}|{_SPREAD})[ _:-].*|.*[ _-](?:{_CENTRE}|{_SPREAD})|{_OTHERS}){_END}"
+_LIKELY = rf"(?:(?:{_TOTAL}|{_CENTRE}|{_SPREAD}|all)[ _:-].*|.*[ _-](?:{_CENTRE}|{_SPREAD})|{_OTHERS}){_END}"
+_BARE = rf"(?:{_TOTAL}|{_CENTRE}|{_SPREAD}|{_OTHERS}){_END}"
 _IN_VALUES = b"0123456789+-.,:/ TZeE"  # a column of nothing else needs no closer look
 _STATISTICS: dict[str, Callable[[Floats], Any]] = {
     "tot|sum|gesamt|all|system|σ": np.sum,  # Σ has become σ in lower case
@@ -38,6 +39,7 @@ _STATISTICS: dict[str, Callable[[Floats], Any]] = {
     r"s\.?d|st": np.std,
     "min": np.min,
     "max": np.max,
+    r"^(n|count)\b": len,
 }
 _ROUNDING = 0.005  # of a figure with three digits
 _LEAST_STEPS = 100  # of the values' common step, in a sum that is unlikely to be chance
@@ -89,18 +91,19 @@ def _labelled(cells: Cells) -> Flags:
     rows, counts = sorted(labels), Counter(labels.values())
     checked = {row: labels[row] for row in rows[:_MOST_CHECKED]}
     shown = Counter(labels[row] for row in _adding_up(cells, checked, np.array(rows)))
-    accepted = {label for label, seen in Counter(checked.values()).items() if 2 * shown[label] > seen}
-    accepted |= {label for label in counts if re.match("sub[ _-]?total|zwischensumme", label)}
+    adding_up = {label for label, seen in Counter(checked.values()).items() if 2 * shown[label] > seen}
     for place, row in enumerate(rows):
-        label, is_at_end = labels[row], row == 0 or len(found) - row == len(rows) - place
-        is_lone = counts[label] == 1 and row in leading and re.fullmatch(_SURE, label) is not None
-        # Amid the rows, `Average` may be a grade and `Loss total` a mode.
-        is_plain = label != "average" and not re.search(rf".[ _-](?:{_TOTAL})", label.removeprefix("grand "))
-        found[row] = label in accepted or row in misplaced or (is_lone and (is_at_end or is_plain))
-    for step, order in ((-1, rows), (1, rows[::-1])):
-        for row in order:  # statistics come in runs, as in Mean, SD, N
-            if row + step in labels and found[row + step] and not labels[row].startswith("total "):
-                found[row] |= counts[labels[row]] <= counts[labels[row + step]]
+        label, is_at_end = labels[row], len(found) - row == len(rows) - place
+        # With other words in it, a label may be a mode such as `Loss total` or a tag such as `Flow avg`.
+        is_bare, is_lone = re.fullmatch(_BARE, label) is not None, counts[label] == 1
+        is_sure = is_lone and row in leading and re.fullmatch(_SURE, label) is not None
+        found[row] = (
+            row in misplaced
+            or re.match("sub[ _-]?total|zwischensumme", label) is not None
+            or (label in adding_up and (is_bare or is_lone or "total" in label))
+            or (is_sure and (is_at_end or (is_bare and label != "average")))  # which may be a grade
+            or (is_bare and found[row - 1] and counts[label] <= counts[labels[row - 1]])  # as in Mean, SD, N
+        )
     return found
 
 
@@ -161,7 +164,9 @@ def _agrees(row: Floats, block: Floats, statistic: Callable[[Floats], Any], tole
         is_constant = len(values) > 1 and set(values) <= {value, 0}  # it would match by itself
         if np.isfinite(value) and values.any() and not is_constant:
             verdicts.append(np.isclose(value, statistic(values), rtol=tolerance, atol=0))
-    return sum(verdicts) if 2 * sum(verdicts) > len(verdicts) else 0
+    # One row shares its unit and time with its neighbour, so there every column must agree.
+    is_enough = 2 * sum(verdicts) > len(verdicts) if block.shape[1] > 1 else all(verdicts)
+    return sum(verdicts) if is_enough else 0
 
 
 def _unlabelled(cells: Cells) -> Flags:
