@@ -292,3 +292,46 @@ def test_the_linked_curve_serves_a_part_of_any_age(distribution):
     exact, linked = found.model.centre.mean_hazard, lambda at: -np.log(found.curve.reliability(at))
     assert linked(ages + 1) - linked(ages) == pytest.approx(exact(ages + 1) - exact(ages), rel=0.03)
     assert linked(1e7) == pytest.approx(np.minimum(exact(1e7), 700), rel=0.01)
+
+
+AGES = [110, 190, 260, 340, 420, 480, 600, 700]
+
+
+@pytest.mark.parametrize("name", ["Suspension", "suspension spring", "running gear", "shaft runout", "0"])
+def test_a_mode_named_like_a_survivor_is_settled_by_the_flag(name):
+    frame = pd.DataFrame({"time": AGES, "cause": ["brakes", name] * 3 + ["", ""]})
+    with pytest.raises(InputError, match="could name a mode or mark a survivor"):
+        wearline.life_study(frame, columns={"mode": "cause"})
+    flagged = frame.assign(failed=[1] * 6 + [0, 0])
+    summary = wearline.life_study(flagged, columns={"mode": "cause"}, shape=1).summary()
+    assert summary["modes"][name]["scale"] == pytest.approx(sum(AGES) / 3)
+
+
+@pytest.mark.parametrize("mark", ["alive", "still operating", "End of test", "Suspension"])
+def test_a_survivor_is_told_by_its_mode(mark):
+    frame = pd.DataFrame({"time": AGES, "cause": ["seal", "shaft"] * 3 + [mark] * 2})
+    summary = wearline.life_study(frame, columns={"mode": "cause"}).summary()
+    assert summary["failures"] == 6
+    assert f"{mark!r} was read as a survivor" in said(summary)
+
+
+@pytest.mark.parametrize("remark", [{"item": "seal"}, {"entered": ["JS", "AB"] * 4}])
+def test_a_remark_is_neither_a_serial_nor_an_entry(remark):
+    frame = pd.DataFrame({"time": AGES, "failed": [1] * 7 + [0]} | remark)
+    assert wearline.life_study(frame, shape=1).summary()["scale"] == pytest.approx(sum(AGES) / 7)
+
+
+def test_a_link_tells_a_group_from_a_mode_of_the_same_name():
+    frame = pd.DataFrame({"time": AGES, "cause": [1, 2] * 4, "lot": [1] * 4 + [2] * 4})
+    life = wearline.life_study(frame, columns={"mode": "cause", "group": "lot"}, shape=1)
+
+    def failure(curve):
+        linked = {"part": {"from": life, "curve": curve}}
+        modes = pd.DataFrame({"mode": ["other"], "probability": [0.0]})
+        system = wearline.system_study(modes, linked=linked, mission_time=10, draws=1000)
+        return system.summary()["failure_probability"]
+
+    assert failure("mode 1") == pytest.approx(-np.expm1(-40 / sum(AGES)))
+    assert failure("group 1") == pytest.approx(-np.expm1(-40 / sum(AGES[:4])))
+    with pytest.raises(InputError, match="Choose from mode 1"):
+        failure("1")

@@ -10,7 +10,7 @@ from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.names import words
 from wearline.life.data import LifeData, select
 from wearline.params.life import LifeStudy
-from wearline.studies.life.status import Status, read_modes, read_status
+from wearline.studies.life.status import Status, read_status, survivors_by_mode
 from wearline.tables import quantities
 from wearline.tables.cells import Column
 from wearline.tables.columns import Columns
@@ -70,7 +70,7 @@ def _status(columns: Columns) -> Ints | None:
         return read_status(table, roles["failed"])
     if "failures" in roles:
         return (_counts(columns, "failures") > 0).astype(np.int64)
-    none = read_modes(table, roles["mode"])[2] if "mode" in roles and "lower" not in roles else None
+    none = survivors_by_mode(table, roles["mode"]) if "mode" in roles and "lower" not in roles else None
     return (~none).astype(np.int64) if none is not None and none.any() else None
 
 

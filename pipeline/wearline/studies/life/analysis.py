@@ -41,11 +41,20 @@ def analyse(
     evidence = context.evidence(
         _curve(estimates.whole, estimates), doubts.on_unused(records.unused) + passed_on
     )
-    parts = estimates.modes | estimates.groups
-    evidence = replace(evidence, curves={name: _curve(part, estimates) for name, part in parts.items()})
+    evidence = replace(evidence, curves=_named_curves(estimates))
     sentences = [*context.notes, *(sentence for topic in warnings.values() for sentence in topic)]
     summary |= {"origin": study.origin, "origins": context.origins, "warnings": sentences}
     return Findings.of(summary, details | {"warnings": warnings}, estimates.estimate, evidence)
+
+
+def _named_curves(estimates: Estimates) -> dict[str, ReliabilityCurve]:
+    """Each group's and mode's. A name that both have, such as 1, becomes `group 1` and `mode 1`."""
+    shared = estimates.groups.keys() & estimates.modes.keys()
+    return {
+        f"{kind} {name}" if name in shared else name: _curve(part, estimates)
+        for kind, parts in (("mode", estimates.modes), ("group", estimates.groups))
+        for name, part in parts.items()
+    }
 
 
 def _curve(part: Part, estimates: Estimates) -> ReliabilityCurve:

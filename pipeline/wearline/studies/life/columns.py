@@ -89,13 +89,14 @@ def _take_tallies(columns: Columns) -> None:
 
 
 def _take_entry(columns: Columns) -> None:
-    """A date of entry counts only beside a date of installation, and `entry` may just number the rows."""
+    """A date of entry counts only beside a date of installation. `entry` may number or name the rows."""
     table = columns.table
 
     def fits(name: str) -> bool:
         if table.is_dates(name):
             return "installed" in columns.found or any(map(table.is_dates, columns.candidates("installed")))
-        return not (looks.numbers_rows(table, name) or looks.holds_flags(table, name))
+        has_figures = any(re.match(r"\W*\d", cell) for cell in looks.spellings(table, name))
+        return has_figures and not (looks.numbers_rows(table, name) or looks.holds_flags(table, name))
 
     if "entry" not in columns.found:
         _take(columns, "entry", list(filter(fits, columns.candidates("entry"))))

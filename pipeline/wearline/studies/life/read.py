@@ -91,8 +91,9 @@ def _groups(table: Table, column: str | None) -> tuple[Ints, list[str]]:
 
 def _modes(table: Table, column: str, rows: Rows) -> dict[str, LifeData]:
     """For each mode, the lives with all other failures as survivals."""
-    codes, names, none = read_modes(table, column)
     failed = np.isin(np.arange(len(table)), rows.places[~rows.lives.running])
+    survived = np.isin(np.arange(len(table)), rows.places) & ~failed
+    codes, names, none = read_modes(table, column, survived)
     table.refuse(failed & none, column, "the unit failed, but has no mode", "Name one, such as unknown")
     if rows.lives.bracketed.any():
         cause = "`columns.mode` cannot be combined with failures that were found at inspections"

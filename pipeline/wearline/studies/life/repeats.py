@@ -19,6 +19,7 @@ def first_failures(rows: Rows, columns: Columns, within: Floats) -> Rows:
 
     A column that is only named like a unit's, such as `machine`, may as well name a make. It is taken when
     each repeated name has rising ages and ends with its one survival, as a history of events does.
+    One name for all rows is a kind of part.
     """
     table, stated = columns.table, "unit" in columns.found
     for column in [columns.found["unit"]] if stated else columns.candidates("unit"):
@@ -38,7 +39,7 @@ def first_failures(rows: Rows, columns: Columns, within: Floats) -> Rows:
         )
         rising = (np.diff(ages) >= 0)[same].all()
         closed = not running[:-1][same].any() and running[1:][same & ~np.r_[same[1:], False]].all()
-        if not (sure or closed):
+        if not (sure or (closed and len(texts) > 1)):
             continue
         if not (stated or rising):
             remedy = (

@@ -28,8 +28,12 @@ _CENSORING = {
 }
 _EVENT, _END = re.compile(r"replace(d|ment)?|repair(ed)?"), re.compile(r"end(_of_\w+)?")
 _NO_MODE = re.compile(
-    r"|0|ok|pass(ed)?|working|in_service|.*(censor|suspen|surviv|running|run_?out|no_?fail|not_fail|unfailed).*"
+    r"|ok|pass(ed)?|intact|healthy|(still_)?(working|running|operating|alive|active|in_service)"
+    r"|end_of_(test|study|observation)|.*(censor|suspended|surviv|no_?fail|not_fail|unfailed).*"
 )
+# Alone these mark survivors, but a car's suspension, its running gear and a shaft's runout can fail.
+_USUALLY_NO_MODE = re.compile(r"0|susp|suspensions?|run_?outs?")
+_PERHAPS_NO_MODE = re.compile(r"0|susp|.*(suspen|running|run_?out).*")
 
 
 def read_status(table: Table, column: str) -> Ints:
@@ -72,9 +76,32 @@ def read_names(table: Table, column: str, allow_missing: bool = False) -> tuple[
     return merged[codes], [texts[place] for place in kept]
 
 
-def read_modes(table: Table, column: str) -> tuple[Ints, list[str], Flags]:
-    """Each row's code, the modes' names, and the rows that name none."""
+def read_modes(table: Table, column: str, survived: Flags | None = None) -> tuple[Ints, list[str], Flags]:
+    """Each row's code, the modes' names, and the rows that name none.
+
+    A name that could mark survivors is a mode if none of the rows that `survived` bears it.
+    """
     codes, names = read_names(table, column, allow_missing=True)
-    none = np.array([bool(_NO_MODE.fullmatch(plain_name(name))) for name in names])[codes]
+    perhaps = _named(_PERHAPS_NO_MODE, names)[codes]
+    if survived is not None:
+        perhaps &= np.isin(codes, codes[survived])
+    none = _named(_NO_MODE, names)[codes] | perhaps
     table[column].refuse_gaps(none, "mode", True)
     return codes, names, none
+
+
+def survivors_by_mode(table: Table, column: str) -> Flags:
+    """The rows that name no mode, in a table with no flag to settle a doubtful name."""
+    codes, names, none = read_modes(table, column)
+    marks = np.unique(codes[none])
+    clear = _named(_NO_MODE, names) | (_named(_USUALLY_NO_MODE, names) & (len(marks) == 1))
+    remedy = "Add a `failed` column that says which, or leave a survivor's mode empty and rename this one"
+    table.refuse(none & ~clear[codes], column, "this could name a mode or mark a survivor", remedy)
+    for mark in marks:
+        if names[mark]:
+            table[column].note(f"{names[mark]!r} was read as a survivor")
+    return none
+
+
+def _named(words: re.Pattern[str], names: list[str]) -> Flags:
+    return np.array([bool(words.fullmatch(plain_name(name))) for name in names])
