@@ -335,3 +335,14 @@ def test_a_link_tells_a_group_from_a_mode_of_the_same_name():
     assert failure("group 1") == pytest.approx(-np.expm1(-40 / sum(AGES[:4])))
     with pytest.raises(InputError, match="Choose from mode 1"):
         failure("1")
+
+
+def test_spans_of_one_unit_are_joined_only_without_a_gap_or_a_step(tmp_path):
+    spans = "id,entry,time,failed,volts\nA,0,100,0,10\nA,{},300,1,{}\nB,0,500,1,10\n".format
+    assert run(tmp_path, spans(100, 10), shape=1)["scale"] == pytest.approx(800 / 2)
+    with pytest.raises(InputError, match="has a gap"):
+        run(tmp_path, spans(200, 10), shape=1)
+    apart = run(tmp_path, spans(200, 10), shape=1, columns={"ignore": ["id"]})
+    assert apart["scale"] == pytest.approx(700 / 2)
+    with pytest.raises(InputError, match="step-stress"):
+        run(tmp_path, spans(100, 20), shape=1, stress={"column": "volts", "law": "power", "use": 10})

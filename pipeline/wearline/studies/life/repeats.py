@@ -7,6 +7,7 @@ import numpy as np
 from wearline.core.arrays import Floats, Ints
 from wearline.core.names import plain_name
 from wearline.life.condense import level_codes
+from wearline.life.data import LifeData
 from wearline.studies.life.ages import Rows
 from wearline.studies.life.looks import spellings
 from wearline.tables.columns import Columns
@@ -29,6 +30,10 @@ def first_failures(rows: Rows, columns: Columns, within: Floats) -> Rows:
         names = np.where((names == 0) & (texts[0] == ""), -1 - np.arange(len(table)), names)
         units = level_codes(np.column_stack([names[rows.places], within]))[0]
         sure = stated or plain_name(column) in _SERIALS
+        if sure and _changes_in_mid_life(rows.lives, names[rows.places], units):
+            cause = "units go on under another stress or group, and a step-stress test cannot be fitted"
+            remedy = "Keep each unit's first step, or list the column in `columns.ignore` if all are new"
+            raise table.error(None, column, cause, remedy)
         if units.max() + 1 == len(units) or (not stated and rows.lives.counts.max() > 1):
             continue
         order = np.argsort(units, kind="stable")
@@ -54,6 +59,16 @@ def first_failures(rows: Rows, columns: Columns, within: Floats) -> Rows:
     return rows
 
 
+def _changes_in_mid_life(lives: LifeData, names: Ints, units: Ints) -> bool:
+    """Whether every late entry takes over from a survival of the same name, and some as another unit."""
+    if lives.entry is None:
+        return False
+    late, running = lives.entry > 0, lives.running
+    ended = dict(zip(zip(names[running], lives.lower[running], strict=True), units[running], strict=True))
+    before = np.array([ended.get(key, -1) for key in zip(names[late], lives.entry[late], strict=True)])
+    return bool((before >= 0).all() and (before != units[late]).any())
+
+
 def _first_of_each(rows: Rows, units: Ints, columns: Columns) -> Rows:
     lives, column = rows.lives, columns.found["unit"]
     if lives.counts.max() > 1:
@@ -63,6 +78,7 @@ def _first_of_each(rows: Rows, units: Ints, columns: Columns) -> Rows:
     starts = np.flatnonzero(np.r_[True, np.diff(units[order]) > 0])
     kept = rows.only(order[starts])
     if lives.entry is not None:
+        _refuse_gaps(rows, units, kept.lives.last_seen, columns)
         kept = replace(kept, lives=replace(kept.lives, entry=np.minimum.reduceat(lives.entry[order], starts)))
     columns.table.notes.append(
         f"Names repeat in {column!r}: the {len(units):,} rows are repeated events of {len(starts):,} units. "
@@ -71,3 +87,16 @@ def _first_of_each(rows: Rows, units: Ints, columns: Columns) -> Rows:
         "failures. If each row is a life of its own, list the column in `columns.ignore`."
     )
     return kept
+
+
+def _refuse_gaps(rows: Rows, units: Ints, ends: Floats, columns: Columns) -> None:
+    """Joining a unit's rows takes it as watched throughout, up to its age in `ends`."""
+    lives, order = rows.lives, np.lexsort((rows.lives.last_seen, units))
+    assert lives.entry is not None
+    earlier, later = order[:-1], order[1:]
+    gaps = (units[earlier] == units[later]) & (lives.entry[later] > lives.last_seen[earlier])
+    gaps &= lives.last_seen[later] <= ends[units[later]]
+    if gaps.any():
+        column, row = columns.found["unit"], int(rows.places[later[gaps][0]])
+        remedy = f"List {column!r} in `columns.ignore`, so that each row counts for just the span it covers"
+        raise columns.table.error(row, columns.found["entry"], "the unit's record has a gap here", remedy)
