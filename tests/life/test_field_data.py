@@ -297,7 +297,9 @@ def test_the_linked_curve_serves_a_part_of_any_age(distribution):
 AGES = [110, 190, 260, 340, 420, 480, 600, 700]
 
 
-@pytest.mark.parametrize("name", ["Suspension", "suspension spring", "running gear", "shaft runout", "0"])
+@pytest.mark.parametrize(
+    "name", ["Suspension", "suspension spring", "running gear", "shaft runout", "0", "S", "removed"]
+)
 def test_a_mode_named_like_a_survivor_is_settled_by_the_flag(name):
     frame = pd.DataFrame({"time": AGES, "cause": ["brakes", name] * 3 + ["", ""]})
     with pytest.raises(InputError, match="could name a mode or mark a survivor"):

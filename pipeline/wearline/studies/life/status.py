@@ -33,7 +33,7 @@ _NO_MODE = re.compile(
 )
 # Alone these mark survivors, but a car's suspension, its running gear and a shaft's runout can fail.
 _USUALLY_NO_MODE = re.compile(r"0|susp|suspensions?|run_?outs?")
-_PERHAPS_NO_MODE = re.compile(r"0|susp|.*(suspen|running|run_?out).*")
+_PERHAPS_NO_MODE = re.compile(r"0|susp|removed|withdrawn|retired|.*(suspen|running|run_?out).*")
 
 
 def read_status(table: Table, column: str) -> Ints:
@@ -82,7 +82,9 @@ def read_modes(table: Table, column: str, survived: Flags | None = None) -> tupl
     A name that could mark survivors is a mode if none of the rows that `survived` bears it.
     """
     codes, names = read_names(table, column, allow_missing=True)
-    perhaps = _named(_PERHAPS_NO_MODE, names)[codes]
+    letters = [name for name in names if len(name) == 1 and name.isalpha()]  # C beside A and B is a mode
+    is_code = np.array([[name] == letters and name.upper() in "SC" for name in names])
+    perhaps = (_named(_PERHAPS_NO_MODE, names) | is_code)[codes]
     if survived is not None:
         perhaps &= np.isin(codes, codes[survived])
     none = _named(_NO_MODE, names)[codes] | perhaps
