@@ -19,8 +19,10 @@ from wearline.tables.quantities import readings
 from wearline.tables.times import microseconds
 
 Value = TypeVar("Value")
-_INSTALLED = re.compile(r"install|commission|in_service|start|since")
-_FLAGS = ("failed", "failure", "is_failed", "has_failed", "censored", "suspended")
+_INSTALLED = ("install", "commission", "in_service", "start", "since")  # the surest first
+_FLAGS = ("failed", "failure", "is_failed", "has_failed", "censored", "suspended", "event")
+STATE = re.compile(r"(\w+_)?(state|status)|outcome|condition")
+_FATAL = re.compile(r"fail(ed|ure)?|broken?|dead|suspended|censored")
 
 
 @dataclass(frozen=True)
@@ -64,12 +66,13 @@ def read_attributes(
     others = [column for column in table.columns if column not in (unit, *ignored)]
     flag = _flag_column(table, others, layout)
     found = Attributes(machines, {}, {}, {}, filled(table.failures(flag, True).tolist()) if flag else {})
+    dates = [column for column in others if table.is_dates(column) or _holds_serials(table, column)]
+    start = next((column for word in _INSTALLED for column in dates if word in plain_name(column)), None)
     for column in (column for column in others if column != flag):
-        if table.is_dates(column) or _holds_serials(table, column):
-            if dated and not found.installed and _INSTALLED.search(plain_name(column)):
-                found.installed.update(filled(_dates(table, column, layout.time_unit).tolist()))
-            else:
-                table.notes.append(f"{path.name}: the dates in column {column!r} were not used.")
+        if dated and column == start:
+            found.installed.update(filled(_dates(table, column, layout.time_unit).tolist()))
+        elif column in dates:
+            table.notes.append(f"{path.name}: the dates in column {column!r} were not used.")
         elif table.is_numeric(column) and column not in layout.categories:
             found.numbers[column] = filled(readings(table, column).tolist())
         else:
@@ -81,16 +84,21 @@ def _flag_column(table: Table, columns: list[str], layout: Layout) -> str | None
     """A `status` is a flag only if it holds words, since its 1 may as well mean in use."""
     named = [column for name in filter(None, (layout.failed, *_FLAGS)) for column in matching(name, columns)]
     vague = [c for name in ("status", "state") for c in matching(name, columns) if not table.is_numeric(c)]
-    for column in named + vague:
+    telling = [c for c in columns if STATE.fullmatch(plain_name(c)) and speaks_of_failure(table, c)]
+    for column in named + vague + telling:
         try:
             table.failures(column, allow_missing=True)
         except InputError as error:
-            if plain_name(column) != "state":  # which may be Texas
+            if column in named + vague and plain_name(column) not in ("state", "event"):  # may be any text
                 error.remedy += ". If the column is no failure flag, list it in `columns.ignore`"
                 raise
         else:
             return column
     return None
+
+
+def speaks_of_failure(table: Table, column: str) -> bool:
+    return any(_FATAL.fullmatch(plain_name(word)) for word in table.labels(column, True)[1])
 
 
 def _holds_serials(table: Table, column: str) -> bool:

@@ -12,10 +12,11 @@ import numpy as np
 from wearline.core.arrays import Floats
 from wearline.core.names import matching, plain_name
 from wearline.params.base import ReadOptions
-from wearline.partitions.layout import DATE_NAMES, TIME_NAMES, Layout, locate
+from wearline.partitions.layout import DATE_NAMES, TIME_NAMES, Layout, holds_times_of_day, locate
 from wearline.partitions.side_tables import machines_of, read_side_table, spans_in
 from wearline.partitions.tally import some
 from wearline.tables import Table
+from wearline.tables.quantities import ages
 from wearline.tables.table import no_column
 
 # A repair only says when a machine ran again. `restart` is a logged end of its downtime.
@@ -53,49 +54,75 @@ def read_events(
     table = read_side_table(path, options)
     unit, machines = machines_of(table, layout, known)
     time = _time_column(table, layout, dated)
-    others = [column for column in table.columns if column not in (unit, time, *layout.scope)]
+    is_dated = table.is_dates(time)
+    clocks = matching(layout.time_of_day or "time", table.columns) if is_dated else []
+    of_day = next((column for column in clocks if holds_times_of_day(table, column)), None)
+    others = [column for column in table.columns if column not in (unit, time, of_day, *layout.scope)]
     event = table.find("event", None, _EVENT_NAMES) or (others[0] if len(others) == 1 else None)
     if event is None:
         raise no_column(
             table, "no column says what happened", "Add a column `event`, with words like failure"
         )
     restart = next((column for name in _RESTART_NAMES for column in matching(name, others)), None)
-    is_dated = table.is_dates(time)
     clock = layout.time_unit if dated else "days"  # beside a counter, dates only place the events
 
-    def times_of(column: str, allow_missing: bool) -> Floats:
+    def times_of(column: str) -> Floats:
         if is_dated:
-            return table.dates(column, clock, allow_missing)
-        return spans_in(table, column, layout.time_unit, like, allow_missing)
+            return table.dates(column, clock, True)
+        return spans_in(table, column, layout.time_unit, like, True)
 
-    kinds, times = _kinds(table, event, layout.event_words), times_of(time, True)
+    kinds, times = _kinds(table, event, layout.event_words), times_of(time)
+    if of_day:
+        times += np.nan_to_num(ages(table, of_day, clock, True))
     used = np.array([kind != "ignore" for kind in kinds])
     table.refuse(used & np.isnan(times), time, "the event has no time", "Fill in the cell, or delete the row")
     table.refuse(used & (times < 0) & (not is_dated), time, "an age cannot be negative", "Correct the cell")
-    restarts = times_of(restart, True) if restart else np.full(len(table), np.nan)
+    restarts = times_of(restart) if restart else np.full(len(table), np.nan)
     events: dict[str, set[tuple[float, str]]] = defaultdict(set)
     for row in np.flatnonzero(used).tolist():
         events[machines[row]].add((float(times[row]), kinds[row]))
         if restarts[row] > times[row] and kinds[row] != "repair":
             events[machines[row]].add((float(restarts[row]), "restart"))
+    if not is_dated and (unordered := _unordered(machines, kinds, times)):
+        table[time].note(
+            f"the times of {some(unordered)} are out of order. They were read as one running count; if each "
+            "is the length of a life, the lives are wrong, so add them up"
+        )
     if unused := [column for column in others if column not in (event, restart)]:
         table.notes.append(f"{path.name}: columns not used: {', '.join(unused)}.")
     days = table.dates(time, "days", True)[used] if is_dated else np.empty(0)
-    whole_days = len(days) and not np.any(days % 1) and days.any()
+    whole_days = not of_day and not np.any(days % 1) and days.any()
     day = float(times[used][days != 0][0] / days[days != 0][0]) if whole_days else 0.0
     return EventLog({name: sorted(own) for name, own in events.items()}, is_dated, day), table.notes
+
+
+def _unordered(machines: list[str], kinds: list[str], times: Floats) -> list[str]:
+    """The machines whose failures go back in time, in a log where others go forward."""
+    own: dict[str, list[float]] = defaultdict(list)
+    for machine, kind, time in zip(machines, kinds, times.tolist(), strict=True):
+        if kind == "failure" and time not in own[machine]:
+            own[machine].append(time)
+    if all(each == sorted(each, reverse=True) for each in own.values()):
+        return []
+    return [machine for machine, each in own.items() if each != sorted(each)]
 
 
 def _time_column(table: Table, layout: Layout, dated: bool) -> str:
     """The column that counts as the readings do, else one of dates if the readings have those too."""
     names = filter(None, (layout.time, layout.date, *_WHEN_NAMES, *DATE_NAMES, *TIME_NAMES))
     found = list(dict.fromkeys(filter(None, (locate(table, "time", name) for name in names))))
-    found += [column for column in table.columns if column not in found and table.is_dates(column)]
+    restarts = [column for name in _RESTART_NAMES for column in matching(name, table.columns)]
+    unnamed = [column for column in table.columns if column not in found and table.is_dates(column)]
+    unnamed = [column for column in unnamed if column not in restarts] or unnamed
+    if len(unnamed) > 1 and (dated or layout.date) and not any(map(table.is_dates, found)):
+        cause = f"any of {some(unnamed)} could say when each event happened"
+        raise table.error(None, None, cause, "Call the right one `time`")
+    found += unnamed
     if not found:
         raise no_column(table, "no column says when each event happened", "Call it `time`")
     dates = [column for column in found if table.is_dates(column)]
-    ages = [column for column in found if column not in dates]
-    if fitting := dates if dated else dates + ages if layout.date else ages:
+    counts = [column for column in found if column not in dates]
+    if fitting := dates if dated else dates + counts if layout.date else counts:
         return fitting[0]
     own, theirs = ("ages", "dates") if dated else ("dates", "ages")
     cause = f"the events have {own}, but the readings only {theirs}"

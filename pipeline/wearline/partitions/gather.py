@@ -12,7 +12,7 @@ from wearline.partitions.layout import TIME_DECIMALS
 from wearline.partitions.lives import Life, Rules, split_lives
 from wearline.partitions.pieces import PIECE_CELLS, Piece
 from wearline.partitions.resets import split_at_resets
-from wearline.partitions.rows import TIME, VALUES, Rows, in_order, numbered
+from wearline.partitions.rows import TIME, VALUES, Rows, count_empty_rows, in_order, numbered
 from wearline.partitions.settings import setting_names, settings_of
 from wearline.partitions.tags import hold_slow_tags, widen
 from wearline.partitions.tally import Tally
@@ -49,7 +49,7 @@ class Gathered:
     running: Flags  # the lives that nothing has ended
     guessed: Flags  # those whose age counts from their first reading, for want of a known start
     tally: Tally
-    renewed: dict[str, float]  # when each running life began, if an earlier one came before it
+    renewed: dict[str, float]  # when each machine's present life began, where its times are no ages
 
     def in_service(self) -> Histories:
         return self.histories if self.running.all() else self.histories.take(np.flatnonzero(self.running))
@@ -70,6 +70,8 @@ class Group:
         layout, tally, rows = self.rules.layout, Tally(), self._rows()
         if layout.time_step:
             rows = numbered(rows, layout.tag, layout.time_step)
+            if not (layout.unit or layout.tag):
+                count_empty_rows(rows, tally)
         elif not rows.is_ordered(layout.tag):
             if not self.rules.dated:
                 rows = split_at_resets(rows, layout.date, self.duplicates == "error" and not layout.tag)
@@ -82,16 +84,18 @@ class Group:
         machines = [name for name, own in zip(rows.machines, found, strict=True) for _ in own]
         settings = settings_of(rows, layout, self.levels, self.rules.attributes, tally)
         histories = self._histories(rows, settings, lives, machines)
-        running, guessed = (
-            np.array([life.end is None for life in lives]),
-            np.array([life.is_guess for life in lives]),
-        )
-        renewed = {
-            name: own[-1].origin
-            for name, own in zip(rows.machines, found, strict=True)
-            if len(own) > 1 and own[-1].end is None
-        }
+        running = np.array([life.end is None for life in lives])
+        guessed = np.array([life.is_guess for life in lives])
+        starts = {name: self._last_start(own) for name, own in zip(rows.machines, found, strict=True) if own}
+        renewed = {name: start for name, start in starts.items() if start is not None}
         return Gathered(histories, running, guessed, tally, renewed)
+
+    def _last_start(self, lives: list[Life]) -> float | None:
+        """The time from which later readings of a machine count, unless they are ages already."""
+        last = lives[-1]
+        if last.end is None:
+            return last.origin if len(lives) > 1 or self.rules.dated else None
+        return last.end if len(lives) > 1 and not self.rules.log else None
 
     def _rows(self) -> Rows:
         sizes = [part.counts.sum() for part in self.slices]

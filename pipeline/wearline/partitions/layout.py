@@ -10,6 +10,8 @@ from wearline.params.base import roles_of
 from wearline.params.fleets import FleetColumns
 from wearline.partitions.threshold import Threshold
 from wearline.tables import Table
+from wearline.tables.durations import mostly_durations
+from wearline.tables.quantities import ages
 
 NASA_COLUMNS = ["unit", "cycle", *(f"setting_{n}" for n in (1, 2, 3)), *(f"sensor_{n}" for n in range(1, 22))]
 UNIT_NAMES, TIME_NAMES = (roles_of(FleetColumns)[role].aliases for role in ("unit", "time"))
@@ -51,6 +53,10 @@ class Layout:
 
 def is_nasa(table: Table) -> bool:
     return not table.has_header and len(table.columns) == len(NASA_COLUMNS)
+
+
+def holds_times_of_day(table: Table, column: str) -> bool:
+    return mostly_durations(table[column].column) and not np.any(ages(table, column, "hours", True) > 24)
 
 
 def locate(table: Table, role: str, name: str | None, *aliases: str) -> str | None:

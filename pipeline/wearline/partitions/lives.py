@@ -69,10 +69,9 @@ def _one_life_each(rows: Rows, rules: Rules, starts: Ints, stops: Ints) -> list[
     """The usual case at once: flags alone say how each machine's only life ended."""
     time, flags = rows.fields[TIME], rows.fields[FAILED]
     flagged, failed = np.add.reduceat(flags > 0, starts), flags[stops - 1] > 0
-    is_plain = np.all((flagged == failed) | (flagged == stops - starts)) and len(set(rows.machines)) == len(
-        starts
-    )
-    if not is_plain or rules.tells_failures or rules.attributes or rules.renewed:
+    is_plain = np.all((flagged == failed) | (flagged == stops - starts))
+    has_resets = len(set(rows.machines)) < len(starts)
+    if not is_plain or has_resets or rules.tells_failures or rules.attributes or rules.renewed:
         return None
     failed |= rules.training & np.isnan(flags[starts]) & np.isnan(flags[stops - 1])
     failed &= not rules.last_life_runs
@@ -105,8 +104,8 @@ class _Machine:
         runs_on = rules.last_life_runs and self.next_count is None
         events = sorted([*self._flagged(), *self._logged()], key=lambda event: event[0])
         renewed = rules.renewed.get(self.name, np.inf)
-        if renewed < self.time[0] and not any(renewed <= at <= self.time[0] for at, _ in events):
-            self._count("the ages of {units} count from their last renewal in the training data")
+        if self._has_missed(renewed, events):
+            self._count("the ages of {units} count from the start of their last life in the training data")
             events = sorted([*events, (renewed, "replacement")], key=lambda event: event[0])
         lives = self._cut([event for event in events if event[0] < last] if runs_on else events, runs_on)
         if lives and lives[-1].end is None and not runs_on:
@@ -115,6 +114,20 @@ class _Machine:
 
     def _count(self, sentence: str, count: int = 1) -> None:
         self.tally.add(sentence, count, self.name)
+
+    def _has_missed(self, renewed: float, events: list[Event]) -> bool:
+        """Whether a renewal known from training came before these rows, or plainly among them, unmarked."""
+        if renewed < self.time[0]:
+            return not any(renewed <= at <= self.time[0] for at, _ in events)
+        if events or not self.time[0] < renewed < self.time[-1]:
+            return False
+        return self.rules.dated or self._shows_renewal([renewed])
+
+    def _shows_renewal(self, times: list[float]) -> bool:
+        after = self.start + np.searchsorted(self.time, times, "right")
+        return any(
+            self._is_renewed(row) for row in [*after, *(after - 1)] if self.start < row < self.stop - 1
+        )
 
     def _flagged(self) -> list[Event]:
         """The first of a run of flags is a failure and the rest downtime, unless all rows are flagged."""
@@ -147,9 +160,7 @@ class _Machine:
     def _if_visible(self, events: list[Event]) -> list[Event]:
         """For ages short of a renewal known from training, which are old ones or else count from it."""
         past = [event for event in events if event[0] < self.time[-1]]
-        after = self.start + np.searchsorted(self.time, [at for at, _ in past], "right")
-        rows = [*after, *(after - 1)]
-        if any(self._is_renewed(row) for row in rows if self.start < row < self.stop - 1):
+        if self._shows_renewal([at for at, _ in past]):
             return past
         self._count("the ages of {units} end before their last logged renewal, and were taken as they stand")
         return []
@@ -191,9 +202,9 @@ class _Machine:
                 stop, resume = (stop, stop) if kind == "flag" else self._around(at, start, stop)
                 if stop > start:
                     lives.append(Life(start, stop, origin, is_guess, at, kind != "replacement"))
-                elif kind != "replacement" and lives[-1].end == at:
+                elif kind != "replacement" and lives and lives[-1].end == at:
                     lives[-1] = lives[-1]._replace(failed=True)
-                elif kind == "failure" and not lives[-1].failed:
+                elif kind == "failure" and not (lives and lives[-1].failed):
                     self._count(_UNREAD)
                 start, origin, is_guess = resume, at, False
             elif kind == "restart" or stop == start or _is_down(lives, at):
@@ -236,7 +247,10 @@ class _Machine:
             rules.training and not rules.tells_failures and np.isnan(self.rows.fields[FAILED, life.start])
         )
         if self.next_count is None:
-            flag = bool(rules.attributes and rules.training and rules.attributes.failed.get(self.name))
+            stated = rules.attributes.failed if rules.attributes and rules.training else {}
+            flag = stated.get(self.name)
+            if stated and flag is None:
+                self._count("the attributes do not say whether {units} failed, so they count as running")
             unflagged = unsaid and np.isnan(self.rows.fields[FAILED, life.stop - 1])
             return life._replace(end=last, failed=True) if flag or unflagged else life
         if unsaid:

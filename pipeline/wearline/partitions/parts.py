@@ -6,12 +6,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from wearline.core.errors import InputError
-from wearline.core.names import clean_text, natural_order, plain_name
+from wearline.core.names import clean_text, matching, natural_order, plain_name
 from wearline.params.base import ReadOptions
 from wearline.tables import Table, list_parts, read_pieces
 from wearline.tables.reader import sheet_names
 
-_CHUNK = re.compile(r"part-\d{5}.*|[0-9a-f-]{32,}|(19|20)\d\d[-_][01]\d([-_][0-3]\d)?|data|readings", re.I)
+_MONTH = r"(19|20)\d\d[-_][01]\d"
+_CHUNK = re.compile(rf"part-\d{{5}}.*|[0-9a-f-]{{32,}}|{_MONTH}([-_][0-3]\d)?|data|readings", re.I)
+# These may also be serial numbers, so they divide a unit's rows only beside a name that repeats.
+_PERIOD = re.compile(r"(19|20)\d\d([01]\d([0-3]\d)?|[-_]?q[1-4])?|(part|chunk)[-_.]?\d+", re.I)
+_DATED_END = re.compile(rf"[-_ ]{_MONTH}$")
+# Hive folders that only divide the rows, and say nothing of the unit.
+SLICING = re.compile(r"(\w+_)?(date|dt|ds|year|yr|quarter|month|week|day|hour|period|bucket|shard|chunk)")
 _PROSE = re.compile(r"notes?|read_?me|info|about|legend|summary|overview|index|contents|meta_?data")
 
 
@@ -29,6 +35,11 @@ class Part:
         """Within its folder, for messages."""
         name = self.path.name if self.path == self.folder else self.path.relative_to(self.folder).as_posix()
         return f"{name}, sheet {self.options.sheet}" if self.among_sheets else name
+
+    def unit_of(self, table: Table) -> str:
+        """A file that is called after its sensor, as P-101/vibration.csv is, belongs to its folder's unit."""
+        outer, _, last = str(self.unit).rpartition("/")
+        return outer if outer and table.has_header and matching(last, table.columns) else str(self.unit)
 
     @property
     def place(self) -> str:
@@ -70,15 +81,20 @@ def find_parts(
 
 
 def _unit_names(files: list[Path], folder: Path) -> list[str | None]:
-    """Each file's stem, with its folders where stems repeat. A month's file is of its folder's unit."""
+    """Each file's stem, with its folders where stems repeat, but without what only names a period."""
     stems = [Path(file.name.removesuffix(".gz")).stem for file in files]
+    undated = [_DATED_END.sub("", stem) for stem in stems]
+    in_folders = len({file.parent for file in files}) > 1
+    if len(set(undated)) < len(stems) and (in_folders or len(set(undated)) > 1):
+        stems = undated
     repeated = len(set(stems)) < len(stems)
     names = []
     for file, stem in zip(files, stems, strict=True):
         folders = file.relative_to(folder).parent.parts
-        steps = [step.rpartition("=")[2] for step in folders]
-        if _CHUNK.fullmatch(stem) or (repeated and len(set(stems)) == 1):
-            names.append(clean_text("/".join(steps)) or None)
-        else:
-            names.append(clean_text("/".join([*steps, stem]) if repeated else stem))
+        keyed = [step.rpartition("=") for step in folders]
+        steps = [value for key, _, value in keyed if not SLICING.fullmatch(plain_name(key))]
+        if not (_CHUNK.fullmatch(stem) or (repeated and len(set(stems)) == 1)):
+            steps = [*steps, stem] if repeated else [stem]
+        lasting = [step for step in steps if not (_PERIOD.fullmatch(step) or _CHUNK.fullmatch(step))]
+        names.append(clean_text("/".join(lasting or steps)) or None)
     return names

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wearline.core.arrays import Floats, Ints
+from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.errors import InputError
 from wearline.core.names import is_missing, matching, plain_name
 from wearline.core.time_units import TimeUnit
@@ -114,7 +114,7 @@ class _Converter:
         counts = np.bincount(codes)
         order = slice(None) if np.all(codes[1:] >= codes[:-1]) else np.argsort(codes, kind="stable")
         fields[TIME], fields[ROW] = times[order], table.rows[order]
-        fields[FAILED] = table.failures(failed, True)[order] if failed else np.nan
+        fields[FAILED] = _flags(table, failed, codes)[order] if failed else np.nan
         survey.failures = int(fields[FAILED].sum()) if failed else None
         for target, (name, column) in zip(fields[VALUES:], columns.items(), strict=True):
             target[:] = self._values(name, column, codes, units)[order] if column else np.nan
@@ -158,7 +158,7 @@ class _Converter:
         if column is None and part.unit is None:
             raise no_column(self.table, "no column names the unit, nor does the file", "Add a column `unit`")
         if column is None:
-            return np.zeros(len(self.table), np.int64), [str(part.unit)]
+            return np.zeros(len(self.table), np.int64), [part.unit_of(self.table)]
         codes, units = machine_labels(self.table, column, layout.scope)
         if part.among_sheets and len(units) > 1:
             cause = "the workbook has several sheets of data, and this one holds several units"
@@ -206,6 +206,19 @@ class _Converter:
         self.survey.levels[name] = levels
         self.survey.kinds[name] = {(units[unit], levels[level]) for unit, level in pairs if levels[level]}
         return codes.astype(float)
+
+
+def _flags(table: Table, column: str, owner: Ints) -> Flags:
+    """A blank is no failure, unless it is a gap in a unit whose rows are otherwise all flagged."""
+    flags = table.failures(column, True)
+    share = np.bincount(owner, flags) / np.bincount(owner)
+    if not (mostly := (share > 0.5) & (share < 1)).any():
+        return flags
+    codes, texts = table.labels(column, True)
+    denied = ~flags & (np.array(texts) != "")[codes]
+    for step in (1, -1):  # a run of flags that leaves out either end is downtime
+        mostly &= flags[::step][np.unique(owner[::step], return_index=True)[1]]
+    return flags | (mostly & (np.bincount(owner, denied) == 0))[owner]
 
 
 def is_blank(table: Table, column: str) -> bool:

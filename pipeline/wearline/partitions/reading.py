@@ -1,6 +1,5 @@
 """Read all parts of a fleet's table, and hold the pieces against each other."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,15 +11,13 @@ from tempfile import TemporaryDirectory
 from wearline.core.errors import InputError
 from wearline.core.names import plain_name
 from wearline.partitions.layout import Layout
-from wearline.partitions.parts import Part
+from wearline.partitions.parts import SLICING, Part
 from wearline.partitions.pieces import Piece, PieceReader
 from wearline.partitions.runner import Runner
 from wearline.partitions.tally import some
 from wearline.tables.reader import no_rows
 
 _IN_MEMORY_CELLS = 200_000_000
-# Hive folders that only divide the rows, and say nothing of the unit.
-SLICING = re.compile(r"(\w+_)?(date|dt|ds|year|yr|quarter|month|week|day|hour|period|bucket|shard|chunk)")
 
 
 @dataclass(frozen=True)
@@ -74,6 +71,11 @@ def piece_notes(parts: list[Part], pieces: list[Piece], layout: Layout) -> list[
     if layout.scope:
         within = " and ".join(map(repr, layout.scope))
         notes.append(f"{name}: units are numbered within {within}, so names are like {pieces[0].units[0]!r}.")
+    elif layout.unit is None and (nested := [u for piece in pieces for u in piece.units if "/" in u]):
+        notes.append(
+            f"{name}: {some(nested)} each count as a unit. If one unit has several of these, add a column "
+            "`unit`."
+        )
     return notes
 
 

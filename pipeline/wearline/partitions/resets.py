@@ -8,6 +8,7 @@ from wearline.core.arrays import Floats, Ints
 from wearline.partitions.rows import FAILED, TIME, VALUES, Rows
 
 _SHUFFLED = 0.25  # if more of the steps between rows go backwards, the rows' order means nothing
+_EVEN = 0.9  # of the usual step, closer than which no two rows of an evenly read history lie
 _NEAR_START = 0.1  # of the age reached, within which a counter must start again
 
 
@@ -20,10 +21,13 @@ def split_at_resets(rows: Rows, date: str | None, by_file_order: bool) -> Rows:
     owner, time = rows.owner[order], rows.fields[TIME, order]
     steps = np.diff(time)[np.diff(owner) == 0]
     backwards = np.mean(steps < 0) if len(steps) else 0.0
-    if not dated and backwards > 1 - _SHUFFLED:  # the newest row comes first
+    if date and dated and backwards > _SHUFFLED:  # the rows of one date are in no order
+        order = np.lexsort((rows.fields[TIME], rows[date], rows.owner))
+        time = rows.fields[TIME, order]
+    elif backwards > 1 - _SHUFFLED:  # the newest row comes first
         order = order[np.lexsort((-np.arange(len(order)), owner))]
         time = rows.fields[TIME, order]
-    elif not dated and backwards > _SHUFFLED:
+    elif backwards > _SHUFFLED:
         return rows
     new = np.r_[True, np.diff(owner) > 0]
     edges = np.r_[np.flatnonzero(new), len(order)]
@@ -62,4 +66,6 @@ def _has_restarted(rows: Rows) -> bool:
     # Stretches of one history fit together when sorted. Counts mingle, or leave a hole between them.
     order = np.argsort(time, kind="stable")
     seams = np.diff(np.searchsorted(drops, order, "right")) != 0
-    return bool(seams.sum() > 2 * len(drops) or np.diff(time[order])[seams].max() > 10 * step)
+    gaps = np.diff(time[order])
+    is_even = gaps.min() > _EVEN * np.quantile(gaps, 0.75)  # rows that were added later fill their own places
+    return bool((seams.sum() > 2 * len(drops) and not is_even) or gaps[seams].max() > 10 * step)

@@ -53,6 +53,17 @@ def numbered(rows: Rows, tag: str | None, step: float) -> Rows:
     return rows
 
 
+def count_empty_rows(rows: Rows, tally: Tally) -> None:
+    """Name the units whose files skip rows, each of which may have stood for a step."""
+    skipped = (np.diff(rows.fields[ROW]) - 1) * ((np.diff(rows.owner) == 0) & (np.diff(rows.source) == 0))
+    units = [rows.machines[owner] for owner in np.unique(rows.owner[1:][skipped > 0])]
+    sentence = (
+        "{count} empty rows of {units} did not count as steps of time. If they are lost readings, the ages "
+        "are too low: write `Bad` in them"
+    )
+    tally.add(sentence, int(skipped.clip(0).sum()), *units)
+
+
 def in_order(rows: Rows, tag: str | None, coded: list[str], duplicates: str, tally: Tally) -> Rows:
     """Sorted by machine, tag and time, with one row for each. `coded` fields hold no quantities.
 

@@ -1,5 +1,7 @@
 """What the small tables beside a fleet's readings share: its events, attributes and truth."""
 
+import re
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +12,7 @@ from wearline.core.names import matching
 from wearline.core.time_units import TimeUnit
 from wearline.params.base import ReadOptions
 from wearline.partitions.layout import TIME_DECIMALS, UNIT_NAMES, Layout, machine_labels
+from wearline.partitions.tally import some
 from wearline.tables import Table, read_table
 from wearline.tables.quantities import ages
 from wearline.tables.times import conversion, stated_unit
@@ -27,12 +30,26 @@ def machines_of(table: Table, layout: Layout, known: list[str]) -> tuple[str, li
     usual = [
         column for name in (layout.unit or "unit", *UNIT_NAMES) for column in matching(name, table.columns)
     ]
-    bare = {name.rpartition("/")[2] for name in known}
+    bare = {_loose(name.rpartition("/")[2]) for name in known}
     column = max(
-        [*usual, table.columns[0]], key=lambda each: len(bare.intersection(table.labels(each, True)[1]))
+        [*usual, table.columns[0]],
+        key=lambda each: len(bare.intersection(map(_loose, table.labels(each, True)[1]))),
     )
     codes, names = machine_labels(table, column, layout.scope)
-    return column, [names[code] for code in codes.tolist()]
+    alike = defaultdict(list)
+    for name in known:
+        alike[_loose(name)].append(name)
+    meant = [own[0] if len(own := alike[_loose(name)]) == 1 else name for name in names]
+    if changed := [(name, own) for name, own in zip(names, meant, strict=True) if name != own]:
+        written, read = (some(side) for side in zip(*changed, strict=True))
+        table.notes[:] = [note for note in table.notes if not note.endswith("as different names.")]
+        table[column].note(f"{written} were taken to be the readings' {read}")
+    return column, [meant[code] for code in codes.tolist()]
+
+
+def _loose(name: str) -> str:
+    """Without case and leading zeros, which one system keeps and another drops."""
+    return re.sub(r"(?<![\d.])0+(?=\d)", "", name.casefold())
 
 
 def spans_in(table: Table, column: str, unit: str | None, like: str | None, allow_missing: bool) -> Floats:

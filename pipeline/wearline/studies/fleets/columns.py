@@ -9,16 +9,14 @@ from wearline.core.errors import InputError
 from wearline.core.names import matching, natural_order
 from wearline.params.base import roles_of
 from wearline.params.fleets import FleetColumns, FleetStudy
-from wearline.partitions.layout import DATE_NAMES, NASA_COLUMNS, Layout, is_nasa, locate
+from wearline.partitions.attributes import STATE, speaks_of_failure
+from wearline.partitions.layout import DATE_NAMES, NASA_COLUMNS, Layout, holds_times_of_day, is_nasa, locate
 from wearline.partitions.measures import measure_of
-from wearline.partitions.parts import Part
+from wearline.partitions.parts import SLICING, Part
 from wearline.partitions.pieces import is_blank
-from wearline.partitions.reading import SLICING
 from wearline.partitions.threshold import Threshold
 from wearline.tables import Table, plain_name
 from wearline.tables.columns import Columns
-from wearline.tables.durations import mostly_durations
-from wearline.tables.quantities import ages
 
 MOST_LEVELS = 12  # of a text that is taken for a category unasked
 _SETTING = re.compile(r"(op(erational|erating)?_?)?(setting|condition)s?(_.*|\d+)?|op_?\d+|regime")
@@ -26,14 +24,12 @@ _ANSWER = re.compile(
     r"(^|_)(rul|ttf|eol|remaining|label|target|truth|life|lifetime|max_cycles?)(\d*$|_)"
     r"|_(to|until)_fail|(cycles|time|hours|days)_left"
 )
-_FLAG = re.compile(r"fail|censor|suspen|surviv|^(is_|still_)?(running|alive|dead|broken)$")
+_FLAG = re.compile(r"fail|censor|suspen|surviv|^(is_|still_)?(running|alive|dead|broken|break_?down)$")
 # Texts that are written with hindsight, or about a unit's health, would give the answer away.
 _HINDSIGHT = re.compile(
     r"cause|fault|defect|damage|reason|outcome|result|health|condition|stat(e|us)|alarm|severity|quality"
     r"|remark|comment|note|split|^(data_?)?set$"
 )
-_STATE = re.compile(r"(\w+_)?(state|status)|outcome|condition")
-_FATAL = re.compile(r"fail(ed|ure)?|broken?|dead|suspended|censored")
 _QUALITY = re.compile(r"(good|bad|uncertain|questionable)(_.*)?|")
 
 
@@ -137,7 +133,7 @@ def _clocks(columns: Columns, study: FleetStudy) -> tuple[str | None, str | None
     dates = [c for name in DATE_NAMES for c in matching(name, columns.unused) if table.is_dates(c)]
     if not dates or table.is_dates(time):
         return time, None, None
-    if mostly_durations(table[time].column) and ages(table, time, "hours").max() <= 24:
+    if holds_times_of_day(table, time):
         columns.take("date", dates[0])
         return dates[0], None, time
     try:
@@ -204,13 +200,8 @@ def with_columns(
     ignored = [column for name in named.ignore for column in matching(name, names)]
     names = [name for name in names if name not in ignored]
     failed = layout.failed or _flag_column(table, names, study)
-    settings, sensors, texts, left_out = (
-        list(layout.settings),
-        list(layout.sensors),
-        list(layout.texts),
-        ignored,
-    )
-    notes = []
+    settings, sensors, texts = list(layout.settings), list(layout.sensors), list(layout.texts)
+    left_out, notes = ignored, []
     # Sorted, so that the order of the columns changes nothing.
     for name in sorted((name for name in names if name != failed), key=natural_order):
         is_text = name in table.partition_columns or not table.is_numeric(name)
@@ -221,7 +212,7 @@ def with_columns(
             cause = "the column looks like a failure flag; without it every unit counts as failed"
             remedy = "Name it in `columns.failed`, or else in `columns.ignore` or `columns.sensors`"
             raise table.error(None, name, cause, remedy)
-        if is_text and _may_be_category(table, name):
+        if is_text and named.settings is None and _may_be_category(table, name):
             texts.append(name)
         elif role and not is_text:
             (settings if role == "settings" else sensors).append(name)
@@ -266,8 +257,8 @@ def unused_note(name: str, reason: str, what: str = "Column") -> str:
 def _flag_column(table: Table, names: list[str], study: FleetStudy) -> str | None:
     """The column that is named like a flag, or like a state and holds words such as running and failed."""
     usual = [c for alias in roles_of(FleetColumns)["failed"].aliases for c in matching(alias, names)]
-    for column in [*usual, *(name for name in names if _STATE.fullmatch(plain_name(name)))]:
-        is_vague = _STATE.fullmatch(plain_name(column))
+    for column in [*usual, *(name for name in names if STATE.fullmatch(plain_name(name)))]:
+        is_vague = STATE.fullmatch(plain_name(column))
         is_last_word = column in usual and not (study.events or study.failure)
         if table.is_numeric(column) and is_vague and not is_last_word:
             continue
@@ -290,8 +281,7 @@ def _may_flag(table: Table, column: str) -> bool:
         return not _ANSWER.search(plain)
     if table.is_numeric(column):
         return plain == "state" and set(table.labels(column, True)[1]) <= {"", "0", "1"}
-    words = table.labels(column, True)[1]
-    return len(words) <= MOST_LEVELS and any(_FATAL.fullmatch(plain_name(word)) for word in words)
+    return len(table.labels(column, True)[1]) <= MOST_LEVELS and speaks_of_failure(table, column)
 
 
 def _may_be_category(table: Table, column: str) -> bool:

@@ -40,14 +40,9 @@ def settle(
         layout = _with_attributes(layout, attributes.of(machines), missing, study, notes)
     for name in layout.numbers:
         if name in missing and name not in layout.tags:
-            key = "index.column" if name == study.index.own_column else "columns.sensors"
-            key = (
-                key
-                if name in layout.sensors
-                else "columns.settings"
-                if name in layout.settings
-                else "failure"
-            )
+            key = "columns.settings" if name in layout.settings else "failure"
+            if name in layout.sensors:
+                key = "index.column" if name == study.index.own_column else "columns.sensors"
             tags = f", nor such a tag among {', '.join(layout.tags[:12])}" if layout.tag else ""
             raise no_column(first, f"there is no column {name!r}{tags}", f"Correct `{key}`")
     if layout.failed and all(piece.survey.failures is None for piece in pieces):

@@ -18,7 +18,7 @@ class Description:
     log: EventLog | None = None
     attributes: Attributes | None = None
     yardstick: Yardstick | None = None
-    renewed: dict[str, float] = field(default_factory=dict)  # each repaired machine's last renewal
+    renewed: dict[str, float] = field(default_factory=dict)  # when each machine's present life began
     files: dict[str, str] = field(default_factory=dict)  # the names in the study's folder, by key
 
 

@@ -30,7 +30,7 @@ class Stored:
     levels: Floats  # each life's `edge_levels`
     guessed: Flags  # the lives of unknown start
     tallies: list[Tally]
-    renewed: dict[str, float]  # when each running life began, if an earlier one came before it
+    renewed: dict[str, float]  # when each machine's present life began, where its times are no ages
 
 
 def store_lives(groups: list[Group], out: Path, serving: bool, runner: Runner) -> Stored:
