@@ -175,6 +175,19 @@ def test_spikes_are_found_in_either_direction_and_at_the_end():
     assert np.flatnonzero(spikes(history(values))).tolist() == [4, 12, 16, 39]
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(
+    ("changed", "expected"),
+    [({14: 30, 29: 31}, [14]), ({29: 0}, [29]), ({20: 0}, [20]), ({20: 22}, [20]), ({29: 10.5}, [])],
+    ids=["a sudden failure", "a last dropout", "a first dropout", "a high start", "a late renewal"],
+)
+def test_which_end_readings_are_spikes(sign, changed, expected):
+    values = np.random.default_rng(0).normal(10 + np.arange(10.0), 0.05, (4, 10))
+    values.flat[list(changed)] = list(changed.values())
+    feature = history(sign * values, **{"upper" if sign > 0 else "lower": sign * 25})
+    assert np.flatnonzero(spikes(feature)).tolist() == expected
+
+
 @pytest.mark.parametrize(("stated", "least", "most"), [(False, 0.82, 1), (True, 0.85, 0.96)])
 def test_teardown_forecasts_allow_for_the_gauge(stated, least, most):
     inside, early = teardown_coverage(0.005, stated, 50)

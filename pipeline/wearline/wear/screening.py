@@ -35,6 +35,9 @@ class _Histories:
         scatter = np.maximum(np.maximum(own, usual) / ndtri(0.75), least)
         material = _MATERIAL * np.ptp(np.quantile(self.values, [0.05, 0.95]))
         self.outlying = np.maximum(_OUTLYING * scatter, material)
+        self.sign = 1 if np.sign(self.rises[self.stepped]).sum() >= 0 else -1
+        limit = feature.upper if self.sign > 0 else feature.lower
+        self.limit = self.sign * np.inf if limit is None else limit  # the one that wear moves toward
 
     def _medians(self, terms: Floats) -> Floats:
         """For each reading, the median over its unit's steps."""
@@ -48,7 +51,8 @@ def spikes(feature: Feature) -> Flags:
     """Readings far from a running median, which the later ones do not bear out (a Hampel filter).
 
     Nothing bears out a unit's first or last reading, or fails to. They count as spikes only where other
-    readings show that such spikes occur.
+    readings show that such spikes occur, or where no new part reads like that. A last reading beyond the
+    limit never does, as the unit may have failed.
     """
     seen = _Histories(feature)
     level, rows = seen.values - seen.rate * seen.times, np.arange(len(seen.times))
@@ -57,13 +61,19 @@ def spikes(feature: Feature) -> Flags:
         window = np.clip(rows + np.arange(-half, half + 1)[:, None], seen.first, seen.last)
         off = np.where(counts >= max(least, _LEAST_READINGS), level - np.median(level[window], axis=0), off)
     found = np.abs(off) > seen.outlying
-    if found.mean() < _OFTEN:
-        return found
-    clean = np.where(found, level - off, level)
-    for ends, inward in ((seen.first, 1), (seen.last, -1)):
-        ends = np.unique(ends[counts >= _LEAST_READINGS])
+    clean, often = np.where(found, level - off, level), found.mean() >= _OFTEN
+    firsts, lasts = (np.unique(ends[counts >= _LEAST_READINGS]) for ends in (seen.first, seen.last))
+    new = np.median(level[np.unique(seen.first)])
+    margin = _LEFT_OF_ALLOWED * abs(seen.limit - new)
+    odd_start = (np.abs(level[firsts] - new) > margin) & (np.abs(clean[firsts + 1] - new) <= margin)
+    better_than_new = seen.sign * (new - seen.values[lasts]) > margin
+    sound = seen.sign * (seen.limit - seen.values[lasts]) >= 0
+    for ends, inward, suspect in (
+        (firsts, 1, often | odd_start),
+        (lasts, -1, (often | better_than_new) & sound),
+    ):
         jump, next_step = (np.abs(clean[ends + k * inward] - clean[ends + (k + 1) * inward]) for k in (0, 1))
-        found[ends] = jump > np.maximum(seen.outlying[ends], _OUTLYING * next_step)
+        found[ends] = suspect & (jump > np.maximum(seen.outlying[ends], _OUTLYING * next_step))
     return found
 
 
@@ -74,11 +84,10 @@ def renewals(feature: Feature) -> tuple[Floats, Flags]:
     reading points back at the unit's usual rate.
     """
     seen, since = _Histories(feature), np.zeros(len(feature.times))
-    rising = np.sign(seen.rises[seen.stepped]).sum() >= 0
-    if (limit := feature.upper if rising else feature.lower) is None:
+    if np.isinf(seen.limit):
         return since, since > 0
-    sign, start = 1 if rising else -1, seen.values[seen.first]
-    worn, allowed, fall = sign * (seen.values - start), sign * (limit - start), -sign * seen.rises
+    sign, start = seen.sign, seen.values[seen.first]
+    worn, allowed, fall = sign * (seen.values - start), sign * (seen.limit - start), -sign * seen.rises
     worn_before, usual_step = worn + fall, np.maximum(sign * seen.rate, 0) * seen.spans
     as_new = worn - usual_step <= np.where(
         fall >= _LEFT_OF_ALLOWED * allowed, _LEFT_OF_ALLOWED * allowed, _LEFT * worn_before
