@@ -37,9 +37,8 @@ class Backtest:
     reading_count: int = 0
     coverage: float | None = None  # of those readings by the model's own 5–95 % ranges
     widened_coverage: float | None = None
-    forecasts: dict[str, Floats] = field(
-        default_factory=dict
-    )  # of last readings: observed, lower, median, upper
+    # Of each unit's last reading: observed, lower, median and upper.
+    forecasts: dict[str, Floats] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -51,12 +51,8 @@ class _Part:
     """
 
     def __init__(self, fitted: FeatureModel, fit: Fit, count: int, data: Scaled, unread: Floats) -> None:
-        self.fitted, self.fit, frame, error = (
-            fitted,
-            fit,
-            fit.frame or fitted.frame,
-            fitted.backtest.unit_error,
-        )
+        self.fitted, self.fit = fitted, fit
+        frame, error = fit.frame or fitted.frame, fitted.backtest.unit_error
         scores = (
             np.linspace(-_FARTHEST_NODE, _FARTHEST_NODE, max(count, _LEAST_NODES) | 1)
             if error
@@ -66,10 +62,8 @@ class _Part:
         self.weights = softmax(-(scores**2) / 2) * len(fit) / len(fitted.order)
         rows = {key: np.resize(value, (len(scores), 1)) for key, value in fit.rows.items()}
         self.own = FAMILIES[fit.family].given_unit(rows, data.into(frame))
-        speed, self.pace = (
-            frame.speed(rows["effect"], data.positions),
-            np.resize(fit.pace(frame), (len(scores), 1)),
-        )
+        speed = frame.speed(rows["effect"], data.positions)
+        self.pace = np.resize(fit.pace(frame), (len(scores), 1))
         self.read, self.unread = speed * data.times[data.lasts], speed * unread / frame.duration
         self.before = self._beyond(self.read)
         self.sound = np.maximum(1 - self.before.sum(axis=0), 0.0)

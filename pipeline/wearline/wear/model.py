@@ -192,10 +192,8 @@ class FeatureModel:
     def _failure(self, fit: Fit, times: ArrayLike, sides: Sequence[str], error: float) -> Floats:
         age = fit.pace(self.frame) * np.atleast_1d(np.asarray(times, float))
         if error:  # beyond the data, each draw's clock runs fast or slow
-            errors, since = (
-                error_quantiles(error, (np.arange(len(fit)) + 0.5) / len(fit)),
-                self.backtest.since,
-            )
+            errors = error_quantiles(error, (np.arange(len(fit)) + 0.5) / len(fit))
+            since = self.backtest.since
             age = np.minimum(age, since) + stretch(np.maximum(age - since, 0), since, errors)
         shares = [self.beyond(fit.family, fit.rows, age, side, fit.frame) for side in sides]
         return np.minimum(np.sum(shares, axis=0), 1.0)
