@@ -31,7 +31,13 @@ def split_at_resets(rows: Rows, date: str | None, by_file_order: bool) -> Rows:
         return rows
     new = np.r_[True, np.diff(owner) > 0]
     edges = np.r_[np.flatnonzero(new), len(order)]
-    for machine in np.unique(owner[1:][~new[1:] & (time[1:] < time[:-1] / 2)]).tolist():
+    suspects = np.unique(owner[1:][~new[1:] & (time[1:] < time[:-1] / 2)])
+    if not dated:  # parts that are each in order, and mark no failure, only interleave
+        back_in_file = ~new[1:] & (np.diff(rows.source[order]) == 0) & (np.diff(time) < 0)
+        suspects = np.intersect1d(
+            suspects, np.r_[owner[1:][back_in_file], rows.owner[rows.fields[FAILED] > 0]]
+        )
+    for machine in suspects.tolist():
         own = rows.take(order[edges[machine] : edges[machine + 1]])
         if dated or _has_restarted(own):
             new[edges[machine] + _drops(own.fields[TIME])] = True
