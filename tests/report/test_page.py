@@ -7,8 +7,8 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from tests.fleet import small_fleet
+from tests.report.test_formats import ESTIMATES, RELIABILITIES
 from tests.support import EXAMPLES, examples_with, run_studies, write_params
-from wearline.report import formats
 from wearline.stages import report
 
 UNIT = "</script><img src=x onerror=alert(1)>"
@@ -108,6 +108,10 @@ def test_an_empty_project_says_what_to_do(tmp_path):
     assert "lists no study" in report.run(tmp_path).read_text(encoding="utf-8")
 
 
-def test_numbers_near_certainty_keep_their_digits():
-    assert formats.reliability(0.9999912) == "0.99999120"
-    assert [formats.percent(share) for share in (0.05, 0.9996, 1e-5)] == ["5 %", "> 99.9 %", "< 0.1 %"]
+def test_the_page_rounds_as_the_tables_do(page):
+    shown = page.evaluate(
+        "cases => cases.map(each => estimate(...each).text)", [each for each, _ in ESTIMATES]
+    )
+    assert shown == [text for _, text in ESTIMATES]
+    script = "cases => cases.map(each => reliabilityEstimate(...each).text)"
+    assert page.evaluate(script, [each for each, _ in RELIABILITIES]) == [text for _, text in RELIABILITIES]

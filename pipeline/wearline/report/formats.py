@@ -1,33 +1,129 @@
-"""Numbers as the report prints them."""
+"""Numbers as the report prints them. assets/formats.js rounds in the same way for what the page draws."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal
 
 from wearline.report.blocks import Series, Table
 from wearline.results.common import CurvePoint
 
 MISSING = "–"
+# An interval spans 7 to 70 steps of the last digit shown, as by the Particle Data Group's rule for errors.
+_STEPS = 7
+_FEWEST_DIGITS, _MOST_DIGITS = 2, 7  # significant ones, however wide or narrow the interval
+_SURE, _HOPELESS = 1 - 1e-9, 1e-4  # the reliabilities beyond which no model here resolves digits
 
 
-def number(value: float | None, digits: int = 4) -> str:
-    """`digits` significant digits, without an exponent in the everyday range."""
+@dataclass(frozen=True)
+class Rounded:
+    """An estimate and its interval as text. It prints as "0.91 (0.85 to 0.96)"."""
+
+    value: str
+    span: str  # empty where there is no interval, as for a stated value
+
+    def __str__(self) -> str:
+        return f"{self.value} ({self.span})" if self.span else self.value
+
+
+def estimate(
+    value: float | None, lower: float | None, upper: float | None, endless: str = MISSING
+) -> Rounded:
+    """To the digit that the interval supports, with the limits rounded outward. None is infinite."""
+    if lower is None or lower == upper:
+        return Rounded(endless if value is None else number(value), "")
+    width = math.inf if upper is None else upper - lower
+    either_sign = lower < 0 < (upper or 0)
+
+    def text(figure: float, rounding: str) -> str:
+        if figure == 0:
+            return "0"
+        coarsest = math.inf if either_sign else _place(figure) + 1 - _FEWEST_DIGITS
+        place = _place(min(abs(width) / _STEPS, 1e300))
+        return _to_place(figure, int(max(min(place, coarsest), _place(figure) + 1 - _MOST_DIGITS)), rounding)
+
+    end = "or more" if upper is None else f"to {text(upper, ROUND_CEILING)}"
+    return Rounded(
+        endless if value is None else text(value, ROUND_HALF_UP), f"{text(lower, ROUND_FLOOR)} {end}"
+    )
+
+
+def reliability_estimate(value: float, lower: float, upper: float) -> Rounded:
+    """As `estimate`, with as many more digits as keep each figure from reading as 0 or 1."""
+    if lower >= upper or lower > _SURE or upper < _HOPELESS:
+        return Rounded(reliability(value), "")
+    place = min(_place((upper - lower) / _STEPS), -2)
+    low = "0" if lower < _HOPELESS else _reliability(lower, place, ROUND_FLOOR)
+    high = _reliability(upper, place, ROUND_CEILING)
+    span = f"{low} or more" if upper > _SURE else f"{low} to {high}"
+    return Rounded(_reliability(value, place, ROUND_HALF_UP), span)
+
+
+def reliability(value: float | None, rounding: str = ROUND_HALF_UP) -> str:
+    """One without an interval: three decimals, or two digits of its distance from 1."""
     if value is None:
         return MISSING
-    if value == 0 or not 1e-4 <= abs(value) < 1e9:
-        return f"{value:.{digits}g}"
-    text = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
-    return text.rstrip("0").rstrip(".") if "." in text else text
+    return _reliability(value, min(_place(round(max(1 - value, 1 - _SURE), 12)) - 1, -3), rounding)
 
 
-def reliability(value: float | None) -> str:
-    """Three significant digits of the distance from 1, so that 0.9999912 never reads as 1."""
+def reliability_at_least(limit: float) -> str:
+    """A lower confidence limit, rounded down."""
+    return reliability(limit, ROUND_FLOOR)
+
+
+def at_least(limit: float, digits: int = 3) -> str:
+    """A lower limit or a deadline, rounded down."""
+    return number(limit, digits, ROUND_FLOOR)
+
+
+def at_most(limit: float, digits: int = 3) -> str:
+    """An upper limit, rounded up."""
+    return number(limit, digits, ROUND_CEILING)
+
+
+def number(value: float | None, digits: int = 4, rounding: str = ROUND_HALF_UP) -> str:
+    """A count, an input or a statistic: `digits` significant digits, but every digit of its whole part."""
     if value is None:
         return MISSING
-    if value > 1 - 1e-9:
-        return "> 0.999999999"
-    if value < 1e-4:
-        return "< 0.0001"
-    return f"{value:.{max(4, 2 - math.floor(math.log10(1 - value)))}f}"
+    if value == 0:
+        return "0"
+    place = _place(value) + 1 - digits
+    whole = rounding == ROUND_HALF_UP and abs(value) < 1e9
+    return re.sub(
+        r"\.0*(?=e|$)|(\.\d*?)0+(?=e|$)", r"\1", _to_place(value, min(place, 0) if whole else place, rounding)
+    )
+
+
+def rough(value: float | None, digits: int = 2) -> str:
+    """An estimate whose interval is not at hand: `digits` significant digits, also of its whole part."""
+    return number(value and float(f"{value:.{digits}g}"), digits)
+
+
+def _place(value: float) -> int:
+    """The power of ten of the leading digit."""
+    return _decimal(value).adjusted()
+
+
+def _decimal(value: float) -> Decimal:
+    """Without the noise of binary arithmetic, by which 0.1 + 0.2 would round up to 0.31."""
+    return Decimal(f"{value:.12g}")
+
+
+def _to_place(value: float, place: int, rounding: str) -> str:
+    """Rounded to a multiple of 10 ** place, without an exponent in the everyday range."""
+    rounded = _decimal(value).quantize(Decimal(1).scaleb(place), rounding)
+    if not rounded:
+        return "0"
+    return f"{rounded:,f}" if -4 <= rounded.adjusted() < 9 else f"{rounded:e}"
+
+
+def _reliability(value: float, place: int, rounding: str) -> str:
+    if value > _SURE:
+        return f"> {_SURE:.9f}"
+    if value < _HOPELESS:
+        return f"< {_HOPELESS:g}"
+    return _to_place(value, max(min(place, _place(value), _place(float(1 - _decimal(value)))), -10), rounding)
 
 
 def percent(share: float | None) -> str:
@@ -67,7 +163,8 @@ def curve_table(caption: str, rows: Sequence[CurvePoint], time_unit: str | None,
         caption,
         [axis("Time", time_unit), "Reliability", f"{100 * confidence:g} % interval"],
         [
-            [number(row["time"]), reliability(row["value"]), span(row["lower"], row["upper"], reliability)]
+            [number(row["time"], 7), shown.value, shown.span or MISSING]
             for row in rows
+            for shown in [reliability_estimate(row["value"], row["lower"], row["upper"])]
         ],
     )

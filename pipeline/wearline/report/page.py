@@ -30,6 +30,7 @@ _KINDS: dict[str, tuple[str, Callable[[Any, Any], Section]]] = {
     "systems": ("System", systems.build),
     "growth": ("Growth", growth.build),
 }
+_SCRIPTS = ("formats.js", "charts.js", "units.js")
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Entry:
 
 def render(entries: Sequence[Entry]) -> str:
     assets = resources.files("wearline.report") / "assets"
-    own = "\n".join((assets / name).read_text(encoding="utf-8") for name in ("charts.js", "units.js"))
+    own = "\n".join((assets / name).read_text(encoding="utf-8") for name in _SCRIPTS)
     scripts = [_plotly_script(), own] if entries else []
     return _template("page.html").render(
         studies=[_view(entry, f"study-{position}") for position, entry in enumerate(entries, 1)],

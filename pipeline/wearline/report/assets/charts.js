@@ -1,4 +1,3 @@
-"use strict";
 // Draws the page's Chart blocks as they come into view, and all of them for printing.
 
 const PALETTE = ["#0b63a8", "#d55e00", "#00875f", "#8e4fa8", "#b88400", "#3fa7d6", "#c2477f", "#55606b"];
