@@ -1,7 +1,13 @@
-# Pipeline version 3. List studies in params.yaml; this file needs no edits, and `wearline upgrade` renews it.
+# Pipeline version 4. List studies in params.yaml; this file needs no edits, and `wearline upgrade` renews it.
 # pipeline/wearline is the source in a checkout, and a link to the installed package elsewhere.
 stages:
-  # Runs first, so that no other stage sees a bad entry or an unsafe name.
+  # Makes that link again when it is missing, as in a fresh clone, or leads to a removed environment.
+  link_code:
+    cmd: wearline stage code
+    outs:
+      - pipeline/wearline/core/release.txt: {cache: false, persist: true}
+
+  # Runs ahead of every study, so that no other stage sees a bad entry or an unsafe name.
   # It also writes a fingerprint of each stage's code, so that a change reruns only the stages that use it.
   check_params:
     cmd: wearline stage params
@@ -9,6 +15,15 @@ stages:
     outs:
       - data/processed/params: {cache: false}
       - data/processed/code: {cache: false}
+      # So that the folders which later stages depend on come back if they are deleted.
+      - models/fleets/.keep: {cache: false}
+      - models/life/.keep: {cache: false}
+      - models/wear/.keep: {cache: false}
+      - reports/fleets/.keep: {cache: false}
+      - reports/growth/.keep: {cache: false}
+      - reports/life/.keep: {cache: false}
+      - reports/systems/.keep: {cache: false}
+      - reports/wear/.keep: {cache: false}
 
   fleets_ingest:
     foreach: ${fleets}

@@ -11,7 +11,7 @@ from wearline.project.fingerprints import RELEASE, STAGES, files_behind, release
 
 def dependencies(path):
     stages = YAML(typ="safe").load(path)["stages"]
-    return {name: stage.get("do", stage)["deps"] for name, stage in stages.items()}
+    return {name: stage.get("do", stage)["deps"] for name, stage in stages.items() if name != "link_code"}
 
 
 @pytest.fixture(scope="module")

@@ -5,7 +5,10 @@ from pathlib import Path
 
 from wearline import __version__
 
-_STEPS = ("params", "ingest", "index", "links", "fit", "train", "settings", "predict", "evaluate", "report")
+_STEPS = (
+    *("code", "params", "links", "report"),
+    *("ingest", "fit", "index", "train", "settings", "predict", "evaluate"),
+)
 _KINDS = ("fleets", "wear", "life", "systems", "growth")
 
 
@@ -27,6 +30,8 @@ def build_parser() -> ArgumentParser:
 
     check = command("check", "validate params and data without fitting, and show what was understood")
     check.add_argument("studies", nargs="*", metavar="KIND.NAME", help="only these studies")
+
+    command("run", "run `dvc repro`; if a study fails, still report all that do not depend on it")
 
     command("upgrade", "bring an older project's generated files up to date")
 

@@ -53,6 +53,7 @@ def check(arguments: Namespace) -> None:
     from wearline.params.load import load_params, save_as_utf8, suggest
     from wearline.project.upgrade import is_due
     from wearline.stages.common.job import Job
+    from wearline.stages.params import make_folders
 
     studies = {f"{kind}.{name}": (Job(kind, name), study) for kind, name, study in load_params()}
     for wanted in arguments.studies:
@@ -62,6 +63,7 @@ def check(arguments: Namespace) -> None:
         print("params.yaml was in UTF-16, which DVC cannot read. It is now saved as UTF-8.\n")
     if Path("dvc.yaml").exists():
         link_code(Path())
+        make_folders(Path())
         if is_due(Path()):
             print("dvc.yaml is from an earlier release. It still works; `wearline upgrade` renews it.\n")
     problems = []
@@ -79,29 +81,13 @@ def check(arguments: Namespace) -> None:
     print("params.yaml and its data are ready for `dvc repro`." if studies else "params.yaml lists no study.")
 
 
+def run(arguments: Namespace) -> None:
+    from wearline.cli.run import run_all
+
+    run_all()
+
+
 def stage(arguments: Namespace) -> None:
-    from wearline.stages.common.job import Job
+    from wearline.cli.stage import run_stage
 
-    step, kind, name = arguments.step, arguments.kind, arguments.name
-    study_steps = (
-        ("ingest", "index", "train", "settings", "predict", "evaluate")
-        if kind == "fleets"
-        else ("ingest", "fit")
-    )
-    if Path("dvc.yaml").exists():
-        link_code(Path())
-    if step == "params":
-        import_module("wearline.stages.params").run()
-    elif step == "report":
-        print(f"The report is at {import_module('wearline.stages.report').run().resolve()}")
-    elif step == "links" and kind:
-        import_module("wearline.stages.links").run(kind)
-    elif step not in study_steps or not name:
-        raise InputError(f"`stage {step}` needs a kind that has this step, and a study", "Run `dvc repro`")
-    elif step == "ingest":
-        from wearline.params.load import load_params
-
-        study = load_params().study(kind, name)
-        import_module(f"wearline.stages.{kind}.ingest").run(Job(kind, name), study)
-    else:
-        import_module(f"wearline.stages.{kind}.{step}").run(Job(kind, name))
+    run_stage(arguments.step, arguments.kind, arguments.name)

@@ -1,5 +1,6 @@
 """The one error that users are meant to see."""
 
+import errno
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -48,6 +49,7 @@ class InputError(ValueError):
         self.file = None if file is None else str(file)
         self.row = row
         self.column = column
+        self.study: str | None = None  # KIND.NAME, where a step serves several
 
     def __str__(self) -> str:
         row = None if self.row is None else f"row {self.row}"
@@ -65,3 +67,29 @@ def in_file(file: object) -> Iterator[None]:
     except InputError as error:
         error.file = error.file or str(file)
         raise
+
+
+@contextmanager
+def in_study(label: str) -> Iterator[None]:
+    """Lay any `InputError` to this study, so that `wearline run` can go on without it."""
+    try:
+        yield
+    except InputError as error:
+        error.study = label
+        raise
+
+
+def explain(error: BaseException) -> str:
+    """What went wrong and what to try, for whatever can end a command."""
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, OSError):
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        remedy = "Free some disk space" if full else "Check the path and its permissions"
+        place = f"{error.filename}: " if error.filename else ""
+        return f"{place}{error.strerror or error}. {remedy}, then run the command again."
+    if isinstance(error, MemoryError):
+        return "out of memory. Split a large table into a folder of parts, or free some memory."
+    if isinstance(error, KeyboardInterrupt):
+        return "the run was interrupted here."
+    return f"a fault in Wearline ({type(error).__name__}: {error}). Please report it with the traceback."

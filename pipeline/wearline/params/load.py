@@ -6,7 +6,7 @@ import itertools
 import re
 import reprlib
 import typing
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -15,7 +15,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 from ruamel.yaml import YAML, YAMLError
 
-from wearline.core.errors import InputError, in_file
+from wearline.core.errors import InputError, in_file, in_study
 from wearline.core.time_units import TimeUnit
 from wearline.params.base import Study
 from wearline.params.fleets import FleetStudy
@@ -51,16 +51,18 @@ class Params:
         return self.studies[kind][name]
 
 
-def load_params(path: Path = Path("params.yaml")) -> Params:
-    """Validate the whole file, links between studies included."""
+def load_params(path: Path = Path("params.yaml"), without: Collection[str] = ()) -> Params:
+    """Validate the whole file, links included, but for the studies that `without` names as KIND.NAME."""
     raw = _read_yaml(path)
     with in_file(path):
         _refuse_bare_dates(raw, "", set())
         for key in raw:
             if key not in KINDS:
                 raise InputError(f"unknown key {key!r}", suggest(str(key), KINDS))
-        params = Params({kind: _parse_kind(kind, raw.get(kind)) for kind in KINDS})
-        _check_links(params)
+        params = Params({kind: _parse_kind(kind, raw.get(kind), without) for kind in KINDS})
+        for kind, name, study in params:
+            with in_study(f"{kind}.{name}"):
+                _check_links(params, f"{kind}.{name}", study, without)
     return params
 
 
@@ -133,20 +135,26 @@ def _refuse_bare_dates(value: object, place: str, seen: set[int]) -> None:
             _refuse_bare_dates(item, f"{place}.{key}", seen)
 
 
-def _parse_kind(kind: str, entries: object) -> dict[str, Study]:
+def _parse_kind(kind: str, entries: object, without: Collection[str]) -> dict[str, Study]:
     if not isinstance(entries, dict):
         raise InputError(f"`{kind}` must be a map of named studies", f"Write `{kind}: {{}}` when unused")
     studies: dict[str, Study] = {}
     for name, entry in entries.items():
-        if not isinstance(name, str) or not _NAME.fullmatch(name):
-            raise InputError(
-                f"{kind}: {name!r} cannot name a study",
-                "Start with a letter and use up to 80 letters, digits, spaces, - and _",
-            )
-        if name.casefold() in map(str.casefold, studies):
-            raise InputError(f"{kind}: two studies are called {name!r} but for case", "Rename one")
-        studies[name] = parse_study(kind, entry, f"{kind}.{name}")
+        if (label := f"{kind}.{name}") not in without:
+            with in_study(label):
+                _check_name(kind, name, studies)
+                studies[name] = parse_study(kind, entry, label)
     return studies
+
+
+def _check_name(kind: str, name: object, taken: Collection[str]) -> None:
+    if not isinstance(name, str) or not _NAME.fullmatch(name):
+        raise InputError(
+            f"{kind}: {name!r} cannot name a study",
+            "Start with a letter and use up to 80 letters, digits, spaces, - and _",
+        )
+    if name.casefold() in map(str.casefold, taken):
+        raise InputError(f"{kind}: two studies are called {name!r} but for case", "Rename one")
 
 
 def parse_study(kind: str, entry: object, place: str) -> Study:
@@ -190,17 +198,14 @@ def sections_in(annotation: object) -> Iterator[type[BaseModel]]:
         yield from sections_in(argument)
 
 
-def _check_links(params: Params) -> None:
-    for kind, name, study in params:
-        known = {f"{k}.{n}": source for k, n, source in params if k in study.may_link()}
-        for link in study.links():
-            if link not in known:
-                kinds = ", ".join(study.may_link())
-                raise InputError(
-                    f"{kind}.{name} links to {link!r}, but there is no such study among {kinds}",
-                    suggest(link, known),
-                )
-            if study.time_unit and (source_unit := known[link].time_unit):
-                TimeUnit.named(study.time_unit).factor_from(
-                    TimeUnit.named(source_unit), f"{kind}.{name}", link
-                )
+def _check_links(params: Params, label: str, study: Study, without: Collection[str]) -> None:
+    known = {f"{kind}.{name}": source for kind, name, source in params if kind in study.may_link()}
+    for link in study.links():
+        if link in without:
+            raise InputError(f"{label} links to {link}, which is left out")
+        if link not in known:
+            kinds = ", ".join(study.may_link())
+            cause = f"{label} links to {link!r}, but there is no such study among {kinds}"
+            raise InputError(cause, suggest(link, known))
+        if study.time_unit and (source_unit := known[link].time_unit):
+            TimeUnit.named(study.time_unit).factor_from(TimeUnit.named(source_unit), label, link)

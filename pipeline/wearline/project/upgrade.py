@@ -10,11 +10,12 @@ from wearline.project.code_link import link_code
 from wearline.project.init import template
 from wearline.storage.files import replacing
 
-PIPELINE_VERSION = 3  # as the first line of dvc.yaml states it
+PIPELINE_VERSION = 4  # as the first line of dvc.yaml states it
 # The SHA-256 of dvc.yaml as earlier releases wrote it.
 _RELEASED = {
     "306d5da75ad3dc5a811a80c3bfd64421b845e30e8295c1d784588108c0bb207a",
     "d879c3ad71672158992ed5a03e374d4130008205d1e54831846c3361fc286c5c",
+    "72429ec9fb570029074ea1a82d0deed07927584646aec74ab353a5c3f73900ed",
 }
 _VERSION = re.compile(rb"^# Pipeline version (\d+)", re.MULTILINE)
 

@@ -8,7 +8,8 @@ refused here, before DVC removes the model of the study that has it.
 from functools import partial
 from pathlib import Path
 
-from wearline.params.load import load_params
+from wearline.core.errors import in_study
+from wearline.stages.common.checked import checked_params
 from wearline.stages.common.job import Job
 from wearline.storage.files import keep_folder, write_json
 from wearline.storage.models import load_model, save_model
@@ -17,13 +18,13 @@ from wearline.studies.evidence import Evidence, UnitOutlook, linking, no_curve
 
 def run(kind: str, root: Path = Path()) -> None:
     keep_folder(root / "data" / "processed" / "links" / kind)
-    for name, study in load_params(root / "params.yaml").studies[kind].items():
+    for name, study in checked_params(root).studies[kind].items():
         folder = Job(kind, name, root).links
         write_json(folder / "links.json", study.links())
         for label in study.links():
             source_kind, source_name = label.split(".")
             source = Job(source_kind, source_name, root)
-            with linking(f"{kind}.{name}", label):
+            with in_study(f"{kind}.{name}"), linking(f"{kind}.{name}", label):
                 if not (source.models / "curve.json").exists():
                     raise no_curve()
                 evidence = load_model(source.models / "curve.json", Evidence)

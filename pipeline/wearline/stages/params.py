@@ -2,29 +2,45 @@
 fingerprint each stage's code.
 """
 
+import shutil
+from collections.abc import Mapping
 from pathlib import Path
 
 from ruamel.yaml import YAML
 
-from wearline.core.errors import InputError
+from wearline.core.errors import InputError, in_study
 from wearline.params.load import KINDS, load_params
 from wearline.project.fingerprints import stage_fingerprints
+from wearline.stages.common.checked import CHECKED, LEFT_OUT
 from wearline.stages.common.job import Job
 from wearline.storage.files import keep_folder, write_json, write_text
 
 
-def run(root: Path = Path()) -> None:
-    checked = root / "data" / "processed" / "params"
-    for kind, name, study in load_params(root / "params.yaml"):
-        if any(link.unit is not None and link.source.startswith("fleets.") for link in study.uses()):
-            _require_forecasts(root / "dvc.yaml", f"{kind}.{name}")
-        Job(kind, name, root).source(study)
-        write_json(checked / kind / f"{name}.json", study.model_dump(mode="json", exclude_unset=True))
+def run(root: Path = Path(), left_out: Mapping[str, str] | None = None) -> None:
+    """`left_out` is given by `wearline run`, which calls this outside DVC."""
+    params = load_params(root / "params.yaml", without=left_out or ())
+    for kind, name, study in params:
+        with in_study(f"{kind}.{name}"):
+            if any(link.unit is not None and link.source.startswith("fleets.") for link in study.uses()):
+                _require_forecasts(root / "dvc.yaml", f"{kind}.{name}")
+            Job(kind, name, root).source(study)
+    shutil.rmtree(root / CHECKED, ignore_errors=True)
+    for kind, name, study in params:
+        write_json(root / CHECKED / kind / f"{name}.json", study.model_dump(mode="json", exclude_unset=True))
+    if left_out:
+        write_json(root / LEFT_OUT, left_out)
     for kind in KINDS:
-        for folder in (checked, root / "models", root / "reports"):
-            keep_folder(folder / kind)
+        keep_folder(root / CHECKED / kind)
+    make_folders(root)
     for stage, fingerprint in stage_fingerprints().items():
         write_text(root / "data" / "processed" / "code" / stage, fingerprint)
+
+
+def make_folders(root: Path) -> None:
+    """Those that the links and the report depend on, which must exist even for a kind without studies."""
+    for kind in KINDS:
+        keep_folder(root / "models" / kind)
+        keep_folder(root / "reports" / kind)
 
 
 def _require_forecasts(pipeline: Path, label: str) -> None:

@@ -2,19 +2,21 @@
 
 from pathlib import Path
 
-from wearline.params.load import load_params
+from wearline.report.notice import incomplete, with_notice
 from wearline.report.page import Entry, render
+from wearline.stages.common.checked import checked_params, left_out
 from wearline.stages.common.job import Job
 from wearline.storage.files import read_json, write_text
 
 
 def run(root: Path = Path()) -> Path:
     entries = []
-    for kind, name, study in load_params(root / "params.yaml"):
+    for kind, name, study in checked_params(root):
         job = Job(kind, name, root)
         results = (read_json(job.reports / f"{part}.json") for part in ("summary", "details"))
         files = read_json(job.processed / "inputs.json")["files"]
         entries.append(Entry(kind, name, study, files, *results))
     path = root / "reports" / "index.html"
-    write_text(path, render(entries))
+    page, missing = render(entries), left_out(root)
+    write_text(path, with_notice(page, incomplete(missing)) if missing else page)
     return path

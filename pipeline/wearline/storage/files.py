@@ -24,9 +24,9 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def keep_folder(folder: Path) -> None:
-    """Make a folder that a stage depends on, with a file inside, as DVC warns about empty ones."""
+    """Make a folder that a stage depends on, with a file inside. DVC warns if either is empty."""
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / ".keep").touch()
+    (folder / ".keep").write_bytes(b"\n")
 
 
 def write_text(path: Path, text: str) -> None:

@@ -1,0 +1,68 @@
+"""Mark the stored report as out of date from the moment that a stage starts, until a run renews it."""
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from wearline.core.errors import InputError, explain
+from wearline.report.notice import out_of_date, out_of_date_in, with_notice
+from wearline.storage.files import write_json, write_text
+
+REPORT = Path("reports", "index.html")
+# Holds the study and the reason while a stage runs and after it has failed, for `wearline run`.
+FAILURE = Path("data", "processed", "failure.json")
+_STOPPED = "the run is still here, or was killed here, as by a lack of memory."
+
+
+@contextmanager
+def watched(study: str | None, step: str) -> Iterator[None]:
+    """Run a stage. A kill leaves no time to tell, so the report says so beforehand."""
+    earlier = out_of_date_in(_page() or "")
+    _record(study, step, _STOPPED)
+    try:
+        yield
+    except BaseException as error:
+        with suppress(OSError):  # the stage's own error says more
+            _record(error.study or study if isinstance(error, InputError) else study, step, explain(error))
+        _let_dvc_replace()
+        raise
+    FAILURE.unlink()
+    if step != "report":
+        _mark(earlier or out_of_date({}))  # with `--keep-going`, an earlier failure still stands
+        if not earlier:
+            _let_dvc_replace()
+
+
+def mark_failed(failures: dict[str, str]) -> None:
+    _mark(out_of_date(failures))
+    _let_dvc_replace()
+
+
+def _record(study: str | None, step: str, reason: str) -> None:
+    _mark(out_of_date({study or f"The {step} stage": reason}))
+    write_json(FAILURE, {"study": study, "reason": reason})
+
+
+def _page() -> str | None:
+    return REPORT.read_text(encoding="utf-8", errors="replace") if REPORT.is_file() else None
+
+
+def _mark(notice: str) -> None:
+    if (page := _page()) is not None:
+        try:
+            write_text(REPORT, with_notice(page, notice))
+        except OSError:  # on a full disk, no report is better than one that looks current; DVC has a copy
+            REPORT.unlink()
+
+
+def _let_dvc_replace() -> None:
+    """Put the marked page in DVC's cache, as `dvc checkout` and `dvc pull` replace no file that it lacks."""
+    if not REPORT.is_file():
+        return
+    from dvc.exceptions import DvcException
+    from dvc.repo import Repo
+
+    with suppress(DvcException, OSError), Repo() as repo:
+        content = REPORT.read_bytes()
+        repo.cache.local.add_bytes(hashlib.md5(content, usedforsecurity=False).hexdigest(), content)
