@@ -84,3 +84,19 @@ def test_dates_give_the_same_as_hours(tmp_path):
 def test_bad_records_are_refused(tmp_path, text, params, message):
     with pytest.raises(InputError, match=message):
         run(tmp_path, text, **params)
+
+
+@pytest.mark.parametrize("heading", ["time_between_failures", "TBF (h)", "hours since last failure"])
+def test_times_between_failures_are_not_read_as_cumulative(tmp_path, heading):
+    with pytest.raises(InputError, match="times between failures"):
+        run(tmp_path, f"{heading}\n10\n20\n30\n60\n")
+
+
+def test_a_running_number_counts_failures_only_if_params_say_so(tmp_path):
+    log = "n,hours\n1,10\n2,30\n3,60\n4,120\n"
+    with pytest.raises(InputError, match="seems to number the rows"):
+        run(tmp_path, log)
+    assert run(tmp_path, log, columns={"ignore": ["n"]})["tracking"]["failures"] == 4
+    counted = run(tmp_path, log, columns={"count": "n"})
+    assert counted["tracking"]["failures"] == 10
+    assert any("totals of periods" in each for each in counted["warnings"])

@@ -6,14 +6,16 @@ import numpy as np
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
-from wearline.core.names import matching
+from wearline.core.names import matching, words
 from wearline.growth.tracking import check_failure_times
 from wearline.params.growth import GrowthStudy
+from wearline.studies.counts import row_counts
 from wearline.tables import Table
 from wearline.tables.columns import Columns
 
 MOST_FAILURES = 100_000
 _OTHER_LAYOUTS = ("failed", "censored", "status", "state", "suspensions", "system", "unit")
+_GAP_WORDS = {"between", "tbf", "mtbf", "interarrival", "gap", "gaps", "interval", "previous", "last"}
 
 
 def read_failures(table: Table, study: GrowthStudy) -> tuple[Floats, float | None]:
@@ -36,16 +38,25 @@ def read_failures(table: Table, study: GrowthStudy) -> tuple[Floats, float | Non
             "that is so, list the column in `columns.ignore`"
         )
         raise table.error(None, doubts[0], "the table seems to hold survivors or several clocks", remedy)
+    cumulative = "cum" in column.lower() or table.is_dates(column)
+    if _GAP_WORDS.intersection(words(column)) and not cumulative:
+        remedy = "Add them up to cumulative test times, or rename the column if it holds those"
+        raise table.error(None, column, "the heading says that these are times between failures", remedy)
     times, end = _clock(table, column, study)
     table.refuse(times <= 0, column, "not after the start of testing", "Give the cumulative time or date")
     if end is not None:
         table.refuse(times > end, column, "after the end of testing", "Correct the cell or `end_time`")
-    if (np.diff(times) < 0).any() and not ("cum" in column.lower() or table.is_dates(column)):
+    if (np.diff(times) < 0).any() and not cumulative:
         table.notes.append(
             f"Column {column!r} is out of order, and was read as cumulative times. If it holds the times "
             "between failures, add them up first."
         )
-    counts = resolved.counts("count", least=1) if "count" in columns else np.ones(len(times))
+    counts = row_counts(resolved, "columns", study.columns.count, least=1)
+    if (counts > 1).mean() > 0.5:
+        table.notes.append(
+            "Most rows hold several failures, and all of a row's are taken to have come at its time. If they "
+            "are totals of periods, that makes them too late and understates growth: give each its own time."
+        )
     if counts.sum() > MOST_FAILURES:
         raise table.error(None, None, f"more than the limit of {MOST_FAILURES:,} failures", "Track one phase")
     times = np.sort(np.repeat(times, counts.astype(int)))

@@ -3,12 +3,11 @@
 import itertools
 import re
 
-import numpy as np
-
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.params.load import suggest
 from wearline.params.systems import SystemStudy
+from wearline.studies.counts import row_counts
 from wearline.system import StageTests, accumulate_tests
 from wearline.tables import Table
 from wearline.tables.columns import Columns
@@ -39,7 +38,7 @@ def read_tests(resolved: Columns, study: SystemStudy, unit: str | None) -> list[
         raise table.error(None, None, "no column looks like the test time", "Name it in `test_columns.time`")
     times = ages(table, columns["time"], unit)
     table.refuse(times < 0, columns["time"], "negative", "Give the time that the test ran")
-    counts, failures = _outcomes(resolved)
+    counts, failures = _outcomes(resolved, study)
     stages, shapes = _stages(table, columns.get("stage"), study.shapes)
     try:
         return accumulate_tests(stages, times, counts, failures, shapes, study.mission_time)
@@ -47,14 +46,14 @@ def read_tests(resolved: Columns, study: SystemStudy, unit: str | None) -> list[
         raise table.error(None, columns["time"], error.cause, error.remedy) from None
 
 
-def _outcomes(resolved: Columns) -> tuple[Floats, Floats]:
+def _outcomes(resolved: Columns, study: SystemStudy) -> tuple[Floats, Floats]:
     """How many tests each row stands for, and how many of them failed."""
     table, columns = resolved.table, resolved.found
     column = columns.get("failures") or columns.get("failed")
     if column is None:
         remedy = "Name it in `test_columns.failed`; if no test failed, add a column `failed` of zeros"
         raise table.error(None, None, "no column says which tests failed", remedy)
-    counts = resolved.counts("count") if "count" in columns else np.ones(len(table))
+    counts = row_counts(resolved, "test_columns", study.test_columns.count)
     role = "failures" if "failures" in columns else "failed"
     if "suspensions" in columns:
         failures = resolved.counts(role)
