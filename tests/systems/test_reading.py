@@ -121,3 +121,35 @@ def test_unused_columns_are_named_unless_ignored(tmp_path):
         assert "not used: result, rig." in " ".join(lines)
     ignored = {"columns": {"ignore": ["notes"]}, "test_columns": {"ignore": ["result", "rig"]}}
     assert "not used" not in " ".join(run(tmp_path, modes, tests, **ignored)["warnings"])
+
+
+def test_the_numbers_of_tests_are_not_their_counts(tmp_path):
+    tests = "number,time,failed\n" + "".join(f"{number},10,0\n" for number in range(101, 106))
+    with pytest.raises(InputError, match=r"test_columns\.ignore"):
+        run(tmp_path, tests=tests)
+    assert run(tmp_path, tests=tests, test_columns={"ignore": ["number"]})["stages"][0]["tests"] == 5
+
+
+def margin(root, units, figures):
+    roles = ("stress_mean", "stress_sd", "strength_mean", "strength_sd")
+    header = ",".join(f"{role} ({unit})" for role, unit in zip(roles, units.split(), strict=True))
+    return run(root, f"mode,{header}\na,{figures}\n")["failure_probability"]
+
+
+@pytest.mark.parametrize(
+    ("units", "figures", "index"),
+    [
+        ("ksi ksi MPa MPa", "70,4,560,35", (560 - 482.633) / math.hypot(27.579, 35)),
+        ("°F °F °C °C", "212,5.4,110,4", 2),
+    ],
+)
+def test_stress_and_strength_are_brought_to_one_unit(tmp_path, units, figures, index):
+    assert margin(tmp_path, units, figures) == pytest.approx(stats.norm.sf(index), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("units", "message"), [("kN kN MPa MPa", "does not convert"), ("MPa % MPa %", "coefficient of variation")]
+)
+def test_stress_and_strength_that_cannot_be_compared_are_refused(tmp_path, units, message):
+    with pytest.raises(InputError, match=message):
+        margin(tmp_path, units, "400,10,560,10")

@@ -140,3 +140,9 @@ def test_a_renewal_is_taken_or_asked_about(tmp_path, rows, note):
     ]
     text = "\n".join(["unit,hours,gap", *others, *(f"x,{time},{gap}" for time, gap in rows)])
     assert any(note in each for each in reading(tmp_path, text).notes)
+
+
+def test_inspections_in_different_units_are_brought_to_the_first(tmp_path):
+    text = "unit,before (mm),after (µm)\na,1,1400\nb,1.1,1300\n"
+    (gap,) = reading(tmp_path, text, inspections={"before": 0, "after": 5}).data.features
+    assert sorted(gap.values) == pytest.approx([1, 1.1, 1.3, 1.4])

@@ -11,12 +11,12 @@ from wearline.core.errors import InputError
 from wearline.core.names import is_missing, matching, plain_name
 from wearline.core.time_units import TimeUnit
 from wearline.partitions.layout import TIME_DECIMALS, TIME_NAMES, UNIT_NAMES, Layout, locate, machine_labels
-from wearline.partitions.measures import in_measure
 from wearline.partitions.parts import Part
 from wearline.partitions.rows import FAILED, ROW, TIME, VALUES
 from wearline.partitions.tags import tag_labels, without_text_tags
 from wearline.storage.files import replacing
 from wearline.tables import Table
+from wearline.tables.measures import in_measure
 from wearline.tables.numbers import NO_READING
 from wearline.tables.quantities import ages, readings
 from wearline.tables.table import no_column
@@ -200,7 +200,8 @@ class _Converter:
             codes, self.survey.levels[name] = tag_labels(table, column, owner, units)
             return codes.astype(float)
         if name not in layout.texts:
-            return in_measure(readings(table, column), table, column, layout.measures.get(name))
+            wanted = layout.measures.get(name)
+            return in_measure(readings(table, column), table, column, wanted, "the training data")
         codes, levels = table.labels(column, allow_missing=True)
         pairs = (divmod(pair, len(levels)) for pair in np.unique(owner * len(levels) + codes).tolist())
         self.survey.levels[name] = levels

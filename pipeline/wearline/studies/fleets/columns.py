@@ -11,12 +11,12 @@ from wearline.params.base import roles_of
 from wearline.params.fleets import FleetColumns, FleetStudy
 from wearline.partitions.attributes import STATE, speaks_of_failure
 from wearline.partitions.layout import DATE_NAMES, NASA_COLUMNS, Layout, holds_times_of_day, is_nasa, locate
-from wearline.partitions.measures import measure_of
 from wearline.partitions.parts import SLICING, Part
 from wearline.partitions.pieces import is_blank
 from wearline.partitions.threshold import Threshold
 from wearline.tables import Table, plain_name
 from wearline.tables.columns import Columns
+from wearline.tables.measures import measure_of
 
 MOST_LEVELS = 12  # of a text that is taken for a category unasked
 _SETTING = re.compile(r"(op(erational|erating)?_?)?(setting|condition)s?(_.*|\d+)?|op_?\d+|regime")

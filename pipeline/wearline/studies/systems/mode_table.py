@@ -11,6 +11,7 @@ from wearline.system import Mode
 from wearline.system.structure import MOST_INPUTS
 from wearline.tables import Table
 from wearline.tables.columns import Columns
+from wearline.tables.measures import in_measure, measure_of
 from wearline.tables.quantities import ages, fractions, rates
 
 _MOMENTS = {"stress_mean", "stress_sd", "strength_mean", "strength_sd"}
@@ -106,6 +107,7 @@ def _numbers(resolved: Columns, unit: str | None) -> dict[str, Floats]:
         elif not role.endswith("_mean"):
             table.refuse(values < 0, column, "negative", "Correct the cell")
         numbers[role] = values
+    numbers |= _in_one_measure(resolved, numbers)
     if "suspensions" in numbers:
         empty = np.full(len(table), np.nan)
         total, trials = (
@@ -116,6 +118,21 @@ def _numbers(resolved: Columns, unit: str | None) -> dict[str, Floats]:
         table.refuse(np.abs(total - trials) > 0, resolved.found["suspensions"], cause, "Correct the counts")
         numbers["trials"] = np.fmax(total, trials)
     return numbers
+
+
+def _in_one_measure(resolved: Columns, numbers: dict[str, Floats]) -> dict[str, Floats]:
+    """Stresses and strengths in the first unit that one of their headings states."""
+    table, converted = resolved.table, {}
+    columns = {role: resolved.found[role] for role in sorted(_MOMENTS) if role in numbers}
+    stated = {role: measure_of(table, column) for role, column in columns.items()}
+    first = next((role for role in columns if stated[role]), "")
+    for role, column in columns.items() if first else ():
+        if stated[role] == "%" != stated.get(role.replace("_sd", "_mean")):
+            cause = "a standard deviation is needed, not a coefficient of variation"
+            raise table.error(None, column, cause, "Give it in the unit of the mean")
+        whose = f"column {columns[first]!r}"
+        converted[role] = in_measure(numbers[role], table, column, stated[first], whose, role.endswith("_sd"))
+    return converted
 
 
 def _limits(resolved: Columns, unit: str | None) -> Floats:

@@ -1,5 +1,6 @@
 """Turn a long table or a wide sheet into one list of readings."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ from wearline.studies.wear import headers
 from wearline.studies.wear.headers import Inspection
 from wearline.tables import Table, quantities
 from wearline.tables.columns import Columns
+from wearline.tables.measures import in_measure, is_measure, measure_of
 from wearline.tables.times import conversion, stated_unit
 
 _MOST_READINGS = 1_000_000
@@ -82,8 +84,19 @@ class Layout:
                 ]
             ),
             times=np.concatenate([self._times(inspection, codes) for inspection in inspections]),
-            values=np.concatenate([quantities.readings(table, one.column) for one in inspections]),
+            values=np.concatenate(list(self._values(inspections))),
         )
+
+    def _values(self, inspections: list[Inspection]) -> Iterator[Floats]:
+        """Each inspection's readings, in the first unit that a heading states for that feature."""
+        firsts: dict[str, str] = {}
+        for one in inspections:
+            values = quantities.readings(self.table, one.column)
+            if is_measure(measure_of(self.table, one.column)):  # a bracket may hold a time instead
+                first = firsts.setdefault(one.stem, one.column)
+                wanted = measure_of(self.table, first)
+                values = in_measure(values, self.table, one.column, wanted, f"column {first!r}")
+            yield values
 
     def _find_feature(self, named: list[str]) -> None:
         """The column that holds the names in `limits`, else one of text with a telling name."""
