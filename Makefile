@@ -8,8 +8,9 @@ PIP = $(VENV)/bin/python -m pip install --quiet --disable-pip-version-check --ed
 # The tested versions, unless this Python has no ready-built copy of one. Then pyproject.toml's bounds apply.
 INSTALL = $(PIP) --constraint constraints.txt --only-binary $(COMPILED) \
 	|| { echo "The tested versions did not install; trying the newest that fit."; $(PIP); }
+LOWEST := build/lowest
 
-.PHONY: repro test fingerprint
+.PHONY: repro test lowest fingerprint
 
 repro: $(VENV)/.installed
 	$(RUN) dvc repro
@@ -21,6 +22,16 @@ test: $(VENV)/.installed-dev
 	$(RUN) mypy
 	$(RUN) lint-imports
 	$(RUN) OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 pytest -n 2 --dist worksteal
+
+# Runs the example on the lowest versions that pyproject.toml allows, in an environment and a project of its own.
+lowest:
+	rm -rf $(LOWEST)
+	$(PYTHON) -m venv $(LOWEST)/venv
+	$(PYTHON) -c 'import tomllib; project = tomllib.load(open("pyproject.toml", "rb"))["project"]; \
+		print("\n".join(project["dependencies"]).replace(">=", "=="))' > $(LOWEST)/versions.txt
+	$(LOWEST)/venv/bin/python -m pip install --quiet --disable-pip-version-check --only-binary $(COMPILED) \
+		--requirement $(LOWEST)/versions.txt .
+	cd $(LOWEST) && export PATH="$$PWD/venv/bin:$$PATH" && wearline init example && cd example && dvc repro
 
 # After any change to the package. docs/architecture.md says why.
 fingerprint: $(VENV)/.installed

@@ -110,7 +110,7 @@ def _decoded(content: bytes) -> str:
 
 def _question_thousands(text: str, path: Path) -> None:
     """YAML reads `[1,500, 2,500]` as four numbers. `[100,200,300]` means what it says."""
-    tokens = [token for token in YAML(typ="safe").scan(text) if token.id in ("[", "]")]
+    tokens = [token for token in YAML(typ="safe", pure=True).scan(text) if token.id in ("[", "]")]
     for start, end in itertools.pairwise(tokens):
         inner = text[start.end_mark.index : end.start_mark.index].strip()
         grouped = re.search(r"(?<![\d.])\d{1,3}(,\d{3})+(?!\d)", inner)
