@@ -1,11 +1,9 @@
 """`wearline init`: a ready DVC project."""
 
-import os
-import shlex
-import subprocess
 from pathlib import Path
 
 from wearline.project.code_link import PACKAGE, link_code
+from wearline.project.git import can_start_git, is_in_git, quoted, rule_files, start_git
 from wearline.project.new_files import adding
 
 EMPTY_PARAMS = """\
@@ -49,37 +47,27 @@ growth: {}
 #    plan: [{tests: 25}, {tests: 25, stress: 2}]
 """
 
-# For each ignore file: what goes at the project's top, and what goes in pipeline/ if the user has their own.
-IGNORES = {
-    ".gitignore": (
-        "/.venv/\n/pipeline/wearline\n/data/processed/\n/dvc_plots/\n/models/*/\n/reports/\n",
-        "/wearline\n",
-    ),
-    ".dvcignore": ("__pycache__/\n*.partial\n", "__pycache__/\n"),
-}
-
 
 def init_project(directory: Path, empty: bool) -> str:
     """Make a project with the examples, or with no studies, and return what to tell the user."""
-    files = template(empty)
-    for name, (top, nested) in IGNORES.items():
-        if os.path.lexists(directory / name):
-            files[f"pipeline/{name}"] = nested.encode()
-        else:
-            files[name] = top.encode()
+    files, needs_git = template(empty) | rule_files(directory), False
     if not (directory / ".dvc" / "config").exists():
-        no_git = "" if _tracked_by_git(directory) else "    no_scm = true\n"
+        needs_git = can_start_git(directory)
+        no_git = "" if needs_git or is_in_git(directory) else "    no_scm = true\n"  # its own git ignores it
         files[".dvc/.gitignore"] = b"/config.local\n/tmp\n/cache\n"
         files[".dvc/config"] = f"[core]\n    analytics = false\n    check_update = false\n{no_git}".encode()
     with adding(directory, files, "Choose another folder, or move the file away"):
         link_code(directory)
+        if needs_git:
+            start_git(directory)
 
-    steps = [] if directory.resolve() == Path.cwd() else [f"cd {_quoted(directory)}"]
+    steps = [] if directory.resolve() == Path.cwd() else [f"cd {quoted(directory)}"]
     if empty:
-        steps += ["(list your studies in params.yaml)", "wearline check"]
+        steps += ["(save your tables in data/raw/, which git ignores)", "wearline add KIND NAME PATH"]
     listed = "".join(f"  {step}\n" for step in [*steps, "dvc repro"])
     contents = "no studies" if empty else "the example studies"
-    return f"Made a project with {contents} in {directory}. Next:\n{listed}Then open reports/index.html."
+    where = f"{directory}, as a new git repository" if needs_git else directory
+    return f"Made a project with {contents} in {where}. Next:\n{listed}Then open reports/index.html."
 
 
 def template(empty: bool) -> dict[str, bytes]:
@@ -91,20 +79,3 @@ def template(empty: bool) -> dict[str, bytes]:
             if path.is_file():
                 files[path.relative_to(source).as_posix()] = path.read_bytes()
     return files
-
-
-def _tracked_by_git(directory: Path) -> bool:
-    """Whether the folder is in a git repository that does not ignore it, as DVC requires of git projects."""
-    directory = directory.resolve()
-    top = next((folder for folder in (directory, *directory.parents) if (folder / ".git").exists()), None)
-    if top is None:
-        return False
-    command = ["git", "check-ignore", "--quiet", str(directory / "dvc.yaml")]
-    try:
-        return subprocess.run(command, cwd=top, capture_output=True, check=False).returncode == 1
-    except FileNotFoundError:  # DVC brings its own git library
-        return True
-
-
-def _quoted(directory: Path) -> str:
-    return subprocess.list2cmdline([directory]) if os.name == "nt" else shlex.quote(str(directory))

@@ -1,0 +1,131 @@
+"""Keep a project in git, and its raw data out of it.
+
+Outside git DVC needs `core.no_scm`, which outlasts a later `git init`. It then hides nothing from git and
+refuses experiments. So a new project gets a repository, and an older one is mended once it has one.
+"""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+from pathlib import Path
+
+from wearline.core.errors import InputError
+from wearline.project.new_files import adding
+
+_RAW_IGNORE = """\
+# Git leaves raw data alone. `dvc add` shares them through a DVC remote, and git keeps its .dvc file.
+*
+!*/
+!*.dvc
+!/.gitignore
+"""
+_ATTRIBUTES = "# DVC goes by checksums, so git must not change the line ends of these files.\n"
+# For each file: what goes at the project's top, and what goes in which folder if the user has their own.
+_RULES = {
+    ".gitignore": (
+        ".DS_Store\n/.venv/\n/pipeline/wearline\n/data/processed/\n/dvc_plots/\n/models/*/\n/reports/\n",
+        {"pipeline": "/wearline\n"},
+    ),
+    ".dvcignore": (
+        ".DS_Store\n__pycache__/\n*.partial\n",
+        {"pipeline": ".DS_Store\n__pycache__/\n", "data": ".DS_Store\n"},
+    ),
+    ".gitattributes": (
+        f"{_ATTRIBUTES}/params.yaml -text\n/dvc.yaml -text\n/dvc.lock -text\n/data/** -text\n",
+        {"data": f"{_ATTRIBUTES}* -text\n"},
+    ),
+}
+_NO_SCM = re.compile(rb"(?im)^[ \t]*no_scm[ \t]*=[ \t]*true\b")
+
+
+def rule_files(root: Path) -> dict[str, bytes]:
+    """The files that tell git and DVC what to leave alone, where the user has none of their own."""
+    files = {"data/raw/.gitignore": _RAW_IGNORE}
+    for name, (top, nested) in _RULES.items():
+        own = os.path.lexists(root / name)
+        files |= {f"{folder}/{name}": text for folder, text in nested.items()} if own else {name: top}
+    return {name: text.encode() for name, text in files.items() if not os.path.lexists(root / name)}
+
+
+def is_in_git(root: Path) -> bool:
+    """Whether the folder is in a repository that does not ignore it, as DVC requires."""
+    root = root.resolve()
+    top = next((folder for folder in (root, *root.parents) if (folder / ".git").exists()), None)
+    if top is None or not shutil.which("git"):
+        return top is not None
+    command = ["git", "check-ignore", "--quiet", str(root / "dvc.yaml")]
+    return subprocess.run(command, cwd=top, capture_output=True, check=False).returncode == 1
+
+
+def can_start_git(root: Path) -> bool:
+    return not (os.path.lexists(root / ".git") or is_in_git(root))
+
+
+def start_git(root: Path) -> None:
+    """Make the folder a repository, whole or not at all. Nothing is committed."""
+    try:
+        if shutil.which("git"):
+            done = subprocess.run(["git", "init"], cwd=root, capture_output=True, text=True, check=False)
+            if done.returncode:
+                raise InputError(f"`git init` failed: {done.stderr.strip()}", file=root)
+        else:
+            from dvc.scm import Git
+
+            Git.init(str(root)).close()
+    except BaseException:
+        shutil.rmtree(root / ".git", ignore_errors=True)
+        raise
+
+
+def mend_git(root: Path, start: bool = False) -> list[str]:
+    """Let DVC use git in a project that was made outside it. Returns what to tell the user.
+
+    With `start`, a project that is still outside git gets a repository. It is quick if nothing is amiss.
+    """
+    config = root / ".dvc" / "config"
+    if not (config.is_file() and _NO_SCM.search(config.read_bytes())):
+        return []
+    lines = []
+    if start and can_start_git(root):
+        start_git(root)
+        lines.append("The project is now a git repository, as DVC's experiments need.")
+    if is_in_git(root):
+        lines += _leave_no_scm(root)
+    return lines
+
+
+def _leave_no_scm(root: Path) -> list[str]:
+    """Write the ignore entries that DVC left out, and only then change its config."""
+    from dvc.exceptions import DvcException
+    from dvc.repo import Repo
+
+    wanted = (".gitattributes", "data/raw/.gitignore")
+    files = {name: content for name, content in rule_files(root).items() if name in wanted}
+    try:
+        with adding(root, files, ""), Repo(str(root), config={"core": {"no_scm": False}}) as repo:
+            paths = [out.fs_path for out in repo.index.outs if out.use_scm_ignore]
+            for path in paths:
+                if os.path.isdir(os.path.dirname(path)):
+                    repo.scm.ignore(path)
+            held = [Path(os.path.relpath(path, root)) for path in paths if repo.scm.is_tracked(path)]
+            with repo.config.edit() as config:
+                del config["core"]["no_scm"]
+    except DvcException as error:
+        return [f"DVC does not use git yet, so do not commit. Correct this and run `wearline check`: {error}"]
+    lines = [
+        "DVC was set to work without git. It now uses git, which ignores data/raw and all that DVC keeps."
+    ]
+    if held:
+        names = " ".join(map(quoted, held))
+        lines.append(
+            f"Git already holds some of those files. Run `git rm -r --cached -- {names}`, which leaves them "
+            "on disk. Earlier commits still hold them."
+        )
+    return lines
+
+
+def quoted(path: Path) -> str:
+    """As the user's shell needs it."""
+    return subprocess.list2cmdline([path]) if os.name == "nt" else shlex.quote(str(path))
