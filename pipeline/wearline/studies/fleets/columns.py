@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from wearline.core.errors import InputError
+from wearline.core.identifiers import Likeness, likeness
 from wearline.core.names import matching, natural_order
 from wearline.params.base import roles_of
 from wearline.params.fleets import FleetColumns, FleetStudy
@@ -17,6 +18,7 @@ from wearline.partitions.threshold import Threshold
 from wearline.tables import Table, plain_name
 from wearline.tables.columns import Columns
 from wearline.tables.measures import measure_of
+from wearline.tables.unit_column import lookalikes, note_guess, take_unit
 
 MOST_LEVELS = 12  # of a text that is taken for a category unasked
 _SETTING = re.compile(r"(op(erational|erating)?_?)?(setting|condition)s?(_.*|\d+)?|op_?\d+|regime")
@@ -42,7 +44,8 @@ def find_layout(table: Table, part: Part, study: FleetStudy) -> tuple[Layout, li
     if is_nasa(table) and not (named.unit and named.time) and not study.time_step:
         layout, notes = _as_nasa(table, study)
     else:
-        layout, unused = _with_roles(table, part, study)
+        layout, columns = _with_roles(table, part, study)
+        unused, notes = columns.unused, [] if named.unit else note_guess(columns)
     layout = replace(layout, event_words=dict(study.event_words))
     if failure:
         sensor = next(iter(matching(failure.sensor, [*layout.numbers, *unused])), failure.sensor)
@@ -81,7 +84,7 @@ def _sensors_asked(study: FleetStudy) -> list[str]:
     return [*others, index] if index else others
 
 
-def _with_roles(table: Table, part: Part, study: FleetStudy) -> tuple[Layout, list[str]]:
+def _with_roles(table: Table, part: Part, study: FleetStudy) -> tuple[Layout, Columns]:
     named = study.columns
     here = {
         "failed": named.failed if part.alone else None,
@@ -117,7 +120,7 @@ def _with_roles(table: Table, part: Part, study: FleetStudy) -> tuple[Layout, li
         texts=texts,
         left_out=list(dict.fromkeys([*columns.ignored, *named.ignore])),
     )
-    return layout, columns.unused
+    return layout, columns
 
 
 def _clocks(columns: Columns, study: FleetStudy) -> tuple[str | None, str | None, str | None]:
@@ -169,15 +172,27 @@ def _unit_column(
     for column in columns.candidates("unit"):
         numbers_rows = one_history and len(table.labels(column, True)[1]) >= max(len(table) / 2, 2)
         if not (numbers_rows or (tag and _measures_tags(table, column, tag))):
-            columns.take("unit", column)
-            return column
-    if part.unit is None or (
-        part.alone and not (study.events or any(map(_FLAG.search, map(plain_name, table.columns))))
-    ):
+            return take_unit(columns, column)
+    has_ends = study.events or any(map(_FLAG.search, map(plain_name, table.columns)))
+    is_needed = part.unit is None or (part.alone and not has_ends)
+    if (is_needed or not (tag or one_history)) and (column := _unusual_unit(columns, tag)):
+        return take_unit(columns, column)
+    if is_needed:
         raise columns.missing("unit")
     texts = [c for c in columns.unused if not gives_away(c) and _is_text(table, c)]
     if not (tag or one_history) and any(len(table.labels(column, True)[1]) > 1 for column in texts):
         raise columns.missing("unit")  # several units may share the file, under a name that is not known
+    return None
+
+
+def _unusual_unit(columns: Columns, tag: str | None) -> str | None:
+    """Such as `Motor no.`. A bare `Fan` with two values is likelier to be a switch than a fleet."""
+    table = columns.table
+    for column in lookalikes(columns):
+        least = 2 if likeness(column) == Likeness.IDENTIFIER else 3
+        is_measure = tag and _measures_tags(table, column, tag)
+        if least <= len(table.labels(column, True)[1]) <= len(table) / 2 and not is_measure:
+            return column
     return None
 
 

@@ -169,7 +169,7 @@ def _question_time(columns: Columns, study: LifeStudy) -> None:
 def _likely_ages(table: Table, spare: list[str]) -> list[str]:
     """Numeric columns named somewhat like an age, or else the only numeric column."""
     numeric = [name for name in spare if table.is_numeric(name) and not looks.holds_flags(table, name)]
-    numeric = [name for name in numeric if not looks.has_word(name, "identifier")]
+    numeric = [name for name in numeric if not looks.identifies(name)]
     return [name for name in numeric if looks.resembles(name, "time")] or (
         numeric if len(numeric) == 1 else []
     )
@@ -190,16 +190,11 @@ def _question(table: Table, name: str, roles: dict[str, str]) -> str | None:
         key = "mode" if looks.has_word(name, "cause") else "failed"
         raise refusal(key, "a failure flag", "every unit failed")
     tallied = {"count", "suspensions"} & set(roles)
-    if (
-        "failures" in roles
-        and not tallied
-        and looks.holds_counts(table, name)
-        and not looks.has_word(name, "identifier")
-    ):
+    if "failures" in roles and not tallied and looks.holds_counts(table, name) and not looks.identifies(name):
         raise refusal("suspensions", "a number of survivors", "each row is one unit")
     if named_like_flag and not looks.same_flags(table, [name, roles.get("failed", "")]):
         return "though its name speaks of failures or survivors"
-    if not table.is_numeric(name) or looks.has_word(name, "identifier") or looks.has_word(name, "condition"):
+    if not table.is_numeric(name) or looks.identifies(name) or looks.has_word(name, "condition"):
         return None
     if not tallied and looks.resembles(name, "count"):
         raise refusal("count", "a count of units", "each row is one unit")

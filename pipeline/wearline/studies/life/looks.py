@@ -6,6 +6,7 @@ import re
 import numpy as np
 
 from wearline.core.errors import InputError
+from wearline.core.identifiers import Likeness, likeness
 from wearline.core.names import is_missing
 from wearline.params.base import roles_of
 from wearline.params.life import LifeColumns
@@ -33,6 +34,11 @@ def _words(name: str) -> list[str]:
 
 def has_word(name: str, kind: str) -> bool:
     return not set(_WORDS[kind].split()).isdisjoint(_words(name))
+
+
+def identifies(name: str) -> bool:
+    """Whether the column is named like one that numbers things, and so measures and counts nothing."""
+    return has_word(name, "identifier") or likeness(name) >= Likeness.THING
 
 
 def resembles(name: str, role: str) -> bool:

@@ -5,12 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from wearline.core.arrays import Floats, Ints
+from wearline.core.identifiers import Likeness, likeness
 from wearline.core.names import plain_name
 from wearline.life.condense import level_codes
 from wearline.life.data import LifeData
 from wearline.studies.life.ages import Rows
 from wearline.studies.life.looks import spellings
 from wearline.tables.columns import Columns
+from wearline.tables.unit_column import lookalikes
 
 _SERIALS = ("serial", "serial_number", "serial_no", "sn", "s_n", "id", "unit_id", "asset_id")
 
@@ -23,13 +25,13 @@ def first_failures(rows: Rows, columns: Columns, within: Floats) -> Rows:
     One name for all rows is a kind of part.
     """
     table, stated = columns.table, "unit" in columns.found
-    for column in [columns.found["unit"]] if stated else columns.candidates("unit"):
-        if len(spellings(table, column)) == len(table):
-            continue
+    named = [columns.found["unit"]] if stated else [*columns.candidates("unit"), *lookalikes(columns)]
+    distinct = [column for column in named if len(spellings(table, column)) == len(table)]
+    for column in dict.fromkeys(column for column in named if column not in distinct):
         names, texts = table.labels(column, allow_missing=True)
         names = np.where((names == 0) & (texts[0] == ""), -1 - np.arange(len(table)), names)
         units = level_codes(np.column_stack([names[rows.places], within]))[0]
-        sure = stated or plain_name(column) in _SERIALS
+        sure = stated or plain_name(column) in _SERIALS or _is_serial(column, distinct)
         if sure and _changes_in_mid_life(rows.lives, names[rows.places], units):
             cause = "units go on under another stress or group, and a step-stress test cannot be fitted"
             remedy = "Keep each unit's first step, or list the column in `columns.ignore` if all are new"
@@ -56,7 +58,17 @@ def first_failures(rows: Rows, columns: Columns, within: Floats) -> Rows:
         if not stated:
             columns.take("unit", column)
         return _first_of_each(rows, units, columns)
+    serials = [column for column in distinct if likeness(column) >= Likeness.THING]
+    if serials and not stated and rows.lives.counts.max() == 1:
+        columns.take("unit", serials[0])
     return rows
+
+
+def _is_serial(column: str, distinct: list[str]) -> bool:
+    """Beside a `Seal ID` that never repeats, `Pump ID` only says where each seal ran."""
+    is_place = Likeness.IDENTIFIER in map(likeness, distinct)
+    is_tested_once = plain_name(column).startswith(("sample", "specimen", "coupon"))
+    return likeness(column) == Likeness.IDENTIFIER and not (is_place or is_tested_once)
 
 
 def _changes_in_mid_life(lives: LifeData, names: Ints, units: Ints) -> bool:

@@ -13,7 +13,14 @@ from wearline.life.families import Family, family_of
 from wearline.params.life import LifeStudy
 from wearline.studies.life.ages import Rows
 from wearline.studies.life.data import UnusedColumn
-from wearline.studies.life.looks import MOST_LABELS, has_word, holds_flags, numbers_rows, spellings
+from wearline.studies.life.looks import (
+    MOST_LABELS,
+    has_word,
+    holds_flags,
+    identifies,
+    numbers_rows,
+    spellings,
+)
 from wearline.studies.life.status import read_modes
 from wearline.tables import Table
 
@@ -54,7 +61,7 @@ def _test(table: Table, name: str, lives: _Lives) -> tuple[str | None, Ratio]:
     """The key under which the column could be used, and what it would gain."""
     data, failed = lives.data, ~lives.data.running
     numeric, distinct = table.is_numeric(name) and not table.is_dates(name), len(spellings(table, name))
-    measured = numeric and not has_word(name, "identifier")
+    measured = numeric and not identifies(name)
     if numeric:
         values = table.numbers(name, allow_missing=True)[lives.places]
         if numbers_rows(table, name) or _measures_age(values, data):

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from wearline.core.arrays import Floats, Ints
-from wearline.core.names import words
+from wearline.core.identifiers import Likeness, names_other
+from wearline.core.names import plain_name, words
 from wearline.params.base import roles_of
 from wearline.params.wear import EVERY_FEATURE, WearColumns, WearStudy
 from wearline.studies.stress import take_stress
@@ -16,6 +17,7 @@ from wearline.tables import Table, quantities
 from wearline.tables.columns import Columns
 from wearline.tables.measures import in_measure, is_measure, measure_of
 from wearline.tables.times import conversion, stated_unit
+from wearline.tables.unit_column import lookalikes, note_guess, take_unit
 
 _MOST_READINGS = 1_000_000
 _VALUE_WORDS = set(roles_of(WearColumns)["value"].aliases)
@@ -58,7 +60,7 @@ class Layout:
             self.columns.take(f"readings in {column}", column)
         if not inspections or any(inspection.time is None for inspection in inspections):
             self._find_time(inspections)
-        self.columns.find("unit", lambda column: _VALUE_WORDS.isdisjoint(words(column)))
+        self._find_unit(rows_each=1 if len({inspection.time for inspection in inspections}) > 1 else 2)
         if not inspections:
             values = named or [self._find_value()]
             inspections = [Inspection(column, column, self.roles["time"]) for column in values]
@@ -112,6 +114,17 @@ class Layout:
             self.columns.take("feature", holding[0])
         else:
             self.columns.find("feature", lambda c: c in holding if holding else not self.table.is_numeric(c))
+
+    def _find_unit(self, rows_each: int) -> None:
+        """One word of a header is enough if it is the last: `Test piece`, but not `Pump speed`."""
+        if "unit" in self.roles:
+            return
+        columns, usual = self.columns, self.columns.roles["unit"].aliases
+        by_word = columns.candidates("unit", lambda column: _VALUE_WORDS.isdisjoint(words(column)))
+        exact = [column for column in by_word if plain_name(column) in usual]
+        by_last = [c for c in by_word if words(c)[-1] in usual and not names_other(c)]
+        if found := [*exact, *lookalikes(columns, Likeness.THING), *by_last, *lookalikes(columns)]:
+            take_unit(columns, found[0], rows_each)
 
     def _inspections(self, named: list[str]) -> list[Inspection]:
         if self.study.inspections:
@@ -185,9 +198,10 @@ class Layout:
         texts = [
             column for column in self.free if not table.is_numeric(column) and not table.is_dates(column)
         ]
-        if "unit" not in self.roles and len(self.free) == 1 and texts:
+        if "unit" not in self.roles and len(self.free) == 1 and texts and not names_other(texts[0]):
             self.columns.take("unit", texts[0])
         if "unit" in self.roles:
+            table.notes += [] if self.study.columns.unit else note_guess(self.columns)
             return self._labels("unit")
         if self.files > 1 and not wide and not self.free:
             cause = "no column names the units, so the rows of the folder's files cannot be told apart"
