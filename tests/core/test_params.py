@@ -18,6 +18,21 @@ def load(folder, text):
         ("wear:", "Write `wear: {}`"),
         ("fleets: {a: {dat: x}}", "fleets.a.dat is not a known key. Did you mean 'data'"),
         ("fleets: {a: {data: x, index: {rige: 1}}}", "fleets.a.index.rige .* Did you mean 'ridge'"),
+        ("wear: {a: {data: x, limits: {max: 2}}}", "wear.a.limits.max .* Did you mean 'upper'\\?"),
+        ("wear: {a: {data: x, limits: {gap: {Min: 2}}}}", "limits.gap.Min .* Did you mean 'lower'\\?"),
+        ("wear: {a: {data: x, max: 2}}", "Did you mean 'limits: {upper: ...}'"),
+        ("wear: {a: {data: x, limits: {gap: 2}}}", "which side it fails, as in `gap: {upper: 2}`"),
+        ("fleets: {a: {data: x, failure: {sensor: s, max: 2}}}", "Did you mean 'above'\\?"),
+        ("fleets: {a: {path: x}}", "Did you mean 'data'"),
+        ("fleets: {a: {data: x, history: y}}", "Did you mean 'train'"),
+        ("fleets: {a: {data: x, unit: y}}", "Did you mean 'time_unit' or 'columns: {unit: ...}'"),
+        ("degradation: {}", "Did you mean 'wear'"),
+        ("\nfleets: {}  # none\n#  b:\n\n  a:\n    data: x", "row 2: .*Delete the {}, so that .* `fleets:`"),
+        ("fleets: {}\nfleets:\n  a: {data: x}", "`fleets:` stands twice"),
+        ("fleets: {\n  a:\n    data: x\n    train: y\n}", "Delete the { after `fleets:`"),
+        ("fleets: {}\na:\n  data: x", "'a' stands under no kind. Indent it"),
+        ("fleets:\n  data: x", "Put a name"),
+        *((f"life: {{{name}: {{data: x}}}}", "Windows reserves") for name in ("con", "Aux", "COM1", "lpt²")),
         ("fleets: {a: {}}", "fleets.a.data is missing"),
         ("fleets: {a: x}", "a map of keys"),
         ("fleets: {a: {data: x, horizons: [10, -1]}}", "horizons.1: .*greater than 0"),
@@ -39,6 +54,10 @@ def load(folder, text):
 def test_mistakes_are_named(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         load(tmp_path, text)
+
+
+def test_names_that_only_begin_like_a_windows_device_are_allowed(tmp_path):
+    assert len(list(load(tmp_path, "life: {aux pump: {data: x}, com10: {data: x}, cone: {data: x}}"))) == 3
 
 
 def test_numbers_are_read_as_dvc_reads_them(tmp_path):

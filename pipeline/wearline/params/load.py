@@ -21,8 +21,9 @@ from wearline.params.base import Study
 from wearline.params.fleets import FleetStudy
 from wearline.params.growth import GrowthStudy
 from wearline.params.life import LifeStudy
+from wearline.params.synonyms import keys_called
 from wearline.params.systems import SystemStudy
-from wearline.params.wear import WearStudy
+from wearline.params.wear import EVERY_FEATURE, WearStudy
 
 KINDS: dict[str, type[Study]] = {
     "fleets": FleetStudy,
@@ -34,6 +35,9 @@ KINDS: dict[str, type[Study]] = {
 _UTF16 = codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE
 # Names reach DVC's stage commands and the file system, so they hold nothing that a shell acts on.
 _NAME = re.compile(r"[^\W\d][\w\- ]{0,79}(?<! )")
+_WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)[0-9¹²³]", re.IGNORECASE)
+# An indented line below `fleets: {}`, with only comments between.
+_UNDER_EMPTY = re.compile(r"^(\w+): *\{\s*\}(?:[ \t]*(?:#.*)?\r?\n)+[ \t]+[^#\s]", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -58,7 +62,7 @@ def load_params(path: Path = Path("params.yaml"), without: Collection[str] = ())
         _refuse_bare_dates(raw, "", set())
         for key in raw:
             if key not in KINDS:
-                raise InputError(f"unknown key {key!r}", suggest(str(key), KINDS))
+                raise _unknown_kind(str(key), raw[key])
         params = Params({kind: _parse_kind(kind, raw.get(kind), without) for kind in KINDS})
         for kind, name, study in params:
             with in_study(f"{kind}.{name}"):
@@ -84,14 +88,35 @@ def _read_yaml(path: Path) -> Mapping[Any, Any]:
     except UnicodeDecodeError:
         raise InputError("the file is not UTF-8", "Save it as UTF-8", file=path) from None
     except (YAMLError, RecursionError) as error:
-        mark = getattr(error, "problem_mark", None)
-        cause = f"not valid YAML: {getattr(error, 'problem', None) or 'nested too deeply'}"
-        row = mark.line + 1 if mark else None
-        raise InputError(cause, "Check its indents, colons and brackets", file=path, row=row) from None
+        raise _invalid_yaml(error, text, path) from None
     if not isinstance(raw, dict):
         raise InputError("expected five maps of studies", f"List {', '.join(KINDS)}", file=path)
     _question_thousands(text, path)
     return raw
+
+
+def _invalid_yaml(error: Exception, text: str, path: Path) -> InputError:
+    if found := _UNDER_EMPTY.search(text):
+        cause = f"`{found[1]}: {{}}` says that there are no studies, but an entry follows it"
+        remedy = f"Delete the {{}}, so that the line reads `{found[1]}:`"
+        return InputError(cause, remedy, file=path, row=text.count("\n", 0, found.start()) + 1)
+    mark = getattr(error, "problem_mark", None)
+    cause = f"not valid YAML: {getattr(error, 'problem', None) or 'nested too deeply'}"
+    remedy = "Check its indents, colons and brackets"
+    for kind in KINDS:
+        if len(re.findall(rf"^{kind}:", text, re.MULTILINE)) > 1:
+            cause = f"`{kind}:` stands twice"
+            remedy = f"Put all its studies under one, and delete the other line, such as `{kind}: {{}}`"
+        elif re.search(rf"^{kind}: *\{{\s*[\w -]+:\s*\n\s*\w+: ", text, re.MULTILINE):
+            remedy = f"Delete the {{ after `{kind}:` and its }}, as indents take their place"
+    return InputError(cause, remedy, file=path, row=mark.line + 1 if mark else None)
+
+
+def _unknown_kind(key: str, value: object) -> InputError:
+    if isinstance(value, dict) and "data" in value:
+        remedy = "Indent it and its keys by two more spaces, under a line such as `fleets:` that has no {}"
+        return InputError(f"the study {key!r} stands under no kind", remedy)
+    return InputError(f"unknown key {key!r}", suggest(next(iter(keys_called(key, KINDS)), key), KINDS))
 
 
 def save_as_utf8(path: Path = Path("params.yaml")) -> bool:
@@ -138,21 +163,28 @@ def _refuse_bare_dates(value: object, place: str, seen: set[int]) -> None:
 def _parse_kind(kind: str, entries: object, without: Collection[str]) -> dict[str, Study]:
     if not isinstance(entries, dict):
         raise InputError(f"`{kind}` must be a map of named studies", f"Write `{kind}: {{}}` when unused")
+    if isinstance(entries.get("data"), str):
+        remedy = f"Put a name, such as `pumps:`, on a line below `{kind}:`, and indent the keys under it"
+        raise InputError(f"`{kind}` has `data` that is under no study's name", remedy)
     studies: dict[str, Study] = {}
     for name, entry in entries.items():
         if (label := f"{kind}.{name}") not in without:
             with in_study(label):
-                _check_name(kind, name, studies)
+                check_name(kind, name, studies)
                 studies[name] = parse_study(kind, entry, label)
     return studies
 
 
-def _check_name(kind: str, name: object, taken: Collection[str]) -> None:
+def check_name(kind: str, name: object, taken: Collection[str]) -> None:
+    """Refuse a name that is not safe in a command, or as a folder beside those `taken`, on every system."""
     if not isinstance(name, str) or not _NAME.fullmatch(name):
         raise InputError(
             f"{kind}: {name!r} cannot name a study",
             "Start with a letter and use up to 80 letters, digits, spaces, - and _",
         )
+    if _WINDOWS_DEVICE.fullmatch(name):
+        cause = f"{kind}: {name!r} cannot name a study, as Windows reserves it and allows no such folder"
+        raise InputError(cause, f"Choose another, such as {name}_study")
     if name.casefold() in map(str.casefold, taken):
         raise InputError(f"{kind}: two studies are called {name!r} but for case", "Rename one")
 
@@ -169,9 +201,9 @@ def _explain(error: ValidationError, schema: type[BaseModel], study: str) -> Inp
     # A misspelt key also makes the right one missing; the misspelling is the useful message.
     problem = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
     steps = [str(step) for step in problem["loc"] if not re.search(r"[\[\]]|^[A-Z][a-z]+[A-Z]", str(step))]
-    place = ".".join([study, *steps])
+    place = ".".join([study, *(step for step in steps if step != EVERY_FEATURE)])
     if problem["type"] == "extra_forbidden":
-        return InputError(f"{place} is not a known key", suggest(steps[-1], _keys_at(schema, steps[:-1])))
+        return InputError(f"{place} is not a known key", _suggest_key(steps[-1], schema, steps[:-1]))
     if problem["type"] == "missing":
         return InputError(f"{place} is missing", "Add it; docs/params.md lists every key")
     if problem["type"] == "value_error":
@@ -182,12 +214,27 @@ def _explain(error: ValidationError, schema: type[BaseModel], study: str) -> Inp
     )
 
 
-def _keys_at(schema: type[BaseModel], steps: list[str]) -> set[str]:
+def _suggest_key(word: str, schema: type[BaseModel], steps: list[str]) -> str:
+    """Name a synonym, or the key itself if it belongs one level down; failing those, the nearest spelling."""
     sections = [schema]
     for step in steps:
-        fields = [f for s in sections for key, f in s.model_fields.items() if step == (f.alias or key)]
-        sections = [inner for field in fields for inner in sections_in(field.annotation)] or sections
-    return {field.alias or key for section in sections for key, field in section.model_fields.items()}
+        sections = _keys_of(sections).get(step) or sections
+    keys = _keys_of(sections)
+    nested = [
+        f"{key}: {{{inner}: ...}}"
+        for key, blocks in keys.items()
+        for inner in keys_called(word, _keys_of(blocks))
+        if inner == word or key == "limits"
+    ]
+    if meant := [*keys_called(word, keys), *nested][:2]:
+        return f"Did you mean {' or '.join(map(repr, meant))}?"
+    return suggest(word, keys)
+
+
+def _keys_of(sections: list[type[BaseModel]]) -> dict[str, list[type[BaseModel]]]:
+    """Each key of these blocks, with the blocks that it can hold."""
+    fields = (item for section in sections for item in section.model_fields.items())
+    return {field.alias or key: list(sections_in(field.annotation)) for key, field in fields}
 
 
 def sections_in(annotation: object) -> Iterator[type[BaseModel]]:

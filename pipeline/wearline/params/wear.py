@@ -6,6 +6,7 @@ from pydantic import Field, field_validator, model_validator
 
 from wearline.params.base import ColumnNames, NonNegative, Section, Share, Study, column
 from wearline.params.stress import StressColumn
+from wearline.params.synonyms import keys_called
 
 EVERY_FEATURE = "*"
 Time = Annotated[float, Field(ge=0, le=1e18)]
@@ -121,12 +122,15 @@ class WearStudy(Study):
     @field_validator("limits", mode="before")
     @classmethod
     def _one_for_all(cls, limits: Any) -> Any:
-        bare = isinstance(limits, dict) and limits and set(limits) <= {"lower", "upper"}
-        return (
-            {EVERY_FEATURE: limits}
-            if bare and not any(isinstance(v, dict) for v in limits.values())
-            else limits
-        )
+        if isinstance(limits, int | float):
+            raise ValueError(f"say on which side it fails: `{{upper: {limits}}}` or `{{lower: {limits}}}`")
+        if not (isinstance(limits, dict) and limits) or any(isinstance(v, dict) for v in limits.values()):
+            return limits
+        for key, limit in limits.items():
+            if isinstance(limit, int | float) and not keys_called(str(key), Limits.model_fields):
+                raise ValueError(f"say on which side it fails, as in `{key}: {{upper: {limit}}}`, or `lower`")
+        is_bare = all(keys_called(str(key), Limits.model_fields) for key in limits)
+        return {EVERY_FEATURE: limits} if is_bare else limits
 
     @model_validator(mode="after")
     def _one_layout(self) -> Self:
