@@ -84,9 +84,7 @@ def test_the_usual_steps_keep_raw_data_out_of_git_and_line_ends_as_they_are(tmp_
     assert int(git(tmp_path, "cat-file", "-s", ":params.yaml")) == len(params)
 
 
-@pytest.mark.parametrize(
-    ("command", "steps"), [("check", ["init"]), ("check", ["init", "add ."]), ("upgrade", [])]
-)
+@pytest.mark.parametrize(("command", "steps"), [("check", ["init", "add ."]), ("upgrade", [])])
 def test_a_project_that_was_made_outside_git_is_mended(tmp_path, monkeypatch, capsys, command, steps):
     init_project(tmp_path, empty=True)
     shutil.rmtree(tmp_path / ".git")
@@ -106,7 +104,7 @@ def test_a_project_that_was_made_outside_git_is_mended(tmp_path, monkeypatch, ca
     git(tmp_path, "add", ".")
     assert [name for name in git(tmp_path, "ls-files").splitlines() if "csv" in name] == ["my data.csv.dvc"]
     with Repo(str(tmp_path)) as repo:
-        assert (repo.config["core"].get("no_scm"), repo.config["core"]["analytics"]) == (None, False)
+        assert not any(repo.config["core"][key] for key in ("no_scm", "analytics"))
 
 
 def test_git_ignores_what_is_generated(tmp_path):

@@ -7,8 +7,8 @@ import pytest
 from tests.fleet import small_fleet
 from tests.support import write_params
 from wearline.cli import main
+from wearline.core.identifiers import Likeness, likeness
 
-USUAL = ["Pump ID", "Equipment", "Machine no.", "Asset Tag", "S/N", "CompressorNo", "Motor #", "Tail number"]
 NAMES = np.array([f"P-{number}" for number in range(8)])
 
 
@@ -44,11 +44,26 @@ def check(tmp_path, monkeypatch, capsys):
     return run
 
 
+def test_identifiers_are_told_from_measurements_and_groupings():
+    usual = ["Pump ID", "Machine no.", "Asset Tag", "S/N", "Motor #", "Tail number", "gearbox_serial_no"]
+    assert {likeness(header) for header in usual} == {Likeness.IDENTIFIER}
+    others = [
+        "bearing (°C)",
+        "Pump hours",
+        "Batch no.",
+        "Sensor ID",
+        "Machine type",
+        "Work order no",
+        "valid",
+    ]
+    assert {likeness(header) for header in others} == {Likeness.NONE}
+
+
 @pytest.mark.parametrize("kind", TABLES)
 def test_usual_headers_name_the_unit_and_those_of_other_things_do_not(check, kind):
     table = TABLES[kind]()
     others = {"Inspector name": np.resize(["Ann", "Bo", "Cy"], len(table)), "Batch no.": "7"}
-    for header in USUAL:
+    for header in ("Equipment", "CompressorNo"):
         said = check(kind, table.assign(**others).rename(columns={"unit": header}))
         assert SAYS[kind].format(header) in said
         assert "are ready" in said

@@ -1,11 +1,7 @@
 """A function for each command. Each imports only what it needs, as every stage pays its own imports."""
 
 from argparse import Namespace
-from importlib import import_module
 from pathlib import Path
-
-from wearline.core.errors import InputError
-from wearline.project.code_link import link_code
 
 
 def init(arguments: Namespace) -> None:
@@ -15,9 +11,10 @@ def init(arguments: Namespace) -> None:
 
 
 def upgrade(arguments: Namespace) -> None:
+    from wearline.project.git import mend_git
     from wearline.project.upgrade import upgrade_project
 
-    print(upgrade_project(Path()))
+    print(upgrade_project(Path()), *mend_git(Path(), start=True), sep="\n")
 
 
 def fetch(arguments: Namespace) -> None:
@@ -50,35 +47,9 @@ def predict(arguments: Namespace) -> None:
 
 
 def check(arguments: Namespace) -> None:
-    from wearline.params.load import load_params, save_as_utf8, suggest
-    from wearline.project.upgrade import is_due
-    from wearline.stages.common.job import Job
-    from wearline.stages.params import make_folders
+    from wearline.cli.check import check_project
 
-    studies = {f"{kind}.{name}": (Job(kind, name), study) for kind, name, study in load_params()}
-    for wanted in arguments.studies:
-        if wanted not in studies:
-            raise InputError(f"there is no study {wanted}", suggest(wanted, studies))
-    if save_as_utf8():
-        print("params.yaml was in UTF-16, which DVC cannot read. It is now saved as UTF-8.\n")
-    if Path("dvc.yaml").exists():
-        link_code(Path())
-        make_folders(Path())
-        if is_due(Path()):
-            print("dvc.yaml is from an earlier release. It still works; `wearline upgrade` renews it.\n")
-    problems = []
-    for label in arguments.studies or studies:
-        job, study = studies[label]
-        print(label + ("" if study.origin == "measured" else f" ({study.origin} data)"))
-        try:
-            lines = import_module(f"wearline.stages.{job.kind}.ingest").check(job, study)
-        except InputError as error:
-            problems.append(f"{label}: {error}")
-            lines = ["cannot be used: see below"]
-        print("".join(f"  {line}\n" for line in lines))
-    if problems:
-        raise InputError("\n".join(problems))
-    print("params.yaml and its data are ready for `dvc repro`." if studies else "params.yaml lists no study.")
+    check_project(arguments.studies)
 
 
 def run(arguments: Namespace) -> None:

@@ -12,7 +12,7 @@ import subprocess
 from pathlib import Path
 
 from wearline.core.errors import InputError
-from wearline.project.new_files import adding
+from wearline.storage.files import write_text
 
 _RAW_IGNORE = """\
 # Git leaves raw data alone. `dvc add` shares them through a DVC remote, and git keeps its .dvc file.
@@ -40,13 +40,13 @@ _RULES = {
 _NO_SCM = re.compile(rb"(?im)^[ \t]*no_scm[ \t]*=[ \t]*true\b")
 
 
-def rule_files(root: Path) -> dict[str, bytes]:
+def rule_files(root: Path) -> dict[str, str]:
     """The files that tell git and DVC what to leave alone, where the user has none of their own."""
     files = {"data/raw/.gitignore": _RAW_IGNORE}
     for name, (top, nested) in _RULES.items():
         own = os.path.lexists(root / name)
         files |= {f"{folder}/{name}": text for folder, text in nested.items()} if own else {name: top}
-    return {name: text.encode() for name, text in files.items() if not os.path.lexists(root / name)}
+    return {name: text for name, text in files.items() if not os.path.lexists(root / name)}
 
 
 def is_in_git(root: Path) -> bool:
@@ -87,6 +87,10 @@ def mend_git(root: Path, start: bool = False) -> list[str]:
     config = root / ".dvc" / "config"
     if not (config.is_file() and _NO_SCM.search(config.read_bytes())):
         return []
+    wanted = (".gitattributes", "data/raw/.gitignore")  # even outside git, as `git add` may be the next step
+    for name, text in rule_files(root).items():
+        if name in wanted:
+            write_text(root / name, text)
     lines = []
     if start and can_start_git(root):
         start_git(root)
@@ -101,15 +105,12 @@ def _leave_no_scm(root: Path) -> list[str]:
     from dvc.exceptions import DvcException
     from dvc.repo import Repo
 
-    wanted = (".gitattributes", "data/raw/.gitignore")
-    files = {name: content for name, content in rule_files(root).items() if name in wanted}
     try:
-        with adding(root, files, ""), Repo(str(root), config={"core": {"no_scm": False}}) as repo:
-            paths = [out.fs_path for out in repo.index.outs if out.use_scm_ignore]
-            for path in paths:
-                if os.path.isdir(os.path.dirname(path)):
-                    repo.scm.ignore(path)
-            held = [Path(os.path.relpath(path, root)) for path in paths if repo.scm.is_tracked(path)]
+        with Repo(str(root), config={"core": {"no_scm": False}}) as repo:
+            kept = [Path(out.fs_path) for out in repo.index.outs if out.use_scm_ignore]
+            for path in kept:
+                if path.parent.is_dir():
+                    repo.scm.ignore(str(path))
             with repo.config.edit() as config:
                 del config["core"]["no_scm"]
     except DvcException as error:
@@ -117,13 +118,22 @@ def _leave_no_scm(root: Path) -> list[str]:
     lines = [
         "DVC was set to work without git. It now uses git, which ignores data/raw and all that DVC keeps."
     ]
-    if held:
+    if held := _held_by_git(root, [Path("data/raw"), *(Path(os.path.relpath(path, root)) for path in kept)]):
         names = " ".join(map(quoted, held))
         lines.append(
             f"Git already holds some of those files. Run `git rm -r --cached -- {names}`, which leaves them "
-            "on disk. Earlier commits still hold them."
+            "on disk, and then `git add .` again. Earlier commits still hold them."
         )
     return lines
+
+
+def _held_by_git(root: Path, paths: list[Path]) -> list[Path]:
+    """Those of the paths under which git took files before it was told to ignore them."""
+    command = ["git", "ls-files", "-z", "--cached", "--ignored", "--exclude-standard"]
+    listed = subprocess.run(command, cwd=root, capture_output=True).stdout if shutil.which("git") else b""
+    files = [Path(os.fsdecode(name)) for name in listed.split(b"\0") if name]
+    holders = (next((path for path in paths if file.is_relative_to(path)), None) for file in files)
+    return list(dict.fromkeys(filter(None, holders)))
 
 
 def quoted(path: Path) -> str:

@@ -50,7 +50,8 @@ growth: {}
 
 def init_project(directory: Path, empty: bool) -> str:
     """Make a project with the examples, or with no studies, and return what to tell the user."""
-    files, needs_git = template(empty) | rule_files(directory), False
+    files = template(empty) | {name: text.encode() for name, text in rule_files(directory).items()}
+    needs_git = False
     if not (directory / ".dvc" / "config").exists():
         needs_git = can_start_git(directory)
         no_git = "" if needs_git or is_in_git(directory) else "    no_scm = true\n"  # its own git ignores it

@@ -175,8 +175,8 @@ def _unit_column(
             return take_unit(columns, column)
     has_ends = study.events or any(map(_FLAG.search, map(plain_name, table.columns)))
     is_needed = part.unit is None or (part.alone and not has_ends)
-    if (is_needed or not (tag or one_history)) and (column := _unusual_unit(columns, tag)):
-        return take_unit(columns, column)
+    if (is_needed or not (tag or one_history)) and (unusual := _unusual_unit(columns, tag)):
+        return take_unit(columns, unusual)
     if is_needed:
         raise columns.missing("unit")
     texts = [c for c in columns.unused if not gives_away(c) and _is_text(table, c)]
