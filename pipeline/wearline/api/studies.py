@@ -70,7 +70,7 @@ def fleet_study(
         trained = training.train(
             TrainingInputs.of(study, fleet, context), call.scratch / "train", study.scheduler
         )
-        in_service = forecasting.forecast_fleet(trained[0], fleet, call.scratch / "current", study.scheduler)
+        in_service = forecasting.forecast_fleet(study, trained[0], fleet, call.scratch)
         findings = analysis.analyse(study, fleet, context, trained, in_service)
     tables = {"units": table.rul_columns(trained[0], in_service.forecast, study)}
     return call.result(

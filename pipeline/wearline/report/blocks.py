@@ -48,7 +48,7 @@ class Series:
     name: str
     x: Numbers | Sequence[str]
     y: Numbers
-    style: Literal["line", "dashed", "step", "points", "bars", "faint"] = "line"
+    style: Literal["line", "dashed", "step", "points", "arrows", "bars", "faint"] = "line"
     lower: Numbers | None = None
     upper: Numbers | None = None
     colour: int | None = None  # a place in the palette; by default the series' own position
@@ -97,7 +97,7 @@ class Fold:
 
 @dataclass(frozen=True)
 class Units:
-    """A fleet's sortable table of units, each of which opens its forecast. The page's script draws it."""
+    """A fleet's units at a glance and in a table, each of which opens its evidence. A script draws them."""
 
     content: dict[str, Any]
 

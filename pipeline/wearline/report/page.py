@@ -30,7 +30,8 @@ _KINDS: dict[str, tuple[str, Callable[[Any, Any], Section]]] = {
     "systems": ("System", systems.build),
     "growth": ("Growth", growth.build),
 }
-_SCRIPTS = ("formats.js", "charts.js", "units.js")
+_SCRIPTS = ("formats.js", "charts.js", "unit_words.js", "glance.js", "units.js")
+_STYLES = ("page.css", "fleet.css")
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def render(entries: Sequence[Entry]) -> str:
     return _template("page.html").render(
         studies=[_view(entry, f"study-{position}") for position, entry in enumerate(entries, 1)],
         version=__version__,
-        style=Markup((assets / "page.css").read_text(encoding="utf-8")),
+        style=Markup("\n".join((assets / name).read_text(encoding="utf-8") for name in _STYLES)),
         scripts=[Markup(script) for script in scripts],
         script_hashes=[base64.b64encode(hashlib.sha256(s.encode()).digest()).decode() for s in scripts],
     )

@@ -4,7 +4,7 @@ from typing import Any, NotRequired
 
 from typing_extensions import TypedDict
 
-from wearline.results.common import Bounded, CurvePoint, Labelled, Numbers
+from wearline.results.common import Bounded, CurvePoint, Labelled, Numbers, Trace
 
 
 class Scores(TypedDict):
@@ -148,11 +148,43 @@ class ReliabilityPlots(TypedDict):
     weibull3: NotRequired[Numbers]
 
 
+class Fan(TypedDict):
+    time: Numbers
+    lower: Numbers
+    median: Numbers
+    upper: Numbers
+
+
+class SensorBand(Fan):
+    failures: list[Trace]  # some training units' ages at failure, and their levels then
+
+
+class FleetBands(TypedDict):
+    corrected: bool  # for operating conditions; levels are then in standard deviations from a new unit's
+    window: int  # the readings that each level is the mean of
+    units: int
+    sensors: dict[str, SensorBand]
+
+
+class PastForecasts(Fan):
+    cut_off: list[bool]  # whether `upper` means "at least"
+
+
+class UnitEvidence(TypedDict):
+    past: PastForecasts  # of the remaining life, at earlier ages and at the last
+    sensors: dict[str, list[Trace]]  # each driver's ages and levels, the strongest first
+    index: list[Numbers]  # ages, and the health index
+    ahead: Fan  # of the index
+    density: list[Numbers]  # remaining lives, and their density
+
+
 class UnitDetails(TypedDict):
     table: dict[str, list[Any]]  # the columns of rul.csv, riskiest first
     probability_columns: list[str]
     flag_meanings: dict[str, str]
-    forecasts: list[dict[str, Numbers]]
+    oldest: float  # no training unit was watched beyond this age
+    evidence: list[UnitEvidence]  # of the first units in the table
+    bands: FleetBands | None
 
 
 class SensorPlot(TypedDict):

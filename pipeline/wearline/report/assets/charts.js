@@ -1,7 +1,7 @@
 // Draws the page's Chart blocks as they come into view, and all of them for printing.
 
 const PALETTE = ["#0b63a8", "#d55e00", "#00875f", "#8e4fa8", "#b88400", "#3fa7d6", "#c2477f", "#55606b"];
-const PRINT_WIDTH = 640;
+const PRINT_SIZE = { width: 640, height: 330 };
 const charts = new Map(); // element -> chart
 
 // Plotly reads some HTML and %{...} templates in its strings; names must stay text.
@@ -14,6 +14,7 @@ function traces(series, position, inLegend) {
   const shape = series.style === "step" ? "hv" : "linear";
   const trace = { x, y: series.y, name: asText(series.name), legendgroup: series.name, showlegend: inLegend };
   const banded = series.lower && series.upper;
+  if (series.style === "arrows") return [{ ...trace, mode: "markers", marker: { color: colour, size: 9, symbol: "triangle-up" } }];
   if (series.style === "points" || series.style === "bars") {
     if (series.style === "bars") Object.assign(trace, { type: "bar", marker: { color: colour } });
     else {
@@ -83,19 +84,18 @@ function layout(chart) {
   };
 }
 
-function draw(element, width) {
-  const chart = charts.get(element);
+// Without a size, it follows its element's.
+function plot(element, chart, size) {
   const first = (series) => chart.series.find((other) => other.name === series.name) === series;
   const data = chart.series.flatMap((series, position) => traces(series, position, first(series) && series.name !== ""));
-  const size = width ? { width, height: 330 } : { autosize: true };
-  Plotly.newPlot(element, data, { ...layout(chart), ...size }, { displayModeBar: false, responsive: !width });
+  Plotly.newPlot(element, data, { ...layout(chart), ...(size ?? { autosize: true }) }, { displayModeBar: false, responsive: !size });
 }
 
 const watcher = new IntersectionObserver(
   (entries) => {
     for (const { target } of entries.filter((entry) => entry.isIntersecting)) {
       watcher.unobserve(target);
-      if (charts.has(target)) draw(target);
+      if (charts.has(target)) plot(target, charts.get(target));
     }
   },
   { rootMargin: "600px" },
@@ -121,7 +121,7 @@ addEventListener("beforeprint", () => {
   folded = [...document.querySelectorAll("details:not([open])")];
   for (const fold of folded) fold.open = true;
   watcher.disconnect();
-  for (const element of charts.keys()) draw(element, PRINT_WIDTH);
+  for (const [element, chart] of charts) plot(element, chart, PRINT_SIZE);
 });
 addEventListener("afterprint", () => {
   for (const fold of folded) fold.open = false;

@@ -1,89 +1,82 @@
-// A fleet's unit table: sorted, searched and paged here, so that it stays quick with any number of units.
+// A fleet's units: the glance, the table and one unit's evidence, which all follow the selected unit.
+// The table is sorted, searched and paged here, so that it stays quick with any number of units.
 
 const PAGE_ROWS = 15;
 const PRINTED_ROWS = 200;
+const PRINTED_UNITS = 3; // whose evidence is printed, at a page each
+const PRINTED_CHART = { width: 335, height: 235 }; // two abreast
 const byName = new Intl.Collator("en", { numeric: true }).compare;
 
-function element(tag, text, parent, className) {
-  const made = document.createElement(tag);
-  if (text !== null) made.textContent = text;
-  if (className) made.className = className;
-  parent.append(made);
-  return made;
-}
-
-function cellText(value, kind) {
-  if (value === null) return "–";
-  if (kind === "number") return value.toLocaleString("en", { maximumSignificantDigits: 3 });
-  if (kind === "deadline") { // rounded down, so never later than computed
-    const step = 10 ** Math.min(0, Math.floor(Math.log10(value || 1)) - 2);
-    return (Math.floor(value / step) * step).toLocaleString("en", { maximumSignificantDigits: 12 });
+// `place` puts a chart into an element.
+function showEvidence(panel, fleet, at, place) {
+  const [unit, evidence] = [fleet.units[at], fleet.evidence[at]];
+  const title = element("div", null, panel, "title");
+  element("h4", `Unit ${unit.unit}`, title);
+  element("small", `${counted(at + 1)} of ${counted(fleet.units.length)} by risk`, title);
+  element("p", unitSentences(unit, fleet), panel);
+  if (unit.flags) {
+    const list = element("ul", null, panel, "unit-flags");
+    for (const flag of unit.flags.split("; ")) element("b", `${flag}: `, element("li", null, list)).after(fleet.flag_meanings[flag]);
   }
-  if (kind === "exact") return value.toLocaleString("en", { maximumSignificantDigits: 7 });
-  if (kind !== "percent") return value;
-  if (value < 1e-6 || value > 0.999) return value < 0.5 ? "< 0.0001 %" : "> 99.9 %";
-  if (value < 0.001) return `${(100 * value).toPrecision(1)} %`;
-  return `${(100 * value).toFixed(value >= 0.1 && value <= 0.98 ? 0 : 1)} %`;
+  if (!evidence) {
+    element("p", `Charts are kept for the ${fleet.evidence.length} riskiest units.`, panel, "note");
+    return;
+  }
+  const row = (charts, note) => {
+    const grid = element("div", null, panel, "small-charts");
+    for (const chart of charts) {
+      const figure = element("figure", null, grid);
+      element("figcaption", chart.title, figure);
+      place(Object.assign(element("div", null, figure, "chart"), { role: "img", ariaLabel: chart.title }), chart);
+    }
+    element("p", note, panel, "note");
+  };
+  row(evidence.charts, fleet.notes.forecast);
+  element("h5", "Its driving sensors against the fleet", panel);
+  const sensors = evidence.sensors.map((own) => {
+    const band = fleet.bands[own.name];
+    return { ...band, ...own, series: [...band.series, ...own.series] };
+  });
+  row(sensors, sensors.length ? fleet.notes.sensors : "None: no sensor has lowered its health index below that of a new unit.");
 }
 
-function unitTable(root) {
-  const { columns, rows, bounds, forecasts, flag_meanings: meanings, alarm } = JSON.parse(root.querySelector("script").textContent);
-  const [search, head, body, panel, previous, next] =
-    ["input", "thead tr", "tbody", ".forecast", ".previous", ".next"].map((part) => root.querySelector(part));
-  const flagsAt = columns.findIndex((column) => column.kind === "flags");
-  const order = rows.map((_, position) => position); // arrives riskiest first
+// `select` is called with a unit's place. Returns a function that marks a unit's row.
+function unitTable(root, fleet, select) {
+  const { columns, units } = fleet;
+  const [search, head, body, previous, next] = ["input", "thead tr", "tbody", ".previous", ".next"].map((part) => root.querySelector(part));
+  const order = units.map((_, position) => position); // arrives riskiest first
   let page = 0;
-  let opened = 0;
+  let chosen = 0;
 
   function showRows(length = PAGE_ROWS, start = page * PAGE_ROWS) {
     const wanted = search.value.trim().toLowerCase();
-    const holds = (at) => [0, flagsAt].some((column) => rows[at][column].toLowerCase().includes(wanted));
+    const holds = (at) => [units[at].unit, units[at].flags].some((text) => text.toLowerCase().includes(wanted));
     const found = wanted ? order.filter(holds) : order;
     const shown = found.slice(start, start + length);
     body.replaceChildren();
     for (const at of shown) {
-      const line = element("tr", null, body, at === opened ? "open" : "");
-      line.addEventListener("click", () => {
-        showForecast(at);
-        for (const other of body.children) other.className = other === line ? "open" : "";
-        panel.scrollIntoView({ block: "nearest" });
-      });
-      element("button", rows[at][0], element("td", null, line));
-      columns.slice(1).forEach(({ key, kind }, column) => {
-        const value = rows[at][column + 1];
-        const atLeast = bounds[at].includes(key) ? "> " : "";
-        element("td", atLeast + cellText(value, kind), line, kind === "percent" && value >= alarm ? "high" : kind);
-      });
+      const line = element("tr", null, body, at === chosen ? "chosen" : "");
+      line.dataset.at = at;
+      line.addEventListener("click", () => select(at));
+      element("button", units[at].unit, element("td", null, line));
+      for (const column of columns.slice(1)) {
+        const high = column.kind === "percent" && units[at][column.key] > fleet.risk;
+        element("td", cellText(units[at], column), line, high ? "high" : column.kind);
+      }
     }
     root.querySelector(".count").textContent = found.length
-      ? `Units ${start + 1} to ${start + shown.length} of ${found.length.toLocaleString("en")}`
+      ? `Units ${counted(start + 1)} to ${counted(start + shown.length)} of ${counted(found.length)}`
       : "No unit matches";
     previous.disabled = page === 0;
     next.disabled = start + PAGE_ROWS >= found.length;
   }
 
-  function showForecast(at) {
-    opened = at;
-    panel.querySelectorAll(".chart").forEach(removeChart);
-    panel.replaceChildren();
-    element("h4", `Unit ${rows[at][0]}`, panel);
-    const forecast = forecasts[at];
-    const figures = columns.slice(1, flagsAt).map(({ title, kind }, column) => `${title}: ${cellText(rows[at][column + 1], kind)}`);
-    const brief = `${figures.join("; ")}. Charts are kept for the ${forecasts.length} riskiest units.`;
-    element("p", forecast ? forecast.text : brief, panel);
-    if (rows[at][flagsAt]) {
-      const list = element("ul", null, panel, "warnings");
-      for (const flag of rows[at][flagsAt].split("; ")) element("li", meanings[flag], list);
-    }
-    const grid = element("div", null, panel, "charts");
-    for (const chart of forecast ? forecast.charts : []) {
-      const figure = element("figure", null, grid);
-      element("figcaption", chart.title, figure);
-      addChart(element("div", null, figure, "chart"), chart);
-    }
+  function turnTo(wanted) {
+    page = wanted;
+    showRows();
   }
 
-  columns.forEach(({ title, kind }, column) => {
+  for (const { key, title, kind } of columns) {
     const cell = element("th", null, head);
     element("button", title, cell);
     cell.addEventListener("click", () => {
@@ -91,23 +84,53 @@ function unitTable(root) {
       for (const other of head.children) other.removeAttribute("aria-sort");
       cell.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
       const compare = kind === "text" || kind === "flags" ? byName : (a, b) => (a ?? Infinity) - (b ?? Infinity) || 0;
-      order.sort((a, b) => sign * compare(rows[a][column], rows[b][column]) || a - b);
+      order.sort((a, b) => sign * compare(units[a][key], units[b][key]) || a - b);
       turnTo(0);
     });
-  });
-
-  function turnTo(wanted) {
-    page = wanted;
-    showRows();
   }
-
   search.addEventListener("input", () => turnTo(0));
   previous.addEventListener("click", () => turnTo(page - 1));
   next.addEventListener("click", () => turnTo(page + 1));
   addEventListener("beforeprint", () => showRows(PRINTED_ROWS, 0));
   addEventListener("afterprint", () => showRows());
   showRows();
-  showForecast(0);
+  return (at) => {
+    chosen = at;
+    for (const line of body.children) line.classList.toggle("chosen", Number(line.dataset.at) === at);
+  };
 }
 
-document.querySelectorAll(".units").forEach(unitTable);
+function fleetUnits(root) {
+  const fleet = JSON.parse(root.querySelector("script").textContent);
+  const keys = Object.keys(fleet.table);
+  fleet.units = fleet.table.unit.map((_, at) => Object.fromEntries(keys.map((key) => [key, fleet.table[key][at]])));
+  const [overview, panel, printed] = [".glance", ".forecast", ".printed"].map((part) => root.querySelector(part));
+  const followers = [glance(overview, fleet, select), unitTable(root, fleet, select)];
+  let chosen = 0;
+
+  function clear(holder) {
+    holder.querySelectorAll(".chart").forEach(removeChart);
+    holder.replaceChildren();
+  }
+
+  function select(at, scroll = true) {
+    chosen = at;
+    for (const follow of followers) follow(at);
+    clear(panel);
+    showEvidence(panel, fleet, at, addChart);
+    const back = element("button", "Back to the fleet", panel.firstChild);
+    back.addEventListener("click", () => overview.scrollIntoView());
+    if (scroll) panel.scrollIntoView({ block: "nearest" });
+  }
+
+  addEventListener("beforeprint", () => {
+    clear(printed);
+    for (const at of new Set([...fleet.units.slice(0, PRINTED_UNITS).keys(), chosen])) {
+      showEvidence(element("div", null, printed), fleet, at, (holder, chart) => plot(holder, chart, PRINTED_CHART));
+    }
+  });
+  addEventListener("afterprint", () => clear(printed));
+  select(0, false);
+}
+
+document.querySelectorAll(".units").forEach(fleetUnits);

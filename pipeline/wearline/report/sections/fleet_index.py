@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from wearline.report.blocks import Block, Chart, Fold, Heading, Numbers, Series, Table, Text, Warnings
-from wearline.report.formats import axis, number, span
+from wearline.report.formats import axis, estimate, number, rough
+from wearline.report.sections.fleet_validation import rmse
 from wearline.results.fleets import (
     FaultMode,
     FleetDetails,
@@ -12,6 +13,7 @@ from wearline.results.fleets import (
     IndexSummary,
     MeanVariance,
     SensorPlot,
+    Term,
 )
 
 _METHODS = {
@@ -46,18 +48,12 @@ def _worth(summary: FleetSummary) -> str:
     rivals, made = summary["validation"]["baselines"], f"The index is {_METHODS[summary['index']['method']]}."
     if "index" not in rivals:
         return made
-    own, by_age, league = rivals["index"], rivals["age_only"], summary["validation"]
-    lower, upper = own["rmse_interval"]
+    own, by_age, league = map(rmse, (rivals["index"], rivals["age_only"], summary["validation"]))
     return (
         f"{made} Forecasts from it alone have a cross-validated {'capped ' if summary['rul_cap'] else ''}"
-        f"RMSE of {_short(own['rmse'])} ({span(lower, upper, _short)}), against {_short(by_age['rmse'])} "
-        f"from age alone and {_short(league['rmse'])} from the whole league. Compare indices by that figure, "
-        "which is index.rmse in the metrics."
+        f"RMSE of {own}, against {by_age.value} from age alone and {league.value} from the whole league. "
+        "Compare indices by that figure, which is index.rmse in the metrics."
     )
-
-
-def _short(value: float | None) -> str:
-    return number(value, 3)
 
 
 def _facts(summary: FleetSummary) -> list[str]:
@@ -84,9 +80,9 @@ def _facts(summary: FleetSummary) -> list[str]:
         facts.append(f"The index scores, from 0 to 1: {scores}.")
     if fit := index["diagnostics"]:
         facts.append(
-            f"The regression has R² {_short(fit['r_squared'])} and condition number "
-            f"{_short(fit['condition_number'])}. Its Durbin–Watson statistic is "
-            f"{_short(fit['durbin_watson'])}; under 2, neighbouring rows err alike, which the standard "
+            f"The regression has R² {rough(fit['r_squared'])} and condition number "
+            f"{rough(fit['condition_number'])}. Its Durbin–Watson statistic is "
+            f"{rough(fit['durbin_watson'])}; under 2, neighbouring rows err alike, which the standard "
             "errors allow for."
         )
     return facts
@@ -139,6 +135,11 @@ def _weights(index: IndexSummary) -> Chart:
     )
 
 
+def _coefficient(term: Term) -> str:
+    value, error = term["value"], term["standard_error"]
+    return estimate(value, value - 2 * error, value + 2 * error).value
+
+
 def _coefficients(fit: MeanVariance, unit: str | None) -> Fold:
     of = "the index" if fit["family"] == "normal" else f"ln(index − ({number(fit['origin'], 3)}))"
     law = (
@@ -147,7 +148,7 @@ def _coefficients(fit: MeanVariance, unit: str | None) -> Fold:
         else "exp(−exp((D − μ)/σ)), with D that logarithm at"
     )
     rows = [
-        [name, _POWERS[term["power"]], f"{term['value']:.4g}", f"{term['standard_error']:.2g}"]
+        [name, _POWERS[term["power"]], _coefficient(term), rough(term["standard_error"])]
         for name, terms in (("μ(t)", fit["mean"]), ("σ²(t)", fit["variance"]))
         for term in terms
     ]
@@ -156,9 +157,10 @@ def _coefficients(fit: MeanVariance, unit: str | None) -> Fold:
         [
             Text(
                 f"Least-squares fits to the location μ and the squared scale σ² of {of} over units, with "
-                f"failed units counted as beyond the threshold. R(t) = {law} {_short(fit['threshold'])}. "
+                f"failed units counted as beyond the threshold. R(t) = {law} {rough(fit['threshold'])}. "
                 f"The polynomials hold up to t = {number(fit['until'])} {unit or 'time units'}. No term of "
-                "σ² may be negative, so some rest at 0."
+                "σ² may be negative, so some rest at 0. To compute with them, take their full digits from "
+                "summary.json."
             ),
             Table(
                 "Coefficients", ["Function", "Term", "Coefficient", "Standard error, clustered by unit"], rows

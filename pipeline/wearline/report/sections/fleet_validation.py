@@ -1,7 +1,7 @@
 """How well a fleet's forecasts did on units that the model never saw."""
 
 from wearline.report.blocks import Block, Chart, Fold, Heading, Series, Table, Text, Warnings
-from wearline.report.formats import MISSING, axis, number, percent, span
+from wearline.report.formats import MISSING, Rounded, axis, estimate, number, percent, rough
 from wearline.results.fleets import FleetDetails, FleetSummary, HorizonCheck, RivalScores, Scores, Validation
 
 MODELS = {
@@ -48,6 +48,7 @@ def build(summary: FleetSummary, details: FleetDetails) -> list[Block]:
             _table(f"Test: {summary['test']['units']:,} units with known truth", summary["test"], cap)
         )
     horizon = validation["prognostic_horizon"]
+    warning_time = estimate(horizon["median"], horizon["q10"], horizon["q90"])
     steps = validation["alpha_lambda"]
     return [
         *blocks,
@@ -68,19 +69,18 @@ def build(summary: FleetSummary, details: FleetDetails) -> list[Block]:
                     ],
                     [
                         [
-                            span(row["from"], row["to"], _short),
+                            f"{rough(row['from'])} to {rough(row['to'])}",
                             f"{row['forecasts']:,}",
                             *(f"{100 * row[key]:.0f} %" for key in ("coverage_90", "failed_early")),
-                            *(_short(row[key]) for key in ("width_90", "rmse")),
+                            *(rough(row[key]) for key in ("width_90", "rmse")),
                         ]
                         for row in validation["by_remaining_life"]
                     ],
                 ),
                 Text(
                     f"Prognostic horizon: the forecast comes within {percent(horizon['band'])} of the whole "
-                    f"life, and stays there, a median {_short(horizon['median'])} {unit or 'time units'} "
-                    f"before failure ({span(horizon['q10'], horizon['q90'], _short)} for eight units in "
-                    "ten)."
+                    f"life, and stays there, a median {warning_time.value} {unit or 'time units'} "
+                    f"before failure ({warning_time.span or 'the same'} for eight units in ten)."
                 ),
                 Chart(
                     f"α-λ accuracy: forecasts within {percent(validation['alpha'])} of the true life left",
@@ -100,8 +100,9 @@ def build(summary: FleetSummary, details: FleetDetails) -> list[Block]:
     ]
 
 
-def _short(value: float | None) -> str:
-    return number(value, 3)
+def rmse(scores: Scores) -> Rounded:
+    lower, upper = scores["rmse_interval"]
+    return estimate(scores["rmse"], lower, upper)
 
 
 def _league(validation: Validation) -> list[Block]:
@@ -121,8 +122,8 @@ def _league(validation: Validation) -> list[Block]:
         rows.append(["Together: this model", _points(validation["log_score"]), "100 %"])
         sentences.insert(
             0,
-            f"Together they score {_points(gain['value'])} better than age alone (90 % interval "
-            f"{span(gain['lower'], gain['upper'], _points)}). Intervals half as wide gain about 0.8.",
+            f"Their gain in score over age alone is {estimate(gain['value'], gain['lower'], gain['upper'])}. "
+            "Intervals half as wide gain about 0.8.",
         )
     caption = "The league: rival forecasts, weighted by how they did on held-out units"
     return [
@@ -139,16 +140,17 @@ def _counts(horizons: list[HorizonCheck], units: int, unit: str | None) -> Table
     return Table(
         f"Failures expected and observed, among {units:,} held-out units at random moments of their service",
         [axis("Within", unit), "Expected", "Observed", "Its 90 % interval"],
-        [
-            [number(each["horizon"]), _short(each["expected"])]
-            + (
-                ["none was followed so long", MISSING]
-                if each["observed"] is None
-                else [_short(each["observed"]), span(each["lower"], each["upper"], _short)]
-            )
-            for each in horizons
-        ],
+        [[number(each["horizon"]), *_expected_and_observed(each)] for each in horizons],
     )
+
+
+def _expected_and_observed(check: HorizonCheck) -> list[str]:
+    if check["observed"] is None:
+        return [rough(check["expected"]), "none was followed so long", MISSING]
+    expected, observed = (
+        estimate(count, check["lower"], check["upper"]) for count in (check["expected"], check["observed"])
+    )
+    return [expected.value, observed.value, observed.span]
 
 
 def _table(caption: str, scores: RivalScores, cap: float | None) -> Table:
@@ -157,7 +159,7 @@ def _table(caption: str, scores: RivalScores, cap: float | None) -> Table:
             cap
         )
         shown.append((row["crps"], row["crps_interval"]))
-        return [f"{_short(value)} ({span(lower, upper, _short)})" for value, (lower, upper) in shown]
+        return [str(estimate(value, lower, upper)) for value, (lower, upper) in shown]
 
     capped = ", capped" if cap else ""
     models = {"This model": scores} | {
@@ -178,9 +180,9 @@ def _table(caption: str, scores: RivalScores, cap: float | None) -> Table:
             [
                 title,
                 *errors_of(row),
-                *([_short(row["nasa_score"])] if cap else []),
+                *([rough(row["nasa_score"])] if cap else []),
                 f"{100 * row['coverage_90']:.0f} %",
-                _short(row["width_90"]),
+                rough(row["width_90"]),
             ]
             for title, row in models.items()
         ],

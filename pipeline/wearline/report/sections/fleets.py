@@ -3,7 +3,17 @@
 from dataclasses import replace
 
 from wearline.report.blocks import Block, Chart, Fold, Heading, Section, Series, Table, Text, Warnings
-from wearline.report.formats import axis, chance, curve_series, curve_table, number, percent
+from wearline.report.formats import (
+    at_least,
+    axis,
+    chance,
+    curve_series,
+    curve_table,
+    estimate,
+    number,
+    percent,
+    rough,
+)
 from wearline.report.sections import fleet_index, fleet_units, fleet_validation
 from wearline.results.common import CurvePoint
 from wearline.results.fleets import ExpectedFailures, FleetDetails, FleetSummary, UnitChance
@@ -27,12 +37,12 @@ def build(summary: FleetSummary, details: FleetDetails) -> Section:
 def _headline(summary: FleetSummary) -> str:
     unit, outlook = summary["time_unit"] or "time units", summary["expected_failures"]
     if not outlook:
-        error = number(summary["validation"]["rmse"], 3)
+        error = fleet_validation.rmse(summary["validation"]).value
         return (
             f"Trained on {summary['training']['units']:,} units, with a cross-validated error (RMSE) of "
             f"{error} {unit}. No unit is in service: name their file in `current` to get forecasts."
         )
-    first = next((each for each in outlook if each["units_at_risk"]), outlook[-1])
+    first = outlook[fleet_units.first_at_risk(summary)]
     count, within = first["units_at_risk"], f"within {number(first['horizon'])} {unit}"
     risk = f"more than a {percent(summary['risk'])} chance of failing {within}"
     if not count:
@@ -42,7 +52,7 @@ def _headline(summary: FleetSummary) -> str:
         f"{count:,} of {summary['in_service']:,} units in service {'has' if count == 1 else 'have'} "
         f"{risk}: "
         f"{_named(first['likeliest'][:count])}{' and more' if count > len(first['likeliest']) else ''}. "
-        f"Expect {_count(last)} failures within {number(last['horizon'])} if none is replaced."
+        f"Expect {_count(last)} failures within {number(last['horizon'])} {unit} if none is replaced."
     )
 
 
@@ -56,14 +66,17 @@ def _count(outlook: ExpectedFailures) -> str:
     )
 
 
+def _expected(outlook: ExpectedFailures) -> str:
+    """The limits are whole numbers, so equal ones still stand for a range."""
+    if outlook["expected"] < 0.01:
+        return "< 0.01"
+    return estimate(outlook["expected"], outlook["lower"], outlook["upper"] + 1).value
+
+
 def _decision(summary: FleetSummary, details: FleetDetails) -> list[Block]:
     warnings, unit = Warnings(details["warnings"]["units"]), summary["time_unit"]
     if not summary["in_service"]:
         return [warnings]
-    listed = len(details["units"]["table"]["unit"])
-    scope = (
-        "" if listed == summary["in_service"] else f" It lists the {listed:,} riskiest; rul.csv has them all."
-    )
     return [
         Table(
             "Failures to expect if no unit is replaced",
@@ -77,7 +90,7 @@ def _decision(summary: FleetSummary, details: FleetDetails) -> list[Block]:
             [
                 [
                     number(each["horizon"]),
-                    f"{each['expected']:,.1f}",
+                    _expected(each),
                     _count(each),
                     f"{each['units_at_risk']:,}",
                     _named([one for one in each["likeliest"] if one["p_fail"] >= 1e-4]) or "none",
@@ -86,13 +99,7 @@ def _decision(summary: FleetSummary, details: FleetDetails) -> list[Block]:
             ],
         ),
         warnings,
-        Heading("Units in service"),
-        Text(
-            f"Riskiest first; times are in {unit or 'the unit of the data'}. Select a unit to see its "
-            "forecast, or a heading to sort. Replacing a unit by the age shown keeps its chance of failure "
-            f"below {percent(summary['risk'])}.{scope}"
-        ),
-        fleet_units.build(summary, details["units"]),
+        *fleet_units.build(summary, details["units"]),
     ]
 
 
@@ -113,8 +120,8 @@ def _reliability(summary: FleetSummary, details: FleetDetails) -> list[Block]:
         "Three-parameter Weibull": (summary.get("weibull3"), curves.get("weibull3")),
     }
     fits = [
-        f"{title}: shape {number(fit['shape'], 3)}, scale {number(fit['scale'])}"
-        + ("." if title == "Weibull" else f", no failure before {number(fit['location'])}.")
+        f"{title}: shape {rough(fit['shape'])}, scale {rough(fit['scale'])}"
+        + ("." if title == "Weibull" else f", no failure before {at_least(fit['location'], 2)}.")
         if fit
         else f"{title}: too few distinct failure times."
         for title, (fit, _) in weibulls.items()

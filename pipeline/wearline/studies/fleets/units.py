@@ -5,14 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from wearline.core.arrays import Floats
 from wearline.params.fleets import FleetStudy
 from wearline.rul.decisions import expected_failures
-from wearline.rul.distribution import LEVELS, Distributions
 from wearline.rul.flags import MEANINGS
 from wearline.rul.model import FleetModel
 from wearline.studies.fleets.forecasting import InService
-from wearline.studies.fleets.table import probability_column, rounded, rul_columns
+from wearline.studies.fleets.table import probability_column, rul_columns
 
 _TABLE_UNITS = 50_000  # keeps the page small enough to open
 _NAMED_UNITS = 5
@@ -21,7 +19,7 @@ _NAMED_UNITS = 5
 def decide(
     study: FleetStudy, model: FleetModel, in_service: InService, horizons: list[float]
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The fleet's figures for the summary, and the report's table with its units' plot data."""
+    """The fleet's figures for the summary, and the report's table with its units' evidence."""
     forecast, order = in_service.forecast, in_service.order
     outlook = []
     for horizon in horizons if len(order) else ():
@@ -51,16 +49,9 @@ def decide(
         "table": {name: [values[unit] for unit in order[:_TABLE_UNITS]] for name, values in columns.items()},
         "probability_columns": [probability_column(horizon) for horizon in horizons],
         "flag_meanings": MEANINGS,
-        "forecasts": [
-            _drawing(
-                model,
-                Distributions(forecast.remaining.quantiles[[unit]]),
-                forecast.age[unit],
-                forecast.health[unit],
-                trace,
-            )
-            for unit, trace in zip(order, in_service.traces, strict=False)
-        ],
+        "oldest": model.experts.age.oldest,
+        "evidence": in_service.evidence,
+        "bands": in_service.bands,
     }
     return summary, details
 
@@ -79,34 +70,3 @@ def warnings(summary: dict[str, Any]) -> list[str]:
             "long lives are given as lower bounds, which the column `lower_bounds` of rul.csv names."
         )
     return found
-
-
-def _drawing(
-    model: FleetModel, remaining: Distributions, age: float, health: float, trace: list[list[float]]
-) -> dict[str, Any]:
-    """A unit's index so far, the fan to failure that its distribution implies, and its density."""
-    profile = model.experts.index_profile
-    fractions, floor = np.linspace(0, 1, len(profile)), profile[-1]
-    lives = age + np.array([remaining.quantile(level)[0] for level in (0.05, 0.5, 0.95)]) + 1e-9
-    ahead = np.unique(np.r_[np.linspace(age, lives[-1], 20), lives])
-    now = max(health if np.isfinite(health) else np.interp(age / lives[1], fractions, profile), floor)
-
-    def path(life: float) -> Floats:
-        left = np.interp(ahead / life, fractions, profile) - floor
-        return floor + (now - floor) * left / max(left[0], 1e-9)
-
-    lower, median, upper = np.sort([path(life) for life in lives], axis=0)
-    points = remaining.quantiles[0, 10:71:2]  # from 0.1 % to 99.9 %
-    mass = np.diff(LEVELS[10:71:2])
-    wide = np.diff(points) > 0
-    drawing = {
-        "time": np.array(trace[0]),
-        "index": np.array(trace[1]),
-        "ahead": ahead,
-        "lower": lower,
-        "median": median,
-        "upper": upper,
-        "remaining": ((points[1:] + points[:-1]) / 2)[wide],
-        "density": mass[wide] / np.diff(points)[wide],
-    }
-    return {name: rounded(values, 6 if name in ("time", "ahead") else 3) for name, values in drawing.items()}

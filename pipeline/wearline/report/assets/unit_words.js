@@ -1,0 +1,52 @@
+// A unit's figures and sentences, with no more digits than its interval supports.
+
+const isBound = (unit, key) => unit.lower_bounds.includes(key);
+
+function chanceText(value) {
+  if (value < 1e-6 || value > 0.999) return value < 0.5 ? "< 0.0001\u00a0%" : "> 99.9\u00a0%";
+  if (value < 0.001) return `${toDigits(100 * value, 1)}\u00a0%`;
+  return `${Number((100 * value).toFixed(value >= 0.1 && value <= 0.98 ? 0 : 1))}\u00a0%`;
+}
+
+// The texts of the three quantiles by their columns, and of the whole. A lower bound is rounded down.
+function lifeTexts(unit) {
+  const open = isBound(unit, "rul_q95");
+  const { value, lower, upper, span } = estimate(unit.rul_median, unit.rul_q05, open ? null : unit.rul_q95);
+  const text = (key, plain) => (isBound(unit, key) ? `>\u00a0${toDigits(unit[key], 2, Math.floor)}` : plain);
+  const texts = { rul_median: text("rul_median", value), rul_q05: text("rul_q05", lower), rul_q95: text("rul_q95", upper) };
+  return { ...texts, span: isBound(unit, "rul_q05") ? "" : span };
+}
+
+// The time from `since` to the age in `key`, rounded down so that it is never later than computed.
+function deadlineText(unit, key, since = 0) {
+  if (unit[key] === null) return "at failure";
+  const delay = unit[key] - unit.time;
+  if (delay <= 1e-6 * unit.time) return "now"; // within the digits of rul.csv
+  const width = unit.rul_q95 - unit.rul_q05 || delay;
+  const place = Math.min(placeOf(width / STEPS), placeOf(delay) + 1 - FEWEST_DIGITS);
+  return (isBound(unit, key) ? ">\u00a0" : "") + toPlace(unit[key] - since, place, Math.floor);
+}
+
+function cellText(unit, { key, kind }) {
+  if (kind === "life") return lifeTexts(unit)[key];
+  if (kind === "deadline") return deadlineText(unit, key);
+  if (kind === "exact") return toDigits(unit[key], MOST_DIGITS);
+  return kind === "percent" ? chanceText(unit[key]) : unit[key];
+}
+
+function unitSentences(unit, fleet) {
+  const inWords = (text) => `${text.replace(">\u00a0", "more than ")} ${fleet.time_unit}`;
+  const { rul_median: median, span } = lifeTexts(unit);
+  const [safe, risk] = [deadlineText(unit, "replace_by", unit.time), chanceText(fleet.risk)];
+  const left = `${isBound(unit, "rul_median") ? "" : "about "}${inWords(median)} left`;
+  const sentences = [`At age ${toDigits(unit.time, MOST_DIGITS)} it has ${left}${span && ` (90\u00a0% interval ${span})`}.`];
+  if (isBound(unit, "replace_by")) sentences.push(`Its chance of failure stays below ${risk} for ${inWords(safe)}.`);
+  else if (safe === "now") sentences.push("Replace it now.");
+  else sentences.push(`Replace it within ${inWords(safe)} to keep the chance of failure below ${risk}.`);
+  if (unit.time + unit.rul_q95 > fleet.oldest) {
+    sentences.push(`No training unit was watched beyond age ${toDigits(fleet.oldest, MOST_DIGITS)}, so a longer life is extrapolated.`);
+  }
+  if (unit.fault_mode) sentences.push(`Probable fault mode: ${unit.fault_mode} (${chanceText(unit.fault_mode_probability)}).`);
+  if (unit.drivers) sentences.push(`Its health index is lowered most by ${unit.drivers.replaceAll("; ", ", ")}.`);
+  return sentences.join(" ");
+}

@@ -1,0 +1,99 @@
+"""Why a unit's forecast is what it is: how the forecast has moved, and the sensors and index behind it."""
+
+import numpy as np
+
+from wearline.core.arrays import Floats, Ints
+from wearline.health.histories import Histories
+from wearline.results.common import Numbers
+from wearline.results.fleets import Fan, PastForecasts, UnitEvidence
+from wearline.rul.distribution import LEVELS, Distributions
+from wearline.rul.model import FleetModel, Forecast
+from wearline.studies.fleets.sensor_levels import Levels
+from wearline.studies.fleets.table import rounded
+
+_MOST_CUTS, _FEWEST_CUTS = 10, 4
+_REPLAYED_ROWS = 3_000_000  # a few seconds' work; longer histories are cut in fewer places
+_CROWDING = 1.5  # above 1, cuts lie closer towards the present, where the news is
+_QUANTILES = (0.05, 0.5, 0.95)
+_DENSITY = slice(10, 71, 2)  # the stored quantiles from 0.1 % to 99.9 %
+
+
+def cuts_for(counts: Ints) -> int:
+    """How many forecasts to make of each of these histories."""
+    return int(np.clip(_REPLAYED_ROWS // counts.sum(), _FEWEST_CUTS, _MOST_CUTS))
+
+
+def unit_evidence(levels: Levels, cuts: int, histories: Histories) -> list[UnitEvidence]:
+    model, live = levels.model, levels.model.live_sensors
+    shares = 1 - np.linspace(1, 0, cuts + 1)[1:] ** _CROWDING
+    replayed = [model.predict(_first_rows(histories, share)) for share in shares]
+    now, index, sensors = replayed[-1], model.health_history(histories), levels.of_rows(histories)
+    evidence: list[UnitEvidence] = []
+    for unit, (start, count) in enumerate(zip(histories.starts, histories.counts, strict=True)):
+        rows, read = slice(start, start + count), index.count[unit] > 0
+        remaining = Distributions(now.remaining.quantiles[[unit]])
+        evidence.append(
+            {
+                "past": _past(replayed, unit),
+                "sensors": {
+                    name: levels.line(histories.time[rows], sensors[rows], live.index(name))
+                    for name in now.drivers[unit]
+                },
+                "index": [rounded(index.time[unit, read], 6), rounded(index.values[unit, read, 0], 3)],
+                "ahead": _ahead(model, remaining, now.age[unit], now.health[unit]),
+                "density": _density(remaining),
+            }
+        )
+    return evidence
+
+
+def _first_rows(histories: Histories, share: float) -> Histories:
+    """The raw rows are cut, not the conditioned ones, since cleaning may look ahead."""
+    return histories.where(histories.position < share * histories.counts[histories.owner])
+
+
+def _past(replayed: list[Forecast], unit: int) -> PastForecasts:
+    ages, distinct = np.unique([each.age[unit] for each in replayed], return_index=True)
+    remaining = Distributions(np.array([replayed[at].remaining.quantiles[unit] for at in distinct]))
+    lower, median, upper = (remaining.quantile(level) for level in _QUANTILES)
+    return {
+        "time": ages.tolist(),
+        "lower": rounded(lower, 7),
+        "median": rounded(median, 7),
+        "upper": rounded(upper, 7),
+        "cut_off": (upper >= remaining.limit).tolist(),
+    }
+
+
+def _ahead(model: FleetModel, remaining: Distributions, age: float, health: float) -> Fan:
+    """The paths of the index to failure that the distribution implies.
+
+    A life that is only a lower bound has no such path: the upper edge then stays level, and without a median
+    there is no fan.
+    """
+    profile = model.experts.index_profile
+    fractions, floor = np.linspace(0, 1, len(profile)), profile[-1]
+    left = np.array([remaining.quantile(level)[0] for level in _QUANTILES])
+    lives, cut_off = age + left + 1e-9, left >= remaining.limit
+    if cut_off[1]:
+        return {"time": [], "lower": [], "median": [], "upper": []}
+    ahead = np.unique(np.r_[np.linspace(age, lives[-1], 20), lives])
+    now = max(health if np.isfinite(health) else np.interp(age / lives[1], fractions, profile), floor)
+
+    def path(life: float) -> Floats:
+        above = np.interp(ahead / life, fractions, profile) - floor
+        return floor + (now - floor) * above / max(above[0], 1e-9)
+
+    longest = np.full(len(ahead), now) if cut_off[2] else path(lives[2])
+    lower, median, upper = (
+        rounded(row, 3) for row in np.sort([path(lives[0]), path(lives[1]), longest], axis=0)
+    )
+    return {"time": rounded(ahead, 6), "lower": lower, "median": median, "upper": upper}
+
+
+def _density(remaining: Distributions) -> list[Numbers]:
+    """Short of the cut, where the rest of the probability is heaped."""
+    points, mass = remaining.quantiles[0, _DENSITY], np.diff(LEVELS[_DENSITY])
+    kept = (np.diff(points) > 0) & (points[1:] < remaining.limit)
+    middles = (points[1:] + points[:-1]) / 2
+    return [rounded(middles[kept], 4), rounded(mass[kept] / np.diff(points)[kept], 3)]
