@@ -1,5 +1,6 @@
-"""The docs' examples run, their links lead somewhere, and the params reference is the schema's."""
+"""The docs' examples run and give the figures quoted, and their links lead somewhere."""
 
+import gzip
 import re
 import shutil
 from importlib import import_module
@@ -9,11 +10,13 @@ from ruamel.yaml import YAML
 
 from docs.params_reference import render
 from tests.fleet import small_fleet
-from tests.support import CHECKOUT, EXAMPLES, STORED, write_params
+from tests.manual import DOCS, misquoted, section
+from tests.support import CHECKOUT, EXAMPLES, STORED, run_studies, write_params
 from wearline.cli import main
 
-RETRAINING = CHECKOUT / "docs" / "retraining.md"  # its examples build on each other
-PAGES = [CHECKOUT / "README.md", *sorted(set((CHECKOUT / "docs").glob("*.md")) - {RETRAINING})]
+RETRAINING, TUTORIAL = DOCS / "retraining.md", DOCS / "tutorial.md"  # their examples build on each other
+ALL_PAGES = [CHECKOUT / "README.md", *sorted(DOCS.glob("*.md"))]
+PAGES = [page for page in ALL_PAGES if page not in (RETRAINING, TUTORIAL)]
 
 
 def blocks(language, pages=PAGES):
@@ -62,21 +65,93 @@ def test_python_examples_run(project, code, capsys):
     assert "nan" not in printed.split()
 
 
-@pytest.mark.parametrize("page", [*PAGES, RETRAINING], ids=lambda page: page.stem)
+def test_the_tutorial_prints_what_it_shows(project, capsys):
+    names = {}
+    for code, output in zip(blocks("python", [TUTORIAL]), blocks("output", [TUTORIAL]), strict=True):
+        exec(code.values[0], names)
+        assert capsys.readouterr().out == output.values[0]
+
+
+def entry_in(text):
+    return YAML(typ="safe").load(re.search(r"```yaml\n(.*?)```", text, re.DOTALL)[1])
+
+
+# The turbofans are slow to train, so the pipeline's test of the default project holds their figures.
+@pytest.mark.parametrize(
+    ("page", "heading", "study"),
+    [
+        ("wear", "Worked example", "wear/seals"),
+        ("life", "Worked example", "life/pumps"),
+        ("life", "Accelerated tests", "life/relays"),
+        ("scarce-tests", "Worked example", "life/seal_life"),
+        ("systems", "Worked example", "systems/engine"),
+        ("fault-trees", "Worked example", "systems/cooling"),
+        ("growth", "Worked example", "growth/pump"),
+    ],
+)
+def test_a_worked_example_gives_the_figures_that_it_quotes(project, page, heading, study):
+    text = section(page, heading)
+    run_studies(project, **entry_in(text))
+    assert misquoted(text, project / "reports" / study) == []
+
+
+def test_the_check_of_the_repaired_pumps_prints_what_is_shown(project, capsys):
+    text = section("fleet-records", "Worked example")
+    command, *shown = re.search(r"```console\n(.*?)```", text, re.DOTALL)[1].splitlines()
+    write_params(project, **entry_in(text))
+    assert main(command.split()[2:]) == 0
+    assert set(shown) - set(capsys.readouterr().out.splitlines()) == {"  ..."}
+
+
+def test_the_rows_shown_are_those_of_the_example_files():
+    pattern = r"`(data/examples/[^`]+)`[^`]*```text\n(.*?)```"
+    shown = [found for page in PAGES for found in re.findall(pattern, page.read_text("utf-8"), re.DOTALL)]
+    assert len(shown) >= 10
+    for name, rows in shown:
+        content = (CHECKOUT / name).read_bytes()
+        text = (gzip.decompress(content) if name.endswith(".gz") else content).decode()
+        assert [row for row in rows.splitlines() if row.removesuffix("...").strip() not in text] == [], name
+
+
+def anchor(heading):
+    """As GitHub makes it."""
+    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+
+
+def leads_somewhere(path, place):
+    if not (place and path.is_file()):
+        return path.exists()
+    prose = re.sub(r"```.*?```|(?<=\])\([^)]*\)", "", path.read_text(encoding="utf-8"), flags=re.DOTALL)
+    return place in map(anchor, re.findall(r"^#+ (.*)", prose, re.MULTILINE))
+
+
+@pytest.mark.parametrize("page", ALL_PAGES, ids=lambda page: page.stem)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8"))
+    assert [
+        link for link in links if not leads_somewhere(page.parent / (link[0] or page.name), link[1])
+    ] == []
+
+
+def test_the_source_names_pages_and_headings_that_exist():
+    source = "".join(path.read_text(encoding="utf-8") for path in (CHECKOUT / "pipeline").rglob("*.py"))
+    named = set(re.findall(r'docs/([\w-]+\.md)(?:, "([^"]+)"|#([\w-]+))?', source))
+    assert len(named) >= 10
+    assert [each for each in named if not leads_somewhere(DOCS / each[0], anchor(each[1]) or each[2])] == []
+
+
+def test_the_readme_leads_to_every_page():
+    readme = (CHECKOUT / "README.md").read_text(encoding="utf-8")
+    assert [page.name for page in DOCS.glob("*.md") if f"(docs/{page.name}" not in readme] == []
 
 
 def test_the_params_reference_is_the_schemas():
-    assert (CHECKOUT / "docs" / "params.md").read_text(encoding="utf-8") == render()
+    assert (DOCS / "params.md").read_text(encoding="utf-8") == render()
     assert "| None" not in render()
 
 
 def test_the_public_names_are_those_that_the_api_page_lists():
-    rows = re.findall(
-        r"^\| `(wearline[\w.]*)` \| (.*?) \|", (CHECKOUT / "docs" / "python.md").read_text("utf-8"), re.M
-    )
+    rows = re.findall(r"^\| `(wearline[\w.]*)` \| (.*?) \|", (DOCS / "python.md").read_text("utf-8"), re.M)
     assert len(rows) >= 9
     for name, listed in rows:
         module = import_module(name)

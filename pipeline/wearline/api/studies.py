@@ -104,7 +104,7 @@ def wear_study(
 
     References
     ----------
-    Wang et al. (2015), for the moments model. docs/wear.md gives the others.
+    Wang et al. (2015), for the moments model. docs/wear-method.md gives the others.
 
     Examples
     --------
@@ -142,7 +142,7 @@ def life_study(
 
     References
     ----------
-    Jiang, Xing, Wang and Wang, for tests without a failure. docs/life.md gives the other methods.
+    Jiang, Xing, Wang and Wang, for tests without a failure. docs/life-method.md gives the other methods.
 
     Examples
     --------

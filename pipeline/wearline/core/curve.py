@@ -33,7 +33,7 @@ class ReliabilityCurve:
 
     References
     ----------
-    docs/architecture.md, and docs/systems.md, "Modes from other studies".
+    docs/architecture.md, and docs/links.md, "Uncertainty".
 
     Examples
     --------

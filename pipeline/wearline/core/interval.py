@@ -16,7 +16,7 @@ class Interval:
 
     References
     ----------
-    docs/life.md and docs/wear.md say how each estimate's limits are found.
+    docs/life-method.md and docs/wear-method.md say how each estimate's limits are found.
 
     Examples
     --------

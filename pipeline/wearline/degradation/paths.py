@@ -30,7 +30,7 @@ def exponential_shape(fraction: ArrayLike, curvature: ArrayLike) -> Floats:
 
     References
     ----------
-    docs/wear.md, "Models", for the `exponential` path.
+    docs/wear-method.md, "Models", for the `exponential` path.
 
     Examples
     --------

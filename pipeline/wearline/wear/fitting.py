@@ -79,7 +79,7 @@ def fit_wear(
     Zhao, Zong, Wang, Wang and Jiao, "Reliability evaluation of aerospace engines based on performance
     degradation distribution", for `mean_variance`.
 
-    docs/wear.md, "Models".
+    docs/wear-method.md, "Models".
 
     Examples
     --------
@@ -123,7 +123,7 @@ def estimate_parameters(feature: Feature, model: str, stress: Stress | None = No
     Wang, Feng, Sun, Pan and Meng (2015), "Mechanical products reliability assessment based on the structural
     performance degradation data", for the `moments` model.
 
-    docs/wear.md, "Models".
+    docs/wear-method.md, "Models".
 
     Examples
     --------

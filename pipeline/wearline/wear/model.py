@@ -74,7 +74,7 @@ class FeatureModel:
     Wang, Feng, Sun, Pan and Meng (2015), "Mechanical products reliability assessment based on the structural
     performance degradation data", for the `moments` model.
 
-    docs/wear.md, "Models".
+    docs/wear-method.md, "Models".
 
     Examples
     --------
@@ -213,7 +213,7 @@ class WearModel:
     Wang, Feng, Sun, Pan and Meng (2015), "Mechanical products reliability assessment based on the structural
     performance degradation data", for the `moments` model.
 
-    docs/wear.md, "Uncertainty".
+    docs/wear-method.md, "Uncertainty".
 
     Examples
     --------
