@@ -1,6 +1,7 @@
 """Forecast each unit's later readings from its earlier ones, and measure what the model's form gets wrong."""
 
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
@@ -126,6 +127,7 @@ class Forecasts:
         own = self.family.given_unit(rows, split.early.into(frame))
         self.own = {key: np.broadcast_to(value, shape)[:, split.owners] for key, value in own.items()}
         self.speed = frame.speed(rows["effect"], split.early.positions[split.owners])
+        self._at = cache(self._forecast)
 
     def losses(self) -> Floats:
         """Each unit's mean pinball loss, as a share of all units' mean change since the cut."""
@@ -148,18 +150,26 @@ class Forecasts:
     def least_error(self) -> float:
         """The least error with which the ranges hold 90 % of the later readings, within a standard error."""
         wanted = 0.9 - 0.3 / np.sqrt(len(self.split.owners))
-        wanted = min(wanted, self.coverage(_ERRORS[-1]))  # no error in time explains a reading that falls
-        return float(next(error for error in _ERRORS if self.coverage(error) >= wanted))
+        enough = next((error for error in _ERRORS if self.coverage(error) >= wanted), None)
+        # No error in time explains a reading that falls, so the most that any error holds must do.
+        return float(max(_ERRORS, key=self.coverage) if enough is None else enough)
 
-    def _at(self, error: float) -> tuple[Floats, Floats]:
+    def _forecast(self, error: float) -> tuple[Floats, Floats]:
+        """The median and standard deviation of each later reading."""
         since = self.split.since
         ages = self.speed * (since + stretch(self.split.times - since, since, error))[:, None]
         mean, variance = self.family.moments(self.own, ages)
-        low, median, high = np.quantile(mean, [0.16, 0.5, 0.84], axis=1)
-        return median, np.sqrt(
-            np.median(variance + self.own.get("noise", 0.0), axis=1) + (high - low) ** 2 / 4
-        )
+        low, median, high = _quantiles(mean, [0.16, 0.5, 0.84])
+        (within,) = _quantiles(variance + self.own.get("noise", 0.0), [0.5])
+        return median, np.sqrt(within + (high - low) ** 2 / 4)
 
     def _plain(self, levels: Floats) -> Floats:
         """On the scale of the readings, on which they span 1. Farther off than 10 is simply wrong."""
         return np.clip(self.split.early.frame.level(self.frame.value(levels)), -10, 10)
+
+
+def _quantiles(values: Floats, shares: list[float]) -> Floats:
+    """Over the middle axis, as `np.quantile` gives them. Sorting such short rows is several times faster."""
+    ordered, places = np.sort(values.transpose(0, 2, 1)), np.array(shares) * (values.shape[1] - 1)
+    below, above = ordered[..., np.floor(places).astype(int)], ordered[..., np.ceil(places).astype(int)]
+    return np.moveaxis(below + (above - below) * (places % 1), -1, 0)

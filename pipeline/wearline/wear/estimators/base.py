@@ -96,6 +96,11 @@ class Search(Estimator):
     def parameter_count(self) -> int:
         return len(self.axes) + self.closed_form
 
+    @property
+    def cells(self) -> int:
+        """How many numbers one row of parameters is held against."""
+        return len(self.data.times)
+
     @cached_property
     def optimum(self) -> Floats:
         return maximise(self._batched(self.objective), self.axes)
@@ -127,7 +132,7 @@ class Search(Estimator):
         return free
 
     def _split(self, rows: Floats) -> list[Floats]:
-        size = max(1, _CELLS // len(self.data.times))
+        size = max(1, _CELLS // self.cells)
         return [rows[first : first + size] for first in range(0, max(len(rows), 1), size)]
 
     def _batched(self, density: Callable[[Parameters], Floats]) -> Density:

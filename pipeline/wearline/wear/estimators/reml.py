@@ -1,6 +1,6 @@
 """Random-coefficient paths with measurement error, by restricted maximum likelihood."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,31 +8,19 @@ from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.wear.estimators.base import (
     Search,
-    across,
     clock,
     log_normal,
     need_change,
     need_tracked_units,
 )
+from wearline.wear.estimators.mixed import Solution, UnitTerms
 from wearline.wear.families.base import Parameters
-from wearline.wear.families.paths import Lines, Paths, spare_readings
+from wearline.wear.families.paths import Paths, spare_readings
 from wearline.wear.inference import Axis
 from wearline.wear.scaled import Scaled
 
 _LEAST_NOISE = 1e-12
 _NOTHING = 1e-4  # a variance, as a share of the measurement error's
-
-
-@dataclass(frozen=True)
-class _Solution:
-    """Generalised least squares for the mean start and rate, given Γ."""
-
-    start: Floats
-    rate: Floats
-    information: tuple[Floats, Floats, Floats]  # the entries of X'V⁻¹X
-    squares: Floats
-    log_volume: Floats  # ln|V|
-    lines: Lines
 
 
 class RandomPaths(Search):
@@ -62,53 +50,29 @@ class RandomPaths(Search):
         super().__init__(data, family, axes, family)
         self.paths = Paths(family)
         fixed_clock = len(self.axes) == len(axes)
-        self._lines = self.paths.lines({"effect": np.zeros((1, 1))}, data) if fixed_clock else None
+        self._terms = UnitTerms(self.paths.lines({"effect": np.zeros((1, 1))}, data)) if fixed_clock else None
 
-    def _solve(self, free: Parameters) -> _Solution:
-        own = self._lines or self.paths.lines(free, self.data)
-        l11, l21, l22 = _factor(free)
-        at_middle, second = l11 + l21 * own.middle, l21**2 + l22**2
-        first = at_middle**2 + (l22 * own.middle) ** 2
-        cross = at_middle * l21 + l22**2 * own.middle
-        both = own.count * own.reach
-        volume = 1 + own.count * first + own.reach * second + both * (l11 * l22) ** 2
-        # The inverse covariance of a unit's own level and slope.
-        on_level, on_both, on_slope = (
-            (own.count + both * second) / volume,
-            -both * cross / volume,
-            (own.reach + both * first) / volume,
-        )
-        mixed = on_level * own.middle + on_both
-        info = across(on_level), across(mixed), across((mixed + on_both) * own.middle + on_slope)
-        weighted_level = on_level * own.level + on_both * own.slope
-        to_start, to_rate = (
-            across(weighted_level),
-            across(weighted_level * own.middle + on_both * own.level + on_slope * own.slope),
-        )
-        determinant = info[0] * info[2] - info[1] ** 2
-        start = (info[2] * to_start - info[1] * to_rate) / determinant
-        rate = (info[0] * to_rate - info[1] * to_start) / determinant
-        level_residual, slope_residual = own.level - start - rate * own.middle, own.slope - rate
-        between = across(
-            level_residual * (on_level * level_residual + 2 * on_both * slope_residual)
-            + on_slope * slope_residual**2
-        )
-        squares = own.scatter + between + _LEAST_NOISE * len(self.data.times)
-        return _Solution(start, rate, info, squares, across(np.log(volume)), own)
+    @property
+    def cells(self) -> int:
+        return len(self.data.names) if self._terms else super().cells
 
-    def _restricted(self, fit: _Solution, freedom: int) -> Floats:
+    def _solve(self, free: Parameters) -> Solution:
+        fit = (self._terms or UnitTerms(self.paths.lines(free, self.data))).solve(*_factor(free))
+        return replace(fit, squares=fit.squares + _LEAST_NOISE * len(self.data.times))
+
+    def _restricted(self, fit: Solution, freedom: int) -> Floats:
         first, cross, second = fit.information
         return -(freedom * np.log(fit.squares) + fit.log_volume + np.log(first * second - cross**2)) / 2
 
     def objective(self, free: Parameters) -> Floats:
         """The restricted likelihood, with the term in |X'X| that makes different curvatures comparable."""
         fit = self._solve(free)
-        count, first, second = _mean_design(fit.lines)
+        count, first, second = fit.design
         return self._restricted(fit, len(self.data.times) - 2) + np.log(count * second - first**2) / 2
 
     def posterior(self, free: Parameters) -> Floats:
         fit, (l11, l21, l22) = self._solve(free), _factor(free)
-        count, first, second = _mean_design(fit.lines)
+        count, first, second = fit.design
         design = count * second - first**2
         total = 1 + count * l11**2 + 2 * first * l11 * l21 + second * (l21**2 + l22**2)
         power = 1.5 if self.data.frame.law else 2.0
@@ -166,10 +130,3 @@ class RandomPaths(Search):
 
 def _factor(free: Parameters) -> tuple[Floats, Floats, Floats]:
     return np.sinh(free["p"]), np.sinh(free["q"]), np.sinh(free["r"])
-
-
-def _mean_design(own: Lines) -> tuple[Floats, Floats, Floats]:
-    """The entries of M."""
-    terms = own.count, own.count * own.middle, own.reach + own.count * own.middle**2
-    count, first, second = (across(term) / len(own.count) for term in terms)
-    return count, first, second
