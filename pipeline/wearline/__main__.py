@@ -1,5 +1,5 @@
 import sys
 
-from wearline.cli import main
+from wearline.cli import program
 
-sys.exit(main())
+sys.exit(program())

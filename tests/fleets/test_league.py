@@ -17,7 +17,7 @@ from wearline.rul.landmarks import Landmarks
 from wearline.rul.league import Judge, hold_trials
 from wearline.rul.outcomes import coverage, expected_and_observed
 from wearline.rul.sampling import choose_units
-from wearline.rul.trees import from_boosting, from_forest
+from wearline.rul.trees import from_boosting, grow_forest
 
 LIFE = stats.weibull_min(2, scale=100)
 
@@ -42,11 +42,10 @@ def noise_histories(entry, age, failed, step=5):
 def test_stored_trees_predict_as_scikit_learn_does():
     random = np.random.default_rng(0)
     inputs, fresh = random.normal(size=(2, 500, 4))
-    target = inputs[:, 0] * inputs[:, 1]
+    target = (inputs[:, 0] * inputs[:, 1]).astype(np.float32)
     forest = ExtraTreesRegressor(5, min_samples_leaf=3, random_state=0).fit(inputs, target)
-    assert from_forest(forest).leaves(fresh)[..., 0].mean(axis=1) == pytest.approx(
-        forest.predict(fresh), abs=1e-6
-    )
+    ours = grow_forest(inputs, target, 5, seed=0, min_samples_leaf=3).leaves(fresh)[..., 0].mean(axis=1)
+    assert ours == pytest.approx(forest.predict(fresh), abs=1e-6)
     boosting = HistGradientBoostingRegressor(max_iter=5).fit(inputs, target)
     ours = from_boosting(boosting).leaves(fresh).sum(axis=(1, 2)) + target.mean()
     assert ours == pytest.approx(boosting.predict(fresh), abs=1e-6)

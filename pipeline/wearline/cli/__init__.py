@@ -1,10 +1,13 @@
 """The `wearline` command."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
 
 from wearline.cli.arguments import build_parser
+
+_OBJECTS_PER_COLLECTION = 50_000
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -30,3 +33,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     return 0
+
+
+def program() -> int:
+    """`main` as a whole process. Most of a stage's time goes to imports, whose objects are never garbage."""
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    try:
+        return main()
+    finally:
+        gc.freeze()  # spares the collections at exit

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import nnls
 
 from wearline.core.arrays import Floats
 
@@ -30,6 +29,8 @@ class Moments:
 
 def fit_variances(terms: Terms, variances: Floats, weights: Floats) -> Floats:
     """The vₖ ≥ 0 that fit one row of sample variances, whose errors are in proportion to their size."""
+    from scipy.optimize import nnls  # slow to import, and only fitting needs it
+
     squares, fitted = np.column_stack(np.broadcast_arrays(*terms)) ** 2, variances.mean()
     for _ in range(_REWEIGHTINGS):
         root = np.sqrt(weights) / fitted

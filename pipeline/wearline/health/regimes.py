@@ -36,6 +36,8 @@ class Regimes:
 
     def within_reach(self, settings: Floats) -> Floats:
         """A unit's own setting beyond the trained range counts as the nearest one that was trained."""
+        if not self.per_unit.any():
+            return settings
         slack = 0.999 * self.reach
         low, high = self.centres.min(axis=0) - slack, self.centres.max(axis=0) + slack
         return np.where(self.per_unit, np.clip(settings, low, high), settings)

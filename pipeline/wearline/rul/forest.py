@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wearline.core.arrays import Floats
-from wearline.rul.trees import Trees, from_forest
+from wearline.rul.trees import Trees, grow_forest
 
 _TREES, _LEAF, _FEATURE_SHARE = 80, 3, 0.33
 _PACE = 0.15  # a unit that took longer to wear this far has longer left, by this power of its age
@@ -23,13 +23,8 @@ class Forest:
 
 
 def fit_forest(inputs: Floats, working: Floats, seed: int) -> Forest:
-    from sklearn.ensemble import ExtraTreesRegressor
-
-    forest = ExtraTreesRegressor(
-        _TREES, min_samples_leaf=_LEAF, max_features=_FEATURE_SHARE, random_state=seed
-    )
-    # Single precision keeps rounding, as from another unit of time, out of the choice between equal splits.
-    return Forest(from_forest(forest.fit(inputs, (working - _pace(inputs)).astype(np.float32))))
+    options = {"min_samples_leaf": _LEAF, "max_features": _FEATURE_SHARE}
+    return Forest(grow_forest(inputs, working - _pace(inputs), _TREES, seed, **options))
 
 
 def _pace(inputs: Floats) -> Floats:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from itertools import combinations_with_replacement
 
 import numpy as np
-from scipy.optimize import minimize
 from scipy.special import ndtr, softmax
 
 from wearline.core.arrays import Flags, Floats
@@ -105,6 +104,8 @@ class Trials:
 
     def league(self, units: Flags, seed: int) -> League:
         """From these units alone. Blends count by their likelihood, in resamples so that no unit rules."""
+        from scipy.optimize import minimize  # slow to import, and forecasting never gets here
+
         marks = self.judge.landmarks
         counted, ended = units[: self.losses.shape[2]], units[marks.unit] & marks.failed
         failures = len(np.unique(marks.unit[ended]))

@@ -1,6 +1,5 @@
 """A trained fleet model, and its forecasts."""
 
-import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
@@ -12,6 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
+from wearline.core.threads import thread_count
 from wearline.health.histories import Histories
 from wearline.rul.distribution import MASS, SCORES, Distributions, to_remaining, to_working
 from wearline.rul.doubt import forecast_with_doubt
@@ -22,8 +22,7 @@ from wearline.rul.format1 import Calibration
 from wearline.rul.league import League
 from wearline.rul.signals import Signals
 
-_BATCH_UNITS, _BATCH_ROWS = 256, 50_000  # bounds a thread's working memory
-_MOST_THREADS = 4
+_BATCH_UNITS, _BATCH_ROWS = 256, 25_000  # larger batches outgrow the processor's cache
 
 
 @dataclass(frozen=True)
@@ -139,7 +138,7 @@ class FleetModel:
             wanted = f"settings {self.setting_names} and sensors {self.sensor_names}"
             raise InputError("the histories' columns are not the model's", f"Give {wanted}, in that order")
         batches = histories.batches(_BATCH_UNITS, _BATCH_ROWS)
-        with threadpool_limits(1), ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
+        with threadpool_limits(1), ThreadPoolExecutor(thread_count()) as threads:
             return join(list(threads.map(partial(self._predict, rivals), batches)))
 
     def health_history(self, histories: Histories) -> Signals:

@@ -9,7 +9,7 @@ from wearline.health.conditioning import Conditioner, Readings
 from wearline.health.histories import Histories
 from wearline.health.normaliser import carry_forward
 from wearline.health.regression import regress
-from wearline.rul.trees import Trees, from_forest
+from wearline.rul.trees import Trees, grow_forest
 
 FORESTS = 3  # each leaves out a share of the training units
 _TREES, _LEAF = 16, 15  # few, as they run on every reading
@@ -60,19 +60,14 @@ def fit_forests(
     readings: Readings, wanted: Floats, fold_of: Ints, ridge: float, seed: int
 ) -> list[IndexForest]:
     """One without each fold."""
-    from sklearn.ensemble import ExtraTreesRegressor
-
     (rows, values), random, forests = _inputs(readings), np.random.default_rng(seed), []
     folds = fold_of[readings.histories.owner[rows]]
     for fold in range(fold_of.max() + 1):
         kept = random.permutation(np.flatnonzero(folds != fold))[:_MOST_ROWS]
         line = regress(values[kept], wanted[rows[kept]], ridge)
-        trees = ExtraTreesRegressor(_TREES, min_samples_leaf=_LEAF, random_state=seed)
-        # Single precision keeps rounding out of the choice between equal splits.
-        trees.fit(
-            np.column_stack([values[kept], values[kept] @ line.weights]), line.residual.astype(np.float32)
-        )
-        forests.append(IndexForest(line.weights, line.intercept, from_forest(trees)))
+        inputs = np.column_stack([values[kept], values[kept] @ line.weights])
+        trees = grow_forest(inputs, line.residual, _TREES, seed, min_samples_leaf=_LEAF)
+        forests.append(IndexForest(line.weights, line.intercept, trees))
     return forests
 
 

@@ -1,5 +1,6 @@
 """scikit-learn's tree ensembles as plain arrays, which need no pickle, and no scikit-learn to score."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearline.core.arrays import Floats
+from wearline.core.threads import thread_count
 
 
 @dataclass(frozen=True)
@@ -33,22 +35,26 @@ class Trees:
         return self.values[nodes].reshape(len(inputs), len(self.roots), self.values.shape[1]).astype(float)
 
 
-def from_forest(forest: Any) -> Trees:
-    """A fitted forest of regression trees. Its outputs are each leaf's mean and variance."""
-    return _joined(
-        [
-            (
-                t.children_left < 0,
-                t.feature,
-                t.threshold,
-                t.children_left,
-                t.children_right,
-                t.value[:, 0, 0],
-                t.impurity,
-            )
-            for t in (estimator.tree_ for estimator in forest.estimators_)
-        ]
-    )
+def grow_forest(inputs: Floats, target: Floats, count: int, seed: int, **options: float) -> Trees:
+    """The trees of scikit-learn's `ExtraTreesRegressor`. Their outputs are each leaf's mean and variance.
+
+    They grow on threads of our own, as its `n_jobs` changes the process's warning filters from each thread.
+    """
+    from sklearn.tree import ExtraTreeRegressor
+
+    # Single precision keeps rounding, as from another unit of time, out of the choice between equal splits.
+    rows, wanted = inputs.astype(np.float32), target.astype(np.float32)
+
+    def grow(tree_seed: int) -> tuple[Any, ...]:
+        tree = (
+            ExtraTreeRegressor(random_state=tree_seed, **options).fit(rows, wanted, check_input=False).tree_
+        )
+        left, right = tree.children_left, tree.children_right
+        return left < 0, tree.feature, tree.threshold, left, right, tree.value[:, 0, 0], tree.impurity
+
+    seeds = np.random.RandomState(seed).randint(np.iinfo(np.int32).max, size=count)
+    with ThreadPoolExecutor(thread_count()) as threads:
+        return _joined(list(threads.map(grow, seeds.tolist())))
 
 
 def from_boosting(boosting: Any) -> Trees:

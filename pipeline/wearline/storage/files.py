@@ -23,6 +23,11 @@ def replacing(path: Path) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
+def is_hidden(name: str) -> bool:
+    """Such as _SUCCESS, the ._ files of macOS and a spreadsheet's lock file."""
+    return name.startswith((".", "_", "~$"))
+
+
 def keep_folder(folder: Path) -> None:
     """Make a folder that a stage depends on, with a file inside. DVC warns if either is empty."""
     folder.mkdir(parents=True, exist_ok=True)

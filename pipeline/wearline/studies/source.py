@@ -9,7 +9,7 @@ from typing import Generic, TypeVar
 
 from wearline.core.errors import InputError
 from wearline.params.base import Study
-from wearline.tables.parts import is_hidden
+from wearline.storage.files import is_hidden
 
 Data = TypeVar("Data")
 

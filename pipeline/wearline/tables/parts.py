@@ -10,15 +10,11 @@ from urllib.parse import unquote
 import pyarrow as pa
 
 from wearline.core.errors import InputError
+from wearline.storage.files import is_hidden
 
 _SUFFIX = re.compile(r"(\.(csv|tsv|tab|txt|dat|lvm|parquet|parq|pq|xlsx|xlsm|xls|ods|gz))?", re.IGNORECASE)
 _EXPORT = "Export its current rows as plain Parquet or CSV files, to a folder of their own"
 _HARMLESS = {"timestampNtz", "vacuumProtocolCheck", "deletionVectors", "columnMapping"}  # checked one by one
-
-
-def is_hidden(name: str) -> bool:
-    """Such as _SUCCESS, the ._ files of macOS and a spreadsheet's lock file."""
-    return name.startswith((".", "_", "~$"))
 
 
 def table_files(folder: Path) -> list[Path]:
