@@ -9,6 +9,8 @@ PIP = $(VENV)/bin/python -m pip install --quiet --disable-pip-version-check --ed
 INSTALL = $(PIP) --constraint constraints.txt --only-binary $(COMPILED) \
 	|| { echo "The tested versions did not install; trying the newest that fit."; $(PIP); }
 LOWEST := build/lowest
+# pip compiles no editable package, and with PYTHONDONTWRITEBYTECODE set every stage would do so anew.
+COMPILE = $(VENV)/bin/python -m compileall -q pipeline
 
 .PHONY: repro test lowest fingerprint
 
@@ -44,10 +46,12 @@ $(VENV)/bin/pip:
 $(VENV)/.installed: pyproject.toml constraints.txt | $(VENV)/bin/pip
 	@echo "Installing into $(VENV); the first time takes a few minutes."
 	@$(INSTALL)
+	@$(COMPILE)
 	@touch $@
 
 $(VENV)/.installed-dev: EXTRAS := [dev,dask]
 $(VENV)/.installed-dev: pyproject.toml constraints.txt | $(VENV)/bin/pip
 	@echo "Installing the development tools into $(VENV)."
 	@$(INSTALL)
+	@$(COMPILE)
 	@touch $@ $(VENV)/.installed
