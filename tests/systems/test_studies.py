@@ -186,7 +186,7 @@ def test_tests_of_new_machines_do_not_vouch_for_a_worn_one(tmp_path):
     summary = run_linked(tmp_path, linked, {"wear.x": ["wear.x"]}, tests="tests.csv")
     assert "cannot vouch" in summary["warnings"][0]
     assert summary["stages"][0]["fused_lower"] > summary["prior_lower"]
-    assert f"{summary['prior_lower']:.4f}" in section(tmp_path).headline
+    assert f"at least {summary['prior_lower'] // 0.001 / 1000:.3f} " in section(tmp_path).headline
 
 
 def test_a_source_reached_through_a_life_study_is_not_independent(tmp_path):

@@ -19,10 +19,7 @@ class Text:
 
 @dataclass(frozen=True)
 class Warnings:
-    """Shown where it stands, so place it beside the numbers that it concerns.
-
-    Warnings of the summary that no block shows appear at the top of the section.
-    """
+    """Shows nothing: the page lists a study's warnings by rank, from `details["remarks"]`."""
 
     sentences: Sequence[str]
 

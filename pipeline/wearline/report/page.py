@@ -6,7 +6,7 @@ import hashlib
 import io
 import json
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib import resources
 from importlib.util import find_spec
@@ -20,7 +20,9 @@ from ruamel.yaml import YAML
 
 from wearline import __version__
 from wearline.params.base import Study
-from wearline.report.blocks import Block, Figures, Fold, Section, Table, Warnings
+from wearline.report.blocks import Block, Figures, Section, Table
+from wearline.report.link_map import link_map
+from wearline.report.remarks import arrange
 from wearline.report.sections import fleets, growth, life, systems, wear
 
 _KINDS: dict[str, tuple[str, Callable[[Any, Any], Section]]] = {
@@ -30,7 +32,7 @@ _KINDS: dict[str, tuple[str, Callable[[Any, Any], Section]]] = {
     "systems": ("System", systems.build),
     "growth": ("Growth", growth.build),
 }
-_SCRIPTS = ("formats.js", "charts.js", "unit_words.js", "glance.js", "units.js")
+_SCRIPTS = ("formats.js", "navigation.js", "charts.js", "unit_words.js", "glance.js", "units.js")
 _STYLES = ("page.css", "fleet.css")
 
 
@@ -45,13 +47,29 @@ class Entry:
     summary: Any  # of the kind's types in `wearline.results`
     details: Any
 
+    @property
+    def label(self) -> str:
+        return f"{self.kind}.{self.name}"
+
 
 def render(entries: Sequence[Entry]) -> str:
     assets = resources.files("wearline.report") / "assets"
     own = "\n".join((assets / name).read_text(encoding="utf-8") for name in _SCRIPTS)
     scripts = [_plotly_script(), own] if entries else []
+    on_page = {entry.label: entry.summary["warnings"] for entry in entries}
+    links = {entry.label: [link for link in entry.study.links() if link in on_page] for entry in entries}
+    views = {
+        entry.label: _view(entry, on_page)
+        | {
+            "anchor": f"study-{position}",
+            "takes_from": links[entry.label],
+            "feeds": [label for label, sources in links.items() if entry.label in sources],
+        }
+        for position, entry in enumerate(entries, 1)
+    }
     return _template("page.html").render(
-        studies=[_view(entry, f"study-{position}") for position, entry in enumerate(entries, 1)],
+        views=views,
+        link_map=link_map(links),
         version=__version__,
         style=Markup("\n".join((assets / name).read_text(encoding="utf-8") for name in _STYLES)),
         scripts=[Markup(script) for script in scripts],
@@ -61,9 +79,9 @@ def render(entries: Sequence[Entry]) -> str:
 
 def render_brief(entry: Entry) -> str:
     """A fragment for a notebook: the headline, warnings, figures and tables, without script or style."""
-    view = _view(entry, "")
+    view = _view(entry, {})
     blocks = [block for block in view["section"].blocks if isinstance(block, Figures | Table)]
-    return _template("brief.html").render(view=view, blocks=blocks, sentences=entry.summary["warnings"])
+    return _template("brief.html").render(view=view, blocks=blocks)
 
 
 def headline(entry: Entry) -> str:
@@ -86,22 +104,20 @@ def _section(entry: Entry) -> Section:
     return _KINDS[entry.kind][1](entry.summary, entry.details)
 
 
-def _view(entry: Entry, anchor: str) -> dict[str, Any]:
-    section = _section(entry)
-    shown = set(_warnings_in(section.blocks))
+def _view(entry: Entry, on_page: dict[str, list[str]]) -> dict[str, Any]:
+    section, remarks = _section(entry), arrange(entry.details["remarks"], on_page)
     params = io.StringIO()
     writer = YAML(typ="safe", pure=True)
     writer.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
     writer.dump(entry.study.model_dump(mode="json", exclude_none=True), params)
     return {
-        "anchor": anchor,
         "kind": _KINDS[entry.kind][0],
         "name": entry.name,
         "study": entry.study,
         "labels": _labels(entry),
         "section": section,
-        "warning_count": len(entry.summary["warnings"]),
-        "other_warnings": [sentence for sentence in entry.summary["warnings"] if sentence not in shown],
+        "remarks": remarks,
+        "attention": section.attention or remarks.critical,
         "files": entry.files,
         "params": params.getvalue(),
     }
@@ -112,14 +128,6 @@ def _labels(entry: Entry) -> list[str]:
     own = {entry.study.origin} - {"measured"}
     linked = set(entry.summary.get("origins", ())) - own - {"measured"}
     return [f"{origin} data" for origin in own] + [f"uses {origin} data" for origin in sorted(linked)]
-
-
-def _warnings_in(blocks: Sequence[Block]) -> Iterator[str]:
-    for block in blocks:
-        if isinstance(block, Warnings):
-            yield from block.sentences
-        elif isinstance(block, Fold):
-            yield from _warnings_in(block.blocks)
 
 
 def _runs(blocks: Sequence[Block]) -> list[tuple[str, list[Block]]]:

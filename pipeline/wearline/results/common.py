@@ -2,6 +2,8 @@
 
 from typing_extensions import TypedDict  # pydantic, which checks them in tests, needs this one before 3.12
 
+from wearline.core.remarks import Rank
+
 Numbers = list[float]
 Trace = list[float | None]  # None breaks a line
 
@@ -30,3 +32,17 @@ class Labelled(TypedDict):
     time_unit: str | None
     origin: str
     warnings: list[str]
+
+
+class Remark(TypedDict):
+    """A warning with its marks, which `wearline.core.remarks` explains."""
+
+    text: str
+    rank: Rank
+    subject: str
+    gist: str
+    source: str
+
+
+class Remarked(TypedDict):
+    remarks: list[Remark]  # the summary's warnings

@@ -4,7 +4,7 @@ from typing import NotRequired
 
 from typing_extensions import TypedDict
 
-from wearline.results.common import Bounded, Labelled, Numbers
+from wearline.results.common import Bounded, Labelled, Numbers, Remarked
 
 
 class Simulated(TypedDict):
@@ -131,9 +131,8 @@ class AllocationPlot(TypedDict):
     index: dict[str, Numbers]
 
 
-class GrowthDetails(TypedDict):
+class GrowthDetails(Remarked):
     plan: PlanPlot | None
     designs: dict[str, PlanPlot]
     allocation: NotRequired[AllocationPlot]
     tracking: NotRequired[dict[str, Numbers]]
-    warnings: dict[str, list[str]]

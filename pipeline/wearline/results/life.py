@@ -4,13 +4,18 @@ from typing import Any, NotRequired
 
 from typing_extensions import TypedDict
 
-from wearline.results.common import Bounded, CurvePoint, Figure, Labelled, Numbers
+from wearline.results.common import Bounded, CurvePoint, Figure, Labelled, Numbers, Remarked
 
 CONTRADICTED = 0.01  # the p-value below which an assumption of the stress model is said to fail
 
 
 def p_text(p_value: float | None) -> str:
     return "p < 0.001" if (p_value or 0) < 0.001 else f"p = {p_value:.2g}"
+
+
+def failed_text(reliability: float) -> str:
+    """The share failed, of which two digits tell reliabilities near 1 apart."""
+    return "over 99 %" if reliability < 0.01 else f"{100 * (1 - reliability):.2g} %"
 
 
 class WeibullSummary(TypedDict):
@@ -230,7 +235,7 @@ class LifeAtLevel(Figure):
     level: float
 
 
-class LifeDetails(TypedDict):
+class LifeDetails(Remarked):
     longest: float  # at the level in use
     curves: dict[str, list[CurvePoint]]
     probability_plot: NotRequired[ProbabilityPlot]
@@ -244,4 +249,3 @@ class LifeDetails(TypedDict):
         list[dict[str, list[LifeAtLevel]]]
     ]  # `b10` and `median` along each fitted stress
     trace: NotRequired[dict[str, list[Any]]]  # the draws' numbers, and each parameter's chains
-    warnings: dict[str, list[str]]

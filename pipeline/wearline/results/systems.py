@@ -2,7 +2,7 @@
 
 from typing_extensions import TypedDict
 
-from wearline.results.common import Labelled, Numbers
+from wearline.results.common import Labelled, Numbers, Remarked
 
 
 class StageSummary(TypedDict):
@@ -82,7 +82,7 @@ class Outline(TypedDict):
     members: list["Outline"]
 
 
-class SystemDetails(TypedDict):
+class SystemDetails(Remarked):
     levels: Numbers
     prior: Numbers  # the failure probability at each level
     alone: Numbers | None
@@ -92,4 +92,3 @@ class SystemDetails(TypedDict):
     common_causes: list[str]
     worn: list[str]  # the linked modes that are not new parts
     linked: list[LinkedMode]
-    warnings: dict[str, list[str]]

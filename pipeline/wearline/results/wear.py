@@ -4,7 +4,7 @@ from typing import Any
 
 from typing_extensions import TypedDict
 
-from wearline.results.common import CurvePoint, Figure, Labelled, Numbers, Trace
+from wearline.results.common import CurvePoint, Figure, Labelled, Numbers, Remarked, Trace
 
 
 class ReliableLife(Figure):
@@ -95,11 +95,7 @@ class FeaturePlots(TypedDict):
     normal_plot: list[Trace]
 
 
-class WearDetails(TypedDict):
+class WearDetails(Remarked):
     curve: list[CurvePoint]
     features: dict[str, FeaturePlots]
-    contradicted: list[str]
-    assumed: list[str]
-    far: list[str]
-    endless: list[str]
     value_unit: str | None

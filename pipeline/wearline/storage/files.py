@@ -57,6 +57,8 @@ def plain(value: Any) -> Any:
     """`value` in the types that strict JSON has."""
     if hasattr(value, "tolist"):
         value = value.tolist()
+    if isinstance(value, str):
+        return str(value)
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     if isinstance(value, dict):

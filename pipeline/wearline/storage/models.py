@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from wearline.core.errors import InputError
+from wearline.core.remarks import Remark, as_record, from_record
 from wearline.storage.files import read_json, replacing, write_json
 
 FORMAT_VERSION = 2
@@ -134,6 +135,8 @@ def _encode(value: Any, arrays: dict[str, Any]) -> Any:
         key = f"a{len(arrays)}"
         arrays[key] = np.array(value, dtype=str if value.dtype == object else None, order="C")
         return {"$array": key}
+    if isinstance(value, Remark):
+        return {"$remark": as_record(value)}
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float) and not np.isfinite(value):
@@ -152,6 +155,8 @@ def _decode(value: Any, hint: Any, arrays: Any, version: int) -> Any:
         return arrays[value["$array"]]
     if isinstance(value, dict) and set(value) == {"$float"}:
         return float(value["$float"])
+    if isinstance(value, dict) and set(value) == {"$remark"}:
+        return from_record(value["$remark"])
     if typing.get_origin(hint) in (types.UnionType, typing.Union):
         hint = typing.get_args(hint)[0]  # stored unions are `X | None`
     inner = typing.get_args(hint)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from wearline.core.curve import ReliabilityCurve
 from wearline.core.errors import InputError
+from wearline.core.remarks import note
 from wearline.core.time_units import TimeUnit
 from wearline.params.links import Link
 
@@ -104,5 +105,5 @@ def on_one_clock(
             )
         elif (factor := TimeUnit.named(own).factor_from(stated[link], label, link)) != 1:
             converted[link] = evidence.stretched(factor, own)
-            notes.append(f"The curve of {link} was converted from {stated[link].name} to {own}.")
+            notes.append(note(f"The curve of {link} was converted from {stated[link].name} to {own}."))
     return own, converted, notes

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, Self, TypeVar, cast
 
 from wearline.core.curve import ReliabilityCurve
+from wearline.core.remarks import as_record
 from wearline.params.base import Study
 from wearline.storage.files import plain
 from wearline.studies.evidence import Evidence, on_one_clock
@@ -63,6 +64,8 @@ class Findings(Generic[Summary, Details, Model]):
     def of(
         cls, summary: dict[str, Any], details: dict[str, Any], model: Model, evidence: Evidence | None = None
     ) -> Self:
-        """Both parts in JSON's types, with each warning once."""
-        summary = summary | {"warnings": list(dict.fromkeys(summary["warnings"]))}
+        """Both parts in JSON's types, with each warning once. The details get the warnings' ranks."""
+        warnings = list(dict.fromkeys(summary["warnings"]))
+        summary = summary | {"warnings": warnings}
+        details = details | {"remarks": [as_record(sentence) for sentence in warnings]}
         return cls(cast(Summary, plain(summary)), cast(Details, plain(details)), model, evidence)

@@ -9,6 +9,7 @@ from scipy import special
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
+from wearline.core.remarks import about, critical, roughly, warning
 from wearline.system.cut_sets import CutSet, leading_cut_sets
 from wearline.system.diagram import Diagram
 from wearline.system.fusion import REPLICATES, WeightedDraws, fuse
@@ -222,10 +223,12 @@ def _stage(
             if conflict == "worse"
             else "The modes' figures are too pessimistic, or the tests too mild: check both"
         )
-        warnings.append(
+        text = (
             f"Prior and tests conflict at stage {tests.name}: {tests.failures} failed where the modes "
-            f"predict about {np.median(expected):.3g}. {advice}."
+            f"predict about {roughly(np.median(expected))}. {advice}."
         )
+        said = (critical if conflict == "worse" else warning)(text, f"prior and tests conflict. {advice}.")
+        warnings.append(about(f"Stage {tests.name}", said, text))
     return Stage(tests, alone, fused, method, min(as_few, as_many), conflict, warnings)
 
 

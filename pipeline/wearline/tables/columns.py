@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.core.names import matching, words
+from wearline.core.remarks import note
 from wearline.params.base import Section, roles_of
 from wearline.tables.field import Field
 from wearline.tables.quantities import rate_unit
@@ -129,4 +130,4 @@ class Columns:
     def note_unused(self, advice: str) -> None:
         """Name the unused columns in the table's notes."""
         if self.unused:
-            self.table.notes.append(f"Columns not used: {', '.join(self.unused)}. {advice}")
+            self.table.notes.append(note(f"Columns not used: {', '.join(self.unused)}. {advice}"))

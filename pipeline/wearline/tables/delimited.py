@@ -13,6 +13,7 @@ import pyarrow.csv as arrow_csv
 
 from wearline.core.errors import InputError
 from wearline.core.names import MISSING_MARKS, MISSING_WORDS, is_missing, plain_name
+from wearline.core.remarks import note
 from wearline.params.base import ReadOptions
 from wearline.tables import arrow
 from wearline.tables.cells import Cells, Column, name_rows
@@ -221,7 +222,7 @@ def _parse_by_line(block: Lines, form: _Format, first_row: int) -> tuple[Cells, 
         [Column(pa.chunked_array(parts, pa.string())) for parts in chunks], numbers, form.layout
     )
     if remarks:
-        table.notes.append(f"skipped the comments in {name_rows(remarks)}")
+        table.notes.append(note(f"skipped the comments in {name_rows(remarks)}"))
     if short:
         table.notes.append(f"too few cells in {name_rows(short)}; the last ones were read as empty")
     return table, block.count(b"\n") + block.count(b"\r") - block.count(b"\r\n")

@@ -10,6 +10,7 @@ import numpy as np
 
 from wearline.core.errors import InputError
 from wearline.core.names import clean_text
+from wearline.core.remarks import note
 from wearline.tables.cells import Cells, Column, name_rows
 from wearline.tables.headers import group_units, is_comment, is_name, is_units, is_value, joined
 from wearline.tables.limits import check_columns
@@ -37,7 +38,7 @@ def find_layout(sample: list[Row], header_row: int | None, path: Path) -> Layout
     rows, notes = [row for row in rows if any(row[1])], []
     if header_row is None and (skipped := _preamble(rows)):
         if any(is_value(cell) for _, cells in rows[:skipped] for cell in cells) and skipped > 2:
-            notes.append(f"the rows above row {rows[skipped][0]} were skipped as a preamble")
+            notes.append(note(f"the rows above row {rows[skipped][0]} were skipped as a preamble"))
         rows = rows[skipped:]
     body = [cells for number, cells in rows if not is_comment(cells) and number >= (header_row or 0)]
     if not body and not (header_row and rows):
@@ -51,7 +52,7 @@ def find_layout(sample: list[Row], header_row: int | None, path: Path) -> Layout
     unjoined = dict(rows)
     if (two_rows := _join_header(rows, usual, header_row)) is not None:
         at, has_header = two_rows, True
-        notes.append(f"rows {rows[at][0] - 1} and {rows[at][0]} were joined as the header")
+        notes.append(note(f"rows {rows[at][0] - 1} and {rows[at][0]} were joined as the header"))
     elif header_row is None:
         at, has_header = _find_start(rows, usual, numeric)
     else:
@@ -68,7 +69,7 @@ def find_layout(sample: list[Row], header_row: int | None, path: Path) -> Layout
     above = unjoined.get(number - 1, [])
     is_title = sum(map(bool, above)) == len(names) and _fills(above, usual) and not is_comment(above)
     if is_title and header_row is None and two_rows is None:
-        notes.append(f"row {number} was taken as the header, and the full row above it as a title")
+        notes.append(note(f"row {number} was taken as the header, and the full row above it as a title"))
     if 0 in filled and names.get(0, "Unnamed: 0") == "Unnamed: 0":
         names.pop(0, None)
         counts_rows = all(cells[0].isdigit() for cells in body) and not any(map(is_value, header))
@@ -80,7 +81,7 @@ def find_layout(sample: list[Row], header_row: int | None, path: Path) -> Layout
         below.append(rows[at])
     stated = group_units(above, len(header))
     if below:
-        notes.append(f"{name_rows([row[0] for row in below])} held units, not data")
+        notes.append(note(f"{name_rows([row[0] for row in below])} held units, not data"))
         stated = [cell.strip("()[]-– ") for cell in below[0][1]]
     units = {name: unit for at, unit in enumerate(stated) if unit and (name := names.get(at))}
     return Layout(names, len(header), rows[at][0] + 1, True, notes, units)
@@ -101,7 +102,7 @@ def named_cells(columns: list[Column], rows: list[int] | range, layout: Layout) 
     cells = Cells(named, numbers, layout.has_header, units=layout.units)
     for index, column in enumerate(columns):
         if index not in layout.names and not column.blank().all():
-            cells.notes.append(f"column {index + 1} has no name and was skipped")
+            cells.notes.append(note(f"column {index + 1} has no name and was skipped"))
     return cells.without_blank_rows()
 
 

@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 
 from wearline.core.errors import InputError
 from wearline.core.names import clean_text
+from wearline.core.remarks import note
 from wearline.tables import arrow
 from wearline.tables.cells import Cells, Column
 from wearline.tables.layout import check_names
@@ -25,7 +26,9 @@ def read_parquet(source: Path | bytes, path: Path, rows: int | None) -> Iterator
             names = [field.name for field in fields if not pa.types.is_nested(field.type)]
             check_names([clean_text(name) for name in names], path, None)
             notes = [
-                f"column {f.name!r} is nested and was skipped" for f in fields if pa.types.is_nested(f.type)
+                note(f"column {f.name!r} is nested and was skipped")
+                for f in fields
+                if pa.types.is_nested(f.type)
             ]
             count = file.metadata.num_rows
             if min(count, rows or count) * len(names) > MAX_PARQUET_CELLS:

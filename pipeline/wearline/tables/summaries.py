@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from wearline.core.arrays import Flags, Floats, Ints
+from wearline.core.remarks import note
 from wearline.tables import arrow
 from wearline.tables.cells import BadCells, Cells, Column, name_rows
 from wearline.tables.headers import is_comment, is_value
@@ -55,8 +56,8 @@ def without_summaries(cells: Cells, keep_totals: bool) -> Cells:
         (_unlabelled, not keep_totals, "totals or means of the rows above" + undo),
     ):
         if applies and len(cells.rows) > 1 and (found := find(cells)).any():
-            note = f"skipped {name_rows(cells.rows[found])}, with {what}"
-            cells = replace(cells.select(~found), notes=[*cells.notes, note])
+            skipped = note(f"skipped {name_rows(cells.rows[found])}, with {what}")
+            cells = replace(cells.select(~found), notes=[*cells.notes, skipped])
     return cells
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.errors import InputError
 from wearline.core.names import matching
+from wearline.core.remarks import about, reworded
 from wearline.params.base import ReadOptions
 from wearline.tables.cells import Cells
 from wearline.tables.field import Field, with_details
@@ -65,7 +66,7 @@ class Table:
         self.has_header = cells.has_header
         self.columns: list[str] = list(cells.columns)
         self.partition_columns: list[str] = cells.partitions
-        self.notes: list[str] = [f"{path.name}: {note}." for note in cells.notes]
+        self.notes: list[str] = [about(path.name, reworded(note, f"{note}.")) for note in cells.notes]
         self._cells = cells
         self._options = options
 

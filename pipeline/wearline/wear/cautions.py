@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from scipy.special import stdtr
 
+from wearline.core.remarks import about, critical, roughly, warning
 from wearline.wear.candidates import Trial
 from wearline.wear.estimators import ESTIMATORS, MIXED
 from wearline.wear.estimators.base import Estimator
@@ -12,7 +13,6 @@ from wearline.wear.estimators.moments import Moments
 from wearline.wear.model import FeatureModel
 from wearline.wear.selection import Entry
 
-CONTRADICTED = "the data contradict the model"
 _POOR = np.log(2.5)  # a backtest's error
 _DISAGREE = 2.0  # a ratio of accelerations
 _FEW_UNITS = 5
@@ -28,7 +28,11 @@ def fit_warnings(fitted: FeatureModel, chosen: Entry, toward: str, effective: fl
         others = (
             "Try `model: auto`" if len(fitted.candidates) == 1 else "They contradict every model compared"
         )
-        yield f"{CONTRADICTED}: {chosen.row.contradiction}. Do not rely on its results. {others}."
+        yield critical(
+            f"the data contradict the model: {chosen.row.contradiction}. Do not rely on its results. "
+            f"{others}.",
+            "the data contradict the model. Do not rely on its results.",
+        )
     if fitted.backtest.error >= _POOR:
         yield (
             "the early readings forecast the later ones poorly, so little is known of what lies beyond the "
@@ -37,7 +41,10 @@ def fit_warnings(fitted: FeatureModel, chosen: Entry, toward: str, effective: fl
     if len(data.names) == 1:
         yield "only one unit was measured, so the results say nothing on how units differ."
     elif len(data.names) < _FEW_UNITS:
-        yield f"only {len(data.names)} units were measured. Go by the interval; more would narrow it."
+        yield warning(
+            f"only {len(data.names)} units were measured. Go by the interval; more would narrow it.",
+            f"under {_FEW_UNITS} units were measured. Go by the interval; more would narrow it.",
+        )
     for source in estimator.zero_variances():
         yield (
             f"the variance of the {source} is estimated as zero. Unless that is so by definition, the "
@@ -46,7 +53,10 @@ def fit_warnings(fitted: FeatureModel, chosen: Entry, toward: str, effective: fl
     if toward not in fitted.limits:
         yield f"the readings move away from the only limit, the {fitted.watched[0]} one. Check its side."
     if (at_start := float(fitted.failure(0.0)[0])) > 0.05:
-        yield f"{100 * at_start:.0f} % of units would be beyond a limit when new. Check the limits."
+        yield warning(
+            f"{100 * at_start:.0f} % of units would be beyond a limit when new. Check the limits.",
+            "many units would be beyond a limit when new. Check the limits.",
+        )
     if np.quantile(data.times[data.firsts], 0.25) > 0.05 and len(data.visits.later):
         yield "few units were read when new, so their start is extrapolated. If it is known, set `start`."
     if effective < _FEW_DRAWS:
@@ -62,12 +72,16 @@ def _assumptions(fitted: FeatureModel, estimator: Estimator) -> Iterator[str]:
     data, model = estimator.data, fitted.model
     if isinstance(estimator, Moments):
         if unused := len(data.names) - len(estimator.starts):
-            yield f"{unused} of the units were read only once, after time 0, and `moments` cannot use them."
+            yield warning(
+                f"{unused} of the units were read only once, after time 0, and `moments` cannot use them.",
+                "some units were read only once, after time 0, and `moments` cannot use them.",
+            )
         link, count = estimator.correlation()
         if count > 3 and stdtr(count - 2, -abs(link) * np.sqrt((count - 2) / max(1 - link**2, 1e-12))) < 0.01:
-            yield (
+            yield warning(
                 f"starts and rates have a correlation of {link:.2f}, but `moments` takes them as "
-                "independent. Measurement error can do that; `linear` allows for it, given three visits."
+                "independent. Measurement error can do that; `linear` allows for it, given three visits.",
+                "starts and rates are correlated, but `moments` takes them as independent. Try `linear`.",
             )
     if model in MIXED and len(data.names) > 1:
         if Trial(MIXED[model]).problem(data):
@@ -83,22 +97,25 @@ def _stress(fitted: FeatureModel) -> Iterator[str]:
     frame, effect = fitted.frame, fitted.estimate.rows["effect"]
     speed = frame.speed(effect, frame.use_position).item()
     if frame.law == "linear" and speed < 1e-6:
-        yield "the linear stress law leaves no wear at the use level, so its results are void. Try `power`."
+        yield critical(
+            "the linear stress law leaves no wear at the use level, so its results are void. Try `power`."
+        )
     elif not 0 <= frame.use_position <= 1:
         yield f"the use stress lies outside the tested levels, so the results rest on the {frame.law} law."
     if effect.item() < 0:
         yield "wear is estimated to be slower at higher stress. Check the stress column."
     compared = {
-        f"{row.label}{' (ruled out)' * bool(row.contradiction)} at {factor:.3g}": factor
+        f"{row.label}{' (ruled out)' * bool(row.contradiction)} at {roughly(factor)}": factor
         for row in fitted.candidates
         if (factor := row.acceleration)
     }
     if compared and max(compared.values()) > _DISAGREE * min(compared.values()):
         least, *_, most = sorted(compared, key=compared.__getitem__)
-        yield (
+        yield warning(
             "the models disagree on the effect of stress. The chosen one puts the highest tested level at "
-            f"{1 / speed:.3g} times the speed in use; {least} and {most}. A longer test at the lowest level "
-            "would help."
+            f"{roughly(1 / speed)} times the speed in use; {least} and {most}. A longer test at the lowest "
+            "level would help.",
+            "the models disagree on the effect of stress. A longer test at the lowest level would help.",
         )
 
 
@@ -109,19 +126,17 @@ def unwatched_side(fitted: FeatureModel, until: float) -> list[str]:
         shares = 100 * fitted.failure(np.linspace(0, until, 41), [side])
         if shares.max() > 100 * _MATTERS:
             later = f", and up to {shares.max():.0f} % by time {until:g}" * bool(shares.max() > shares[0] + 1)
-            sentences.append(
-                f"{fitted.name}: the unwatched {side} limit matters: {shares[0]:.0f} % of units are beyond "
-                f"it when new{later}. Set `two_sided: true` to count both limits."
-            )
+            remedy = "Set `two_sided: true` to count both limits."
+            text = f"the unwatched {side} limit matters: {shares[0]:.0f} % of units are beyond it when new"
+            gist = f"the unwatched limit matters, as over {100 * _MATTERS:g} % of units are beyond it."
+            sentences.append(about(fitted.name, warning(f"{text}{later}. {remedy}", f"{gist} {remedy}")))
     return sentences
 
 
 def extrapolation(answers: Mapping[str, float], remaining: list[float], observed_until: float) -> list[str]:
     """A warning that names the answers, and counts the units' remaining lives, far beyond the data."""
     reach = _FAR * observed_until
-    far = [
-        f"{name} (time {float(f'{time:.3g}'):g})" for name, time in answers.items() if reach < time < np.inf
-    ]
+    far = [f"{name} (time {time:.12g})" for name, time in answers.items() if reach < time < np.inf]
     if count := sum(life > reach for life in remaining):
         far.append(f"the remaining life of {count} of the units")
     if not far:

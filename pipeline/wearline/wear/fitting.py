@@ -8,6 +8,7 @@ import numpy as np
 
 from wearline.core.arrays import Flags, Ints
 from wearline.core.errors import InputError
+from wearline.core.remarks import about
 from wearline.core.stress import Stress
 from wearline.wear import backtest
 from wearline.wear.allowance import allowance, with_doubted_law
@@ -248,4 +249,4 @@ def _fit_feature(
         backtest=allowance(chosen, data, splits, model != "auto", random),
     )
     sentences = fit_warnings(fitted, chosen, toward, effective)
-    return replace(fitted, warnings=[f"{feature.name}: {sentence}" for sentence in sentences])
+    return replace(fitted, warnings=[about(feature.name, sentence) for sentence in sentences])

@@ -12,9 +12,9 @@ from wearline.report.blocks import (
     Series,
     Table,
     Text,
-    Warnings,
 )
 from wearline.report.formats import MISSING, axis, number, percent, reliability, span
+from wearline.report.remarks import doubted
 from wearline.results.common import Bounded
 from wearline.results.growth import (
     AllocationPlot,
@@ -36,11 +36,11 @@ def build(summary: GrowthSummary, details: GrowthDetails) -> Section:
     level = f"{100 * summary['confidence']:g} %"
     blocks: list[Block] = []
     sentences = []
-    attention = any(details["warnings"][part] for part in ("plan", "tracking"))
+    attention = doubted(details)
     if plot := details["plan"]:
         sentences.append(_plan_headline(summary))
         attention |= bool((goal := summary["goal"]) and _after(summary) < goal["reliability"])
-        blocks += _plan(summary, plot, details["warnings"]["plan"], level) + _remaining(summary)
+        blocks += _plan(summary, plot, level) + _remaining(summary)
     if summary["designs"]:
         verdict = _design_verdict(summary["designs"])
         sentences += [] if details["plan"] else [verdict]
@@ -88,7 +88,7 @@ def _band(simulation: Simulated | Bounded) -> str:
     return span(simulation["lower"], simulation["upper"], reliability)
 
 
-def _plan(summary: GrowthSummary, plot: PlanPlot, warnings: list[str], level: str) -> list[Block]:
+def _plan(summary: GrowthSummary, plot: PlanPlot, level: str) -> list[Block]:
     goal, simulation = summary["goal"], summary["simulation"]
     expected = reliability(_after(summary))
     cards = [("Expected after the plan", expected, f"{level} of programmes end at {_band(simulation)}")]
@@ -122,7 +122,6 @@ def _plan(summary: GrowthSummary, plot: PlanPlot, warnings: list[str], level: st
     marks = [(goal["reliability"], "goal")] if goal else []
     blocks: list[Block] = [
         Figures(cards),
-        Warnings(warnings),
         Chart(
             "Reliability through the programme",
             "Tests run (count)",
@@ -221,7 +220,6 @@ def _designs(designs: list[DesignSummary], details: GrowthDetails, level: str) -
     ]
     return [
         Table("Reliability of all units together", header, rows),
-        Warnings(details["warnings"]["designs"]),
         *charts,
     ]
 
@@ -306,7 +304,6 @@ def _tracking(tracking: TrackingSummary, details: GrowthDetails, unit: str | Non
     return [
         Heading("Observed growth"),
         Figures(cards),
-        Warnings(details["warnings"]["tracking"]),
         Chart(
             "Failures so far",
             axis("Cumulative test time", unit),

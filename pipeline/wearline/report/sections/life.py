@@ -10,7 +10,6 @@ from wearline.report.blocks import (
     Series,
     Table,
     Text,
-    Warnings,
 )
 from wearline.report.formats import MISSING, axis, curve_series, number, reliability, span
 from wearline.report.sections.life_parts import (
@@ -52,30 +51,24 @@ _METHODS = {
 
 
 def build(summary: LifeSummary, details: LifeDetails) -> Section:
-    warnings, unit = details["warnings"], summary["time_unit"]
+    unit = summary["time_unit"]
     method = (
         "Reliability is the product of the modes' own."
         if _in_series(summary)
         else _METHODS[summary["method"]]
     )
     blocks: list[Block] = [
-        Warnings(warnings["model"]),
         _cards(summary),
-        Warnings(warnings["estimate"] + warnings["figures"]),
         Text(f"{_evidence(summary).capitalize()}. {method}{_fit(summary)}"),
         _reliability_chart(summary, details),
     ]
     if "probability_plot" in details:
         converted = ", with ages converted to use" * ("stress" in summary)
         blocks.append(probability_plot(converted, {_name(summary): details["probability_plot"]}, summary))
-    blocks += [_comparison(summary), Warnings(warnings["prior"])]
+    blocks.append(_comparison(summary))
     if "groups" in summary:  # their own figures come first if the pooled ones hold for none
         groups = group_blocks(summary, details)
-        blocks = (
-            [blocks[0], *groups, Heading("All groups pooled"), *blocks[1:]]
-            if _differ(summary)
-            else blocks + groups
-        )
+        blocks = [*groups, Heading("All groups pooled"), *blocks] if _differ(summary) else blocks + groups
     for key, more in (
         ("modes", mode_blocks),
         ("stress", stress_blocks),

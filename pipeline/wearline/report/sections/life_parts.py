@@ -10,7 +10,6 @@ from wearline.report.blocks import (
     Series,
     Table,
     Text,
-    Warnings,
 )
 from wearline.report.formats import axis, curve_series, number, span
 from wearline.report.sections.life_words import (
@@ -138,7 +137,6 @@ def stress_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
     blocks: list[Block] = [
         Heading("Life against stress"),
         Text(" ".join(said)),
-        Warnings(details["warnings"]["stress"]),
     ]
     for place, lines in enumerate(details.get("life_stress", [])):
         series = [_lives(name, lines[key], "line") for name, key in (("Median", "median"), ("B10", "b10"))]
@@ -210,5 +208,4 @@ def forecast_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
     return [
         Heading("Failures to expect"),
         Table(caption, header, rows),
-        Warnings(details["warnings"]["forecast"]),
     ]

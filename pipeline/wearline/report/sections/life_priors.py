@@ -1,6 +1,6 @@
 """The parts of a life study's section on its prior, its sampler and its plan."""
 
-from wearline.report.blocks import Block, Chart, Heading, Series, Table, Text, Warnings
+from wearline.report.blocks import Block, Chart, Heading, Series, Table, Text
 from wearline.report.formats import axis, curve_series, number, percent, reliability
 from wearline.report.sections.life_words import aged, with_limits
 from wearline.results.life import (
@@ -55,7 +55,6 @@ def source_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
     return [
         Heading(f"The prior from {link}"),
         Text(text),
-        Warnings(details["warnings"]["source"]),
         Chart(
             "The source curve and the prior made from it",
             axis("Age", unit),
@@ -108,4 +107,4 @@ def sampler_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
         charts.append(Chart(f"Trace of the {name}, thinned", "Draw", titles[name], series, log_y=True))
     caption = f"{run['chains']} chains of {run['draws']:,} draws; {percent(run['acceptance_rate'])} accepted"
     header = ["Parameter", "Quadrature", "Sampled mean ± error", "R-hat", "Effective size"]
-    return [Table(caption, header, rows), Warnings(details["warnings"]["mcmc"]), *charts]
+    return [Table(caption, header, rows), *charts]

@@ -12,9 +12,9 @@ from wearline.report.blocks import (
     Series,
     Table,
     Text,
-    Warnings,
 )
-from wearline.report.formats import MISSING, number, percent, reliability
+from wearline.report.formats import MISSING, number, percent, reliability, reliability_at_least
+from wearline.report.remarks import doubted
 from wearline.results.systems import LinkedMode, Outline, SystemDetails, SystemSummary
 
 _LEADING = 8
@@ -23,7 +23,7 @@ _LEADING = 8
 def build(summary: SystemSummary, details: SystemDetails) -> Section:
     level = f"{100 * summary['confidence']:g} %"
     headline, missed = _headline(summary, details, level)
-    blocks: list[Block] = [Figures(_cards(summary, level)), Warnings(details["warnings"]["result"])]
+    blocks: list[Block] = [Figures(_cards(summary, level))]
     if summary["stages"]:
         blocks.append(_stage_table(summary, level))
     if summary["draws"]:
@@ -39,9 +39,8 @@ def build(summary: SystemSummary, details: SystemDetails) -> Section:
         blocks.append(
             Table("Modes taken from other studies", ["Mode", "Study", "Stands for", "Its data are"], rows)
         )
-        blocks.append(Warnings(details["warnings"]["links"]))
     blocks.append(Fold("How the figures were reached", _method(summary, details)))
-    return Section(headline, missed or bool(details["warnings"]["result"]), blocks)
+    return Section(headline, missed or doubted(details), blocks)
 
 
 def _part(link: LinkedMode) -> str:
@@ -66,7 +65,7 @@ def _headline(summary: SystemSummary, details: SystemDetails, level: str) -> tup
     length = f"{number(summary['mission_time'])} {summary['time_unit'] or 'time units'}"
     subject = f"Reliability over a mission of {length}" if summary["mission_time"] else "Mission reliability"
     if last or summary["draws"]:
-        text = f"{subject} is at least {reliability(value)} with {level} confidence, {basis}."
+        text = f"{subject} is at least {reliability_at_least(value)} with {level} confidence, {basis}."
     else:
         text = f"{subject} is {reliability(value)} at point values, whose uncertainty is not stated."
     missed = summary["goal"] is not None and value < summary["goal"]

@@ -10,9 +10,9 @@ from wearline.report.blocks import (
     Series,
     Table,
     Text,
-    Warnings,
 )
 from wearline.report.formats import axis, curve_series, curve_table, number, percent, span
+from wearline.report.remarks import doubted
 from wearline.report.sections.wear_feature import (
     backtest_chart,
     feature_blocks,
@@ -29,8 +29,7 @@ _FIRST_UNITS, _MOST_UNITS, _MOST_BACKTESTS = 12, 1000, 4
 
 def build(summary: WearSummary, details: WearDetails) -> Section:
     features, unit, confidence = summary["features"], summary["time_unit"], summary["confidence"]
-    doubts = [sentence for feature in features.values() for sentence in feature["warnings"]]
-    blocks: list[Block] = [Warnings(details["contradicted"]), _figures(summary), Warnings(details["endless"])]
+    blocks: list[Block] = [_figures(summary)]
     if stress := summary["stress"]:
         blocks.append(
             Text(f"All results are for {stress['column']} = {number(stress['use'])} ({stress['law']} law).")
@@ -40,7 +39,7 @@ def build(summary: WearSummary, details: WearDetails) -> Section:
         _overview(title, summary, details),
         curve_table(title, summary["reliability"], unit, confidence),
     ]
-    blocks += [Warnings(details["far"]), Heading("Features" if len(features) > 1 else "The model")]
+    blocks += [Heading("Features" if len(features) > 1 else "The model")]
     reasons: dict[str, list[str]] = {}
     for name, feature in features.items():
         if len(feature["comparison"]) > 1:
@@ -48,14 +47,15 @@ def build(summary: WearSummary, details: WearDetails) -> Section:
     blocks += [Text(f"Chosen for {', '.join(names)}: {reason}") for reason, names in reasons.items()]
     blocks += [
         _feature_table(summary),
-        Warnings([each for each in doubts if each not in details["contradicted"]]),
     ]
     blocks += [*_backtests(summary, details), *_units(summary), Heading("Readings and fits")]
     for name, feature in features.items():
         blocks.append(Fold(f"{name}: {model_in_words(feature)}", feature_blocks(name, summary, details)))
     beyond = sum(row["beyond_limit"] for row in summary["units"])
-    distrust = "Do not rely on this: the data contradict the model. " * bool(details["contradicted"])
-    return Section(distrust + _headline(summary, beyond), bool(beyond or doubts or details["far"]), blocks)
+    distrust = "Do not rely on this: the data contradict the model. " * any(
+        each["rank"] == "critical" for each in details["remarks"]
+    )
+    return Section(distrust + _headline(summary, beyond), bool(beyond) or doubted(details), blocks)
 
 
 def _with_unit(value: float | None, summary: WearSummary) -> str:
@@ -141,7 +141,6 @@ def _backtests(summary: WearSummary, details: WearDetails) -> list[Block]:
     worst = sorted(tested, key=lambda name: -tested[name]["life_factors"][1])[:_MOST_BACKTESTS]
     return [
         Heading("How far the forecasts can be trusted"),
-        Warnings(details["assumed"]),
         *(Text(f"{name}: {each['statement']}") for name, each in tested.items()),
         *(backtest_chart(name, details) for name in worst),
     ]

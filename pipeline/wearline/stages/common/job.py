@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from wearline.core.errors import InputError
+from wearline.core.remarks import as_record, from_record
 from wearline.params.base import Study
 from wearline.storage.files import read_json, write_json
 from wearline.storage.models import load_model, save_model
@@ -53,7 +54,7 @@ class Job:
         inputs = {
             "params": study.model_dump(mode="json", exclude_unset=True),
             "files": self.source(study).hashes(study, reading.files),
-            "notes": reading.notes,
+            "notes": [as_record(note) for note in reading.notes],
             "time_unit": reading.time_unit,
         }
         write_json(self.processed / "inputs.json", inputs)
@@ -64,7 +65,8 @@ class Job:
         study = params.model_validate(inputs["params"])
         links = {link: load_model(self.links / link / "curve.json", Evidence) for link in study.links()}
         label = f"{self.kind}.{self.name}"
-        context = Context.of(label, study, inputs["files"], inputs["notes"], inputs["time_unit"], links)
+        notes = [from_record(note) for note in inputs["notes"]]
+        context = Context.of(label, study, inputs["files"], notes, inputs["time_unit"], links)
         return study, load_model(self.processed / "data.json", data), context
 
     def save_model(self, model: object, evidence: Evidence | None) -> None:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from wearline.core.remarks import about, critical, warning
 from wearline.growth import CrowAmsaa, predict, track
 from wearline.params.growth import GrowthStudy
 from wearline.results.growth import GrowthDetails, GrowthSummary
@@ -19,14 +20,14 @@ def analyse(
 ) -> Findings[GrowthSummary, GrowthDetails, GrowthModel]:
     summary: Results = {"failure_probability": None, "goal": None, "allocation": None, "tracking": None}
     details: Results = {"plan": None, "designs": {}}
-    warnings: dict[str, list[str]] = {"plan": [], "designs": [], "tracking": []}
+    warnings: list[str] = []
     prediction = tracking = None
 
     if development := inputs.development:
         prediction = predict(development.causes, development.programme)
         results, details["plan"] = outlook(development, study)
         summary |= results | breakdown(development, prediction)
-        warnings["plan"] = _plan_warnings(results)
+        warnings += _plan_warnings(results)
         if inputs.categories and study.allocation:
             summary["allocation"], details["allocation"] = allocation(
                 development, inputs.categories, study.allocation, study
@@ -35,16 +36,16 @@ def analyse(
     for name, design in inputs.designs.items():
         results, details["designs"][name] = outlook(design, study)
         summary["designs"].append({"name": name, "units": design.units, **results})
-        warnings["designs"] += [f"Design {name}: {sentence}" for sentence in _plan_warnings(results)]
+        warnings += [about(f"Design {name}", sentence) for sentence in _plan_warnings(results)]
     if inputs.failure_times is not None:
         tracking = track(inputs.failure_times, inputs.end_time, study.confidence, study.seed)
         summary["tracking"], details["tracking"] = _tracking(tracking, study)
-        warnings["tracking"] = _tracking_warnings(tracking)
+        warnings += _tracking_warnings(tracking)
 
     summary |= {key: getattr(study, key) for key in ("confidence", "mission_time", "origin")}
     summary["time_unit"] = context.time_unit
-    summary["warnings"] = [sentence for group in (*warnings.values(), context.notes) for sentence in group]
-    return Findings.of(summary, details | {"warnings": warnings}, GrowthModel(inputs, prediction, tracking))
+    summary["warnings"] = warnings + context.notes
+    return Findings.of(summary, details, GrowthModel(inputs, prediction, tracking))
 
 
 def _plan_warnings(results: Results) -> list[str]:
@@ -56,8 +57,11 @@ def _plan_warnings(results: Results) -> list[str]:
         and abs(expected - simulated) > _MOST_GAP * expected + 4 * simulation["mean_error"] + 1e-12
     ):
         warnings.append(
-            f"The recursion is a poor approximation here: it gives a failure probability of {expected:.3g} "
-            f"after the plan, and the simulation {simulated:.3g}. Rely on the simulation."
+            warning(
+                f"The recursion is a poor approximation here: it gives a failure probability of "
+                f"{expected:.2g} after the plan, and the simulation {simulated:.2g}. Rely on the simulation.",
+                "the recursion is a poor approximation. Rely on the simulation.",
+            )
         )
     return warnings
 
@@ -98,8 +102,10 @@ def _tracking_warnings(fit: CrowAmsaa) -> list[str]:
     warnings = []
     if fit.fit_p_value < 0.05:
         warnings.append(
-            f"The failures do not follow one growth curve (p = {fit.fit_p_value:.2g}), so distrust the "
-            "MTBF. Look for a change of design or of test conditions, and track each phase on its own."
+            critical(
+                f"The failures do not follow one growth curve (p = {fit.fit_p_value:.2g}), so distrust the "
+                "MTBF. Look for a change of design or of test conditions, and track each phase on its own."
+            )
         )
     if fit.beta_bounds[0] > 1:
         warnings.append("Failures are coming faster, not slower: reliability is deteriorating.")

@@ -8,6 +8,7 @@ import numpy as np
 
 from wearline.core.arrays import Flags, Floats
 from wearline.core.errors import InputError
+from wearline.core.remarks import note
 from wearline.growth import Causes, Programme
 from wearline.growth.programme import NEARLY_CERTAIN
 from wearline.params.growth import Category, GrowthStudy, PlanBlock
@@ -123,7 +124,7 @@ class CauseTable:
         else:
             at_start = ~by_rate
             table.notes.append(
-                "The causes have no `kind` column, so only rates are read as mainstage causes."
+                note("The causes have no `kind` column, so only rates are read as mainstage causes.")
             )
         table.refuse(
             at_start & by_rate, self._columns.get("rate"), "a start cause has no rate", "Give a probability"
@@ -132,7 +133,9 @@ class CauseTable:
             if rate_unit(table, self._columns["rate"]):
                 cause = "the rates are by a unit of time, but a mission's length is not given"
                 raise table.error(None, self._columns["rate"], cause, "Set `mission_time`")
-            table.notes.append("No `mission_time` is given, so the rates are read as failures per mission.")
+            table.notes.append(
+                note("No `mission_time` is given, so the rates are read as failures per mission.")
+            )
         as_hazards = -np.log1p(-np.minimum(self._probabilities, NEARLY_CERTAIN))
         hazards = np.where(by_rate, np.minimum(given * (self._study.mission_time or 1.0), 1e15), as_hazards)
         return at_start, np.where(at_start, self._probabilities, hazards)

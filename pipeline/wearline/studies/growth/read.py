@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from wearline.core.errors import InputError
+from wearline.core.remarks import note
 from wearline.params.growth import Design, GrowthStudy, PlanBlock
 from wearline.studies.growth.cause_table import CauseTable
 from wearline.studies.growth.data import Development, GrowthInputs
@@ -52,9 +53,9 @@ def read(study: GrowthStudy, source: Source) -> Reading[GrowthInputs]:
         categories = main.programme(named, 1.0)
     times, end = read_failures(open_table(failures_file), study) if failures_file else (None, None)
 
-    notes = [note for table in tables.values() for note in table.notes]
+    notes = [each for table in tables.values() for each in table.notes]
     if main and not (study.plan or study.allocation or study.goal):
-        notes.append("There is no `plan`, so the result is that of the untested design.")
+        notes.append(note("There is no `plan`, so the result is that of the untested design."))
     inputs = GrowthInputs(development, designs, categories, times, end)
     return Reading(
         inputs, list(tables), list(dict.fromkeys(notes)), _describe(inputs, list(tables)), study.time_unit

@@ -8,6 +8,7 @@ import numpy as np
 
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.names import words
+from wearline.core.remarks import note
 from wearline.life.data import LifeData, select
 from wearline.params.life import LifeStudy
 from wearline.studies.life.status import Status, read_status, survivors_by_mode
@@ -179,7 +180,7 @@ def _two_lists(columns: Columns, unit: str | None) -> Rows:
     table.refuse(failed <= 0, names[0], "a failure's age must be above 0", "Correct the cell, or empty it")
     table.refuse(running < 0, names[1], "an age cannot be negative", "Correct the cell")
     table.notes.append(
-        f"There is no column of ages, so {names[0]!r} and {names[1]!r} are read as lists of ages."
+        note(f"There is no column of ages, so {names[0]!r} and {names[1]!r} are read as lists of ages.")
     )
     ages, upper = np.r_[failed, running], np.r_[failed, running + np.inf]
     rows = Rows(LifeData(ages, upper, np.ones(len(ages))), np.tile(np.arange(len(table)), 2), np.isinf(upper))

@@ -35,16 +35,14 @@ def analyse(
         summary["mcmc"], details["trace"] = sample(estimates, estimates.prior, study.mcmc)
     if source:
         summary["prior"]["shares_data"] = not set(context.files.values()).isdisjoint(source.data_hashes)
-    warnings = cautions.by_topic(estimates, summary)
+    warnings, passed_on = cautions.all_of(estimates, summary)
 
-    passed_on = [sentence for topic in cautions.PASSED_ON for sentence in warnings[topic]]
     evidence = context.evidence(
         _curve(estimates.whole, estimates), doubts.on_unused(records.unused) + passed_on
     )
     evidence = replace(evidence, curves=_named_curves(estimates))
-    sentences = [*context.notes, *(sentence for topic in warnings.values() for sentence in topic)]
-    summary |= {"origin": study.origin, "origins": context.origins, "warnings": sentences}
-    return Findings.of(summary, details | {"warnings": warnings}, estimates.estimate, evidence)
+    summary |= {"origin": study.origin, "origins": context.origins, "warnings": context.notes + warnings}
+    return Findings.of(summary, details, estimates.estimate, evidence)
 
 
 def _named_curves(estimates: Estimates) -> dict[str, ReliabilityCurve]:

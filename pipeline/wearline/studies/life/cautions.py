@@ -5,26 +5,22 @@ from typing import Any
 
 import numpy as np
 
+from wearline.core.remarks import critical, inherited, note, roughly
+from wearline.results.life import failed_text
 from wearline.studies.life import doubts
 from wearline.studies.life.data import USUAL_SHAPES
 from wearline.studies.life.estimates import Estimates
 
 Summary = dict[str, Any]
-PASSED_ON = ("model", "estimate", "stress", "prior", "source")  # the topics that a linked study repeats
 
 
-def by_topic(estimates: Estimates, summary: Summary) -> dict[str, list[str]]:
-    """Warnings, under the part of the report that they concern."""
-    return {
-        "model": [*doubts.on_fit(summary), *doubts.on_parts(estimates, summary)],
-        "stress": list(doubts.on_stress(summary)),
-        "forecast": list(_forecast(estimates, summary)),
-        "estimate": list(_estimate(estimates, summary)),
-        "figures": list(_figures(estimates, summary)),
-        "prior": list(_prior(estimates, summary)),
-        "source": list(_source(estimates, summary)),
-        "mcmc": list(_sampler(summary)),
-    }
+def all_of(estimates: Estimates, summary: Summary) -> tuple[list[str], list[str]]:
+    """The warnings, and those of them that hold for a study that links to this one too."""
+    model = [*doubts.on_fit(summary), *doubts.on_parts(estimates, summary), *doubts.on_stress(summary)]
+    estimate = [*_estimate(estimates, summary)]
+    prior = [*_prior(estimates, summary), *_source(estimates, summary)]
+    forecast, figures = _forecast(estimates, summary), _figures(estimates, summary)
+    return [*model, *forecast, *estimate, *figures, *prior, *_sampler(summary)], model + estimate + prior
 
 
 def _estimate(estimates: Estimates, summary: Summary) -> Iterator[str]:
@@ -75,7 +71,7 @@ def _estimate(estimates: Estimates, summary: Summary) -> Iterator[str]:
 def _forecast(estimates: Estimates, summary: Summary) -> Iterator[str]:
     survivors = estimates.records.survivors.values()
     if estimates.study.horizons and not survivors:
-        yield "No unit is still running, so no failure is expected within `horizons`."
+        yield note("No unit is still running, so no failure is expected within `horizons`.")
     elif survivors and summary["method"] == "modified_mle":
         yield (
             "No unit has failed yet, so the expected failures rest on the median rate that such a record "
@@ -101,9 +97,9 @@ def _figures(estimates: Estimates, summary: Summary) -> Iterator[str]:
         )
     statistic = summary.get("scale_statistic", "mean")
     if statistic == "median":
-        yield (
-            "The prior and the tests hardly limit the scale from above, so its posterior mean says nothing "
-            "and `scale` is the posterior median. The reliability figures are not affected."
+        yield note(
+            "The prior and the tests hardly limit the scale from above, so its posterior mean says "
+            "nothing and `scale` is the posterior median. The reliability figures are not affected."
         )
 
 
@@ -120,22 +116,24 @@ def _prior(estimates: Estimates, summary: Summary) -> Iterator[str]:
         advice = f"Check that both describe the same part, duty and time unit; then {remedy} or drop it."
         if entry.two_phase:
             advice = "The prior's upper end, not the tests, is what holds the result down."
-        yield f"The tests conflict with {name}: they {finding} than it allows for (chance {odds}). {advice}"
+        text = f"The tests conflict with {name}: they {finding} than it allows for (chance {odds}). {advice}"
+        yield text if kind == "better" else critical(text)  # a prior that is too gloomy errs on the safe side
     if entry.two_phase:
         scales = [row["value"] for row in summary["two_phase"]["sensitivity"]]
         yield (
             "The two-phase method uses the second phase in both the prior and the likelihood, and leans on "
-            f"the weight: other weights give scales from {min(scales):.5g} to {max(scales):.5g}."
+            f"the weight: other weights give scales from {roughly(min(scales), 3)} to "
+            f"{roughly(max(scales), 3)}."
         )
     if entry.scale and not (entry.shape or estimates.study.shape):
-        yield (
+        yield note(
             f"No prior on the shape was stated, so it is taken to lie between {USUAL_SHAPES.lower:g} and "
             f"{USUAL_SHAPES.upper:g} with 90 % probability. Set `prior.shape` or `shape` to change that."
         )
     if summary["prior"].get("shares_data"):
-        yield (
-            f"The same data feed both {name} and the tests, so they are counted twice and the intervals are "
-            "too narrow. Use tests that the source study has not seen."
+        yield critical(
+            f"The same data feed both {name} and the tests, so they are counted twice and the "
+            "intervals are too narrow. Use tests that the source study has not seen."
         )
 
 
@@ -148,7 +146,8 @@ def _source(estimates: Estimates, summary: Summary) -> Iterator[str]:
         worst = max(misses, key=lambda row: abs(row["weibull"] - row["value"]))
         yield (
             f"A Weibull does not follow the curve of {link} at {len(misses)} of the study's times: at "
-            f"{worst['time']:g} it gives {worst['weibull']:.6g} where the curve has {worst['value']:.6g}. "
+            f"{worst['time']:g} it has {failed_text(worst['weibull'])} of units failed, where the curve has "
+            f"{failed_text(worst['value'])}. "
             f"Set `prior.window` to the ages that matter, or link a system to {link} directly."
         )
     if (at_start := match["failed_at_start"]) > 0.01:
@@ -162,15 +161,15 @@ def _source(estimates: Estimates, summary: Summary) -> Iterator[str]:
             "Check that both count time in the same unit."
         )
     if made_up := [origin for origin in estimates.source.origins if origin != "measured"]:
-        yield f"The prior from {link} rests on {' and '.join(made_up)} data."
-    yield from (f"From {link}: {sentence}" for sentence in estimates.source.warnings)
+        yield note(f"The prior from {link} rests on {' and '.join(made_up)} data.")
+    yield from (inherited(link, sentence) for sentence in estimates.source.warnings)
 
 
 def _sampler(summary: Summary) -> Iterator[str]:
     for name in ("shape", "scale"):
         found = summary.get("mcmc", {}).get(name)
         if found and (found["r_hat"] > 1.01 or found["effective_size"] < 400 or not found["agrees"]):
-            yield (
+            yield note(
                 f"The Metropolis–Hastings chains have not settled on the {name}; raise `mcmc.draws`. The "
                 "study's figures come from the quadrature and are not affected."
             )

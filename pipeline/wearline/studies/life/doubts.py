@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from wearline.results.life import CONTRADICTED, p_text
+from wearline.core.remarks import about, critical, note
+from wearline.results.life import CONTRADICTED, failed_text, p_text
 from wearline.studies.life.data import UnusedColumn
 from wearline.studies.life.estimates import Estimates
 
@@ -23,6 +24,8 @@ _MIXED = {
     "modes": "If the failures have several causes, name them in `columns.mode`.",
     "groups": "If the units are of several kinds, name them in `columns.group`.",
 }
+_MISFIT = "the distribution does not fit, so its figures and intervals can be far off."
+_TOO_FEW = "too few failures for a fit of its own. What it borrows, its intervals take as known."
 _BORROWED = {
     "shape": "takes the shape that all share",
     "stress": "takes the pooled effect of the stress",
@@ -37,9 +40,11 @@ def on_unused(unused: list[UnusedColumn]) -> list[str]:
         "columns.mode": "Name it in `columns.mode`",
     }
     return [
-        f"The unused column {each.column!r} explains the lives ({p_text(each.p_value)}), so the pooled "
-        f"figures may hold for none of the units. {keys[each.key]}; or list it in `columns.ignore` to pool "
-        "on purpose."
+        critical(
+            f"The unused column {each.column!r} explains the lives ({p_text(each.p_value)}), so the pooled "
+            f"figures may hold for none of the units. {keys[each.key]}; or list it in `columns.ignore` to "
+            "pool on purpose."
+        )
         for each in sorted(unused, key=lambda each: each.p_value or 0)
         if each.explains and each.key
     ]
@@ -55,11 +60,12 @@ def on_fit(summary: Summary) -> Iterator[str]:
         if part["fit"]["lack_of_fit"]:
             remedies = [_REMEDIES[name] for name in part["fit"]["better"][:1]]
             remedies += [advice for key, advice in _MIXED.items() if key not in summary]
-            yield (
+            text = (
                 f"The {_NAMES.get(part['distribution'], part['distribution'])} does not fit {whose} (lack of "
                 f"fit, {p_text(part['fit']['p_value'])}), so its figures and intervals can be far off."
                 f"{_worst_miss(part)} {' '.join(remedies)}"
             ).rstrip()
+            yield about(whose[0].upper() + whose[1:], critical(_MISFIT), text)
 
 
 def _worst_miss(part: Summary) -> str:
@@ -72,7 +78,7 @@ def _worst_miss(part: Summary) -> str:
     ]
     miss, time, value, seen = max(misses, default=(0, 0, 0, 0))
     return (
-        f" At age {time:g} it gives {value:.4g}, where {seen:.4g} was observed."
+        f" By age {time:g} it has {failed_text(value)} failed, where {failed_text(seen)} were observed."
         if miss > 0 and seen < 1
         else ""
     )
@@ -89,11 +95,12 @@ def on_parts(estimates: Estimates, summary: Summary) -> Iterator[str]:
         for name, part in parts.items():
             if part.borrowed:
                 limit = " Its figures are lower limits." * (part.estimate.method == "modified_mle")
-                yield (
+                text = (
                     f"The {kind} {name!r} has {part.data.failures:,.0f} failure(s), too few for a fit of "
                     f"its own. It {' and '.join(_BORROWED[each] for each in part.borrowed)}, which its "
                     f"intervals take as known.{limit}"
                 )
+                yield about(f"The {kind} {name!r}", _TOO_FEW, text)
         if few := [
             name
             for name, part in parts.items()
@@ -110,7 +117,7 @@ def on_stress(summary: Summary) -> Iterator[str]:
     for law in stress["laws"]:
         name, coefficient = repr(law["column"]), law["coefficient"]
         if law["stated"]:
-            yield (
+            yield note(
                 f"Ages were converted to {name} = {law['use']:g} with the stated coefficient of "
                 f"{coefficient['value']:g}. The intervals take it as exact."
             )
@@ -128,13 +135,13 @@ def on_stress(summary: Summary) -> Iterator[str]:
         elif coefficient["upper"] < 0:
             yield f"Life grows with {name}. Check that this is what the physics would have."
     if _fails(stress["same_shape"]):
-        yield (
+        yield critical(
             f"The stress levels do not share a shape ({p_text(stress['same_shape']['p_value'])}), so the "
-            "cause of failure may change with the stress. Leave out the highest level, or name the causes "
-            "in `columns.mode`."
+            "cause of failure may change with the stress. Leave out the highest level, or name the "
+            "causes in `columns.mode`."
         )
     if _fails(stress["follows_law"]):
-        yield (
+        yield critical(
             f"The levels' lives do not follow the law ({p_text(stress['follows_law']['p_value'])}). Try "
             "another `stress.law`, or leave out the highest level."
         )

@@ -7,6 +7,7 @@ import numpy as np
 
 from wearline.core.arrays import Flags, Ints
 from wearline.core.errors import InputError, in_file
+from wearline.core.remarks import note
 from wearline.life.data import LifeData, informative, of_mode, select, watched, why_no_estimate
 from wearline.life.fitting import fit_life
 from wearline.life.forecast import Survivors
@@ -111,12 +112,14 @@ def _note_entry(lives: LifeData, columns: Columns) -> None:
     notes, idle = columns.table.notes, ~watched(lives)
     if lives.entry is not None and (late := lives.counts @ (lives.entry > 0)):
         notes.append(
-            f"{late:,.0f} unit(s) entered late, as {columns.found['entry']!r} says. The fit allows for "
-            "those that failed before the records began and are missing from them."
+            note(
+                f"{late:,.0f} unit(s) entered late, as {columns.found['entry']!r} says. The fit allows for "
+                "those that failed before the records began and are missing from them."
+            )
         )
     if count := lives.counts @ idle:
         state = "are running at age 0" if lives.entry is None else "were watched for no time"
-        notes.append(f"{count:,.0f} unit(s) {state}. They say nothing about life and are not counted.")
+        notes.append(note(f"{count:,.0f} unit(s) {state}. They say nothing about life and are not counted."))
 
 
 def _describe(study: LifeStudy, columns: Columns, records: Records, unit: str | None) -> list[str]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wearline.core.arrays import Floats, Ints
+from wearline.core.remarks import critical
 from wearline.life.comparison import effect
 from wearline.life.data import LifeData, sped_up
 from wearline.life.families import family_of
@@ -45,8 +46,10 @@ class Stresses:
             chance = effect(rows.lives, offsets[:, None], family_of(study.distribution), study.shape).p_value
             if chance is not None and chance < EXPLAINS:
                 self.table.notes.append(
-                    f"The failures contradict the stated coefficient of {entry.column!r}, "
-                    f"{entry.coefficient:g}. Leave `stress.coefficient` out to have it fitted."
+                    critical(
+                        f"The failures contradict the stated coefficient of {entry.column!r}, "
+                        f"{entry.coefficient:g}. Leave `stress.coefficient` out to have it fitted."
+                    )
                 )
 
 

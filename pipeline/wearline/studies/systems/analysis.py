@@ -85,7 +85,6 @@ def analyse(
         "common_causes": [group.name for group in inputs.common_causes],
         "worn": worn,
         "linked": linked_rows(study, sources),
-        "warnings": {"result": of_result, "links": of_links},
     }
     return Findings.of(summary, details, SystemModel(inputs.diagram, result))
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from wearline.core.arrays import Floats
 from wearline.core.curve import ReliabilityCurve, hazards_at
+from wearline.core.remarks import critical, inherited
 from wearline.params.links import Link
 from wearline.params.systems import SystemStudy
 from wearline.studies.evidence import Evidence
@@ -47,7 +48,7 @@ def link_warnings(study: SystemStudy, sources: dict[str, Evidence], own_hashes: 
     warnings = []
     for label, evidence in sources.items():
         own = [sentence for unit in evidence.units.values() for sentence in unit.warnings]
-        warnings += [f"From {label}: {sentence}" for sentence in (*own, *evidence.warnings)]
+        warnings += [inherited(label, sentence) for sentence in (*own, *evidence.warnings)]
         links = {name: link for name, link in study.linked.items() if link.source == label}
         units = Counter(link.unit for link in links.values())
         if units[None] > 1:
@@ -64,15 +65,18 @@ def link_warnings(study: SystemStudy, sources: dict[str, Evidence], own_hashes: 
         for name, link in links.items():
             warnings += _stretched(name, link, _curve(link, sources), study.mission_time or 0.0)
         if own_hashes.intersection(evidence.data_hashes):
-            warnings.append(f"The same data feed {label} and this study, so the limits count them twice.")
+            warnings.append(
+                critical(f"The same data feed {label} and this study, so the limits count them twice.")
+            )
     for (first, one), (second, other) in itertools.combinations(sources.items(), 2):
         shared = sorted({first, *one.studies} & {second, *other.studies})
         if shared or set(one.data_hashes) & set(other.data_hashes):
-            warnings.append(
+            text = (
                 f"{first} and {second} rest on the same {'study, ' + ', '.join(shared) if shared else 'data'}"
                 ", which is not independent evidence. They are drawn independently, so the limits are too "
                 "narrow; if both describe one failure mode, it counts twice. Link only one of them."
             )
+            warnings.append(critical(text))
     return warnings
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from ruamel.yaml import YAML, YAMLError
 
 from wearline.core.errors import InputError, in_file
+from wearline.core.remarks import note
 from wearline.params.load import suggest
 from wearline.params.systems import SystemStudy
 from wearline.studies.source import Reading, Source
@@ -49,9 +50,9 @@ def read(study: SystemStudy, source: Source) -> Reading[SystemInputs]:
         modes, components = read_modes(mode_columns, study, time_unit, quantified | set(study.linked), wanted)
     listed = {mode.name for mode in modes}
     if replaced := sorted(listed & set(study.linked)):
-        notes.append(f"`linked` replaces the modes table's figures for {_some(replaced)}.")
+        notes.append(note(f"`linked` replaces the modes table's figures for {_some(replaced)}."))
     if replaced := sorted(listed & quantified):
-        notes.append(f"The modes table replaces the tree's probability for {_some(replaced)}.")
+        notes.append(note(f"The modes table replaces the tree's probability for {_some(replaced)}."))
     known = listed | quantified | set(study.linked)
     if not known and not structure:
         raise InputError("no failure mode was found", "Name their table in `modes`", file=data)
@@ -73,12 +74,12 @@ def read(study: SystemStudy, source: Source) -> Reading[SystemInputs]:
     modes = [mode for mode in modes if mode.name in used and mode.name not in study.linked]
 
     tests = read_tests(test_columns, study, time_unit) if test_columns else []
-    notes += dict.fromkeys(note for columns in tables for note in columns.table.notes)
+    notes += dict.fromkeys(each for columns in tables for each in columns.table.notes)
     files = [path for path in (found.modes, found.blocks, *(tree.files if tree else ()), found.tests) if path]
     if not tests and (study.shapes or set(data.glob("*[Tt]est*")) - set(files)):
-        notes.append("No system tests are used. If there are any, name their table in `tests`.")
+        notes.append(note("No system tests are used. If there are any, name their table in `tests`."))
     if others := [path.name for path in trees_in(data) if path not in files]:
-        notes.append(f"The study's folder holds {_some(others)}, which the structure does not use.")
+        notes.append(note(f"The study's folder holds {_some(others)}, which the structure does not use."))
     inputs = SystemInputs(diagram, modes, components, tests, structure, groups)
     return Reading(inputs, files, notes, _describe(study, inputs, files), time_unit)
 

@@ -5,6 +5,7 @@ import re
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
+from wearline.core.remarks import note
 from wearline.params.load import suggest
 from wearline.params.systems import SystemStudy
 from wearline.studies.counts import row_counts
@@ -89,7 +90,7 @@ def _stages(table: Table, column: str | None, shapes: dict[str, float]) -> tuple
         if len(set(written)) > 1:
             remedy = "List them in `shapes`, earliest first, each with its Weibull shape (1 is exponential)"
             raise table.error(None, column, "the order and shapes of the stages are not stated", remedy)
-        table.notes.append("No `shapes` are given, so the system tests assume a constant failure rate.")
+        table.notes.append(note("No `shapes` are given, so the system tests assume a constant failure rate."))
         return written, {written[0]: 1.0}
     known = {_plain(name): name for name in shapes}
     stages = [name if name in shapes else known.get(_plain(name), name) for name in written]
@@ -97,12 +98,14 @@ def _stages(table: Table, column: str | None, shapes: dict[str, float]) -> tuple
         if name not in shapes:
             raise table.error(position, column, f"stage {name!r} is not in `shapes`", suggest(name, shapes))
     if untested := [name for name in shapes if name not in stages]:
-        table.notes.append(f"No test belongs to stage {', '.join(untested)}, so it has no result.")
+        table.notes.append(note(f"No test belongs to stage {', '.join(untested)}, so it has no result."))
     in_table = {name: shapes[name] for name in stages}
     if list(shapes) == sorted(shapes) and _falls(shapes) and not _falls(in_table):
         table.notes.append(
-            f"`shapes` is in alphabetical order, as some YAML writers leave it, so tests accumulate in the "
-            f"table's order, along which the shape rises: {', '.join(in_table)}."
+            note(
+                f"`shapes` is in alphabetical order, as some YAML writers leave it, so tests accumulate in "
+                f"the table's order, along which the shape rises: {', '.join(in_table)}."
+            )
         )
         return stages, in_table
     if _falls(shapes):

@@ -3,12 +3,12 @@
 import sys
 from collections.abc import Iterable
 from dataclasses import asdict
-from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from wearline.core.curve import ReliabilityCurve
+from wearline.core.remarks import marks_of, note, roughly
 from wearline.params.wear import WearStudy
 from wearline.partitions.progress import track
 from wearline.results.wear import WearDetails, WearSummary
@@ -18,7 +18,7 @@ from wearline.studies.wear.backtest import backtest_summary
 from wearline.studies.wear.data import WearData
 from wearline.studies.wear.units import unit_rows
 from wearline.wear import FeatureModel, WearModel, fit_wear, mean_life, reliable_life
-from wearline.wear.cautions import CONTRADICTED, extrapolation, unwatched_side
+from wearline.wear.cautions import extrapolation, unwatched_side
 from wearline.wear.estimators import ESTIMATORS
 from wearline.wear.lives import first_inspection
 from wearline.wear.model import Fit, describe, in_series
@@ -49,20 +49,13 @@ def analyse(
     }
     doubts = [sentence for feature in features.values() for sentence in feature["warnings"]]
     lives, never = _lives(series, asked_series, study, times), model.never_failing()
-    answers = {"the reliability": max(times), "the median life": lives["median_life"]["value"]}
+    answers = {"the median life": lives["median_life"]["value"]}
     answers |= {f"the life at reliability {row['level']:g}": row["value"] for row in lives["reliable_life"]}
+    answers = {"the reliability": max(times)} | {name: float(roughly(life)) for name, life in answers.items()}
     units = unit_rows(model, data, study, progress)
     mean = mean_life(series if horizon <= grid[-1] else asked_series, horizon, study.confidence)
-    placed = {  # warnings that the report puts beside what they concern
-        "contradicted": [sentence for sentence in doubts if CONTRADICTED in sentence],
-        "assumed": _assumed(features),
-        "far": extrapolation(answers, [row["rul_median"] for row in units], model.observed_until),
-        "endless": [
-            f"The model leaves {100 * never:.2g} % of units never reaching a limit, so the true mean life is "
-            f"infinite. Use the median, or the mean up to {horizon:g}."
-        ]
-        * (never > 1e-4),
-    }
+    far = extrapolation(answers, [row["rul_median"] for row in units], model.observed_until)
+    first = [sentence for sentence in doubts if marks_of(sentence).rank == "critical"]
     summary = {
         **lives,
         "mean_life": asdict(mean) | {"horizon": horizon, "infinite": never > 0, "never_failing": never},
@@ -75,10 +68,10 @@ def analyse(
         "time_unit": context.time_unit,
         "stress": study.stress and study.stress.model_dump(exclude_none=True),
         "origin": study.origin,
-        "warnings": [*placed["contradicted"], *context.notes, *doubts, *chain(*placed.values())],
+        "warnings": [*first, *context.notes, *doubts, *_assumed(features), *far, *_endless(never, horizon)],
     }
     details = plots.details(model, scaled, curves, series, times, study.confidence)
-    details |= placed | {"value_unit": study.value_unit}
+    details["value_unit"] = study.value_unit
     return Findings.of(summary, details, model, context.evidence(series, doubts))
 
 
@@ -95,6 +88,14 @@ def _assumed(features: dict[str, Any]) -> list[str]:
         if not feature["backtest"]["tested"]:
             names.setdefault(feature["backtest"]["statement"], []).append(name)
     return [f"{', '.join(some)}: {text[0].lower()}{text[1:]}" for text, some in names.items()]
+
+
+def _endless(never: float, horizon: float) -> list[str]:
+    text = (
+        f"The model leaves {100 * never:.2g} % of units never reaching a limit, so the true mean life is "
+        f"infinite. Use the median, or the mean up to {horizon:g}."
+    )
+    return [note(text)] * (never > 1e-4)
 
 
 def _lives(

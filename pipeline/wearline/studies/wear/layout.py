@@ -8,6 +8,7 @@ import numpy as np
 from wearline.core.arrays import Floats, Ints
 from wearline.core.identifiers import Likeness, names_other
 from wearline.core.names import plain_name, words
+from wearline.core.remarks import note
 from wearline.params.base import roles_of
 from wearline.params.wear import EVERY_FEATURE, WearColumns, WearStudy
 from wearline.studies.stress import take_stress
@@ -209,7 +210,7 @@ class Layout:
         if self.free and not wide:
             cause = f"none of {', '.join(self.free)} looks like the unit"
             raise table.error(None, None, cause, "Name it in `columns.unit`")
-        table.notes.append("No column names the units, so each row is taken as a unit of its own.")
+        table.notes.append(note("No column names the units, so each row is taken as a unit of its own."))
         return np.zeros(len(table), np.int64), np.array([f"#{row + 1}" for row in range(len(table))])
 
     def _times(self, inspection: Inspection, codes: Ints) -> Floats:

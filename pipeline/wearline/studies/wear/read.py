@@ -5,6 +5,7 @@ import pandas as pd
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError, in_file
+from wearline.core.remarks import about, note
 from wearline.params.load import suggest
 from wearline.params.wear import EVERY_FEATURE, WearStudy
 from wearline.studies.source import Reading, Source
@@ -109,7 +110,8 @@ def _feature(
     if missing := len(everything) - len(cells):
         lost = sorted(set(everything["unit"]) - set(cells["unit"]))
         without = f" That leaves none for {', '.join(lost[:10])}." if lost else ""
-        table.notes.append(f"{name}: {missing} of {len(everything)} readings are missing.{without}")
+        text = f"{missing} of {len(everything)} readings are missing.{without}"
+        table.notes.append(about(name, note(text, "some readings are missing.")))
     note_restarts(table, cells, name)
     cells = _settle_repeats(table, study, cells, name)
     if study.start is not None:
@@ -131,18 +133,18 @@ def _settle_repeats(table: Table, study: WearStudy, cells: pd.DataFrame, name: s
     if not (repeated := cells.duplicated(visit)).any():
         return cells
     rule = study.read.duplicates if "duplicates" in study.read.model_fields_set else None
-    count = f"{name}: {repeated.sum()} readings repeat a unit and time"
+    count = f"{repeated.sum()} readings repeat a unit and time"
     if rule is None:
-        table.notes.append(
-            f"{count}, and count as repeated measurements. If they are not, set `read.duplicates`."
-        )
+        taken = "count as repeated measurements. If they are not, set `read.duplicates`."
+        table.notes.append(about(name, note(f"{count}, and {taken}", f"repeats of a unit and time {taken}")))
         return cells
     if rule == "error" and (clash := repeated & ~cells.duplicated([*visit, "value"])).any():
         remedy = "Correct it, or set `read.duplicates` to first, last or mean; without that key both count"
         raise table.error(
             int(cells["row"][clash].iloc[0]), None, "this unit and time has two readings", remedy
         )
-    table.notes.append(f"{count}; the {'first' if rule == 'error' else rule} of each is used.")
+    taken = f"the {'first' if rule == 'error' else rule} of each is used."
+    table.notes.append(about(name, note(f"{count}; {taken}", f"readings repeat a unit and time; {taken}")))
     if rule == "mean":
         return (
             cells.sort_values("value").groupby(visit, as_index=False).agg({"row": "first", "value": "mean"})

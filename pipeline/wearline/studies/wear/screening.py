@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from wearline.core.arrays import Floats
+from wearline.core.remarks import about, warning
 from wearline.params.wear import WearStudy
 from wearline.tables import Table
 from wearline.wear import Feature
@@ -13,34 +14,33 @@ from wearline.wear.readings import only
 from wearline.wear.screening import renewals, spikes
 
 _MOST_LISTED = 10
+_KEEP = "To keep them, set `screen: [renewals]`."
 _OWN_NAME = "If the part was renewed or repaired then, give its new life a name of its own, and ages from 0."
 
 
 def screened(table: Table, study: WearStudy, feature: Feature) -> Feature:
     """Without spikes, and with the times at which parts were renewed."""
     if "spikes" in study.screen and (found := spikes(feature)).any():
-        table.notes.append(
-            f"{feature.name}: {found.sum()} of {len(found)} readings are spikes, far from their neighbours, "
-            f"and are left out ({_listed(feature.units[found], feature.times[found])}). To keep them, set "
-            "`screen: [renewals]`."
+        text = (
+            f"{found.sum()} of {len(found)} readings are spikes, far from their neighbours, "
+            f"and are left out ({_listed(feature.units[found], feature.times[found])}). {_KEEP}"
         )
+        table.notes.append(about(feature.name, warning(text, f"spikes are left out. {_KEEP}")))
         feature = only(feature, ~found)
     if "renewals" not in study.screen:
         return feature
     since, partial = renewals(feature)
     if partial.any():
-        table.notes.append(
-            f"{feature.name}: the reading recovers sharply, but not to new, and counts as one life "
-            f"({_listed(feature.units[partial], feature.times[partial])}). {_OWN_NAME}"
+        finding = "the reading recovers sharply, but not to new, and counts as one life"
+        _tell(
+            table, feature.name, finding, _listed(feature.units[partial], feature.times[partial]), _OWN_NAME
         )
     if not since.any():
         return feature
     opening = np.diff(since, prepend=0) > 0
-    table.notes.append(
-        f"{feature.name}: the reading falls back to about new, so the part is taken as renewed and starts a "
-        f"new life ({_listed(feature.units[opening], since[opening])}). If it was not, correct the reading, "
-        "or set `screen: [spikes]`."
-    )
+    finding = "the reading falls back to about new, so the part is taken as renewed and starts a new life"
+    remedy = "If it was not, correct the reading, or set `screen: [spikes]`."
+    _tell(table, feature.name, finding, _listed(feature.units[opening], since[opening]), remedy)
     return replace(feature, renewed_at=since)
 
 
@@ -50,9 +50,13 @@ def note_restarts(table: Table, cells: pd.DataFrame, name: str) -> None:
     back = (steps < 0) & (cells["time"] < -steps)
     if back.any() and (steps > 0).sum() >= 4 * (steps < 0).sum():
         where = _listed(cells["unit"][back].to_numpy(), cells["time"][back].to_numpy())
-        table.notes.append(
-            f"{name}: the age starts again ({where}), yet the rows count as one life. {_OWN_NAME}"
-        )
+        text = f"the age starts again ({where}), yet the rows count as one life. {_OWN_NAME}"
+        gist = f"the age starts again, yet the rows count as one life. {_OWN_NAME}"
+        table.notes.append(about(name, warning(text, gist)))
+
+
+def _tell(table: Table, name: str, finding: str, where: str, remedy: str) -> None:
+    table.notes.append(about(name, warning(f"{finding} ({where}). {remedy}", f"{finding}. {remedy}")))
 
 
 def _listed(units: np.ndarray, times: Floats) -> str:

@@ -4,6 +4,7 @@ import math
 from xml.etree.ElementTree import Element
 
 from wearline.core.errors import InputError
+from wearline.core.remarks import note
 from wearline.core.time_units import TimeUnit
 from wearline.studies.systems.open_psa.definitions import Definition, Definitions
 from wearline.studies.systems.open_psa.files import children, content, truth, unsupported
@@ -34,11 +35,11 @@ _REMARKS = {
 
 
 class Expressions:
-    """An expression is evaluated on one clock, to which each quantity that states its unit is converted.
+    note("""An expression is evaluated on one clock, to which each quantity that states its unit is converted.
 
     The clock is that of the parameter being defined. For an event it is years if that is all that its
     expression states, and otherwise hours, as Open-PSA's rates are hourly.
-    """
+    """)
 
     def __init__(self, definitions: Definitions, mission_time: float | None, time_unit: str | None) -> None:
         self.notes: dict[str, None] = {}
@@ -55,9 +56,9 @@ class Expressions:
             expression = content(holder)
             clocks = self._clocks(expression, owner, 0)
             if clocks == {_YEAR}:
-                self.notes["Where an expression states only years, its plain numbers count in years too."] = (
-                    None
-                )
+                self.notes[
+                    note("Where an expression states only years, its plain numbers count in years too.")
+                ] = None
             return self._formula(expression, owner, _YEAR if clocks == {_YEAR} else 1.0, clocks, 0)
 
     def _formula(

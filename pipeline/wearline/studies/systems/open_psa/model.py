@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from wearline.core.errors import InputError, in_file
+from wearline.core.remarks import about, note
 from wearline.studies.systems.open_psa.definitions import Definition, Definitions
 from wearline.studies.systems.open_psa.expressions import Expressions
 from wearline.studies.systems.open_psa.files import Files, children, whole_number
@@ -18,6 +19,7 @@ from wearline.system.formulas import Formula
 from wearline.system.modes import even_scores
 
 _FIRST_LEVELS = {"beta-factor": None, "MGL": 2, "alpha-factor": 1, "phi-factor": 1}  # beta's is all members
+_OVERRULED = note("each takes its group's probability, not its own.")
 _MOST_CLIPPED = 0.01  # share of an event's draws that may fall outside [0, 1] unremarked
 
 
@@ -72,7 +74,11 @@ class FaultTree:
         owner, holder = event, event.element
         if event.name in self._group_of:
             if children(event.element):
-                self.notes.append(f"{event.name!r} takes its group's probability, not its own.")
+                self.notes.append(
+                    about(
+                        event.name, _OVERRULED, f"{event.name!r} takes its group's probability, not its own."
+                    )
+                )
             owner = self._group_of[event.name]
             holder = _part(owner, "distribution")[0]
         formula = expressions.read(holder, owner)
