@@ -56,10 +56,10 @@ def _figures(summary, path):
 
 
 def _agrees(quoted, found):
-    """To the last digit quoted, with room for a figure that lies midway. Zeros may hide up to a tenth."""
+    """To the last digit quoted, as limits are rounded outward. Trailing zeros may hide up to a seventh."""
     if not re.fullmatch(_NUMBER, quoted):
         return quoted == found
     whole, _, decimals = quoted.replace(",", "").partition(".")
     value, zeros = float(f"{whole}.{decimals}"), len(whole) - len(whole.rstrip("0"))
     digit = 10.0 ** -len(decimals) if decimals else max(1, min(10**zeros, value / 7))
-    return abs(float(found) - value) <= 0.7 * digit
+    return abs(float(found) - value) < digit
