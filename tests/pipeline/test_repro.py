@@ -15,6 +15,7 @@ import pytest
 from ruamel.yaml import YAML
 
 from tests.fleet import small_fleet
+from tests.manual import misquoted, section
 from tests.support import CHECKOUT, STORED, write_params
 from wearline.project.init import init_project
 
@@ -78,6 +79,9 @@ def test_the_default_project_reruns_only_what_a_change_affects(tmp_path):
     assert project.summary("life/turbopump")["scale"] == pytest.approx(3298.3, abs=0.5)
     assert project.summary("systems/engine")["stages"][0]["test_lower"] == pytest.approx(0.949269, abs=1e-6)
     assert "validation.rmse" in project.run("dvc", "metrics", "show").stdout
+    reports, aircraft = project.root / "reports", section("links", "Worked example")
+    assert misquoted(section("fleets", "Worked example"), reports / "fleets" / "turbofan") == []
+    assert misquoted(aircraft, reports / "systems" / "aircraft") == []
 
     def chain():
         life, system = project.summary("life/seal_life"), project.summary("systems/turbo_generator")
@@ -96,6 +100,7 @@ def test_the_default_project_reruns_only_what_a_change_affects(tmp_path):
     assert not ran & {"fleets_index@turbofan", "fleets_train@turbofan"}
     assert [each["importance"][0]["mode"] for each in (before, after)] == ["hydraulic_pump", "left_engine"]
     assert after["prior_lower"] < before["prior_lower"]
+    assert misquoted(aircraft, reports / "systems" / "aircraft", column=1) == []
 
     project.edit("params.yaml", "goal: 0.98", "goal: 0.97")
     project.edit(project.code / "life" / "planning.py", '"""', '"""Edited. ')
