@@ -53,7 +53,7 @@ function lifePlot(figure, caption, bars, fleet) {
   element("figcaption", caption, figure);
   const area = element("div", null, figure, "plot");
   const grid = element("div", null, area, "grid");
-  for (const tick of roundTicks(end, 6)) element("small", toDigits(tick, 3), span(grid, "tick", tick));
+  for (const tick of roundTicks(end, 7)) element("small", toDigits(tick, 3), span(grid, "tick", tick));
   let [tier, tiers] = [0, 1];
   fleet.horizons.forEach(({ time, text }, at) => {
     const crowded = at > 0 && (time - fleet.horizons[at - 1].time) / end < LETTER * (text.length + 0.5);
@@ -149,6 +149,7 @@ function glance(root, fleet, select) {
   const frame = count < bars.length && drawOverview(element("figure", null, plots, "whole"), fleet, bars, zoom);
   const named = element("figure", null, plots, "named-units");
   named.style.setProperty("--letters", largest(fleet.units.map(({ unit }) => unit.length)));
+  named.style.setProperty("--rows", count);
   drawKey(root, fleet, bars);
   let shown = null;
   return (at) => {

@@ -3,8 +3,8 @@
 
 const PAGE_ROWS = 15;
 const PRINTED_ROWS = 200;
-const PRINTED_UNITS = 3; // whose evidence is printed, at a page each
-const PRINTED_CHART = { width: 335, height: 235 }; // two abreast
+const PRINTED_UNITS = 3; // whose evidence is printed
+const PRINTED_CHART = { width: 330, height: 250 }; // fleet.css shrinks them to stand three abreast
 const byName = new Intl.Collator("en", { numeric: true }).compare;
 
 // `place` puts a chart into an element.
@@ -67,6 +67,7 @@ function unitTable(root, fleet, select) {
     root.querySelector(".count").textContent = found.length
       ? `Units ${counted(start + 1)} to ${counted(start + shown.length)} of ${counted(found.length)}`
       : "No unit matches";
+    previous.hidden = next.hidden = units.length <= PAGE_ROWS;
     previous.disabled = page === 0;
     next.disabled = start + PAGE_ROWS >= found.length;
   }

@@ -42,7 +42,7 @@ def build(summary: FleetSummary, details: UnitDetails) -> dict[str, Any]:
 def _basis(summary: FleetSummary, bands: FleetBands) -> str:
     sentences = [
         "These lowered its health index most: each one's weight times its change from a new unit's level. "
-        "They show what has changed, not the cause, and the forecast uses the other sensors too.",
+        "They show what has changed, not the cause, and the forecast draws on all sensors.",
         f"The grey band holds the middle 90 % of {bands['units']:,} training units, among those still "
         "running at each age. Orange dots show where units failed; extreme ones may lie off the chart.",
     ]
@@ -64,7 +64,8 @@ def _banded(name: str, fan: Fan, colour: int) -> Series:
 
 def _past_chart(evidence: UnitEvidence, unit: str | None) -> Chart:
     past = evidence["past"]
-    ages, now = past["time"], past["time"][-1]
+    ages = past["time"]
+    steady = [past["median"][-1] + ages[-1] - age for age in ages]
     medians = [
         None if cut_off and median >= upper else median
         for median, upper, cut_off in zip(past["median"], past["upper"], past["cut_off"], strict=True)
@@ -74,12 +75,13 @@ def _past_chart(evidence: UnitEvidence, unit: str | None) -> Chart:
         Series("Median", ages, medians, "points", colour=_BLUE),
     ]
     if medians[-1] is not None:
-        steady = [past["median"][-1] + now - age for age in ages]
         series.append(Series("Steady", ages, steady, "dashed", colour=_GREY))
     if any(past["cut_off"]):
         where, ends = (list(compress(values, past["cut_off"])) for values in (ages, past["upper"]))
         series.append(Series("Or longer", where, ends, "arrows", colour=_GREY))
-    top = max(*past["upper"], past["median"][-1] + now - ages[0])
+    # The wide early intervals may run off the chart, or the recent ones could not be read.
+    highest = max(*past["median"], steady[0])
+    top = max(highest, past["upper"][-1], min(max(past["upper"]), 2 * highest))
     return Chart(
         "How its forecast has moved",
         axis("Age", unit),
@@ -118,7 +120,7 @@ def _band_chart(name: str, bands: FleetBands, summary: FleetSummary) -> Chart:
         name,
         axis("Age", summary["time_unit"]),
         "SD from new" if bands["corrected"] else "Reading",
-        [_banded("Fleet", band, _GREY), Series("Failures", ages, levels, "points", colour=_ORANGE)],
+        [_banded("Fleet", band, _GREY), Series("Failed", ages, levels, "points", colour=_ORANGE)],
     )
 
 
@@ -131,8 +133,8 @@ def _over_band(name: str, line: list[Trace], bands: FleetBands) -> dict[str, Any
         "name": name,
         "title": f"{name}: {_standing(ages[-1], levels[-1], band)}",
         "series": [
-            Series("This unit", ages, levels, colour=_BLUE),
-            Series("This unit", ages[-1:], levels[-1:], "points", colour=_BLUE),
+            Series("Unit", ages, levels, colour=_BLUE),
+            Series("Unit", ages[-1:], levels[-1:], "points", colour=_BLUE),
         ],
         "y_range": _range(levels, band),
     }
@@ -155,5 +157,9 @@ def _standing(age: Any, level: Any, band: SensorBand) -> str:
     """Where the last level lies against the band at that age."""
     if not band["time"] or not band["time"][0] <= age <= band["time"][-1]:
         return "no band at this age"
-    lower, upper = (np.interp(age, band["time"], edge) for edge in (band["lower"], band["upper"]))
-    return f"{'below' if level < lower else 'above' if level > upper else 'within'} the band"
+    lower, median, upper = (np.interp(age, band["time"], band[key]) for key in ("lower", "median", "upper"))
+    if not lower <= level <= upper:
+        return f"{'below' if level < lower else 'above'} the band"
+    if (lower + median) / 2 <= level <= (median + upper) / 2:
+        return "like the fleet"
+    return f"{'low' if level < median else 'high'} in the band"

@@ -18,6 +18,8 @@ from wearline.report.sections import fleet_index, fleet_units, fleet_validation
 from wearline.results.common import CurvePoint
 from wearline.results.fleets import ExpectedFailures, FleetDetails, FleetSummary, UnitChance
 
+_HEADLINED = 3  # units; the table beneath names more
+
 
 def build(summary: FleetSummary, details: FleetDetails) -> Section:
     outlook = summary["expected_failures"]
@@ -47,17 +49,19 @@ def _headline(summary: FleetSummary) -> str:
     risk = f"more than a {percent(summary['risk'])} chance of failing {within}"
     if not count:
         return f"None of the {summary['in_service']:,} units in service has {risk}."
-    last = outlook[-1]
+    last, named = (
+        outlook[-1],
+        [f"unit {_named(each)}" for each in first["likeliest"][: min(count, _HEADLINED)]],
+    )
     return (
         f"{count:,} of {summary['in_service']:,} units in service {'has' if count == 1 else 'have'} "
-        f"{risk}: "
-        f"{_named(first['likeliest'][:count])}{' and more' if count > len(first['likeliest']) else ''}. "
+        f"{risk}: {', '.join(named)}{f' and {count - len(named):,} more' if count > len(named) else ''}. "
         f"Expect {_count(last)} failures within {number(last['horizon'])} {unit} if none is replaced."
     )
 
 
-def _named(units: list[UnitChance]) -> str:
-    return ", ".join(f"unit {each['unit']} ({chance(each['p_fail'])})" for each in units)
+def _named(unit: UnitChance) -> str:
+    return f"{unit['unit']} ({chance(unit['p_fail'])})"
 
 
 def _count(outlook: ExpectedFailures) -> str:
@@ -67,10 +71,10 @@ def _count(outlook: ExpectedFailures) -> str:
 
 
 def _expected(outlook: ExpectedFailures) -> str:
-    """The limits are whole numbers, so equal ones still stand for a range."""
+    """The limits count whole failures, so from ten on a decimal would say nothing."""
     if outlook["expected"] < 0.01:
         return "< 0.01"
-    return estimate(outlook["expected"], outlook["lower"], outlook["upper"] + 1).value
+    return estimate(outlook["expected"], outlook["lower"], max(outlook["upper"], outlook["lower"] + 10)).value
 
 
 def _decision(summary: FleetSummary, details: FleetDetails) -> list[Block]:
@@ -85,7 +89,7 @@ def _decision(summary: FleetSummary, details: FleetDetails) -> list[Block]:
                 "Expected",
                 "90 % interval",
                 f"Units above {percent(summary['risk'])} risk",
-                "Most likely to fail",
+                "Units most likely to fail",
             ],
             [
                 [
@@ -93,7 +97,7 @@ def _decision(summary: FleetSummary, details: FleetDetails) -> list[Block]:
                     _expected(each),
                     _count(each),
                     f"{each['units_at_risk']:,}",
-                    _named([one for one in each["likeliest"] if one["p_fail"] >= 1e-4]) or "none",
+                    ", ".join(_named(one) for one in each["likeliest"] if one["p_fail"] >= 1e-4) or "none",
                 ]
                 for each in summary["expected_failures"]
             ],

@@ -40,7 +40,7 @@ def unit_evidence(levels: Levels, cuts: int, histories: Histories) -> list[UnitE
                     for name in now.drivers[unit]
                 },
                 "index": [rounded(index.time[unit, read], 6), rounded(index.values[unit, read, 0], 3)],
-                "ahead": _ahead(model, remaining, now.age[unit], now.health[unit]),
+                "ahead": _ahead(model, remaining, now.age[unit], index.values[unit, read, 0]),
                 "density": _density(remaining),
             }
         )
@@ -65,20 +65,19 @@ def _past(replayed: list[Forecast], unit: int) -> PastForecasts:
     }
 
 
-def _ahead(model: FleetModel, remaining: Distributions, age: float, health: float) -> Fan:
-    """The paths of the index to failure that the distribution implies.
+def _ahead(model: FleetModel, remaining: Distributions, age: float, index: Floats) -> Fan:
+    """The paths from the last value of the index to its level at failure that the distribution implies.
 
-    A life that is only a lower bound has no such path: the upper edge then stays level, and without a median
-    there is no fan.
+    There are none from beyond that level, or to a life that is only a lower bound. If only the upper end of
+    the interval is one, that edge stays level.
     """
     profile = model.experts.index_profile
     fractions, floor = np.linspace(0, 1, len(profile)), profile[-1]
     left = np.array([remaining.quantile(level)[0] for level in _QUANTILES])
     lives, cut_off = age + left + 1e-9, left >= remaining.limit
-    if cut_off[1]:
+    if cut_off[1] or not len(index) or index[-1] <= floor:
         return {"time": [], "lower": [], "median": [], "upper": []}
-    ahead = np.unique(np.r_[np.linspace(age, lives[-1], 20), lives])
-    now = max(health if np.isfinite(health) else np.interp(age / lives[1], fractions, profile), floor)
+    ahead, now = np.unique(np.r_[np.linspace(age, lives[-1], 20), lives]), index[-1]
 
     def path(life: float) -> Floats:
         above = np.interp(ahead / life, fractions, profile) - floor
@@ -92,8 +91,9 @@ def _ahead(model: FleetModel, remaining: Distributions, age: float, health: floa
 
 
 def _density(remaining: Distributions) -> list[Numbers]:
-    """Short of the cut, where the rest of the probability is heaped."""
+    """Short of the cut, where the rest of the probability is heaped, and without a long, flat tail."""
+    end = np.minimum(remaining.limit, 2 * remaining.quantile(0.95) - remaining.quantile(0.05))
     points, mass = remaining.quantiles[0, _DENSITY], np.diff(LEVELS[_DENSITY])
-    kept = (np.diff(points) > 0) & (points[1:] < remaining.limit)
+    kept = (np.diff(points) > 0) & (points[1:] < end)
     middles = (points[1:] + points[:-1]) / 2
     return [rounded(middles[kept], 4), rounded(mass[kept] / np.diff(points)[kept], 3)]
