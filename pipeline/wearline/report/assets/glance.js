@@ -53,7 +53,7 @@ function lifePlot(figure, caption, bars, fleet) {
   element("figcaption", caption, figure);
   const area = element("div", null, figure, "plot");
   const grid = element("div", null, area, "grid");
-  for (const tick of roundTicks(end, 7)) element("small", toDigits(tick, 3), span(grid, "tick", tick));
+  for (const tick of roundTicks(0.96 * end, 7)) element("small", toDigits(tick, 3), span(grid, "tick", tick));
   let [tier, tiers] = [0, 1];
   fleet.horizons.forEach(({ time, text }, at) => {
     const crowded = at > 0 && (time - fleet.horizons[at - 1].time) / end < LETTER * (text.length + 0.5);
@@ -129,6 +129,7 @@ function drawKey(root, fleet, bars) {
     ["flagged", "known", "flagged: validation does not vouch for it", tally((bar) => bar.flagged)],
     ["", "flag-share", "flagged, in the margin of the whole fleet", bars.length > ALL_NAMED && bars.some((bar) => bar.flagged)],
     ["", "horizon", "horizons", true],
+    ["", "window", "the units in the close-up", bars.length > ALL_NAMED],
     ["", "reach", `a line of the whole fleet is the typical interval of ${size} units; grey covers all of theirs`, size > 1],
   ];
   const list = element("ul", null, root, "key");

@@ -17,14 +17,14 @@ function lifeTexts(unit) {
   return { ...texts, span: isBound(unit, "rul_q05") ? "" : span };
 }
 
-// The time from `since` to the age in `key`, rounded down so that it is never later than computed.
-function deadlineText(unit, key, since = 0) {
+// The age in `key`, or with `fromNow` the time until then. Rounded down, it is never later than computed.
+function deadlineText(unit, key, fromNow = false) {
   if (unit[key] === null) return "at failure";
   const delay = unit[key] - unit.time;
   if (delay <= 1e-6 * unit.time) return "now"; // within the digits of rul.csv
   const width = unit.rul_q95 - unit.rul_q05 || delay;
-  const place = Math.min(placeOf(width / STEPS), placeOf(delay) + 1 - FEWEST_DIGITS);
-  return (isBound(unit, key) ? ">\u00a0" : "") + toPlace(unit[key] - since, place, Math.floor);
+  const place = Math.min(placeOf(width / STEPS), placeOf(delay) + 1 - (fromNow ? FEWEST_DIGITS : 1));
+  return (isBound(unit, key) ? ">\u00a0" : "") + toPlace(fromNow ? delay : unit[key], place, Math.floor);
 }
 
 function cellText(unit, { key, kind }) {
@@ -37,7 +37,7 @@ function cellText(unit, { key, kind }) {
 function unitSentences(unit, fleet) {
   const inWords = (text) => `${text.replace(">\u00a0", "more than ")} ${fleet.time_unit}`;
   const { rul_median: median, span } = lifeTexts(unit);
-  const [safe, risk] = [deadlineText(unit, "replace_by", unit.time), chanceText(fleet.risk)];
+  const [safe, risk] = [deadlineText(unit, "replace_by", true), chanceText(fleet.risk)];
   const left = `${isBound(unit, "rul_median") ? "" : "about "}${inWords(median)} left`;
   const sentences = [`At age ${toDigits(unit.time, MOST_DIGITS)} it has ${left}${span && ` (90\u00a0% interval ${span})`}.`];
   if (isBound(unit, "replace_by")) sentences.push(`Its chance of failure stays below ${risk} for ${inWords(safe)}.`);

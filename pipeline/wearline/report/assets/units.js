@@ -4,7 +4,7 @@
 const PAGE_ROWS = 15;
 const PRINTED_ROWS = 200;
 const PRINTED_UNITS = 3; // whose evidence is printed
-const PRINTED_CHART = { width: 330, height: 250 }; // fleet.css shrinks them to stand three abreast
+const PRINTED_CHART = { width: 330, height: 230 }; // fleet.css shrinks them to stand three abreast
 const byName = new Intl.Collator("en", { numeric: true }).compare;
 
 // `place` puts a chart into an element.
@@ -29,7 +29,7 @@ function showEvidence(panel, fleet, at, place) {
       element("figcaption", chart.title, figure);
       place(Object.assign(element("div", null, figure, "chart"), { role: "img", ariaLabel: chart.title }), chart);
     }
-    element("p", note, panel, "note");
+    element("p", note, panel, "note method");
   };
   row(evidence.charts, fleet.notes.forecast);
   element("h5", "Its driving sensors against the fleet", panel);
@@ -37,7 +37,8 @@ function showEvidence(panel, fleet, at, place) {
     const band = fleet.bands[own.name];
     return { ...band, ...own, series: [...band.series, ...own.series] };
   });
-  row(sensors, sensors.length ? fleet.notes.sensors : "None: no sensor has lowered its health index below that of a new unit.");
+  if (sensors.length) row(sensors, fleet.notes.sensors);
+  else element("p", "None: no sensor has lowered its health index below that of a new unit.", panel, "note");
 }
 
 // `select` is called with a unit's place. Returns a function that marks a unit's row.

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from wearline.report.blocks import Block, Chart, Fold, Heading, Section, Series, Table, Text, Warnings
 from wearline.report.formats import (
+    Rounded,
     at_least,
     axis,
     chance,
@@ -56,7 +57,7 @@ def _headline(summary: FleetSummary) -> str:
     return (
         f"{count:,} of {summary['in_service']:,} units in service {'has' if count == 1 else 'have'} "
         f"{risk}: {', '.join(named)}{f' and {count - len(named):,} more' if count > len(named) else ''}. "
-        f"Expect {_count(last)} failures within {number(last['horizon'])} {unit} if none is replaced."
+        f"Expect {_failures(last).span} failures within {number(last['horizon'])} {unit} if none is replaced."
     )
 
 
@@ -64,17 +65,13 @@ def _named(unit: UnitChance) -> str:
     return f"{unit['unit']} ({chance(unit['p_fail'])})"
 
 
-def _count(outlook: ExpectedFailures) -> str:
-    return f"{outlook['lower']:,}" + (
-        f" to {outlook['upper']:,}" if outlook["upper"] > outlook["lower"] else ""
-    )
-
-
-def _expected(outlook: ExpectedFailures) -> str:
-    """The limits count whole failures, so from ten on a decimal would say nothing."""
-    if outlook["expected"] < 0.01:
-        return "< 0.01"
-    return estimate(outlook["expected"], outlook["lower"], max(outlook["upper"], outlook["lower"] + 10)).value
+def _failures(outlook: ExpectedFailures) -> Rounded:
+    """The limits count whole failures, so they have no decimals, nor has an expectation of ten or more."""
+    expected, lower, upper = outlook["expected"], outlook["lower"], outlook["upper"]
+    if lower >= 10 and upper - lower >= 10:
+        return estimate(expected, lower, upper)
+    value = "< 0.01" if expected < 0.01 else number(expected, 2)
+    return Rounded(value, f"{lower:,} to {upper:,}" if upper > lower else f"{lower:,}")
 
 
 def _decision(summary: FleetSummary, details: FleetDetails) -> list[Block]:
@@ -94,8 +91,8 @@ def _decision(summary: FleetSummary, details: FleetDetails) -> list[Block]:
             [
                 [
                     number(each["horizon"]),
-                    _expected(each),
-                    _count(each),
+                    _failures(each).value,
+                    _failures(each).span,
                     f"{each['units_at_risk']:,}",
                     ", ".join(_named(one) for one in each["likeliest"] if one["p_fail"] >= 1e-4) or "none",
                 ]

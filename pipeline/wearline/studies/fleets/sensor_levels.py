@@ -66,10 +66,11 @@ class Levels:
         return readings.round(2 - int(np.floor(np.log10(step)))).tolist()
 
     def line(self, time: Floats, levels: Floats, sensor: int) -> list[Trace]:
-        """One unit's ages and levels, from its first usable reading to its last."""
+        """One unit's ages and levels, from its first full window to its last usable reading."""
         rows = np.flatnonzero(np.isfinite(levels[:, sensor]))
         if len(rows):
-            rows = np.unique(np.linspace(rows[0], rows[-1], _POINTS).round().astype(int))
+            first = rows[min(self.window, len(rows)) - 1]
+            rows = np.unique(np.linspace(first, rows[-1], _POINTS).round().astype(int))
         return [[*rounded(time[rows], 7)], self.shown(levels[rows, sensor], sensor)]
 
 
