@@ -67,7 +67,7 @@ def _cells(row: Row) -> list[str]:
     bounds = [
         f"{sign} {bound:,g}" for sign, bound in (("≥", row.at_least), ("≤", row.at_most)) if bound is not None
     ]
-    value = f"{row.value:,.0f}" if abs(row.value) >= 100 else f"{row.value:.3g}"
+    value = f"{float(f'{row.value:.3g}'):,g}"
     return [
         row.name,
         f"{value} {row.unit}".strip(),

@@ -4,9 +4,11 @@ import warnings
 from functools import partial
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 
-from benchmarks.measure import Row, Skipped, best_time
+from benchmarks.measure import Race, Row, Skipped, best_time, one_thread
+from wearline import life_study
 from wearline.life import LifeData, estimate_life
 
 
@@ -37,24 +39,21 @@ def whole_call(times, failed):
 
 def measure():
     fitters = peers()
-    for rows, repeats in ((100, 10), (100_000, 3)):
+    for rows in (100, 100_000):
         random = np.random.default_rng(0)
         lives, stops = 1000 * random.weibull(1.8, rows), random.uniform(0, 2000, rows)
         times, failed = np.minimum(lives, stops), lives <= stops
-        shape, ours = (
-            whole_call(times, failed)[0].value,
-            best_time(partial(whole_call, times, failed), repeats),
-        )
-        with warnings.catch_warnings(action="ignore"):
-            gap = max(float(abs(fit(times, failed) / shape - 1)) for fit in fitters.values())
-            seconds = {name: best_time(partial(fit, times, failed), repeats) for name, fit in fitters.items()}
-        detail = ", ".join(f"{name} {1000 * s:.3g} ms" for name, s in {"Wearline": ours, **seconds}.items())
-        speed = min(seconds.values()) / ours
-        yield Row(
-            f"Weibull with intervals, {rows:,} rows, over the fastest peer's fit",
-            speed,
-            "×",
-            at_least=2,
-            detail=detail,
-        )
+        fits = {name: partial(fit, times, failed) for name, fit in fitters.items()}
+        shape, table = whole_call(times, failed)[0].value, pd.DataFrame({"hours": times, "failed": failed})
+        with one_thread(), warnings.catch_warnings(action="ignore"):
+            gap = max(float(abs(fit() / shape - 1)) for fit in fits.values())
+            fastest = min(fits, key=lambda name: best_time(fits[name]))
+            race = Race.of(partial(whole_call, times, failed), fits[fastest])
+            detail = f"{fastest} is the fastest of {', '.join(fits)}"
+            yield race.faster(
+                f"`estimate_life` with intervals, {rows:,} rows: speed over a peer's fit", 2, detail
+            )
+            race = Race.of(partial(life_study, table), fits[fastest], rounds=3)
+            detail = "ours also reads a table, fits rival distributions and tests the fit, which it does not"
+            yield race.faster(f"The whole `life_study`, {rows:,} rows: speed over that fit", detail=detail)
         yield Row(f"Largest relative gap to a peer's shape, {rows:,} rows", gap, "", at_most=1e-3)

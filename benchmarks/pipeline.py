@@ -20,7 +20,7 @@ def measure() -> Iterator[Row]:
             "`wearline --help`", min(timed(root, "wearline", "--help")[0] for _ in range(3)), "s", at_most=0.3
         )
         yield Row(
-            "Default `dvc repro`, from nothing", timed(root / "default", "dvc", "repro")[0], "s", at_most=60
+            "Default `dvc repro`, from nothing", timed(root / "default", "dvc", "repro")[0], "s", at_most=45
         )
         yield Row(
             "Default `dvc repro`, no change", timed(root / "default", "dvc", "repro")[0], "s", at_most=3

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
-from benchmarks.measure import Row, best_time
+from benchmarks.measure import Race, Row
 from wearline.tables import Table, read_pieces, read_table
 
 ROWS = 500_000
@@ -19,17 +19,14 @@ def measure() -> Iterator[Row]:
         clean, european = Path(folder, "clean.csv"), Path(folder, "european.csv")
         _write(clean)
         european.write_bytes(clean.read_bytes().translate(bytes.maketrans(b",.", b";,")))
-        bare = best_time(lambda: arrow_csv.read_csv(clean))
         for name, work, at_most in (
             ("clean CSV", lambda: _convert([read_table(clean)]), 2),
             ("clean CSV in pieces", lambda: _convert(read_pieces(clean, rows=ROWS // 4)), 2),
             ("semicolons and decimal commas", lambda: _convert([read_table(european)]), None),
         ):
-            seconds = best_time(work)
-            detail = (
-                f"{seconds:.2f} s against {bare:.2f} s; {ROWS:,} rows, every column converted and checked"
-            )
-            yield Row(f"Table reader, {name}", seconds / bare, "× pyarrow", at_most=at_most, detail=detail)
+            race = Race.of(work, lambda: arrow_csv.read_csv(clean))
+            detail = f"{ROWS:,} rows, every column converted and checked"
+            yield race.slower(f"Table reader, {name}", "pyarrow", at_most, detail)
 
 
 def _write(path: Path) -> None:

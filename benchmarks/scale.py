@@ -13,13 +13,11 @@ import pyarrow.csv as arrow_csv
 
 from benchmarks.commands import timed
 from benchmarks.fleet_data import nasa_frame
-from benchmarks.measure import Row, best_time, reference_data
+from benchmarks.measure import Race, Row, reference_data
 from tests.support import write_params
 from wearline.params.fleets import FleetStudy
 from wearline.stages.common.job import Job
 from wearline.stages.fleets import ingest
-from wearline.studies.fleets.read import read
-from wearline.studies.source import Source
 
 
 def measure() -> Iterator[Row]:
@@ -74,23 +72,9 @@ def _repro(
 def _ingest(root: Path, rows: int) -> Iterator[Row]:
     study = FleetStudy(data="fleet/train.csv")
     jobs = (Job("fleets", f"run{number}", root) for number in count())  # DVC starts each run with no output
-    bare = best_time(lambda: arrow_csv.read_csv(root / study.data))
-    for name, work, target in (
-        (
-            "read, validate, group by unit and write Parquet",
-            lambda: read(study, Source("fleets", root), next(jobs).processed),
-            2,
-        ),
-        ("the whole stage, with hashing", lambda: ingest.run(next(jobs), study), 2),
-    ):
-        took = best_time(work)
-        yield Row(
-            f"Ingest: {name}",
-            took / bare,
-            "× pyarrow",
-            at_most=target,
-            detail=f"{took:.1f} s against {bare:.1f} s; {rows:,} rows",
-        )
+    race = Race.of(lambda: ingest.run(next(jobs), study), lambda: arrow_csv.read_csv(root / study.data), 3)
+    detail = f"{rows:,} rows; ours also validates, groups by unit, hashes and writes Parquet"
+    yield race.slower("The ingest stage, against a bare read", "pyarrow", 2, detail)
 
 
 def _long_histories(units: int, share: float) -> pd.DataFrame:

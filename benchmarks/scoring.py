@@ -1,16 +1,19 @@
 """Full remaining-life distributions a second, beside surpyval and NASA's progpy."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from benchmarks.fleet_data import cmapss
-from benchmarks.measure import Row, Skipped, best_time, reference_data
+from benchmarks.measure import Race, Row, Skipped, best_time, one_thread, reference_data
 from wearline.health import Histories
 from wearline.rul import FleetModel, train_fleet
 
 READINGS, UNITS = 200, 4000
+_COMPARED = 500
 
 
 def measure() -> Iterator[Row]:
@@ -23,13 +26,23 @@ def measure() -> Iterator[Row]:
     model = train_fleet(train).model
     fleet = train.take(np.resize(np.flatnonzero(train.counts > READINGS), UNITS))
     fleet = fleet.where(fleet.position < READINGS)
-    ours = UNITS / best_time(lambda: model.predict(fleet))
+    few = fleet.take(np.arange(_COMPARED))
     detail = f"FD002's model, from {READINGS} raw readings of 21 sensors, with flags"
-    yield Row("Full RUL distributions", ours, "units/s", at_least=1000, detail=detail)
-    with warnings.catch_warnings(action="ignore"):
-        peers = (("surpyval", _surpyval(model, train, fleet), 3), ("progpy", _progpy(model, fleet), 100))
-    for name, (rate, how), target in peers:
-        yield Row(f"Against {name}", ours / rate, "×", at_least=target, detail=f"{rate:.3g} units/s: {how}")
+    rate = UNITS / best_time(lambda: _forecast(model, fleet))
+    yield Row("Full RUL distributions, on all cores", rate, "units/s", at_least=1000, detail=detail)
+    with one_thread(), warnings.catch_warnings(action="ignore"):
+        race = Race.of(partial(_forecast, model, few), _surpyval(model, train, few))
+        how = f"{_COMPARED} units; its `predict_rul` with its defaults, on an index that it is given"
+        yield race.faster("Speed over surpyval, on one thread", 5, how)
+        race = Race.of(partial(_forecast, model, few), _progpy(model, few), rounds=3)
+        race = replace(race, ours=[seconds / _COMPARED for seconds in race.ours])
+        how = "a unit; it steps 1,000 samples of exponential wear forward, from a state that it is given"
+        yield race.faster("Speed over progpy, on one thread", 100, how)
+
+
+def _forecast(model: FleetModel, fleet: Histories) -> list[np.ndarray]:
+    remaining = model.predict(fleet).remaining
+    return [remaining.quantile(share) for share in (0.05, 0.5, 0.95)]
 
 
 def _wear(model: FleetModel, histories: Histories) -> np.ndarray:
@@ -38,19 +51,18 @@ def _wear(model: FleetModel, histories: Histories) -> np.ndarray:
     return 1 - model.experts.index.apply(np.nan_to_num(values))
 
 
-def _surpyval(model: FleetModel, train: Histories, fleet: Histories) -> tuple[float, str]:
+def _surpyval(model: FleetModel, train: Histories, few: Histories) -> Callable[[], object]:
     from surpyval.degradation import DegradationAnalysis
 
-    some, few = train.take(np.arange(100)), fleet.take(np.arange(200))
+    some = train.take(np.arange(100))
     peer = DegradationAnalysis.fit(
         some.time, _wear(model, some), some.owner, threshold=1, path="offset-exponential"
     )
     units = list(zip(few.time.reshape(-1, READINGS), _wear(model, few).reshape(-1, READINGS), strict=True))
-    seconds = best_time(lambda: [peer.predict_rul(*unit, random_state=0) for unit in units])
-    return len(units) / seconds, "`predict_rul` with its defaults, offset-exponential path, one ready index"
+    return lambda: [peer.predict_rul(*unit, random_state=0) for unit in units]
 
 
-def _progpy(model: FleetModel, fleet: Histories) -> tuple[float, str]:
+def _progpy(model: FleetModel, fleet: Histories) -> Callable[[], object]:
     from progpy import PrognosticsModel
     from progpy.predictors import MonteCarlo
     from progpy.uncertain_data import MultivariateNormalDist
@@ -71,5 +83,4 @@ def _progpy(model: FleetModel, fleet: Histories) -> tuple[float, str]:
     wear = np.median(_wear(model, fleet.take(np.arange(100))).reshape(-1, READINGS)[:, -5:])
     state = MultivariateNormalDist(["wear", "rate"], [wear, 0.02], np.diag([0.03**2, 0.002**2]))
     predictor = MonteCarlo(Exponential())
-    seconds = best_time(lambda: predictor.predict(state, n_samples=1000, dt=1, horizon=500), repeats=2)
-    return 1 / seconds, "1,000 Monte Carlo samples of exponential wear, from a state that is given"
+    return lambda: predictor.predict(state, n_samples=1000, dt=1, horizon=500)

@@ -1,15 +1,15 @@
-"""A large study with `auto`; and REML on 1,000 simulated units, against statsmodels' MixedLM."""
+"""A large study with `auto`; and a whole linear fit of 1,000 simulated units, against statsmodels' MixedLM."""
 
-import time
 import warnings
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.measure import Row, Skipped, best_time
+from benchmarks.measure import Race, Row, best_time, one_thread
 from wearline import wear_study
-from wearline.wear import Feature, estimate_parameters
+from wearline.wear import Feature, estimate_parameters, fit_wear
 
 
 def simulate(units: int, readings: int, seed: int = 0) -> Feature:
@@ -36,28 +36,29 @@ def restricted_likelihood(model, found: dict[str, float]) -> float:
     return float(model.loglike(MixedLMParams.from_components(np.zeros(2), cov_re=relative)))
 
 
-def auto_seconds(units: int) -> float:
-    """The CPU time of a whole study with `auto`, on 20 readings a unit."""
-    feature, start = simulate(units, 20), time.process_time()
+def study(feature: Feature, **keys: str) -> None:
     table = pd.DataFrame({"unit": feature.units, "hours": feature.times, "wear": feature.values})
-    wear_study(table, limits={"upper": 20})
-    return time.process_time() - start
+    wear_study(table, limits={"upper": feature.upper}, **keys)
 
 
 def measure() -> Iterator[Row]:
-    yield Row("A wear study of 10,000 units × 20 readings with `auto`", auto_seconds(10_000), "s", at_most=60)
-    feature, results = simulate(1000, 20), []
-    try:
-        model = mixed_model(feature)
-    except ImportError:
-        raise Skipped("install statsmodels") from None
+    seconds = best_time(partial(study, simulate(10_000, 20)), repeats=1)
+    yield Row("`wear_study` of 10,000 units × 20 readings with `auto`", seconds, "s", at_most=60)
+    feature = simulate(1000, 20)
+
+    def theirs():
+        return mixed_model(feature).fit(reml=True)
+
+    with one_thread():
+        race = Race.of(partial(fit_wear, [feature], "linear"), theirs, rounds=5)
+        detail = "1,000 units × 20 readings; ours with 1,000 posterior draws and its backtest"
+        yield race.faster("`fit_wear`, linear: speed over MixedLM, on one thread", 30, detail)
+        race = Race.of(partial(study, feature, model="linear"), theirs, rounds=3)
+        detail = (
+            "ours also reads a table, and gives the curve and each unit's forecast, which MixedLM does not"
+        )
+        yield race.faster("The whole `wear_study`: speed over MixedLM's fit", detail=detail)
     with warnings.catch_warnings(action="ignore"):
-        theirs = best_time(lambda: results.append(model.fit(reml=True)), repeats=1)
-    ours = best_time(lambda: estimate_parameters(feature, "linear"), repeats=20)
-    state = "converged" if results[0].converged else "unconverged"
-    detail = f"{1000 * ours:.0f} ms against {theirs:.1f} s ({state})"
-    yield Row("REML on 1,000 units × 20 readings, speed over MixedLM", theirs / ours, "×", 100, detail=detail)
-    gain = restricted_likelihood(model, estimate_parameters(feature, "linear")) - results[0].llf
-    yield Row(
-        "Its REML log-likelihood above MixedLM's", gain, "", -1e-6, detail="both by statsmodels' formula"
-    )
+        peer = theirs()
+    gain = restricted_likelihood(peer.model, estimate_parameters(feature, "linear")) - peer.llf
+    yield Row("REML log-likelihood above MixedLM's", gain, "", -1e-6, detail="both by statsmodels' formula")
