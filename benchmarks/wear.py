@@ -1,4 +1,4 @@
-"""A large study with `auto`; and a whole linear fit of 1,000 simulated units, against statsmodels' MixedLM."""
+"""A large study with `auto`, and a whole linear fit against statsmodels' MixedLM. The units are simulated."""
 
 import warnings
 from collections.abc import Iterator

@@ -2,73 +2,20 @@
 
 import json
 import os
-import re
 import resource
 import shutil
 import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import pytest
 from ruamel.yaml import YAML
 
 from tests.fleet import small_fleet
 from tests.manual import misquoted, section
+from tests.pipeline.project import Project, studies
 from tests.support import CHECKOUT, STORED, write_params
-from wearline.project.init import init_project
-
-
-class Project:
-    """A project made by `init`, running on its own copy of the package so that the code can be edited."""
-
-    def __init__(self, folder):
-        self.root, self.code = folder / "my prøject", folder / "site" / "wearline"
-        shutil.copytree(
-            CHECKOUT / "pipeline" / "wearline", self.code, ignore=shutil.ignore_patterns("__pycache__")
-        )
-        init_project(self.root, empty=False)
-        path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-        self.environment = os.environ | {
-            "PATH": path,
-            "PYTHONPATH": str(self.code.parent),
-            "PYTHONDONTWRITEBYTECODE": "",
-        }
-
-    def run(self, *command, **options):
-        options |= {"cwd": self.root, "env": self.environment, "text": True}
-        return subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, **options)
-
-    def repro(self):
-        """The stages that ran."""
-        done = self.run("dvc", "repro")
-        assert done.returncode == 0, done.stdout
-        assert "is empty" not in done.stdout
-        return set(re.findall(r"Running stage '(.*)'", done.stdout))
-
-    def refusal(self, **options):
-        done = self.run("dvc", "repro", **options)
-        assert done.returncode != 0
-        assert "Traceback" not in done.stdout
-        return done.stdout
-
-    def edit(self, name, old, new):
-        path = self.root / name
-        text = path.read_text(encoding="utf-8")
-        assert old in text
-        path.write_text(text.replace(old, new, 1), encoding="utf-8")
-
-    def summary(self, study):
-        return json.loads((self.root / "reports" / study / "summary.json").read_text(encoding="utf-8"))
-
-    def files(self, *folders):
-        found = (path for folder in folders for path in (self.root / folder).rglob("*") if path.is_file())
-        return {path.relative_to(self.root): path.read_bytes() for path in found}
-
-
-def studies(stages):
-    return {stage.partition("@")[2] for stage in stages} - {""}
 
 
 def test_the_default_project_reruns_only_what_a_change_affects(tmp_path):
