@@ -45,6 +45,7 @@ stages:
         - models/fleets/${key}/index.json
         - models/fleets/${key}/index.npz
         - reports/fleets/${key}/index.parquet
+        - reports/fleets/${key}/index_trial.json
       metrics: ["reports/fleets/${key}/index_metrics.json"]
 
   fleets_train:

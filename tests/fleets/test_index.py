@@ -74,6 +74,8 @@ def test_the_stage_agrees_with_training_and_gives_every_row(studies, name):
         json.loads((job.reports / file).read_text()) for file in ("index_metrics.json", "metrics.json")
     )
     assert own["index"] == pytest.approx(whole["index"])
+    sums = json.loads((job.reports / "index_trial.json").read_text())["errors"]
+    assert sum(sums["square"]) / sum(sums["weight"]) == pytest.approx(whole["index"]["rmse"] ** 2)
     assert load_index(job).weights.diagnostics == summary["index"]["diagnostics"]
     rows = pd.read_parquet(job.reports / "index.parquet").astype({"unit": int})
     joined = FRAME.merge(rows, on=["unit", "time"])

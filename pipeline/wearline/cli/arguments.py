@@ -33,6 +33,9 @@ def build_parser() -> ArgumentParser:
 
     command("run", "run `dvc repro`; if a study fails, still report all that do not depend on it")
 
+    compare = command("compare", "rank the health indices that DVC experiments have tried")
+    compare.add_argument("fleet", nargs="?", metavar="FLEET", help="only this fleet")
+
     command("upgrade", "bring an older project's generated files up to date")
 
     predict = command("predict", "score new histories with a trained fleet model")

@@ -52,6 +52,12 @@ def check(arguments: Namespace) -> None:
     check_project(arguments.studies)
 
 
+def compare(arguments: Namespace) -> None:
+    from wearline.cli.compare import compare_indices
+
+    compare_indices(arguments.fleet)
+
+
 def run(arguments: Namespace) -> None:
     from wearline.cli.run import run_all
 

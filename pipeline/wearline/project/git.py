@@ -136,6 +136,6 @@ def _held_by_git(root: Path, paths: list[Path]) -> list[Path]:
     return list(dict.fromkeys(filter(None, holders)))
 
 
-def quoted(path: Path) -> str:
+def quoted(word: Path | str) -> str:
     """As the user's shell needs it."""
-    return subprocess.list2cmdline([path]) if os.name == "nt" else shlex.quote(str(path))
+    return subprocess.list2cmdline([word]) if os.name == "nt" else shlex.quote(str(word))

@@ -11,10 +11,11 @@ from wearline.studies.fleets.index_study import study_index, write_index
 
 def run(job: Job) -> None:
     inputs, sample = load_training(job)
-    index, metrics, cautions = study_index(inputs, sample, read_json(job.processed / "rul_cap.json"))
+    index, metrics, trial, cautions = study_index(inputs, sample, read_json(job.processed / "rul_cap.json"))
     parts = inputs.catalogue.part.max() + 1
     write_index(job.reports / "index.parquet", index, sample.histories, job.processed / "train", parts)
     write_json(job.reports / "index_metrics.json", metrics)
+    write_json(job.reports / "index_trial.json", trial, indent=None)
     save_model(job.models / "index.json", StoredIndex(index, stamp(job)))
     for caution in cautions:
         print(f"warning: {caution}", file=sys.stderr)

@@ -1,5 +1,6 @@
 """Fit and judge a fleet's health index alone, which takes seconds and leaves the fleet's model as it is."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +14,11 @@ from wearline.health.weights import index_quality
 from wearline.params.fleets import Training
 from wearline.partitions.store import partitions
 from wearline.rul.distribution import Distributions
+from wearline.rul.held_out import Cuts
 from wearline.rul.index_fit import FittedIndex, Recipe, fit_index
 from wearline.rul.index_validation import cross_validate_index
 from wearline.rul.sampling import in_failures
+from wearline.rul.unit_errors import UnitErrors
 from wearline.rul.validation import score
 from wearline.storage.files import replacing
 from wearline.studies.fleets.data import TrainingInputs
@@ -25,24 +28,37 @@ from wearline.studies.fleets.training import regression_of
 
 def study_index(
     inputs: TrainingInputs, sample: Sample, cap: float | None
-) -> tuple[FittedIndex, dict[str, Any], list[str]]:
-    """The index of all training units, its metrics, and any cautions."""
+) -> tuple[FittedIndex, dict[str, Any], dict[str, Any], list[str]]:
+    """The index of all training units, its metrics, what `wearline compare` needs, and any cautions."""
     params, seed, histories = Training.model_validate(inputs.params), inputs.seed, sample.histories
     recipe = Recipe(regression_of(params.index), params.index.method, params.index.own_column)
     weights = in_failures(sample.weights, histories.failed)
     with threadpool_limits(1):  # as in training, whose figures these must equal
         fitted, ground = fit_index(histories, weights, recipe, seed, diagnose=True)
         cuts = cross_validate_index(histories, weights, recipe, params.folds, seed)
-    rmse = {
-        name: score(Distributions(quantiles), cuts.truth, cuts.unit, cap, seed, cuts.weight)["rmse"]
+    scores = {
+        name: score(Distributions(quantiles), cuts.truth, cuts.unit, cap, seed, cuts.weight)
         for name, quantiles in cuts.quantiles.items()
     }
+    own, age_only = scores.get("index", {}), scores["age_only"]["rmse"]
     blocks = ground.blocks
     quality = index_quality(
         fitted.weights.apply(blocks.values), blocks.time, blocks.count > 0, histories.failed
     )
-    metrics = {"index": {"rmse": rmse.get("index"), **quality}, "age_only_rmse": rmse["age_only"]}
-    return fitted, metrics, leak_cautions(histories, recipe.column)
+    metrics = {"index": {"rmse": own.get("rmse"), **quality}, "age_only_rmse": age_only}
+    others = {"sensors": histories.sensor_names, "folds": params.folds, "seed": seed}
+    trial = {
+        "params": params.index.model_dump() | others,
+        "errors": asdict(_errors_by_unit(cuts, cap)) if own else None,
+        "rmse_interval": own.get("rmse_interval"),
+        "age_only_rmse": age_only,
+    }
+    return fitted, metrics, trial, leak_cautions(histories, recipe.column)
+
+
+def _errors_by_unit(cuts: Cuts, cap: float | None) -> UnitErrors:
+    forecast = Distributions(cuts.quantiles["index"]).mean(cap)
+    return UnitErrors.of(forecast, cuts.truth.clip(max=cap or float("inf")), cuts.unit, cuts.weight)
 
 
 def write_index(path: Path, index: FittedIndex, trained: Histories, folder: Path, parts: int) -> None:
