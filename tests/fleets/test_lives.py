@@ -214,6 +214,8 @@ def test_a_threshold_ends_lives_and_units_that_never_reach_it_are_running(tmp_pa
         ([5, 4, 0, 4, 3, np.nan, 2, np.nan, 1], 6),
         ([5, 1, 1, 5, 5, 5, 4], None),
         ([5, 5.1, 5, 0], None),
+        ([5, 5.1, 9, 5, 4.9, 0], None),
+        ([5, 5.1, 5, 9, 0], None),
         ([np.nan, np.nan], None),
         ([1], 0),
     ],

@@ -7,7 +7,10 @@ import numpy as np
 from wearline.core.arrays import Floats
 
 _WINDOW = 5  # readings from a crossing on, most of which must lie beyond the limit
-_RECENT, _REACH = 10, 4  # a last reading may cross by so many of the largest of so many recent steps
+_RECENT, _REACH = (
+    10,
+    4,
+)  # a last reading may cross by so many of the largest of so many recent steps
 
 
 @dataclass(frozen=True)
@@ -33,5 +36,12 @@ class Threshold:
                 return int(known[at])
         if not past[-1:].any():
             return None
-        steps = np.abs(np.diff(beyond[~past][-_RECENT - 1 :]))
+        steps = np.diff(_without_spikes(beyond[~past])[-_RECENT - 1 :])
         return int(known[-1]) if not len(steps) or -beyond[-2] <= _REACH * steps.max() else None
+
+
+def _without_spikes(values: Floats) -> Floats:
+    """The running median of three, which leaves a steady rise or fall as it is."""
+    if len(values) < 3:
+        return values
+    return np.r_[values[0], np.median([values[:-2], values[1:-1], values[2:]], axis=0), values[-1]]
