@@ -52,6 +52,7 @@ def test_rows_with_a_label(read, text, kept):
         ("hours,failed\n410,1\n655,1\n820,0\n1885,\n", 3),
         ("hours,failed\n410,F\n655,F\n820,S\n1885,\n", 3),
         ("hours\n100\n200\n300\n400\n1000\n", 5),
+        ("hours\n1200\n1500\n1800\n2500\n7000\n", 4),
         ("hours\n168\n336\n504\n1008\n", 4),
         ("name,hours\nA,410\nB,655\nC,820\nD,1885\n", 4),
         ("hours,failed\n100,1\n200,0\n300,0\n600,1\n", 4),
@@ -65,6 +66,12 @@ def test_rows_with_a_label(read, text, kept):
 )
 def test_other_shapes(read, text, kept):
     assert len(read(text)) == kept
+
+
+def test_a_sum_that_may_be_chance_is_kept_with_a_warning(read):
+    assert "row 5 is the sum of the rows above" in read("hours\n168\n336\n504\n1008\n").notes[0]
+    assert read("hours\n168\n336\n504\n1008\n", summary_rows="keep").notes == []
+    assert read("hours\n168\n336\n504\n1176\n").notes == []
 
 
 def test_they_can_be_kept(read):
