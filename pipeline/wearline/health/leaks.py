@@ -3,6 +3,7 @@
 import numpy as np
 
 from wearline.core.arrays import Floats, Ints
+from wearline.core.remarks import critical
 from wearline.health.histories import Histories
 from wearline.health.screening import counts_time
 
@@ -23,9 +24,11 @@ def leak_cautions(histories: Histories, column: str | None) -> list[str]:
     else:
         return []
     return [
-        f"The index column {column!r} may leak the answer: it {sign}. If it was worked out from the failure "
-        "times, every score here is too good and the forecasts are wrong. Compute it from each unit's "
-        "readings so far, and nothing else."
+        critical(
+            f"The index column {column!r} may leak the answer: it {sign}. If it was worked out from the "
+            "failure times, every score here is too good and the forecasts are wrong. Compute it from each "
+            "unit's readings so far, and nothing else."
+        )
     ]
 
 

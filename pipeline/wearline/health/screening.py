@@ -6,6 +6,7 @@ import numpy as np
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
+from wearline.core.remarks import note
 from wearline.health.histories import Histories
 
 _NAME_IT = "To use it all the same, list it in `columns.sensors`."
@@ -25,15 +26,19 @@ def screen_sensors(histories: Histories, *keep: str | None) -> tuple[Histories, 
             sensors.append(at)  # the normaliser drops a dead one
         elif np.all(low[known] == high[known]):
             if gives_life(low[known], histories.ages[known]):
-                notes.append(f"Column {name!r} gives away each unit's life, so it was left out.")
+                notes.append(note(f"Column {name!r} gives away each unit's life, so it was left out."))
             else:
                 settings.append(at)
-                notes.append(f"Column {name!r} never changes within a unit, so it was taken as a setting.")
+                notes.append(
+                    note(f"Column {name!r} never changes within a unit, so it was taken as a setting.")
+                )
         elif _is_clock(values, histories, high):
-            notes.append(f"Column {name!r} only counts time up or down, so it was left out. {_NAME_IT}")
+            notes.append(note(f"Column {name!r} only counts time up or down, so it was left out. {_NAME_IT}"))
         elif _is_label(values, histories):
             notes.append(
-                f"Column {name!r} switches at a fixed time before failure, so it was left out. {_NAME_IT}"
+                note(
+                    f"Column {name!r} switches at a fixed time before failure, so it was left out. {_NAME_IT}"
+                )
             )
         else:
             sensors.append(at)

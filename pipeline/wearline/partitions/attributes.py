@@ -10,6 +10,7 @@ import numpy as np
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.core.names import matching, plain_name
+from wearline.core.remarks import note
 from wearline.params.base import ReadOptions
 from wearline.partitions.layout import Layout
 from wearline.partitions.side_tables import machines_of, read_side_table
@@ -72,7 +73,7 @@ def read_attributes(
         if dated and column == start:
             found.installed.update(filled(_dates(table, column, layout.time_unit).tolist()))
         elif column in dates:
-            table.notes.append(f"{path.name}: the dates in column {column!r} were not used.")
+            table.notes.append(note(f"{path.name}: the dates in column {column!r} were not used."))
         elif table.is_numeric(column) and column not in layout.categories:
             found.numbers[column] = filled(readings(table, column).tolist())
         else:

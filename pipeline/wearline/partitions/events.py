@@ -11,6 +11,7 @@ import numpy as np
 
 from wearline.core.arrays import Floats
 from wearline.core.names import matching, plain_name
+from wearline.core.remarks import note
 from wearline.params.base import ReadOptions
 from wearline.partitions.layout import DATE_NAMES, TIME_NAMES, Layout, holds_times_of_day, locate
 from wearline.partitions.side_tables import machines_of, read_side_table, spans_in
@@ -89,7 +90,7 @@ def read_events(
             "is the length of a life, the lives are wrong, so add them up"
         )
     if unused := [column for column in others if column not in (event, restart)]:
-        table.notes.append(f"{path.name}: columns not used: {', '.join(unused)}.")
+        table.notes.append(note(f"{path.name}: columns not used: {', '.join(unused)}."))
     days = table.dates(time, "days", True)[used] if is_dated else np.empty(0)
     whole_days = not of_day and not np.any(days % 1) and days.any()
     day = float(times[used][days != 0][0] / days[days != 0][0]) if whole_days else 0.0

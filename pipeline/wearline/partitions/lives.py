@@ -8,6 +8,7 @@ import numpy as np
 
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.errors import InputError
+from wearline.core.remarks import note
 from wearline.partitions.attributes import Attributes
 from wearline.partitions.events import EventLog
 from wearline.partitions.layout import Layout
@@ -18,7 +19,7 @@ Event = tuple[float, str]  # a time, and `flag`, `failure`, `replacement`, `repa
 
 _DOWNTIME = 0.1  # a repair within this share of a failed life after its end only ends the downtime
 _CLEAR = 3  # how many times larger than others a jump of the sensors must be to show a renewal
-STOOD_FAILED = "{count} readings taken while {units} stood failed were left out"
+STOOD_FAILED = note("{count} readings taken while {units} stood failed were left out")
 _UNREAD = "{count} logged failures of {units} end lives that have no readings, and were not learnt from"
 
 
@@ -224,7 +225,7 @@ class _Machine:
         if log and log.day and self.rules.dated:
             resume = self.start + int(np.searchsorted(self.time, at + log.day * (1 - 1e-9)))
             if resume > stop:
-                sentence = "the log has no times of day, so {count} readings on its days were left out"
+                sentence = note("the log has no times of day, so {count} readings on its days were left out")
                 self._count(sentence, resume - stop)
                 return stop, resume
         if start + 1 < stop < self.stop and time[stop - 1] == at and self._is_renewed(stop - 1):

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from wearline.core.errors import InputError
 from wearline.core.names import clean_text, matching, natural_order, plain_name
+from wearline.core.remarks import note
 from wearline.params.base import ReadOptions
 from wearline.tables import Table, list_parts, read_pieces
 from wearline.tables.reader import sheet_names
@@ -72,7 +73,9 @@ def find_parts(
     for file, stem in zip(files, _unit_names(files, path), strict=True):
         sheets = [] if options.sheet else sheet_names(file)
         kept = [sheet for sheet in sheets if not _PROSE.fullmatch(plain_name(sheet))] or sheets
-        notes += [f"{file.name}: sheet {sheet!r} was not used." for sheet in sheets if sheet not in kept]
+        notes += [
+            note(f"{file.name}: sheet {sheet!r} was not used.") for sheet in sheets if sheet not in kept
+        ]
         for sheet in kept if len(sheets) > 1 else [options.sheet]:
             unit = f"{stem}/" * (len(files) > 1) + clean_text(sheet or "") if len(kept) > 1 else stem
             own = options.model_copy(update={"sheet": sheet})

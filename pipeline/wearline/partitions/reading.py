@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 
 from wearline.core.errors import InputError
 from wearline.core.names import plain_name
+from wearline.core.remarks import note
 from wearline.partitions.layout import Layout
 from wearline.partitions.parts import SLICING, Part
 from wearline.partitions.pieces import Piece, PieceReader
@@ -65,12 +66,14 @@ def piece_notes(parts: list[Part], pieces: list[Piece], layout: Layout) -> list[
         if lacking := [piece.part.name for piece in pieces if column in piece.survey.absent]:
             notes.append(f"{name}: column {column!r} is not in {some(lacking)}, so it counts as blank there.")
     if unknown := dict.fromkeys(column for piece in pieces for column in piece.survey.strangers):
-        notes.append(f"{name}: columns not used: {', '.join(unknown)}.")
+        notes.append(note(f"{name}: columns not used: {', '.join(unknown)}."))
     if texts := dict.fromkeys(tag for piece in pieces for tag in piece.survey.text_tags):
-        notes.append(f"{name}: tags not used, as they hold no numbers: {', '.join(texts)}.")
+        notes.append(note(f"{name}: tags not used, as they hold no numbers: {', '.join(texts)}."))
     if layout.scope:
         within = " and ".join(map(repr, layout.scope))
-        notes.append(f"{name}: units are numbered within {within}, so names are like {pieces[0].units[0]!r}.")
+        notes.append(
+            note(f"{name}: units are numbered within {within}, so names are like {pieces[0].units[0]!r}.")
+        )
     elif layout.unit is None and (nested := [u for piece in pieces for u in piece.units if "/" in u]):
         notes.append(
             f"{name}: {some(nested)} each count as a unit. If one unit has several of these, add a column "

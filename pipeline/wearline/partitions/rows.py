@@ -7,6 +7,7 @@ import numpy as np
 
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.errors import InputError
+from wearline.core.remarks import note
 from wearline.partitions.tally import Tally
 
 # FAILED is NaN where a table has no flags. ROW is the row's number in its file.
@@ -82,7 +83,7 @@ def in_order(rows: Rows, tag: str | None, coded: list[str], duplicates: str, tal
     if conflicting.any() and duplicates == "error":
         raise _conflict(rows, int(starts[conflicting][0] + sizes[conflicting][0] - 1))
     tally.add(
-        "{count} rows agree with another at the same time, and were joined to it",
+        note("{count} rows agree with another at the same time, and were joined to it"),
         int(np.sum(sizes[~conflicting] - 1)),
     )
     sentence = f"{{count}} rows conflict with another at the same time; the {duplicates} was kept"

@@ -4,6 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
+from wearline.core.remarks import reworded
+
 _NAMED = 5
 
 
@@ -25,12 +27,11 @@ def tally_notes(tallies: Iterable[Tally], name: str) -> list[str]:
     for tally in tallies:
         for sentence, count in tally.counts.items():
             whole.add(sentence, count, *tally.units[sentence])
-    return [
-        f"{name}: {sentence}.".replace("{count}", f"{count:,}").replace(
-            "{units}", some(whole.units[sentence])
-        )
-        for sentence, count in sorted(whole.counts.items())
-    ]
+    notes = []
+    for sentence, count in sorted(whole.counts.items()):
+        text = sentence.replace("{count}", f"{count:,}").replace("{units}", some(whole.units[sentence]))
+        notes.append(reworded(sentence, f"{name}: {text}."))
+    return notes
 
 
 def some(names: Sequence[str]) -> str:

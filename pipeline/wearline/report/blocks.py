@@ -18,13 +18,6 @@ class Text:
 
 
 @dataclass(frozen=True)
-class Warnings:
-    """Shows nothing: the page lists a study's warnings by rank, from `details["remarks"]`."""
-
-    sentences: Sequence[str]
-
-
-@dataclass(frozen=True)
 class Figures:
     """Key figures as (label, value, uncertainty or remark) cards."""
 
@@ -99,7 +92,7 @@ class Units:
     content: dict[str, Any]
 
 
-Block = Heading | Text | Warnings | Figures | Table | Chart | BlockDiagram | Fold | Units
+Block = Heading | Text | Figures | Table | Chart | BlockDiagram | Fold | Units
 
 
 @dataclass(frozen=True)

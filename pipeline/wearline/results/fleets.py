@@ -200,7 +200,6 @@ class IndexPlots(TypedDict):
 
 
 class FleetDetails(Remarked):
-    warnings: dict[str, list[str]]
     index: IndexPlots
     reliability: ReliabilityPlots
     units: UnitDetails

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from wearline.core.arrays import Flags
+from wearline.core.remarks import note
 from wearline.degradation.mean_variance_model import MeanVarianceModel
 from wearline.health.lives import Lives
 from wearline.rul.held_out import HeldOut
@@ -35,9 +36,11 @@ def cautions(lives: Lives) -> list[str]:
         )
     if lives.failed.mean() < 0.5:
         found.append(
-            f"{np.sum(~lives.failed):,} of the {len(lives.failed):,} training units have not failed. They "
-            f"count as survivors, but no unit was watched beyond age {lives.ages.max():,.6g}, so longer "
-            "lives are extrapolated."
+            note(
+                f"{np.sum(~lives.failed):,} of the {len(lives.failed):,} training units have not failed. "
+                f"They count as survivors, but no unit was watched beyond age {lives.ages.max():,.6g}, so "
+                "longer lives are extrapolated."
+            )
         )
     if np.median(lives.first / lives.ages.clip(1e-300)) > 0.5:
         found.append(

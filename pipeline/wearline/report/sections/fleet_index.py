@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from wearline.report.blocks import Block, Chart, Fold, Heading, Numbers, Series, Table, Text, Warnings
+from wearline.report.blocks import Block, Chart, Fold, Heading, Numbers, Series, Table, Text
 from wearline.report.formats import axis, estimate, number, rough
 from wearline.report.sections.fleet_validation import rmse
 from wearline.results.fleets import (
@@ -30,7 +30,6 @@ def build(summary: FleetSummary, details: FleetDetails) -> list[Block]:
     return [
         Heading("Health index"),
         Text(_worth(summary)),
-        Warnings(details["warnings"]["data"]),
         _paths(plots, index["failure_level"], summary["time_unit"]),
         _weights(index),
         Text(" ".join(_facts(summary))),

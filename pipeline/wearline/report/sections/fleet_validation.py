@@ -1,6 +1,6 @@
 """How well a fleet's forecasts did on units that the model never saw."""
 
-from wearline.report.blocks import Block, Chart, Fold, Heading, Series, Table, Text, Warnings
+from wearline.report.blocks import Block, Chart, Fold, Heading, Series, Table, Text
 from wearline.report.formats import MISSING, Rounded, axis, estimate, number, percent, rough
 from wearline.results.fleets import FleetDetails, FleetSummary, HorizonCheck, RivalScores, Scores, Validation
 
@@ -34,7 +34,6 @@ def build(summary: FleetSummary, details: FleetDetails) -> list[Block]:
                 else "."
             )
         ),
-        Warnings(details["warnings"]["validation"]),
         *_league(validation),
         _counts(validation["p_fail"], summary["training"]["units"], unit),
         Text(

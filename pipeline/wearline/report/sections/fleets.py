@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from wearline.report.blocks import Block, Chart, Fold, Heading, Section, Series, Table, Text, Warnings
+from wearline.report.blocks import Block, Chart, Fold, Heading, Section, Series, Table, Text
 from wearline.report.formats import (
     Rounded,
     at_least,
@@ -15,6 +15,7 @@ from wearline.report.formats import (
     percent,
     rough,
 )
+from wearline.report.remarks import doubted
 from wearline.report.sections import fleet_index, fleet_units, fleet_validation
 from wearline.results.common import CurvePoint
 from wearline.results.fleets import ExpectedFailures, FleetDetails, FleetSummary, UnitChance
@@ -24,10 +25,9 @@ _HEADLINED = 3  # units; the table beneath names more
 
 def build(summary: FleetSummary, details: FleetDetails) -> Section:
     outlook = summary["expected_failures"]
-    doubted = bool(details["warnings"]["validation"] or details["warnings"]["units"])
     return Section(
         _headline(summary),
-        doubted or any(each["units_at_risk"] for each in outlook),
+        doubted(details) or any(each["units_at_risk"] for each in outlook),
         [
             *_decision(summary, details),
             *_reliability(summary, details),
@@ -75,9 +75,9 @@ def _failures(outlook: ExpectedFailures) -> Rounded:
 
 
 def _decision(summary: FleetSummary, details: FleetDetails) -> list[Block]:
-    warnings, unit = Warnings(details["warnings"]["units"]), summary["time_unit"]
+    unit = summary["time_unit"]
     if not summary["in_service"]:
-        return [warnings]
+        return []
     return [
         Table(
             "Failures to expect if no unit is replaced",
@@ -99,7 +99,6 @@ def _decision(summary: FleetSummary, details: FleetDetails) -> list[Block]:
                 for each in summary["expected_failures"]
             ],
         ),
-        warnings,
         *fleet_units.build(summary, details["units"]),
     ]
 
@@ -145,7 +144,6 @@ def _reliability(summary: FleetSummary, details: FleetDetails) -> list[Block]:
             "The chance that a new unit is still running at each age. Bands are 90 % intervals. A study "
             f"that links to this fleet gets the curve “{source}”{_choice(summary)}"
         ),
-        Warnings(details["warnings"]["reliability"]),
         Chart(
             "The models against the observed failures",
             axis("Age", unit),

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from wearline.core.arrays import Floats
+from wearline.core.remarks import critical, roughly
 from wearline.params.fleets import FleetStudy
 from wearline.rul.baselines import by_mean_variance
 from wearline.rul.distribution import Distributions
@@ -79,9 +80,11 @@ def warnings(results: dict[str, Any]) -> list[str]:
             results[part]["coverage_90_interval"][1] < 0.88 or results[part]["coverage_90"] < 0.75
         ):
             found.append(
-                f"In {name} the 90 % intervals held only {100 * results[part]['coverage_90']:.0f} % of the "
-                "true lives, so they are too narrow. Leave a margin, and train on more units like those in "
-                "service."
+                critical(
+                    f"In {name} the 90 % intervals held only {100 * results[part]['coverage_90']:.0f} % of "
+                    "the true lives, so they are too narrow. Leave a margin, and train on more units like "
+                    "those in service."
+                )
             )
     for each in validation["p_fail"]:
         expected, observed = each["expected"], each["observed"]
@@ -89,8 +92,9 @@ def warnings(results: dict[str, Any]) -> list[str]:
             each["upper"], observed * _MISCOUNT
         ):
             found.append(
-                f"In cross-validation {expected:,.3g} failures were expected within {each['horizon']:g}, and "
-                f"{observed:,.3g} came. Allow for that in the chances for this horizon."
+                f"In cross-validation {roughly(expected)} failures were expected within "
+                f"{each['horizon']:g}, and {roughly(observed)} came. Allow for that in the chances for this "
+                "horizon."
             )
     return found
 

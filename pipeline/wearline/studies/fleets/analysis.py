@@ -29,12 +29,14 @@ def analyse(
     index_summary, index_details = index.describe(model, record, by_index and by_index["rmse"])
     life_summary, life_details = reliability.compare(model, record, evidence, catalogue.lives)
     fleet_summary, unit_details = units.decide(study, model, in_service, horizons)
-    warnings = {
-        "units": units.warnings(fleet_summary) + record.cautions,
-        "validation": accuracy.warnings(scores),
-        "reliability": reliability.warnings(life_details),
-        "data": context.notes + record.notes,
-    }
+    warnings = [
+        *units.warnings(fleet_summary, in_service),
+        *record.cautions,
+        *accuracy.warnings(scores),
+        *reliability.warnings(life_details),
+        *context.notes,
+        *record.notes,
+    ]
     summary = {
         "origin": study.origin,
         "time_unit": context.time_unit,
@@ -48,10 +50,9 @@ def analyse(
         "index": index_summary,
         **life_summary,
         **fleet_summary,
-        "warnings": [sentence for sentences in warnings.values() for sentence in sentences],
+        "warnings": warnings,
     }
     details = {
-        "warnings": warnings,
         "index": index_details,
         "reliability": life_details,
         "units": unit_details,

@@ -8,6 +8,7 @@ import numpy as np
 from wearline.core.errors import InputError
 from wearline.core.identifiers import Likeness, likeness
 from wearline.core.names import matching, natural_order
+from wearline.core.remarks import note
 from wearline.params.base import roles_of
 from wearline.params.fleets import FleetColumns, FleetStudy
 from wearline.partitions.attributes import STATE, speaks_of_failure
@@ -265,8 +266,8 @@ def gives_away(name: str) -> bool:
     return any(words.search(plain_name(name)) for words in (_ANSWER, _FLAG, _HINDSIGHT))
 
 
-def unused_note(name: str, reason: str, what: str = "Column") -> str:
-    return f"{what} {name!r} {reason}, so it was left out."
+def unused_note(name: str, reason: str, what: str = "Column", remedy: str = "") -> str:
+    return note(f"{what} {name!r} {reason}, so it was left out.{remedy}")
 
 
 def _flag_column(table: Table, names: list[str], study: FleetStudy) -> str | None:

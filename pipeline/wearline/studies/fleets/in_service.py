@@ -10,6 +10,7 @@ import numpy as np
 
 from wearline.core.errors import InputError
 from wearline.core.names import matching
+from wearline.core.remarks import note
 from wearline.health.histories import Histories
 from wearline.params.base import ReadOptions
 from wearline.partitions.attributes import read_attributes
@@ -87,11 +88,12 @@ def _absences(pieces: list[Piece], description: Description, needed: Collection[
     if not known:
         cause = f"none of the tags {some(found)} is among those of the training data, {some(layout.tags)}"
         raise InputError(cause, "Name them as in training", file=first.place, column=layout.tag)
-    lists = {
-        "are not in the training data, and were not used": [tag for tag in found if tag not in known],
-        "of the training data have no readings": [name for name in layout.tags if name not in known.values()],
-    }
-    return [f"{first.folder.name}: the tags {some(tags)} {what}." for what, tags in lists.items() if tags]
+    name, notes = first.folder.name, []
+    if new := [tag for tag in found if tag not in known]:
+        notes.append(note(f"{name}: the tags {some(new)} are not in the training data, and were not used."))
+    if silent := [tag for tag in layout.tags if tag not in known.values()]:
+        notes.append(f"{name}: the tags {some(silent)} of the training data have no readings.")
+    return notes
 
 
 def serve(

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from wearline.core.arrays import Floats, Ints
+from wearline.core.remarks import note
 from wearline.health.histories import Histories, concatenate
 from wearline.health.screening import screen_sensors
 from wearline.partitions.runner import Runner
@@ -41,13 +42,18 @@ def load_sample(
     if not aged.all():
         first = catalogue.units[int(aged.argmin())]
         notes.append(
-            f"Training units left out, as they were read only at age 0: {np.sum(~aged):,}, such as {first!r}."
+            note(
+                f"Training units left out, as they were read only at age 0: {np.sum(~aged):,}, such as "
+                f"{first!r}."
+            )
         )
     if len(histories.time) < catalogue.counts[aged].sum():
         notes.append(
-            f"Training used a seeded sample: {len(histories):,} of {len(aged):,} units and "
-            f"{len(histories.time):,} of {catalogue.counts.sum():,} rows. Raise `max_training_units` to use "
-            "more."
+            note(
+                f"Training used a seeded sample: {len(histories):,} of {len(aged):,} units and "
+                f"{len(histories.time):,} of {catalogue.counts.sum():,} rows. Raise `max_training_units` to "
+                "use more."
+            )
         )
     asked = keep, catalogue.failure_sensor
     histories, screened = screen_sensors(histories, *asked) if screen else (histories, [])

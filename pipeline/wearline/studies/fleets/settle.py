@@ -108,7 +108,9 @@ def _with_categories(
         elif len(counts) < 2:
             notes.append(unused_note(name, "holds no sensor readings"))
         else:
-            notes.append(unused_note(name, "is text that does not sort the units into kinds") + _NAME_IT)
+            notes.append(
+                unused_note(name, "is text that does not sort the units into kinds", remedy=_NAME_IT)
+            )
     left_out = layout.left_out + [name for name in layout.texts if name not in categories]
     return replace(layout, texts=list(categories), categories=categories, left_out=left_out)
 
@@ -127,13 +129,15 @@ def _with_attributes(
         elif len(counts) < 2:
             notes.append(unused_note(name, "does not differ between the training units", "Attribute"))
         elif gives_away(name) and not _is_named(name, study):
-            notes.append(unused_note(name, "may be known only with hindsight", "Attribute") + _NAME_IT)
+            notes.append(unused_note(name, "may be known only with hindsight", "Attribute", remedy=_NAME_IT))
         elif name in attributes.numbers and (_is_named(name, study) or not is_label):
             numbers[name] = float(np.quantile(list(attributes.numbers[name].values()), 0.5, method="lower"))
         elif _is_named(name, study) or _sorts(counts):
             categories[name] = _levels(name, counts + Counter({"": machines - len(values)}))
         else:
-            notes.append(unused_note(name, "does not sort the units into kinds", "Attribute") + _NAME_IT)
+            notes.append(
+                unused_note(name, "does not sort the units into kinds", "Attribute", remedy=_NAME_IT)
+            )
     return replace(layout, settings=settings, attributes=numbers, categories=categories)
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from wearline.core.arrays import Floats
+from wearline.core.remarks import note
 from wearline.params.base import ReadOptions
 from wearline.partitions.layout import UNIT_NAMES, Layout, machine_labels
 from wearline.partitions.side_tables import read_side_table, spans_in
@@ -27,7 +28,7 @@ def read_truth(
         if unit is None or not (pair or table.find("rul", None, _NAMES)):
             raise table.error(None, None, "the truth's columns are unclear", "Call them `unit` and `rul`")
         if unused := [name for name in others if name not in (column, *layout.scope)]:
-            table.notes.append(f"{path.name}: columns not used: {', '.join(unused)}.")
+            table.notes.append(note(f"{path.name}: columns not used: {', '.join(unused)}."))
     values = spans_in(table, column, layout.time_unit, like, False)
     table.refuse(values < 0, column, "a remaining life cannot be negative", "Correct the cell")
     if unit is None:

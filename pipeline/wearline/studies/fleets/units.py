@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from wearline.core.remarks import note
 from wearline.params.fleets import FleetStudy
+from wearline.partitions.tally import some
 from wearline.rul.decisions import expected_failures
 from wearline.rul.flags import MEANINGS
 from wearline.rul.model import FleetModel
@@ -56,17 +58,22 @@ def decide(
     return summary, details
 
 
-def warnings(summary: dict[str, Any]) -> list[str]:
+def warnings(summary: dict[str, Any], in_service: InService) -> list[str]:
     found, fleet = [], f"of {summary['in_service']:,} units in service"
     if summary["flagged_units"]:
         counts = ", ".join(f"{count:,} {flag}" for flag, count in summary["flags"].items())
+        forecast = in_service.forecast
+        flagged = [forecast.units[unit] for unit in in_service.order if forecast.flags[unit]]
         found.append(
-            f"Flags on {summary['flagged_units']:,} {fleet} ({counts}). A unit unlike the training units "
-            "gets a wider interval, but the validation does not vouch for a flagged unit's forecast."
+            f"Flags on {len(flagged):,} {fleet} ({counts}): {some(flagged)}. A unit unlike the training "
+            "units gets a wider interval, but the validation does not vouch for a flagged unit's forecast."
         )
     if summary["cut_off_units"]:
         found.append(
-            f"{summary['cut_off_units']:,} {fleet} may last longer than the fleet's record can show. Their "
-            "long lives are given as lower bounds, which the column `lower_bounds` of rul.csv names."
+            note(
+                f"{summary['cut_off_units']:,} {fleet} may last longer than the fleet's record can show. "
+                "Their long lives are given as lower bounds, which the column `lower_bounds` of rul.csv "
+                "names."
+            )
         )
     return found
