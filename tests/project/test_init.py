@@ -40,12 +40,9 @@ def test_a_project_has_the_checkouts_pipeline_and_examples(tmp_path):
     assert (tmp_path / LINK).resolve() == PACKAGE
 
 
-def test_an_empty_project_has_no_studies_and_valid_hints(tmp_path):
+def test_an_empty_project_has_no_studies(tmp_path):
     init_project(tmp_path, empty=True)
-    params = tmp_path / "params.yaml"
-    assert list(load_params(params)) == []
-    params.write_text(params.read_text().replace(": {}\n", ":\n").replace("\n#  ", "\n  "))
-    assert [kind for kind, _, _ in load_params(params)] == ["fleets", "wear", "life", "systems", "growth"]
+    assert list(load_params(tmp_path / "params.yaml")) == []
 
 
 @pytest.mark.parametrize(

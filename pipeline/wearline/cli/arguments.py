@@ -28,6 +28,18 @@ def build_parser() -> ArgumentParser:
     init.add_argument("directory", type=Path, metavar="DIR")
     init.add_argument("--empty", action="store_true", help="leave out the example studies")
 
+    add = command("add", "look at a study's files, list it in params.yaml and show what was understood")
+    add.add_argument("kind", choices=_KINDS, metavar="KIND", help=", ".join(_KINDS))
+    add.add_argument("name", metavar="NAME", help="what to call the study")
+    add.add_argument("path", type=Path, metavar="PATH", help="its table, or the folder of its files")
+    add.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="a key of the entry, such as limits.upper=0.45 or horizons=100,500",
+    )
+
     check = command("check", "validate params and data without fitting, and show what was understood")
     check.add_argument("studies", nargs="*", metavar="KIND.NAME", help="only these studies")
 

@@ -46,6 +46,12 @@ def predict(arguments: Namespace) -> None:
         print(line)
 
 
+def add(arguments: Namespace) -> None:
+    from wearline.cli.add import add_study
+
+    add_study(arguments.kind, arguments.name, arguments.path, arguments.set)
+
+
 def check(arguments: Namespace) -> None:
     from wearline.cli.check import check_project
 

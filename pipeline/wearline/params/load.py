@@ -1,19 +1,15 @@
 """Read and validate params.yaml."""
 
-import codecs
 import difflib
-import itertools
 import re
 import reprlib
 import typing
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 from pydantic import BaseModel, ValidationError
-from ruamel.yaml import YAML, YAMLError
 
 from wearline.core.errors import InputError, in_file, in_study
 from wearline.core.time_units import TimeUnit
@@ -23,6 +19,7 @@ from wearline.params.growth import GrowthStudy
 from wearline.params.life import LifeStudy
 from wearline.params.synonyms import keys_called
 from wearline.params.systems import SystemStudy
+from wearline.params.text import UTF16, parse_yaml, read_text
 from wearline.params.wear import EVERY_FEATURE, WearStudy
 
 KINDS: dict[str, type[Study]] = {
@@ -32,12 +29,9 @@ KINDS: dict[str, type[Study]] = {
     "systems": SystemStudy,
     "growth": GrowthStudy,
 }
-_UTF16 = codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE
 # Names reach DVC's stage commands and the file system, so they hold nothing that a shell acts on.
 _NAME = re.compile(r"[^\W\d][\w\- ]{0,79}(?<! )")
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)[0-9¹²³]", re.IGNORECASE)
-# An indented line below `fleets: {}`, with only comments between.
-_UNDER_EMPTY = re.compile(r"^(\w+): *\{\s*\}(?:[ \t]*(?:#.*)?\r?\n)+[ \t]+[^#\s]", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -57,16 +51,22 @@ class Params:
 
 def load_params(path: Path = Path("params.yaml"), without: Collection[str] = ()) -> Params:
     """Validate the whole file, links included, but for the studies that `without` names as KIND.NAME."""
-    raw = _read_yaml(path)
     with in_file(path):
-        _refuse_bare_dates(raw, "", set())
-        for key in raw:
-            if key not in KINDS:
-                raise _unknown_kind(str(key), raw[key])
-        params = Params({kind: _parse_kind(kind, raw.get(kind), without) for kind in KINDS})
-        for kind, name, study in params:
-            with in_study(f"{kind}.{name}"):
-                _check_links(params, f"{kind}.{name}", study, without)
+        return parse_params(parse_yaml(read_text(path)), without)
+
+
+def parse_params(raw: object, without: Collection[str] = ()) -> Params:
+    """The same, for the file's content."""
+    if not isinstance(raw, dict):
+        raise InputError("expected five maps of studies", f"List {', '.join(KINDS)}")
+    _refuse_bare_dates(raw, "", set())
+    for key in raw:
+        if key not in KINDS:
+            raise _unknown_kind(str(key), raw[key])
+    params = Params({kind: _parse_kind(kind, raw.get(kind), without) for kind in KINDS})
+    for kind, name, study in params:
+        with in_study(f"{kind}.{name}"):
+            _check_links(params, f"{kind}.{name}", study, without)
     return params
 
 
@@ -76,40 +76,6 @@ def suggest(word: str, known: typing.Iterable[str]) -> str:
     if close := difflib.get_close_matches(word, options, n=1):
         return f"Did you mean {close[0]!r}?"
     return f"Choose from: {', '.join(options)}" if options else "None is defined yet"
-
-
-def _read_yaml(path: Path) -> Mapping[Any, Any]:
-    try:
-        text = _decoded(path.read_bytes())
-        raw = YAML(typ="safe").load(text)
-    except FileNotFoundError:
-        remedy = "Run this in a project folder, or make one with `wearline init DIR`"
-        raise InputError("the file does not exist", remedy, file=path) from None
-    except UnicodeDecodeError:
-        raise InputError("the file is not UTF-8", "Save it as UTF-8", file=path) from None
-    except (YAMLError, RecursionError) as error:
-        raise _invalid_yaml(error, text, path) from None
-    if not isinstance(raw, dict):
-        raise InputError("expected five maps of studies", f"List {', '.join(KINDS)}", file=path)
-    _question_thousands(text, path)
-    return raw
-
-
-def _invalid_yaml(error: Exception, text: str, path: Path) -> InputError:
-    if found := _UNDER_EMPTY.search(text):
-        cause = f"`{found[1]}: {{}}` says that there are no studies, but an entry follows it"
-        remedy = f"Delete the {{}}, so that the line reads `{found[1]}:`"
-        return InputError(cause, remedy, file=path, row=text.count("\n", 0, found.start()) + 1)
-    mark = getattr(error, "problem_mark", None)
-    cause = f"not valid YAML: {getattr(error, 'problem', None) or 'nested too deeply'}"
-    remedy = "Check its indents, colons and brackets"
-    for kind in KINDS:
-        if len(re.findall(rf"^{kind}:", text, re.MULTILINE)) > 1:
-            cause = f"`{kind}:` stands twice"
-            remedy = f"Put all its studies under one, and delete the other line, such as `{kind}: {{}}`"
-        elif re.search(rf"^{kind}: *\{{\s*[\w -]+:\s*\n\s*\w+: ", text, re.MULTILINE):
-            remedy = f"Delete the {{ after `{kind}:` and its }}, as indents take their place"
-    return InputError(cause, remedy, file=path, row=mark.line + 1 if mark else None)
 
 
 def _unknown_kind(key: str, value: object) -> InputError:
@@ -122,33 +88,11 @@ def _unknown_kind(key: str, value: object) -> InputError:
 def save_as_utf8(path: Path = Path("params.yaml")) -> bool:
     """Rewrite a UTF-16 file, which DVC cannot read. Returns whether it was one."""
     content = path.read_bytes()
-    if is_utf16 := content.startswith(_UTF16):
+    if is_utf16 := content.startswith(UTF16):
         scratch = path.with_name(f".{path.name}.new")
-        scratch.write_bytes(_decoded(content).encode())
+        scratch.write_bytes(read_text(path).encode())
         scratch.replace(path)
     return is_utf16
-
-
-def _decoded(content: bytes) -> str:
-    return content.decode("utf-16" if content.startswith(_UTF16) else "utf-8-sig")
-
-
-def _question_thousands(text: str, path: Path) -> None:
-    """YAML reads `[1,500, 2,500]` as four numbers. `[100,200,300]` means what it says."""
-    tokens = [token for token in YAML(typ="safe", pure=True).scan(text) if token.id in ("[", "]")]
-    for start, end in itertools.pairwise(tokens):
-        inner = text[start.end_mark.index : end.start_mark.index].strip()
-        grouped = re.search(r"(?<![\d.])\d{1,3}(,\d{3})+(?!\d)", inner)
-        if (start.id, end.id) != ("[", "]") or not grouped or not re.fullmatch(r"[\d\s,.]+", inner):
-            continue
-        numbers = [float(number) for number in re.findall(r"\d+\.?\d*", inner)]
-        if re.search(r",\s|,0\d\d|^\d,\d{3}$", inner) or numbers != sorted(set(numbers)):
-            raise InputError(
-                f"is {grouped[0]} in [{inner:.60}] one number, or several?",
-                f"Write {grouped[0].replace(',', '')}, or put a space after each comma",
-                file=path,
-                row=start.start_mark.line + 1,
-            )
 
 
 def _refuse_bare_dates(value: object, place: str, seen: set[int]) -> None:

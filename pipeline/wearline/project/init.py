@@ -7,44 +7,23 @@ from wearline.project.git import can_start_git, is_in_git, quoted, rule_files, s
 from wearline.project.new_files import adding
 
 EMPTY_PARAMS = """\
-# List your studies here, then run `wearline check` and `dvc repro`.
-# To add one, delete the {} of its kind and adapt the lines below it. A kind without studies stays {}.
+# Your studies, by kind. `wearline add KIND NAME PATH` writes an entry, and docs/params.md lists every key.
+# To type one yourself, first delete the {} of its kind. A kind without studies stays {}.
 
 # Sensor histories of units that ran to failure give the remaining life of units in service.
 fleets: {}
-#  pumps:
-#    data: data/raw/pumps
-#    train: history.csv
-#    current: in_service.csv
-#    horizons: [10, 30, 50]
 
 # Teardown or repeated measurements give the chance of staying within limits.
 wear: {}
-#  seals:
-#    data: data/raw/seals.csv
-#    columns: {unit: sample, time: hours, value: gap}
-#    limits: {gap: {upper: 0.45}}
-#    times: [500, 1000]
 
 # Failures and survivals in test or service give a life distribution.
 life: {}
-#  bearings:
-#    data: data/raw/bearings.csv
-#    columns: {time: hours, failed: failed}
-#    times: [1000]
 
 # Failure modes and system tests give a system's reliability.
 systems: {}
-#  engine:
-#    data: data/raw/engine
-#    modes: failure_modes.csv
-#    mission_time: 300
 
 # Failure causes and a test plan give the growth in reliability.
 growth: {}
-#  pump:
-#    data: data/raw/causes.csv
-#    plan: [{tests: 25}, {tests: 25, stress: 2}]
 """
 
 

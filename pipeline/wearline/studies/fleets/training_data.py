@@ -48,7 +48,10 @@ class TrainingData:
 
 def read_training(paths: dict[str, Path], study: FleetStudy, reader: Reader, out: Path) -> TrainingData:
     """Write the partitions into `out`/train, and without `current` the running lives into `out`/current."""
-    path, beside = paths["train"], [paths[role] for role in ("events", "attributes") if role in paths]
+    path, beside = (
+        paths["train"],
+        [paths[role] for role in ("events", "attributes", "truth") if role in paths],
+    )
     parts, notes = find_parts(path, study.read, beside, study.time_step is not None)
     with in_file(path):
         pieces, rules = _read(parts, paths, study, reader, notes)

@@ -61,7 +61,7 @@ def _describe(feature: Feature) -> str:
 def _limited(table: Table, study: WearStudy, labels: list[str]) -> list[tuple[str, str]]:
     """Each feature that has limits: its name as params spell it, and its label in the data."""
     if not study.limits:
-        cause = "no limit is stated, so failure is not defined"
+        cause = f"no limit is stated for {', '.join(labels[:20])}, so failure is not defined"
         raise InputError(cause, f"Add one, as in `limits: {{{labels[0]}: {{upper: 1.5}}}}`")
     keys = [key for key in study.limits if key != EVERY_FEATURE]
     names = {label: label for label in labels if EVERY_FEATURE in study.limits}
