@@ -205,7 +205,7 @@ def test_the_glance_draws_the_table_and_leads_to_the_evidence(page):
     assert times_of(named, ".open")[:, 0] == pytest.approx([180.9], abs=0.5)
     figures = [text.replace("\xa0", " ") for text in named.locator(".figures-of").all_inner_texts()]
     assert figures == ["8.1 (4.2 to 13)", "50 (20 to 90)", "> 180 (60 or more)"]
-    assert few.locator("td.deadline").all_inner_texts() == ["104", "70", "180"]
+    assert few.locator("td.deadline").all_inner_texts() == ["104.2", "70", "180"]
     named.get_by_role("button", name="open").click()
     assert "it has more than 180 time units left" in few.locator(".forecast").inner_text()
 

@@ -53,7 +53,7 @@ function lifePlot(figure, caption, bars, fleet) {
   element("figcaption", caption, figure);
   const area = element("div", null, figure, "plot");
   const grid = element("div", null, area, "grid");
-  for (const tick of roundTicks(0.96 * end, 7)) element("small", toDigits(tick, 3), span(grid, "tick", tick));
+  for (const tick of roundTicks(0.96 * end, end < 1e4 ? 7 : 4)) element("small", toDigits(tick, 3), span(grid, "tick", tick));
   let [tier, tiers] = [0, 1];
   fleet.horizons.forEach(({ time, text }, at) => {
     const crowded = at > 0 && (time - fleet.horizons[at - 1].time) / end < LETTER * (text.length + 0.5);

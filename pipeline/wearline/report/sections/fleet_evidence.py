@@ -1,5 +1,6 @@
 """The charts that show why a unit's forecast is what it is."""
 
+from dataclasses import replace
 from itertools import compress
 from typing import Any
 
@@ -40,9 +41,10 @@ def build(summary: FleetSummary, details: UnitDetails) -> dict[str, Any]:
 
 
 def _basis(summary: FleetSummary, bands: FleetBands) -> str:
+    nearest = "" if summary["index"]["method"] == "linear" else " in the regression nearest to the index"
     sentences = [
-        "These lowered its health index most: each one's weight times its change from a new unit's level. "
-        "They show what has changed, not the cause, and the forecast draws on all sensors.",
+        f"These lowered its health index most: each one's weight{nearest} times its change from a new "
+        "unit's level. They show what has changed, not the cause, and the forecast draws on all sensors.",
         f"The grey band holds the middle 90 % of {bands['units']:,} training units, among those still "
         "running at each age. Orange dots show where units failed; extreme ones may lie off the chart.",
     ]
@@ -70,10 +72,9 @@ def _past_chart(evidence: UnitEvidence, unit: str | None) -> Chart:
         None if cut_off and median >= upper else median
         for median, upper, cut_off in zip(past["median"], past["upper"], past["cut_off"], strict=True)
     ]
-    series = [
-        Series("Median", ages, medians, lower=past["lower"], upper=past["upper"], colour=_BLUE),
-        Series("Median", ages, medians, "points", colour=_BLUE),
-    ]
+    band = Series("Median", ages, medians, lower=past["lower"], upper=past["upper"], colour=_BLUE)
+    points = replace(band, style="points")  # a single forecast keeps its limits, as an error bar
+    series = [band, replace(points, lower=None, upper=None)] if len(ages) > 1 else [points]
     if medians[-1] is not None:
         series.append(Series("Steady", ages, steady, "dashed", colour=_GREY))
     if any(past["cut_off"]):

@@ -22,6 +22,11 @@ def build(summary: FleetSummary, details: FleetDetails) -> list[Block]:
         capping += (
             f" Few units were watched beyond age {number(until)}, so errors count lives up to that age."
         )
+        if 2 * summary["training"]["failed"] < summary["training"]["units"]:
+            capping += (
+                " As most units have not failed, that flatters the errors and the accuracy below: go by the "
+                "failures expected and observed."
+            )
     blocks: list[Block] = [
         Heading("How far to trust it"),
         Text(
@@ -112,11 +117,11 @@ def _league(validation: Validation) -> list[Block]:
         [title, "left out" if "dropped" in each else _points(each["score"]), f"{100 * each['weight']:.0f} %"]
         for title, each in experts.items()
     ]
-    sentences = [
-        f"Left out: {title.lower()}, because {each['dropped']}."
-        for title, each in experts.items()
-        if "dropped" in each
-    ]
+    left_out: dict[str, list[str]] = {}  # by the reason
+    for title, each in experts.items():
+        if "dropped" in each:
+            left_out.setdefault(each["dropped"], []).append(title.lower())
+    sentences = [f"Left out: {' and '.join(titles)}, because {why}." for why, titles in left_out.items()]
     if gain := validation.get("gain_over_age"):
         rows.append(["Together: this model", _points(validation["log_score"]), "100 %"])
         sentences.insert(
@@ -224,7 +229,7 @@ def _diagram(horizons: list[HorizonCheck]) -> Chart:
         for each in horizons
     ]
     return Chart(
-        "Do the failure probabilities come true? Cross-validation, 90 % intervals",
+        "Do the chances come true? Cross-validation, 90 % intervals",
         "Forecast chance of failure (%)",
         "Share that failed (%)",
         [*series, Series("Perfect", [0, 100], [0, 100], "dashed", colour=7)],

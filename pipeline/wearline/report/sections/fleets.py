@@ -121,7 +121,7 @@ def _reliability(summary: FleetSummary, details: FleetDetails) -> list[Block]:
     }
     fits = [
         f"{title}: shape {rough(fit['shape'])}, scale {rough(fit['scale'])}"
-        + ("." if title == "Weibull" else f", no failure before {at_least(fit['location'], 2)}.")
+        + (f", no failure before {at_least(fit['location'], 2)}." if fit["location"] else ".")
         if fit
         else f"{title}: too few distinct failure times."
         for title, (fit, _) in weibulls.items()
@@ -137,7 +137,9 @@ def _reliability(summary: FleetSummary, details: FleetDetails) -> list[Block]:
         modelled.append(curve_series("Index alone", curves["index"], 2))
     if "mean_variance" in curves:
         modelled.append(curve_series("Mean/variance model", curves["mean_variance"], 1))
-    shown = (max(0, 1 - 2 * (1 - steps[-1]["lower"])), 1 + 0.02 * (1 - steps[-1]["lower"]))
+    # By the fitted curve, since the last step of Kaplan–Meier may rest on a unit or two.
+    fall = 1 - curves["curve"][-1]["lower"]
+    shown = (max(0, min(1 - 2 * fall, steps[-1]["value"] - 0.1 * fall)), 1 + 0.02 * fall)
     return [
         Heading("Fleet reliability"),
         Text(
