@@ -50,7 +50,9 @@ def evidence_of(job):
 
 @pytest.fixture(scope="module")
 def job(tmp_path_factory):
-    job = run(tmp_path_factory.mktemp("evidence"), TRAIN, CURRENT)
+    job = run(
+        tmp_path_factory.mktemp("evidence"), TRAIN.assign(comment="ok"), pd.concat([CURRENT, STUCK[-1:]])
+    )
     assert all(len(list((job.processed / rows).glob("part-*"))) > 1 for rows in ("train", "current"))
     return job
 
@@ -114,6 +116,12 @@ def test_lines_and_bands_are_running_means_in_the_sensors_own_unit(project, requ
     assert band["time"][-1] == pytest.approx(third_oldest)
     ends = sorted((rows["time"].max(), rows["heat"][-2:].mean()) for rows in units)
     assert np.array(sorted(zip(*band["failures"], strict=True))) == pytest.approx(np.array(ends), abs=0.01)
+
+
+def test_how_the_data_were_read_ranks_below_what_could_change_a_decision(job):
+    expected = {"'comment'": "note", "1 rows agree": "note", "Flags on": "warning", "Only 6": "warning"}
+    remarks = typed(job, "details")["remarks"]
+    assert {key: each["rank"] for key in expected for each in remarks if key in each["text"]} == expected
 
 
 def test_operating_regimes_do_not_show_in_a_units_line(tmp_path):
