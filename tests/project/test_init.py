@@ -104,6 +104,14 @@ def test_a_project_that_was_made_outside_git_is_mended(tmp_path, monkeypatch, ca
         assert not any(repo.config["core"][key] for key in ("no_scm", "analytics"))
 
 
+def test_check_gives_a_copy_without_git_the_repository_that_dvc_needs(tmp_path, monkeypatch):
+    init_project(tmp_path, empty=True)
+    shutil.rmtree(tmp_path / ".git")
+    monkeypatch.chdir(tmp_path)
+    assert main(["check"]) == 0
+    assert git(tmp_path, "rev-parse", "--git-dir").strip() == ".git"
+
+
 def test_git_ignores_what_is_generated(tmp_path):
     init_project(tmp_path, empty=True)
     generated = [

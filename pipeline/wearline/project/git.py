@@ -51,12 +51,17 @@ def rule_files(root: Path) -> dict[str, str]:
 
 def is_in_git(root: Path) -> bool:
     """Whether the folder is in a repository that does not ignore it, as DVC requires."""
-    root = root.resolve()
-    top = next((folder for folder in (root, *root.parents) if (folder / ".git").exists()), None)
+    top = _repository_of(root)
     if top is None or not shutil.which("git"):
         return top is not None
-    command = ["git", "check-ignore", "--quiet", str(root / "dvc.yaml")]
+    command = ["git", "check-ignore", "--quiet", str(root.resolve() / "dvc.yaml")]
     return subprocess.run(command, cwd=top, capture_output=True, check=False).returncode == 1
+
+
+def _repository_of(root: Path) -> Path | None:
+    return next(
+        (each for each in (root.resolve(), *root.resolve().parents) if (each / ".git").exists()), None
+    )
 
 
 def can_start_git(root: Path) -> bool:
@@ -80,24 +85,23 @@ def start_git(root: Path) -> None:
 
 
 def mend_git(root: Path, start: bool = False) -> list[str]:
-    """Let DVC use git in a project that was made outside it. Returns what to tell the user.
+    """Make DVC's config and git agree, and return what to tell the user. It is quick if they do.
 
-    With `start`, a project that is still outside git gets a repository. It is quick if nothing is amiss.
+    A project that works without git is left so, unless `start` asks for a repository.
     """
-    config = root / ".dvc" / "config"
-    if not (config.is_file() and _NO_SCM.search(config.read_bytes())):
+    config, local = (root / ".dvc" / name for name in ("config", "config.local"))
+    if not config.is_file() or (local.is_file() and _NO_SCM.search(local.read_bytes())):
         return []
-    wanted = (".gitattributes", "data/raw/.gitignore")  # even outside git, as `git add` may be the next step
-    for name, text in rule_files(root).items():
-        if name in wanted:
+    without_git, lines = bool(_NO_SCM.search(config.read_bytes())), []
+    # Even outside git, as `git init` and `git add .` may be the next steps.
+    for name, text in rule_files(root).items() if without_git else ():
+        if name in (".gitattributes", "data/raw/.gitignore"):
             write_text(root / name, text)
-    lines = []
-    if start and can_start_git(root):
+    is_lost = not (without_git or _repository_of(root))  # as in a copy that left .git behind
+    if is_lost or (without_git and start and can_start_git(root)):
         start_git(root)
-        lines.append("The project is now a git repository, as DVC's experiments need.")
-    if is_in_git(root):
-        lines += _leave_no_scm(root)
-    return lines
+        lines.append("The project is now a git repository, which DVC needs. Nothing was committed.")
+    return lines + (_leave_no_scm(root) if without_git and is_in_git(root) else [])
 
 
 def _leave_no_scm(root: Path) -> list[str]:
