@@ -204,7 +204,7 @@ def test_the_section_leads_with_the_answer(tmp_path, seals):
         "wear.seals"
     ]
     built = section.build(summary, json.loads((tmp_path / "reports/wear/seals/details.json").read_text()))
-    assert built.headline.startswith("90 % of units stay within limits for 393 hours")
+    assert built.headline.startswith("90 % of units stay within limits for 390 hours")
     assert built.attention
     detail = next(block for block in built.blocks if isinstance(block, Fold)).blocks
     assert "Residuals over time" in [block.title for block in detail if isinstance(block, Chart)]

@@ -23,6 +23,10 @@ class Rounded:
     value: str
     span: str  # empty where there is no interval, as for a stated value
 
+    @property
+    def lower(self) -> str:
+        return self.span.partition(" ")[0] or self.value
+
     def __str__(self) -> str:
         return f"{self.value} ({self.span})" if self.span else self.value
 
@@ -49,6 +53,14 @@ def estimate(
     )
 
 
+def within_error(value: float | None, standard_error: float | None) -> str:
+    """An estimate alone, to the digit that its standard error supports."""
+    if value is None or not standard_error:
+        return rough(value, 3)
+    reach = min(2 * standard_error, abs(value))  # so that a vague one keeps its leading digits
+    return estimate(value, value - reach, value + reach).value
+
+
 def reliability_estimate(value: float, lower: float, upper: float) -> Rounded:
     """As `estimate`, with as many more digits as keep each figure from reading as 0 or 1."""
     if lower >= upper or lower > _SURE or upper < _HOPELESS:
@@ -69,7 +81,7 @@ def reliability(value: float | None, rounding: str = ROUND_HALF_UP) -> str:
 
 def reliability_at_least(limit: float) -> str:
     """A lower confidence limit, rounded down."""
-    return reliability(limit, ROUND_FLOOR)
+    return "0" if limit < _HOPELESS else reliability(min(limit, _SURE), ROUND_FLOOR)
 
 
 def at_least(limit: float, digits: int = 3) -> str:

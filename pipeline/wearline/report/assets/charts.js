@@ -8,11 +8,32 @@ const charts = new Map(); // element -> chart
 const asText = (value) =>
   typeof value === "string" ? value.replace(/[&<>%$]/g, (mark) => `&#${mark.charCodeAt(0)};`) : value;
 
-function traces(series, position, inLegend) {
+// A point of a curve, with its interval if it has one. What could be a reliability never reads as 1.
+function pointText(series, at) {
+  const [value, lower, upper] = [series.y, series.lower, series.upper].map((values) => values?.[at] ?? null);
+  const nearOne = (figure) => figure > 0.5 && figure <= 1 && value < 1;
+  if (lower === null || lower === upper) return nearOne(value) ? reliabilityAtLeast(value) : toDigits(value, 3);
+  return (nearOne(upper) && lower >= 0 ? reliabilityEstimate : estimate)(value, lower, upper).text;
+}
+
+function hover(series, chart) {
+  const bareY = chart.y_ticks.length > 0; // a probability plot's scores mean nothing to the reader
+  if (!series.lower && ["points", "arrows", "faint"].includes(series.style)) {
+    return { hovertemplate: bareY ? "%{x:,.6~r}" : `%{x${typeof series.x[0] === "string" ? "" : ":,.4~r"}}: %{y:,.4~r}` };
+  }
+  const hovertext = series.x.map((x, at) => {
+    if (x === null || series.y[at] === null) return "";
+    const place = typeof x === "string" ? x : toDigits(x, Math.max(3, placeOf(x) + 1));
+    return asText(bareY ? place : `${place}: ${pointText(series, at)}`);
+  });
+  return { hovertext, hoverinfo: "text+name" };
+}
+
+function traces(chart, series, position, inLegend) {
   const colour = PALETTE[(series.colour ?? position) % PALETTE.length];
   const x = series.x.map(asText);
   const shape = series.style === "step" ? "hv" : "linear";
-  const trace = { x, y: series.y, name: asText(series.name), legendgroup: series.name, showlegend: inLegend };
+  const trace = { x, y: series.y, name: asText(series.name), legendgroup: series.name, showlegend: inLegend, ...hover(series, chart) };
   const banded = series.lower && series.upper;
   if (series.style === "arrows") return [{ ...trace, mode: "markers", marker: { color: colour, size: 9, symbol: "triangle-up" } }];
   if (series.style === "points" || series.style === "bars") {
@@ -32,10 +53,10 @@ function traces(series, position, inLegend) {
   const line = { color: colour, shape, width: faint ? 1 : 2, dash: series.style === "dashed" ? "dash" : "solid" };
   Object.assign(trace, { mode: "lines", line, opacity: faint ? 0.4 : 1 });
   if (!banded) return [trace];
-  const edge = { x, mode: "lines", line: { width: 0, shape, color: colour }, showlegend: false, legendgroup: series.name };
+  const edge = { x, mode: "lines", line: { width: 0, shape, color: colour }, showlegend: false, hoverinfo: "skip", legendgroup: series.name };
   return [
-    { ...edge, y: series.lower, name: "lower" },
-    { ...edge, y: series.upper, name: "upper", fill: "tonexty", fillcolor: `${colour}26` },
+    { ...edge, y: series.lower },
+    { ...edge, y: series.upper, fill: "tonexty", fillcolor: `${colour}26` },
     trace,
   ];
 }
@@ -80,14 +101,14 @@ function layout(chart) {
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#1c2530" },
     showlegend: new Set(chart.series.map((series) => series.name)).size > 1,
     legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", traceorder: "normal", font: { size: 11 } },
-    hovermode: "closest",
+    hovermode: "closest", hoverlabel: { namelength: 40 },
   };
 }
 
 // Without a size, it follows its element's.
 function plot(element, chart, size) {
   const first = (series) => chart.series.find((other) => other.name === series.name) === series;
-  const data = chart.series.flatMap((series, position) => traces(series, position, first(series) && series.name !== ""));
+  const data = chart.series.flatMap((series, position) => traces(chart, series, position, first(series) && series.name !== ""));
   Plotly.newPlot(element, data, { ...layout(chart), ...(size ?? { autosize: true }) }, { displayModeBar: false, responsive: !size });
 }
 

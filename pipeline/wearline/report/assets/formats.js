@@ -38,8 +38,11 @@ function estimate(value, lower, upper) {
   return withSpan(text(value, Math.round), `${limits.lower} ${upper === null ? "or more" : `to ${limits.upper}`}`, limits);
 }
 
+const placeOfRisk = (figure) => placeOf(Number(Math.max(1 - figure, 1 - SURE).toFixed(12)));
+
+const reliabilityAtLeast = (limit) => toPlace(Math.min(limit, SURE), Math.min(placeOfRisk(limit) - 1, -3), Math.floor);
+
 function reliabilityEstimate(value, lower, upper) {
-  const placeOfRisk = (figure) => placeOf(Number(Math.max(1 - figure, 1 - SURE).toFixed(12)));
   const text = (figure, place, round) => {
     if (figure > SURE || figure < HOPELESS) return figure > SURE ? `> ${SURE}` : `< ${HOPELESS}`;
     return toPlace(figure, Math.max(Math.min(place, placeOf(figure), placeOfRisk(figure)), -10), round);

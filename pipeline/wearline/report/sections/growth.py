@@ -1,6 +1,6 @@
 """The report's section on a growth study."""
 
-from typing import Literal
+from dataclasses import replace
 
 from wearline.report.blocks import (
     Block,
@@ -13,9 +13,18 @@ from wearline.report.blocks import (
     Table,
     Text,
 )
-from wearline.report.formats import MISSING, axis, number, percent, reliability, span
+from wearline.report.formats import (
+    MISSING,
+    Rounded,
+    axis,
+    estimate,
+    number,
+    percent,
+    reliability,
+    reliability_estimate,
+    rough,
+)
 from wearline.report.remarks import doubted
-from wearline.results.common import Bounded
 from wearline.results.growth import (
     AllocationPlot,
     AllocationSummary,
@@ -63,7 +72,8 @@ def _after(outlook: Outlook) -> float:
 
 
 def _plan_headline(summary: GrowthSummary) -> str:
-    before, after = reliability(1 - summary["initial_failure_probability"]), reliability(_after(summary))
+    before = reliability(1 - summary["initial_failure_probability"])
+    after = _outcome(_after(summary), summary["simulation"]).value
     text = (
         f"The plan's {summary['tests']:,} tests are expected to raise reliability from {before} to {after}."
     )
@@ -80,18 +90,18 @@ def _plan_headline(summary: GrowthSummary) -> str:
     )
 
 
-def _band(simulation: Simulated | Bounded) -> str:
+def _outcome(expected: float, simulation: Simulated) -> Rounded:
+    """The expected reliability, and the band of the simulated programmes, which end at 1 if all is fixed."""
+    shown = reliability_estimate(expected, simulation["lower"], simulation["upper"])
     if simulation["lower"] == 1:
-        return "1 (every cause fixed)"
-    if simulation["upper"] == 1:
-        return f"{reliability(simulation['lower'])} to 1"
-    return span(simulation["lower"], simulation["upper"], reliability)
+        return replace(shown, span="1 (every cause fixed)")
+    return replace(shown, span=shown.span or reliability(simulation["lower"]))
 
 
 def _plan(summary: GrowthSummary, plot: PlanPlot, level: str) -> list[Block]:
     goal, simulation = summary["goal"], summary["simulation"]
-    expected = reliability(_after(summary))
-    cards = [("Expected after the plan", expected, f"{level} of programmes end at {_band(simulation)}")]
+    after = _outcome(_after(summary), simulation)
+    cards = [("Expected after the plan", after.value, f"{level} of programmes end at {after.span}")]
     if summary["cost"] is not None:
         cards.append(("Cost of the plan", number(summary["cost"]), f"for {summary['tests']:,} tests"))
     if goal:
@@ -139,7 +149,7 @@ def _plan(summary: GrowthSummary, plot: PlanPlot, level: str) -> list[Block]:
         )
     note = (
         f"Bands and chances come from {simulation['runs']:,} simulated programmes, whose mean is "
-        f"{reliability(simulation['mean'])} ± {number(simulation['mean_error'], 1)}. They show the luck of "
+        f"{_outcome(simulation['mean'], simulation).value}, with a sampling error of {number(simulation['mean_error'], 1)}. They show the luck of "
         "testing only: the causes are taken as listed, and none is assumed to be missing. When two or three "
         f"start causes coincide, the chance of a fix is scaled by {summary['fix_factor_two']:g} or "
         f"{summary['fix_factor_three']:g}."
@@ -149,7 +159,7 @@ def _plan(summary: GrowthSummary, plot: PlanPlot, level: str) -> list[Block]:
 
 def _remaining(summary: GrowthSummary) -> list[Block]:
     def risk(row: Risk) -> list[str]:
-        return [number(row["initial_probability"], 3), number(row["probability"], 3), percent(row["share"])]
+        return [number(row["initial_probability"], 3), rough(row["probability"]), percent(row["share"])]
 
     risks = ["Probability at first", "Expected after the plan", "Share of the risk left"]
     header = ["Cause", "Kind", "Chance it remains", *risks]
@@ -200,8 +210,8 @@ def _designs(designs: list[DesignSummary], details: GrowthDetails, level: str) -
             if goal
             else [MISSING] * 2
         )
-        after = reliability(_after(design))
-        rows.append([design["name"], str(design["units"]), after, _band(design["simulation"]), *effort])
+        after = _outcome(_after(design), design["simulation"])
+        rows.append([design["name"], str(design["units"]), after.value, after.span, *effort])
     plots = details["designs"]
     axes = {
         ("tests", "Tests run (count)"): [plot["test"] for plot in plots.values()],
@@ -225,10 +235,11 @@ def _designs(designs: list[DesignSummary], details: GrowthDetails, level: str) -
 
 
 def _allocation(result: AllocationSummary, plot: AllocationPlot, level: str) -> list[Block]:
+    after = _outcome(1 - result["failure_probability"], result["simulation"])
     text = (
         f"Spending {number(result['cost'])} of {number(result['budget'])} as below, instead of the plan, "
-        f"gives an expected reliability of {reliability(1 - result['failure_probability'])} ({level} band "
-        f"{_band(result['simulation'])}). Each test goes to the category that gains the most for its cost. "
+        f"gives an expected reliability of {after.value} ({level} band "
+        f"{after.span}). Each test goes to the category that gains the most for its cost. "
         "Take the quantities from this, and run component tests as early as the hardware allows."
     )
     rows = [[row["name"], f"{row['tests']:,}", number(row["cost"])] for row in result["categories"]]
@@ -254,29 +265,23 @@ def _tracking_headline(tracking: TrackingSummary, unit: str | None) -> str:
     trend = "no clear trend"
     if tracking["beta_upper"] < 1 or tracking["beta_lower"] > 1:
         trend = "growth" if tracking["beta"] < 1 else "deterioration"
+    mtbf = _mtbf(tracking)
     return (
         f"The {tracking['failures']:,} observed failures show {trend}; the MTBF is now "
-        f"{number(tracking['mtbf'], 3)} {unit or 'time units'} ({_bounds(tracking, 'mtbf')})."
+        f"{mtbf.value} {unit or 'time units'} ({mtbf.span})."
     )
 
 
-def _bounds(tracking: TrackingSummary, key: Literal["mtbf", "beta"]) -> str:
-    limits = {
-        "mtbf": (tracking["mtbf_lower"], tracking["mtbf_upper"]),
-        "beta": (tracking["beta_lower"], tracking["beta_upper"]),
-    }
-    return span(*limits[key], lambda value: number(value, 3))
+def _mtbf(tracking: TrackingSummary) -> Rounded:
+    return estimate(tracking["mtbf"], tracking["mtbf_lower"], tracking["mtbf_upper"])
 
 
 def _tracking(tracking: TrackingSummary, details: GrowthDetails, unit: str | None, level: str) -> list[Block]:
-    plot = details["tracking"]
+    plot, mtbf = details["tracking"], _mtbf(tracking)
+    beta = estimate(tracking["beta"], tracking["beta_lower"], tracking["beta_upper"])
     cards = [
-        (axis("MTBF now", unit), number(tracking["mtbf"]), f"{level} bounds {_bounds(tracking, 'mtbf')}"),
-        (
-            "Shape β (below 1 is growth)",
-            number(tracking["beta"], 3),
-            f"{level} bounds {_bounds(tracking, 'beta')}",
-        ),
+        (axis("MTBF now", unit), mtbf.value, f"{level} interval {mtbf.span}"),
+        ("Shape β (below 1 is growth)", beta.value, f"{level} interval {beta.span}"),
         (
             "Fit of the curve",
             f"p = {number(tracking['fit_p_value'], 2)}",
@@ -285,12 +290,9 @@ def _tracking(tracking: TrackingSummary, details: GrowthDetails, unit: str | Non
     ]
     if mission := tracking["mission_reliability"]:
         goal = f"; the goal is {tracking['goal']}" if tracking["goal"] else ""
+        now = reliability_estimate(mission["value"], mission["lower"], mission["upper"])
         cards.append(
-            (
-                "Mission reliability now",
-                reliability(mission["value"]),
-                f"{level} bounds {_band(mission)}{goal}",
-            )
+            ("Mission reliability now", now.value, f"{level} interval {now.span or now.value}{goal}")
         )
     stop = (
         "at a set time"

@@ -11,7 +11,17 @@ from wearline.report.blocks import (
     Table,
     Text,
 )
-from wearline.report.formats import MISSING, axis, curve_series, number, reliability, span
+from wearline.report.formats import (
+    MISSING,
+    Rounded,
+    axis,
+    curve_series,
+    number,
+    reliability,
+    reliability_at_least,
+    reliability_estimate,
+    within_error,
+)
 from wearline.report.sections.life_parts import (
     coefficient_name,
     forecast_blocks,
@@ -22,19 +32,19 @@ from wearline.report.sections.life_parts import (
 )
 from wearline.report.sections.life_priors import plan_blocks, sampler_blocks, source_blocks, two_phase_blocks
 from wearline.report.sections.life_words import (
+    LOWER_LIMIT,
     NAMES,
     aged,
+    expected,
     figure,
     level_of,
     life_limits,
-    limits,
     main_row,
     probability_plot,
-    reliability_limits,
+    reliability_of,
     shape_name,
-    with_limits,
 )
-from wearline.results.common import CurvePoint
+from wearline.results.common import CurvePoint, Figure
 from wearline.results.life import (
     CONTRADICTED,
     LifeDetails,
@@ -139,7 +149,7 @@ def _concerns(summary: LifeSummary) -> list[str]:
     if summary["method"] == "mle" and summary["failures"] < 5:
         found.append("So few failures give only a rough fit.")
     if plan and (needed := plan.get("with_prior", plan["without_prior"])) != 0:
-        target = f"Showing {plan['reliability']:g} at age {number(plan['time'])}"
+        target = f"Showing {plan['reliability']:g} at {aged(plan['time'], summary['time_unit'])}"
         tests = (
             f"takes {needed:,} more test{'s' * (needed > 1)} without failure" if needed else "is out of reach"
         )
@@ -149,35 +159,40 @@ def _concerns(summary: LifeSummary) -> list[str]:
 
 def _headline(summary: LifeSummary) -> str:
     row = main_row(summary)
-    result = with_limits(row)
-    if summary["method"] == "modified_mle":
-        result = f"at least {reliability(row['value'])} at {100 * (1 - summary['alpha']):g} % confidence"
+    result = str(reliability_of(row))
+    if summary["method"] == LOWER_LIMIT:
+        result = (
+            f"at least {reliability_at_least(row['value'])} at {100 * (1 - summary['alpha']):g} % confidence"
+        )
     source = f", with {summary['prior']['from']} as the prior" if "from" in summary.get("prior", {}) else ""
     age = aged(row["time"], summary["time_unit"])
     if _differ(summary):
-        ranked = sorted((main_row(summary, part)["value"], name) for name, part in summary["groups"].items())
-        low, high = (f"{reliability(value)} for {name}" for value, name in (ranked[0], ranked[-1]))
+        ranked = sorted(summary["groups"].items(), key=lambda each: main_row(summary, each[1])["value"])
+        low, high = (
+            f"{reliability_of(main_row(summary, part), part['method'])} for group {name}"
+            for name, part in (ranked[0], ranked[-1])
+        )
         result = f"{low} and {high}" if len(ranked) == 2 else f"from {low} to {high}"
     use = "".join(f" and {law['column']} {number(law['use'])}" for law in laws_of(summary))
     sentences = [f"Reliability at {age}{use} is {result}{source}; {_evidence(summary)}."]
     for ahead in summary.get("expected_failures", [])[:1]:
         within = f"{number(ahead['horizon'])} {summary['time_unit'] or 'units of time'}"
-        count = f"{number(ahead['value'], 3)} more ({span(ahead['lower'], ahead['upper'])})"
-        sentences.append(f"Expect {count} within {within}.")
+        sentences.append(f"Expect {expected(ahead).value} more ({expected(ahead).span}) within {within}.")
     return " ".join([*sentences, *_concerns(summary)])
 
 
 def _cards(summary: LifeSummary) -> Figures:
-    row, unit, level = main_row(summary), summary["time_unit"], level_of(summary)
-    least = "≥ " if summary["method"] == "modified_mle" else ""
+    row, unit = main_row(summary), summary["time_unit"]
+    method, level = summary["method"], f"{level_of(summary)} interval"
+    main = reliability_of(row, method)
     cards = [
         (
             f"Reliability at {aged(row['time'], unit)}",
-            least + reliability(row["value"]),
-            f"{level}: {reliability_limits(row)}",
+            main.value,
+            f"{level} {main.span}" if main.span else "as are both of its limits",
         ),
         *(
-            (axis("B10 life", unit), least + number(life["value"]), f"{level}: {life_limits(life)}")
+            (axis("B10 life", unit), figure(life, method).value, f"{level} {life_limits(life)}")
             for life in summary["b_lives"]
             if life["percent"] == 10
         ),
@@ -191,16 +206,14 @@ def _cards(summary: LifeSummary) -> Figures:
     shown = [(titles[key], each) for key, each in summary["parameters"].items() if key in titles]
     shown += [(coefficient_name(law), law["coefficient"]) for law in laws_of(summary)]
     for title, each in [] if _in_series(summary) else shown:
-        value = least + number(each["value"], 5) if title == titles["scale"] else number(each["value"])
-        cards.append(
-            (title, value, "stated" if each["lower"] == each["upper"] else f"{level}: {limits(each)}")
-        )
+        rounded = figure(each, method if title == titles["scale"] else "")
+        cards.append((title, rounded.value, f"{level} {rounded.span}" if rounded.span else "stated"))
     return Figures(cards)
 
 
 def _alone_name(summary: LifeSummary) -> str:
     alone = summary["tests_alone"]
-    return "Tests alone, lower limit" if alone and alone["method"] == "modified_mle" else "Tests alone"
+    return "Tests alone, lower limit" if alone and alone["method"] == LOWER_LIMIT else "Tests alone"
 
 
 def _dashed(name: str, rows: list[CurvePoint], colour: int) -> Series:
@@ -227,36 +240,45 @@ def _reliability_chart(summary: LifeSummary, details: LifeDetails) -> Chart:
     return Chart(title, axis("Age", summary["time_unit"]), "Reliability", series, x_marks=marks)
 
 
-def _side_by_side(caption: str, columns: dict[str, list[CurvePoint]], summary: LifeSummary) -> Table:
-    rows = [
-        [number(cells[0]["time"]), *map(with_limits, cells)] for cells in zip(*columns.values(), strict=True)
-    ]
+def _side_by_side(caption: str, columns: dict[str, list[Rounded]], summary: LifeSummary) -> Table:
+    ages = [number(row["time"], 6) for row in summary["reliability"]]
+    rows = [[*map(str, cells)] for cells in zip(ages, *columns.values(), strict=True)]
     caption = f"{caption}, with {level_of(summary)} intervals"
     return Table(caption, [axis("Age", summary["time_unit"]), *columns], rows)
 
 
+def _column(rows: list[CurvePoint], method: str = "") -> list[Rounded]:
+    return [reliability_of(row, method) for row in rows]
+
+
 def _comparison(summary: LifeSummary) -> Table:
-    columns, alone = {_name(summary): summary["reliability"]}, summary.get("tests_alone")
+    columns = {_name(summary): _column(summary["reliability"], summary["method"])}
     if "reliability" in summary.get("prior", {}):
-        columns["Prior"] = summary["prior"]["reliability"]
-    if alone:
+        columns["Prior"] = _column(summary["prior"]["reliability"])
+    if alone := summary.get("tests_alone"):
         shape = "" if alone["method"] == "mle" else f" (shape {number(alone['shape'], 3)})"
-        columns[_alone_name(summary) + shape] = alone["reliability"]
-    table = _side_by_side("Reliability", columns, summary)
-    if not (summary["failures"] and summary["fit"]["observed"]) or {"prior", "stress"} & set(summary):
-        return table
-    seen = {row["time"]: figure(row, reliability) for row in summary["fit"]["observed"]}
-    rows = [
-        [*cells, seen.get(row["time"], MISSING)]
-        for cells, row in zip(table.rows, summary["reliability"], strict=True)
-    ]
-    return Table(table.caption, [*table.header, "Observed"], rows)
+        columns[_alone_name(summary) + shape] = _column(alone["reliability"], alone["method"])
+    if summary["failures"] and summary["fit"]["observed"] and not {"prior", "stress"} & set(summary):
+        seen = {row["time"]: _observed(row) for row in summary["fit"]["observed"]}
+        columns["Observed"] = [seen.get(row["time"], Rounded(MISSING, "")) for row in summary["reliability"]]
+    return _side_by_side("Reliability", columns, summary)
+
+
+def _observed(row: Figure) -> Rounded:
+    value, lower, upper = row["value"], row["lower"], row["upper"]
+    if value in (0, 1):
+        return Rounded("none failed" if value else "all failed", "")
+    if value is None or lower is None or upper is None:
+        return Rounded(reliability(value), "")
+    return reliability_estimate(value, lower, upper)
 
 
 def _lives(summary: LifeSummary) -> Table:
     header = ["Failed", axis("Age", summary["time_unit"]), f"{level_of(summary)} interval"]
-    least = "≥ " if summary["method"] == "modified_mle" else ""
-    rows = [[f"{b['percent']:g} %", least + number(b["value"]), life_limits(b)] for b in summary["b_lives"]]
+    rows = [
+        [f"{b['percent']:g} %", figure(b, summary["method"]).value, life_limits(b)]
+        for b in summary["b_lives"]
+    ]
     return Table("The age by which a share of units has failed", header, rows)
 
 
@@ -266,7 +288,10 @@ def _distributions(summary: LifeSummary) -> list[Block]:
     rows = [
         [
             name,
-            ", ".join(f"{key} {number(value)}" for key, value in fit["parameters"].items()),
+            ", ".join(
+                f"{key} {within_error(value, fit['standard_errors'].get(key))}"
+                for key, value in fit["parameters"].items()
+            ),
             f"{fit['aic'] - best:.1f}",
         ]
         for name, fit in fits.items()
@@ -274,5 +299,7 @@ def _distributions(summary: LifeSummary) -> list[Block]:
     caption = "An AIC within about 2 of the best fits as well; over 6 fits clearly worse"
     return [
         Table(caption, ["Distribution", "Parameters", "AIC above the best"], rows),
-        _side_by_side("Reliability", {name: fit["reliability"] for name, fit in fits.items()}, summary),
+        _side_by_side(
+            "Reliability", {name: _column(fit["reliability"]) for name, fit in fits.items()}, summary
+        ),
     ]

@@ -11,17 +11,23 @@ from wearline.report.blocks import (
     Table,
     Text,
 )
-from wearline.report.formats import axis, curve_series, number, span
+from wearline.report.formats import (
+    axis,
+    curve_series,
+    number,
+    rough,
+)
 from wearline.report.sections.life_words import (
     MOST_SERIES,
     aged,
     b10,
+    expected,
     figure,
     level_of,
     main_row,
     probability_plot,
+    reliability_of,
     shape_name,
-    with_limits,
 )
 from wearline.results.common import CurvePoint
 from wearline.results.life import (
@@ -43,7 +49,7 @@ def group_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
         verdict = "differ" if comparison["differ"] else "show no clear difference"
         said.append(f"By the likelihood ratio, the groups {verdict} ({p_text(test['p_value'])}).")
     if test := comparison["same_shape"]:
-        common = number(comparison["common_shape"], 3)
+        common = rough(comparison["common_shape"])
         verdict = "Their shapes differ" if test["p_value"] < 0.05 else f"They could share the shape {common}"
         said.append(f"{verdict} ({p_text(test['p_value'])}).")
     return [
@@ -60,15 +66,8 @@ def mode_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
     for name, mode in summary["modes"].items():
         if left := mode.get("if_removed"):
             gain = left["gain"][place]
-            gained = (
-                f"{number(gain['value'], 3)} ({span(gain['lower'], gain['upper'], lambda x: number(x, 2))})"
-            )
-            rows.append(
-                (
-                    gain["value"],
-                    [name, with_limits(left["reliability"][place]), gained, figure(b10(left["b_lives"]))],
-                )
-            )
+            cells = reliability_of(left["reliability"][place]), figure(gain), figure(b10(left["b_lives"]))
+            rows.append((gain["value"], [name, *map(str, cells)]))
     header = ["Mode removed", f"Reliability at {aged(row['time'], unit)}", "Gain", axis("B10 life", unit)]
     gains = Table(
         "What removing one mode would leave, the largest gain first",
@@ -97,11 +96,11 @@ def _table(kind: str, parts: dict[str, PartSummary], summary: LifeSummary) -> Ta
     header.append(f"Reliability at {aged(main_row(summary)['time'], unit)}")
     rows = []
     for name, part in parts.items():
-        least = "≥ " * (part["method"] == "modified_mle")
-        cells = [name, f"{part['failures']:,} of {part['units']:,}"]
-        cells += [least * (key == "scale") + figure(part["parameters"].get(key)) for key in shown]
-        cells += [least + figure(b10(part["b_lives"])), *map(figure, part.get("coefficients", ()))]
-        rows.append([*cells, least + with_limits(main_row(summary, part))])
+        method = part["method"]
+        cells = [figure(part["parameters"].get(key), method if key == "scale" else "") for key in shown]
+        cells += [figure(b10(part["b_lives"]), method), *map(figure, part.get("coefficients", ()))]
+        cells.append(reliability_of(main_row(summary, part), method))
+        rows.append([name, f"{part['failures']:,} of {part['units']:,}", *map(str, cells)])
     return Table(f"Each {kind.lower()}'s own fit, with {level_of(summary)} intervals", header, rows)
 
 
@@ -163,9 +162,9 @@ def stress_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
             [
                 *map(number, each["level"]),
                 f"{each['failures']:,} of {each['units']:,}",
-                number(each["acceleration"], 3),
-                figure(each["median"]),
-                *(figure((each["alone"] or {}).get(key)) for key in ("median", "shape")),
+                rough(each["acceleration"]),
+                str(figure(each["median"])),
+                *(str(figure((each["alone"] or {}).get(key))) for key in ("median", "shape")),
             ]
             for each in stress["levels"]
         ]
@@ -188,8 +187,8 @@ def forecast_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
             number(row["horizon"]),
             *([name or "All groups"] * (len(lives) > 1)),
             f"{row['units']:,}",
-            number(row["value"], 3),
-            span(row["lower"], row["upper"]),
+            expected(row).value,
+            expected(row).span,
         ]
         for place in range(len(summary["expected_failures"]))
         for name, life in lives.items()

@@ -1,8 +1,17 @@
 """The parts of a life study's section on its prior, its sampler and its plan."""
 
 from wearline.report.blocks import Block, Chart, Heading, Series, Table, Text
-from wearline.report.formats import axis, curve_series, number, percent, reliability
-from wearline.report.sections.life_words import aged, with_limits
+from wearline.report.formats import (
+    at_most,
+    axis,
+    curve_series,
+    number,
+    percent,
+    reliability,
+    rough,
+    within_error,
+)
+from wearline.report.sections.life_words import aged, figure, reliability_of
 from wearline.results.life import (
     LifeDetails,
     LifeSummary,
@@ -31,11 +40,12 @@ def plan_blocks(plan: PlanSummary, unit: str | None) -> list[Block]:
 def source_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
     prior, unit, curves = summary["prior"], summary["time_unit"], details["curves"]
     match, link = prior["source_fit"], prior["from"]
+    start, end = (float(f"{age:.3g}") for age in match["window"])
     discount = f" {percent(prior['discount'])} of its information was set aside." if prior["discount"] else ""
     text = (
-        f"A Weibull was fitted to each draw of the curve of {link}, from {aged(match['window'][0], unit)} "
-        f"to {aged(match['window'][1], unit)}. There the median Weibull (shape {number(match['shape'], 3)}, "
-        f"scale {number(match['scale'])}) stays within {number(match['largest_gap'], 2)} of the median "
+        f"A Weibull was fitted to each draw of the curve of {link}, from {aged(start, unit)} "
+        f"to {aged(end, unit)}. There the median Weibull (shape {rough(match['shape'])}, "
+        f"scale {rough(match['scale'])}) stays within {at_most(match['largest_gap'], 2)} of the median "
         f"draw's reliability, and the misfit is added to the prior's spread.{discount} The prior "
         "averages over the source's uncertainty, so it can lie below the source's best estimate."
     )
@@ -45,7 +55,7 @@ def source_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
     rows = [
         [
             number(row["time"]),
-            with_limits(row),
+            str(reliability_of(row)),
             reliability(row["weibull"]),
             "poor" if row["missed"] else "good",
         ]
@@ -75,13 +85,15 @@ def two_phase_blocks(summary: LifeSummary) -> list[Block]:
         "Modified MLE, both phases pooled": scales["pooled"],
         "The similar part": method["similar_scale"],
         f"The prior's upper end, at a weight of {method['weight']:g}": ends[1],
-        "Posterior mean": summary["scale"],
     }
     weights, value, lower, upper = (
         [row[key] for row in method["sensitivity"]] for key in ("weight", "value", "lower", "upper")
     )
     series = [Series("Posterior mean", weights, value, lower=lower, upper=upper)]
-    rows = [[name, number(scale, 5)] for name, scale in figures.items()]
+    rows = [
+        [name, number(scale)] for name, scale in figures.items()
+    ]  # steps of a calculation, to check it by
+    rows.append(["Posterior mean", str(figure(summary["parameters"]["scale"]))])
     marks = [(method["weight"], "chosen")]
     return [
         Heading("The two-phase method"),
@@ -100,9 +112,10 @@ def sampler_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
     ):
         if found is None:
             continue
-        sampled = f"{number(found['mean'], 5)} ± {number(found['standard_error'], 2)}"
-        diagnostics = [number(found["r_hat"]), number(found["effective_size"], 3)]
-        rows.append([titles[name], number(exact, 5), sampled, *diagnostics])
+        error = found["standard_error"]
+        sampled = f"{within_error(found['mean'], error)} ± {rough(error)}"
+        diagnostics = [number(found["r_hat"]), rough(found["effective_size"])]
+        rows.append([titles[name], within_error(exact, error), sampled, *diagnostics])
         series = [Series(f"Chain {k}", trace["draw"], chain) for k, chain in enumerate(trace[name], 1)]
         charts.append(Chart(f"Trace of the {name}, thinned", "Draw", titles[name], series, log_y=True))
     caption = f"{run['chains']} chains of {run['draws']:,} draws; {percent(run['acceptance_rate'])} accepted"

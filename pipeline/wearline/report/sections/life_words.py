@@ -1,17 +1,27 @@
 """Phrases and the probability plot, which the parts of a life study's section share."""
 
 import math
-from collections.abc import Callable
+from dataclasses import replace
 from statistics import NormalDist
 
 from wearline.report.blocks import (
     Chart,
     Series,
 )
-from wearline.report.formats import MISSING, axis, number, reliability, span
-from wearline.results.common import CurvePoint, Figure
+from wearline.report.formats import (
+    MISSING,
+    Rounded,
+    at_least,
+    axis,
+    estimate,
+    number,
+    reliability_at_least,
+    reliability_estimate,
+)
+from wearline.results.common import Bounded, CurvePoint, Figure
 from wearline.results.life import (
     BLife,
+    ExpectedFailures,
     LifeSummary,
     OneLife,
     ProbabilityPlot,
@@ -24,40 +34,45 @@ NAMES = {
     "limited": "Limited failure population",
     "exponential": "Exponential",
 }
+LOWER_LIMIT = "modified_mle"  # the method whose figures are lower limits
 MOST_SERIES = 8  # the palette's colours
 _PAPER_TICKS = (1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.03, 0.1, 0.3, 0.632, 0.9, 0.99)
 
 
 def aged(time: float | None, unit: str | None) -> str:
-    return f"{number(time)} {unit}" if unit else f"age {number(time)}"
+    return f"{number(time, 6)} {unit}" if unit else f"age {number(time, 6)}"
 
 
 def level_of(summary: LifeSummary) -> str:
     """Without a failure an interval has no upper end, which leaves a one-sided limit at a higher level."""
     confidence = summary["confidence"]
-    return f"{100 * ((1 + confidence) / 2 if summary['method'] == 'modified_mle' else confidence):g} %"
+    return f"{100 * ((1 + confidence) / 2 if summary['method'] == LOWER_LIMIT else confidence):g} %"
 
 
-def limits(interval: Figure, style: Callable[[float | None], str] = number) -> str:
-    if interval["lower"] is None:
-        return "never reached"
-    if interval["upper"] is None:
-        return f"{number(interval['lower'])} or more"
-    return span(interval["lower"], interval["upper"], style)
+def reliability_of(row: CurvePoint, method: str = "") -> Rounded:
+    """The modified MLE is a lower limit, and is rounded as one."""
+    shown = reliability_estimate(row["value"], row["lower"], row["upper"])
+    return replace(shown, value=f"≥ {reliability_at_least(row['value'])}") if method == LOWER_LIMIT else shown
 
 
-def reliability_limits(row: CurvePoint) -> str:
-    if row["upper"] == 1:
-        return f"{reliability(row['lower'])} or more"
-    return span(row["lower"], row["upper"], reliability)
+def figure(interval: Figure | Bounded | None, method: str = "") -> Rounded:
+    if interval is None:
+        return Rounded(MISSING, "")
+    value = interval["value"]
+    shown = estimate(value, interval["lower"], interval["upper"], "never")
+    return replace(shown, value=f"≥ {at_least(value)}") if method == LOWER_LIMIT and value else shown
 
 
 def life_limits(life: BLife) -> str:
-    return limits(life) + ("; extrapolated" if life["extrapolated"] and life["value"] else "")
+    return (figure(life).span or "never reached") + "; extrapolated" * bool(
+        life["extrapolated"] and life["value"]
+    )
 
 
-def with_limits(row: CurvePoint) -> str:
-    return f"{reliability(row['value'])} ({reliability_limits(row)})"
+def expected(row: ExpectedFailures) -> Rounded:
+    """A mean count, whose limits are whole numbers."""
+    value = estimate(row["value"], row["lower"], max(row["upper"], row["lower"] + 1)).value
+    return Rounded("< 0.01" if row["value"] < 0.01 else value, f"{row['lower']:,.0f} to {row['upper']:,.0f}")
 
 
 def main_row(summary: LifeSummary, of: OneLife | None = None) -> CurvePoint:
@@ -69,13 +84,6 @@ def main_row(summary: LifeSummary, of: OneLife | None = None) -> CurvePoint:
         range(len(rows)), key=lambda k: (rows[k]["time"] != planned, -spreads[k], rows[k]["value"] == 1)
     )
     return (of or summary)["reliability"][place]
-
-
-def figure(interval: Figure | None, style: Callable[[float | None], str] = number) -> str:
-    if interval is None:
-        return MISSING
-    stated = interval["lower"] == interval["upper"] and interval["value"] is not None
-    return style(interval["value"]) + ("" if stated else f" ({limits(interval, style)})")
 
 
 def b10(lives: list[BLife]) -> BLife | None:

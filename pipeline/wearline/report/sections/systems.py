@@ -13,7 +13,15 @@ from wearline.report.blocks import (
     Table,
     Text,
 )
-from wearline.report.formats import MISSING, number, percent, reliability, reliability_at_least
+from wearline.report.formats import (
+    MISSING,
+    at_most,
+    number,
+    percent,
+    reliability,
+    reliability_at_least,
+    rough,
+)
 from wearline.report.remarks import doubted
 from wearline.results.systems import LinkedMode, Outline, SystemDetails, SystemSummary
 
@@ -45,8 +53,8 @@ def build(summary: SystemSummary, details: SystemDetails) -> Section:
 
 def _part(link: LinkedMode) -> str:
     if link["unit"] is not None:
-        return f"unit {link['unit']}, from its last reading at age {link['age']:g}"
-    part = f"a part of age {link['age']:g}" if link["age"] else "a new part"
+        return f"unit {link['unit']}, from its last reading at age {number(link['age'], 6)}"
+    part = f"a part of age {number(link['age'], 6)}" if link["age"] else "a new part"
     return part + (f", by the {link['curve']} curve" if link["curve"] else "")
 
 
@@ -64,13 +72,16 @@ def _headline(summary: SystemSummary, details: SystemDetails, level: str) -> tup
         value, basis = summary["prior_lower"], "from the failure modes alone, as the tests were of new parts"
     length = f"{number(summary['mission_time'])} {summary['time_unit'] or 'time units'}"
     subject = f"Reliability over a mission of {length}" if summary["mission_time"] else "Mission reliability"
+    goal = summary["goal"]
+    missed, limit = goal is not None and value < goal, reliability_at_least(value)
+    if goal and not missed and float(limit) < goal:  # rounding down must not undo the verdict
+        limit = f"{goal}"
     if last or summary["draws"]:
-        text = f"{subject} is at least {reliability_at_least(value)} with {level} confidence, {basis}."
+        text = f"{subject} is at least {limit} with {level} confidence, {basis}."
     else:
-        text = f"{subject} is {reliability(value)} at point values, whose uncertainty is not stated."
-    missed = summary["goal"] is not None and value < summary["goal"]
-    if summary["goal"] is not None:
-        text += f" That {'falls short of' if missed else 'meets'} the goal of {summary['goal']}."
+        text = f"{subject} is {limit} at point values, whose uncertainty is not stated."
+    if goal is not None:
+        text += f" That {'falls short of' if missed else 'meets'} the goal of {goal}."
     leader = summary["importance"][0]
     if leader["share"]:
         text += f" Work on {leader['mode']} first: it carries {percent(leader['share'])} of the risk."
@@ -83,14 +94,19 @@ def _cards(summary: SystemSummary, level: str) -> list[tuple[str, str, str]]:
         last = summary["stages"][-1]
         if summary["draws"]:
             remark = f"{level} lower limit; median {reliability(last['fused_median'])}"
-            cards.append(("Modes and tests together", reliability(last["fused_lower"]), remark))
+            cards.append(("Modes and tests together", reliability_at_least(last["fused_lower"]), remark))
         remark = f"{level} lower limit; {last['failures']} of {last['tests']} tests failed"
-        cards.append(("System tests alone", reliability(last["test_lower"]), remark))
+        cards.append(("System tests alone", reliability_at_least(last["test_lower"]), remark))
     if summary["draws"]:
         remark = f"{level} lower limit; median {reliability(summary['prior_median'])}"
-        cards.append(("Failure modes alone", reliability(summary["prior_lower"]), remark))
-    point = number(summary["failure_probability"])
+        cards.append(("Failure modes alone", reliability_at_least(summary["prior_lower"]), remark))
+    point = _probability(summary["failure_probability"], summary)
     return [*cards, ("Failure probability", point, "per mission, at the modes' point values")]
+
+
+def _probability(value: float, summary: SystemSummary) -> str:
+    """A point value. Where no uncertainty is stated, it is exact arithmetic, with digits to check it by."""
+    return reliability(value) if 0.99 < value < 1 else number(value, 2 if summary["draws"] else 4)
 
 
 def _stage_table(summary: SystemSummary, level: str) -> Table:
@@ -101,8 +117,8 @@ def _stage_table(summary: SystemSummary, level: str) -> Table:
             [
                 stage["name"],
                 *(number(stage[key]) for key in ("shape", "tests", "failures", "missions")),
-                reliability(stage["test_lower"]),
-                reliability(stage["fused_lower"]) + (" (conflict)" if stage["conflict"] else ""),
+                reliability_at_least(stage["test_lower"]),
+                reliability_at_least(stage["fused_lower"]) + (" (conflict)" if stage["conflict"] else ""),
             ]
             for stage in summary["stages"]
         ],
@@ -152,12 +168,12 @@ def _drivers(summary: SystemSummary, details: SystemDetails, level: str) -> list
             item["mode"],
             item["component"] or MISSING,
             _share(item["share"]),
-            number(item["risk_achievement_worth"], 3),
+            rough(item["risk_achievement_worth"], 3),
             "∞"
             if item["share"] and not item["risk_reduction_worth"]
             else number(item["risk_reduction_worth"], 3),
-            number(item["probability"], 3),
-            number(item["upper_limit"], 3),
+            _probability(item["probability"], summary),
+            MISSING if item["upper_limit"] is None else at_most(item["upper_limit"], 2),
             item["evidence"],
         ]
         for item in summary["importance"]
@@ -176,7 +192,10 @@ def _drivers(summary: SystemSummary, details: SystemDetails, level: str) -> list
         blocks.append(BlockDiagram(caption, _box(details["outline"])))
     blocks += _leading("The leading failure modes", "modes", [*header, "Evidence"], rows)
     if summary["phases"]:
-        phases = [[phase["name"], number(phase["failure_probability"], 3)] for phase in summary["phases"]]
+        phases = [
+            [phase["name"], _probability(phase["failure_probability"], summary)]
+            for phase in summary["phases"]
+        ]
         blocks.append(Table("Each mission phase on its own", ["Phase", "Failure probability"], phases))
     return blocks
 
@@ -212,7 +231,7 @@ def _cut_sets(summary: SystemSummary) -> list[Block]:
     rows = [
         [
             " and ".join(cut["modes"]),
-            number(cut["probability"], 3),
+            _probability(cut["probability"], summary),
             percent(cut["probability"] / (total or 1)),
         ]
         for cut in cuts

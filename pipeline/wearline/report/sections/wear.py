@@ -11,7 +11,16 @@ from wearline.report.blocks import (
     Table,
     Text,
 )
-from wearline.report.formats import axis, curve_series, curve_table, number, percent, span
+from wearline.report.formats import (
+    MISSING,
+    Rounded,
+    axis,
+    curve_series,
+    curve_table,
+    estimate,
+    number,
+    percent,
+)
 from wearline.report.remarks import doubted
 from wearline.report.sections.wear_feature import (
     backtest_chart,
@@ -19,11 +28,11 @@ from wearline.report.sections.wear_feature import (
     model_in_words,
     observed,
     reliability_chart,
-    time_or_never,
 )
 from wearline.results.common import Figure
 from wearline.results.wear import WearDetails, WearSummary
 
+_NEVER = "never"  # stands for a time that is not reached
 _FIRST_UNITS, _MOST_UNITS, _MOST_BACKTESTS = 12, 1000, 4
 
 
@@ -52,22 +61,27 @@ def build(summary: WearSummary, details: WearDetails) -> Section:
     for name, feature in features.items():
         blocks.append(Fold(f"{name}: {model_in_words(feature)}", feature_blocks(name, summary, details)))
     beyond = sum(row["beyond_limit"] for row in summary["units"])
-    distrust = "Do not rely on this: the data contradict the model. " * any(
-        each["rank"] == "critical" for each in details["remarks"]
-    )
+    contradicted = any(each["rank"] == "critical" for each in details["remarks"])
+    distrust = "Do not rely on this: the data contradict the model. " * contradicted
     return Section(distrust + _headline(summary, beyond), bool(beyond) or doubted(details), blocks)
 
 
-def _with_unit(value: float | None, summary: WearSummary) -> str:
-    return (
-        time_or_never(value)
-        if value is None
-        else f"{time_or_never(value)} {summary['time_unit'] or ''}".strip()
-    )
+def _life(life: Figure) -> Rounded:
+    return estimate(life["value"], life["lower"], life["upper"], _NEVER)
+
+
+def _deadline(time: float | None, later: float | None) -> str:
+    """Rounded down, to the digit that the gap to a later limit supports."""
+    return estimate(time, time, later if later != time else None, _NEVER).lower
+
+
+def _with_unit(time: str, summary: WearSummary) -> str:
+    return time if time == _NEVER else f"{time} {summary['time_unit'] or ''}".strip()
 
 
 def _interval(life: Figure, summary: WearSummary) -> str:
-    return f"{100 * summary['confidence']:g} % interval {span(life['lower'], life['upper'], time_or_never)}"
+    shown = _life(life)
+    return f"{100 * summary['confidence']:g} % interval {shown.span or f'{shown.value} to {shown.value}'}"
 
 
 def _headline(summary: WearSummary, beyond: int) -> str:
@@ -78,7 +92,7 @@ def _headline(summary: WearSummary, beyond: int) -> str:
     elif life["value"] == 0:
         text = f"Reliability is below {share} from the start: too many units are beyond a limit when new."
     else:
-        length = _with_unit(life["value"], summary)
+        length = _with_unit(_life(life).value, summary)
         text = f"{share} of units stay within limits for {length} ({_interval(life, summary)})."
     if len(summary["features"]) > 1:
         text += f" {summary['limiting_feature']} is the limiting feature."
@@ -95,13 +109,16 @@ def _figures(summary: WearSummary) -> Figures:
     ]
     lives += [
         ("Median life", summary["median_life"]),
-        (f"Mean life up to {_with_unit(mean['horizon'], summary)}", mean),
+        (f"Mean life up to {_with_unit(number(mean['horizon']), summary)}", mean),
     ]
-    cards = [(label, _with_unit(life["value"], summary), _interval(life, summary)) for label, life in lives]
+    cards = [
+        (label, _with_unit(_life(life).value, summary), _interval(life, summary)) for label, life in lives
+    ]
     if mean["infinite"]:
         cards[-1] = (*cards[-1][:2], f"{cards[-1][2]}; without a horizon it is infinite")
     risk = f"{100 * inspection['risk']:g} % risk of passing a limit by then, uncertainty included"
-    return Figures([*cards, ("Inspect a new unit by", _with_unit(inspection["new_unit"], summary), risk)])
+    first = _deadline(inspection["new_unit"], summary["median_life"]["upper"])
+    return Figures([*cards, ("Inspect a new unit by", _with_unit(first, summary), risk)])
 
 
 def _overview(title: str, summary: WearSummary, details: WearDetails) -> Chart:
@@ -125,10 +142,7 @@ def _feature_table(summary: WearSummary) -> Table:
             f"{sides[side]} {number(feature['limits'][side], 6)}" for side in feature["watched"]
         )
         lives = [*feature["reliable_life"], feature["median_life"]]
-        cells = [
-            f"{time_or_never(life['value'])} ({span(life['lower'], life['upper'], time_or_never)})"
-            for life in lives
-        ]
+        cells = [str(_life(life)) for life in lives]
         rows.append([name, fails, feature["model"], str(feature["unit_count"]), *cells])
     caption = f"{axis('Lives', summary['time_unit'])}, with {100 * summary['confidence']:g} % intervals"
     return Table(caption, ["Feature", "Fails", "Model", "Units", *levels, "Median life"], rows)
@@ -156,13 +170,14 @@ def _units(summary: WearSummary) -> list[Block]:
     rows = [
         [
             row["unit"],
-            number(row["time"]),
-            "beyond a limit" if row["beyond_limit"] else time_or_never(row["next_inspection"]),
+            number(row["time"], 6),
+            "beyond a limit" if row["beyond_limit"] else _deadline(row["next_inspection"], row["rul_q95"]),
         ]
-        + [time_or_never(row["rul_median"]), span(row["rul_q05"], row["rul_q95"], time_or_never)]
+        + [left.value, left.span or MISSING]
         + [percent(row[key]) for key in horizons]
         + [row["limiting_feature"]] * several
         for row in units[:_MOST_UNITS]
+        for left in [estimate(row["rul_median"], row["rul_q05"], row["rul_q95"], _NEVER)]
     ]
     text = (
         "Each forecast uses the unit's own readings and counts from the last one. Inspecting in time "

@@ -3,7 +3,15 @@
 from typing import Literal
 
 from wearline.report.blocks import Block, Chart, Series, Table, Text
-from wearline.report.formats import MISSING, axis, curve_series, curve_table, number, span
+from wearline.report.formats import (
+    MISSING,
+    axis,
+    curve_series,
+    curve_table,
+    estimate,
+    number,
+    rough,
+)
 from wearline.results.common import Trace
 from wearline.results.wear import ComparedModel, FeaturePlots, FeatureSummary, WearDetails, WearSummary
 
@@ -66,11 +74,6 @@ def _transformed(power: float) -> str:
     )
 
 
-def time_or_never(value: float | None) -> str:
-    """None stands for a time that is never reached."""
-    return "never" if value is None else number(value, 3)
-
-
 def reliability_chart(title: str, series: list[Series], summary: WearSummary) -> Chart:
     marks = [(summary["observed_until"], "end of data")]
     return Chart(
@@ -109,13 +112,9 @@ def feature_blocks(name: str, summary: WearSummary, details: WearDetails) -> lis
     ends = [expected[0], expected[-1]]
     normal = [_pair("Residuals", plots["normal_plot"], "points"), Series("Normal", ends, ends, "dashed")]
     parameters = [
-        [
-            _PARAMETERS[key],
-            key,
-            number(feature["parameters"][key]),
-            span(limits[0], limits[1]) if limits[0] < limits[1] else MISSING,
-        ]
+        [_PARAMETERS[key], key, rounded.value, rounded.span or MISSING]
         for key, limits in feature["parameter_intervals"].items()
+        for rounded in [estimate(feature["parameters"][key], limits[0], limits[1])]
     ]
     return [
         Text(f"{feature['reading_count']} readings of {feature['unit_count']} units."),
@@ -176,7 +175,11 @@ def _comparison(candidates: list[ComparedModel]) -> list[Block]:
             + ("" if row["transform"] is None else f", for {_transformed(row['transform'])}"),
             MISSING if row["backtest_loss"] is None else f"{100 * row['backtest_loss']:.1f} %",
             number(None if row["aicc"] is None else round(row["aicc"] - least, 1)),
-            MISSING if row["family"] is None else time_or_never(row["median_life"]),
+            MISSING
+            if row["family"] is None
+            else "never"
+            if row["median_life"] is None
+            else rough(row["median_life"]),
             f"{100 * row['weight']:.0f} %",
             f"Not compared: {row['problem']}" if row["problem"] else row["contradiction"] or "",
         ]
