@@ -22,6 +22,7 @@ RELIABILITIES = [
     ((0.9996, 0.8, 0.999981), "0.9996 (0.80 to 0.99999)"),
     ((0.9999912, 0.999978, 0.9999969), "0.999991 (0.999978 to 0.999997)"),
     ((0.9996, 0.9912, 1.0), "0.9996 (0.991 or more)"),
+    ((0.97, 0.628, 0.9999999), "0.97 (0.62 or more)"),
     ((0.0034, 1e-7, 0.212), "0.003 (0 to 0.22)"),
     ((1.0, 1.0, 1.0), "> 0.999999999"),
     ((0.0, 0.0, 1e-9), "< 0.0001"),
@@ -48,10 +49,11 @@ def test_a_printed_interval_holds_the_true_one_and_the_printed_estimate():
             (formats.reliability_estimate, 1 / (1 + np.exp(-figures))),
         ):
             shown = style(value, lower, upper)
-            low, high, middle = (float(x.replace(",", "")) for x in (*shown.span.split(" to "), shown.value))
+            texts = (*shown.span.replace("or more", "to inf").split(" to "), shown.value)
+            low, high, middle = (float(text.replace(",", "")) for text in texts)
             assert low <= min(lower, middle)
             assert high >= max(upper, middle)
-            assert style is formats.estimate or high < 1
+            assert style is formats.estimate or 1 not in (high, middle)
 
 
 def test_single_limits_round_to_the_safe_side():

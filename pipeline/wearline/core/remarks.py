@@ -16,6 +16,7 @@ class Marks:
     rank: Rank = "warning"
     subject: str = ""  # the feature, group or file that it is about
     gist: str = ""  # what it says of any subject; remarks with one gist are shown as one
+    size: float = 0.0  # of the finding; where alike ones have sizes, the largest speaks for all
     source: str = ""  # KIND.NAME of the study where it arose, if it came through a link
 
 
@@ -32,9 +33,9 @@ def critical(text: str, gist: str = "") -> str:
     return _marked(text, Marks("critical", gist=gist))
 
 
-def warning(text: str, gist: str) -> str:
+def warning(text: str, gist: str, size: float = 0.0) -> str:
     """It could change a decision. Only a sentence with a gist needs this call."""
-    return _marked(text, Marks(gist=gist))
+    return _marked(text, Marks(gist=gist, size=float(size)))
 
 
 def note(text: str, gist: str = "") -> str:
@@ -65,7 +66,7 @@ def roughly(estimate: float, digits: int = 2) -> str:
     return f"{float(f'{estimate:.{digits}g}'):.12g}"
 
 
-def as_record(sentence: str) -> dict[str, str]:
+def as_record(sentence: str) -> dict[str, Any]:
     """For a JSON file, which would keep only the text."""
     return {"text": str(sentence), **asdict(marks_of(sentence))}
 

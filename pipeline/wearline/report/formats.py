@@ -13,6 +13,7 @@ MISSING = "–"
 # An interval spans 7 to 70 steps of the last digit shown, as by the Particle Data Group's rule for errors.
 _STEPS = 7
 _FEWEST_DIGITS, _MOST_DIGITS = 2, 7  # significant ones, however wide or narrow the interval
+_MOST_NINES = 3  # that an upper limit may add to the digits of its interval, before it is left open
 _SURE, _HOPELESS = 1 - 1e-9, 1e-4  # the reliabilities beyond which no model here resolves digits
 
 
@@ -68,7 +69,8 @@ def reliability_estimate(value: float, lower: float, upper: float) -> Rounded:
     place = min(_place((upper - lower) / _STEPS), -2)
     low = "0" if lower < _HOPELESS else _reliability(lower, place, ROUND_FLOOR)
     high = _reliability(upper, place, ROUND_CEILING)
-    span = f"{low} or more" if upper > _SURE else f"{low} to {high}"
+    open_ended = upper > min(_SURE, 1 - 10.0 ** (place - _MOST_NINES))
+    span = f"{low} or more" if open_ended else f"{low} to {high}"
     return Rounded(_reliability(value, place, ROUND_HALF_UP), span)
 
 
@@ -156,6 +158,12 @@ def chance(probability: float) -> str:
 
 def span(lower: float | None, upper: float | None, style: Callable[[float | None], str] = number) -> str:
     return f"{style(lower)} to {style(upper)}"
+
+
+def filled(caption: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:
+    """A table without the columns that are empty throughout."""
+    kept = [at for at in range(len(header)) if any(row[at] not in ("", MISSING) for row in rows)]
+    return Table(caption, [header[at] for at in kept], [[row[at] for at in kept] for row in rows])
 
 
 def axis(quantity: str, unit: str | None) -> str:

@@ -62,7 +62,7 @@ def link_map(links: Mapping[str, Sequence[str]]) -> LinkMap | None:
     ]
     boxes = {study: spot for (study, column), spot in at.items() if column == column_of(study)}
     letters = max(map(len, boxes))
-    widths = round(across * _LETTER * (letters / 2 + 4)), round(across * _LETTER * (letters + 3))
+    widths = round(across * _LETTER * (letters / 2 + 4)), round(across * _LETTER * (letters + 5))
     return LinkMap(boxes, width, paths, max(free) * _ROW, widths)
 
 

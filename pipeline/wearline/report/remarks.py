@@ -13,6 +13,7 @@ _MOST_SUBJECTS = 8  # that one line names
 class Line:
     rank: Rank
     text: str
+    fold: str = ""  # the title over `each`
     each: Sequence[str] = ()  # the sentences that it stands for, if it does not say all that they do
 
 
@@ -21,8 +22,12 @@ class Pointer:
     """To the section of the study where inherited warnings arose."""
 
     source: str  # KIND.NAME
-    rank: Rank  # the highest among them
     count: int  # of the lines that they make there
+    critical: int  # among those
+
+    @property
+    def rank(self) -> Rank:
+        return "critical" if self.critical else "warning"
 
 
 @dataclass(frozen=True)
@@ -52,14 +57,14 @@ def arrange(remarks: Sequence[Remark], on_page: Mapping[str, Sequence[str]]) -> 
         elif remark["rank"] != "note":
             elsewhere.setdefault(remark["source"], {})[sentence] = remark
     pointers = [
-        Pointer(source, lines[0].rank, len(lines))
+        Pointer(source, len(lines), sum(line.rank == "critical" for line in lines))
         for source, inherited in elsewhere.items()
         for lines in [_lines([*inherited.values()])]
     ]
     lines = _lines(here)
     return Remarks(
         [line for line in lines if line.rank != "note"],
-        sorted(pointers, key=lambda pointer: RANKS.index(pointer.rank)),
+        pointers,
         [line for line in lines if line.rank == "note"],
     )
 
@@ -74,11 +79,20 @@ def _lines(remarks: Sequence[Remark]) -> list[Line]:
 
 
 def _as_one(group: list[Remark]) -> Line:
-    first, subjects = group[0], list(dict.fromkeys(each["subject"] for each in group))
-    if len(group) == 1:
+    first, *others = sorted(group, key=lambda each: -each["size"])
+    if not others:
         return Line(first["rank"], first["text"])
+    if first["size"]:
+        return Line(
+            first["rank"], first["text"], f"Likewise {_named(others)}", [each["text"] for each in others]
+        )
+    text = f"From {first['source']}: " * bool(first["source"]) + f"{_named(group)}: {first['gist']}"
+    if len(group) <= _MOST_SUBJECTS and all(each["text"].endswith(first["gist"]) for each in group):
+        return Line(first["rank"], text)
+    return Line(first["rank"], text, f"Each of the {len(group)}", [each["text"] for each in group])
+
+
+def _named(group: list[Remark]) -> str:
+    subjects = list(dict.fromkeys(each["subject"] for each in group))
     unnamed = len(subjects[_MOST_SUBJECTS:])
-    named = ", ".join(subjects[:_MOST_SUBJECTS]) + f" and {unnamed} more" * bool(unnamed)
-    text = f"From {first['source']}: " * bool(first["source"]) + f"{named}: {first['gist']}"
-    whole = not unnamed and all(each["text"].endswith(first["gist"]) for each in group)
-    return Line(first["rank"], text, () if whole else [each["text"] for each in group])
+    return ", ".join(subjects[:_MOST_SUBJECTS]) + f" and {unnamed} more" * bool(unnamed)

@@ -41,6 +41,7 @@ class Remark(TypedDict):
     rank: Rank
     subject: str
     gist: str
+    size: float
     source: str
 
 

@@ -55,7 +55,8 @@ def fit_warnings(fitted: FeatureModel, chosen: Entry, toward: str, effective: fl
     if (at_start := float(fitted.failure(0.0)[0])) > 0.05:
         yield warning(
             f"{100 * at_start:.0f} % of units would be beyond a limit when new. Check the limits.",
-            "many units would be beyond a limit when new. Check the limits.",
+            "units would be beyond a limit when new.",
+            at_start,
         )
     if np.quantile(data.times[data.firsts], 0.25) > 0.05 and len(data.visits.later):
         yield "few units were read when new, so their start is extrapolated. If it is known, set `start`."
@@ -81,7 +82,8 @@ def _assumptions(fitted: FeatureModel, estimator: Estimator) -> Iterator[str]:
             yield warning(
                 f"starts and rates have a correlation of {link:.2f}, but `moments` takes them as "
                 "independent. Measurement error can do that; `linear` allows for it, given three visits.",
-                "starts and rates are correlated, but `moments` takes them as independent. Try `linear`.",
+                "starts and rates are correlated.",
+                abs(link),
             )
     if model in MIXED and len(data.names) > 1:
         if Trial(MIXED[model]).problem(data):
@@ -101,7 +103,8 @@ def _stress(fitted: FeatureModel) -> Iterator[str]:
             "the linear stress law leaves no wear at the use level, so its results are void. Try `power`."
         )
     elif not 0 <= frame.use_position <= 1:
-        yield f"the use stress lies outside the tested levels, so the results rest on the {frame.law} law."
+        law = "Arrhenius" if frame.law == "arrhenius" else frame.law
+        yield f"the use stress lies outside the tested levels, so the results rest on the {law} law."
     if effect.item() < 0:
         yield "wear is estimated to be slower at higher stress. Check the stress column."
     compared = {
@@ -128,8 +131,8 @@ def unwatched_side(fitted: FeatureModel, until: float) -> list[str]:
             later = f", and up to {shares.max():.0f} % by time {until:g}" * bool(shares.max() > shares[0] + 1)
             remedy = "Set `two_sided: true` to count both limits."
             text = f"the unwatched {side} limit matters: {shares[0]:.0f} % of units are beyond it when new"
-            gist = f"the unwatched limit matters, as over {100 * _MATTERS:g} % of units are beyond it."
-            sentences.append(about(fitted.name, warning(f"{text}{later}. {remedy}", f"{gist} {remedy}")))
+            said = warning(f"{text}{later}. {remedy}", "the unwatched limit matters.", shares.max())
+            sentences.append(about(fitted.name, said))
     return sentences
 
 
@@ -142,6 +145,6 @@ def extrapolation(answers: Mapping[str, float], remaining: list[float], observed
     if not far:
         return []
     return [
-        f"The data end at time {observed_until:.4g}. These answers lie far beyond that, and rest on the "
-        f"model's form: {'; '.join(far)}. A later inspection would test it."
+        f"The data end at time {roughly(observed_until, 4)}. These answers lie far beyond that, and rest on "
+        f"the model's form: {'; '.join(far)}. A later inspection would test it."
     ]

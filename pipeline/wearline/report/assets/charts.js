@@ -70,14 +70,14 @@ function logTicks(chart, along) {
   for (let power = Math.floor(low) - 1; power <= high + 1; power += Math.ceil((high - low) / 8)) {
     for (const digit of high - low < 2.5 ? [1, 2, 5] : [1]) tickvals.push(Number(`${digit}e${power}`));
   }
-  const ticktext = tickvals.map((value) => (value >= 1e-3 && value < 1e6 ? value.toLocaleString("en") : value.toExponential(0)));
+  const ticktext = tickvals.map((value) => (value >= 1e-3 && value < 1e7 ? value.toLocaleString("en") : value.toExponential(0).replace("+", "")));
   return { type: "log", tickvals, ticktext };
 }
 
 function layout(chart) {
   const axis = (title, log) => ({
     title: { text: asText(title), standoff: 8 }, automargin: true, gridcolor: "#e8ecf0", zeroline: false,
-    exponentformat: "power", minexponent: 5, ...log,
+    exponentformat: "power", minexponent: 5, separatethousands: true, ...log,
   });
   const xaxis = axis(chart.x_title, chart.log_x && logTicks(chart, "x"));
   const yaxis = axis(chart.y_title, chart.log_y && logTicks(chart, "y"));

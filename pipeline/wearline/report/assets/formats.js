@@ -3,6 +3,7 @@
 
 const STEPS = 7;
 const [FEWEST_DIGITS, MOST_DIGITS] = [2, 7];
+const MOST_NINES = 3;
 const [SURE, HOPELESS] = [1 - 1e-9, 1e-4];
 
 const placeOf = (value) => Number(value.toExponential(11).split("e")[1]);
@@ -52,6 +53,6 @@ function reliabilityEstimate(value, lower, upper) {
   }
   const place = Math.min(placeOf((upper - lower) / STEPS), -2);
   const low = lower < HOPELESS ? "0" : text(lower, place, Math.floor);
-  const end = upper > SURE ? "or more" : `to ${text(upper, place, Math.ceil)}`;
+  const end = upper > Math.min(SURE, 1 - 10 ** (place - MOST_NINES)) ? "or more" : `to ${text(upper, place, Math.ceil)}`;
   return withSpan(text(value, place, Math.round), `${low} ${end}`);
 }

@@ -18,6 +18,7 @@ from wearline.report.formats import (
     Rounded,
     axis,
     estimate,
+    filled,
     number,
     percent,
     reliability,
@@ -57,11 +58,13 @@ def build(summary: GrowthSummary, details: GrowthDetails) -> Section:
     if summary["allocation"]:
         blocks += _allocation(summary["allocation"], details["allocation"], level)
     if tracking := summary["tracking"]:
-        sentences.append(_tracking_headline(tracking, summary["time_unit"]))
+        sentences.append(_tracking_headline(tracking, summary["time_unit"], level))
         mission = tracking["mission_reliability"]
         if tracking["goal"] and mission and mission["lower"] < tracking["goal"]:
             sentences.append("They do not yet demonstrate the goal.")
             attention |= not details["plan"]
+        elif tracking["goal"] and mission:
+            sentences.append(f"They demonstrate the goal of {tracking['goal']}.")
         blocks += _tracking(tracking, details, summary["time_unit"], level)
     return Section(" ".join(sentences), attention, blocks)
 
@@ -107,9 +110,9 @@ def _plan(summary: GrowthSummary, plot: PlanPlot, level: str) -> list[Block]:
     if goal:
         cards.append(
             (
-                "Chance that the plan meets the goal",
+                "Chance of meeting the goal",
                 percent(simulation["goal_chance"]),
-                f"of {goal['reliability']}",
+                f"of {goal['reliability']}, by the end of the plan",
             )
         )
         cost = "" if goal["cost"] is None else f"costing {number(goal['cost'])}; "
@@ -149,7 +152,8 @@ def _plan(summary: GrowthSummary, plot: PlanPlot, level: str) -> list[Block]:
         )
     note = (
         f"Bands and chances come from {simulation['runs']:,} simulated programmes, whose mean is "
-        f"{_outcome(simulation['mean'], simulation).value}, with a sampling error of {number(simulation['mean_error'], 1)}. They show the luck of "
+        f"{_outcome(simulation['mean'], simulation).value}, with a sampling error of "
+        f"{number(simulation['mean_error'], 1)}. They show the luck of "
         "testing only: the causes are taken as listed, and none is assumed to be missing. When two or three "
         f"start causes coincide, the chance of a fix is scaled by {summary['fix_factor_two']:g} or "
         f"{summary['fix_factor_three']:g}."
@@ -229,7 +233,7 @@ def _designs(designs: list[DesignSummary], details: GrowthDetails, level: str) -
         if all(across)
     ]
     return [
-        Table("Reliability of all units together", header, rows),
+        filled("Reliability of all units together", header, rows),
         *charts,
     ]
 
@@ -261,14 +265,14 @@ def _allocation(result: AllocationSummary, plot: AllocationPlot, level: str) -> 
     ]
 
 
-def _tracking_headline(tracking: TrackingSummary, unit: str | None) -> str:
+def _tracking_headline(tracking: TrackingSummary, unit: str | None, level: str) -> str:
     trend = "no clear trend"
     if tracking["beta_upper"] < 1 or tracking["beta_lower"] > 1:
         trend = "growth" if tracking["beta"] < 1 else "deterioration"
     mtbf = _mtbf(tracking)
     return (
         f"The {tracking['failures']:,} observed failures show {trend}; the MTBF is now "
-        f"{mtbf.value} {unit or 'time units'} ({mtbf.span})."
+        f"{mtbf.value} {unit or 'time units'} ({level} interval {mtbf.span})."
     )
 
 
@@ -294,6 +298,7 @@ def _tracking(tracking: TrackingSummary, details: GrowthDetails, unit: str | Non
         cards.append(
             ("Mission reliability now", now.value, f"{level} interval {now.span or now.value}{goal}")
         )
+    end = f"{number(tracking['end_time'])} {unit or 'time units'}"
     stop = (
         "at a set time"
         if tracking["terminated"] == "time"
@@ -314,5 +319,5 @@ def _tracking(tracking: TrackingSummary, details: GrowthDetails, unit: str | Non
             log_x=True,
             log_y=True,
         ),
-        Text(f"The record ends at {number(tracking['end_time'])}. Testing is taken to have stopped {stop}."),
+        Text(f"The record ends at {end}. Testing is taken to have stopped {stop}."),
     ]

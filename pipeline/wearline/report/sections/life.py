@@ -118,7 +118,7 @@ def _fit(summary: LifeSummary) -> str:
     fit = summary["fit"]
     return (
         ""
-        if fit["lack_of_fit"] or fit["p_value"] is None
+        if _differ(summary) or fit["lack_of_fit"] or fit["p_value"] is None
         else " The check against the observed lives finds no lack of fit that matters."
     )
 
@@ -131,7 +131,8 @@ def _evidence(summary: LifeSummary) -> str:
 def _concerns(summary: LifeSummary) -> list[str]:
     prior, plan, found = summary.get("prior", {}), summary.get("plan"), []
     if telling := [each["column"] for each in summary["unused_columns"] if each["explains"]]:
-        found.append(f"Lives depend on {', '.join(telling[:3])}, which the study does not use.")
+        columns = ", ".join(telling[:3]) + " and more" * (len(telling) > 3)
+        found.append(f"Lives depend on {columns}, which the study does not use.")
     lives: list[OneLife] = [*summary["groups"].values()] if _differ(summary) else [summary]
     if any(life["fit"]["lack_of_fit"] for life in lives):
         found.append("The distribution does not fit the data.")
@@ -159,7 +160,8 @@ def _concerns(summary: LifeSummary) -> list[str]:
 
 def _headline(summary: LifeSummary) -> str:
     row = main_row(summary)
-    result = str(reliability_of(row))
+    shown = reliability_of(row)
+    result = shown.value + f" ({level_of(summary)} interval {shown.span})" * bool(shown.span)
     if summary["method"] == LOWER_LIMIT:
         result = (
             f"at least {reliability_at_least(row['value'])} at {100 * (1 - summary['alpha']):g} % confidence"
@@ -173,7 +175,7 @@ def _headline(summary: LifeSummary) -> str:
             for name, part in (ranked[0], ranked[-1])
         )
         result = f"{low} and {high}" if len(ranked) == 2 else f"from {low} to {high}"
-    use = "".join(f" and {law['column']} {number(law['use'])}" for law in laws_of(summary))
+    use = "".join(f" and {law['column']} = {number(law['use'])}" for law in laws_of(summary))
     sentences = [f"Reliability at {age}{use} is {result}{source}; {_evidence(summary)}."]
     for ahead in summary.get("expected_failures", [])[:1]:
         within = f"{number(ahead['horizon'])} {summary['time_unit'] or 'units of time'}"
@@ -189,7 +191,7 @@ def _cards(summary: LifeSummary) -> Figures:
         (
             f"Reliability at {aged(row['time'], unit)}",
             main.value,
-            f"{level} {main.span}" if main.span else "as are both of its limits",
+            f"{level} {main.span or main.value}",
         ),
         *(
             (axis("B10 life", unit), figure(life, method).value, f"{level} {life_limits(life)}")
@@ -244,6 +246,9 @@ def _side_by_side(caption: str, columns: dict[str, list[Rounded]], summary: Life
     ages = [number(row["time"], 6) for row in summary["reliability"]]
     rows = [[*map(str, cells)] for cells in zip(ages, *columns.values(), strict=True)]
     caption = f"{caption}, with {level_of(summary)} intervals"
+    if any(cell.startswith("≥") for row in rows for cell in row):
+        level = 50 + 50 * summary["confidence"]
+        caption += f". ≥ marks the modified MLE; its bracket has the {level:g} % lower limit"
     return Table(caption, [axis("Age", summary["time_unit"]), *columns], rows)
 
 

@@ -157,7 +157,12 @@ def stress_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
     if plots := details.get("level_plots"):
         blocks.append(probability_plot(" by level", plots, summary))
     if stress["levels"]:
-        header = [*(law["column"] for law in fitted), "Failed", "Speed over use", axis("Median life", unit)]
+        header = [
+            *(law["column"] for law in fitted),
+            "Failed",
+            "Acceleration factor",
+            axis("Median life", unit),
+        ]
         rows = [
             [
                 *map(number, each["level"]),
@@ -169,7 +174,9 @@ def stress_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
             for each in stress["levels"]
         ]
         caption = f"The tested levels, with {level_of(summary)} intervals"
-        blocks.append(Table(caption, [*header, "Median, alone", f"{shape_name(summary)}, alone"], rows))
+        blocks.append(
+            Table(caption, [*header, "Median, level alone", f"{shape_name(summary)}, level alone"], rows)
+        )
     return blocks
 
 

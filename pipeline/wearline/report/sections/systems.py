@@ -16,6 +16,7 @@ from wearline.report.blocks import (
 from wearline.report.formats import (
     MISSING,
     at_most,
+    filled,
     number,
     percent,
     reliability,
@@ -25,7 +26,8 @@ from wearline.report.formats import (
 from wearline.report.remarks import doubted
 from wearline.results.systems import LinkedMode, Outline, SystemDetails, SystemSummary
 
-_LEADING = 8
+_LEADING, _MOST_ROWS = 8, 100  # in view, and in all: a large tree's would fill dozens of printed pages
+_STANDS_OUT = 0.05  # the share of the risk from which one mode is worth naming
 
 
 def build(summary: SystemSummary, details: SystemDetails) -> Section:
@@ -83,8 +85,10 @@ def _headline(summary: SystemSummary, details: SystemDetails, level: str) -> tup
     if goal is not None:
         text += f" That {'falls short of' if missed else 'meets'} the goal of {goal}."
     leader = summary["importance"][0]
-    if leader["share"]:
+    if leader["share"] >= _STANDS_OUT:
         text += f" Work on {leader['mode']} first: it carries {percent(leader['share'])} of the risk."
+    elif leader["share"] > 0:
+        text += f" No mode stands out: the largest share of the risk is {percent(leader['share'])}."
     return text, missed
 
 
@@ -94,12 +98,12 @@ def _cards(summary: SystemSummary, level: str) -> list[tuple[str, str, str]]:
         last = summary["stages"][-1]
         if summary["draws"]:
             remark = f"{level} lower limit; median {reliability(last['fused_median'])}"
-            cards.append(("Modes and tests together", reliability_at_least(last["fused_lower"]), remark))
+            cards.append(("Reliability, modes and tests", reliability_at_least(last["fused_lower"]), remark))
         remark = f"{level} lower limit; {last['failures']} of {last['tests']} tests failed"
-        cards.append(("System tests alone", reliability_at_least(last["test_lower"]), remark))
+        cards.append(("Reliability, tests alone", reliability_at_least(last["test_lower"]), remark))
     if summary["draws"]:
         remark = f"{level} lower limit; median {reliability(summary['prior_median'])}"
-        cards.append(("Failure modes alone", reliability_at_least(summary["prior_lower"]), remark))
+        cards.append(("Reliability, modes alone", reliability_at_least(summary["prior_lower"]), remark))
     point = _probability(summary["failure_probability"], summary)
     return [*cards, ("Failure probability", point, "per mission, at the modes' point values")]
 
@@ -116,7 +120,8 @@ def _stage_table(summary: SystemSummary, level: str) -> Table:
         [
             [
                 stage["name"],
-                *(number(stage[key]) for key in ("shape", "tests", "failures", "missions")),
+                *(number(stage[key]) for key in ("shape", "tests", "failures")),
+                number(stage["missions"], 3),
                 reliability_at_least(stage["test_lower"]),
                 reliability_at_least(stage["fused_lower"]) + (" (conflict)" if stage["conflict"] else ""),
             ]
@@ -168,10 +173,10 @@ def _drivers(summary: SystemSummary, details: SystemDetails, level: str) -> list
             item["mode"],
             item["component"] or MISSING,
             _share(item["share"]),
-            rough(item["risk_achievement_worth"], 3),
+            _factor(item["risk_achievement_worth"]),
             "∞"
             if item["share"] and not item["risk_reduction_worth"]
-            else number(item["risk_reduction_worth"], 3),
+            else _factor(item["risk_reduction_worth"]),
             _probability(item["probability"], summary),
             MISSING if item["upper_limit"] is None else at_most(item["upper_limit"], 2),
             item["evidence"],
@@ -198,6 +203,11 @@ def _drivers(summary: SystemSummary, details: SystemDetails, level: str) -> list
         ]
         blocks.append(Table("Each mission phase on its own", ["Phase", "Failure probability"], phases))
     return blocks
+
+
+def _factor(worth: float | None) -> str:
+    """Near 1, it is the distance from 1 that counts."""
+    return f"{worth:.2f}" if worth is not None and worth < 2 else rough(worth)
 
 
 def _box(block: Outline) -> Box:
@@ -242,10 +252,13 @@ def _cut_sets(summary: SystemSummary) -> list[Block]:
 
 def _leading(caption: str, things: str, header: list[str], rows: list[list[str]]) -> list[Block]:
     """The first rows, and the rest folded away."""
+    table = filled(caption, header, rows[:_MOST_ROWS])
     if len(rows) <= _LEADING + 2:
-        return [Table(caption, header, rows)]
-    rest = Fold(f"The next {len(rows) - _LEADING} {things}", [Table("Continued", header, rows[_LEADING:])])
-    return [Table(caption, header, rows[:_LEADING]), rest]
+        return [table]
+    rest = f"The next {len(table.rows) - _LEADING} {things}"
+    rest += f"; summary.json has all {len(rows):,}" * (len(rows) > _MOST_ROWS)
+    continued = Table("Continued", table.header, table.rows[_LEADING:])
+    return [Table(caption, table.header, table.rows[:_LEADING]), Fold(rest, [continued])]
 
 
 def _method(summary: SystemSummary, details: SystemDetails) -> list[Block]:

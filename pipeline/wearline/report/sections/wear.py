@@ -27,10 +27,11 @@ from wearline.report.sections.wear_feature import (
     feature_blocks,
     model_in_words,
     observed,
+    readings_chart,
     reliability_chart,
 )
 from wearline.results.common import Figure
-from wearline.results.wear import WearDetails, WearSummary
+from wearline.results.wear import FeatureSummary, WearDetails, WearSummary
 
 _NEVER = "never"  # stands for a time that is not reached
 _FIRST_UNITS, _MOST_UNITS, _MOST_BACKTESTS = 12, 1000, 4
@@ -40,30 +41,29 @@ def build(summary: WearSummary, details: WearDetails) -> Section:
     features, unit, confidence = summary["features"], summary["time_unit"], summary["confidence"]
     blocks: list[Block] = [_figures(summary)]
     if stress := summary["stress"]:
-        blocks.append(
-            Text(f"All results are for {stress['column']} = {number(stress['use'])} ({stress['law']} law).")
-        )
+        law = stress["law"].replace("arrhenius", "Arrhenius")
+        blocks.append(Text(f"All results are for {_in_use(summary)}, by the {law} law."))
     title = "Reliability, all features in series" if len(features) > 1 else "Reliability"
     blocks += [
         _overview(title, summary, details),
+        readings_chart(summary["limiting_feature"], summary, details),
         curve_table(title, summary["reliability"], unit, confidence),
+        *_units(summary),
+        *_models(summary),
+        *_backtests(summary, details),
+        Heading("Readings and fits"),
     ]
-    blocks += [Heading("Features" if len(features) > 1 else "The model")]
-    reasons: dict[str, list[str]] = {}
-    for name, feature in features.items():
-        if len(feature["comparison"]) > 1:
-            reasons.setdefault(f"{model_in_words(feature)}. {feature['reason']}", []).append(name)
-    blocks += [Text(f"Chosen for {', '.join(names)}: {reason}") for reason, names in reasons.items()]
-    blocks += [
-        _feature_table(summary),
-    ]
-    blocks += [*_backtests(summary, details), *_units(summary), Heading("Readings and fits")]
     for name, feature in features.items():
         blocks.append(Fold(f"{name}: {model_in_words(feature)}", feature_blocks(name, summary, details)))
     beyond = sum(row["beyond_limit"] for row in summary["units"])
     contradicted = any(each["rank"] == "critical" for each in details["remarks"])
     distrust = "Do not rely on this: the data contradict the model. " * contradicted
     return Section(distrust + _headline(summary, beyond), bool(beyond) or doubted(details), blocks)
+
+
+def _in_use(summary: WearSummary) -> str:
+    stress = summary["stress"]
+    return f"{stress['column']} = {number(stress['use'])}" if stress else ""
 
 
 def _life(life: Figure) -> Rounded:
@@ -94,6 +94,8 @@ def _headline(summary: WearSummary, beyond: int) -> str:
     else:
         length = _with_unit(_life(life).value, summary)
         text = f"{share} of units stay within limits for {length} ({_interval(life, summary)})."
+    if summary["stress"]:
+        text = f"At {_in_use(summary)}, {text[0].lower()}{text[1:]}"
     if len(summary["features"]) > 1:
         text += f" {summary['limiting_feature']} is the limiting feature."
     if beyond:
@@ -133,17 +135,35 @@ def _overview(title: str, summary: WearSummary, details: WearDetails) -> Chart:
     return reliability_chart(title, series, summary)
 
 
+def _models(summary: WearSummary) -> list[Block]:
+    features = summary["features"]
+    if len(features) == 1:
+        [(name, feature)] = features.items()
+        reason = f" {feature['reason']}" * (len(feature["comparison"]) > 1)
+        text = (
+            f"A unit fails when {name} is {_fails(feature)}. The model is {model_in_words(feature)}.{reason}"
+        )
+        return [Heading("The model"), Text(text)]
+    reasons: dict[str, list[str]] = {}
+    for name, feature in features.items():
+        if len(feature["comparison"]) > 1:
+            reasons.setdefault(f"{model_in_words(feature)}. {feature['reason']}", []).append(name)
+    texts = [Text(f"Chosen for {', '.join(names)}: {reason}") for reason, names in reasons.items()]
+    return [Heading("Features"), *texts, _feature_table(summary)]
+
+
+def _fails(feature: FeatureSummary) -> str:
+    sides = {"lower": "below", "upper": "above"}
+    return " or ".join(f"{sides[side]} {number(feature['limits'][side], 6)}" for side in feature["watched"])
+
+
 def _feature_table(summary: WearSummary) -> Table:
     levels = [f"Life at {100 * row['level']:g} %" for row in summary["reliable_life"]]
     rows = []
     for name, feature in summary["features"].items():
-        sides = {"lower": "below", "upper": "above"}
-        fails = " or ".join(
-            f"{sides[side]} {number(feature['limits'][side], 6)}" for side in feature["watched"]
-        )
         lives = [*feature["reliable_life"], feature["median_life"]]
         cells = [str(_life(life)) for life in lives]
-        rows.append([name, fails, feature["model"], str(feature["unit_count"]), *cells])
+        rows.append([name, _fails(feature), feature["model"], str(feature["unit_count"]), *cells])
     caption = f"{axis('Lives', summary['time_unit'])}, with {100 * summary['confidence']:g} % intervals"
     return Table(caption, ["Feature", "Fails", "Model", "Units", *levels, "Median life"], rows)
 
@@ -152,6 +172,8 @@ def _backtests(summary: WearSummary, details: WearDetails) -> list[Block]:
     tested = {
         name: each["backtest"] for name, each in summary["features"].items() if each["backtest"]["tested"]
     }
+    if not tested:
+        return []
     worst = sorted(tested, key=lambda name: -tested[name]["life_factors"][1])[:_MOST_BACKTESTS]
     return [
         Heading("How far the forecasts can be trusted"),
@@ -165,7 +187,7 @@ def _units(summary: WearSummary) -> list[Block]:
     if not units:
         return [Text("Each unit was read only once, so none has a forecast of its own.")]
     horizons, several = [key for key in units[0] if key.startswith("p_fail_")], len(summary["features"]) > 1
-    header = ["Unit", "Last read at", "Inspect within", "Median remaining life", "5 % to 95 %"]
+    header = ["Unit", "Last read at", "Inspect within", "Median remaining life", "90 % interval"]
     header += [f"Fails within {key.removeprefix('p_fail_')}" for key in horizons] + ["Limited by"] * several
     rows = [
         [
@@ -183,7 +205,9 @@ def _units(summary: WearSummary) -> list[Block]:
         "Each forecast uses the unit's own readings and counts from the last one. Inspecting in time "
         f"holds the risk of passing a limit unseen to {100 * summary['next_inspection']['risk']:g} %."
     )
-    caption = f"Most urgent first; {axis('times', unit)}"
+    if summary["stress"]:
+        text += f" Each was last read at its own stress, and is forecast at {_in_use(summary)}."
+    caption = "Most urgent first" + f"; times are in {unit}" * bool(unit)
     shown = _FIRST_UNITS if len(rows) > 2 * _FIRST_UNITS else len(rows)
     blocks: list[Block] = [Heading("Measured units"), Text(text), Table(caption, header, rows[:shown])]
     if rest := rows[shown:]:

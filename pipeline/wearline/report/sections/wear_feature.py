@@ -9,6 +9,7 @@ from wearline.report.formats import (
     curve_series,
     curve_table,
     estimate,
+    filled,
     number,
     rough,
 )
@@ -89,17 +90,16 @@ def observed(plots: FeaturePlots) -> list[Series]:
     return [_pair("Observed (Kaplan–Meier)", plots["observed"], "step")] if plots["observed"] else []
 
 
-def feature_blocks(name: str, summary: WearSummary, details: WearDetails) -> list[Block]:
+def readings_chart(name: str, summary: WearSummary, details: WearDetails) -> Chart:
     feature, plots, unit = summary["features"][name], details["features"][name], summary["time_unit"]
-    band = f"{100 * summary['confidence']:g} %"
     time, middle, lower, upper = plots["fitted"]
     thinned = f" ({plots['units_shown']} units shown)" * (plots["units_shown"] < feature["unit_count"])
     shown = [value for value in (*plots["readings"][1], *feature["limits"].values()) if value is not None]
     margin = (max(shown) - min(shown)) / 8 or 1.0
-    readings = Chart(
+    return Chart(
         f"Readings of {name}",
         axis("Equivalent time at the use stress" if summary["stress"] else "Time", unit),
-        axis(name, details["value_unit"]),
+        axis("Reading", details["value_unit"]),
         [
             Series("Fitted mean and 90 % of units", time, middle, lower=lower, upper=upper),
             _pair(f"Readings{thinned}", plots["readings"], "faint" if plots["followed"] else "points"),
@@ -107,7 +107,17 @@ def feature_blocks(name: str, summary: WearSummary, details: WearDetails) -> lis
         y_range=(min(shown) - margin, max(shown) + margin),
         y_marks=[(limit, f"{side} limit") for side, limit in feature["limits"].items()],
     )
-    curve = [curve_series(f"Estimate with {band} band", plots["curve"]), *observed(plots)]
+
+
+def feature_blocks(name: str, summary: WearSummary, details: WearDetails) -> list[Block]:
+    """What the top of the section does not show of this feature."""
+    feature, plots, unit = summary["features"][name], details["features"][name], summary["time_unit"]
+    band = f"{100 * summary['confidence']:g} %"
+    own: list[Block] = [] if name == summary["limiting_feature"] else [readings_chart(name, summary, details)]
+    if len(summary["features"]) > 1:
+        curve = [curve_series(f"Estimate with {band} band", plots["curve"]), *observed(plots)]
+        own.append(reliability_chart(f"Reliability of {name}", curve, summary))
+        own.append(curve_table(f"Reliability of {name}", feature["reliability"], unit, summary["confidence"]))
     residual, (expected, _) = "Residual (standard deviations)", plots["normal_plot"]
     ends = [expected[0], expected[-1]]
     normal = [_pair("Residuals", plots["normal_plot"], "points"), Series("Normal", ends, ends, "dashed")]
@@ -117,10 +127,8 @@ def feature_blocks(name: str, summary: WearSummary, details: WearDetails) -> lis
         for rounded in [estimate(feature["parameters"][key], limits[0], limits[1])]
     ]
     return [
-        Text(f"{feature['reading_count']} readings of {feature['unit_count']} units."),
-        readings,
-        reliability_chart(f"Reliability of {name}", curve, summary),
-        curve_table(f"Reliability of {name}", feature["reliability"], unit, summary["confidence"]),
+        Text(f"{feature['reading_count']:,} readings of {feature['unit_count']} units."),
+        *own,
         Table(
             "Parameters, "
             + (
@@ -144,7 +152,7 @@ def feature_blocks(name: str, summary: WearSummary, details: WearDetails) -> lis
 
 
 def backtest_chart(name: str, details: WearDetails) -> Chart:
-    found, reading = details["features"][name]["backtest"], axis(name, details["value_unit"])
+    found, unit = details["features"][name]["backtest"], details["value_unit"]
     seen = [value for value in found["observed"] if value is not None]
     shown = [value for value in (*seen, *found["median"]) if value is not None]
     ends, margin = [min(seen), max(seen)], (max(shown) - min(shown)) / 2 or 1.0
@@ -157,8 +165,8 @@ def backtest_chart(name: str, details: WearDetails) -> Chart:
     title = f"Backtest of {name}: each unit's last reading, from its early ones"
     return Chart(
         title,
-        f"Read: {reading}",
-        f"Forecast: {reading}",
+        axis("Reading", unit),
+        axis("Forecast", unit),
         series,
         y_range=(min(shown) - margin, max(shown) + margin),
     )
@@ -187,5 +195,5 @@ def _comparison(candidates: list[ComparedModel]) -> list[Block]:
     ]
     header = ["Model", "Backtest error", "AICc above the best", "Median life", "Share of the band", "Remark"]
     return [
-        Table("Models compared; the backtest error is a share of the wear that was forecast", header, rows)
+        filled("Models compared; the backtest error is a share of the wear that was forecast", header, rows)
     ]

@@ -141,7 +141,7 @@ def _source(estimates: Estimates, summary: Summary) -> Iterator[str]:
     if estimates.source is None:
         return
     link, match = summary["prior"]["from"], summary["prior"]["source_fit"]
-    start, end = (float(f"{age:.3g}") for age in match["window"])
+    start, end = (float(roughly(age)) for age in match["window"])
     if misses := [row for row in match["rows"] if row["missed"]]:
         worst = max(misses, key=lambda row: abs(row["weibull"] - row["value"]))
         yield (

@@ -39,11 +39,17 @@ def on_unused(unused: list[UnusedColumn]) -> list[str]:
         "columns.group": "Name it in `columns.group`",
         "columns.mode": "Name it in `columns.mode`",
     }
+    gist = (
+        "these unused columns explain the lives, so the pooled figures may hold for none of the units. Name "
+        "one in `columns.group` or `stress`; or list them in `columns.ignore` to pool on purpose."
+    )
     return [
-        critical(
+        about(
+            each.column,
+            critical(gist),
             f"The unused column {each.column!r} explains the lives ({p_text(each.p_value)}), so the pooled "
             f"figures may hold for none of the units. {keys[each.key]}; or list it in `columns.ignore` to "
-            "pool on purpose."
+            "pool on purpose.",
         )
         for each in sorted(unused, key=lambda each: each.p_value or 0)
         if each.explains and each.key
