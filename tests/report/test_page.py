@@ -4,10 +4,12 @@ import shutil
 
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
 
 from tests.fleet import small_fleet
 from tests.report.test_formats import ESTIMATES, RELIABILITIES
 from tests.support import EXAMPLES, examples_with, run_studies, write_params
+from wearline.report import notice
 from wearline.stages import report
 
 UNIT = "</script><img src=x onerror=alert(1)>"
@@ -79,6 +81,33 @@ def test_a_narrow_screen_needs_no_sideways_scrolling(page):
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
 
 
+def test_the_seals_warnings_stand_once_and_their_users_point_there(page):
+    assert page.locator("main").text_content().count("D: the unwatched upper limit") == 1
+    seals = page.get_by_role("navigation").get_by_role("link", name="Wear: seals").get_attribute("href")
+    assert page.locator(f"{seals} .warnings > li", has_text="unwatched").count() == 1
+    assert page.locator(f".warnings a[href='{seals}']").count() == 2
+    assert page.locator(f".link-map a[href='{seals}']").inner_text() == "Wear: seals"
+    assert "<span" not in page.locator("main").inner_text()
+
+
+def test_navigation_stays_in_view_and_covers_neither_heading_nor_notice(page):
+    page.evaluate("notice => document.body.insertAdjacentHTML('afterbegin', notice)", notice.out_of_date({}))
+    menu, link = page.get_by_role("navigation"), page.locator("nav a[href='#study-5']")
+    for width in (1280, 375):
+        page.set_viewport_size({"width": width, "height": 700})
+        menu.get_by_role("link", name="Overview").press("Enter")
+        top = page.get_by_role("alert").bounding_box()
+        assert 0 <= top["y"] < top["y"] + top["height"] <= menu.bounding_box()["y"]
+        link.press("Enter")
+        expect(link).to_have_attribute("aria-current", "location")
+        expect(link).to_be_in_viewport()
+        bar, heading = menu.bounding_box(), page.locator("#study-5 h2").bounding_box()
+        assert 0 <= heading["y"] < 150
+        assert heading["x"] >= bar["x"] + bar["width"] or heading["y"] >= bar["y"] + bar["height"]
+    page.emulate_media(media="print")
+    assert not menu.is_visible()
+
+
 def test_an_empty_project_says_what_to_do(tmp_path):
     write_params(tmp_path)
     assert "lists no study" in report.run(tmp_path).read_text(encoding="utf-8")
@@ -91,3 +120,6 @@ def test_the_page_rounds_as_the_tables_do(page):
     assert shown == [text for _, text in ESTIMATES]
     script = "cases => cases.map(each => reliabilityEstimate(...each).text)"
     assert page.evaluate(script, [each for each, _ in RELIABILITIES]) == [text for _, text in RELIABILITIES]
+    curve = {"y": [0.99961, 0.99989], "lower": [0.9912, None], "upper": [0.99993, None]}
+    hovers = page.evaluate("curve => [0, 1].map(at => pointText(curve, at))", curve)
+    assert hovers == ["0.9996 (0.991 to 0.99993)", "0.99989"]

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal
 
@@ -154,10 +154,6 @@ def chance(probability: float) -> str:
     if probability >= 0.001:
         return percent(probability)
     return "< 0.0001 %" if probability < 1e-6 else f"{number(100 * probability, 1)} %"
-
-
-def span(lower: float | None, upper: float | None, style: Callable[[float | None], str] = number) -> str:
-    return f"{style(lower)} to {style(upper)}"
 
 
 def filled(caption: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:

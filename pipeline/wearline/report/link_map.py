@@ -8,6 +8,8 @@ from statistics import fmean
 _ROW = 40  # pixels
 _GAP = 0.3  # between columns, in widths of a box
 _LETTER = 7  # pixels that a letter takes at most, on average
+_KIND = len("System: ")
+_NAME_START, _NAME_END = 19, 12  # letters that are kept of a long name; its end often tells it apart
 
 _Place = tuple[str, int]  # a study's box in its own column, or its line's passage through a later one
 
@@ -20,7 +22,11 @@ class LinkMap:
     box_width: float
     paths: list[str]  # SVG
     height: float
-    widths: tuple[int, int]  # pixels in which the longest name takes two lines, and one
+    widths: tuple[int, int]  # pixels that the longest name needs below its kind, and beside it
+
+
+def shortened(name: str) -> str:
+    return name if len(name) <= _NAME_START + _NAME_END + 1 else f"{name[:_NAME_START]}…{name[-_NAME_END:]}"
 
 
 def link_map(links: Mapping[str, Sequence[str]]) -> LinkMap | None:
@@ -47,9 +53,8 @@ def link_map(links: Mapping[str, Sequence[str]]) -> LinkMap | None:
             free[place[1]] = rows[place] + 1
         return rows[place]
 
-    fed = [study for study in links if links[study]]
-    for group in _connected(links, fed):
-        for study in sorted(group, key=column_of, reverse=True):
+    for group in _connected(links):
+        for study in sorted(filter(group.__contains__, links), key=column_of, reverse=True):
             row_of((study, column_of(study)))
 
     across = len(free) + _GAP * (len(free) - 1)
@@ -61,20 +66,22 @@ def link_map(links: Mapping[str, Sequence[str]]) -> LinkMap | None:
         for source in feeders(place)
     ]
     boxes = {study: spot for (study, column), spot in at.items() if column == column_of(study)}
-    letters = max(map(len, boxes))
-    widths = round(across * _LETTER * (letters / 2 + 4)), round(across * _LETTER * (letters + 5))
+    letters = max(len(shortened(label.partition(".")[2])) for label in boxes)
+    widths = (
+        round(across * _LETTER * (max(letters, _KIND) + 2)),
+        round(across * _LETTER * (letters + _KIND + 4)),
+    )
     return LinkMap(boxes, width, paths, max(free) * _ROW, widths)
 
 
-def _connected(links: Mapping[str, Sequence[str]], fed: list[str]) -> list[list[str]]:
-    """The fed studies, in groups that no line joins."""
+def _connected(links: Mapping[str, Sequence[str]]) -> list[set[str]]:
+    """The linked studies, in groups that no line joins."""
     groups: list[set[str]] = []
-    for study in fed:
+    for study in filter(links.get, links):
         own = {study, *links[study]}
-        groups = [group for group in groups if not group & own] + [own.union(*(g for g in groups if g & own))]
-    return sorted(
-        ([study for study in fed if study in group] for group in groups), key=lambda g: fed.index(g[0])
-    )
+        joined = own.union(*(group for group in groups if group & own))
+        groups = [*(group for group in groups if not group & own), joined]
+    return sorted(groups, key=lambda group: min(map(list(links).index, group)))
 
 
 def _path(left: float, start: float, right: float, end: float, onward: float) -> str:

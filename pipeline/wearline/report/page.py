@@ -21,7 +21,7 @@ from ruamel.yaml import YAML
 from wearline import __version__
 from wearline.params.base import Study
 from wearline.report.blocks import Block, Figures, Section, Table
-from wearline.report.link_map import link_map
+from wearline.report.link_map import link_map, shortened
 from wearline.report.remarks import arrange
 from wearline.report.sections import fleets, growth, life, systems, wear
 
@@ -33,6 +33,7 @@ _KINDS: dict[str, tuple[str, Callable[[Any, Any], Section]]] = {
     "growth": ("Growth", growth.build),
 }
 _SCRIPTS = ("formats.js", "navigation.js", "charts.js", "unit_words.js", "glance.js", "units.js")
+_INTERVAL = re.compile(r"\(?-?\d[\d.,e+-]{0,15} to -?\d[\d.,e+-]{0,15}\)?")
 _STYLES = ("page.css", "fleet.css")
 
 
@@ -96,7 +97,13 @@ def _template(name: str) -> Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"runs": _runs, "data": _script_data, "prose": _prose}
+    environment.filters |= {
+        "runs": _runs,
+        "data": _script_data,
+        "prose": _prose,
+        "cell": _cell,
+        "shortened": shortened,
+    }
     return environment.get_template(name)
 
 
@@ -138,6 +145,11 @@ def _runs(blocks: Sequence[Block]) -> list[tuple[str, list[Block]]]:
 def _prose(text: str) -> Markup:
     """Escaped text, with the params keys that it quotes in backticks set as code, and no break before %."""
     return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text)).replace(" %", "\u00a0%")))
+
+
+def _cell(text: str) -> Markup:
+    """As `_prose`, with no break inside an interval."""
+    return Markup(_INTERVAL.sub(r'<span class="interval">\g<0></span>', str(_prose(text))))
 
 
 def _script_data(content: object) -> Markup:

@@ -1,7 +1,7 @@
 // Draws the page's Chart blocks as they come into view, and all of them for printing.
 
 const PALETTE = ["#0b63a8", "#d55e00", "#00875f", "#8e4fa8", "#b88400", "#3fa7d6", "#c2477f", "#55606b"];
-const PRINT_SIZE = { width: 640, height: 330 };
+const PRINT_SIZE = { width: 460, height: 320 }; // page.css shrinks it, so that two fit across a page;
 const charts = new Map(); // element -> chart
 
 // Plotly reads some HTML and %{...} templates in its strings; names must stay text.

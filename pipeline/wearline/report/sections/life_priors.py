@@ -40,7 +40,7 @@ def plan_blocks(plan: PlanSummary, unit: str | None) -> list[Block]:
 def source_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
     prior, unit, curves = summary["prior"], summary["time_unit"], details["curves"]
     match, link = prior["source_fit"], prior["from"]
-    start, end = (float(f"{age:.3g}") for age in match["window"])
+    start, end = (float(f"{age:.2g}") for age in match["window"])
     discount = f" {percent(prior['discount'])} of its information was set aside." if prior["discount"] else ""
     text = (
         f"A Weibull was fitted to each draw of the curve of {link}, from {aged(start, unit)} "
