@@ -26,14 +26,16 @@ test: $(VENV)/.installed-dev
 	$(RUN) OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 pytest -n 2 --dist worksteal
 
 # Runs the example on the lowest versions that pyproject.toml allows, in an environment and a project of its own.
+# The example reads only text, so the tests of the table reader follow it.
 lowest:
 	rm -rf $(LOWEST)
 	$(PYTHON) -m venv $(LOWEST)/venv
 	$(PYTHON) -c 'import tomllib; project = tomllib.load(open("pyproject.toml", "rb"))["project"]; \
 		print("\n".join(project["dependencies"]).replace(">=", "=="))' > $(LOWEST)/versions.txt
 	$(LOWEST)/venv/bin/python -m pip install --quiet --disable-pip-version-check --only-binary $(COMPILED) \
-		--requirement $(LOWEST)/versions.txt .
+		--requirement $(LOWEST)/versions.txt . pytest hypothesis openpyxl xlwt
 	cd $(LOWEST) && export PATH="$$PWD/venv/bin:$$PATH" && wearline init example && cd example && dvc repro
+	$(LOWEST)/venv/bin/python -m pytest --quiet tests/tables
 
 # After any change to the package. docs/architecture.md says why.
 fingerprint: $(VENV)/.installed
