@@ -146,3 +146,9 @@ def test_inspections_in_different_units_are_brought_to_the_first(tmp_path):
     text = "unit,before (mm),after (µm)\na,1,1400\nb,1.1,1300\n"
     (gap,) = reading(tmp_path, text, inspections={"before": 0, "after": 5}).data.features
     assert sorted(gap.values) == pytest.approx([1, 1.1, 1.3, 1.4])
+
+
+def test_wear_that_moves_away_from_its_limit_is_said_to_leave_nearly_all_units_sound():
+    gaps = pd.DataFrame({"0 h": [0.30, 0.31, 0.29, 0.30], "500 h": [0.34, 0.37, 0.35, 0.34]})
+    warnings = wear_study(gaps, limits={"lower": 0.2}, draws=100).warnings
+    assert any("leaves over 99 % of units" in each for each in warnings)
