@@ -1,4 +1,4 @@
-"""The floor on public data. `python -m benchmarks accuracy` has the tighter targets."""
+"""The floor on public data. `python -m benchmarks accuracy measured_fleets` has the whole sets and defaults."""
 
 import numpy as np
 import pytest
@@ -12,9 +12,8 @@ from wearline.stages.fleets.shared import load_fleet_model
 @pytest.mark.parametrize(("name", "regimes", "modes"), [("FD001", 1, 1), ("FD002", 6, 1), ("FD003", 1, 2)])
 def test_cmapss_against_nasas_truth(reference, tmp_path, name, regimes, modes):
     files = {"train": f"train_{name}.txt.gz", "current": f"test_{name}.txt.gz", "truth": f"RUL_{name}.txt.gz"}
-    summary = run_studies(tmp_path, fleets={"f": {"data": reference / "cmapss", **files, "rul_cap": 125}})[
-        "fleets.f"
-    ]
+    study = {"data": reference / "cmapss", **files, "rul_cap": 125, "folds": 3, "max_training_units": 130}
+    summary = run_studies(tmp_path, fleets={"f": study})["fleets.f"]
     assert summary["test"]["rmse"] <= 11
     assert 0.83 <= summary["test"]["coverage_90"] <= 0.97
     assert (summary["index"]["regimes"], len(summary["index"]["fault_modes"])) == (regimes, modes)
@@ -51,7 +50,9 @@ def test_a_new_batch_of_measured_cells(reference):
 
 
 def test_measured_drives_that_seldom_fail(reference):
-    scores = score_horizon(load(reference, "backblaze_drives"))
+    """Every third pair of drives, as the benchmark's halves alternate."""
+    drives = load(reference, "backblaze_drives")
+    scores = score_horizon(drives[drives.groupby("unit").ngroup() % 6 < 2].reset_index(drop=True))
     assert scores["expected"] == pytest.approx(scores["observed"], rel=0.2)
     assert scores["auc"] >= scores["rival_auc"] - 0.02
     assert scores["largest_mean"] <= 3
