@@ -1,4 +1,4 @@
-"""The floor on public data. `python -m benchmarks accuracy measured_fleets` has the whole sets and defaults."""
+"""The floor on public data. `python -m benchmarks accuracy measured_fleets` has the whole sets."""
 
 import numpy as np
 import pytest

@@ -153,3 +153,16 @@ def test_stress_and_strength_are_brought_to_one_unit(tmp_path, units, figures, i
 def test_stress_and_strength_that_cannot_be_compared_are_refused(tmp_path, units, message):
     with pytest.raises(InputError, match=message):
         margin(tmp_path, units, "400,10,560,10")
+
+
+def test_quantities_and_a_low_beta_are_questioned(tmp_path):
+    parts = "mode,probability,Qty\nseal,0.002,1\nvalve,0.001,6\n"
+    with pytest.raises(InputError, match=r"row 3, column 'Qty'.*one part"):
+        run(tmp_path, parts)
+    for modes, keys in ((parts, {"columns": {"ignore": ["Qty"]}}), (parts.replace(",6", ",1"), {})):
+        assert run(tmp_path, modes, **keys)["failure_probability"] == pytest.approx(1 - 0.998 * 0.999)
+    tested = "mode,test_time,failures,beta\npump,10240,1,0.1\n"
+    with pytest.raises(InputError, match="beta factor"):
+        run(tmp_path, tested)
+    named = run(tmp_path, tested, columns={"shape": "beta"})
+    assert named["failure_probability"] == pytest.approx(1 - math.exp(-1 / 1024**0.1))

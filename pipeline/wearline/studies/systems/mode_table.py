@@ -6,6 +6,7 @@ import numpy as np
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
+from wearline.core.names import words
 from wearline.params.systems import SystemStudy
 from wearline.system import Mode
 from wearline.system.structure import MOST_INPUTS
@@ -29,6 +30,8 @@ _FILL = (
     "trials, shape); total_time and failures; stress_mean, stress_sd, strength_mean and strength_sd"
 )
 _AS_FRACTION = "Write 5 % as 0.05, or put (%) in the heading"
+_QUANTITY = {"quantity", "qty", "multiplicity"}
+_COMMON_CAUSE_BETA = 0.3  # no Weibull shape is this low, and hardly a beta factor higher
 Cells = dict[str, float]
 
 
@@ -44,6 +47,7 @@ def read_modes(
         raise table.error(None, None, f"the table exceeds the limit of {MOST_INPUTS:,} rows", "Pool its rows")
     names, parts = _names(resolved, wanted)
     numbers = _numbers(resolved, unit)
+    _question_meanings(resolved, numbers, study)
     rows: dict[str, dict[int, Cells]] = {}
     for position, name in enumerate(names):
         cells = {role: float(values[position]) for role, values in numbers.items()}
@@ -52,6 +56,23 @@ def read_modes(
             rows.setdefault(name, {})[position] = filled
     modes = [_pool(table, name, rows[name], study) for name in sorted(rows)]
     return modes, {name: part for name, part in sorted(zip(names, parts, strict=False)) if part}
+
+
+def _question_meanings(resolved: Columns, numbers: dict[str, Floats], study: SystemStudy) -> None:
+    """Columns that would change the result, and that can be meant in two ways."""
+    table = resolved.table
+    for column in resolved.unused:
+        if _QUANTITY & set(words(column)):
+            several = [text not in ("", "1", "1.0") for text in table.texts(column, allow_missing=True)]
+            remedy = (
+                "Give each part a row of its own, as they may be in series or redundant. If the figures are "
+                "already those of all together, list the column in `columns.ignore`"
+            )
+            table.refuse(np.array(several), column, "a row stands for one part, not several", remedy)
+    if (column := resolved.found.get("shape")) and words(column) == ["beta"] and not study.columns.shape:
+        remedy = "If it is the shape, name it in `columns.shape`; a beta factor belongs in `common_causes`"
+        cause = "this could be a Weibull shape or a common cause's beta factor"
+        table.refuse(numbers["shape"] <= _COMMON_CAUSE_BETA, column, cause, remedy)
 
 
 def _names(resolved: Columns, wanted: set[str]) -> tuple[list[str], list[str]]:
