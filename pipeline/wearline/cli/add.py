@@ -25,7 +25,7 @@ _HOW = {
     "inspections": "--set inspections.COLUMN=TIME for each inspection",
 }
 # Keys that hold no time, and so leave the unit in which dates are counted free to choose.
-_TIMELESS = {"columns", "read", "origin", "note", "limits", "failure", "train", "current", "events"}
+_TIMELESS = {"columns", "read", "origin", "note", "as_of", "limits", "failure", "train", "current", "events"}
 _IN_DAYS = "The tables hold dates, so times count in days, unless a header states another unit."
 
 

@@ -30,8 +30,8 @@ class Item:
 
     @property
     def stem(self) -> str:
-        """What numbered files share, such as test_1 and test_2."""
-        return re.sub(r"\d+", "", self.words)
+        """What numbered files share, such as test_1 and test_2, or Hive folders such as site=north."""
+        return re.sub(r"\d+", "", name_words(self.path.name.partition("=")[0]))
 
     def is_called(self, pattern: str) -> bool:
         return bool(re.search(rf"(^|_)({pattern})s?(_|$)", self.words))
