@@ -47,6 +47,7 @@ from wearline.report.sections.life_words import (
 from wearline.results.common import CurvePoint, Figure
 from wearline.results.life import (
     CONTRADICTED,
+    FittedDistribution,
     LifeDetails,
     LifeSummary,
     OneLife,
@@ -194,7 +195,11 @@ def _cards(summary: LifeSummary) -> Figures:
             f"{level} {main.span or main.value}",
         ),
         *(
-            (axis("B10 life", unit), figure(life, method).value, f"{level} {life_limits(life)}")
+            (
+                axis("B10 life", unit),
+                figure(life, method).value,
+                f"{level} {life_limits(life)}" if life["lower"] is not None else "too few units can fail",
+            )
             for life in summary["b_lives"]
             if life["percent"] == 10
         ),
@@ -287,16 +292,19 @@ def _lives(summary: LifeSummary) -> Table:
     return Table("The age by which a share of units has failed", header, rows)
 
 
+def _parameter(key: str, fit: FittedDistribution) -> str:
+    """A positive one has its standard error on the log scale."""
+    value, errors = fit["parameters"][key], fit["standard_errors"]
+    return f"{key} {within_error(value, errors.get(key) or (value or 0) * (errors.get(f'log_{key}') or 0))}"
+
+
 def _distributions(summary: LifeSummary) -> list[Block]:
     fits = {NAMES[name]: fit for name, fit in summary["distributions"].items()}
     best = min(fit["aic"] for fit in fits.values())
     rows = [
         [
             name,
-            ", ".join(
-                f"{key} {within_error(value, fit['standard_errors'].get(key))}"
-                for key, value in fit["parameters"].items()
-            ),
+            ", ".join(_parameter(key, fit) for key in fit["parameters"]),
             f"{fit['aic'] - best:.1f}",
         ]
         for name, fit in fits.items()

@@ -17,6 +17,7 @@ from wearline.report.formats import (
     number,
     reliability_at_least,
     reliability_estimate,
+    rough,
 )
 from wearline.results.common import Bounded, CurvePoint, Figure
 from wearline.results.life import (
@@ -60,6 +61,8 @@ def figure(interval: Figure | Bounded | None, method: str = "") -> Rounded:
         return Rounded(MISSING, "")
     value = interval["value"]
     shown = estimate(value, interval["lower"], interval["upper"], "never")
+    if not shown.span and value is not None:  # stated, or borrowed from the pooled fit
+        return replace(shown, value=rough(value, 3))
     return replace(shown, value=f"≥ {at_least(value)}") if method == LOWER_LIMIT and value else shown
 
 

@@ -192,10 +192,10 @@ def _drivers(summary: SystemSummary, details: SystemDetails, level: str) -> list
             "reduction worth (RRW) the factor by which it falls without the mode."
         ),
     ]
+    blocks += _leading("The leading failure modes", "modes", [*header, "Evidence"], rows)
     if details["outline"] and details["outline"]["members"]:
         caption = "The structure, with each mode's share. It works while a path leads through, row after row"
         blocks.append(BlockDiagram(caption, _box(details["outline"])))
-    blocks += _leading("The leading failure modes", "modes", [*header, "Evidence"], rows)
     if summary["phases"]:
         phases = [
             [phase["name"], _probability(phase["failure_probability"], summary)]

@@ -81,7 +81,11 @@ def _with_unit(time: str, summary: WearSummary) -> str:
 
 def _interval(life: Figure, summary: WearSummary) -> str:
     shown = _life(life)
-    return f"{100 * summary['confidence']:g} % interval {shown.span or f'{shown.value} to {shown.value}'}"
+    return (
+        f"{100 * summary['confidence']:g} % interval {shown.span}"
+        if shown.span
+        else "also at the interval's ends"
+    )
 
 
 def _headline(summary: WearSummary, beyond: int) -> str:

@@ -94,7 +94,7 @@ def _endless(never: float, horizon: float) -> list[str]:
     share = "over 99" if never > 0.99 else f"{100 * never:.2g}"
     text = (
         f"The model leaves {share} % of units never reaching a limit, so the true mean life is "
-        f"infinite. Use the median, or the mean up to {horizon:g}."
+        f"infinite. Use the median, or the mean up to {horizon:.12g}."
     )
     return [note(text)] * (never > 1e-4)
 
