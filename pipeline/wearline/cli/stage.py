@@ -5,6 +5,7 @@ from pathlib import Path
 
 from wearline.core.errors import InputError
 from wearline.project.code_link import link_code
+from wearline.project.git import mend_git
 from wearline.project.stale import watched
 
 _FLEET_STEPS = ("ingest", "index", "train", "settings", "predict", "evaluate")
@@ -32,6 +33,8 @@ def _run_shared(step: str, kind: str | None) -> None:
     elif step == "links":
         stage.run(kind)
     else:
+        for line in mend_git(Path()):  # an upgrade reruns this stage, so an older project needs no command
+            print(line)
         stage.run()
 
 

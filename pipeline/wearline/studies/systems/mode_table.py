@@ -69,10 +69,10 @@ def _question_meanings(resolved: Columns, numbers: dict[str, Floats], study: Sys
                 "already those of all together, list the column in `columns.ignore`"
             )
             table.refuse(np.array(several), column, "a row stands for one part, not several", remedy)
-    if (column := resolved.found.get("shape")) and words(column) == ["beta"] and not study.columns.shape:
+    if (shape := resolved.found.get("shape")) and words(shape) == ["beta"] and not study.columns.shape:
         remedy = "If it is the shape, name it in `columns.shape`; a beta factor belongs in `common_causes`"
         cause = "this could be a Weibull shape or a common cause's beta factor"
-        table.refuse(numbers["shape"] <= _COMMON_CAUSE_BETA, column, cause, remedy)
+        table.refuse(numbers["shape"] <= _COMMON_CAUSE_BETA, shape, cause, remedy)
 
 
 def _names(resolved: Columns, wanted: set[str]) -> tuple[list[str], list[str]]:
