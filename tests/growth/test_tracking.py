@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 from benchmarks.growth_accuracy import tracking_coverage
 from tests.support import run_studies
@@ -76,6 +76,9 @@ def test_dates_give_the_same_as_hours(tmp_path):
         ("hours\n1\n2\n9\n", {"end_time": 5}, "row 4.*end_time"),
         ("hours\n1\n2\n9\n", {"end_time": -5}, "above 0"),
         ("hours,failed\n1,1\n2,0\n9,1\n", {}, "survivors"),
+        ("hours,failures\n100,9\n100,5\n80,2\n", {}, "row 3.*lengths"),
+        ("hours,failures\n100,9\n200,0\n300,0\n", {}, "failures in two"),
+        ("hours,failures so far\n100,9\n200,14\n300,16\n", {}, "columns.count"),
         ("gap,other\n1,1\n", {}, "neither"),
         ("hours\n1\n2\n9\n", {"plan": [{"tests": 5}]}, "needs a table of causes"),
         ("date\n2025-01-01\n2025-02-01\n2025-04-01\n", {"time_unit": "days"}, "start_date"),
@@ -100,3 +103,26 @@ def test_a_running_number_counts_failures_only_if_params_say_so(tmp_path):
     counted = run(tmp_path, log, columns={"count": "n"})
     assert counted["tracking"]["failures"] == 10
     assert any("totals of periods" in each for each in counted["warnings"])
+
+
+@pytest.mark.parametrize(("counts", "end"), [([10, 6, 4, 3], None), ([13, 0, 1, 1], 600)])
+def test_totals_by_period_against_a_direct_poisson_likelihood(tmp_path, counts, end):
+    rows = "".join(f"{100 * period},{count}\n" for period, count in enumerate(counts, 1))
+    result = run(tmp_path, "Hours,No. of failures\n" + rows, end_time=end)["tracking"]
+    edges, seen = np.array([0, 100, 200, 300, 400] + [end] * bool(end)), counts + [0] * bool(end)
+
+    def deviance(beta, mtbf):
+        expected = edges[-1] / (beta * mtbf) * np.diff((edges / edges[-1]) ** beta)
+        return -2 * stats.poisson.logpmf(seen, expected).sum()
+
+    best = optimize.minimize(lambda logs: deviance(*np.exp(logs)), [0, 3])
+    assert [result["beta"], result["mtbf"]] == pytest.approx(np.exp(best.x), rel=1e-4)
+    for side in ("lower", "upper"):
+        beta, mtbf = result[f"beta_{side}"], result[f"mtbf_{side}"]
+        for held in (lambda x, b=beta: deviance(b, np.exp(x)), lambda x, m=mtbf: deviance(np.exp(x), m)):
+            least = optimize.minimize_scalar(held, bounds=(-4, 8)).fun
+            assert least - best.fun == pytest.approx(stats.chi2.ppf(0.9, 1), abs=0.005)
+
+
+def test_totals_that_dip_and_rise_are_a_poor_fit(tmp_path):
+    assert run(tmp_path, "hours,failures\n10,20\n20,2\n30,3\n40,25\n")["tracking"]["fit_p_value"] < 0.001

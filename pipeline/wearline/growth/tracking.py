@@ -38,7 +38,8 @@ class CrowAmsaa:
     mtbf_bounds : tuple of (float, float)
         Its bounds. They are conservative for a test stopped at a time, because the count is discrete.
     cramer_von_mises, fit_p_value : float
-        The goodness-of-fit statistic, and its simulated p-value.
+        The goodness-of-fit statistic, and its simulated p-value. A study of totals by period has neither
+        that statistic nor `beta_unbiased`; its p-value is by chi-square, and its bounds by likelihood ratio.
 
     References
     ----------
@@ -58,11 +59,11 @@ class CrowAmsaa:
     failure_terminated: bool
     confidence: float
     beta: float
-    beta_unbiased: float
+    beta_unbiased: float | None
     beta_bounds: tuple[float, float]
     mtbf: float
     mtbf_bounds: tuple[float, float]
-    cramer_von_mises: float
+    cramer_von_mises: float | None
     fit_p_value: float
 
     @property

@@ -48,10 +48,12 @@ class GrowthColumns(ColumnNames):
         "Observed failures: the cumulative test time, or the date.",
         "cumulative_time cumulative_hours cumulative_cycles cumulative_seconds cumulative_days "
         "cumulative_miles cumulative_km cumulative_test_time cum_time failure_time test_time hours cycles "
-        "seconds days miles km date failure_date timestamp t",
+        "seconds days miles km date failure_date timestamp t period_end interval_end",
     )
     count: str | None = column(
-        "count", "Observed failures: how many the row stands for.", "failures quantity n"
+        "count",
+        "Observed failures: how many the row stands for, or its period's total.",
+        "failures number_of_failures no_of_failures n_failures failure_count quantity n",
     )
 
 

@@ -89,14 +89,14 @@ class TrackingSummary(_Intensity):
     beta: float
     beta_lower: float
     beta_upper: float
-    beta_unbiased: float
+    beta_unbiased: float | None
     mtbf: float
     mtbf_lower: float
     mtbf_upper: float | None
     cumulative_mtbf: float
     mission_reliability: Bounded | None
     goal: float | None
-    cramer_von_mises: float
+    cramer_von_mises: float | None
     fit_p_value: float
 
 

@@ -289,7 +289,8 @@ def _tracking(tracking: TrackingSummary, details: GrowthDetails, unit: str | Non
         (
             "Fit of the curve",
             f"p = {number(tracking['fit_p_value'], 2)}",
-            "Cramér–von Mises; under 0.05 is poor",
+            f"{'Chi-square' if tracking['cramer_von_mises'] is None else 'Cramér–von Mises'}; "
+            "under 0.05 is poor",
         ),
     ]
     if mission := tracking["mission_reliability"]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from wearline.core.remarks import about, critical, warning
 from wearline.growth import CrowAmsaa, predict, track
+from wearline.growth.grouped import track_periods
 from wearline.params.growth import GrowthStudy
 from wearline.results.growth import GrowthDetails, GrowthSummary
 from wearline.studies.findings import Context, Findings
@@ -38,7 +39,10 @@ def analyse(
         summary["designs"].append({"name": name, "units": design.units, **results})
         warnings += [about(f"Design {name}", sentence) for sentence in _plan_warnings(results)]
     if inputs.failure_times is not None:
-        tracking = track(inputs.failure_times, inputs.end_time, study.confidence, study.seed)
+        if inputs.period_ends is None:
+            tracking = track(inputs.failure_times, inputs.end_time, study.confidence, study.seed)
+        else:
+            tracking = track_periods(inputs.failure_times, inputs.period_ends, study.confidence)
         summary["tracking"], details["tracking"] = _tracking(tracking, study)
         warnings += _tracking_warnings(tracking)
 
@@ -88,6 +92,8 @@ def _tracking(fit: CrowAmsaa, study: GrowthStudy) -> tuple[Results, Results]:
         "fit_p_value": fit.fit_p_value,
     }
     counts = np.unique(np.geomspace(1, len(fit.times), 500).round().astype(int))
+    if fit.cramer_von_mises is None:  # totals, which are known only at each period's end
+        counts = np.unique(np.searchsorted(fit.times, fit.times[counts - 1], "right"))
     ends = [fit.times[0], fit.end]
     plot = {
         "time": fit.times[counts - 1],

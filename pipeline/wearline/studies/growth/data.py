@@ -26,6 +26,7 @@ class GrowthInputs:
     categories: Programme | None
     failure_times: Floats | None
     end_time: float | None
+    period_ends: Floats | None = None  # if each failure's time is only the end of its period
 
 
 @dataclass(frozen=True)

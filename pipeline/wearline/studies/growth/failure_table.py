@@ -7,6 +7,7 @@ import numpy as np
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.core.names import matching, words
+from wearline.growth.grouped import check_periods
 from wearline.growth.tracking import check_failure_times
 from wearline.params.growth import GrowthStudy
 from wearline.studies.counts import row_counts
@@ -18,8 +19,8 @@ _OTHER_LAYOUTS = ("failed", "censored", "status", "state", "suspensions", "syste
 _GAP_WORDS = {"between", "tbf", "mtbf", "interarrival", "gap", "gaps", "interval", "previous", "last"}
 
 
-def read_failures(table: Table, study: GrowthStudy) -> tuple[Floats, float | None]:
-    """The cumulative failure times in order, and the time at which testing stopped if it is stated."""
+def read_failures(table: Table, study: GrowthStudy) -> tuple[Floats, float | None, Floats | None]:
+    """The cumulative failure times in order, any stated end of testing, and for totals the periods' ends."""
     resolved = Columns(table, study.columns, only=("time", "count"))
     if len(table.columns) == 1 and not resolved.found:
         resolved.take("time", table.columns[0])
@@ -46,25 +47,48 @@ def read_failures(table: Table, study: GrowthStudy) -> tuple[Floats, float | Non
     table.refuse(times <= 0, column, "not after the start of testing", "Give the cumulative time or date")
     if end is not None:
         table.refuse(times > end, column, "after the end of testing", "Correct the cell or `end_time`")
-    if (np.diff(times) < 0).any() and not cumulative:
+    counts, ends = _counts(resolved, study), None
+    if (counts == 0).any() or (counts > 1).mean() > 0.5:
+        ends = _period_ends(table, column, times, end, cumulative)
+        end = float(ends[-1])
+    elif (np.diff(times) < 0).any() and not cumulative:
         table.notes.append(
             f"Column {column!r} is out of order, and was read as cumulative times. If it holds the times "
             "between failures, add them up first."
         )
-    counts = row_counts(resolved, "columns", study.columns.count, least=1)
-    if (counts > 1).mean() > 0.5:
-        table.notes.append(
-            "Most rows hold several failures, and all of a row's are taken to have come at its time. If they "
-            "are totals of periods, that makes them too late and understates growth: give each its own time."
-        )
-    if counts.sum() > MOST_FAILURES:
-        raise table.error(None, None, f"more than the limit of {MOST_FAILURES:,} failures", "Track one phase")
     times = np.sort(np.repeat(times, counts.astype(int)))
     try:
-        check_failure_times(times, end)
+        check_failure_times(times, end) if ends is None else check_periods(times, ends)
     except InputError as error:
         raise table.error(None, column, error.cause, error.remedy) from None
-    return times, end
+    return times, end, ends
+
+
+def _counts(resolved: Columns, study: GrowthStudy) -> Floats:
+    table, counts = resolved.table, row_counts(resolved, "columns", study.columns.count)
+    if counts.sum() > MOST_FAILURES:
+        raise table.error(None, None, f"more than the limit of {MOST_FAILURES:,} failures", "Track one phase")
+    for name in resolved.unused if "count" not in resolved.found else ():
+        if "failures" in words(name) and table.is_numeric(name):
+            values = table.numbers(name, allow_missing=True)
+            if (values % 1 == 0).all() and values.max() > 1 and (np.diff(np.sort(values)) != 1).any():
+                remedy = "Name each row's own number in `columns.count`, or list this in `columns.ignore`"
+                raise table.error(None, name, "this column is unused, but seems to count failures", remedy)
+    return counts
+
+
+def _period_ends(table: Table, column: str, times: Floats, end: float | None, cumulative: bool) -> Floats:
+    """Testing that went on after the last row is one more period, without a failure."""
+    if not cumulative:
+        remedy = (
+            "Give the cumulative time at each period's end, in order, under the heading `cumulative_time`"
+        )
+        table.refuse(np.r_[False, np.diff(times) <= 0], column, "these may be the periods' lengths", remedy)
+    table.notes.append(
+        f"The rows were read as totals of periods that end at {column!r}, the first from the start of "
+        "testing. If failures came at those very times, give each a row of its own."
+    )
+    return np.unique(np.r_[times, end or times.max()])
 
 
 def _clock(table: Table, column: str, study: GrowthStudy) -> tuple[Floats, float | None]:

@@ -51,12 +51,12 @@ def read(study: GrowthStudy, source: Source) -> Reading[GrowthInputs]:
     if main and study.allocation:
         named = {f"allocation.categories.{name}": one for name, one in study.allocation.categories.items()}
         categories = main.programme(named, 1.0)
-    times, end = read_failures(open_table(failures_file), study) if failures_file else (None, None)
+    observed = read_failures(open_table(failures_file), study) if failures_file else (None, None, None)
 
     notes = [each for table in tables.values() for each in table.notes]
     if main and not (study.plan or study.allocation or study.goal):
         notes.append(note("There is no `plan`, so the result is that of the untested design."))
-    inputs = GrowthInputs(development, designs, categories, times, end)
+    inputs = GrowthInputs(development, designs, categories, *observed)
     return Reading(
         inputs, list(tables), list(dict.fromkeys(notes)), _describe(inputs, list(tables)), study.time_unit
     )
