@@ -116,9 +116,25 @@ def test_a_column_of_breakdowns_is_no_sensor(tmp_path):
         read(tmp_path, {"train.csv": FLAGGED.rename(columns={"failed": "breakdown"})})
 
 
-@pytest.mark.parametrize(("lost", "age"), [("", 59), ("Bad", 60)])
-def test_an_empty_row_among_evenly_spaced_readings_is_named(tmp_path, lost, age):
+@pytest.mark.parametrize("lost", ["", "Bad"])
+def test_an_empty_row_among_evenly_spaced_readings_is_a_lost_one(tmp_path, lost):
     lines = ["wear", *map(str, EACH["A"]["wear"])]
     lines[9] = lost
     fleet = read(tmp_path, {f"{unit}.csv": "\n".join(lines) for unit in "ABC"}, time_step=1)
-    assert (fleet.lives("A"), fleet.says("3 empty rows")) == ([(age, True)], not lost)
+    assert (fleet.lives("A"), fleet.says("1 empty rows")) == ([(60, True)], not lost)
+
+
+@pytest.mark.parametrize(
+    ("ending", "between", "age"),
+    [
+        ("\n", ",\n,\n", 62),
+        ("\n", "\n", 61),
+        ("\n\n", "", 60),
+        ("\n", "\n# restart\n", 60),
+        ("\n", "\nwear,b\n", 60),
+    ],
+)
+def test_only_empty_rows_in_place_of_readings_are_steps_of_time(tmp_path, ending, between, age):
+    rows = [f"{wear},1.5{ending}" for wear in EACH["A"]["wear"]]
+    text = "".join(["wear,b\n", *rows[:9], between, *rows[9:]])
+    assert read(tmp_path, {f"{unit}.csv": text for unit in "ABC"}, time_step=1).lives("A") == [(age, True)]

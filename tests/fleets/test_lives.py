@@ -249,3 +249,63 @@ def test_unclear_records_are_refused(tmp_path, readings, events, message):
     files = {"train.csv": readings} | ({} if events is None else {"log.csv": events})
     with pytest.raises(InputError, match=message):
         read(tmp_path, files, time_unit="days", events=None if events is None else "log.csv")
+
+
+@pytest.mark.parametrize(
+    "events",
+    [
+        FAILURES.assign(time=[40, 50] * 3).rename(columns={"time": "lifetime"}),
+        FAILURES.drop(columns="event").rename(columns={"time": "failure_time"}),
+        FAILURES.assign(event="replacement", reason="Breakdown"),
+        log((40, "failure"), (90, "failure"), (99, "overhaul")).assign(
+            status=["Done", "Done", "Cancelled"] * 3
+        ),
+    ],
+)
+def test_logs_as_maintenance_systems_keep_them(tmp_path, events):
+    assert logged(tmp_path, READINGS, events).lives("B") == LIVES
+
+
+def test_the_sensors_give_away_lengths_of_lives_in_a_log(tmp_path):
+    with pytest.raises(InputError, match="lengths of lives.*`lifetime`"):
+        logged(tmp_path, READINGS, log((40, "failure"), (50, "failure")))
+    assert logged(tmp_path, machines((40, 50)), log((50, "failure"), (40, "failure"))).in_service["A"] == 70
+
+
+def test_an_empty_log_beside_flags_lists_no_events(tmp_path):
+    assert logged(tmp_path, FLAGGED, "unit,time,event\n").lives("B") == LIVES
+
+
+def test_states_in_a_plants_words(tmp_path):
+    frame = machines((40, 43, 90))
+    state = np.select(
+        [frame["time"].isin([40, 90]), frame["time"].between(41, 43)], ["BROKEN", "RECOVERING"], "NORMAL"
+    )
+    fleet = read(tmp_path / "a", {"train.csv": frame.assign(machine_status=state)})
+    assert fleet.lives("A") == [(40, True), (47, True), (30, False)]
+    modes = machines(()).assign(state=["normal", "idle"] * 180)
+    assert read(tmp_path / "b", {"train.csv": modes}).lives("A") == [(120, True)]
+
+
+def test_units_in_service_may_have_flags_that_training_lacks(tmp_path):
+    files = {"train.csv": machines((), names="XYZ"), "current.csv": FLAGGED}
+    assert read(tmp_path, files).in_service == {"A": 30, "B": 30, "C": 30}
+
+
+@pytest.mark.parametrize(
+    ("column", "failed", "running"),
+    [
+        ("failure_date", "2024-03-01", ""),
+        ("Failure mode", "seal", "-"),
+        ("running", 0, 1),
+        ("status", "Failed", "Active"),
+    ],
+)
+def test_attributes_that_tell_the_failed_from_the_running(tmp_path, column, failed, running):
+    units = pd.DataFrame({"unit": list("ABCD"), "installed": "2024-01-01", column: [failed] * 3 + [running]})
+    files = {"train.csv": dated(machines((), 60, "ABCD")), "units.csv": units}
+    keys = {"attributes": "units.csv", "time_unit": "days", "read": {"true_means": "running"}}
+    assert read(tmp_path, files, **keys).in_service == {"D": 60}
+    if column == "failure_date":
+        with pytest.raises(InputError, match="go on after the date of failure"):
+            read(tmp_path, files | {"train.csv": dated(machines(names="ABCD"))}, **keys)

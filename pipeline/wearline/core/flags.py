@@ -8,10 +8,14 @@ import numpy as np
 from wearline.core.arrays import Flags, Ints
 from wearline.core.names import is_missing, plain_name
 
+# Beside a word for failure these mark survivors. By themselves they may only be a machine's modes.
+IN_OPERATION = "normal|active|operational|good|idle|standby|run"
 _SPELLINGS = {
-    "failed": "f|fail|failed|failure|broken|broke|dead|event",
-    "running": "s|c|susp|suspended|suspension|censored|right_censored|running|run_?out|survived|survivor|ok"
-    "|pass|passed|success|alive|working|operating|in_service|healthy|intact|not_failed|no_failure|unfailed",
+    "failed": "f|fail|failed|failure|broken|broke|break_?down|dead|died|fractured?|ruptured?|event"
+    "|recovering|under_repair",
+    "running": "s|c|susp|suspended|suspension|censored|right_censored|run_?out|survived|survivor|ok|withdrawn"
+    "|pass|passed|success|healthy|intact|(no|non|not|did_not|un)_?fail(ed|ure)?|unbroken"
+    f"|(still_)?(running|alive|working|operating|functioning|in_(service|use|operation)|{IN_OPERATION})",
     "true": "yes|y|true|t|x",
     "false": "no|n|false",
 }
@@ -42,10 +46,11 @@ def read_flags(
     reject(rows("unknown"), "this is not a failure flag", "Write 1/0, yes/no, F/S or failed/suspended")
     whole_name = plain_name(re.sub(r"[()\[\]]", " ", name))
     asks_if_running = _ASKS_IF_RUNNING.search(whole_name)
+    true_means = true_means or _legend(name)
     if asks_if_running and true_means is None:
         cause = "the flag is ambiguous: in a column of this name, 1 or yes could mean still running or failed"
         reject(rows("true", "false"), cause, "Set `read.true_means` to running or failed")
-    if true_means == "running" and not asks_if_running and "fail" in whole_name:
+    if true_means == "running" != _legend(name) and not asks_if_running and "fail" in whole_name:
         cause = "`read.true_means` is running, but the column's name says that 1 or yes means failed"
         reject(rows("true", "false"), cause, "Remove `read.true_means`, or rename the column")
     failed = rows("failed", "false" if true_means == "running" else "true")
@@ -53,6 +58,17 @@ def read_flags(
         cause = "the column marks only survivors, so a missing flag could mean a failure"
         reject(rows("missing"), cause, "Write failed or running in every row")
     return failed, rows("missing")
+
+
+def _legend(name: str) -> str | None:
+    """What 1 means, by a heading such as `Status (0 = failed)` or `Censored (1 = yes)`."""
+    meanings, subject = set(), _meaning(re.split(r"[(\[]", name)[0].strip())
+    for digit, text in re.findall(r"\b([01]) ?[=:] ?([^\W\d][^\d,;/()\[\]]*)", name):
+        said = _meaning(text.strip())
+        meaning = subject if said in ("true", "false") else said
+        if meaning in ("failed", "running"):
+            meanings.add((meaning == "failed") ^ (digit == "0") ^ (said == "false"))
+    return None if len(meanings) != 1 else "failed" if meanings.pop() else "running"
 
 
 def _meaning(text: str) -> str:

@@ -3,13 +3,14 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 
 from wearline.core.arrays import Floats
+from wearline.core.errors import InputError
 from wearline.core.names import matching, plain_name
 from wearline.core.remarks import note
 from wearline.params.base import ReadOptions
@@ -18,17 +19,23 @@ from wearline.partitions.side_tables import machines_of, read_side_table, spans_
 from wearline.partitions.tally import some
 from wearline.tables import Table
 from wearline.tables.quantities import ages
+from wearline.tables.reader import no_rows
 from wearline.tables.table import no_column
 
 # A repair only says when a machine ran again. `restart` is a logged end of its downtime.
 _WORDS = {
     "failure": r"fail(ure|ed)?|break_?down|broken?(_down)?",
-    "replacement": r"((planned|preventive|preventative|scheduled)_)?"
+    "replacement": r"((planned|preventive|preventative|scheduled|major|full|complete)_)?"
     r"(replace(ment|d)?|overhaul(ed)?|remov(al|ed)|renew(al|ed)|rebuil[dt]|retire(ment|d))"
     r"|install(ation|ed)?|commission(ing|ed)",
     "repair": r"repair(ed)?|restart(ed)?|(back_in|return(ed)?_to)_service",
 }
-_SOUNDS_FATAL = re.compile(r"fail|breakdown|broke")
+_SOUNDS_FATAL = re.compile(
+    r"fail|breakdown|broke|(unplanned|unscheduled|corrective|emergency)_(repl|remov|overh)"
+)
+_CALLED_OFF = r"(?i:cancell?ed|void(ed)?|rejected|duplicate)"
+_REASON_NAMES = ("reason", "cause", "removal_reason")
+_LENGTH_NAMES = ("lifetime", "life_length", "run_life", "time_between_failures", "tbf")
 _EVENT_NAMES = ("event", "event_type", "type", "action", "activity", "kind", "what", "work", "status")
 _WHEN_NAMES = ("event_time", "event_date", "failure_time", "failure_date", "when", "start", "start_time")
 _RESTART_NAMES = ("restart", "restarted", "restored", "back_in_service", "end", "end_time", "end_date")
@@ -39,28 +46,36 @@ class EventLog:
     events: dict[str, list[tuple[float, str]]]  # each machine's times and kinds, in order
     dated: bool
     day: float  # the length of a day, if the log gives dates without a time of day; else 0
+    written: dict[str, list[float]] = field(default_factory=dict)  # the counts that end lives, in file order
 
     @property
     def has_failures(self) -> bool:
         return any(kind == "failure" for own in self.events.values() for _, kind in own)
 
     def of(self, machines: list[str]) -> Self:
-        return replace(self, events={name: self.events[name] for name in machines if name in self.events})
+        events = {name: self.events[name] for name in machines if name in self.events}
+        return replace(self, events=events, written={name: self.written.get(name, []) for name in events})
 
 
 def read_events(
     path: Path, options: ReadOptions, layout: Layout, known: list[str], dated: bool, like: str | None
 ) -> tuple[EventLog, list[str]]:
     """The log and notes. The readings, of `known` machines, are `dated` or state the unit `like`."""
-    table = read_side_table(path, options)
+    try:
+        table = read_side_table(path, options)
+    except InputError as error:
+        if error.cause != no_rows(path).cause:
+            raise
+        return EventLog({}, dated, 0.0), [note(f"{path.name} lists no events.")]
     unit, machines = machines_of(table, layout, known)
     time = _time_column(table, layout, dated)
     is_dated = table.is_dates(time)
     clocks = matching(layout.time_of_day or "time", table.columns) if is_dated else []
     of_day = next((column for column in clocks if holds_times_of_day(table, column)), None)
     others = [column for column in table.columns if column not in (unit, time, of_day, *layout.scope)]
+    of_failures = "fail" in plain_name(time)  # a log of nothing else needs no column of events
     event = table.find("event", None, _EVENT_NAMES) or (others[0] if len(others) == 1 else None)
-    if event is None:
+    if event is None and not of_failures:
         raise no_column(
             table, "no column says what happened", "Add a column `event`, with words like failure"
         )
@@ -72,7 +87,11 @@ def read_events(
             return table.dates(column, clock, True)
         return spans_in(table, column, layout.time_unit, like, True)
 
-    kinds, times = _kinds(table, event, layout.event_words), times_of(time)
+    kinds, times = (
+        _kinds(table, event, layout.event_words) if event else ["failure"] * len(table),
+        times_of(time),
+    )
+    remarks = _amend(kinds, table, [column for column in others if column != event])
     if of_day:
         times += np.nan_to_num(ages(table, of_day, clock, True))
     used = np.array([kind != "ignore" for kind in kinds])
@@ -80,32 +99,57 @@ def read_events(
     table.refuse(used & (times < 0) & (not is_dated), time, "an age cannot be negative", "Correct the cell")
     restarts = times_of(restart) if restart else np.full(len(table), np.nan)
     events: dict[str, set[tuple[float, str]]] = defaultdict(set)
+    ends: dict[str, list[float]] = defaultdict(list)
+    are_lengths = any(matching(name, [time]) for name in _LENGTH_NAMES) and time != layout.time
     for row in np.flatnonzero(used).tolist():
+        own = ends[machines[row]]
+        if are_lengths:
+            times[row] += own[-1] if own else 0
+        if kinds[row] != "repair" and times[row] not in own:
+            own.append(float(times[row]))
         events[machines[row]].add((float(times[row]), kinds[row]))
         if restarts[row] > times[row] and kinds[row] != "repair":
             events[machines[row]].add((float(restarts[row]), "restart"))
-    if not is_dated and (unordered := _unordered(machines, kinds, times)):
+    written = {} if is_dated or are_lengths else dict(ends)
+    if are_lengths:
+        table[time].note("the times were read as the lengths of each unit's lives, in the order of the rows")
+    elif unordered := _unordered(written):
         table[time].note(
             f"the times of {some(unordered)} are out of order. They were read as one running count; if each "
-            "is the length of a life, the lives are wrong, so add them up"
+            "is the length of a life, the lives are wrong, so head the column `lifetime`"
         )
-    if unused := [column for column in others if column not in (event, restart)]:
+    if unused := [column for column in others if column not in (event, restart, *remarks)]:
         table.notes.append(note(f"{path.name}: columns not used: {', '.join(unused)}."))
     days = table.dates(time, "days", True)[used] if is_dated else np.empty(0)
     whole_days = not of_day and not np.any(days % 1) and days.any()
     day = float(times[used][days != 0][0] / days[days != 0][0]) if whole_days else 0.0
-    return EventLog({name: sorted(own) for name, own in events.items()}, is_dated, day), table.notes
+    return EventLog({name: sorted(own) for name, own in events.items()}, is_dated, day, written), table.notes
 
 
-def _unordered(machines: list[str], kinds: list[str], times: Floats) -> list[str]:
-    """The machines whose failures go back in time, in a log where others go forward."""
-    own: dict[str, list[float]] = defaultdict(list)
-    for machine, kind, time in zip(machines, kinds, times.tolist(), strict=True):
-        if kind == "failure" and time not in own[machine]:
-            own[machine].append(time)
-    if all(each == sorted(each, reverse=True) for each in own.values()):
+def _amend(kinds: list[str], table: Table, others: list[str]) -> list[str]:
+    """Heed work that was called off, and replacements made for a failure. Returns the columns used."""
+    used = []
+    for column in others:
+        name = plain_name(column)
+        if name in _REASON_NAMES:
+            rows = table[column].matches(f"(?i:{_WORDS['failure']})") & (np.array(kinds) == "replacement")
+            kind, what = "failure", "replacements were read as failures"
+        else:
+            rows = table[column].matches(_CALLED_OFF) & name.endswith(("status", "state"))
+            kind, what = "ignore", "events that were called off were not used"
+        for row in np.flatnonzero(rows).tolist():
+            kinds[row] = kind
+        if rows.any():
+            table[column].note(f"{rows.sum():,} {what}")
+            used.append(column)
+    return used
+
+
+def _unordered(ends: dict[str, list[float]]) -> list[str]:
+    """The machines whose ends go back in time, in a log where others go forward."""
+    if all(each == sorted(each, reverse=True) for each in ends.values()):
         return []
-    return [machine for machine, each in own.items() if each != sorted(each)]
+    return [machine for machine, each in ends.items() if each != sorted(each)]
 
 
 def _time_column(table: Table, layout: Layout, dated: bool) -> str:
@@ -119,6 +163,7 @@ def _time_column(table: Table, layout: Layout, dated: bool) -> str:
         cause = f"any of {some(unnamed)} could say when each event happened"
         raise table.error(None, None, cause, "Call the right one `time`")
     found += unnamed
+    found = found or [column for name in _LENGTH_NAMES for column in matching(name, table.columns)]
     if not found:
         raise no_column(table, "no column says when each event happened", "Call it `time`")
     dates = [column for column in found if table.is_dates(column)]

@@ -12,7 +12,7 @@ from wearline.partitions.layout import TIME_DECIMALS
 from wearline.partitions.lives import Life, Rules, split_lives
 from wearline.partitions.pieces import PIECE_CELLS, Piece
 from wearline.partitions.resets import split_at_resets
-from wearline.partitions.rows import TIME, VALUES, Rows, count_empty_rows, in_order, numbered
+from wearline.partitions.rows import TIME, VALUES, Rows, in_order, numbered
 from wearline.partitions.settings import setting_names, settings_of
 from wearline.partitions.tags import hold_slow_tags, widen
 from wearline.partitions.tally import Tally
@@ -70,8 +70,6 @@ class Group:
         layout, tally, rows = self.rules.layout, Tally(), self._rows()
         if layout.time_step:
             rows = numbered(rows, layout.tag, layout.time_step)
-            if not (layout.unit or layout.tag):
-                count_empty_rows(rows, tally)
         elif not rows.is_ordered(layout.tag):
             if not self.rules.dated:
                 rows = split_at_resets(rows, layout.date, self.duplicates == "error" and not layout.tag)

@@ -1,7 +1,7 @@
 """Split each machine's rows into lives, by its logged events, its failure flags and a sensor's threshold."""
 
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ Event = tuple[float, str]  # a time, and `flag`, `failure`, `replacement`, `repa
 
 _DOWNTIME = 0.1  # a repair within this share of a failed life after its end only ends the downtime
 _CLEAR = 3  # how many times larger than others a jump of the sensors must be to show a renewal
+_LEAST_SHOWN = 3  # fewer such jumps may fall at given times by chance
 STOOD_FAILED = note("{count} readings taken while {units} stood failed were left out")
 _UNREAD = "{count} logged failures of {units} end lives that have no readings, and were not learnt from"
 
@@ -55,15 +56,26 @@ def split_lives(rows: Rows, rules: Rules, tally: Tally) -> list[list[Life]]:
     edges = np.searchsorted(rows.owner, np.arange(len(rows.machines) + 1))
     if plain := _one_life_each(rows, rules, edges[:-1], edges[1:]):
         return plain
-    found = []
+    machines = []
     for at, (start, stop) in enumerate(pairwise(edges.tolist())):
         name = rows.machines[at]
         was_reset = at > 0 and rows.machines[at - 1] == name
         after = stop if rows.machines[at + 1 : at + 2] == [name] else None
-        found.append(_Machine(name, rows, start, stop, was_reset, after, rules, tally).lives())
+        machines.append(_Machine(name, rows, start, stop, was_reset, after, rules, tally))
+    _refuse_lengths(machines)
+    found = [machine.lives() for machine in machines]
     if not any(found):
         raise InputError("every reading was taken while its unit stood failed", "Check the event log's times")
     return found
+
+
+def _refuse_lengths(machines: list["_Machine"]) -> None:
+    """Refuse a log whose times show in the sensors only when they are added up."""
+    shown = [pair for machine in machines for pair in machine.shown_as_written_and_summed()]
+    written, summed = np.sum([(0, 0), *shown], axis=0)
+    if summed >= max(_LEAST_SHOWN, len(shown) / 2, _CLEAR * written):
+        cause = "the sensors show renewals at the sums of the logged times, so those seem lengths of lives"
+        raise InputError(cause, "Head that column of `events` `lifetime`, or give the counter's readings")
 
 
 def _one_life_each(rows: Rows, rules: Rules, starts: Ints, stops: Ints) -> list[list[Life]] | None:
@@ -130,6 +142,16 @@ class _Machine:
             self._is_renewed(row) for row in [*after, *(after - 1)] if self.start < row < self.stop - 1
         )
 
+    def shown_as_written_and_summed(self) -> list[tuple[bool, bool]]:
+        """For each logged end but the first, whether the sensors jump at its time, and at the sum so far."""
+        times = self.rules.log.written.get(self.name, []) if self.rules.log else []
+        pairs = [
+            (at, total)
+            for at, total in zip(times, accumulate(times), strict=True)
+            if at < total < self.time[-1]
+        ]
+        return [(self._shows_renewal([at]), self._shows_renewal([total])) for at, total in pairs]
+
     def _flagged(self) -> list[Event]:
         """The first of a run of flags is a failure and the rest downtime, unless all rows are flagged."""
         flags: Flags = self.rows.fields[FAILED, self.start : self.stop] > 0
@@ -150,6 +172,11 @@ class _Machine:
             raise InputError(
                 f"the age of {self.name!r} starts again, so the ages in the event log could be of any life",
                 "Give the readings and the events dates too, or flag the failures among the readings",
+            )
+        if attributes and attributes.failed_by.get(self.name, np.inf) < self.time[-1]:
+            cause = f"the readings of {self.name!r} go on after the date of failure in the attributes"
+            raise InputError(
+                cause, "Name a table of the failures in `events`, with `unit`, `time` and `event`"
             )
         installed = attributes.installed.get(self.name) if attributes else None
         if installed is not None and installed > self.time[0]:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -54,8 +55,12 @@ class Piece:
     survey: Survey
     notes: list[str]
 
+    def table(self, layout: Layout) -> Table:
+        """Its cells again, given the layout by which it was read."""
+        return next(islice(self.part.tables(_piece_rows(layout)), self.place, None))
 
-def piece_rows(layout: Layout) -> int:
+
+def _piece_rows(layout: Layout) -> int:
     return PIECE_CELLS // (VALUES + len(_field_names(layout)))
 
 
@@ -73,7 +78,7 @@ class PieceReader:
     def __call__(self, numbered: tuple[int, Part]) -> list[Piece]:
         number, part = numbered
         pieces = []
-        for place, table in enumerate(part.tables(piece_rows(self.layout))):
+        for place, table in enumerate(part.tables(_piece_rows(self.layout))):
             try:
                 units, counts, fields, survey, notes = _Converter(table, part, self.layout).convert()
             except InputError as error:
@@ -168,7 +173,7 @@ class _Converter:
     def _times(self) -> Floats:
         table, layout, survey = self.table, self.layout, self.survey
         if layout.time is None:
-            return np.zeros(len(table))
+            return np.ones(len(table)) if layout.unit or layout.tag else _steps(table)
         column = self._take("time", layout.time) or self._require(
             "time", layout.time, plain_name(layout.time), *self._other_clocks()
         )
@@ -207,6 +212,19 @@ class _Converter:
         self.survey.levels[name] = levels
         self.survey.kinds[name] = {(units[unit], levels[level]) for unit, level in pairs if levels[level]}
         return codes.astype(float)
+
+
+def _steps(table: Table) -> Floats:
+    """How many steps of time lead to each row. Empty rows are lost readings, unless they only space it."""
+    empty, gaps = table[table.columns[0]].table.empty_rows, np.diff(table.rows) - 1
+    lost = np.where(np.diff(np.searchsorted(empty, table.rows)) == gaps, gaps, 0)
+    if not 0 < np.count_nonzero(lost) < len(lost) / 2:
+        return np.ones(len(table))
+    table.notes.append(
+        f"{table.path.name}: {lost.sum():,} empty rows were counted as lost readings, a step of time each. "
+        "If they are not, delete them."
+    )
+    return 1.0 + np.r_[0, lost]
 
 
 def _flags(table: Table, column: str, owner: Ints) -> Flags:

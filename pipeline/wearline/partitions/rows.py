@@ -47,22 +47,11 @@ class Rows:
 
 
 def numbered(rows: Rows, tag: str | None, step: float) -> Rows:
-    """With the times of evenly spaced readings, the first of which comes after one step."""
+    """With the times of evenly spaced readings, from the number of steps that lead to each."""
     rows = rows.take(np.argsort(rows.series(tag), kind="stable"))
-    series = rows.series(tag)
-    rows.fields[TIME] = np.round((np.arange(len(series)) - np.searchsorted(series, series) + 1) * step, 12)
+    series, steps = rows.series(tag), np.cumsum(rows.fields[TIME])
+    rows.fields[TIME] = np.round((steps - steps[np.searchsorted(series, series)] + 1) * step, 12)
     return rows
-
-
-def count_empty_rows(rows: Rows, tally: Tally) -> None:
-    """Name the units whose files skip rows, each of which may have stood for a step."""
-    skipped = (np.diff(rows.fields[ROW]) - 1) * ((np.diff(rows.owner) == 0) & (np.diff(rows.source) == 0))
-    units = [rows.machines[owner] for owner in np.unique(rows.owner[1:][skipped > 0])]
-    sentence = (
-        "{count} empty rows of {units} did not count as steps of time. If they are lost readings, the ages "
-        "are too low: write `Bad` in them"
-    )
-    tally.add(sentence, int(skipped.clip(0).sum()), *units)
 
 
 def in_order(rows: Rows, tag: str | None, coded: list[str], duplicates: str, tally: Tally) -> Rows:

@@ -80,6 +80,7 @@ class Cells:
     units: dict[str, str] = field(default_factory=dict)  # by column, from a row below the header
     partitions: list[str] = field(default_factory=list)  # the columns that folder names gave
     parts: dict[Path, int] = field(default_factory=dict)  # if several files were joined: each one's rows
+    empty_rows: Ints = field(default_factory=lambda: np.empty(0, np.int64))  # which were passed over
 
     def select(self, keep: Flags) -> "Cells":
         if keep.all():
@@ -92,7 +93,7 @@ class Cells:
         for column in self.columns.values():
             if blank.any():
                 blank &= column.blank()
-        return self.select(~blank)
+        return replace(self.select(~blank), empty_rows=self.rows[blank])
 
 
 def name_rows(rows: Sequence[int] | Ints) -> str:

@@ -7,6 +7,7 @@ from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
@@ -201,12 +202,13 @@ def _may_be_shifted(index: int, form: _Format) -> bool:
 def _parse_by_line(block: Lines, form: _Format, first_row: int) -> tuple[Cells, int]:
     width = form.layout.width
     chunks: list[list[pa.Array]] = [[] for _ in range(width)]
-    numbers, short, remarks = [], [], []
+    numbers, short, remarks, empty = [], [], [], []
     rows = split_rows(lines_of(block), form.delimiter, first_row, form.path)
     while batch := list(islice(rows, max(_BATCH_CELLS // width, 1))):
         kept = []
         for number, cells in batch:
             if not (joined := "".join(cells)).strip(" \t\0\x1a"):
+                empty.append(number)
                 continue
             if joined[0] in "#`" and is_comment(cells) and not _fills_row(cells, form):
                 remarks.append(number)
@@ -221,6 +223,7 @@ def _parse_by_line(block: Lines, form: _Format, first_row: int) -> tuple[Cells, 
     table = named_cells(
         [Column(pa.chunked_array(parts, pa.string())) for parts in chunks], numbers, form.layout
     )
+    table.empty_rows = np.union1d(table.empty_rows, empty).astype(np.int64)
     if remarks:
         table.notes.append(note(f"skipped the comments in {name_rows(remarks)}"))
     if short:

@@ -67,6 +67,15 @@ def readings(table: Table, column: str) -> Floats:
     return values
 
 
+def unfilled(table: Table, column: str) -> Flags:
+    """The rows that are empty or hold a placeholder for a date, where that means still running."""
+    if table.is_dates(column):
+        return np.isnan(table.dates(column, "days", allow_missing=True))
+    empty = np.array(table.texts(column, allow_missing=True)) == ""
+    table[column].refuse_gaps(empty, "cell", True)
+    return empty
+
+
 def _scale(table: Table, column: str, like: str | None) -> Scale:
     scale = scale_of(table.heading(column))
     if scale is None:

@@ -11,7 +11,7 @@ from wearline.core.names import matching, natural_order
 from wearline.core.remarks import note
 from wearline.params.base import roles_of
 from wearline.params.fleets import FleetColumns, FleetStudy
-from wearline.partitions.attributes import STATE, speaks_of_failure
+from wearline.partitions.attributes import STATE, holds_modes, speaks_of_failure
 from wearline.partitions.layout import DATE_NAMES, NASA_COLUMNS, Layout, holds_times_of_day, is_nasa, locate
 from wearline.partitions.parts import SLICING, Part
 from wearline.partitions.pieces import is_blank
@@ -215,7 +215,7 @@ def with_columns(
     named = study.columns
     ignored = [column for name in named.ignore for column in matching(name, names)]
     names = [name for name in names if name not in ignored]
-    failed = layout.failed or _flag_column(table, names, study)
+    failed = layout.failed or flag_column(table, names, bool(study.events or study.failure))
     settings, sensors, texts = list(layout.settings), list(layout.sensors), list(layout.texts)
     left_out, notes = ignored, []
     # Sorted, so that the order of the columns changes nothing.
@@ -270,15 +270,17 @@ def unused_note(name: str, reason: str, what: str = "Column", remedy: str = "") 
     return note(f"{what} {name!r} {reason}, so it was left out.{remedy}")
 
 
-def _flag_column(table: Table, names: list[str], study: FleetStudy) -> str | None:
+def flag_column(table: Table, names: list[str], told_elsewhere: bool) -> str | None:
     """The column that is named like a flag, or like a state and holds words such as running and failed."""
     usual = [c for alias in roles_of(FleetColumns)["failed"].aliases for c in matching(alias, names)]
     for column in [*usual, *(name for name in names if STATE.fullmatch(plain_name(name)))]:
         is_vague = STATE.fullmatch(plain_name(column))
-        is_last_word = column in usual and not (study.events or study.failure)
+        is_last_word = column in usual and not told_elsewhere
         if table.is_numeric(column) and is_vague and not is_last_word:
             continue
         if is_vague and all(_QUALITY.fullmatch(plain_name(word)) for word in table.labels(column, True)[1]):
+            continue
+        if told_elsewhere and holds_modes(table, column):
             continue
         try:
             table.failures(column, allow_missing=True)

@@ -1,6 +1,7 @@
 """Read the units in service as the training data were read, for the pipeline and `wearline predict` alike."""
 
 from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -16,11 +17,13 @@ from wearline.params.base import ReadOptions
 from wearline.partitions.attributes import read_attributes
 from wearline.partitions.events import read_events
 from wearline.partitions.gather import Gathered, Group, levels_of, machines_in, plan
+from wearline.partitions.layout import Layout
 from wearline.partitions.lives import Rules
 from wearline.partitions.parts import find_parts
 from wearline.partitions.pieces import Piece
 from wearline.partitions.reading import Reader, absent_everywhere, piece_notes
 from wearline.partitions.tally import Tally, some, tally_notes
+from wearline.studies.fleets.columns import flag_column
 from wearline.studies.fleets.stored_settings import Description
 from wearline.studies.fleets.yardstick import Yardstick, edge_levels
 
@@ -51,6 +54,9 @@ def read_service(
     others = [path for role, path in paths.items() if role != "current"]
     parts, notes = find_parts(paths["current"], options, others, layout.time is None)
     pieces, layout = reader.read(parts, layout)
+    flagged = replace(layout, failed=layout.failed or _own_flag(pieces, layout))
+    if flagged != layout:
+        pieces, flagged = reader.read(parts, flagged)
     first = next(piece for piece in pieces if piece.units)
     dated, stated = first.survey.dated, first.survey.time_unit
     machines = machines_in(pieces)
@@ -66,13 +72,25 @@ def read_service(
         cause = "the times are dates here and ages in training, or the reverse, so the event log does not fit"
         raise InputError(cause, "Give the times as in training", file=first.part.place, column=layout.time)
     if "attributes" in paths:
-        attributes, found = read_attributes(paths["attributes"], options, layout, machines, dated)
+        attributes, found = read_attributes(paths["attributes"], options, layout, machines, dated, True)
         notes += found
     renewed = description.renewed if dated == description.dated else {}
-    groups = plan(pieces, Rules(layout, dated, log, attributes, renewed))
+    groups = plan(pieces, Rules(flagged, dated, log, attributes, renewed))
     return Service(
         paths["current"].name, groups, replace(description, layout=layout), machines, stated, notes
     )
+
+
+def _own_flag(pieces: list[Piece], layout: Layout) -> str | None:
+    """A column of failure flags that the training data, which all ran to failure, had no need of."""
+    seen = set[str]()
+    for piece in pieces:
+        if names := [name for name, filled in piece.survey.strangers.items() if filled and name not in seen]:
+            seen.update(names)
+            with suppress(InputError):
+                if flag := flag_column(piece.table(layout), names, told_elsewhere=True):
+                    return flag
+    return None
 
 
 def _absences(pieces: list[Piece], description: Description, needed: Collection[str]) -> list[str]:

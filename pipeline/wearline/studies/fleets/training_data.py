@@ -1,19 +1,18 @@
 """Read a fleet's training data: find their layout, split them into lives and store those."""
 
 from dataclasses import dataclass, replace
-from itertools import islice
 from pathlib import Path
 
 from wearline.core.errors import InputError, in_file
 from wearline.health.histories import Histories
 from wearline.params.fleets import FleetStudy
-from wearline.partitions.attributes import read_attributes
+from wearline.partitions.attributes import holds_modes, read_attributes
 from wearline.partitions.events import read_events
 from wearline.partitions.gather import machines_in, plan
 from wearline.partitions.layout import Layout
 from wearline.partitions.lives import Rules
 from wearline.partitions.parts import Part, find_parts
-from wearline.partitions.pieces import Piece, piece_rows
+from wearline.partitions.pieces import Piece
 from wearline.partitions.reading import Reader, piece_notes
 from wearline.partitions.store import Catalogue
 from wearline.partitions.tally import tally_notes
@@ -91,6 +90,10 @@ def _read(
     pieces, layout = reader.read(parts, layout)
     if (wider := _with_later_columns(layout, pieces, study, notes)) != layout:
         pieces, layout = reader.read(parts, wider)
+    state = layout.failed if layout.failed in head[0].columns and not study.columns.failed else None
+    if state and not any(piece.survey.failures for piece in pieces) and holds_modes(head[0], state):
+        notes.append(f"Column {state!r} marks no failure, so it was left out.")
+        pieces, layout = reader.read(parts, replace(layout, failed=None, left_out=[*layout.left_out, state]))
     first = next(piece.survey for piece in pieces if piece.units)
     machines = machines_in(pieces)
     log = attributes = None
@@ -104,7 +107,10 @@ def _read(
             )
         notes += found
     if "attributes" in paths:
-        attributes, found = read_attributes(paths["attributes"], study.read, layout, machines, first.dated)
+        told = bool(log or layout.failed or layout.threshold)
+        attributes, found = read_attributes(
+            paths["attributes"], study.read, layout, machines, first.dated, told
+        )
         require_listed(paths["attributes"], attributes.machines, machines)
         notes += found
     layout, found = settle(layout, pieces, attributes, head[0], study)
@@ -114,10 +120,10 @@ def _read(
 
 def _with_later_columns(layout: Layout, pieces: list[Piece], study: FleetStudy, notes: list[str]) -> Layout:
     """With the columns that the first rows lack, or leave blank, each judged where it is first filled."""
-    rows, seen = piece_rows(layout), set[str]()
+    read_by, seen = layout, set[str]()
     for piece in pieces:
         if names := [name for name, filled in piece.survey.strangers.items() if filled and name not in seen]:
-            table = next(islice(piece.part.tables(rows), piece.place, None))
+            table = piece.table(read_by)
             layout, found = with_columns(layout, table, names, study)
             notes += found
             seen.update(names)
