@@ -267,7 +267,7 @@ def test_logs_as_maintenance_systems_keep_them(tmp_path, events):
 
 
 def test_the_sensors_give_away_lengths_of_lives_in_a_log(tmp_path):
-    with pytest.raises(InputError, match="lengths of lives.*`lifetime`"):
+    with pytest.raises(InputError, match=r"lengths of lives.*`lifetime`"):
         logged(tmp_path, READINGS, log((40, "failure"), (50, "failure")))
     assert logged(tmp_path, machines((40, 50)), log((50, "failure"), (40, "failure"))).in_service["A"] == 70
 

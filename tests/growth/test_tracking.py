@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy import optimize, stats
+from scipy import optimize, special, stats
 
 from benchmarks.growth_accuracy import tracking_coverage
 from tests.support import run_studies
@@ -79,6 +79,8 @@ def test_dates_give_the_same_as_hours(tmp_path):
         ("hours,failures\n100,9\n100,5\n80,2\n", {}, "row 3.*lengths"),
         ("hours,failures\n100,9\n200,0\n300,0\n", {}, "failures in two"),
         ("hours,failures so far\n100,9\n200,14\n300,16\n", {}, "columns.count"),
+        ("hours,failures\n1,9\n2,14\n3,16\n4,19\n", {}, "running totals"),
+        ("hours,event\n1,leak\n2,leak\n9,End of test\n", {}, "row 4.*end_time"),
         ("gap,other\n1,1\n", {}, "neither"),
         ("hours\n1\n2\n9\n", {"plan": [{"tests": 5}]}, "needs a table of causes"),
         ("date\n2025-01-01\n2025-02-01\n2025-04-01\n", {"time_unit": "days"}, "start_date"),
@@ -126,3 +128,13 @@ def test_totals_by_period_against_a_direct_poisson_likelihood(tmp_path, counts, 
 
 def test_totals_that_dip_and_rise_are_a_poor_fit(tmp_path):
     assert run(tmp_path, "hours,failures\n10,20\n20,2\n30,3\n40,25\n")["tracking"]["fit_p_value"] < 0.001
+
+
+@pytest.mark.parametrize(
+    ("heading", "counts"), [("failures", [13, 16, 5, 8, 7]), ("Cum. failures", [13, 29, 34, 42, 49])]
+)
+def test_totals_against_crows_equation_for_grouped_data(tmp_path, heading, counts):
+    rows = "".join(f"{20 * period},{count}\n" for period, count in enumerate(counts, 1))
+    powers = (np.arange(6) / 5) ** run(tmp_path, f"hours,{heading}\n{rows}")["tracking"]["beta"]
+    slopes = np.diff(special.xlogy(powers, np.arange(6) / 5)) / np.diff(powers)
+    assert slopes @ [13, 16, 5, 8, 7] == pytest.approx(0, abs=1e-5)

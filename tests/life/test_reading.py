@@ -202,3 +202,41 @@ def test_hive_folders_give_a_group(tmp_path):
         pd.DataFrame({"hours": lives, "failed": 1}).to_parquet(folder / "part-0.parquet")
     north, south = run(tmp_path, data="lives", columns={"group": "site"})["groups"].values()
     assert south["scale"] == pytest.approx(10 * north["scale"])
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "days,Status (0 = failed)\n10,0\n20,0\n20,0\n30,1\n30,1\n",
+        "days,Censored (1=yes)\n10,0\n20,0\n20,0\n30,1\n30,1\n",
+        "days,qty,status\n10,1,Fractured\n20,2,Broken\n30,2,Still running\n",
+        "days,qty,status\n10,1,Unscheduled\n20,2,Unscheduled\n30,2,Scheduled\n",
+        "days,tested,failed\n10,1,1\n20,2,2\n30,2,0\n",
+        "age,UoM,qty,failed\n240,h,1,1\n20,days,2,1\n720,hours,2,0\n",
+        "Days at failure,Current days,qty\n10,,1\n20,,2\n,30,2\n",
+        "days,qty,Failure date\n10,1,2024-01-11\n20,2,2024-01-21\n30,2,\n",
+        "installed,Failure date,Last seen,qty\n2024-01-01,2024-01-11,,1\n2024-01-01,2024-01-21,2024-01-25,2\n"
+        "2024-01-01,,2024-01-31,2\n",
+    ],
+)
+def test_more_ways_to_tell_failures_from_survivors(tmp_path, table):
+    assert rows(reading(tmp_path, table, time_unit="days", as_of="2025-01-01").data.data) == PLAIN
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("hours,failures,survivors\n100,2,18\n200,3,15\n300,5,10\n", "still on test"),
+        ("log10(cycles),failed\n3.1,1\n3.5,1\n4,0\n", "logarithms"),
+        ("hours,Removal\n10,Unscheduled\n20,Unscheduled\n30,Scheduled\n", "columns.failed"),
+    ],
+)
+def test_tables_that_would_be_misread_are_questioned(tmp_path, table, message):
+    with pytest.raises(InputError, match=message):
+        reading(tmp_path, table)
+
+
+def test_a_use_level_in_celsius_beside_a_column_in_kelvin_is_questioned(tmp_path):
+    stress = {"column": "T (K)", "law": "arrhenius", "use": 40}
+    with pytest.raises(InputError, match="40 seems not to be"):
+        reading(tmp_path, "hours,T (K)\n900,333\n700,333\n90,373\n60,373\n", stress=stress)

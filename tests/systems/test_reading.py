@@ -166,3 +166,12 @@ def test_quantities_and_a_low_beta_are_questioned(tmp_path):
         run(tmp_path, tested)
     named = run(tmp_path, tested, columns={"shape": "beta"})
     assert named["failure_probability"] == pytest.approx(1 - math.exp(-1 / 1024**0.1))
+
+
+@pytest.mark.parametrize(
+    ("modes", "message"),
+    [("mode,rate (FPMH),Mode ratio\na,30,0.5\n", "not be applied"), ("mode,rate\na,30\n", "State the scale")],
+)
+def test_rates_that_lack_a_factor_are_refused(tmp_path, modes, message):
+    with pytest.raises(InputError, match=message):
+        run(tmp_path, modes)

@@ -152,3 +152,33 @@ def test_wear_that_moves_away_from_its_limit_is_said_to_leave_nearly_all_units_s
     gaps = pd.DataFrame({"0 h": [0.30, 0.31, 0.29, 0.30], "500 h": [0.34, 0.37, 0.35, 0.34]})
     warnings = wear_study(gaps, limits={"lower": 0.2}, draws=100).warnings
     assert any("leaves over 99 % of units" in each for each in warnings)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Years,Unit 101,Unit 102,Unit 103\n0,1,1.1,1.2\n4,1.4,1.3,1.7\n",
+        "unit,2016,2018,2020,2022\na,1,,1.4,\nb,,1.1,,1.3\nc,1.2,,1.7,\n",
+        "unit,year,gap\na,2016,1\na,2020,1.4\na,2021,9999\nb,2001,1.1\nb,2005,1.3\nc,2016,1.2\nc,2020,1.7\n",
+        "unit,date,Service years,gap\na,2016-01-20,0,1\na,2022-01-20,4,1.4\nb,2016-01-20,0,1.1\n"
+        "b,2023-01-20,4,1.3\nc,2016-01-20,0,1.2\nc,2021-01-20,4,1.7\n",
+    ],
+)
+def test_units_in_columns_calendar_years_and_meters_give_the_same_paths(tmp_path, text):
+    (gap,) = reading(tmp_path, text, time_unit="years").data.features
+    assert (gap.times.tolist(), gap.values.tolist()) == ([0, 4] * 3, [1, 1.4, 1.1, 1.3, 1.2, 1.7])
+    assert len(set(gap.units)) == 3
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("unit,2016,2020\na,1,1.4\nb,1.1,1.3\n", "calendar years"),
+        ("unit,Jan 2016,Oct 2017\na,1,1.4\nb,1.1,1.3\n", "unclear"),
+        ("unit,Hours since last inspection,gap\na,0,1\na,90,1.2\na,95,1.4\n", "between readings"),
+        ("part,hours,gap,uom\na,0,1,mm\na,9,1400,um\n", "row 3.*several units"),
+    ],
+)
+def test_times_and_readings_that_would_be_misread_are_questioned(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        reading(tmp_path, text)

@@ -1,11 +1,12 @@
 """The Crow-AMSAA model of failures that are known only as totals by period (Crow's grouped data)."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy import special
 
-from wearline.core.arrays import Floats
+from wearline.core.arrays import Floats, Ints
 from wearline.core.errors import InputError
 from wearline.core.roots import bisect
 from wearline.growth.tracking import CrowAmsaa
@@ -37,10 +38,10 @@ def track_periods(times: Floats, ends: Floats, confidence: float) -> CrowAmsaa:
     def likelihood(log_beta: float) -> float:
         return float(counts @ log_shares(log_beta))
 
-    best = bisect(lambda at: likelihood(at + 1e-5) <= likelihood(at - 1e-5), *_LOG_BETAS, 45)
+    best = _first(lambda at: likelihood(at + 1e-5) <= likelihood(at - 1e-5), *_LOG_BETAS)
     floor = likelihood(best) - special.chdtri(1, 1 - confidence) / 2
-    low = bisect(lambda at: likelihood(at) >= floor, _LOG_BETAS[0], best, 45)
-    high = bisect(lambda at: likelihood(at) < floor, best, _LOG_BETAS[1], 45)
+    low = _first(lambda at: likelihood(at) >= floor, _LOG_BETAS[0], best)
+    high = _first(lambda at: likelihood(at) < floor, best, _LOG_BETAS[1])
     # At each β, the expected count may be r·n wherever n·(r − 1 − ln r) is within the likelihood to spare.
     grid = np.linspace(low, high, 203)[1:-1]
     spare = np.array([likelihood(at) - floor for at in grid])
@@ -64,7 +65,11 @@ def track_periods(times: Floats, ends: Floats, confidence: float) -> CrowAmsaa:
     )
 
 
-def _chi_square_p(counts: Floats, expected: Floats) -> float:
+def _first(holds: Callable[[float], bool], low: float, high: float) -> float:
+    return float(bisect(lambda at: holds(float(at)), low, high, 45))
+
+
+def _chi_square_p(counts: Ints, expected: Floats) -> float:
     pools = np.unique((np.cumsum(expected) - expected / 2) // _LEAST_EXPECTED, return_inverse=True)[1]
     seen, due = np.bincount(pools, counts), np.bincount(pools, expected)
     return float(special.chdtrc(max(len(due) - 2, 1), np.sum((seen - due) ** 2 / due)))

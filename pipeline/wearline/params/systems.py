@@ -24,7 +24,9 @@ class ModeColumns(ColumnNames):
         "failure_probability point point_estimate prob q p",
     )
     rate: str | None = column(
-        "rate", "A constant failure rate, instead of a probability.", "failure_rate lambda fit fpmh"
+        "rate",
+        "A constant failure rate, instead of a probability.",
+        "failure_rate lambda λ fit fpmh annual_failure_rate afr failures_per_year failures_per_hour",
     )
     upper_limit: str | None = column(
         "probability", "The upper limit of the probability or the rate.", "upper upper_bound limit ucl"

@@ -29,6 +29,11 @@ def read_stress(table: Table, column: str, stress: StressColumn) -> tuple[Stress
             remedy = "Set `stress.unit` to celsius, kelvin or fahrenheit"
             raise table.error(None, column, "the temperature scale is not stated", remedy)
         levels = {"celsius": levels + 273.15, "kelvin": levels, "fahrenheit": (levels + 459.67) / 1.8}[unit]
+        if unit == "kelvin" and not stress.unit and levels[-1] < levels[:-1].min() / 2:
+            remedy = "Give `stress.use` in kelvin too, or confirm it with `stress.unit: kelvin`"
+            raise table.error(
+                None, column, f"the column is in kelvin, but {stress.use:g} seems not to be", remedy
+            )
     if stress.law in ("arrhenius", "power"):
         table.refuse(
             levels[:-1] <= 0, column, f"too low for the {stress.law} law", "Correct the cell, or the law"

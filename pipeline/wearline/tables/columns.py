@@ -11,7 +11,7 @@ from wearline.params.base import Section, roles_of
 from wearline.tables.field import Field
 from wearline.tables.quantities import rate_unit
 from wearline.tables.table import Table, no_column
-from wearline.tables.times import holds_dates, stated_unit
+from wearline.tables.times import holds_dates, stated_unit, unit_column_of
 
 _MOST_COUNT = 1e12
 
@@ -53,6 +53,9 @@ class Columns:
             raise self.table.error(None, column, cause, f"Correct `{self._key}`")
         self.found[role] = column
         self.unused.remove(column)
+        is_time = role in self.roles and self.roles[role].dimension == "time"
+        if is_time and (units := unit_column_of(self.table[column])) in self.unused:
+            self.take(f"unit of {role}", str(units))
 
     def candidates(self, role: str, fits: Callable[[str], object] | None = None) -> list[str]:
         """The unused columns that are named like the role and that `fits` accepts, the likeliest first."""

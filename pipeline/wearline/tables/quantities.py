@@ -15,6 +15,8 @@ from wearline.tables.table import Table
 from wearline.tables.times import ages_in, conversion
 
 _OVERLOAD = 1e30  # instruments write 9.9e37 and the like for a reading beyond their range
+_LOST_CODES = {-999, -999.25, -999.9, -9999, -99999, -32768, 9999, 99999}  # loggers' marks for no reading
+_CODE_GAP = 20  # how many times larger than every other reading such a number must be to count as one
 
 
 def ages(table: Table, column: str, unit: str | None, allow_missing: bool = False) -> Floats:
@@ -57,8 +59,16 @@ def readings(table: Table, column: str) -> Floats:
     field = table[column]
     lost = field.matches(NO_READING)
     values = (field.without(f"^{NO_READING}$") if lost.any() else field).values()
-    if np.fmax.reduce(values) > _OVERLOAD or np.fmin.reduce(values) < -_OVERLOAD:
+    ends = np.fmin.reduce(values), np.fmax.reduce(values)
+    if ends[0] < -_OVERLOAD or ends[1] > _OVERLOAD:
         lost |= np.abs(values) > _OVERLOAD
+    for code in _LOST_CODES.intersection(ends):
+        if (
+            0
+            < np.fmax.reduce(np.abs(values[~np.isin(values, list(_LOST_CODES))]), initial=0)
+            < abs(code) / _CODE_GAP
+        ):
+            lost |= values == code
     if count := int(lost.sum()):
         words = ", ".join(map(repr, arrow.distinct(arrow.select(field.column.text, lost))[1][:4]))
         where = name_rows(table.rows[lost])

@@ -16,7 +16,7 @@ from wearline.tables.summary_sums import MOST_CHECKED, agrees, numeric_table
 
 _TOTAL = r"(?:grand|sub|zwischen|gesamt)?[ _-]?(?:totale?s?|summe)|sum|gesamt|overall"
 _SPREAD = r"(?:std?|standard)\.? ?[_-]?(?:dev|deviation|err|error)\.?[sp]?|std\.?|variance|standardabweichung"
-_CENTRE = r"means?|average|avg\.?|median|mittelwert|moyenne|mt[bt]f|x̄|x-?bar"
+_CENTRE = r"(?:geo(?:metric )?)?means?|average|avg\.?|median|mittelwert|moyenne|mt[bt]f|x̄|x-?bar"
 _OTHERS = (
     r"min(?:imum)?\.?|max(?:imum)?\.?|s\.?d\.?|σ|μ|sigma|count|range|co?v|n|all|system|[257][05] ?%"
     r"|b[15]0(?: life)?|(?:upper |lower |spec )?limit|[lu]sl|tolerance"

@@ -14,6 +14,7 @@ from wearline.tables.field import Field
 from wearline.tables.numbers import mostly_numbers
 from wearline.tables.numeric_dates import date_form, to_instants
 
+UNIT_HEADING = re.compile(r"(\w+_)?(units?|uom)|units?_of_\w+")
 _FIVE_DIGITS = re.compile(r"\d{5}|\d\.\d+[eE]").match
 
 
@@ -22,7 +23,23 @@ def stated_unit(field: Field) -> TimeUnit | None:
     if field.name.lower().endswith("min") and matching(field.name[:-3] + "max", list(field.table.columns)):
         return None
     stated = TimeUnit.of_header(field.heading)
+    if not stated and (column := unit_column_of(field)):
+        return TimeUnit.named(field.table.columns[column].text[0].as_py())
     return stated or (TimeUnit.named("hours") if mostly_durations(field.column) else None)
+
+
+def unit_column_of(field: Field) -> str | None:
+    """The next column, if it is named like `unit` or `UoM` and gives each row's unit of time."""
+    names = list(field.table.columns)
+    for name in names[names.index(field.name) + 1 :][:1]:
+        if UNIT_HEADING.fullmatch(plain_name(name)) and not TimeUnit.of_header(field.heading):
+            texts = field.table.columns[name].coded[1].slice(0, 20).to_pylist()
+            # A capital such as D or H is likelier to name a machine.
+            if texts and all(
+                TimeUnit.named(text).is_listed and not re.fullmatch("[A-Z]", text) for text in texts
+            ):
+                return name
+    return None
 
 
 def ages_in(field: Field, unit: str | None, allow_missing: bool) -> Floats:
@@ -35,7 +52,11 @@ def ages_in(field: Field, unit: str | None, allow_missing: bool) -> Floats:
             field.note("times such as 12:30 were read as hours and minutes")
     else:
         values = field.numbers(allow_missing=True)
-        if stated and unit:
+        if stated and (column := unit_column_of(field)):
+            codes, texts = field.table.columns[column].coded
+            own = map(TimeUnit.named, texts.to_pylist())
+            values *= np.array([conversion(field, each, unit or stated.name) for each in own])[codes]
+        elif stated and unit:
             values *= conversion(field, stated, unit)
     field.refuse_gaps(np.isnan(values), "number", allow_missing)
     return values

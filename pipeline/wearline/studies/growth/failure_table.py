@@ -16,6 +16,8 @@ from wearline.tables.columns import Columns
 
 MOST_FAILURES = 100_000
 _OTHER_LAYOUTS = ("failed", "censored", "status", "state", "suspensions", "system", "unit")
+_LEAST_RISING = 4  # fewer counts may well rise by chance
+_NO_FAILURE = r"(?i:(test )?end(ed)?|end of test(ing)?|no failure|suspended|suspension of test|censored)"
 _GAP_WORDS = {"between", "tbf", "mtbf", "interarrival", "gap", "gaps", "interval", "previous", "last"}
 
 
@@ -25,6 +27,7 @@ def read_failures(table: Table, study: GrowthStudy) -> tuple[Floats, float | Non
     if len(table.columns) == 1 and not resolved.found:
         resolved.take("time", table.columns[0])
     columns = resolved.find_all()
+    _take_count(resolved)
     resolved.note_unused("`columns` can give a column of the failures a role.")
     if (column := columns.get("time")) is None:
         raise table.error(
@@ -47,7 +50,7 @@ def read_failures(table: Table, study: GrowthStudy) -> tuple[Floats, float | Non
     table.refuse(times <= 0, column, "not after the start of testing", "Give the cumulative time or date")
     if end is not None:
         table.refuse(times > end, column, "after the end of testing", "Correct the cell or `end_time`")
-    counts, ends = _counts(resolved, study), None
+    counts, ends = _counts(resolved, study, times), None
     if (counts == 0).any() or (counts > 1).mean() > 0.5:
         ends = _period_ends(table, column, times, end, cumulative)
         end = float(ends[-1])
@@ -64,17 +67,36 @@ def read_failures(table: Table, study: GrowthStudy) -> tuple[Floats, float | Non
     return times, end, ends
 
 
-def _counts(resolved: Columns, study: GrowthStudy) -> Floats:
-    table, counts = resolved.table, row_counts(resolved, "columns", study.columns.count)
+def _counts(resolved: Columns, study: GrowthStudy, times: Floats) -> Floats:
+    table, column, order = resolved.table, resolved.found.get("count"), np.argsort(times, kind="stable")
+    if column and "cum" in column.lower():
+        counts = resolved.counts("count")
+        counts[order] = np.diff(counts[order], prepend=0)
+        table.refuse(counts < 0, column, "a cumulative count cannot fall", "Correct the row")
+    else:
+        counts = row_counts(resolved, "columns", study.columns.count)
+        if len(counts) >= _LEAST_RISING and (np.diff(counts[order]) > 0).all() and not study.columns.count:
+            remedy = "Head it `cumulative_failures`, or if each is its row's own, name it in `columns.count`"
+            raise table.error(None, column, "the counts only rise, so they could be running totals", remedy)
     if counts.sum() > MOST_FAILURES:
         raise table.error(None, None, f"more than the limit of {MOST_FAILURES:,} failures", "Track one phase")
-    for name in resolved.unused if "count" not in resolved.found else ():
-        if "failures" in words(name) and table.is_numeric(name):
-            values = table.numbers(name, allow_missing=True)
-            if (values % 1 == 0).all() and values.max() > 1 and (np.diff(np.sort(values)) != 1).any():
+    return counts
+
+
+def _take_count(resolved: Columns) -> None:
+    """Take a running total of failures, and refuse other unused columns that would change their number."""
+    table = resolved.table
+    for name in list(resolved.unused):
+        remedy = "Keep only the failures, and give the stop as `end_time`"
+        table.refuse(table[name].matches(_NO_FAILURE), name, "this row is no failure", remedy)
+        if "count" in resolved.found or "failures" not in words(name) or _GAP_WORDS.intersection(words(name)):
+            continue
+        values = table[name].values() if table.is_numeric(name) else np.ones(1)
+        if (values % 1 == 0).all() and values.max() > 1 and (np.diff(np.sort(values)) != 1).any():
+            if "cum" not in name.lower():
                 remedy = "Name each row's own number in `columns.count`, or list this in `columns.ignore`"
                 raise table.error(None, name, "this column is unused, but seems to count failures", remedy)
-    return counts
+            resolved.take("count", name)
 
 
 def _period_ends(table: Table, column: str, times: Floats, end: float | None, cumulative: bool) -> Floats:

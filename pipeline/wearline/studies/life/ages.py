@@ -1,5 +1,6 @@
 """Turn each layout of a life table into intervals that hold the units' lives."""
 
+import re
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from typing import Self
@@ -11,7 +12,7 @@ from wearline.core.names import words
 from wearline.core.remarks import note
 from wearline.life.data import LifeData, select
 from wearline.params.life import LifeStudy
-from wearline.studies.life.status import Status, read_status, survivors_by_mode
+from wearline.studies.life.status import FAILED_ON, SURVIVED_TO, Status, read_status, survivors_by_mode
 from wearline.tables import quantities
 from wearline.tables.cells import Column
 from wearline.tables.columns import Columns
@@ -19,6 +20,7 @@ from wearline.tables.field import Field
 from wearline.tables.times import ages_in, microseconds
 
 MOST_UNITS = 1e9
+_LOGARITHM = r"(?i)(log_?10|lg|ln)(?![a-z])|log ?\("  # a bare `log` may be a logbook
 _INFINITY = r"\+?([Ii]nf(inity)?|INF|∞)"
 
 
@@ -54,6 +56,7 @@ def read_rows(columns: Columns, study: LifeStudy, unit: str | None) -> Rows:
     if "failures" in roles:
         failures = _counts(columns, "failures")
         survivors = _counts(columns, "suspensions") if "suspensions" in roles else counts - failures
+        _question_survivors(columns, study, failures, survivors)
         remedy = "Give the row's units, failed or not, in a `count` column"
         table.refuse(survivors < 0, roles["failures"], "there are more failures than units", remedy)
         lower, upper = np.r_[lower, np.where(np.isinf(upper), lower, upper)], np.r_[upper, upper + np.inf]
@@ -61,8 +64,20 @@ def read_rows(columns: Columns, study: LifeStudy, unit: str | None) -> Rows:
     if entry is not None:
         entry = entry[places]
         lower = np.maximum(lower, entry)
+    if SURVIVED_TO in roles and re.search("last|current", roles[SURVIVED_TO].casefold()):
+        in_place = np.asarray(status == Status.RUNNING)
     in_service = in_place[places] if in_place.any() else np.isinf(upper)
     return Rows(LifeData(lower, upper, counts, entry), places, in_service).only(counts > 0)
+
+
+def _question_survivors(columns: Columns, study: LifeStudy, failures: Floats, survivors: Floats) -> None:
+    """Survivors that fall by each row's failures are the same units counted again."""
+    column = columns.found.get("suspensions", "")
+    is_running_count = np.count_nonzero(failures[1:]) > 1 and (np.diff(survivors) == -failures[1:]).all()
+    if is_running_count and re.search("surviv|running", column.casefold()) and not study.columns.suspensions:
+        cause = "these seem to be the units still on test, not those that left it at each age"
+        remedy = "Keep only the last row's number. If they did leave, name it in `columns.suspensions`"
+        raise columns.table.error(None, column, cause, remedy)
 
 
 def _status(columns: Columns) -> Ints | None:
@@ -71,6 +86,9 @@ def _status(columns: Columns) -> Ints | None:
         return read_status(table, roles["failed"])
     if "failures" in roles:
         return (_counts(columns, "failures") > 0).astype(np.int64)
+    if {FAILED_ON, SURVIVED_TO} & set(roles):
+        ends = roles.get(FAILED_ON) or roles.get("time") or roles["removed"]
+        return (~quantities.unfilled(table, ends)).astype(np.int64)
     none = survivors_by_mode(table, roles["mode"]) if "mode" in roles and "lower" not in roles else None
     return (~none).astype(np.int64) if none is not None and none.any() else None
 
@@ -81,6 +99,15 @@ def _written_ages(columns: Columns, status: Ints | None, unit: str | None) -> tu
     if table.is_dates(column):
         remedy = "A life needs two dates: name `columns.installed` and `columns.removed`"
         raise table.error(None, column, "this column holds dates, not ages", remedy)
+    if re.match(_LOGARITHM, column):
+        raise table.error(
+            None, column, "the heading says that these are logarithms", "Give the ages themselves"
+        )
+    if other := columns.found.get(SURVIVED_TO):
+        ages, unfailed = (quantities.ages(table, name, unit, allow_missing=True) for name in (column, other))
+        ages = np.where(np.isnan(ages), unfailed, ages)
+        table.refuse(~(ages >= 0), other, "the unit has no age of 0 or more", "Correct the row")
+        return ages, status
     ages, above, below = quantities.bounded(table, column, unit)
     table.refuse(ages < 0, column, "an age cannot be negative", "Correct the cell")
     if not (above | below).any():
@@ -115,6 +142,8 @@ def _spans(columns: Columns, study: LifeStudy, unit: str | None) -> tuple[Floats
     table, installed, removed = columns.table, columns.found["installed"], columns.found["removed"]
     if table.is_dates(installed):
         start, end = table.dates(installed, unit), table.dates(removed, unit, allow_missing=True)
+        if other := columns.found.get(SURVIVED_TO):
+            end = np.where(np.isnan(end), table.dates(other, unit, allow_missing=True), end)
         today = _microseconds_since_1970(study.as_of) / microseconds(table[installed], unit)
         remedy = "Set `as_of` to the date of the records, up to which such units have run"
     else:

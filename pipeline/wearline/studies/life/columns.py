@@ -10,16 +10,17 @@ from wearline.core.names import matching
 from wearline.core.time_units import TimeUnit
 from wearline.params.life import LifeStudy
 from wearline.studies.life import looks
-from wearline.studies.life.status import Status, read_modes, read_status
+from wearline.studies.life.status import FAILED_ON, SURVIVED_TO, Status, read_modes, read_status
 from wearline.studies.stress import take_stress
 from wearline.tables import Table, plain_name
 from wearline.tables.columns import Columns
-from wearline.tables.quantities import bounded
+from wearline.tables.quantities import ages, bounded, unfilled
 from wearline.tables.times import microseconds
 
 _LAYOUTS = (("lower", "upper"), ("time",), ("installed", "removed"))
 _VAGUE_TIME = re.compile(r"t|time|duration|hours?|hrs|minutes|days|weeks|months|years")
 _AGREEMENT = 0.03  # between an age and two dates, beyond rounding: a month of 30 days is 1.5 % short
+_UNFAILED_END = re.compile(r"last_(seen|known)|current|censor|suspen|retire|remov|scrap|decommission")
 STRESS_ROLES = ("stress", "second stress")
 
 
@@ -37,7 +38,9 @@ def find_columns(table: Table, study: LifeStudy) -> Columns:
     if "suspensions" in roles and "failures" not in roles:
         raise columns.missing("failures")
     _take_entry(columns)
+    _take_two_ends(columns)
     _take_ages(columns, study)
+    _take_failure_dates(columns)
     settle = "Name it in `columns`, or list it in `columns.ignore`."
     for name in columns.unused:
         if doubt := _question(table, name, roles):
@@ -74,6 +77,8 @@ def _take_tallies(columns: Columns) -> None:
     named_survivors = [roles["suspensions"]] if "suspensions" in roles else columns.candidates("suspensions")
     failures = next(filter(table.is_numeric, named_failures + matching("failed", columns.unused)), None)
     survivors = next(filter(table.is_numeric, named_survivors), None)
+    if failures and not (survivors or named_failures) and _counts_failures(columns, failures):
+        columns.take("failures", failures)
     if not (failures and survivors):
         return
     totals = np.nansum([table.numbers(name, allow_missing=True) for name in (failures, survivors)], axis=0)
@@ -88,6 +93,17 @@ def _take_tallies(columns: Columns) -> None:
         columns.take("suspensions", survivors)
 
 
+def _counts_failures(columns: Columns, name: str) -> bool:
+    """Whether `failed` holds how many of each row's units did. R's codes 1 and 2 are no such numbers."""
+    values = columns.table[name].values()
+    totals = (columns.table[each].values() for each in _matches(columns, "count"))
+    return (
+        np.fmax.reduce(values) > 1
+        and not np.isin(values, (1, 2)).all()
+        and any((values <= total).all() for total in totals)
+    )
+
+
 def _take_entry(columns: Columns) -> None:
     """A date of entry counts only beside a date of installation. `entry` may number or name the rows."""
     table = columns.table
@@ -100,6 +116,43 @@ def _take_entry(columns: Columns) -> None:
 
     if "entry" not in columns.found:
         _take(columns, "entry", list(filter(fits, columns.candidates("entry"))))
+
+
+def _take_two_ends(columns: Columns) -> None:
+    """A column of ends for the failed units, such as `Failure date`, beside one such as `Last seen`."""
+    table, roles = columns.table, columns.found
+    if {"time", "lower", "upper", "failures"} & set(roles):
+        return
+    if {"installed", "removed"} & set(roles) or (
+        columns.candidates("installed") and not columns.candidates("time")
+    ):
+        role, ends = "removed", list(filter(table.is_dates, [*roles.values(), *columns.unused]))
+    else:
+        role, ends = "time", [name for name in columns.unused if looks.resembles(name, "time")]
+        ends = [name for name in ends if table.is_numeric(name) and not table.is_dates(name)]
+    failed = [name for name in ends if "fail" in name.casefold() and roles.get(role, name) == name]
+    others = [name for name in ends if name in columns.unused and _UNFAILED_END.search(plain_name(name))]
+    if len(failed) != 1 or len(others) != 1 or failed == others:
+        return
+    first, second = (
+        table.dates(name, "days", True) if role == "removed" else ages(table, name, None, True)
+        for name in (*failed, *others)
+    )
+    if np.isfinite(second[np.isnan(first)]).any() and not (second < first).any():  # else two inspections
+        if role not in roles:
+            columns.take(role, failed[0])
+        columns.take(SURVIVED_TO, others[0])
+        table[others[0]].note(f"the ends were taken for the units that have none in {failed[0]!r}")
+
+
+def _take_failure_dates(columns: Columns) -> None:
+    """Beside ages and without a flag, a date of failure that only some units have tells which failed."""
+    table, roles = columns.table, columns.found
+    if "time" in roles and not {"failed", "failures", "mode", SURVIVED_TO} & set(roles):
+        for name in (name for name in columns.unused if "fail" in name.casefold() and table.is_dates(name)):
+            if unfilled(table, name).any():
+                table[name].note("a unit without a date was read as a survivor")
+                return columns.take(FAILED_ON, name)
 
 
 def _take_ages(columns: Columns, study: LifeStudy) -> None:
@@ -158,9 +211,9 @@ def _question_time(columns: Columns, study: LifeStudy) -> None:
         return
     with suppress(InputError):
         spans = table.dates(last, unit, allow_missing=True) - table.dates(first, unit, allow_missing=True)
-        ages = bounded(table, name, unit)[0]
+        stated = bounded(table, name, unit)[0]
         day = microseconds(table[name], "days") / microseconds(table[name], unit)
-        if not (np.abs(spans - ages) > _AGREEMENT * ages + max(day, 1)).any():
+        if not (np.abs(spans - stated) > _AGREEMENT * stated + max(day, 1)).any():
             return
     cause = f"the ages could be in {name!r}, or run from {first!r} to {last!r}, and the two differ"
     raise table.error(None, None, cause, "Name `columns.time`, or `columns.installed` and `columns.removed`")
@@ -184,7 +237,7 @@ def _question(table: Table, name: str, roles: dict[str, str]) -> str | None:
 
     named_like_flag = looks.resembles(name, "failed") and not looks.has_word(name, "remark")
     by_mode = "mode" in roles and read_modes(table, roles["mode"])[2].any()
-    if not (by_mode or {"failed", "failures", "lower"} & set(roles)) and (
+    if not (by_mode or {"failed", "failures", "lower", FAILED_ON, SURVIVED_TO} & set(roles)) and (
         named_like_flag or looks.holds_flags(table, name)
     ):
         key = "mode" if looks.has_word(name, "cause") else "failed"

@@ -24,7 +24,7 @@ _ROLES = roles_of(LifeColumns)
 MOST_LABELS = 50  # of groups or modes; a column with more holds names, remarks or measurements
 _FLAG_SIGN = re.compile(r"[01]([.,]0*)?|[fscynt]|yes|no|true|false|ok")
 _FLAG_WORD = re.compile(
-    r"pass(ed)?|fail(ed|ure)?|interval|.*(censor|suspen|surviv|running|run.?out|no.?fail).*"
+    r"pass(ed)?|fail(ed|ure)?|interval|un(scheduled|planned).*|.*(censor|suspen|surviv|running|run.?out|no.?fail).*"
 )
 
 

@@ -20,11 +20,13 @@ class Status(IntEnum):
     INTERVAL = 4
 
 
+FAILED_ON, SURVIVED_TO = "date of failure", "end without failure"  # roles that no key of params names
 _CENSORING = {
+    Status.FAILED: r"(unscheduled|unplanned|corrective)(_removal|_replacement)?",
     Status.EXACT: r"e|exact|exact_(failure|time)|uncensored|complete",
     Status.LEFT: r"l|lc|left|left_?censored",
     Status.INTERVAL: r"i|ic|interval|interval_?censored",
-    Status.RUNNING: r"rc|right|right_?censored",
+    Status.RUNNING: r"rc|right|right_?censored|(scheduled|planned|preventive)(_removal|_replacement)?",
 }
 _EVENT, _END = re.compile(r"replace(d|ment)?|repair(ed)?"), re.compile(r"end(_of_\w+)?")
 _NO_MODE = re.compile(

@@ -1,19 +1,20 @@
 """Read the table of failure modes."""
 
 import math
+import re
 
 import numpy as np
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
-from wearline.core.names import words
+from wearline.core.names import plain_name, words
 from wearline.params.systems import SystemStudy
 from wearline.system import Mode
 from wearline.system.structure import MOST_INPUTS
 from wearline.tables import Table
 from wearline.tables.columns import Columns
 from wearline.tables.measures import in_measure, measure_of
-from wearline.tables.quantities import ages, fractions, rates
+from wearline.tables.quantities import ages, fractions, rate_unit, rates
 
 _MOMENTS = {"stress_mean", "stress_sd", "strength_mean", "strength_sd"}
 # The cells that each kind of evidence needs, and those that it may add.
@@ -31,6 +32,8 @@ _FILL = (
 )
 _AS_FRACTION = "Write 5 % as 0.05, or put (%) in the heading"
 _QUANTITY = {"quantity", "qty", "multiplicity"}
+_FACTOR = re.compile(r"(failure_)?mode_(ratio|fraction|share)|duty_(cycle|factor)")
+_MOST_FAILURES = 20  # expected in a mission; a rate that gives more has lost its scale
 _COMMON_CAUSE_BETA = 0.3  # no Weibull shape is this low, and hardly a beta factor higher
 Cells = dict[str, float]
 
@@ -69,6 +72,18 @@ def _question_meanings(resolved: Columns, numbers: dict[str, Floats], study: Sys
                 "already those of all together, list the column in `columns.ignore`"
             )
             table.refuse(np.array(several), column, "a row stands for one part, not several", remedy)
+        if _FACTOR.fullmatch(plain_name(column)) and table.is_numeric(column):
+            shares = fractions(table, column)
+            remedy = (
+                "Multiply each row's figure by it. Once that is done, list the column in `columns.ignore`"
+            )
+            table.refuse(
+                np.abs(shares - 1) > 0, column, "this share of the rate would not be applied", remedy
+            )
+    if "rate" in numbers and study.mission_time and not rate_unit(table, resolved.found["rate"]):
+        remedy = "State the scale in the heading, such as (FPMH), (FIT) or (per year)"
+        certain = numbers["rate"] * study.mission_time > _MOST_FAILURES
+        table.refuse(certain, resolved.found["rate"], "at this rate every mission would fail", remedy)
     if (shape := resolved.found.get("shape")) and words(shape) == ["beta"] and not study.columns.shape:
         remedy = "If it is the shape, name it in `columns.shape`; a beta factor belongs in `common_causes`"
         cause = "this could be a Weibull shape or a common cause's beta factor"

@@ -1,6 +1,7 @@
 """Find the inspections in the headers of a wide sheet."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
@@ -16,6 +17,10 @@ _CLOCK = (
     r"|(?:sec|second|min|minute|day|wk|week|mo|month|yr|year|mile)s?"
 )
 _NUMBER = re.compile(_EDGE.format(rf"(?:at[ _]|t[ _=]?|h)?(\d+(?:\.\d+)?)[ _]?({_CLOCK})?"), re.IGNORECASE)
+_MONTHS = (
+    "jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|(oct|nov|dec)(.?.ber)?"
+)
+_UNCLEAR = re.compile(rf"\d,\d|\d \d{{3}}|^({_MONTHS})[ .'-]*\d", re.IGNORECASE)  # 0,5 h; 1 000 h; Jan 2016
 
 
 @dataclass(frozen=True)
@@ -60,9 +65,7 @@ def guessed_inspections(columns: list[str]) -> list[Inspection]:
         # A number without a time unit beside `before` or `after` names a position, not a time.
         if stamps and not _BEFORE.search(column) and (stamps[-1][2] or stem == column):
             last = stamps[-1]
-            if (re.search(r"\d[,./\- ]$", stem[: last.start()]) and not last[2]) or re.search(
-                r"\d[, ]\d{3}", stem
-            ):
+            if (re.search(r"\d[,./\- ]$", stem[: last.start()]) and not last[2]) or _UNCLEAR.search(stem):
                 raise _unclear(f"the time in the column name {column!r} is unclear")
             rest = _tidy(stem[: last.start()] + stem[last.end() :])
             found.append(
@@ -79,6 +82,17 @@ def guessed_inspections(columns: list[str]) -> list[Inspection]:
     if not any(inspection.clock for inspection in found) and numbers and max(numbers) <= len(numbers):
         raise _unclear("the numbers in the column names look like a count, not like times")
     return found
+
+
+def numbered_units(columns: list[str], things: Iterable[str]) -> list[str]:
+    """The longest series of columns like `Sample 1` or `U1`, where `things` are words for a unit."""
+    series = defaultdict(list)
+    for column in columns:
+        if found := re.fullmatch(r"([^\W\d_]*)[ _#.-]*(?:no\.? ?)?(\d+)(?: ?[(\[].*)?", column.casefold()):
+            series[found[1]].append(column)
+    if any(not float(re.split(r"\D", column)[0]) for column in series[""] if column[0].isdigit()):
+        del series[""]  # times start at 0
+    return max((series[stem] for stem in ("", "u", "s", *things)), key=len)
 
 
 def _unclear(cause: str) -> InputError:

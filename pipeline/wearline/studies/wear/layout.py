@@ -1,14 +1,17 @@
 """Turn a long table or a wide sheet into one list of readings."""
 
+import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from wearline.core.arrays import Floats, Ints
 from wearline.core.identifiers import Likeness, names_other
 from wearline.core.names import plain_name, words
 from wearline.core.remarks import note
+from wearline.core.time_units import TimeUnit
 from wearline.params.base import roles_of
 from wearline.params.wear import EVERY_FEATURE, WearColumns, WearStudy
 from wearline.studies.stress import take_stress
@@ -17,10 +20,13 @@ from wearline.studies.wear.headers import Inspection
 from wearline.tables import Table, quantities
 from wearline.tables.columns import Columns
 from wearline.tables.measures import in_measure, is_measure, measure_of
-from wearline.tables.times import conversion, stated_unit
+from wearline.tables.times import UNIT_HEADING, conversion, stated_unit
 from wearline.tables.unit_column import lookalikes, note_guess, take_unit
 
 _MOST_READINGS = 1_000_000
+_YEARS = 1950, 2100
+_SINCE_READING = re.compile(r"(since_(last|previous)|between)_(insp|read|meas|visit|check)")
+_METER = re.compile(r"^(run|running|operating|service|engine|total|cumulative)_|since_new|meter")
 _VALUE_WORDS = set(roles_of(WearColumns)["value"].aliases)
 
 
@@ -56,12 +62,17 @@ class Layout:
         named = [column for key in self.keys if (column := headers.match(key, self.free))]
         named = [] if "value" in self.roles else [column for column in named if table.is_numeric(column)]
         self._find_feature(named)
-        inspections = self._inspections(named)
+        by_unit = [] if named else self._unit_columns()
+        inspections = [Inspection(column, "", self.roles["time"]) for column in by_unit] or self._inspections(
+            named
+        )
         for column in [inspection.column for inspection in inspections] or named:
             self.columns.take(f"readings in {column}", column)
         if not inspections or any(inspection.time is None for inspection in inspections):
             self._find_time(inspections)
-        self._find_unit(rows_each=1 if len({inspection.time for inspection in inspections}) > 1 else 2)
+        wide = len({inspection.time for inspection in inspections}) > 1
+        if not by_unit:
+            self._find_unit(rows_each=1 if wide else 2)
         if not inspections:
             values = named or [self._find_value()]
             inspections = [Inspection(column, column, self.roles["time"]) for column in values]
@@ -71,15 +82,20 @@ class Layout:
             )
 
         self.time_unit = self.columns.clock(self.study.time_unit) or self._clock(inspections)
-        codes, units = self._units(wide=len({inspection.time for inspection in inspections}) > 1)
+        if by_unit:
+            codes, units = np.zeros(len(table), np.int64), np.repeat(by_unit, len(table))
+        else:
+            codes, names = self._units(wide)
+            units = np.tile(names, len(inspections))
         stems = {inspection.stem for inspection in inspections}
         labels = self._labels("feature")[1] if "feature" in self.roles else None
         if labels is not None and len(stems) > 1:
             cause = f"features are named both in a column and in the headers ({', '.join(sorted(stems))})"
             raise table.error(None, self.roles["feature"], cause, "Name the readings in `columns.value`")
-        return Readings(
+        self._require_one_measure()
+        readings = Readings(
             rows=np.tile(np.arange(len(table)), len(inspections)),
-            units=np.tile(units, len(inspections)),
+            units=units,
             features=np.concatenate(
                 [
                     np.full(len(table), one.stem or "value") if labels is None else labels
@@ -89,6 +105,48 @@ class Layout:
             times=np.concatenate([self._times(inspection, codes) for inspection in inspections]),
             values=np.concatenate(list(self._values(inspections))),
         )
+        return self._with_ages(readings, wide)
+
+    def _unit_columns(self) -> list[str]:
+        """The columns of a sheet that has a row for each time and a column for each unit."""
+        table, columns = self.table, self.columns
+        if self.study.inspections or {"unit", "value"} & set(self.roles) or not table.has_header:
+            return []
+        units = headers.numbered_units(
+            list(filter(table.is_numeric, self.free)), columns.roles["unit"].aliases
+        )
+        others = [column for column in self.free if column not in units]
+        clocks = [self.roles["time"]] if "time" in self.roles else columns.candidates("time")
+        if units and units[0][0].isdigit():  # bare numbers may be times, unless a column of those leads them
+            clocks = [clock for clock in clocks if clock == table.columns[0]]
+        if len(units) < 2 or not clocks or set(others) & {*lookalikes(columns), *columns.candidates("unit")}:
+            return []
+        if (
+            len(table.labels(str(columns.find("time")), allow_missing=True)[1]) < len(table)
+            and "feature" not in self.roles
+        ):
+            cause = f"the columns from {units[0]!r} on seem to be units, but the times repeat"
+            raise table.error(None, self.roles["time"], cause, "Give a row for each reading, with its `unit`")
+        table.notes.append(note(f"The columns {units[0]!r} to {units[-1]!r} were each read as a unit."))
+        return units
+
+    def _with_ages(self, readings: Readings, wide: bool) -> Readings:
+        """Calendar years count from each unit's first, as dates do. Times between readings are refused."""
+        table, times, column = self.table, readings.times, self.roles.get("time")
+        if column and not wide and _SINCE_READING.search(plain_name(column)):
+            read = pd.DataFrame({"unit": readings.units, "feature": readings.features, "time": times})
+            if (read[times > 0].value_counts(["unit", "feature"]) > 1).any():
+                cause = "the heading says that these are times between readings"
+                raise table.error(None, column, cause, "Add them up to each unit's age")
+        if not (_YEARS[0] <= times.min() and times.max() <= _YEARS[1]):
+            return readings
+        if self.time_unit is None:
+            raise table.error(None, column, "the times could be calendar years", "Set `time_unit`")
+        if TimeUnit.named(self.time_unit).name != "years":
+            return readings
+        table.notes.append("The times are calendar years, so each unit's age counts from its first reading.")
+        firsts = pd.Series(np.where(np.isnan(readings.values), np.nan, times)).groupby(readings.units)
+        return replace(readings, times=times - firsts.transform("min").to_numpy())
 
     def _values(self, inspections: list[Inspection]) -> Iterator[Floats]:
         """Each inspection's readings, in the first unit that a heading states for that feature."""
@@ -100,6 +158,19 @@ class Layout:
                 wanted = measure_of(self.table, first)
                 values = in_measure(values, self.table, one.column, wanted, f"column {first!r}")
             yield values
+
+    def _require_one_measure(self) -> None:
+        """Refuse a feature whose rows state several units of measure."""
+        features = (
+            self._labels("feature")[0] if "feature" in self.roles else np.zeros(len(self.table), np.int64)
+        )
+        for name in (name for name in self.free if UNIT_HEADING.fullmatch(plain_name(name))):
+            codes, texts = self.table.labels(name, allow_missing=True)
+            codes = np.unique([text.casefold() for text in texts], return_inverse=True)[1][codes]
+            if all(map(is_measure, texts)):
+                first = codes[np.unique(features, return_index=True)[1]][features]
+                remedy = "Convert them to one, or list the column in `columns.ignore` if they are so already"
+                self.table.refuse(codes != first, name, "a feature's readings are in several units", remedy)
 
     def _find_feature(self, named: list[str]) -> None:
         """The column that holds the names in `limits`, else one of text with a telling name."""
@@ -148,6 +219,11 @@ class Layout:
         ]
 
     def _find_time(self, inspections: list[Inspection]) -> None:
+        if not any(
+            plain_name(c) in self.columns.roles["time"].aliases and not self.table.is_dates(c)
+            for c in self.free
+        ):
+            self.columns.find("time", self._is_meter)
         self.columns.find("time", lambda c: self.table.is_numeric(c) or self.table.is_dates(c))
         clocks = [c for c in self.free if self.table.is_numeric(c) and stated_unit(self.table[c])]
         if "time" not in self.roles and len(clocks) == 1:
@@ -166,6 +242,16 @@ class Layout:
             raise self.table.error(
                 None, None, f"none of {', '.join(self.table.columns)} looks like time", remedy
             )
+
+    def _is_meter(self, column: str) -> bool:
+        """Such as `Running hours`, which goes before a date if it converts to the study's unit."""
+        own = self.table.is_numeric(column) and stated_unit(self.table[column])
+        wanted = TimeUnit.named(self.study.time_unit or "")
+        return bool(
+            own
+            and (own.measures == wanted.measures or not wanted.is_listed)
+            and _METER.search(plain_name(column))
+        )
 
     def _clock(self, inspections: list[Inspection]) -> str | None:
         """The first unit of time that an inspection's header, or that of its column of times, states."""
