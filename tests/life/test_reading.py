@@ -240,3 +240,8 @@ def test_a_use_level_in_celsius_beside_a_column_in_kelvin_is_questioned(tmp_path
     stress = {"column": "T (K)", "law": "arrhenius", "use": 40}
     with pytest.raises(InputError, match="40 seems not to be"):
         reading(tmp_path, "hours,T (K)\n900,333\n700,333\n90,373\n60,373\n", stress=stress)
+
+
+def test_a_first_row_without_an_age_is_no_row_of_units(tmp_path):
+    with pytest.raises(InputError, match=r"row 2.*missing"):
+        reading(tmp_path, "serial,time,status\nA,N/A,failed\nB,20,failed\nC,30,running\n")

@@ -42,7 +42,8 @@ def is_units(cells: list[str], numeric: set[int], header: list[str], certain: bo
 
     With `certain`, a row such as `hours,cycles` does not count, as it could be the names below a title.
     """
-    under = {index: cell for index, cell in enumerate(cells) if cell and index in numeric}
+    filled = {index: cell for index, cell in enumerate(cells) if cell.casefold() not in ("", "n/a")}
+    under = {index: cell for index, cell in filled.items() if index in numeric}  # N/A is no newton per ampere
     texts = [cell.casefold() for index, cell in enumerate(cells) if cell and index not in numeric]
     known = [index for index, cell in under.items() if _UNIT.fullmatch(cell.casefold()) or _is_scale(cell)]
     if any(map(is_value, under.values())):
