@@ -309,3 +309,13 @@ def test_attributes_that_tell_the_failed_from_the_running(tmp_path, column, fail
     if column == "failure_date":
         with pytest.raises(InputError, match="go on after the date of failure"):
             read(tmp_path, files | {"train.csv": dated(machines(names="ABCD"))}, **keys)
+
+
+def test_active_units_are_never_trained_on_as_failures(tmp_path):
+    ended, active = machines(()), machines((), 60, "D").assign(state="Active")
+    assert read(tmp_path / "a", {"1.csv": active, "2.csv": ended}).in_service == {"D": 60}
+    with pytest.raises(InputError, match="fail"):
+        read(tmp_path / "b", {"train.csv": ended.assign(status="Active")})
+    units = "unit,status\nA,Retired\nB,Retired\nC,Active\n"
+    with pytest.raises(InputError, match="not a failure flag"):
+        read(tmp_path / "c", {"train.csv": ended, "units.csv": units}, attributes="units.csv")

@@ -105,7 +105,7 @@ def _flag_column(table: Table, columns: list[str], layout: Layout, told: bool) -
         if _RUNNING.fullmatch(plain_name(column)) and not told and _is_binary(table, column)
     ]
     vague = [c for name in ("status", "state") for c in matching(name, columns) if not table.is_numeric(c)]
-    vague = [column for column in vague if not holds_modes(table, column)]
+    vague = [column for column in vague if not (told and holds_modes(table, column))]
     telling = [c for c in columns if STATE.fullmatch(plain_name(c)) and speaks_of_failure(table, c)]
     for column in named + vague + telling:
         try:

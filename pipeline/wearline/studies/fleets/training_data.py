@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from wearline.core.errors import InputError, in_file
+from wearline.core.names import matching
 from wearline.health.histories import Histories
 from wearline.params.fleets import FleetStudy
 from wearline.partitions.attributes import holds_modes, read_attributes
@@ -91,7 +92,8 @@ def _read(
     if (wider := _with_later_columns(layout, pieces, study, notes)) != layout:
         pieces, layout = reader.read(parts, wider)
     state = layout.failed if layout.failed in head[0].columns and not study.columns.failed else None
-    if state and not any(piece.survey.failures for piece in pieces) and holds_modes(head[0], state):
+    is_idle = all(piece.survey.failures == 0 for piece in pieces) and not matching("status", [state or ""])
+    if state and is_idle and holds_modes(head[0], state):  # a `status` says that all still run
         notes.append(f"Column {state!r} marks no failure, so it was left out.")
         pieces, layout = reader.read(parts, replace(layout, failed=None, left_out=[*layout.left_out, state]))
     first = next(piece.survey for piece in pieces if piece.units)
