@@ -71,6 +71,15 @@ def test_a_file_for_each_machine_beside_tables_with_other_names(project):
     [
         (dict.fromkeys(["failure_log.csv", "InService.csv"], READINGS), ("failure_log.csv", "InService.csv")),
         (dict.fromkeys(["failed/a.csv", "not failed/b.csv"], READINGS), ("failed", "not failed")),
+        *(
+            (dict.fromkeys(names, READINGS), names)
+            for names in [
+                ("Out of service.csv", "in service.csv"),
+                ("removed_from_service.csv", "running.csv"),
+                ("test-to-failure.csv", "test.csv"),
+                ("failed.csv", "non-failed.csv"),
+            ]
+        ),
         (dict.fromkeys(["site=north/a.csv", "site=south/a.csv"], READINGS), (".", None)),
         (dict.fromkeys(["test_1.csv", "test_2.csv"], ONE_UNIT), (".", None)),
         (dict.fromkeys(["alpha.csv", "beta.csv", "gamma.csv"], ONE_UNIT), (".", None)),

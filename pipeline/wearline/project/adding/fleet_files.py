@@ -14,10 +14,12 @@ from wearline.params.fleets import FleetColumns
 from wearline.project.adding.folder import Folder, Item, listed, name_words
 
 _CURRENT = (
-    "current|in_?service|service|running|active|live|operating|in_?use|unfailed|not_failed|surviv(or|ing)|"
-    "suspended|censored|healthy|test|testing"
+    "current|in_?service|service|running|active|live|operating|in_?use|unfailed|no[tn]_?failed|"
+    "surviv(or|ing)|suspended|censored|healthy|test|testing"
 )
-_TRAIN = "train|training|history|histories|historic|historical|past|failed|(run_)?to_failure|rtf|retired"
+# These hold a word of the units in service, and mean the opposite.
+_ENDED = "(out_of|from|not_in)_service|(run_|test_)?to_failure|(life|endurance)_test"
+_TRAIN = f"train|training|history|histories|historic|historical|past|failed|rtf|retired|{_ENDED}"
 _TRUTH = "truth|rul|true_rul|remaining(_useful)?(_life)?"
 _EVENTS = "event|failure|maintenance|repair|replacement|overhaul|work_?order|log"
 _ATTRIBUTES = "attribute|machine|asset|equipment|unit|metadata|register|nameplate"
@@ -33,7 +35,8 @@ def assign_fleet_files(folder: Folder) -> None:
     roles = {item: _side_role(item) for item in opened}
     readings = [item for item in folder.free if not roles.get(item)]
     are_numbered = len(readings) > 1 and len({item.stem for item in readings}) == 1
-    current = [] if are_numbered else [item for item in readings if item.is_called(_CURRENT)]
+    running = [item for item in readings if item.is_called(_CURRENT) and not item.is_called(_ENDED)]
+    current = [] if are_numbered else running
     if "train" not in folder.keys:
         _assign_history(folder, [item for item in readings if item not in current], current, are_numbered)
     # Of train_FD001, the mark that its test and truth files share.
