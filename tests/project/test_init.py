@@ -70,14 +70,23 @@ def test_without_the_git_program_dvcs_library_makes_the_repository(tmp_path, mon
     assert Path(git(tmp_path, "rev-parse", "--show-toplevel").strip()) == tmp_path
 
 
-def test_the_usual_steps_keep_raw_data_out_of_git_and_line_ends_as_they_are(tmp_path):
+@pytest.mark.parametrize(
+    ("shared", "has_own_rules"),
+    [("data/raw/site/pumps", False), ("data/raw/site/pumps", True), ("data/raw", False)],
+)
+def test_the_usual_steps_keep_raw_data_out_of_git_and_line_ends_as_they_are(tmp_path, shared, has_own_rules):
+    if has_own_rules:
+        (tmp_path / "data").mkdir()
+        (tmp_path / "data" / ".gitignore").write_text("/mine\n")
     init_project(tmp_path, empty=True)
+    assert (tmp_path / "data" / "raw").is_dir()
     write_raw_data(tmp_path)
     (tmp_path / "params.yaml").write_bytes(params := EMPTY_PARAMS.replace("\n", "\r\n").encode())
-    git(tmp_path, "init")
-    dvc_add(tmp_path, "data/raw/site/pumps")
     git(tmp_path, "-c", "core.autocrlf=true", "add", ".")
-    assert git(tmp_path, "ls-files", "data").split() == ["data/raw/.gitignore", "data/raw/site/pumps.dvc"]
+    dvc_add(tmp_path, shared)
+    git(tmp_path, "add", ".")
+    held = git(tmp_path, "ls-files", "data").split()
+    assert [name for name in held if not name.endswith(".gitignore")] == [f"{shared}.dvc"]
     assert int(git(tmp_path, "cat-file", "-s", ":params.yaml")) == len(params)
 
 
@@ -85,7 +94,7 @@ def test_the_usual_steps_keep_raw_data_out_of_git_and_line_ends_as_they_are(tmp_
 def test_a_project_that_was_made_outside_git_is_mended(tmp_path, monkeypatch, capsys, command, steps):
     init_project(tmp_path, empty=True)
     shutil.rmtree(tmp_path / ".git")
-    (tmp_path / "data" / "raw" / ".gitignore").unlink()
+    (tmp_path / "data" / ".gitignore").unlink()
     (tmp_path / ".dvc" / "config").write_text("[core]\n    analytics = false\n    no_scm = true\n")
     write_raw_data(tmp_path)
     (tmp_path / "my data.csv").write_text("hours\n1\n")
@@ -128,7 +137,7 @@ def test_git_ignores_what_is_generated(tmp_path):
 def test_the_users_files_are_kept(tmp_path):
     git(tmp_path, "init")
     (tmp_path / "data" / "raw").mkdir(parents=True)
-    own = (".gitignore", ".dvcignore", ".gitattributes", "data/raw/.gitignore")
+    own = (".gitignore", ".dvcignore", ".gitattributes", "data/.gitignore", "data/raw/.gitignore")
     for name in (*own, "params.yaml"):
         (tmp_path / name).write_text("mine\n")
     before = set(tmp_path.iterdir())

@@ -16,10 +16,9 @@ from wearline.storage.files import write_text
 
 _RAW_IGNORE = """\
 # Git leaves raw data alone. `dvc add` shares them through a DVC remote, and git keeps its .dvc file.
-*
-!*/
-!*.dvc
-!/.gitignore
+{0}/**
+!{0}/**/
+!{0}/**/*.dvc
 """
 _ATTRIBUTES = "# DVC goes by checksums, so git must not change the line ends of these files.\n"
 # For each file: what goes at the project's top, and what goes in which folder if the user has their own.
@@ -42,11 +41,19 @@ _NO_SCM = re.compile(rb"(?im)^[ \t]*no_scm[ \t]*=[ \t]*true\b")
 
 def rule_files(root: Path) -> dict[str, str]:
     """The files that tell git and DVC what to leave alone, where the user has none of their own."""
-    files = {"data/raw/.gitignore": _RAW_IGNORE}
+    files = _raw_rule(root)
     for name, (top, nested) in _RULES.items():
         own = os.path.lexists(root / name)
         files |= {f"{folder}/{name}": text for folder, text in nested.items()} if own else {name: top}
     return {name: text for name, text in files.items() if not os.path.lexists(root / name)}
+
+
+def _raw_rule(root: Path) -> dict[str, str]:
+    """Beside data/raw if possible, as `dvc add data/raw` refuses a folder in which git holds a file."""
+    beside = root / "data" / ".gitignore"
+    if not beside.is_file() or b"/raw/**" in beside.read_bytes():
+        return {"data/.gitignore": _RAW_IGNORE.format("/raw")}
+    return {"data/raw/.gitignore": _RAW_IGNORE.format("") + "!/.gitignore\n"}
 
 
 def is_in_git(root: Path) -> bool:
@@ -95,7 +102,7 @@ def mend_git(root: Path, start: bool = False) -> list[str]:
     without_git, lines = bool(_NO_SCM.search(config.read_bytes())), []
     # Even outside git, as `git init` and `git add .` may be the next steps.
     for name, text in rule_files(root).items() if without_git else ():
-        if name in (".gitattributes", "data/raw/.gitignore"):
+        if name in (".gitattributes", "data/.gitignore", "data/raw/.gitignore"):
             write_text(root / name, text)
     is_lost = not (without_git or _repository_of(root))  # as in a copy that left .git behind
     if is_lost or (without_git and start and can_start_git(root)):

@@ -40,6 +40,7 @@ def init_project(directory: Path, empty: bool) -> str:
         link_code(directory)
         if needs_git:
             start_git(directory)
+        (directory / "data" / "raw").mkdir(parents=True, exist_ok=True)
 
     steps = [] if directory.resolve() == Path.cwd() else [f"cd {quoted(directory)}"]
     if empty:
