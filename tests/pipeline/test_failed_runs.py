@@ -7,7 +7,9 @@ import pytest
 
 from tests.pipeline.project import Project, studies
 from tests.support import write_params
-from wearline.cli import main
+from wearline.cli import main, run
+from wearline.project.dvc_stages import Failure
+from wearline.project.init import init_project
 from wearline.project.stale import REPORT, watched
 
 PAGE = "<html><body><h1>Wearline report</h1></body></html>"
@@ -63,6 +65,60 @@ def test_a_report_that_cannot_be_marked_is_removed(report):
     REPORT.with_name(".index.html.partial").mkdir()  # so that, as on a full disk, nothing can be written
     with watched("wear.seals", "fit"):
         assert not REPORT.exists()
+
+
+@pytest.mark.parametrize("again", [(None, "params"), ("wear.seals", "ingest")])
+def test_a_failure_is_no_longer_named_once_it_has_been_tried_again(report, again):
+    with pytest.raises(MemoryError), watched("wear.seals", "ingest"):
+        raise MemoryError
+    with watched(*again):
+        pass
+    assert "out of date" in notice(report())
+    assert "seals" not in notice(report())
+
+
+@pytest.fixture
+def own_stages(report, tmp_path):
+    """The user's stages make the data of `made`, and export a result. Neither has run."""
+    init_project(tmp_path, empty=True)
+    (tmp_path / "t.csv").write_text("hours\n100\n200\n", encoding="utf-8")
+    write_params(tmp_path, life={"made": {"data": "data/processed/made.csv"}, "plain": {"data": "t.csv"}})
+    (tmp_path / "own").mkdir()
+    (tmp_path / "own" / "dvc.yaml").write_text(
+        "stages:\n  make: {cmd: make, outs: [../data/processed/made.csv]}\n"
+        "  export: {cmd: export, deps: [../reports/life/plain/summary.json]}\n",
+        encoding="utf-8",
+    )
+
+
+def test_data_that_a_stage_has_yet_to_make_need_not_exist(own_stages):
+    assert main(["stage", "params"]) == 0
+
+
+def test_a_run_goes_on_without_the_studies_behind_a_users_failed_stage(own_stages, monkeypatch, capsys):
+    runs = []
+
+    def repro(*arguments):
+        runs.append(arguments)
+        return None if arguments else Failure("own/dvc.yaml:make", "exited with 1")
+
+    monkeypatch.setattr(run, "repro", repro)
+    assert main(["run"]) == 2
+    assert "life.made: its data come from the stage own/dvc.yaml:make" in capsys.readouterr().err
+    assert {stage for stage in runs[1] if re.search("[@:]", stage)} == {"life_ingest@plain", "life_fit@plain"}
+    assert runs[1][-1] == "report"
+
+
+def test_a_study_whose_data_are_made_from_a_failed_ones_results_is_left_out():
+    needs = {
+        "wear_fit@a": [],
+        "convert": ["wear_fit@a"],
+        "life_ingest@b": ["convert"],
+        "report": ["wear_fit@a", "life_ingest@b"],
+    }
+    lost = run.Losses(studies={"wear.a": "a bad cell"})
+    assert run.remaining_stages(needs, lost) == ["report"]
+    assert list(lost.studies) == ["wear.a", "life.b"]
 
 
 def test_a_team_gets_out_of_bad_cells_deleted_folders_and_a_removed_environment(tmp_path):

@@ -5,10 +5,8 @@ from pathlib import Path
 
 from wearline import __version__
 
-_STEPS = (
-    *("code", "params", "links", "report"),
-    *("ingest", "fit", "index", "train", "settings", "predict", "evaluate"),
-)
+STUDY_STEPS = ("ingest", "fit", "index", "train", "settings", "predict", "evaluate")
+_STEPS = ("code", "params", "links", "report", *STUDY_STEPS)
 _KINDS = ("fleets", "wear", "life", "systems", "growth")
 
 

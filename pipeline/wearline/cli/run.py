@@ -4,99 +4,139 @@ DVC's own `--keep-going` skips the stages that all studies share: the links and 
 the studies that remain are run here by name, in place of `check_params`.
 """
 
-import os
-import subprocess
-import sys
-import sysconfig
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from graphlib import TopologicalSorter
 from pathlib import Path
 
+from wearline.cli.arguments import STUDY_STEPS
 from wearline.core.errors import InputError
 from wearline.params.load import KINDS
 from wearline.project.code_link import link_code
+from wearline.project.dvc_stages import Failure, repro, stage_needs
 from wearline.project.stale import FAILURE, REPORT, mark_failed
-from wearline.stages import params
 from wearline.storage.files import read_json
 
-_SHARED = ("life_links", "systems_links", "report")
+_SHARED = ("link_code", "check_params", "life_links", "systems_links", "report")
+
+
+@dataclass
+class Losses:
+    """What the run goes on without, and why."""
+
+    studies: dict[str, str] = field(default_factory=dict)  # by KIND.NAME
+    stages: dict[str, str] = field(default_factory=dict)  # the user's own, and the files of `dvc add`
+
+    def __len__(self) -> int:
+        return len(self.studies) + len(self.stages)
+
+    def reasons(self) -> dict[str, str]:
+        return self.studies | {f"the stage {name}": why for name, why in self.stages.items()}
 
 
 def run_all() -> None:
-    """Raises an `InputError` that lists the studies left out, if there are any."""
+    """Raises an `InputError` that lists what was left out, if anything was."""
     if not Path("dvc.yaml").is_file():
         raise InputError("there is no project here", "Run this in a project's folder", file="dvc.yaml")
     link_code(Path())
-    left_out: dict[str, str] = {}
-    if _repro():
+    if not (failure := _repro()):
         return
+    lost = Losses()
     try:
-        _run_the_rest(left_out)
+        _run_the_rest(failure, lost)
     except InputError as error:
-        mark_failed(left_out | {"The run": str(error)})
-        raise
-    if left_out:
-        reasons = "".join(f"\n  {study}: {reason}" for study, reason in left_out.items())
-        raise InputError(f"{REPORT.as_posix()} is current, but leaves out these studies:{reasons}")
+        mark_failed(lost.reasons() | {"The run": str(error)})
+        raise InputError(f"{error}{_listed(lost)}") from None
+    if lost:
+        raise InputError(f"{REPORT.as_posix()} is current, but the run leaves out:{_listed(lost)}")
 
 
-def _run_the_rest(left_out: dict[str, str]) -> None:
-    """Add each study that fails to `left_out`, until the others reach the report."""
-    _note_failure(left_out)
+def _listed(lost: Losses) -> str:
+    return "".join(f"\n  {what}: {why}" for what, why in lost.reasons().items())
+
+
+def _repro(*arguments: str) -> Failure | None:
+    FAILURE.unlink(missing_ok=True)
+    return repro(*arguments)
+
+
+def _run_the_rest(failure: Failure | None, lost: Losses) -> None:
+    """Add whatever fails to `lost`, until the rest reach the report."""
+    from wearline.cli.check import mend_project
+
+    mend_project()
+    tried = None  # a first failure may be no one's, and gone now that the project is mended
+    while failure:
+        reason = _lay_blame(failure, lost)
+        if len(lost) == tried:
+            raise InputError(f"the stage {failure.stage} failed: {reason}" if failure.stage else reason)
+        stages = _plan(lost)
+        if tried := len(lost):
+            print(f"\nGoing on without {', '.join(lost.reasons())}.\n", flush=True)
+        failure = _repro("--single-item", *stages)
+
+
+def _lay_blame(failure: Failure, lost: Losses) -> str:
+    """Returns why it failed. Wearline's own stages leave a record, which says more than DVC does."""
+    record = read_json(FAILURE) if FAILURE.exists() else {}
+    reason = record.get("reason", failure.reason)
+    if record.get("study"):
+        lost.studies.setdefault(record["study"], reason)
+    _check_params(lost)
+    if failure.stage and (study := _study_of(failure.stage)):
+        lost.studies.setdefault(study, reason)
+    elif failure.stage and failure.stage not in _SHARED:
+        lost.stages.setdefault(failure.stage, reason)
+    return reason
+
+
+def _check_params(lost: Losses) -> None:
+    """Run the first stage, leaving out each study that it refuses, such as one that links to a lost one."""
+    from wearline.stages import params
+
     while True:
         try:
-            params.run(left_out=left_out)
+            return params.run(left_out=lost.studies)
         except InputError as error:
-            if error.study is None or error.study in left_out:
+            if error.study is None or error.study in lost.studies:
                 raise
-            left_out[error.study] = str(error)
-            continue
-        if left_out:
-            print(f"\nGoing on without {', '.join(left_out)}.\n", flush=True)
-        if _repro("--single-item", *_remaining_stages(left_out)):
-            return
-        if not _note_failure(left_out):
-            reason = read_json(FAILURE)["reason"] if FAILURE.exists() else "DVC's message above says why"
-            raise InputError("a stage that is no one study's failed", reason)
+            lost.studies[error.study] = str(error)
 
 
-def _repro(*arguments: str) -> bool:
-    FAILURE.unlink(missing_ok=True)
-    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", "")])  # for `wearline`
-    command = [sys.executable, "-m", "dvc", "repro", *arguments]
-    return subprocess.run(command, env=os.environ | {"PATH": path}, check=False).returncode == 0
+def _plan(lost: Losses) -> list[str]:
+    needs = stage_needs(Path())
+    while True:
+        _check_params(lost)
+        known = len(lost)
+        stages = remaining_stages(needs, lost)
+        if len(lost) == known:
+            return stages
 
 
-def _note_failure(left_out: dict[str, str]) -> bool:
-    """Whether the last run failed in a study that had not failed before."""
-    failure = read_json(FAILURE) if FAILURE.exists() else {}
-    if not failure.get("study") or failure["study"] in left_out:
-        return False
-    left_out[failure["study"]] = failure["reason"]
-    return True
-
-
-def _remaining_stages(left_out: dict[str, str]) -> list[str]:
-    """In their order, without those of the studies left out and any of the user's own that need them."""
-    from graphlib import TopologicalSorter
-
-    from dvc.exceptions import DvcException
-    from dvc.repo import Repo
-
-    try:
-        with Repo() as repo:
-            graph = repo.index.graph
-    except DvcException as error:
-        raise InputError(f"DVC cannot read the pipeline: {error}", "Run `wearline check`") from None
-    needs = {stage.addressing: [need.addressing for need in graph[stage]] for stage in graph}
+def remaining_stages(needs: Mapping[str, list[str]], lost: Losses) -> list[str]:
+    """Those that `dvc repro` would run and that still can, in order. A study that cannot joins `lost`."""
     order = list(TopologicalSorter(needs).static_order())
-    skipped: set[str] = set()
+    skipped: dict[str, str] = {}  # each with what it waits for
     for stage in order:
-        if _study_of(stage) in left_out or (stage not in _SHARED and skipped.intersection(needs[stage])):
-            skipped.add(stage)
-    return [stage for stage in order if stage not in skipped and stage != "check_params"]
+        study = _study_of(stage)
+        cause = next((skipped[need] for need in needs[stage] if need in skipped), None)
+        if stage in lost.stages:
+            skipped[stage] = f"the stage {stage} ({lost.stages[stage]})."
+        elif study in lost.studies:
+            skipped[stage] = f"{study}, which is left out."
+        elif cause and stage not in _SHARED:
+            skipped[stage] = cause
+            if study:
+                lost.studies[study] = f"its data come from {cause}"
+    wanted = {stage for stage in order if ":" not in stage and not stage.endswith(".dvc")}
+    for stage in reversed(order):
+        if stage in wanted and stage not in skipped:
+            wanted.update(needs[stage])
+    return [stage for stage in order if stage in wanted and stage not in skipped and stage != "check_params"]
 
 
 def _study_of(stage: str) -> str | None:
     """KIND.NAME, of a stage such as `wear_fit@seals`."""
     step, _, name = stage.partition("@")
-    kind = step.partition("_")[0]
-    return f"{kind}.{name}" if name and kind in KINDS else None
+    kind, _, action = step.partition("_")
+    return f"{kind}.{name}" if name and kind in KINDS and action in STUDY_STEPS else None

@@ -19,6 +19,8 @@ _STOPPED = "the run is still here, or was killed here, as by a lack of memory."
 def watched(study: str | None, step: str) -> Iterator[None]:
     """Run a stage. A kill leaves no time to tell, so the report says so beforehand."""
     earlier = out_of_date_in(_page() or "")
+    if earlier and (step == "params" or (step == "ingest" and f">{study}<" in earlier)):
+        earlier = None  # what failed before is being tried again
     _record(study, step, _STOPPED)
     try:
         yield
@@ -27,7 +29,7 @@ def watched(study: str | None, step: str) -> Iterator[None]:
             _record(error.study or study if isinstance(error, InputError) else study, step, explain(error))
         _let_dvc_replace()
         raise
-    FAILURE.unlink()
+    FAILURE.unlink(missing_ok=True)
     if step != "report":
         _mark(earlier or out_of_date({}))  # with `--keep-going`, an earlier failure still stands
         if not earlier:

@@ -10,6 +10,7 @@ from ruamel.yaml import YAML
 
 from wearline.core.errors import InputError, in_study
 from wearline.params.load import KINDS, load_params
+from wearline.project.dvc_stages import is_made_by_a_stage
 from wearline.project.fingerprints import stage_fingerprints
 from wearline.stages.common.checked import CHECKED, LEFT_OUT
 from wearline.stages.common.job import Job
@@ -23,7 +24,9 @@ def run(root: Path = Path(), left_out: Mapping[str, str] | None = None) -> None:
         with in_study(f"{kind}.{name}"):
             if any(link.unit is not None and link.source.startswith("fleets.") for link in study.uses()):
                 _require_forecasts(root / "dvc.yaml", f"{kind}.{name}")
-            Job(kind, name, root).source(study)
+            data = root / study.data
+            if data.exists() or not is_made_by_a_stage(data, root):  # a user's own stage may yet run
+                Job(kind, name, root).source(study)
     shutil.rmtree(root / CHECKED, ignore_errors=True)
     for kind, name, study in params:
         write_json(root / CHECKED / kind / f"{name}.json", study.model_dump(mode="json", exclude_unset=True))
