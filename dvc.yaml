@@ -16,14 +16,14 @@ stages:
       - data/processed/params: {cache: false}
       - data/processed/code: {cache: false}
       # So that the folders which later stages depend on come back if they are deleted.
-      - models/fleets/.keep: {cache: false}
-      - models/life/.keep: {cache: false}
-      - models/wear/.keep: {cache: false}
-      - reports/fleets/.keep: {cache: false}
-      - reports/growth/.keep: {cache: false}
-      - reports/life/.keep: {cache: false}
-      - reports/systems/.keep: {cache: false}
-      - reports/wear/.keep: {cache: false}
+      - models/fleets/.keep: {cache: false, persist: true}
+      - models/life/.keep: {cache: false, persist: true}
+      - models/wear/.keep: {cache: false, persist: true}
+      - reports/fleets/.keep: {cache: false, persist: true}
+      - reports/growth/.keep: {cache: false, persist: true}
+      - reports/life/.keep: {cache: false, persist: true}
+      - reports/systems/.keep: {cache: false, persist: true}
+      - reports/wear/.keep: {cache: false, persist: true}
 
   fleets_ingest:
     foreach: ${fleets}
