@@ -9,19 +9,19 @@ from wearline.core.errors import InputError
 from wearline.core.multiples import multiples_in, spelt_out
 
 _DAY = 86_400
-# Each one's name, what it measures, its size in seconds, cycles or kilometres, and its singular spellings.
+# Each one's name, what it measures, its size in seconds, cycles or kilometres, and its spellings less any s.
 _UNITS = (
     ("milliseconds", "time", 0.001, "millisecond ms"),
-    ("seconds", "time", 1, "second s sec"),
-    ("minutes", "time", 60, "minute min"),
-    ("hours", "time", 3600, "hour h hr"),
+    ("seconds", "time", 1, "second s sec sekunden seconde segundo"),
+    ("minutes", "time", 60, "minute min minuten minuto"),
+    ("hours", "time", 3600, "hour h hr stunde stunden betriebsstunden heure hora"),
     ("kilohours", "time", 3_600_000, "kilohour kh khr"),
     ("megahours", "time", 3_600_000_000, "megahour mh mhr"),
-    ("days", "time", _DAY, "day d"),
-    ("weeks", "time", 7 * _DAY, "week wk"),
-    ("months", "time", 365.25 / 12 * _DAY, "month mo mth"),
-    ("years", "time", 365.25 * _DAY, "year y yr"),
-    ("cycles", "cycles", 1, "cycle cyc"),
+    ("days", "time", _DAY, "day d tage jour día"),
+    ("weeks", "time", 7 * _DAY, "week wk wochen semaine semana"),
+    ("months", "time", 365.25 / 12 * _DAY, "month mo mth monate mois meses"),
+    ("years", "time", 365.25 * _DAY, "year y yr jahre année año"),
+    ("cycles", "cycles", 1, "cycle cyc zyklen ciclo"),
     ("kilocycles", "cycles", 1e3, "kilocycle kcycle kcyc"),
     ("megacycles", "cycles", 1e6, "megacycle mcycle mcyc"),
     ("km", "distance", 1, "km kilometre kilometer"),

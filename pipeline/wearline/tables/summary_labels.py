@@ -19,15 +19,21 @@ _SPREAD = r"(?:std?|standard)\.? ?[_-]?(?:dev|deviation|err|error)\.?[sp]?|std\.
 _CENTRE = r"(?:geo(?:metric )?)?means?|average|avg\.?|median|mittelwert|moyenne|mt[bt]f|x̄|x-?bar"
 _OTHERS = (
     r"min(?:imum)?\.?|max(?:imum)?\.?|s\.?d\.?|σ|μ|sigma|count|range|co?v|n|all|system|[257][05] ?%"
-    r"|b[15]0(?: life)?|(?:upper |lower |spec )?limit|[lu]sl|tolerance"
+    r"|b[15]0"
+)
+_STANDARD = (  # what the data are held against, which no arithmetic can show
+    r"b[15]0 life|(?:upper |lower |spec )?limit|[lu]sl|tolerance|target(?: life)?|nominal|requirement"
+    r"|all modes"
 )
 _END = r"(?: ?\(.*\))? ?[:=]?"
 # A sure label heads a summary unless it recurs like a category. Any other must also add up.
 _SURE = (
-    rf"(?:(?:.*[ _-])?(?:{_TOTAL})|(?:overall |grand |sample )?(?:{_CENTRE}|{_SPREAD})|sub-?total.*){_END}"
+    rf"(?:(?:.*[ _-])?(?:{_TOTAL})|(?:overall |grand |sample )?(?:{_CENTRE}|{_SPREAD})|sub-?total.*"
+    rf"|{_STANDARD}){_END}"
 )
 _LIKELY = rf"(?:(?:{_TOTAL}|{_CENTRE}|{_SPREAD}|all)[ _:-].*|.*[ _-](?:{_CENTRE}|{_SPREAD})|{_OTHERS}){_END}"
-_BARE = rf"(?:{_TOTAL}|{_CENTRE}|{_SPREAD}|{_OTHERS}){_END}"
+_BARE = rf"(?:{_TOTAL}|{_CENTRE}|{_SPREAD}|{_OTHERS}|{_STANDARD}){_END}"
+_ALSO_NAMES = ("average", "nominal", "target", "limit", "tolerance")  # of a grade, a load or a mode
 _IN_VALUES = b"0123456789+-.,:/ TZeE"  # a column of nothing else needs no closer look
 _STATISTICS: dict[str, Callable[[Floats], Any]] = {
     "tot|sum|gesamt|all|system|σ": np.sum,  # Σ has become σ in lower case
@@ -61,7 +67,7 @@ def labelled_summaries(cells: Cells) -> Flags:
             row in misplaced
             or re.match("sub[ _-]?total|zwischensumme", label) is not None
             or (label in adding_up and (is_bare or is_lone or "total" in label))
-            or (is_sure and (is_at_end or (is_bare and label != "average")))  # which may be a grade
+            or (is_sure and (is_at_end or (is_bare and label not in _ALSO_NAMES)))
             or (is_bare and found[row - 1] and counts[label] <= counts[labels[row - 1]])  # as in Mean, SD, N
         )
     return found
