@@ -129,3 +129,17 @@ def test_check_says_what_it_understood_and_writes_nothing(project):
     assert "regimes: 6" in lines
     assert any(line.startswith("training: 12 units") for line in lines)
     assert set(project.rglob("*")) == before
+
+
+def test_new_units_in_service_and_their_truth_leave_the_inputs_of_training_alone(tmp_path):
+    study = FleetStudy(data="in", train="train.csv", current="current.csv", truth="truth.txt")
+    (tmp_path / "in").mkdir()
+    FRAME.to_csv(tmp_path / "in" / "train.csv", index=False)
+    stored = []
+    for age in (30, 50):
+        small_fleet(2, seed=1).query(f"time < {age}").to_csv(tmp_path / "in" / "current.csv", index=False)
+        (tmp_path / "in" / "truth.txt").write_text(f"{100 - age}\n{110 - age}\n")
+        ingest.run(job := Job("fleets", "f", tmp_path), study)
+        stored.append({path.name: path.read_bytes() for path in (job.processed / "train").iterdir()})
+    assert "training.json" in stored[0]
+    assert stored[0] == stored[1]

@@ -48,11 +48,9 @@ class TrainingData:
 
 def read_training(paths: dict[str, Path], study: FleetStudy, reader: Reader, out: Path) -> TrainingData:
     """Write the partitions into `out`/train, and without `current` the running lives into `out`/current."""
-    path, beside = (
-        paths["train"],
-        [paths[role] for role in ("events", "attributes", "truth") if role in paths],
-    )
-    parts, notes = find_parts(path, study.read, beside, study.time_step is not None)
+    path, beside = paths["train"], [paths[role] for role in ("events", "attributes") if role in paths]
+    no_parts = [*beside, paths["truth"]] if "truth" in paths else beside
+    parts, notes = find_parts(path, study.read, no_parts, study.time_step is not None)
     with in_file(path):
         pieces, rules = _read(parts, paths, study, reader, notes)
         notes += require_known_ends(pieces, rules)
