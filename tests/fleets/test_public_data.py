@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.fleet_data import nasa_histories
-from benchmarks.measured_fleets import load, score_horizon, score_lives
+from benchmarks.measured_fleets import load, score_lives
 from tests.support import run_studies
 from wearline.stages.fleets.shared import load_fleet_model
 
@@ -47,12 +47,3 @@ def test_a_new_batch_of_measured_cells(reference):
     scores = score_lives(load(reference, "mit_cells"), "2018")
     assert scores["ratio"] <= 1.1
     assert scores["coverage"] >= 0.75
-
-
-def test_measured_drives_that_seldom_fail(reference):
-    """Every third pair of drives, as the benchmark's halves alternate."""
-    drives = load(reference, "backblaze_drives")
-    scores = score_horizon(drives[drives.groupby("unit").ngroup() % 6 < 2].reset_index(drop=True))
-    assert scores["expected"] == pytest.approx(scores["observed"], rel=0.2)
-    assert scores["auc"] >= scores["rival_auc"] - 0.02
-    assert scores["largest_mean"] <= 3

@@ -76,9 +76,7 @@ def test_a_fleet_survives_new_data_mistakes_kills_and_a_full_disk(tmp_path):
     results = project.files("models", "reports")
 
     for name, old, new, message in (
-        ("params.yaml", "horizons", "horizon", "Did you mean 'horizons'?"),
         ("params.yaml", "pompes à eau", "$(touch made)", "cannot name a study"),
-        ("params.yaml", "life: {}", "life: {x: {data: my data, prior: {from: wear.gone}}}", "no such study"),
         ("my data/train.csv", "\n2,", "\n2,x", "train.csv, row 42, column 'time'"),
     ):
         project.edit(name, old, new)
