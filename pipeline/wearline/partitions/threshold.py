@@ -7,10 +7,7 @@ import numpy as np
 from wearline.core.arrays import Floats
 
 _WINDOW = 5  # readings from a crossing on, most of which must lie beyond the limit
-_RECENT, _REACH = (
-    10,
-    4,
-)  # a last reading may cross by so many of the largest of so many recent steps
+_RECENT, _REACH = 10, 4  # a last reading may cross by so many of the largest of so many recent steps
 
 
 @dataclass(frozen=True)

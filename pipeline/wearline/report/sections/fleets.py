@@ -50,10 +50,8 @@ def _headline(summary: FleetSummary) -> str:
     risk = f"more than a {percent(summary['risk'])} chance of failing {within}"
     if not count:
         return f"None of the {summary['in_service']:,} units in service has {risk}."
-    last, named = (
-        outlook[-1],
-        [f"unit {_named(each)}" for each in first["likeliest"][: min(count, _HEADLINED)]],
-    )
+    last = outlook[-1]
+    named = [f"unit {_named(each)}" for each in first["likeliest"][: min(count, _HEADLINED)]]
     return (
         f"{count:,} of {summary['in_service']:,} units in service {'has' if count == 1 else 'have'} "
         f"{risk}: {', '.join(named)}{f' and {count - len(named):,} more' if count > len(named) else ''}. "

@@ -90,9 +90,8 @@ def two_phase_blocks(summary: LifeSummary) -> list[Block]:
         [row[key] for row in method["sensitivity"]] for key in ("weight", "value", "lower", "upper")
     )
     series = [Series("Posterior mean", weights, value, lower=lower, upper=upper)]
-    rows = [
-        [name, number(scale)] for name, scale in figures.items()
-    ]  # steps of a calculation, to check it by
+    # These are steps of a calculation, to check it by, so they keep their digits.
+    rows = [[name, number(scale)] for name, scale in figures.items()]
     rows.append(["Posterior mean", str(figure(summary["parameters"]["scale"]))])
     marks = [(method["weight"], "chosen")]
     return [

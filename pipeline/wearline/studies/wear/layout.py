@@ -63,9 +63,8 @@ class Layout:
         named = [] if "value" in self.roles else [column for column in named if table.is_numeric(column)]
         self._find_feature(named)
         by_unit = [] if named else self._unit_columns()
-        inspections = [Inspection(column, "", self.roles["time"]) for column in by_unit] or self._inspections(
-            named
-        )
+        inspections = [Inspection(column, "", self.roles["time"]) for column in by_unit]
+        inspections = inspections or self._inspections(named)
         for column in [inspection.column for inspection in inspections] or named:
             self.columns.take(f"readings in {column}", column)
         if not inspections or any(inspection.time is None for inspection in inspections):

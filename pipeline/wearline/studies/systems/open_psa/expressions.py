@@ -35,11 +35,11 @@ _REMARKS = {
 
 
 class Expressions:
-    note("""An expression is evaluated on one clock, to which each quantity that states its unit is converted.
+    """An expression is evaluated on one clock, to which each quantity that states its unit is converted.
 
     The clock is that of the parameter being defined. For an event it is years if that is all that its
     expression states, and otherwise hours, as Open-PSA's rates are hourly.
-    """)
+    """
 
     def __init__(self, definitions: Definitions, mission_time: float | None, time_unit: str | None) -> None:
         self.notes: dict[str, None] = {}
@@ -56,9 +56,8 @@ class Expressions:
             expression = content(holder)
             clocks = self._clocks(expression, owner, 0)
             if clocks == {_YEAR}:
-                self.notes[
-                    note("Where an expression states only years, its plain numbers count in years too.")
-                ] = None
+                said = note("Where an expression states only years, its plain numbers count in years too.")
+                self.notes[said] = None
             return self._formula(expression, owner, _YEAR if clocks == {_YEAR} else 1.0, clocks, 0)
 
     def _formula(
