@@ -8,7 +8,7 @@ from importlib import import_module
 from itertools import groupby
 from pathlib import Path
 
-from benchmarks.measure import Row, Skipped, markdown_table
+from benchmarks.measure import Row, Skipped, figure, markdown_table
 
 SPEED = ("pipeline", "scoring", "reader", "scale", "cluster", "wear", "life", "systems", "growth")
 STUDIES = (
@@ -67,7 +67,7 @@ def _cells(row: Row) -> list[str]:
     bounds = [
         f"{sign} {bound:,g}" for sign, bound in (("≥", row.at_least), ("≤", row.at_most)) if bound is not None
     ]
-    value = f"{float(f'{row.value:.3g}'):,g}"
+    value = figure(row.value, 3)
     return [
         row.name,
         f"{value} {row.unit}".strip(),

@@ -68,17 +68,17 @@ class Race:
         return Row(name, median(ratios), f"× {peer}", at_most=at_most, detail=self._detail(ratios, detail))
 
     def _detail(self, ratios: list[float], more: str) -> str:
-        spread = f"{_figure(min(ratios))}–{_figure(max(ratios))} over {len(ratios)} rounds"
+        spread = f"{figure(min(ratios))}–{figure(max(ratios))} over {len(ratios)} rounds"
         times = f"{_duration(median(self.ours))} against {_duration(median(self.theirs))}"
         return "; ".join(filter(None, [spread, times, more]))
 
 
-def _figure(value: float) -> str:
-    return f"{float(f'{value:.2g}'):,g}"
+def figure(value: float, digits: int = 2) -> str:
+    return f"{float(f'{value:.{digits}g}'):,g}"
 
 
 def _duration(seconds: float) -> str:
-    return f"{_figure(seconds)} s" if seconds >= 1 else f"{_figure(1000 * seconds)} ms"
+    return f"{figure(seconds)} s" if seconds >= 1 else f"{figure(1000 * seconds)} ms"
 
 
 @contextmanager

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from wearline import __version__
 
-STUDY_STEPS = ("ingest", "fit", "index", "train", "settings", "predict", "evaluate")
+FLEET_STEPS = ("ingest", "index", "train", "settings", "predict", "evaluate")
+STUDY_STEPS = (*FLEET_STEPS, "fit")
 _STEPS = ("code", "params", "links", "report", *STUDY_STEPS)
 _KINDS = ("fleets", "wear", "life", "systems", "growth")
 

@@ -3,12 +3,10 @@
 from importlib import import_module
 from pathlib import Path
 
+from wearline.cli.arguments import FLEET_STEPS
 from wearline.core.errors import InputError
 from wearline.project.code_link import link_code
-from wearline.project.git import mend_git
 from wearline.project.stale import watched
-
-_FLEET_STEPS = ("ingest", "index", "train", "settings", "predict", "evaluate")
 
 
 def run_stage(step: str, kind: str | None, name: str | None) -> None:
@@ -19,7 +17,7 @@ def run_stage(step: str, kind: str | None, name: str | None) -> None:
     if step in ("params", "report") or (step == "links" and kind):
         with watched(None, step):
             _run_shared(step, kind)
-    elif kind and name and step in (_FLEET_STEPS if kind == "fleets" else ("ingest", "fit")):
+    elif kind and name and step in (FLEET_STEPS if kind == "fleets" else ("ingest", "fit")):
         with watched(f"{kind}.{name}", step):
             _run_study(step, kind, name)
     else:
@@ -33,6 +31,8 @@ def _run_shared(step: str, kind: str | None) -> None:
     elif step == "links":
         stage.run(kind)
     else:
+        from wearline.project.git import mend_git
+
         for line in mend_git(Path()):  # an upgrade reruns this stage, so an older project needs no command
             print(line)
         stage.run()

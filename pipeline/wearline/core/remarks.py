@@ -61,9 +61,13 @@ def inherited(link: str, sentence: str) -> str:
     return _marked(f"From {link}: {sentence}", replace(marks, source=marks.source or link))
 
 
+def significant(value: float, digits: int = 2) -> float:
+    return float(f"{value:.{digits}g}")
+
+
 def roughly(estimate: float, digits: int = 2) -> str:
     """An estimate for a sentence, which gives no interval to justify more digits."""
-    return f"{float(f'{estimate:.{digits}g}'):.12g}"
+    return f"{significant(estimate, digits):.12g}"
 
 
 def as_record(sentence: str) -> dict[str, Any]:

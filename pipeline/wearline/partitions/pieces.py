@@ -1,6 +1,7 @@
 """Read a fleet's files piece by piece, validating every cell."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -58,6 +59,15 @@ class Piece:
     def table(self, layout: Layout) -> Table:
         """Its cells again, given the layout by which it was read."""
         return next(islice(self.part.tables(_piece_rows(layout)), self.place, None))
+
+
+def first_filled(pieces: list[Piece]) -> Iterator[tuple[Piece, list[str]]]:
+    """The columns outside the layout, each with the first piece in which it holds anything."""
+    seen = set[str]()
+    for piece in pieces:
+        if names := [name for name, filled in piece.survey.strangers.items() if filled and name not in seen]:
+            seen.update(names)
+            yield piece, names
 
 
 def _piece_rows(layout: Layout) -> int:

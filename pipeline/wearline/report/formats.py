@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal
 
+from wearline.core.remarks import significant
 from wearline.report.blocks import Series, Table
 from wearline.results.common import CurvePoint
 
@@ -111,7 +112,7 @@ def number(value: float | None, digits: int = 4, rounding: str = ROUND_HALF_UP) 
 
 def rough(value: float | None, digits: int = 2) -> str:
     """An estimate whose interval is not at hand: `digits` significant digits, also of its whole part."""
-    return number(value and float(f"{value:.{digits}g}"), digits)
+    return number(value and significant(value, digits), digits)
 
 
 def _place(value: float) -> int:

@@ -1,5 +1,6 @@
 """The parts of a life study's section on its prior, its sampler and its plan."""
 
+from wearline.core.remarks import significant
 from wearline.report.blocks import Block, Chart, Heading, Series, Table, Text
 from wearline.report.formats import (
     at_most,
@@ -40,7 +41,7 @@ def plan_blocks(plan: PlanSummary, unit: str | None) -> list[Block]:
 def source_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
     prior, unit, curves = summary["prior"], summary["time_unit"], details["curves"]
     match, link = prior["source_fit"], prior["from"]
-    start, end = (float(f"{age:.2g}") for age in match["window"])
+    start, end = map(significant, match["window"])
     discount = f" {percent(prior['discount'])} of its information was set aside." if prior["discount"] else ""
     text = (
         f"A Weibull was fitted to each draw of the curve of {link}, from {aged(start, unit)} "

@@ -20,7 +20,7 @@ from wearline.partitions.gather import Gathered, Group, levels_of, machines_in, 
 from wearline.partitions.layout import Layout
 from wearline.partitions.lives import Rules
 from wearline.partitions.parts import find_parts
-from wearline.partitions.pieces import Piece
+from wearline.partitions.pieces import Piece, first_filled
 from wearline.partitions.reading import Reader, absent_everywhere, piece_notes
 from wearline.partitions.tally import Tally, some, tally_notes
 from wearline.studies.fleets.columns import flag_column
@@ -83,13 +83,10 @@ def read_service(
 
 def _own_flag(pieces: list[Piece], layout: Layout) -> str | None:
     """A column of failure flags that the training data, which all ran to failure, had no need of."""
-    seen = set[str]()
-    for piece in pieces:
-        if names := [name for name, filled in piece.survey.strangers.items() if filled and name not in seen]:
-            seen.update(names)
-            with suppress(InputError):
-                if flag := flag_column(piece.table(layout), names, told_elsewhere=True):
-                    return flag
+    for piece, names in first_filled(pieces):
+        with suppress(InputError):
+            if flag := flag_column(piece.table(layout), names, told_elsewhere=True):
+                return flag
     return None
 
 

@@ -13,7 +13,7 @@ from wearline.partitions.gather import machines_in, plan
 from wearline.partitions.layout import Layout
 from wearline.partitions.lives import Rules
 from wearline.partitions.parts import Part, find_parts
-from wearline.partitions.pieces import Piece
+from wearline.partitions.pieces import Piece, first_filled
 from wearline.partitions.reading import Reader, piece_notes
 from wearline.partitions.store import Catalogue
 from wearline.partitions.tally import tally_notes
@@ -120,11 +120,8 @@ def _read(
 
 def _with_later_columns(layout: Layout, pieces: list[Piece], study: FleetStudy, notes: list[str]) -> Layout:
     """With the columns that the first rows lack, or leave blank, each judged where it is first filled."""
-    read_by, seen = layout, set[str]()
-    for piece in pieces:
-        if names := [name for name, filled in piece.survey.strangers.items() if filled and name not in seen]:
-            table = piece.table(read_by)
-            layout, found = with_columns(layout, table, names, study)
-            notes += found
-            seen.update(names)
+    read_by = layout
+    for piece, names in first_filled(pieces):
+        layout, found = with_columns(layout, piece.table(read_by), names, study)
+        notes += found
     return layout

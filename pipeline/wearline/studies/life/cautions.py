@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from wearline.core.remarks import critical, inherited, note, roughly
+from wearline.core.remarks import critical, inherited, note, roughly, significant
 from wearline.results.life import failed_text
 from wearline.studies.life import doubts
 from wearline.studies.life.data import USUAL_SHAPES
@@ -141,7 +141,7 @@ def _source(estimates: Estimates, summary: Summary) -> Iterator[str]:
     if estimates.source is None:
         return
     link, match = summary["prior"]["from"], summary["prior"]["source_fit"]
-    start, end = (float(roughly(age)) for age in match["window"])
+    start, end = map(significant, match["window"])
     if misses := [row for row in match["rows"] if row["missed"]]:
         worst = max(misses, key=lambda row: abs(row["weibull"] - row["value"]))
         yield (

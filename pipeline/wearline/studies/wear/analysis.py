@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from wearline.core.curve import ReliabilityCurve
-from wearline.core.remarks import marks_of, note, roughly
+from wearline.core.remarks import marks_of, note, significant
 from wearline.params.wear import WearStudy
 from wearline.partitions.progress import track
 from wearline.results.wear import WearDetails, WearSummary
@@ -34,7 +34,7 @@ def analyse(
     progress = _logged if sum(len(feature.times) for feature in data.features) >= _LONG_FIT else track
     options = study.model_dump(include={"two_sided", "draws", "seed", "transform"})
     model = fit_wear(data.features, study.model, stress=data.stress, progress=progress, **options)
-    length = float(f"{model.observed_until:.2g}")
+    length = significant(model.observed_until)
     times = study.times or [length * share for share in (0.25, 0.5, 1, 1.5, 2)]
     horizon = study.horizon or 10 * length
     # The curves that give lives, and that other studies link to, lie on a grid that params do not move.
@@ -51,7 +51,7 @@ def analyse(
     lives, never = _lives(series, asked_series, study, times), model.never_failing()
     answers = {"the median life": lives["median_life"]["value"]}
     answers |= {f"the life at reliability {row['level']:g}": row["value"] for row in lives["reliable_life"]}
-    answers = {"the reliability": max(times)} | {name: float(roughly(life)) for name, life in answers.items()}
+    answers = {"the reliability": max(times)} | {name: significant(life) for name, life in answers.items()}
     units = unit_rows(model, data, study, progress)
     mean = mean_life(series if horizon <= grid[-1] else asked_series, horizon, study.confidence)
     far = extrapolation(answers, [row["rul_median"] for row in units], model.observed_until)
