@@ -1,4 +1,4 @@
-"""What release 0.2.0 stored (format 2, from simulated data) opens whole, and gives that release's results."""
+"""What was stored in format 2, from simulated data, opens whole and gives the results that it gave then."""
 
 import json
 
@@ -15,17 +15,15 @@ from wearline.wear import WearModel
 V2 = STORED / "v2"
 
 
-def test_a_fleet_model_forecasts_as_it_did(tmp_path):
-    command = [
-        "predict",
-        V2 / "fleets",
-        V2 / "fleets" / "current_simulated.csv",
-        "--out",
-        tmp_path / "rul.csv",
-    ]
+# In `six_members`, the release was made to give every member weight, and three units raise flags. So all
+# that a forecast can depend on takes part: if retuning a constant fails this test, the model must store it.
+@pytest.mark.parametrize("folder", [V2 / "fleets", V2 / "six_members"], ids=lambda folder: folder.name)
+def test_a_fleet_model_forecasts_as_it_did(tmp_path, folder):
+    command = ["predict", folder, folder / "current_simulated.csv", "--out", tmp_path / "rul.csv"]
     assert main(list(map(str, command))) == 0
-    released = pd.read_csv(V2 / "fleets" / "rul.csv")
-    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "rul.csv")[released.columns], released, rtol=1e-5)
+    released = pd.read_csv(folder / "rul.csv")
+    found = pd.read_csv(tmp_path / "rul.csv")[released.columns]
+    pd.testing.assert_frame_equal(found, released, rtol=1e-5, atol=0)
 
 
 def test_a_wear_model_with_a_stress_draws_the_curve_that_was_stored_beside_it():

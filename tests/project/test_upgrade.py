@@ -4,7 +4,7 @@ from tests.support import CHECKOUT, STORED, write_params
 from wearline.cli import main
 
 FIRST = (STORED / "v1" / "dvc.yaml.txt").read_bytes()
-SECOND = (STORED / "v2" / "dvc.yaml.txt").read_bytes()
+SECOND = (STORED / "v2" / "dvc-2.yaml.txt").read_bytes()
 CURRENT = (CHECKOUT / "dvc.yaml").read_bytes()
 OWN_STAGE = b"\n  mine:\n    cmd: echo\n\n  fleets_ingest:"
 
