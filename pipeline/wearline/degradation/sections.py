@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wearline.core.arrays import Flags, Floats, Ints
+from wearline.core.survival import product_limit
 
 _SECTIONS = 48
 
@@ -22,15 +23,14 @@ class Sections:
 
     def failed_share(self, weights: Floats) -> Floats:
         """The Kaplan–Meier share failed by each time, with delayed entry, for each row of unit weights."""
-        by_entry, by_exit = np.argsort(self.entered), np.lexsort((~self.failed, self.left))
-        exits, leaving = self.left[by_exit], weights[:, by_exit]
-        joined = np.searchsorted(self.entered[by_entry], exits, side="right")
-        at_risk = weights[:, by_entry].cumsum(axis=1)[:, joined - 1] - leaving.cumsum(axis=1) + leaving
+        order = np.lexsort((~self.failed, self.left))
+        watched = np.searchsorted(np.sort(self.entered), self.left[order], side="right") - np.arange(
+            len(order)
+        )
         # A unit that fails while it alone is watched says nothing on the share of the others.
-        counted = self.failed[by_exit] & (joined - np.arange(len(exits)) > 1)
-        surviving = np.cumprod(1 - np.where(counted, leaving / np.maximum(at_risk, leaving), 0), axis=1)
-        gone = np.searchsorted(exits, self.times, side="right")
-        return np.where(gone > 0, 1 - surviving[:, gone - 1], 0.0)
+        counted = self.failed & (watched > 1)[np.argsort(order)]
+        entries = np.nextafter(self.entered, -np.inf)  # a unit is at risk at its first reading too
+        return 1 - product_limit(self.left, counted, weights, entries).at(self.times)
 
 
 def cut_sections(units: Ints, times: Floats, values: Floats, failed_at: Floats | None) -> Sections:

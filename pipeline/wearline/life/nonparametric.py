@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wearline.core.arrays import Floats
+from wearline.core.survival import Survival, product_limit
 from wearline.life.data import LifeData
 
 
@@ -86,14 +87,16 @@ def kaplan_meier(
     >>> kaplan_meier([10, 20, 30, 40], failed=[1, 0, 1, 0]).reliability.round(3).tolist()
     [1.0, 0.75, 0.75, 0.375, 0.375]
     """
-    return product_limit(LifeData.from_times(times, failed, counts, entry=entry), confidence)
+    return kaplan_meier_of(LifeData.from_times(times, failed, counts, entry=entry), confidence)
 
 
-def product_limit(data: LifeData, confidence: float) -> KaplanMeier:
+def kaplan_meier_of(data: LifeData, confidence: float) -> KaplanMeier:
     """Give `kaplan_meier` of data without inspections."""
-    at, failures, at_risk = _risk_table(data)
+    steps = _steps(data)
+    failures = steps.events
+    at_risk = steps.at_risk
+    reliability = steps.surviving
     tail = (1 - confidence) / 2
-    reliability = np.cumprod(1 - failures / at_risk)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         error = np.sqrt(np.cumsum(failures / (at_risk * (at_risk - failures)))) / -np.log(reliability)
         factor = np.exp(NormalDist().inv_cdf(1 - tail) * error)
@@ -102,7 +105,7 @@ def product_limit(data: LifeData, confidence: float) -> KaplanMeier:
     upper = np.where(reliability == 1, 1.0, upper)
     if reliability[-1] == 0:
         upper[-1] = min(1 - tail ** (1 / failures.sum()), upper[:-1].min(initial=1.0))
-    return KaplanMeier(np.r_[0.0, at], np.r_[1.0, reliability], np.r_[1.0, lower], np.r_[1.0, upper])
+    return KaplanMeier(np.r_[0.0, steps.times], np.r_[1.0, reliability], np.r_[1.0, lower], np.r_[1.0, upper])
 
 
 def plotting_positions(data: LifeData) -> tuple[Floats, Floats]:
@@ -115,13 +118,13 @@ def plotting_positions(data: LifeData) -> tuple[Floats, Floats]:
         at, failure = turnbull(data)
         shown = (np.diff(failure, prepend=0.0) > 1e-5) & (failure < 1 - 1e-6) & np.isfinite(at)
         return at[shown], failure[shown]
-    at, failures, at_risk = _risk_table(data)
+    steps = _steps(data)
     if data.entry is not None:
-        after = np.cumprod(1 - failures / at_risk)
-        before = np.r_[1.0, after[:-1]]
-        return at[before > after], (1 - (before + after) / 2)[before > after]
-    ranks = (data.units + 1) * (1 - np.cumprod(1 - failures / (at_risk + 1)))
-    return at[failures > 0], ((ranks - 0.3) / (data.units + 0.4))[failures > 0]
+        before = steps.at(steps.times, just_before=True)
+        falls = before > steps.surviving
+        return steps.times[falls], (1 - (before + steps.surviving) / 2)[falls]
+    ranks = (data.units + 1) * (1 - np.cumprod(1 - steps.events / (steps.at_risk + 1)))
+    return steps.times[steps.events > 0], ((ranks - 0.3) / (data.units + 0.4))[steps.events > 0]
 
 
 def turnbull(data: LifeData) -> tuple[Floats, Floats]:
@@ -149,9 +152,5 @@ def turnbull(data: LifeData) -> tuple[Floats, Floats]:
     return ends, np.minimum(np.cumsum(mass), 1)
 
 
-def _risk_table(data: LifeData) -> tuple[Floats, Floats, Floats]:
-    at, place = np.unique(data.lower, return_inverse=True)
-    leaving, failing = (np.bincount(place, data.counts * rows).astype(float) for rows in (1, data.exact))
-    if data.entry is not None:  # a unit is not at risk up to its entry
-        leaving -= np.bincount(np.searchsorted(at, data.entry, side="right"), data.counts, len(at) + 1)[1:]
-    return at, failing, np.cumsum(leaving[::-1])[::-1]
+def _steps(data: LifeData) -> Survival:
+    return product_limit(data.lower, data.exact, data.counts, data.entry)

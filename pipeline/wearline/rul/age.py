@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wearline.core.arrays import Flags, Floats
+from wearline.core.survival import at_risk
 from wearline.health.lives import Lives
 from wearline.rul.distribution import HAZARDS, TAIL, early_tail
 from wearline.rul.requirements import FEW_FAILURES
@@ -64,16 +65,6 @@ def fit_age(lives: Lives, weights: Floats) -> AgeModel:
     )
 
 
-def at_risk(times: Floats, entries: Floats, ages: Floats, weights: Floats) -> Floats:
-    """The weight of the units that entered before each time, and left at it or later."""
-
-    def before(edges: Floats) -> Floats:
-        order = np.argsort(edges)
-        return np.r_[0, np.cumsum(weights[order])][np.searchsorted(edges[order], times)]
-
-    return before(entries) - before(ages)
-
-
 def _knots(entries: Floats, ages: Floats, failed: Flags, weights: Floats) -> tuple[Floats, Floats, Floats]:
     """ln age, ln cumulative hazard and count so far, of a few groups of failures at ranks i/(n + 1)."""
     watched = ages > entries
@@ -83,7 +74,7 @@ def _knots(entries: Floats, ages: Floats, failed: Flags, weights: Floats) -> tup
     lives, sizes = ages[order], weights[order]
     gone = np.cumsum(sizes) - sizes
     tied_before = gone - gone[np.searchsorted(lives, lives)]
-    levels = np.cumsum(-np.log1p(-sizes / (at_risk(lives, entries, ages, weights) - tied_before + sizes)))
+    levels = np.cumsum(-np.log1p(-sizes / (at_risk(lives, ages, weights, entries) - tied_before + sizes)))
     groups = np.array_split(np.arange(len(lives)), min(len(lives), int(len(lives) ** 0.4) + 2))
     means = np.array([[np.log(lives[rows]).mean(), levels[rows].mean(), rows.mean() + 1] for rows in groups])
     logs, merged = np.unique(means[:, 0].round(9), return_inverse=True)

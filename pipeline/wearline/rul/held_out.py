@@ -6,8 +6,8 @@ from typing import Any, Self
 import numpy as np
 
 from wearline.core.arrays import Flags, Floats, Ints
+from wearline.core.survival import product_limit
 from wearline.health.histories import Histories
-from wearline.rul.age import at_risk
 from wearline.rul.landmarks import Landmarks
 
 CUT_FRACTIONS = np.array([0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 0.98])
@@ -64,14 +64,14 @@ def known_lives(histories: Histories, weights: Floats, seed: int) -> tuple[Float
     A unit that failed, or ran to that age, also stands for those that were lost from view before it: its
     weight is divided by the Kaplan–Meier chance of being followed so far. Of many such units, some are drawn.
     """
-    ages, entries, running = histories.ages, histories.lives.entries, ~histories.failed
-    lost = np.unique(ages[running])
-    leaving = np.bincount(np.searchsorted(lost, ages[running]), weights[running])
-    followed = np.cumprod(1 - leaving / np.maximum(at_risk(lost, entries, ages, weights), leaving))
-    until = float(lost[followed < _FOLLOWED].min(initial=np.inf))
+    ages = histories.ages
+    entries = histories.lives.entries
+    running = ~histories.failed
+    followed = product_limit(ages, running, weights, entries)
+    until = float(followed.times[followed.surviving < _FOLLOWED].min(initial=np.inf))
 
     def chance(at: Floats) -> Floats:
-        return np.r_[1, followed][np.searchsorted(lost, np.minimum(at, until))]
+        return followed.at(np.minimum(at, until), just_before=True)
 
     known: Flags = (histories.failed | (ages >= until)) & (histories.lives.first < np.minimum(ages, until))
     shares = known * weights * chance(entries) / chance(ages)

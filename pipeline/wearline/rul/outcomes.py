@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from wearline.core.arrays import Floats
-from wearline.rul.age import at_risk
+from wearline.core.survival import product_limit
 from wearline.rul.distribution import SCORE_90, Distributions
 from wearline.rul.held_out import HeldOut
 from wearline.rul.landmarks import Landmarks
@@ -50,9 +50,7 @@ def _compare(chance: Floats, landmarks: Landmarks, horizon: float) -> dict[str, 
     """The mean forecast, and the Kaplan–Meier share failed; NaN if none was followed for so long."""
     left, weight = landmarks.left, landmarks.weight
     soon = landmarks.failed & (left <= horizon * (1 + 1e-9))
-    times, place = np.unique(left[soon], return_inverse=True)
-    watched = at_risk(times, np.zeros(len(left)), left, weight)
-    share = 1 - np.prod((1 - np.bincount(place, weight[soon], len(times)) / watched).clip(0))
+    share = 1 - product_limit(left, soon, weight).surviving[-1]
     if left.max() < horizon and share < 1 - 1e-9:
         share = np.nan
     # Wilson's interval. Forecasts of one unit are independent only if a horizon lies between them.

@@ -13,7 +13,7 @@ from wearline.life.adequacy import check_fit
 from wearline.life.comparison import Ratio
 from wearline.life.curve_prior import CurvePrior
 from wearline.life.fitting import fit_life
-from wearline.life.nonparametric import product_limit, turnbull
+from wearline.life.nonparametric import kaplan_meier_of, turnbull
 from wearline.studies.life.estimates import Estimates, Part
 
 
@@ -73,7 +73,7 @@ def observed(part: Part, times: Floats) -> list[dict[str, Any]]:
         ends, failure = turnbull(data)
         columns = {"value": 1 - np.r_[0.0, failure][np.searchsorted(ends, times, side="right")]}
     else:
-        curve = product_limit(data, part.estimate.confidence)
+        curve = kaplan_meier_of(data, part.estimate.confidence)
         steps = np.searchsorted(curve.times, times, side="right") - 1
         columns = {"value": curve.reliability[steps]}
         columns |= (
