@@ -7,22 +7,7 @@ import numpy as np
 
 from wearline.core.arrays import Flags, Ints
 from wearline.core.names import is_missing, plain_name
-
-# Beside a word for failure these mark survivors. By themselves they may only be a machine's modes.
-IN_OPERATION = "normal|active|operational|good|idle|standby|run"
-_SPELLINGS = {
-    "failed": "f|fail|failed|failure|broken|broke|break_?down|dead|died|fractured?|ruptured?|event"
-    "|recovering|under_repair",
-    "running": "s|c|susp|suspended|suspension|censored|right_censored|run_?out|survived|survivor|ok|withdrawn"
-    "|pass|passed|success|healthy|intact|(no|non|not|did_not|un)_?fail(ed|ure)?|unbroken"
-    f"|(still_)?(running|alive|working|operating|functioning|in_(service|use|operation)|{IN_OPERATION})",
-    "true": "yes|y|true|t|x",
-    "false": "no|n|false",
-}
-_ASKS_IF_RUNNING = re.compile(
-    r"cens|susp|running|run_?out|surviv|alive|success|working|operating|service|healthy|intact"
-    r"|(^|_)(ok|pass|passed|active|good)$|(^|_)(not|no|non|un)_?fail"
-)
+from wearline.core.vocabulary import ASKS_IF_RUNNING, status_of
 
 
 def read_flags(
@@ -45,7 +30,7 @@ def read_flags(
 
     reject(rows("unknown"), "this is not a failure flag", "Write 1/0, yes/no, F/S or failed/suspended")
     whole_name = plain_name(re.sub(r"[()\[\]]", " ", name))
-    asks_if_running = _ASKS_IF_RUNNING.search(whole_name)
+    asks_if_running = re.search(ASKS_IF_RUNNING, whole_name)
     true_means = true_means or _legend(name)
     if asks_if_running and true_means is None:
         cause = "the flag is ambiguous: in a column of this name, 1 or yes could mean still running or failed"
@@ -76,5 +61,4 @@ def _meaning(text: str) -> str:
         return "missing"
     if re.fullmatch(r"[01]([.,]0*)?([eE][-+]?0+)?", text):
         return "true" if text[0] == "1" else "false"
-    word = plain_name(text)
-    return next((meaning for meaning, words in _SPELLINGS.items() if re.fullmatch(words, word)), "unknown")
+    return status_of(plain_name(text)) or "unknown"

@@ -4,12 +4,14 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
+from wearline.core.vocabulary import TIME_WORDS
+
 MISSING_WORDS = ("NA", "NaN", "NaT", "null", "None", "nil", "missing")
 MISSING_MARKS = ("", "-", "--", "---", "–", "—", "?", ".", "*", "n/a", "n.a.", "#N/A", "#NA", "<NA>", "\\N")
 SHEET_ERROR = r"#[A-Z][A-Z/0_ ]*[!?]|#(?:N/A|NV|GETTING_DATA)|Err:5\d\d"  # such as #REF!
 MISSING = {spelling.casefold() for spelling in MISSING_WORDS + MISSING_MARKS}
-# "min" is left out: time_min may be a lower bound.
-_SPANS = "s|ms|sec|secs|seconds|minutes|h|hr|hrs|hours|d|days|weeks|months|years|cycles|km|miles"
+# time_min may be a lower bound, and t_y a temperature.
+_SPANS = "|".join(["mins", *(f"{word}s?" for word in TIME_WORDS if word not in ("min", "y"))])
 _MEASURES = "mm|um|μm|cm|m|g|mg|kg|kn|nm|pa|kpa|mpa|bar|psi|v|mv|ma|ah|w|kw|kwh|hz|rpm|pct|percent|degc|ohm"
 UNITS = f"{_SPANS}|{_MEASURES}|in|n"
 # time_hours is a time, but n_cycles is no count and running_hours is no flag.

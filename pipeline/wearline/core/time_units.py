@@ -7,27 +7,8 @@ from typing import Self
 
 from wearline.core.errors import InputError
 from wearline.core.multiples import multiples_in, spelt_out
+from wearline.core.vocabulary import NOT_ALWAYS_TIME, TIME_UNITS
 
-_DAY = 86_400
-# Each one's name, what it measures, its size in seconds, cycles or kilometres, and its spellings less any s.
-_UNITS = (
-    ("milliseconds", "time", 0.001, "millisecond ms"),
-    ("seconds", "time", 1, "second s sec sekunden seconde segundo"),
-    ("minutes", "time", 60, "minute min minuten minuto"),
-    ("hours", "time", 3600, "hour h hr stunde stunden betriebsstunden heure hora"),
-    ("kilohours", "time", 3_600_000, "kilohour kh khr"),
-    ("megahours", "time", 3_600_000_000, "megahour mh mhr"),
-    ("days", "time", _DAY, "day d tage jour día"),
-    ("weeks", "time", 7 * _DAY, "week wk wochen semaine semana"),
-    ("months", "time", 365.25 / 12 * _DAY, "month mo mth monate mois meses"),
-    ("years", "time", 365.25 * _DAY, "year y yr jahre année año"),
-    ("cycles", "cycles", 1, "cycle cyc zyklen ciclo"),
-    ("kilocycles", "cycles", 1e3, "kilocycle kcycle kcyc"),
-    ("megacycles", "cycles", 1e6, "megacycle mcycle mcyc"),
-    ("km", "distance", 1, "km kilometre kilometer"),
-    ("miles", "distance", 1.609344, "mile mi"),
-)
-_OTHER_MEANINGS = {"min", "s", "d", "y", "second", "mo", "mi", "mh"}  # a minimum, a sample, ...
 _AFTER_TIME = re.compile(r"\b(?:t|time|runtime|age|life|duration|elapsed)(?: in)?([ /]+[a-z]+)$")
 
 
@@ -44,7 +25,7 @@ class TimeUnit:
         word = text.strip().casefold()
         if multiple := re.fullmatch(r"(\d+(?:\.\d+)?(?:e[-+]\d+)?) (\w+)", word):
             return cls.named(multiple[2]).times(float(multiple[1]) or 1)
-        for name, measures, size, spellings in _UNITS:
+        for name, measures, size, spellings in TIME_UNITS:
             if {word, word.removesuffix("s")} & set(spellings.split()):
                 return cls(name, measures, size)
         return cls(text.strip(), f"other: {word.removesuffix('s')}", 1)
@@ -54,7 +35,7 @@ class TimeUnit:
         """The unit that a column's name states, as `hours`, `run_hours` and `Time (1000 h)` do."""
         multiples, text = multiples_in(spelt_out(header))
         bracketed = _words(" ".join(re.findall(r"[(\[][^)\]]*", text)) + " ".join(_AFTER_TIME.findall(text)))
-        for words in (bracketed, set(_words(text)) - _OTHER_MEANINGS):
+        for words in (bracketed, set(_words(text)) - NOT_ALWAYS_TIME):
             if units := {unit for unit in map(cls.named, words) if unit.is_listed}:
                 is_clear = len(units) == 1 and "000" not in text
                 return units.pop().times(math.prod(multiples)) if is_clear else None

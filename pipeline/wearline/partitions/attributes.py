@@ -9,9 +9,9 @@ import numpy as np
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
-from wearline.core.flags import IN_OPERATION
 from wearline.core.names import matching, plain_name
 from wearline.core.remarks import note
+from wearline.core.vocabulary import IN_OPERATION, means_failure
 from wearline.params.base import ReadOptions
 from wearline.partitions.layout import Layout
 from wearline.partitions.side_tables import machines_of, read_side_table
@@ -25,8 +25,7 @@ _INSTALLED = ("install", "commission", "in_service", "start", "since")  # the su
 _FLAGS = ("failed", "failure", "is_failed", "has_failed", "censored", "suspended", "event")
 _RUNNING = re.compile(r"(is_|still_)?(running|in_service|alive|survived)")
 _OF_FAILURE = re.compile(r"(failure|fail|breakdown)_(date|time|mode|cause)|failed_(at|on)|date_(of_)?fail\w+")
-STATE = re.compile(r"(\w+_)?(state|status)|outcome|condition")
-_FATAL = re.compile(r"fail(ed|ure)?|broken?|break_?down|dead|suspended|censored")
+STATE = re.compile(r"(\w+_)?(state|status|result)|outcome|condition")
 
 
 @dataclass(frozen=True)
@@ -133,7 +132,8 @@ def _record_of_failure(table: Table, columns: list[str]) -> str | None:
 
 
 def speaks_of_failure(table: Table, column: str) -> bool:
-    return any(_FATAL.fullmatch(plain_name(word)) for word in table.labels(column, True)[1])
+    words = map(plain_name, table.labels(column, True)[1])
+    return any(means_failure(word) or word in ("suspended", "censored") for word in words)
 
 
 def holds_modes(table: Table, column: str) -> bool:

@@ -13,6 +13,7 @@ from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.core.names import matching, plain_name
 from wearline.core.remarks import note
+from wearline.core.vocabulary import CALLED_OFF, FAILURE, event_of
 from wearline.params.base import ReadOptions
 from wearline.partitions.layout import DATE_NAMES, TIME_NAMES, Layout, holds_times_of_day, locate
 from wearline.partitions.side_tables import machines_of, read_side_table, spans_in
@@ -22,18 +23,9 @@ from wearline.tables.quantities import ages
 from wearline.tables.reader import no_rows
 from wearline.tables.table import no_column
 
-# A repair only says when a machine ran again. `restart` is a logged end of its downtime.
-_WORDS = {
-    "failure": r"fail(ure|ed)?|break_?down|broken?(_down)?",
-    "replacement": r"((planned|preventive|preventative|scheduled|major|full|complete)_)?"
-    r"(replace(ment|d)?|overhaul(ed)?|remov(al|ed)|renew(al|ed)|rebuil[dt]|retire(ment|d))"
-    r"|install(ation|ed)?|commission(ing|ed)",
-    "repair": r"repair(ed)?|restart(ed)?|(back_in|return(ed)?_to)_service",
-}
 _SOUNDS_FATAL = re.compile(
     r"fail|breakdown|broke|(unplanned|unscheduled|corrective|emergency)_(repl|remov|overh)"
 )
-_CALLED_OFF = r"(?i:cancell?ed|void(ed)?|rejected|duplicate)"
 _REASON_NAMES = ("reason", "cause", "removal_reason")
 _LENGTH_NAMES = ("lifetime", "life_length", "run_life", "time_between_failures", "tbf")
 _EVENT_NAMES = ("event", "event_type", "type", "action", "activity", "kind", "what", "work", "status")
@@ -43,7 +35,9 @@ _RESTART_NAMES = ("restart", "restarted", "restored", "back_in_service", "end", 
 
 @dataclass(frozen=True)
 class EventLog:
-    events: dict[str, list[tuple[float, str]]]  # each machine's times and kinds, in order
+    events: dict[
+        str, list[tuple[float, str]]
+    ]  # each machine's times and kinds; `restart` is a logged end of downtime
     dated: bool
     day: float  # the length of a day, if the log gives dates without a time of day; else 0
     written: dict[str, list[float]] = field(default_factory=dict)  # the counts that end lives, in file order
@@ -132,10 +126,10 @@ def _amend(kinds: list[str], table: Table, others: list[str]) -> list[str]:
     for column in others:
         name = plain_name(column)
         if name in _REASON_NAMES:
-            rows = table[column].matches(f"(?i:{_WORDS['failure']})") & (np.array(kinds) == "replacement")
+            rows = table[column].matches(f"(?i:{FAILURE})") & (np.array(kinds) == "replacement")
             kind, what = "failure", "replacements were read as failures"
         else:
-            rows = table[column].matches(_CALLED_OFF) & name.endswith(("status", "state"))
+            rows = table[column].matches(f"(?i:{CALLED_OFF})") & name.endswith(("status", "state"))
             kind, what = "ignore", "events that were called off were not used"
         for row in np.flatnonzero(rows).tolist():
             kinds[row] = kind
@@ -183,7 +177,7 @@ def _kinds(table: Table, column: str, words: Mapping[str, str]) -> list[str]:
     kinds, unknown = [], Counter[str]()
     for code, text in enumerate(texts):
         word = plain_name(text)
-        kind = stated.get(word) or next((k for k, known in _WORDS.items() if re.fullmatch(known, word)), None)
+        kind = stated.get(word) or event_of(word)
         if kind is None and _SOUNDS_FATAL.search(word):
             remedy = f"Say so in `event_words`, such as {{{text!r}: failure}} or {{{text!r}: ignore}}"
             table.refuse(codes == code, column, "it is not clear whether this event ends a life", remedy)

@@ -11,7 +11,7 @@ from wearline.tables.numbers import is_number
 
 _NOT_A_NAME = re.compile(rf"(?i:[-+]?inf(inity)?)|{SHEET_ERROR}|[<>≤≥]=? ?[\d.,]+|[\d.,]+ ?[%+]")
 _SYMBOL = (
-    rf"{UNITS}|min|[kcfalj]|k?(hour|hr|cycle|cyc)s?|day|week|month|year|yr|°.?|℃|deg(rees?)?[ .]?[cfk]?"
+    rf"{UNITS}|min|[kcfalj]|khours?|°.?|℃|deg(rees?)?[ .]?[cfk]?"
     r"|celsius|kelvin|[μumk]?(m|v|a|w|g|n|pa|ω|ohm|hz|l|wh|s)|mils?|ips|db\w?|gpm|lpm|psi[ag]"
     r"|m?bar[ag]?|volts?|amps?|ft|lbf?|hp|ppm|rms|pk|p|peak|rev|count|rh|%|‰|fit|fpmh|per ?cent"
 )
