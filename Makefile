@@ -12,7 +12,7 @@ LOWEST := build/lowest
 # pip compiles no editable package, and with PYTHONDONTWRITEBYTECODE set every stage would do so anew.
 COMPILE = $(VENV)/bin/python -m compileall -q pipeline
 
-.PHONY: repro test lowest fingerprint
+.PHONY: repro test lowest
 
 repro: $(VENV)/.installed
 	$(RUN) dvc repro
@@ -36,10 +36,6 @@ lowest:
 		--requirement $(LOWEST)/versions.txt . pytest hypothesis openpyxl xlwt
 	cd $(LOWEST) && export PATH="$$PWD/venv/bin:$$PATH" && wearline init example && cd example && dvc repro
 	$(LOWEST)/venv/bin/python -m pytest --quiet tests/tables
-
-# After any change to the package. docs/architecture.md says why.
-fingerprint: $(VENV)/.installed
-	$(RUN) python -m wearline.project.fingerprints
 
 $(VENV)/bin/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed: set PYTHON.")'

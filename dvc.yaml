@@ -1,17 +1,17 @@
-# Pipeline version 4. List studies in params.yaml; this file needs no edits, and `wearline upgrade` renews it.
+# Pipeline version 5. List studies in params.yaml; this file needs no edits, and `wearline upgrade` renews it.
 # pipeline/wearline is the source in a checkout, and a link to the installed package elsewhere.
 stages:
   # Makes that link again when it is missing, as in a fresh clone, or leads to a removed environment.
   link_code:
     cmd: wearline stage code
     outs:
-      - pipeline/wearline/core/release.txt: {cache: false, persist: true}
+      - data/processed/code_link/made: {cache: false}
 
   # Runs ahead of every study, so that no other stage sees a bad entry or an unsafe name.
   # It also writes a fingerprint of each stage's code, so that a change reruns only the stages that use it.
   check_params:
     cmd: wearline stage params
-    deps: [params.yaml, pipeline/wearline]
+    deps: [params.yaml, pipeline/wearline, data/processed/code_link/made]
     outs:
       - data/processed/params: {cache: false}
       - data/processed/code: {cache: false}

@@ -71,8 +71,10 @@ def _repro(
 
 def _ingest(root: Path, rows: int) -> Iterator[Row]:
     study = FleetStudy(data="fleet/train.csv")
-    jobs = (Job("fleets", f"run{number}", root) for number in count())  # DVC starts each run with no output
-    race = Race.of(lambda: ingest.run(next(jobs), study), lambda: arrow_csv.read_csv(root / study.data), 3)
+    jobs = (
+        Job("fleets", f"run{number}", root, study) for number in count()
+    )  # DVC starts each run with no output
+    race = Race.of(lambda: ingest.run(next(jobs)), lambda: arrow_csv.read_csv(root / study.data), 3)
     detail = f"{rows:,} rows; ours also validates, groups by unit, hashes and writes Parquet"
     yield race.slower("The ingest stage, against a bare read", "pyarrow", 2, detail)
 

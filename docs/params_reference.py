@@ -7,8 +7,9 @@ from pathlib import Path
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from wearline.kinds import KINDS
 from wearline.params.base import Study
-from wearline.params.load import KINDS, sections_in
+from wearline.params.load import sections_in
 
 INTRO = """\
 # Params reference
@@ -23,7 +24,8 @@ Unknown keys are errors. Put dates in quotes, as DVC cannot read bare ones. File
 
 def render() -> str:
     parts = [INTRO, _table("Every study", Study.model_fields)]
-    for kind, schema in KINDS.items():
+    for kind in KINDS:
+        schema = KINDS[kind].load("params")
         keys = dict.fromkeys([*schema.__annotations__, *schema.model_fields])  # its own before inherited ones
         own = {key: schema.model_fields[key] for key in keys if key not in Study.model_fields}
         parts.append(_table(f"[`{kind}`]({kind}.md)", own))

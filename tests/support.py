@@ -2,20 +2,21 @@
 
 import importlib
 import json
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 from pydantic import ConfigDict, create_model
 from ruamel.yaml import YAML
 
-from wearline.params.load import KINDS, load_params
+from wearline.kinds import KINDS
+from wearline.params.load import load_params
 from wearline.stages import links
 from wearline.stages.common.job import Job
 
 CHECKOUT = Path(__file__).parent.parent
 EXAMPLES = CHECKOUT / "data" / "examples"
 STORED = Path(__file__).parent / "stored"
-STEPS = {"fleets": ("train", "settings", "predict", "evaluate")}
 
 
 def write_params(root, **studies):
@@ -51,17 +52,33 @@ def typed(job, part):
     return content
 
 
+def run_step(job, step):
+    KINDS[job.kind].stage(step).run(job)
+
+
+def ingest(job, study):
+    run_step(replace(job, entry=study), "ingest")
+
+
+def check(job, study):
+    """What `wearline check` prints of the study."""
+    return KINDS[job.kind].stage("ingest").check(replace(job, entry=study))
+
+
 def run_studies(root, **studies):
     """Run every stage but the report, and return the summaries by KIND.NAME."""
     write_params(root, **studies)
     summaries = {}
     for kind, name, study in load_params(root / "params.yaml"):
         job = Job(kind, name, root)
-        importlib.import_module(f"wearline.stages.{kind}.ingest").run(job, study)
         if study.may_link():
+            run_step(job, "ingest")
             links.run(kind, root)
-        for step in STEPS.get(kind, ("fit",)):
-            importlib.import_module(f"wearline.stages.{kind}.{step}").run(job)
+            run_step(job, "fit")
+        else:
+            for step in KINDS[kind].steps:
+                if step != "index":  # training fits the index itself if it must
+                    run_step(job, step)
         summaries[f"{kind}.{name}"] = typed(job, "summary")
         typed(job, "details")
     return summaries

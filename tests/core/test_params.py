@@ -2,7 +2,8 @@ import pytest
 
 from wearline.cli import main
 from wearline.core.errors import InputError
-from wearline.params.load import KINDS, load_params, save_as_utf8
+from wearline.kinds import KINDS
+from wearline.params.load import load_params, save_as_utf8
 
 
 def load(folder, text):

@@ -21,7 +21,7 @@ class Fleet:
     current: Histories | None
 
     def says(self, words):
-        return any(words in note for note in self.reading.notes)
+        return any(words in str(note) for note in self.reading.notices)
 
     def lives(self, machine):
         """The age at the end of each of its lives, and whether that was a failure."""

@@ -5,11 +5,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from tests.support import run_studies
+from tests.support import check, run_studies
 from wearline.params.fleets import FleetStudy
 from wearline.stages import report
 from wearline.stages.common.job import Job
-from wearline.stages.fleets import ingest
 
 CASES = Path(__file__).parent.parent / "cases" / "fleets"
 
@@ -42,7 +41,7 @@ def test_rare_failures_are_counted_right_and_their_counter_is_kept(tmp_path):
     page = report.run(tmp_path).read_text(encoding="utf-8")
     assert all(words in page for words in ("Left out: trees", "Failures expected and observed", "more than"))
 
-    lines = ingest.check(Job("fleets", "f", tmp_path), FleetStudy(data=str(CASES / "rare_failures")))
+    lines = check(Job("fleets", "f", tmp_path), FleetStudy(data=str(CASES / "rare_failures")))
     assert f"live sensors: {', '.join(row['sensor'] for row in summary['index']['weights'])}" in lines
 
 

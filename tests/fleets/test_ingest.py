@@ -4,12 +4,12 @@ import pytest
 
 from tests.fleet import frame_of, small_fleet
 from tests.fleets import records
+from tests.support import check, ingest
 from wearline.core.errors import InputError
 from wearline.params.fleets import FleetStudy
 from wearline.partitions import gather, pieces, reading
 from wearline.project.simulate import simulate
 from wearline.stages.common.job import Job
-from wearline.stages.fleets import ingest
 
 FRAME = small_fleet()
 
@@ -35,7 +35,7 @@ def read(folder, files, **keys):
 def test_the_same_histories_come_out(tmp_path, frame):
     fleet, rows = read(tmp_path, {"train.csv": frame})
     np.testing.assert_array_equal(rows, FRAME[["time", "heat", "noise"]])
-    assert len(fleet.notes) == frame.shape[1] - 4 + (len(frame) > len(FRAME))
+    assert len(fleet.notices) == frame.shape[1] - 4 + (len(frame) > len(FRAME))
 
 
 def test_parts_that_share_units_are_brought_together_in_bounded_groups(tmp_path, monkeypatch):
@@ -125,7 +125,7 @@ def test_truth_is_matched_by_name(tmp_path):
 
 def test_check_says_what_it_understood_and_writes_nothing(project):
     before = set(project.rglob("*"))
-    lines = ingest.check(Job("fleets", "small", project), FleetStudy(data="fleet"))
+    lines = check(Job("fleets", "small", project), FleetStudy(data="fleet"))
     assert "regimes: 6" in lines
     assert any(line.startswith("training: 12 units") for line in lines)
     assert set(project.rglob("*")) == before
@@ -139,7 +139,7 @@ def test_new_units_in_service_and_their_truth_leave_the_inputs_of_training_alone
     for age in (30, 50):
         small_fleet(2, seed=1).query(f"time < {age}").to_csv(tmp_path / "in" / "current.csv", index=False)
         (tmp_path / "in" / "truth.txt").write_text(f"{100 - age}\n{110 - age}\n")
-        ingest.run(job := Job("fleets", "f", tmp_path), study)
+        ingest(job := Job("fleets", "f", tmp_path), study)
         stored.append({path.name: path.read_bytes() for path in (job.processed / "train").iterdir()})
     assert "training.json" in stored[0]
     assert stored[0] == stored[1]

@@ -139,7 +139,7 @@ def test_dated_readings_that_start_mid_life_are_noticed_or_given_their_age(tmp_p
     fleet = read(
         tmp_path, files, train="train.csv", current="now.csv", time_unit="days", attributes="units.csv"
     )
-    assert (fleet.lives("F"), fleet.in_service, fleet.reading.notes) == ([(100, True)], {"A": 100}, [])
+    assert (fleet.lives("F"), fleet.in_service, fleet.reading.notices) == ([(100, True)], {"A": 100}, [])
 
 
 def test_first_lives_that_prove_to_start_mid_life_are_left_out_of_training(tmp_path, monkeypatch):

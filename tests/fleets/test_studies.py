@@ -77,7 +77,7 @@ def test_predict_never_overwrites_its_input(project, capsys):
         ("model.json", lambda content: content.replace(b"sensor_2", b"sensor_9", 1), "damaged"),
         (
             "model.json",
-            lambda content: content.replace(b'"format_version": 2', b'"format_version": 99'),
+            lambda content: content.replace(b'"format_version": ', b'"format_version": 9'),
             "Upgrade",
         ),
     ],
@@ -177,7 +177,7 @@ def test_a_cluster_gives_the_local_results_even_when_a_worker_is_killed(project,
             for name, where in (("here", None), ("there", address))
         )
         np.testing.assert_equal(vars(there.train), vars(here.train))
-        assert (there.in_service, there.reading.notes) == (here.in_service, here.reading.notes)
+        assert (there.in_service, there.reading.notices) == (here.in_service, here.reading.notices)
 
         def kill_when_busy():
             for _ in range(6000):

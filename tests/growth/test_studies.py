@@ -2,14 +2,13 @@ import math
 
 import pytest
 
-from tests.support import EXAMPLES, STORED, run_studies
+from tests.support import EXAMPLES, STORED, check, run_studies
 from wearline.core.errors import InputError
 from wearline.growth import predict, track
 from wearline.params.growth import GrowthStudy
 from wearline.report.blocks import Heading
 from wearline.report.sections.growth import build
 from wearline.stages.common.job import Job
-from wearline.stages.growth import ingest
 from wearline.storage.files import read_json
 from wearline.storage.models import load_model
 from wearline.studies.growth.data import GrowthModel
@@ -104,7 +103,7 @@ def test_the_example_has_every_part(tmp_path):
 
 
 def test_check_describes_without_writing(tmp_path):
-    lines = ingest.check(Job("growth", "g", tmp_path), GrowthStudy(**PUMP))
+    lines = check(Job("growth", "g", tmp_path), GrowthStudy(**PUMP))
     assert "Prediction: 4 start and 4 mainstage causes, 60 tests" in lines
     assert not list(tmp_path.iterdir())
 

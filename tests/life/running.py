@@ -2,11 +2,10 @@
 
 import json
 
-from tests.support import run_studies
+from tests.support import ingest, run_step, run_studies
 from wearline.params.life import LifeStudy
 from wearline.report.sections.life import build
 from wearline.stages.common.job import Job
-from wearline.stages.life import fit, ingest
 from wearline.storage.models import load_model, save_model
 from wearline.studies.evidence import Evidence
 from wearline.studies.source import file_hash
@@ -31,8 +30,8 @@ def run_linked(root, table, curve, shared=False, **entry):
     job, digest = Job("life", "part", root), file_hash(root / "tests.csv") if shared else "teardown"
     source = Evidence(curve, [digest], ["wear.seals"], ["constructed"], ["Few units."])
     save_model(job.links / "wear.seals" / "curve.json", source)
-    ingest.run(job, LifeStudy.model_validate({"data": "tests.csv", "prior": {"from": "wear.seals"}} | entry))
-    fit.run(job)
+    ingest(job, LifeStudy.model_validate({"data": "tests.csv", "prior": {"from": "wear.seals"}} | entry))
+    run_step(job, "fit")
     return json.loads((job.reports / "summary.json").read_text(encoding="utf-8"))
 
 

@@ -10,6 +10,7 @@ from tests.life.curves import weibull_curve
 from tests.life.running import evidence, run, run_linked, section
 from tests.support import CHECKOUT, EXAMPLES, run_studies
 from wearline.core.errors import InputError
+from wearline.core.notices import texts
 
 CASES = CHECKOUT / "tests" / "cases" / "life"
 STRESS = (CASES / "life_stress.csv").read_text()
@@ -188,7 +189,7 @@ def test_lack_of_fit_names_the_remedy(tmp_path, name, time, seen, remedy):
     found = run(tmp_path, data=CASES / f"{name}.csv", times=[time])
     assert found["fit"]["observed"][0]["value"] == pytest.approx(seen)
     assert remedy in found["warnings"][0]
-    assert evidence(tmp_path).warnings == found["warnings"]
+    assert texts(evidence(tmp_path).notices) == found["warnings"]
     assert section(tmp_path).attention
 
 

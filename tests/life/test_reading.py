@@ -181,14 +181,14 @@ def test_doubtful_tables_are_refused(tmp_path, table, entry, message):
 
 def test_unused_columns_are_named_unless_ignored(tmp_path):
     table = "hours,failed,site,remark\n10,1,A,x1\n20,1,B,x2\n30,0,A,x3\n"
-    assert any("not used: site, remark." in note for note in reading(tmp_path, table).notes)
-    assert reading(tmp_path, table, columns={"ignore": ["site", "remark"]}).notes == []
+    assert any("not used: site, remark." in note for note in map(str, reading(tmp_path, table).notices))
+    assert reading(tmp_path, table, columns={"ignore": ["site", "remark"]}).notices == []
 
 
 def test_spellings_of_one_group_are_merged(tmp_path):
     found = reading(tmp_path, "hours,lot\n1,North\n2,north.\n3,South\n5,South\n", columns={"group": "lot"})
     assert {name: group.units for name, group in found.data.groups.items()} == {"North": 2, "South": 2}
-    assert any("'north.' was taken to be 'North'" in note for note in found.notes)
+    assert any("'north.' was taken to be 'North'" in note for note in map(str, found.notices))
 
 
 def test_a_data_frame_may_end_an_interval_at_infinity():

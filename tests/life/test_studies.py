@@ -5,12 +5,12 @@ import pytest
 
 from tests.life.curves import plateau_curve, weibull_curve
 from tests.life.running import evidence, run, run_linked, section
-from tests.support import EXAMPLES, STORED, run_studies
+from tests.support import EXAMPLES, STORED, check, ingest, run_studies
 from wearline.core.errors import InputError
+from wearline.core.notices import texts
 from wearline.life import LifeEstimate
 from wearline.params.life import LifeStudy
 from wearline.stages.common.job import Job
-from wearline.stages.life import ingest
 from wearline.storage.models import load_model
 from wearline.studies.source import file_hash
 
@@ -109,7 +109,7 @@ def test_layouts_of_the_same_data_agree(tmp_path, table, entry):
 def test_bad_input_is_refused_in_ingest(tmp_path, table, entry, message):
     (tmp_path / "tests.csv").write_text(table)
     with pytest.raises(InputError, match=f"tests.csv.*{message}"):
-        ingest.run(Job("life", "part", tmp_path), LifeStudy.model_validate(entry | {"data": "tests.csv"}))
+        ingest(Job("life", "part", tmp_path), LifeStudy.model_validate(entry | {"data": "tests.csv"}))
 
 
 @pytest.mark.parametrize(
@@ -175,7 +175,7 @@ def test_a_link_carries_its_provenance(tmp_path):
     found = evidence(tmp_path)
     assert (found.studies, found.origins) == (["life.part", "wear.seals"], ["constructed", "simulated"])
     assert set(found.data_hashes) == {"teardown", file_hash(tmp_path / "tests.csv")}
-    assert "From wear.seals: Few units." in found.warnings
+    assert "From wear.seals: Few units." in texts(found.notices)
     assert summary["prior"]["reliability"][0]["value"] == pytest.approx(np.exp(-0.25), abs=0.01)
     assert not section(tmp_path).attention
 
@@ -212,9 +212,7 @@ def test_worsening_a_teardown_reading_lowers_the_seals_life(tmp_path):
 
 
 def test_check_says_what_it_understood(tmp_path):
-    lines = ingest.check(
-        Job("life", "part", tmp_path), LifeStudy(data=str(EXAMPLES / "seal_endurance_tests.csv"))
-    )
+    lines = check(Job("life", "part", tmp_path), LifeStudy(data=str(EXAMPLES / "seal_endurance_tests.csv")))
     assert "time = hours" in lines[0]
     assert lines[1].startswith("4 units: 2 failed")
     assert not list(tmp_path.iterdir())

@@ -6,7 +6,6 @@ import resource
 import shutil
 import signal
 import subprocess
-import sys
 import time
 
 import pytest
@@ -120,7 +119,6 @@ def test_a_project_of_the_first_release_runs_with_its_own_pipeline_and_upgrades(
 
     # A later release that changes only modules which this dvc.yaml does not list.
     project.edit(project.code / "studies" / "wear" / "analysis.py", '"""', '"""Edited. ')
-    project.run(sys.executable, "-m", "wearline.project.fingerprints", check=True)
     stale = json.loads(project.run("dvc", "status", "--json").stdout)
     assert {"wear_fit@seals", "fleets_train@small", "growth_fit@pump"} <= set(stale)
 
@@ -128,3 +126,20 @@ def test_a_project_of_the_first_release_runs_with_its_own_pipeline_and_upgrades(
     shutil.copy(CHECKOUT / "dvc.yaml", project.code / "template")
     assert project.run("wearline", "upgrade").returncode == 0
     assert "growth_fit@pump" in project.run("dvc", "repro", "growth_fit@pump", check=True).stdout
+
+
+def test_a_project_of_the_second_release_reruns_after_an_upgrade_and_keeps_the_package_whole(tmp_path):
+    project = Project(tmp_path)
+    shutil.copyfile(STORED / "v2" / "dvc-4.yaml.txt", project.root / "dvc.yaml")
+    write_params(project.root, life={"rig": {"data": "data/examples/seal_endurance_tests.csv"}})
+    assert studies(project.repro()) == {"rig"}
+    project.edit(project.code / "life" / "estimate.py", '"""', '"""Edited. ')
+    assert "life_fit@rig" in project.repro()
+
+    (project.code / "template").mkdir()  # as a wheel has it
+    shutil.copy(CHECKOUT / "dvc.yaml", project.code / "template")
+    project.run("wearline", "upgrade", check=True)
+    project.repro()
+    package = sorted(project.code.rglob("*.*"))
+    project.run("dvc", "remove", "link_code", "--outs", check=True)
+    assert sorted(project.code.rglob("*.*")) == package

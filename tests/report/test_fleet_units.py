@@ -120,7 +120,7 @@ def test_lines_and_bands_are_running_means_in_the_sensors_own_unit(project, requ
 
 def test_how_the_data_were_read_ranks_below_what_could_change_a_decision(job):
     expected = {"'comment'": "note", "1 rows agree": "note", "Flags on": "warning", "Only 6": "warning"}
-    remarks = typed(job, "details")["remarks"]
+    remarks = typed(job, "summary")["notices"]
     assert {key: each["rank"] for key in expected for each in remarks if key in each["text"]} == expected
 
 

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from tests.fleet import small_fleet
 from tests.report.test_formats import ESTIMATES, RELIABILITIES
 from tests.support import EXAMPLES, examples_with, run_studies, write_params
-from wearline.report import notice
+from wearline.report import banner
 from wearline.stages import report
 
 UNIT = "</script><img src=x onerror=alert(1)>"
@@ -91,7 +91,7 @@ def test_the_seals_warnings_stand_once_and_their_users_point_there(page):
 
 
 def test_navigation_stays_in_view_and_covers_neither_heading_nor_notice(page):
-    page.evaluate("notice => document.body.insertAdjacentHTML('afterbegin', notice)", notice.out_of_date({}))
+    page.evaluate("notice => document.body.insertAdjacentHTML('afterbegin', notice)", banner.out_of_date({}))
     menu, link = page.get_by_role("navigation"), page.locator("nav a[href='#study-5']")
     for width in (1280, 375):
         page.set_viewport_size({"width": width, "height": 700})

@@ -5,11 +5,10 @@ import pytest
 from ruamel.yaml import YAML
 from scipy import stats
 
-from tests.support import CHECKOUT, run_studies
+from tests.support import CHECKOUT, check, run_studies
 from wearline.core.errors import InputError
 from wearline.params.systems import SystemStudy
 from wearline.stages.common.job import Job
-from wearline.stages.systems import ingest
 
 MODES = "mode,probability,upper_limit\na,0.001,0.003\n"
 
@@ -116,7 +115,7 @@ def test_unused_columns_are_named_unless_ignored(tmp_path):
     modes, tests = "mode,probability,notes\na,0.1,x\n", "time,failures,result,rig\n10,0,pass,B\n"
     warnings = run(tmp_path, modes, tests)["warnings"]
     study = SystemStudy(data="in", modes="modes.csv", tests="runs.csv", mission_time=10)
-    for lines in (warnings, ingest.check(Job("systems", "s", tmp_path), study)):
+    for lines in (warnings, check(Job("systems", "s", tmp_path), study)):
         assert "not used: notes." in " ".join(lines)
         assert "not used: result, rig." in " ".join(lines)
     ignored = {"columns": {"ignore": ["notes"]}, "test_columns": {"ignore": ["result", "rig"]}}

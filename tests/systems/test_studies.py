@@ -5,14 +5,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.support import EXAMPLES, STORED, run_studies
+from tests.support import EXAMPLES, STORED, check, ingest, run_step, run_studies
 from wearline.core.curve import ReliabilityCurve
 from wearline.core.errors import InputError
 from wearline.params.systems import SystemStudy
 from wearline.report.blocks import BlockDiagram
 from wearline.report.sections.systems import build
 from wearline.stages.common.job import Job
-from wearline.stages.systems import fit, ingest
 from wearline.storage.files import read_json
 from wearline.storage.models import load_model, save_model
 from wearline.studies.evidence import Evidence
@@ -159,14 +158,14 @@ def run_linked(root, linked, studies, **params):
     job = Job("systems", "s", root)
     (root / "in").mkdir(exist_ok=True)
     (root / "in" / "modes.csv").write_text(MODES)
-    ingest.run(job, SystemStudy(data="in", linked=linked, mission_time=100, **params))
+    ingest(job, SystemStudy(data="in", linked=linked, mission_time=100, **params))
     hazard = np.array([0, 0.02])
     factors = stats.lognorm.ppf((np.arange(500) + 0.5) / 500, 0.5)
     curve = ReliabilityCurve.from_hazard([0, 200], hazard, np.outer(factors, hazard), 40)
     for link, behind in studies.items():
         evidence = Evidence(curve, [link], behind, ["constructed"], ["Few units."])
         save_model(job.links / link / "curve.json", evidence)
-    fit.run(job)
+    run_step(job, "fit")
     return read_json(job.reports / "summary.json")
 
 
@@ -221,7 +220,7 @@ def test_a_worse_teardown_reading_lowers_the_system(tmp_path):
 
 def test_check_describes_without_writing(tmp_path):
     shutil.copytree(EXAMPLES / "engine", tmp_path / "in")
-    lines = ingest.check(Job("systems", "s", tmp_path), SystemStudy(**ENGINE | {"data": "in"}))
+    lines = check(Job("systems", "s", tmp_path), SystemStudy(**ENGINE | {"data": "in"}))
     assert "Up to stage late: 49 tests, 1 failed" in lines[-1]
     assert [path.name for path in tmp_path.iterdir()] == ["in"]
 

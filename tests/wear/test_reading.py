@@ -71,14 +71,14 @@ def test_the_report_prints_a_headers_unit(tmp_path):
 def test_historian_words_and_infinities_are_counted_as_missing(tmp_path):
     found = reading(tmp_path, LONG + "a,6,Bad\nb,6,I/O Timeout\nb,7,inf\n")
     assert found.data.features[0].values.tolist() == [1, 1.4, 1.1, 1.3]
-    assert any("3 readings counted as missing" in note for note in found.notes)
+    assert any("3 readings counted as missing" in note for note in map(str, found.notices))
 
 
 def test_ignored_columns_take_no_role_and_others_are_named(tmp_path):
     text = LONG.replace("\n", ",7,x\n").replace("gap,7,x", "gap,value,remark")
     found = reading(tmp_path, text, columns={"ignore": ["value"]})
     assert found.data.features[0].name == "gap"
-    assert [note[:25] for note in found.notes] == ["Columns not used: remark."]
+    assert [note[:25] for note in map(str, found.notices)] == ["Columns not used: remark."]
 
 
 def test_hive_folders_are_columns(tmp_path):
@@ -139,7 +139,7 @@ def test_a_renewal_is_taken_or_asked_about(tmp_path, rows, note):
         f"u{n},{time},{time * (0.3 + n / 100) + n * (time % 2) / 300}" for n in range(5) for time in range(5)
     ]
     text = "\n".join(["unit,hours,gap", *others, *(f"x,{time},{gap}" for time, gap in rows)])
-    assert any(note in each for each in reading(tmp_path, text).notes)
+    assert any(note in each for each in map(str, reading(tmp_path, text).notices))
 
 
 def test_inspections_in_different_units_are_brought_to_the_first(tmp_path):

@@ -7,14 +7,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.support import run_studies, write_params
+from tests.support import check, run_studies, write_params
 from wearline import wear_study
 from wearline.core.errors import InputError
 from wearline.params.load import load_params
 from wearline.report.blocks import Chart, Fold, Table
 from wearline.report.sections import wear as section
 from wearline.stages.common.job import Job
-from wearline.stages.wear import ingest
 from wearline.storage.models import load_model
 from wearline.studies.evidence import Evidence
 from wearline.studies.wear.data import WearData
@@ -185,7 +184,7 @@ def test_mistakes_are_refused_before_fitting(tmp_path, text, params, message):
     (tmp_path / "wear.csv").write_text(text)
     write_params(tmp_path, wear={"one": {"data": "wear.csv", "limits": {"gap": {"upper": 2}}} | params})
     with pytest.raises(InputError) as refusal:
-        ingest.check(Job("wear", "one", tmp_path), load_params(tmp_path / "params.yaml").study("wear", "one"))
+        check(Job("wear", "one", tmp_path), load_params(tmp_path / "params.yaml").study("wear", "one"))
     assert message in str(refusal.value)
 
 

@@ -15,19 +15,13 @@ from threadpoolctl import threadpool_limits
 
 from wearline.api.results import StudyResult, evidence_of
 from wearline.core.errors import InputError
+from wearline.kinds import KINDS
 from wearline.params.load import parse_study
 from wearline.report.page import Entry
 from wearline.studies.evidence import UnitOutlook, linking
 from wearline.studies.findings import Context, Findings, Model, Summary
 from wearline.studies.source import Reading, Source
 from wearline.tables.frames import write_frame
-
-# The keys that name a table.
-_TABLE_KEYS = {
-    "fleets": ("train", "current", "truth", "events", "attributes"),
-    "systems": ("modes", "tests", "structure"),
-    "growth": ("causes", "failures"),
-}
 
 
 @dataclass
@@ -45,7 +39,7 @@ class Call:
         """The validated params, and where their tables are."""
         keys = {key: value for key, value in keys.items() if value is not None}
         folder = Path(data) if isinstance(data, str | PathLike) and Path(data).is_dir() else None
-        outside = [key for key in _TABLE_KEYS.get(self.kind, ()) if _is_outside(keys.get(key), folder)]
+        outside = [key for key in KINDS[self.kind].tables if _is_outside(keys.get(key), folder)]
         if outside and data is not None and (own := self._key_of(data, folder, keys)):
             keys[own], outside = data, [own, *outside]
         if data is None and not outside:
@@ -71,7 +65,7 @@ class Call:
             with linking(f"{self.kind}.{self.name}", label):
                 uses = [link for link in study.uses() if link.source == label]
                 links[label] = evidence_of(self.links[label], uses, study.seed)
-        return Context.of(f"{self.kind}.{self.name}", study, files, reading.notes, reading.time_unit, links)
+        return Context.of(f"{self.kind}.{self.name}", study, files, reading.notices, reading.time_unit, links)
 
     def result(
         self,
@@ -89,7 +83,7 @@ class Call:
         if folder and (self.kind != "fleets" or any(folder.glob("[Tt]rain*"))):
             return None
         is_tree = isinstance(data, str | PathLike) and Path(data).suffix.lower() in (".xml", ".opsa", ".mef")
-        wanted = ("structure",) if is_tree else _TABLE_KEYS[self.kind][: 2 if self.kind == "growth" else 1]
+        wanted = ("structure",) if is_tree else KINDS[self.kind].tables[: 2 if self.kind == "growth" else 1]
         return next((key for key in wanted if key not in keys), None)
 
     def _give(self, key: str, table: Any) -> str:

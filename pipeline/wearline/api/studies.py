@@ -9,6 +9,7 @@ import pandas as pd
 
 from wearline.api.call import calling
 from wearline.api.results import StudyResult
+from wearline.kinds import KINDS
 
 if TYPE_CHECKING:
     from wearline.life import LifeEstimate
@@ -115,9 +116,7 @@ def wear_study(
     >>> round(seals.summary()["median_life"]["value"], -1)  # 0.15 of room, at 0.05 in 500 h
     1500.0
     """
-    from wearline.studies.wear import analysis, read
-
-    return _run("wear", read.read, analysis.analyse, data, name, keys, "reliability")
+    return _run("wear", data, name, keys, "reliability")
 
 
 def life_study(
@@ -153,9 +152,7 @@ def life_study(
     >>> round(life.summary()["reliability"][0]["value"], 3)  # exp(−500 · 2 failures / 1000 h)
     0.368
     """
-    from wearline.studies.life import analysis, read
-
-    return _run("life", read.read, analysis.analyse, data, name, keys, "reliability")
+    return _run("life", data, name, keys, "reliability")
 
 
 def system_study(
@@ -192,9 +189,7 @@ def system_study(
     >>> round(pumps.summary()["failure_probability"], 6)
     0.02
     """
-    from wearline.studies.systems import analysis, read
-
-    return _run("systems", read.read, analysis.analyse, data, name, keys, "importance")
+    return _run("systems", data, name, keys, "importance")
 
 
 def growth_study(
@@ -230,20 +225,16 @@ def growth_study(
     >>> round(growth.summary()["failure_probability"], 3)  # the first row of their Table I
     0.014
     """
-    from wearline.studies.growth import analysis, read
-
-    return _run("growth", read.read, analysis.analyse, data, name, keys, "reliability", "tracking", "designs")
+    return _run("growth", data, name, keys, "reliability", "tracking", "designs")
 
 
-def _run(
-    kind: str, read: Any, analyse: Any, data: Any, name: str | None, keys: dict[str, Any], *main: str
-) -> Any:
+def _run(kind: str, data: Any, name: str | None, keys: dict[str, Any], *main: str) -> Any:
     """Read and analyse. The first of `main` that the summary has is the result's default table."""
     with calling(kind, name) as call:
         study, source = call.parse(data, keys)
-        reading = read(study, source)
+        reading = KINDS[kind].load("read")(study, source)
         context = call.context(study, source, reading)
-        findings = analyse(study, reading.data, context)
+        findings = KINDS[kind].load("analyse")(study, reading.data, context)
     key = next(key for key in main if findings.summary.get(key))
     rows = findings.summary[key]
 

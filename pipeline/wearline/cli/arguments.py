@@ -4,11 +4,9 @@ from argparse import ArgumentParser
 from pathlib import Path
 
 from wearline import __version__
+from wearline.kinds import KINDS, SHARED_STEPS
 
-FLEET_STEPS = ("ingest", "index", "train", "settings", "predict", "evaluate")
-STUDY_STEPS = (*FLEET_STEPS, "fit")
-_STEPS = ("code", "params", "links", "report", *STUDY_STEPS)
-_KINDS = ("fleets", "wear", "life", "systems", "growth")
+_STUDY_STEPS = dict.fromkeys(step for kind in KINDS.values() for step in kind.steps)
 
 
 def build_parser() -> ArgumentParser:
@@ -28,7 +26,7 @@ def build_parser() -> ArgumentParser:
     init.add_argument("--empty", action="store_true", help="leave out the example studies")
 
     add = command("add", "look at a study's files, list it in params.yaml and show what was understood")
-    add.add_argument("kind", choices=_KINDS, metavar="KIND", help=", ".join(_KINDS))
+    add.add_argument("kind", choices=KINDS, metavar="KIND", help=", ".join(KINDS))
     add.add_argument("name", metavar="NAME", help="what to call the study")
     add.add_argument("path", type=Path, metavar="PATH", help="its table, or the folder of its files")
     add.add_argument(
@@ -75,7 +73,7 @@ def build_parser() -> ArgumentParser:
     simulate.add_argument("--seed", type=int, default=0)
 
     stage = command("stage", "run one step of the pipeline; dvc.yaml calls this")
-    stage.add_argument("step", choices=_STEPS)
-    stage.add_argument("kind", nargs="?", choices=_KINDS)
+    stage.add_argument("step", choices=("code", "params", *SHARED_STEPS, *_STUDY_STEPS))
+    stage.add_argument("kind", nargs="?", choices=KINDS)
     stage.add_argument("name", nargs="?")
     return parser

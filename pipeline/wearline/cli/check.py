@@ -1,9 +1,9 @@
 """`wearline check`: mend what would stop DVC, read every study's data, and show what was understood."""
 
-from importlib import import_module
 from pathlib import Path
 
 from wearline.core.errors import InputError
+from wearline.kinds import KINDS
 from wearline.params.base import Study
 from wearline.params.load import load_params, save_as_utf8, suggest
 from wearline.project.code_link import link_code
@@ -49,7 +49,7 @@ def mend_project() -> None:
 
 def understand(kind: str, name: str, study: Study) -> list[str]:
     """Read the study's data as its ingest stage does, and describe them. Nothing is stored."""
-    return import_module(f"wearline.stages.{kind}.ingest").check(Job(kind, name), study)
+    return KINDS[kind].stage("ingest").check(Job(kind, name, entry=study))
 
 
 def show(label: str, study: Study, lines: list[str]) -> None:

@@ -15,13 +15,14 @@ from wearline.core.errors import InputError
 from wearline.params.load import load_params, suggest
 from wearline.project.experiments import LAST_COMMIT, Revision, revisions
 from wearline.project.git import quoted
-from wearline.project.upgrade import is_due
+from wearline.project.upgrade import pipeline_version
 from wearline.rul.unit_errors import UnitErrors
 from wearline.storage.files import read_json
 
 WIDTH = 100
 LEVEL = 0.9  # as of all the fleet's intervals
 WORKSPACE = "workspace"
+_FIRST_WITH_TRIALS = 4  # the version of dvc.yaml that began to keep each index's errors
 _MOST_DECIMALS = 6  # so that the results always fit the width
 
 
@@ -50,7 +51,7 @@ def compare_indices(fleet: str | None) -> None:
         raise InputError(f"there is no fleet {fleet!r}", suggest(fleet, fleets))
     if not fleets:
         raise InputError("params.yaml lists no fleet", "Only a fleet has a health index to compare")
-    if is_due(Path()):
+    if pipeline_version(Path()) < _FIRST_WITH_TRIALS:
         raise InputError("this dvc.yaml keeps no record of each index", "Run `wearline upgrade`")
     known = revisions(Path())
     for name in [fleet] if fleet else fleets:

@@ -9,9 +9,8 @@ from dataclasses import dataclass, field
 from graphlib import TopologicalSorter
 from pathlib import Path
 
-from wearline.cli.arguments import STUDY_STEPS
 from wearline.core.errors import InputError
-from wearline.params.load import KINDS
+from wearline.kinds import KINDS
 from wearline.project.code_link import link_code
 from wearline.project.dvc_stages import Failure, repro, stage_needs
 from wearline.project.stale import FAILURE, REPORT, mark_failed
@@ -139,4 +138,4 @@ def _study_of(stage: str) -> str | None:
     """KIND.NAME, of a stage such as `wear_fit@seals`."""
     step, _, name = stage.partition("@")
     kind, _, action = step.partition("_")
-    return f"{kind}.{name}" if name and kind in KINDS and action in STUDY_STEPS else None
+    return f"{kind}.{name}" if name and kind in KINDS and action in KINDS[kind].steps else None

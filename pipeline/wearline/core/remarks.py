@@ -5,10 +5,9 @@ warning, and so does a remark that ordinary string operations have changed: no s
 """
 
 from dataclasses import asdict, dataclass, replace
-from typing import Any, Literal
+from typing import Any
 
-Rank = Literal["critical", "warning", "note"]
-RANKS: tuple[Rank, ...] = ("critical", "warning", "note")
+from wearline.core.notices import Notice, Rank, roughly, significant  # noqa: F401
 
 
 @dataclass(frozen=True)
@@ -24,7 +23,15 @@ class Remark(str):
     marks: Marks
 
 
-def marks_of(sentence: str) -> Marks:
+def as_notice(sentence: Any) -> Notice:
+    if isinstance(sentence, Notice):
+        return sentence
+    return Notice(code="uncoded", text=str(sentence), **asdict(marks_of(sentence)))
+
+
+def marks_of(sentence: Any) -> Marks:
+    if isinstance(sentence, Notice):
+        return Marks(sentence.rank, sentence.subject, sentence.gist, sentence.size, sentence.source)
     return sentence.marks if isinstance(sentence, Remark) else Marks()
 
 
@@ -55,28 +62,10 @@ def about(subject: str, sentence: str, text: str | None = None) -> str:
     return _marked(text or f"{subject}: {sentence}", marks)
 
 
-def inherited(link: str, sentence: str) -> str:
+def inherited(link: str, sentence: Any) -> str:
     """The sentence as a study that links to `link` repeats it."""
     marks = marks_of(sentence)
     return _marked(f"From {link}: {sentence}", replace(marks, source=marks.source or link))
-
-
-def significant(value: float, digits: int = 2) -> float:
-    return float(f"{value:.{digits}g}")
-
-
-def roughly(estimate: float, digits: int = 2) -> str:
-    """An estimate for a sentence, which gives no interval to justify more digits."""
-    return f"{significant(estimate, digits):.12g}"
-
-
-def as_record(sentence: str) -> dict[str, Any]:
-    """For a JSON file, which would keep only the text."""
-    return {"text": str(sentence), **asdict(marks_of(sentence))}
-
-
-def from_record(record: dict[str, Any]) -> str:
-    return _marked(record["text"], Marks(**{key: value for key, value in record.items() if key != "text"}))
 
 
 def _marked(text: str, marks: Marks) -> str:

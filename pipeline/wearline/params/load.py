@@ -13,22 +13,12 @@ from pydantic import BaseModel, ValidationError
 
 from wearline.core.errors import InputError, in_file, in_study
 from wearline.core.time_units import TimeUnit
+from wearline.kinds import KINDS
 from wearline.params.base import Study
-from wearline.params.fleets import FleetStudy
-from wearline.params.growth import GrowthStudy
-from wearline.params.life import LifeStudy
 from wearline.params.synonyms import keys_called
-from wearline.params.systems import SystemStudy
 from wearline.params.text import UTF16, parse_yaml, read_text
-from wearline.params.wear import EVERY_FEATURE, WearStudy
+from wearline.params.wear import EVERY_FEATURE
 
-KINDS: dict[str, type[Study]] = {
-    "fleets": FleetStudy,
-    "wear": WearStudy,
-    "life": LifeStudy,
-    "systems": SystemStudy,
-    "growth": GrowthStudy,
-}
 # Names reach DVC's stage commands and the file system, so they hold nothing that a shell acts on.
 _NAME = re.compile(r"[^\W\d][\w\- ]{0,79}(?<! )")
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)[0-9¹²³]", re.IGNORECASE)
@@ -135,10 +125,11 @@ def check_name(kind: str, name: object, taken: Collection[str]) -> None:
 
 def parse_study(kind: str, entry: object, place: str) -> Study:
     """Validate one study's keys. Errors name them from `place` on."""
+    schema: type[Study] = KINDS[kind].load("params")
     try:
-        return KINDS[kind].model_validate(entry)
+        return schema.model_validate(entry)
     except ValidationError as error:
-        raise _explain(error, KINDS[kind], place) from None
+        raise _explain(error, schema, place) from None
 
 
 def _explain(error: ValidationError, schema: type[BaseModel], study: str) -> InputError:

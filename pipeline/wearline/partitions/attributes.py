@@ -77,7 +77,9 @@ def read_attributes(
     if not (flag or told) and (flag := _record_of_failure(table, others)):
         ended = ~unfilled(table, flag)
         found.failed.update(filled(ended.tolist()))
-        table[flag].note("a filled cell was read as a failure, and an empty one as still running")
+        table[flag].warn(
+            "survivors_assumed", "a filled cell was read as a failure, and an empty one as still running"
+        )
         if dated and table.is_dates(flag):
             day = microseconds(table[flag], "days") / microseconds(table[flag], layout.time_unit)
             found.failed_by.update(filled((table.dates(flag, layout.time_unit, True) + day).tolist()))
@@ -87,12 +89,12 @@ def read_attributes(
         if dated and column == start:
             found.installed.update(filled(_dates(table, column, layout.time_unit).tolist()))
         elif column in dates:
-            table.notes.append(note(f"{path.name}: the dates in column {column!r} were not used."))
+            table.notices.append(note(f"{path.name}: the dates in column {column!r} were not used."))
         elif table.is_numeric(column) and column not in layout.categories:
             found.numbers[column] = filled(readings(table, column).tolist())
         else:
             found.texts[column] = filled(table.texts(column, allow_missing=True))
-    return found, table.notes
+    return found, table.notices
 
 
 def _flag_column(table: Table, columns: list[str], layout: Layout, told: bool) -> str | None:

@@ -106,18 +106,24 @@ def read_events(
             events[machines[row]].add((float(restarts[row]), "restart"))
     written = {} if is_dated or are_lengths else dict(ends)
     if are_lengths:
-        table[time].note("the times were read as the lengths of each unit's lives, in the order of the rows")
+        table[time].warn(
+            "life_lengths",
+            "the times were read as the lengths of each unit's lives, in the order of the rows",
+        )
     elif unordered := _unordered(written):
-        table[time].note(
+        table[time].warn(
+            "unordered_events",
             f"the times of {some(unordered)} are out of order. They were read as one running count; if each "
-            "is the length of a life, the lives are wrong, so head the column `lifetime`"
+            "is the length of a life, the lives are wrong, so head the column `lifetime`",
         )
     if unused := [column for column in others if column not in (event, restart, *remarks)]:
-        table.notes.append(note(f"{path.name}: columns not used: {', '.join(unused)}."))
+        table.notices.append(note(f"{path.name}: columns not used: {', '.join(unused)}."))
     days = table.dates(time, "days", True)[used] if is_dated else np.empty(0)
     whole_days = not of_day and not np.any(days % 1) and days.any()
     day = float(times[used][days != 0][0] / days[days != 0][0]) if whole_days else 0.0
-    return EventLog({name: sorted(own) for name, own in events.items()}, is_dated, day, written), table.notes
+    return EventLog(
+        {name: sorted(own) for name, own in events.items()}, is_dated, day, written
+    ), table.notices
 
 
 def _amend(kinds: list[str], table: Table, others: list[str]) -> list[str]:
@@ -134,7 +140,7 @@ def _amend(kinds: list[str], table: Table, others: list[str]) -> list[str]:
         for row in np.flatnonzero(rows).tolist():
             kinds[row] = kind
         if rows.any():
-            table[column].note(f"{rows.sum():,} {what}")
+            table[column].warn("events_amended", f"{rows.sum():,} {what}")
             used.append(column)
     return used
 
@@ -185,7 +191,7 @@ def _kinds(table: Table, column: str, words: Mapping[str, str]) -> list[str]:
             unknown[text] = int(np.sum(codes == code))
         kinds.append(kind or "ignore")
     if unknown:
-        table.notes.append(
+        table.notices.append(
             f"{table.path.name}: {unknown.total():,} events were not used: {some(list(unknown))}. If one of "
             "them ends a life, say so in `event_words`."
         )

@@ -120,7 +120,7 @@ class _Converter:
             self.table, survey.text_tags = without_text_tags(self.table, tag, value, layout.left_out)
         table, fields = self.table, np.empty((VALUES + len(names), len(self.table)))
         if not len(table):
-            return [], np.empty(0, np.int64), fields, survey, table.notes
+            return [], np.empty(0, np.int64), fields, survey, table.notices
         exact = set(names) & set(table.columns)
         columns = {name: name if name in exact else self._renamed(name, exact) for name in names}
         self.unused = [column for column in self.unused if column not in columns.values()]
@@ -140,7 +140,7 @@ class _Converter:
             survey.folders = {key: table[key].column.text[0].as_py() for key in folders}
             starts = np.cumsum(counts) - counts
             survey.spans = np.array([end.reduceat(fields[TIME], starts) for end in (np.minimum, np.maximum)])
-        return units, counts, fields, survey, table.notes
+        return units, counts, fields, survey, table.notices
 
     def _renamed(self, name: str, taken: set[str]) -> str | None:
         """The column under another spelling, or with another unit in brackets."""
@@ -230,7 +230,7 @@ def _steps(table: Table) -> Floats:
     lost = np.where(np.diff(np.searchsorted(empty, table.rows)) == gaps, gaps, 0)
     if not 0 < np.count_nonzero(lost) < len(lost) / 2:
         return np.ones(len(table))
-    table.notes.append(
+    table.notices.append(
         f"{table.path.name}: {lost.sum():,} empty rows were counted as lost readings, a step of time each. "
         "If they are not, delete them."
     )

@@ -42,8 +42,8 @@ def machines_of(table: Table, layout: Layout, known: list[str]) -> tuple[str, li
     meant = [own[0] if len(own := alike[_loose(name)]) == 1 else name for name in names]
     if changed := [(name, own) for name, own in zip(names, meant, strict=True) if name != own]:
         written, read = (some(side) for side in zip(*changed, strict=True))
-        table.notes[:] = [note for note in table.notes if not note.endswith("as different names.")]
-        table[column].note(f"{written} were taken to be the readings' {read}")
+        table.notices[:] = [each for each in table.notices if each.code != "alike_names"]
+        table[column].warn("names_merged", f"{written} were taken to be the readings' {read}")
     return column, [meant[code] for code in codes.tolist()]
 
 

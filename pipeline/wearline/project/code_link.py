@@ -1,41 +1,96 @@
 """Let dvc.yaml depend on the installed code.
 
-Stages list `pipeline/wearline/...` as dependencies. In a checkout that is the source. In any other project it
+Stages list `pipeline/wearline` as a dependency. In a checkout that is the source. In any other project it
 is a link to the installed package, so an upgrade reruns the stages whose code it changed.
 """
 
 import os
+import re
+import shutil
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 from wearline.core.errors import InputError
+from wearline.storage.files import write_text
 
 PACKAGE = Path(__file__).resolve().parent.parent
 LINK = Path("pipeline", "wearline")
+MARKER = Path("data", "processed", "code_link", "made")  # the output of the stage `link_code`
+_LISTS_MODULES = re.compile(rb"^ *- pipeline/wearline/core *\r?$", re.MULTILINE)
+_MADE_HERE = ".made-by-wearline"  # in a folder that stands in for the link
 
 
 def link_code(root: Path) -> None:
-    """Make or repoint the project's link to this package. A real folder is left alone."""
+    """Make or repoint the project's link to this package. The source in a checkout is left alone."""
     link = root / LINK
-    linked = _is_link(link)
-    if link.resolve() == PACKAGE or (link.is_dir() and not linked):
+    pipeline = root / "dvc.yaml"
+    if link.is_dir() and not _is_link(link) and not (link / _MADE_HERE).exists():
         return
     try:
-        link.parent.mkdir(parents=True, exist_ok=True)
-        if linked:
-            link.unlink()
-        if sys.platform == "win32":
-            import _winapi
-
-            _winapi.CreateJunction(str(PACKAGE), str(link))  # unlike a symlink, it needs no privileges
-        else:
-            link.symlink_to(PACKAGE, target_is_directory=True)
+        if pipeline.is_file() and _LISTS_MODULES.search(pipeline.read_bytes()):
+            _link_each_module(link)
+        elif link.resolve() != PACKAGE:
+            _clear(link)
+            _link(link, PACKAGE)
     except OSError as error:
         raise InputError(
             f"the link to the installed code cannot be made: {error.strerror}",
             "Move away any file of that name, and keep the project on a writable disk that allows links",
             file=link,
         ) from None
+
+
+def mark_linked(root: Path) -> None:
+    """Write a marker that goes missing whenever the link breaks, so that DVC makes the link again.
+
+    Its folder is a second link, whose path leads through the first and back into the project. An output
+    inside the package would go missing too, but DVC may delete its outputs.
+    """
+    folder = (root / MARKER).parent
+    target = folder.with_name("code_link_target")
+    target.mkdir(parents=True, exist_ok=True)
+    there = os.path.relpath(root / LINK, folder.parent)
+    _clear(folder)
+    with suppress(OSError, ValueError):
+        back = os.path.relpath(target.resolve(), (root / LINK).resolve())
+        folder.symlink_to(Path(there, back), target_is_directory=True)
+    if not folder.is_dir():  # as on Windows, where a plain folder serves and `wearline check` mends the link
+        _clear(folder)
+    write_text(root / MARKER, "pipeline/wearline leads to the code.\n")
+
+
+def _link_each_module(folder: Path) -> None:
+    """For the first release's dvc.yaml, whose stages list modules that no longer cover their code.
+
+    They all list `core`, so that leads to the whole package, and any upgrade reruns them.
+    """
+    if (folder / "core").resolve() == PACKAGE:
+        return
+    _clear(folder)
+    write_text(folder / _MADE_HERE, "")
+    for module in sorted(PACKAGE.iterdir()):
+        if module.is_dir():
+            _link(folder / module.name, PACKAGE if module.name == "core" else module)
+        else:
+            shutil.copyfile(module, folder / module.name)
+
+
+def _clear(link: Path) -> None:
+    if _is_link(link):
+        link.unlink()
+    elif link.is_dir():
+        shutil.rmtree(link)  # which removes the links inside, and not what they lead to
+
+
+def _link(link: Path, folder: Path) -> None:
+    link.parent.mkdir(parents=True, exist_ok=True)
+    if sys.platform == "win32":
+        import _winapi
+
+        _winapi.CreateJunction(str(folder), str(link))  # unlike a symlink, it needs no privileges
+    else:
+        link.symlink_to(folder, target_is_directory=True)
 
 
 def _is_link(path: Path) -> bool:

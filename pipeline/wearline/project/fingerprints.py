@@ -1,9 +1,4 @@
-"""A fingerprint of each stage's code, for the stage to depend on in place of a list of modules.
-
-`python -m wearline.project.fingerprints` writes that of the whole package to core/release.txt. The first
-release's dvc.yaml lists modules by hand, and `core` for every stage, so that file makes them all rerun after
-an upgrade.
-"""
+"""A fingerprint of each stage's code, for the stage to depend on in place of a list of modules."""
 
 import hashlib
 import re
@@ -11,31 +6,32 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
+from wearline.kinds import KINDS, SHARED_STEPS, Kind, Step
 from wearline.project.code_link import PACKAGE
 
-RELEASE = PACKAGE / "core" / "release.txt"
-STAGES = (
-    *(f"fleets.{step}" for step in ("ingest", "index", "train", "settings", "predict", "evaluate")),
-    *(f"{kind}.{step}" for kind in ("wear", "life", "systems", "growth") for step in ("ingest", "fit")),
-    "links",
-    "report",
-)
 _IMPORT = re.compile(r"^ *from (wearline[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def stage_fingerprints() -> dict[str, str]:
-    return {stage: _digest(files_behind(f"wearline.stages.{stage}")) for stage in STAGES}
+    return {stage: _digest(files_behind(modules)) for stage, modules in stage_modules().items()}
 
 
-def release_fingerprint() -> str:
-    sources = (path for pattern in ("*.py", "assets/*") for path in PACKAGE.rglob(pattern))
-    return _digest(sources)
+def stage_modules() -> dict[str, list[str]]:
+    """The modules that each stage loads by name. It reaches all others by importing them."""
+
+    def modules(step: Step, kinds: Iterable[Kind]) -> list[str]:
+        return [step.module, *(kind.place(part)[0] for kind in kinds for part in step.uses)]
+
+    found = {name: modules(step, KINDS.values()) for name, step in SHARED_STEPS.items()}
+    for kind in KINDS.values():
+        found |= {f"{kind.name}.{name}": modules(step, [kind]) for name, step in kind.steps.items()}
+    return found
 
 
-def files_behind(module: str) -> set[Path]:
-    """The module, all of the package that it imports, and the assets beside any of those."""
+def files_behind(modules: Iterable[str]) -> set[Path]:
+    """The modules, all of the package that they import, and the assets beside any of those."""
     found: set[Path] = set()
-    waiting = [module]
+    waiting = list(modules)
     while waiting:
         if (path := _file_of(waiting.pop())) and path not in found:
             found |= {path, *path.parent.glob("assets/*")}
@@ -67,7 +63,3 @@ def _digest(paths: Iterable[Path]) -> str:
     for name in sorted(path.relative_to(PACKAGE).as_posix() for path in paths):
         digest.update(name.encode() + b"\0" + (PACKAGE / name).read_bytes().replace(b"\r\n", b"\n") + b"\0")
     return digest.hexdigest() + "\n"
-
-
-if __name__ == "__main__":
-    RELEASE.write_text(release_fingerprint(), encoding="utf-8", newline="\n")

@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from wearline.core.errors import InputError, explain
-from wearline.report.notice import out_of_date, out_of_date_in, with_notice
+from wearline.report.banner import out_of_date, out_of_date_in, with_banner
 from wearline.storage.files import write_json, write_text
 
 REPORT = Path("reports", "index.html")
@@ -50,10 +50,10 @@ def _page() -> str | None:
     return REPORT.read_text(encoding="utf-8", errors="replace") if REPORT.is_file() else None
 
 
-def _mark(notice: str) -> None:
+def _mark(banner: str) -> None:
     if (page := _page()) is not None:
         try:
-            write_text(REPORT, with_notice(page, notice))
+            write_text(REPORT, with_banner(page, banner))
         except OSError:  # on a full disk, no report is better than one that looks current; DVC has a copy
             REPORT.unlink()
 

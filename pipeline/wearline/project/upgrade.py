@@ -10,19 +10,25 @@ from wearline.project.code_link import link_code
 from wearline.project.init import template
 from wearline.storage.files import replacing
 
-PIPELINE_VERSION = 4  # as the first line of dvc.yaml states it
+PIPELINE_VERSION = 5  # as the first line of dvc.yaml states it
 # The SHA-256 of dvc.yaml as earlier releases wrote it.
 _RELEASED = {
     "306d5da75ad3dc5a811a80c3bfd64421b845e30e8295c1d784588108c0bb207a",
     "d879c3ad71672158992ed5a03e374d4130008205d1e54831846c3361fc286c5c",
     "72429ec9fb570029074ea1a82d0deed07927584646aec74ab353a5c3f73900ed",
+    "b9ae942a7926e889588323b19b4c5654b7e0db27dfcdd1fa8cf12d31c805b924",
 }
 _VERSION = re.compile(rb"^# Pipeline version (\d+)", re.MULTILINE)
 
 
 def is_due(root: Path) -> bool:
     """Whether the project's dvc.yaml is of an older version than this release writes."""
-    return _version((root / "dvc.yaml").read_bytes()) < PIPELINE_VERSION
+    return pipeline_version(root) < PIPELINE_VERSION
+
+
+def pipeline_version(root: Path) -> int:
+    found = _VERSION.search((root / "dvc.yaml").read_bytes())
+    return int(found[1]) if found else 1
 
 
 def upgrade_project(root: Path) -> str:
@@ -42,11 +48,8 @@ def upgrade_project(root: Path) -> str:
             f"Yours had been edited, and is kept as {copy.name}. Copy your own stages or changes over first."
         )
     _write(path, template(empty=True)["dvc.yaml"])
+    link_code(root)
     return "\n".join(lines)
-
-
-def _version(content: bytes) -> int:
-    return int(found[1]) if (found := _VERSION.search(content)) else 1
 
 
 def _write(path: Path, content: bytes) -> None:

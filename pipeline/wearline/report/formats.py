@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal
 
-from wearline.core.remarks import significant
+from wearline.core.notices import significant
 from wearline.report.blocks import Series, Table
 from wearline.results.common import CurvePoint
 

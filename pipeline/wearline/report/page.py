@@ -6,7 +6,7 @@ import hashlib
 import io
 import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib import resources
 from importlib.util import find_spec
@@ -19,19 +19,13 @@ from markupsafe import Markup, escape
 from ruamel.yaml import YAML
 
 from wearline import __version__
+from wearline.core.notices import Notice
+from wearline.kinds import KINDS
 from wearline.params.base import Study
 from wearline.report.blocks import Block, Figures, Section, Table
 from wearline.report.link_map import link_map, shortened
-from wearline.report.remarks import arrange
-from wearline.report.sections import fleets, growth, life, systems, wear
+from wearline.report.notices import arrange
 
-_KINDS: dict[str, tuple[str, Callable[[Any, Any], Section]]] = {
-    "fleets": ("Fleet", fleets.build),
-    "wear": ("Wear", wear.build),
-    "life": ("Life", life.build),
-    "systems": ("System", systems.build),
-    "growth": ("Growth", growth.build),
-}
 _SCRIPTS = ("formats.js", "navigation.js", "charts.js", "unit_words.js", "glance.js", "units.js")
 _INTERVAL = re.compile(r"\(?-?\d[\d.,e+-]{0,15} to -?\d[\d.,e+-]{0,15}\)?")
 _STYLES = ("page.css", "fleet.css")
@@ -52,12 +46,16 @@ class Entry:
     def label(self) -> str:
         return f"{self.kind}.{self.name}"
 
+    @property
+    def notices(self) -> list[Notice]:
+        return [Notice(**each) for each in self.summary["notices"]]
+
 
 def render(entries: Sequence[Entry]) -> str:
     assets = resources.files("wearline.report") / "assets"
     own = "\n".join((assets / name).read_text(encoding="utf-8") for name in _SCRIPTS)
     scripts = [_plotly_script(), own] if entries else []
-    on_page = {entry.label: entry.summary["warnings"] for entry in entries}
+    on_page = {entry.label: entry.notices for entry in entries}
     links = {entry.label: [link for link in entry.study.links() if link in on_page] for entry in entries}
     views = {
         entry.label: _view(entry, on_page)
@@ -108,23 +106,24 @@ def _template(name: str) -> Template:
 
 
 def _section(entry: Entry) -> Section:
-    return _KINDS[entry.kind][1](entry.summary, entry.details)
+    return KINDS[entry.kind].load("section")(entry.summary, entry.details)
 
 
-def _view(entry: Entry, on_page: dict[str, list[str]]) -> dict[str, Any]:
-    section, remarks = _section(entry), arrange(entry.details["remarks"], on_page)
+def _view(entry: Entry, on_page: dict[str, list[Notice]]) -> dict[str, Any]:
+    section = _section(entry)
+    notices = arrange(entry.notices, on_page)
     params = io.StringIO()
     writer = YAML(typ="safe", pure=True)
     writer.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
     writer.dump(entry.study.model_dump(mode="json", exclude_none=True), params)
     return {
-        "kind": _KINDS[entry.kind][0],
+        "kind": KINDS[entry.kind].title,
         "name": entry.name,
         "study": entry.study,
         "labels": _labels(entry),
         "section": section,
-        "remarks": remarks,
-        "attention": section.attention or remarks.critical,
+        "notices": notices,
+        "attention": section.attention or notices.critical,
         "files": entry.files,
         "params": params.getvalue(),
     }

@@ -2,7 +2,7 @@
 
 from typing_extensions import TypedDict  # pydantic, which checks them in tests, needs this one before 3.12
 
-from wearline.core.remarks import Rank
+from wearline.core.notices import NoticeRecord
 
 Numbers = list[float]
 Trace = list[float | None]  # None breaks a line
@@ -31,19 +31,5 @@ class CurvePoint(Bounded):
 class Labelled(TypedDict):
     time_unit: str | None
     origin: str
-    warnings: list[str]
-
-
-class Remark(TypedDict):
-    """A warning with its marks, which `wearline.core.remarks` explains."""
-
-    text: str
-    rank: Rank
-    subject: str
-    gist: str
-    size: float
-    source: str
-
-
-class Remarked(TypedDict):
-    remarks: list[Remark]  # the summary's warnings
+    notices: list[NoticeRecord]
+    warnings: list[str]  # their sentences

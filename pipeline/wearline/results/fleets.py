@@ -4,7 +4,7 @@ from typing import Any, NotRequired
 
 from typing_extensions import TypedDict
 
-from wearline.results.common import Bounded, CurvePoint, Labelled, Numbers, Remarked, Trace
+from wearline.results.common import Bounded, CurvePoint, Labelled, Numbers, Trace
 
 
 class Scores(TypedDict):
@@ -199,7 +199,7 @@ class IndexPlots(TypedDict):
     sensors: list[SensorPlot]
 
 
-class FleetDetails(Remarked):
+class FleetDetails(TypedDict):
     index: IndexPlots
     reliability: ReliabilityPlots
     units: UnitDetails

@@ -4,7 +4,7 @@ from typing import NotRequired
 
 from typing_extensions import TypedDict
 
-from wearline.results.common import Bounded, Labelled, Numbers, Remarked
+from wearline.results.common import Bounded, Labelled, Numbers
 
 
 class Simulated(TypedDict):
@@ -131,7 +131,7 @@ class AllocationPlot(TypedDict):
     index: dict[str, Numbers]
 
 
-class GrowthDetails(Remarked):
+class GrowthDetails(TypedDict):
     plan: PlanPlot | None
     designs: dict[str, PlanPlot]
     allocation: NotRequired[AllocationPlot]

@@ -4,7 +4,7 @@ from typing import Any, NotRequired
 
 from typing_extensions import TypedDict
 
-from wearline.results.common import Bounded, CurvePoint, Figure, Labelled, Numbers, Remarked
+from wearline.results.common import Bounded, CurvePoint, Figure, Labelled, Numbers
 
 CONTRADICTED = 0.01  # the p-value below which an assumption of the stress model is said to fail
 
@@ -235,7 +235,7 @@ class LifeAtLevel(Figure):
     level: float
 
 
-class LifeDetails(Remarked):
+class LifeDetails(TypedDict):
     longest: float  # at the level in use
     curves: dict[str, list[CurvePoint]]
     probability_plot: NotRequired[ProbabilityPlot]

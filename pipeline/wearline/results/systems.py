@@ -2,7 +2,7 @@
 
 from typing_extensions import TypedDict
 
-from wearline.results.common import Labelled, Numbers, Remarked
+from wearline.results.common import Labelled, Numbers
 
 
 class StageSummary(TypedDict):
@@ -82,7 +82,7 @@ class Outline(TypedDict):
     members: list["Outline"]
 
 
-class SystemDetails(Remarked):
+class SystemDetails(TypedDict):
     levels: Numbers
     prior: Numbers  # the failure probability at each level
     alone: Numbers | None

@@ -4,7 +4,7 @@ from typing import Any
 
 from typing_extensions import TypedDict
 
-from wearline.results.common import CurvePoint, Figure, Labelled, Numbers, Remarked, Trace
+from wearline.results.common import CurvePoint, Figure, Labelled, Numbers, Trace
 
 
 class ReliableLife(Figure):
@@ -95,7 +95,7 @@ class FeaturePlots(TypedDict):
     normal_plot: list[Trace]
 
 
-class WearDetails(Remarked):
+class WearDetails(TypedDict):
     curve: list[CurvePoint]
     features: dict[str, FeaturePlots]
     value_unit: str | None

@@ -1,1 +1,1 @@
-"""What dvc.yaml calls. Each kind of study has a package, with a module for each of its steps."""
+"""What dvc.yaml calls: each step loads its inputs, calls a study's code and saves the results."""

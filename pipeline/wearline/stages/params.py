@@ -9,7 +9,8 @@ from pathlib import Path
 from ruamel.yaml import YAML
 
 from wearline.core.errors import InputError, in_study
-from wearline.params.load import KINDS, load_params
+from wearline.kinds import KINDS
+from wearline.params.load import load_params
 from wearline.project.dvc_stages import is_made_by_a_stage
 from wearline.project.fingerprints import stage_fingerprints
 from wearline.stages.common.checked import CHECKED, LEFT_OUT

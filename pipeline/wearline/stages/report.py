@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from wearline.report.notice import incomplete, with_notice
+from wearline.report.banner import incomplete, with_banner
 from wearline.report.page import Entry, render
 from wearline.stages.common.checked import checked_params, left_out
 from wearline.stages.common.job import Job
@@ -18,5 +18,5 @@ def run(root: Path = Path()) -> Path:
         entries.append(Entry(kind, name, study, files, *results))
     path = root / "reports" / "index.html"
     page, missing = render(entries), left_out(root)
-    write_text(path, with_notice(page, incomplete(missing)) if missing else page)
+    write_text(path, with_banner(page, incomplete(missing)) if missing else page)
     return path

@@ -5,16 +5,17 @@ import hashlib
 import json
 import types
 import typing
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
 from wearline.core.errors import InputError
-from wearline.core.remarks import Remark, as_record, from_record
+from wearline.core.notices import Notice
 from wearline.storage.files import read_json, replacing, write_json
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _RESTORE = "Restore it with `dvc checkout --force`, or train it again with `dvc repro`"
 
 Model = TypeVar("Model")
@@ -23,8 +24,8 @@ Model = TypeVar("Model")
 def save_model(path: Path, model: object) -> None:
     """Store a dataclass of numbers, text, arrays, lists, dicts and other such dataclasses.
 
-    Field names are the stored format: a later release may add a field with a default, and rename none. A
-    class that needs more has a class method `from_format_1`, which takes the stored fields.
+    Field names are the stored format: a later release may add a field with a default. A class whose fields
+    changed otherwise after format N has a class method `from_format_N`, which takes the older ones.
 
     Parameters
     ----------
@@ -135,8 +136,6 @@ def _encode(value: Any, arrays: dict[str, Any]) -> Any:
         key = f"a{len(arrays)}"
         arrays[key] = np.array(value, dtype=str if value.dtype == object else None, order="C")
         return {"$array": key}
-    if isinstance(value, Remark):
-        return {"$remark": as_record(value)}
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float) and not np.isfinite(value):
@@ -149,6 +148,8 @@ def _encode(value: Any, arrays: dict[str, Any]) -> Any:
 
 
 def _decode(value: Any, hint: Any, arrays: Any, version: int) -> Any:
+    if hint is Notice and version < 3:
+        return _older_notice(value)
     if not isinstance(value, dict | list):
         return value
     if isinstance(value, dict) and set(value) == {"$array"}:
@@ -156,17 +157,35 @@ def _decode(value: Any, hint: Any, arrays: Any, version: int) -> Any:
     if isinstance(value, dict) and set(value) == {"$float"}:
         return float(value["$float"])
     if isinstance(value, dict) and set(value) == {"$remark"}:
-        return from_record(value["$remark"])
+        return _older_notice(value).text
     if typing.get_origin(hint) in (types.UnionType, typing.Union):
         hint = typing.get_args(hint)[0]  # stored unions are `X | None`
     inner = typing.get_args(hint)
     if isinstance(hint, type) and dataclasses.is_dataclass(hint):
-        hints = typing.get_type_hints(hint)
-        build = getattr(hint, f"from_format_{version}", hint)
+        build, hints = _builder(hint, version)
         return build(**{key: _decode(item, hints[key], arrays, version) for key, item in dict(value).items()})
+    if typing.get_origin(hint) is typing.Annotated:  # a dict, with the registry of each key's class
+        return {key: _decode(item, inner[1][key], arrays, version) for key, item in dict(value).items()}
     if isinstance(value, dict):
         return {
             key: _decode(item, inner[1] if inner else Any, arrays, version) for key, item in value.items()
         }
     items = [_decode(item, inner[0] if inner else Any, arrays, version) for item in value]
     return tuple(items) if typing.get_origin(hint) is tuple else items
+
+
+def _builder(schema: type, version: int) -> tuple[Callable[..., Any], dict[str, Any]]:
+    """What makes the class from the fields of a format, and their types."""
+    hints = typing.get_type_hints(schema, include_extras=True)
+    migrations = (getattr(schema, f"from_format_{each}", None) for each in range(version, FORMAT_VERSION))
+    if migration := next(filter(None, migrations), None):
+        return migration, hints | typing.get_type_hints(migration)
+    return schema, hints
+
+
+def _older_notice(value: Any) -> Notice:
+    """Before format 3 a notice had no code, and a plain sentence ranked as a warning."""
+    fields = (
+        value["$remark"] if isinstance(value, dict) else {"rank": "warning", "subject": "", "text": value}
+    )
+    return Notice(code="stored", **fields)

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 from wearline.core.curve import ReliabilityCurve
 from wearline.core.errors import InputError
-from wearline.core.remarks import note
+from wearline.core.notices import Notice, note, warning
 from wearline.core.time_units import TimeUnit
 from wearline.params.links import Link
 
@@ -17,7 +18,11 @@ class UnitOutlook:
 
     curve: ReliabilityCurve  # on the time since its last reading
     age: float  # at that reading
-    warnings: list[str]
+    notices: list[Notice]
+
+    @classmethod
+    def from_format_2(cls, warnings: list[Notice], **fields: Any) -> Self:
+        return cls(notices=warnings, **fields)
 
 
 @dataclass(frozen=True)
@@ -28,10 +33,14 @@ class Evidence:
     data_hashes: list[str]  # of every file behind it, through links too, so that double counting shows
     studies: list[str]  # KIND.NAME of itself and all that it links to
     origins: list[str]  # "measured", "simulated", "constructed": whichever occur behind it
-    warnings: list[str]  # what a study that uses the curve must repeat
+    notices: list[Notice]  # what a study that uses the curve must repeat
     time_unit: str | None = None  # of the curve, where params or a header state it
     curves: dict[str, ReliabilityCurve] = field(default_factory=dict)  # others that a link can name
     units: dict[str, UnitOutlook] = field(default_factory=dict)  # those that links have asked for
+
+    @classmethod
+    def from_format_2(cls, warnings: list[Notice], **fields: Any) -> Self:
+        return cls(notices=warnings, **fields)
 
     def named(self, curve: str | None) -> ReliabilityCurve:
         return self.curves[curve] if curve else self.curve
@@ -84,7 +93,7 @@ def linking(label: str, source: str) -> Iterator[None]:
 
 def on_one_clock(
     label: str, own: str | None, links: Mapping[str, Evidence]
-) -> tuple[str | None, dict[str, Evidence], list[str]]:
+) -> tuple[str | None, dict[str, Evidence], list[Notice]]:
     """A study's unit of time, its linked evidence counted in that unit, and notes on what that took.
 
     A study that states no unit takes that of its sources, and passes it on.
@@ -97,13 +106,14 @@ def on_one_clock(
                 f"{label} states no unit of time, and its sources differ: {units}", "Set its `time_unit`"
             )
         return next((unit.name for unit in stated.values()), None), dict(links), []
-    converted, notes = dict(links), []
+    converted = dict(links)
+    notices = []
     for link, evidence in links.items():
         if link not in stated:
-            notes.append(
-                f"{link} states no unit of time, so it is taken to count in {own}. Set its `time_unit`."
-            )
+            text = f"{link} states no unit of time, so it is taken to count in {own}. Set its `time_unit`."
+            notices.append(warning("link_time_unit_assumed", text))
         elif (factor := TimeUnit.named(own).factor_from(stated[link], label, link)) != 1:
             converted[link] = evidence.stretched(factor, own)
-            notes.append(note(f"The curve of {link} was converted from {stated[link].name} to {own}."))
-    return own, converted, notes
+            text = f"The curve of {link} was converted from {stated[link].name} to {own}."
+            notices.append(note("link_time_converted", text))
+    return own, converted, notices

@@ -1,12 +1,14 @@
 """What every kind's analysis is given beside its data, and what it returns."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Generic, Self, TypeVar, cast
+from typing import Any, Generic, Self, TypeVar
 
 from wearline.core.curve import ReliabilityCurve
-from wearline.core.remarks import as_record
+from wearline.core.notices import Notice, texts
+from wearline.core.remarks import as_notice
 from wearline.params.base import Study
+from wearline.results.common import Labelled
 from wearline.storage.files import plain
 from wearline.studies.evidence import Evidence, on_one_clock
 
@@ -22,7 +24,7 @@ class Context:
     label: str  # KIND.NAME
     origin: str
     files: dict[str, str]  # SHA-256 by name
-    notes: list[str]
+    notices: list[Any]
     time_unit: str | None
     links: dict[str, Evidence] = field(default_factory=dict)  # in `time_unit`
 
@@ -32,23 +34,33 @@ class Context:
         label: str,
         study: Study,
         files: dict[str, str],
-        notes: list[str],
+        notices: list[Notice],
         header_unit: str | None,
         links: Mapping[str, Evidence],
     ) -> Self:
-        unit, converted, remarks = on_one_clock(label, study.time_unit or header_unit, links)
-        return cls(label, study.origin, files, [*notes, *remarks], unit, converted)
+        unit, converted, on_links = on_one_clock(label, study.time_unit or header_unit, links)
+        return cls(label, study.origin, files, [*notices, *on_links], unit, converted)
 
     @property
     def origins(self) -> list[str]:
         return sorted({self.origin}.union(*(source.origins for source in self.links.values())))
 
-    def evidence(self, curve: ReliabilityCurve, warnings: list[str]) -> Evidence:
+    def labels(self, notices: Iterable[Notice]) -> Labelled:
+        """The keys of every summary. `notices` are all the study's, in the order in which to tell them."""
+        distinct = {notice.text: notice for notice in notices}.values()
+        return {
+            "origin": self.origin,
+            "time_unit": self.time_unit,
+            "notices": [notice.record() for notice in distinct],
+            "warnings": texts(distinct),
+        }
+
+    def evidence(self, curve: ReliabilityCurve, notices: list[Any]) -> Evidence:
         """The study's own curve, with all that it rests on."""
         sources = self.links.values()
         hashes = sorted(set(self.files.values()).union(*(source.data_hashes for source in sources)))
         studies = [self.label, *(name for source in sources for name in source.studies)]
-        return Evidence(curve, hashes, studies, self.origins, warnings, self.time_unit)
+        return Evidence(curve, hashes, studies, self.origins, list(map(as_notice, notices)), self.time_unit)
 
 
 @dataclass(frozen=True)
@@ -58,14 +70,16 @@ class Findings(Generic[Summary, Details, Model]):
     summary: Summary  # the public figures
     details: Details  # what only the report reads
     model: Model
-    evidence: Evidence | None
+    evidence: Evidence | None = None
+    units: Mapping[str, Any] | None = None  # the columns of rul.csv
+
+    def __post_init__(self) -> None:
+        """Put both parts in JSON's types."""
+        object.__setattr__(self, "summary", plain(self.summary))
+        object.__setattr__(self, "details", plain(self.details))
 
     @classmethod
-    def of(
-        cls, summary: dict[str, Any], details: dict[str, Any], model: Model, evidence: Evidence | None = None
-    ) -> Self:
-        """Both parts in JSON's types, with each warning once. The details get the warnings' ranks."""
-        warnings = list(dict.fromkeys(summary["warnings"]))
-        summary = summary | {"warnings": warnings}
-        details = details | {"remarks": [as_record(sentence) for sentence in warnings]}
-        return cls(cast(Summary, plain(summary)), cast(Details, plain(details)), model, evidence)
+    def of(cls, summary: Any, details: Any, model: Model, evidence: Evidence | None = None) -> Self:
+        notices = list({str(each): as_notice(each) for each in summary["warnings"]}.values())
+        labels = {"notices": [notice.record() for notice in notices], "warnings": texts(notices)}
+        return cls(summary | labels, details, model, evidence)

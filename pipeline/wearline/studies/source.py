@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatch
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from wearline.core.errors import InputError
+from wearline.core.notices import listed
 from wearline.params.base import Study
 from wearline.storage.files import is_hidden
 
@@ -20,9 +21,12 @@ class Reading(Generic[Data]):
 
     data: Data
     files: list[Path]
-    notes: list[str]  # on whatever was assumed or left out
-    understood: list[str]  # what `wearline check` prints before the notes
+    notices: list[Any]  # on whatever was assumed or left out
+    understood: list[str]  # what `wearline check` prints before the notices
     time_unit: str | None = None  # as the headers state it
+
+    def lines(self, further: Sequence[str] = ()) -> list[str]:
+        return [*self.understood, *further, *map(str, self.notices)]
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,7 @@ class Source:
             inside = [path for path in data.iterdir() if not is_hidden(path.name)] if data.is_dir() else []
             found = {path for path in inside for pattern in guesses if fnmatch(path.name.lower(), pattern)}
             if len(found) > 1:
-                names = ", ".join(sorted(path.name for path in found)[:5])
+                names = listed(sorted(path.name for path in found), show=str)
                 raise InputError(
                     f"several files could be `{key}`: {names}", f"Name one in `{key}`", file=data
                 )
@@ -64,7 +68,7 @@ class Source:
             cause = f"`{key}` lies outside the study's folder, where DVC would not see it change"
             raise InputError(cause, f"Move it into {data}", file=name)
         if not (data / name).exists():
-            present = ", ".join(sorted(path.name for path in data.iterdir())[:12]) or "nothing"
+            present = listed(sorted(path.name for path in data.iterdir()), 12, str) or "nothing"
             remedy = f"Correct `{key}`; the folder holds {present}"
             raise InputError("the file does not exist", remedy, file=data / name)
         return data / name

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.names import is_missing
+from wearline.core.notices import Notice, listed
 from wearline.tables import arrow
 
 
@@ -75,7 +76,7 @@ class Cells:
     rows: Ints  # as an editor numbers them
     has_header: bool = True
     delimiter: str | None = None
-    notes: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
     is_last: bool = True  # whether they reach the end of their file
     units: dict[str, str] = field(default_factory=dict)  # by column, from a row below the header
     partitions: list[str] = field(default_factory=list)  # the columns that folder names gave
@@ -98,8 +99,8 @@ class Cells:
 
 def name_rows(rows: Sequence[int] | Ints) -> str:
     """`row 7`, or `rows 7, 9, 12 and 40 more`."""
-    more = f" and {len(rows) - 3:,} more" if len(rows) > 3 else ""
-    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:3]))}{more}"
+    noun = "row" if len(rows) == 1 else "rows"
+    return f"{noun} {listed(rows, 3, str)}"
 
 
 class BadCells(Exception):

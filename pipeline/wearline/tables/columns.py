@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.core.names import matching, words
-from wearline.core.remarks import note
+from wearline.core.notices import note
 from wearline.params.base import Section, roles_of
 from wearline.tables.field import Field
 from wearline.tables.quantities import rate_unit
@@ -133,4 +133,6 @@ class Columns:
     def note_unused(self, advice: str) -> None:
         """Name the unused columns in the table's notes."""
         if self.unused:
-            self.table.notes.append(note(f"Columns not used: {', '.join(self.unused)}. {advice}"))
+            self.table.notices.append(
+                note("unused_columns", f"Columns not used: {', '.join(self.unused)}. {advice}")
+            )

@@ -14,7 +14,7 @@ import pyarrow.csv as arrow_csv
 
 from wearline.core.errors import InputError
 from wearline.core.names import MISSING_MARKS, MISSING_WORDS, is_missing, plain_name
-from wearline.core.remarks import note
+from wearline.core.notices import note, warning
 from wearline.params.base import ReadOptions
 from wearline.tables import arrow
 from wearline.tables.cells import Cells, Column, name_rows
@@ -49,16 +49,16 @@ def read_text(path: Path, options: ReadOptions, rows: int | None) -> Iterator[Ce
     head = next(chunks, b"")
     lines = _head_lines(head, SAMPLE_ROWS + (options.header_row or 0), path)
     form = _find_format(as_utf8(b"".join(lines), path, 1), options, path)
-    first_row, notes = form.layout.first_row, form.layout.notes
+    first_row, notices = form.layout.first_row, form.layout.notices
     skipped = sum(map(len, lines[: first_row - 1]))
     size = None if rows is None else rows * sum(map(len, lines)) // len(lines)
     for block, is_last in _blocks(chain([head[skipped:]], chunks), size, path):
         block = as_utf8(block, path, first_row)
         cells, count = _parse_regular(block, form, first_row) or _parse_by_line(block, form, first_row)
-        cells.delimiter, cells.notes = form.delimiter, notes + cells.notes
+        cells.delimiter, cells.notices = form.delimiter, notices + cells.notices
         cells.is_last = is_last
         yield cells
-        first_row, notes = first_row + count, []
+        first_row, notices = first_row + count, []
 
 
 def _head_lines(head: bytes, count: int, path: Path) -> list[bytes]:
@@ -225,9 +225,10 @@ def _parse_by_line(block: Lines, form: _Format, first_row: int) -> tuple[Cells, 
     )
     table.empty_rows = np.union1d(table.empty_rows, empty).astype(np.int64)
     if remarks:
-        table.notes.append(note(f"skipped the comments in {name_rows(remarks)}"))
+        table.notices.append(note("comments_skipped", f"skipped the comments in {name_rows(remarks)}"))
     if short:
-        table.notes.append(f"too few cells in {name_rows(short)}; the last ones were read as empty")
+        text = f"too few cells in {name_rows(short)}; the last ones were read as empty"
+        table.notices.append(warning("short_rows", text))
     return table, block.count(b"\n") + block.count(b"\r") - block.count(b"\r\n")
 
 

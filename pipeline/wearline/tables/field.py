@@ -11,6 +11,7 @@ from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.errors import InputError
 from wearline.core.flags import read_flags
 from wearline.core.names import SHEET_ERROR
+from wearline.core.notices import counted
 from wearline.params.base import ReadOptions
 from wearline.tables import arrow
 from wearline.tables.cells import BadCells, Cells, Column, reject
@@ -29,7 +30,7 @@ class Field:
     column: Column
     table: Cells  # whose other columns can settle a decimal mark or the order of day and month
     options: ReadOptions
-    note: Callable[[str], None]
+    warn: Callable[[str, str], None]  # takes a notice's code, and what to say of the column
     error: Callable[[int | None, str, str], InputError]  # from a position, a cause and a remedy
 
     @property
@@ -59,7 +60,7 @@ class Field:
                 self.options.decimal,
                 self.table.delimiter,
                 lambda: marks_shown(self.table.columns.values()),
-                self.note,
+                self.warn,
             )
 
     def numbers(self, allow_missing: bool) -> Floats:
@@ -116,5 +117,6 @@ class Field:
 def with_details(cause: str, bad: Flags, *details: str) -> str:
     """The cause, with how many more rows share it."""
     others = int(bad.sum()) - 1
-    details += (f"{others:,} more row{'s' * (others > 1)} like it",) * bool(others)
+    if others:
+        details += (f"{counted(others, 'more row')} like it",)
     return f"{cause.rstrip('.')} ({'; '.join(details)})" if details else cause

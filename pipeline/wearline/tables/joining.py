@@ -7,7 +7,6 @@ import numpy as np
 import pyarrow as pa
 
 from wearline.core.errors import InputError
-from wearline.core.remarks import reworded
 from wearline.tables import arrow
 from wearline.tables.cells import Cells, Column
 
@@ -35,8 +34,10 @@ def join_parts(parts: dict[Path, Cells]) -> Cells:
         first,
         columns={name: _join([cells.columns[name] for cells in parts.values()]) for name in first.columns},
         rows=np.concatenate([cells.rows for cells in parts.values()]),
-        notes=[
-            reworded(note, f"in {path.name}, {note}") for path, cells in parts.items() for note in cells.notes
+        notices=[
+            each.reworded(f"in {path.name}, {each}")
+            for path, cells in parts.items()
+            for each in cells.notices
         ],
         parts={path: len(cells.rows) for path, cells in parts.items()},
     )

@@ -41,20 +41,22 @@ def parse_labels(column: Column, optional: bool) -> tuple[Ints, list[str]]:
     return np.array([rank[name] for name in names], np.int64)[codes], ordered
 
 
-def doubts(names: list[str]) -> list[str]:
-    """What was taken as written, and may be a slip."""
+def doubts(names: list[str]) -> list[tuple[str, str]]:
+    """The code and text of a notice on whatever was taken as written, and may be a slip."""
     found = []
     words = [name for name in names if name.casefold() in _COULD_BE_NAMES]
     if words and all(name in words or is_number(name) for name in names):
-        found.append(f"{words[0]!r} was read as a name, not as a missing value")
+        found.append(("blank_as_name", f"{words[0]!r} was read as a name, not as a missing value"))
     if cut := next(filter(_CUT_SHORT.fullmatch, names), None):
-        found.append(f"{cut!r} may be several long ids that a spreadsheet has rounded to one")
+        found.append(
+            ("rounded_ids", f"{cut!r} may be several long ids that a spreadsheet has rounded to one")
+        )
     seen: dict[str, str] = {}
     for name in names:
         if (
             other := seen.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
         ) != name:
-            return [*found, f"{other!r} and {name!r} were read as different names"]
+            return [*found, ("alike_names", f"{other!r} and {name!r} were read as different names")]
     return found
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from wearline.core.errors import InputError
 from wearline.core.names import clean_text
-from wearline.core.remarks import note
+from wearline.core.notices import Notice, note
 from wearline.tables.cells import Cells, Column, name_rows
 from wearline.tables.headers import group_units, is_comment, is_name, is_units, is_value, joined
 from wearline.tables.limits import check_columns
@@ -28,17 +28,19 @@ class Layout:
     width: int
     first_row: int
     has_header: bool
-    notes: list[str]
+    notices: list[Notice]
     units: dict[str, str] = field(default_factory=dict)
 
 
 def find_layout(sample: list[Row], header_row: int | None, path: Path) -> Layout:
     """The layout of a table that starts with the rows in `sample`."""
     rows = [(number, [clean_text(cell) for cell in cells]) for number, cells in sample]
-    rows, notes = [row for row in rows if any(row[1])], []
+    rows, notices = [row for row in rows if any(row[1])], []
     if header_row is None and (skipped := _preamble(rows)):
         if any(is_value(cell) for _, cells in rows[:skipped] for cell in cells) and skipped > 2:
-            notes.append(note(f"the rows above row {rows[skipped][0]} were skipped as a preamble"))
+            notices.append(
+                note("preamble_skipped", f"the rows above row {rows[skipped][0]} were skipped as a preamble")
+            )
         rows = rows[skipped:]
     body = [cells for number, cells in rows if not is_comment(cells) and number >= (header_row or 0)]
     if not body and not (header_row and rows):
@@ -52,7 +54,9 @@ def find_layout(sample: list[Row], header_row: int | None, path: Path) -> Layout
     unjoined = dict(rows)
     if (two_rows := _join_header(rows, usual, header_row)) is not None:
         at, has_header = two_rows, True
-        notes.append(note(f"rows {rows[at][0] - 1} and {rows[at][0]} were joined as the header"))
+        notices.append(
+            note("header_joined", f"rows {rows[at][0] - 1} and {rows[at][0]} were joined as the header")
+        )
     elif header_row is None:
         at, has_header = _find_start(rows, usual, numeric)
     else:
@@ -62,14 +66,18 @@ def find_layout(sample: list[Row], header_row: int | None, path: Path) -> Layout
             index for _, cells in rows[at:] if not is_comment(cells) for index, c in enumerate(cells) if c
         }
         names = {index: str(index - min(used) + 1) for index in range(min(used), max(used) + 1)}
-        return Layout(names, max(used) + 1, rows[at][0], False, notes)
+        return Layout(names, max(used) + 1, rows[at][0], False, notices)
 
     number, header = rows[at]
     names = {index: name for index, name in enumerate(header) if name}
     above = unjoined.get(number - 1, [])
     is_title = sum(map(bool, above)) == len(names) and _fills(above, usual) and not is_comment(above)
     if is_title and header_row is None and two_rows is None:
-        notes.append(note(f"row {number} was taken as the header, and the full row above it as a title"))
+        notices.append(
+            note(
+                "title_skipped", f"row {number} was taken as the header, and the full row above it as a title"
+            )
+        )
     if 0 in filled and names.get(0, "Unnamed: 0") == "Unnamed: 0":
         names.pop(0, None)
         counts_rows = all(cells[0].isdigit() for cells in body) and not any(map(is_value, header))
@@ -81,10 +89,10 @@ def find_layout(sample: list[Row], header_row: int | None, path: Path) -> Layout
         below.append(rows[at])
     stated = group_units(above, len(header))
     if below:
-        notes.append(note(f"{name_rows([row[0] for row in below])} held units, not data"))
+        notices.append(note("units_row", f"{name_rows([row[0] for row in below])} held units, not data"))
         stated = [cell.strip("()[]-– ") for cell in below[0][1]]
     units = {name: unit for at, unit in enumerate(stated) if unit and (name := names.get(at))}
-    return Layout(names, len(header), rows[at][0] + 1, True, notes, units)
+    return Layout(names, len(header), rows[at][0] + 1, True, notices, units)
 
 
 def check_names(names: list[str], path: Path, row: int | None) -> None:
@@ -102,7 +110,7 @@ def named_cells(columns: list[Column], rows: list[int] | range, layout: Layout) 
     cells = Cells(named, numbers, layout.has_header, units=layout.units)
     for index, column in enumerate(columns):
         if index not in layout.names and not column.blank().all():
-            cells.notes.append(note(f"column {index + 1} has no name and was skipped"))
+            cells.notices.append(note("nameless_column", f"column {index + 1} has no name and was skipped"))
     return cells.without_blank_rows()
 
 

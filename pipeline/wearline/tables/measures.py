@@ -59,7 +59,7 @@ def in_measure(
         raise table.error(None, column, cause, "Export them in one unit, or correct the heading")
     if source == target:
         return values
-    table[column].note(f"{stated} was converted to {wanted}")
+    table[column].warn("unit_converted", f"{stated} was converted to {wanted}")
     return (values * source[1] + (0 if spread else source[2] - target[2])) / target[1]
 
 

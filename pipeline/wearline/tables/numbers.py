@@ -74,7 +74,7 @@ def parse_numbers(
     decimal: str | None,
     delimiter: str | None,
     file_marks: Callable[[], set[str]],
-    note: Callable[[str], None],
+    warn: Callable[[str, str], None],
 ) -> Floats:
     """NaN for missing cells. `file_marks` is asked if `decimal` and the column leave the mark open."""
     if column.is_number:
@@ -85,7 +85,7 @@ def parse_numbers(
         filled = ~arrow.matches(text, _MISSING)
         remedy = "Write it plainly, like -1.5, or list a word that stands for no value in `read.missing`"
         reject(filled & ~arrow.matches(text, ANY_NUMBER), "this is not a number", remedy)
-        mark = decimal or _decimal_mark(text, delimiter, file_marks, note)
+        mark = decimal or _decimal_mark(text, delimiter, file_marks, warn)
         cause = f"this is not a number with the decimal mark {mark!r}"
         reject(filled & ~arrow.matches(text, _NUMBER[mark]), cause, "Correct the cell or `read.decimal`")
         digits = pc.replace_substring_regex(
@@ -135,7 +135,7 @@ def _decimal_mark(
     text: pa.ChunkedArray,
     delimiter: str | None,
     file_marks: Callable[[], set[str]],
-    note: Callable[[str], None],
+    warn: Callable[[str, str], None],
 ) -> str:
     only = _only_with(text)
     rare, usual = sorted(only, key=lambda mark: only[mark].sum())
@@ -152,7 +152,8 @@ def _decimal_mark(
             return "."
         # Tabs suit any locale, but 950 beside 1.234 suggests thousands.
         if delimiter == "\t" and not arrow.matches(text, f"{_SIGN}[1-9][0-9]*").any():
-            note("the points were read as decimal points; `read.decimal` confirms or changes that")
+            said = "the points were read as decimal points; `read.decimal` confirms or changes that"
+            warn("decimal_assumed", said)
             return "."
     remedy = "Set `read.decimal` to the file's decimal mark: '.' or ','"
     raise BadCells(open_cells, "the mark is ambiguous: it could mark decimals or thousands", remedy)

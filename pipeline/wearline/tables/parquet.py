@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 
 from wearline.core.errors import InputError
 from wearline.core.names import clean_text
-from wearline.core.remarks import note
+from wearline.core.notices import note
 from wearline.tables import arrow
 from wearline.tables.cells import Cells, Column
 from wearline.tables.layout import check_names
@@ -25,8 +25,8 @@ def read_parquet(source: Path | bytes, path: Path, rows: int | None) -> Iterator
             fields = [field for field in file.schema_arrow if not field.name.startswith("__index_level_")]
             names = [field.name for field in fields if not pa.types.is_nested(field.type)]
             check_names([clean_text(name) for name in names], path, None)
-            notes = [
-                note(f"column {f.name!r} is nested and was skipped")
+            notices = [
+                note("nested_column", f"column {f.name!r} is nested and was skipped")
                 for f in fields
                 if pa.types.is_nested(f.type)
             ]
@@ -43,9 +43,9 @@ def read_parquet(source: Path | bytes, path: Path, rows: int | None) -> Iterator
                 columns = {clean_text(name): _column(piece[name]) for name in names}
                 numbers = np.arange(first, first + len(piece))
                 yield Cells(
-                    columns, numbers, notes=notes, is_last=first + len(piece) > count
+                    columns, numbers, notices=notices, is_last=first + len(piece) > count
                 ).without_blank_rows()
-                first, notes = first + len(piece), []
+                first, notices = first + len(piece), []
     except (pa.ArrowException, OSError, UnicodeError):
         raise InputError("the Parquet file is damaged or cut short", "Write it again", file=path) from None
 

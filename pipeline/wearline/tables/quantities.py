@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from wearline.core.arrays import Flags, Floats
+from wearline.core.notices import counted, listed
 from wearline.core.time_units import TimeUnit
 from wearline.core.units import Scale, scale_of
 from wearline.tables import arrow
@@ -70,9 +71,9 @@ def readings(table: Table, column: str) -> Floats:
         ):
             lost |= values == code
     if count := int(lost.sum()):
-        words = ", ".join(map(repr, arrow.distinct(arrow.select(field.column.text, lost))[1][:4]))
+        words = listed(arrow.distinct(arrow.select(field.column.text, lost))[1], 4)
         where = name_rows(table.rows[lost])
-        field.note(f"{count:,} reading{'s' * (count > 1)} counted as missing: {words} in {where}")
+        field.warn("readings_lost", f"{counted(count, 'reading')} counted as missing: {words} in {where}")
         values[lost] = np.nan
     return values
 
@@ -102,7 +103,7 @@ def _scaled(field: Field, scale: Scale) -> Floats:
     signed = field.matches(r".*\d ?%")
     values = (field.without(" ?%$") if signed.any() else field).numbers(allow_missing=True)
     if scale.factor != 1:
-        field.note(f"the figures were multiplied by {scale.factor:g}, as the heading says")
+        field.warn("scale_applied", f"the figures were multiplied by {scale.factor:g}, as the heading says")
     typed = True if field.column.stored is None else np.isnan(field.column.stored)  # a sheet's 5 % is 0.05
     own = np.where(typed, 0.01, 1) * (100 if scale.is_percent else 1)
     return values * np.where(signed, own, 1) * scale.factor

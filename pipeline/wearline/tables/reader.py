@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from wearline.core.errors import InputError
+from wearline.core.notices import Notice
 from wearline.params.base import ReadOptions
 from wearline.tables.cells import Cells
 from wearline.tables.delimited import read_text
@@ -107,12 +108,12 @@ def read_pieces(
     2
     """
     options = options or ReadOptions()
-    notes: list[str] = []
+    notices: list[Notice] = []
     for cells in _read(path, options, rows, folder or path):
-        cells.notes = notes = notes + cells.notes
+        cells.notices = notices = notices + cells.notices
         if len(cells.rows):
             yield Table(path, cells, options)
-            notes = []
+            notices = []
 
 
 def list_parts(path: Path) -> list[Path]:

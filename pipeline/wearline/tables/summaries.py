@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from wearline.core.arrays import Flags
-from wearline.core.remarks import note
+from wearline.core.notices import note, warning
 from wearline.tables import arrow
 from wearline.tables.cells import Cells, name_rows
 from wearline.tables.headers import is_comment, is_value
@@ -22,14 +22,14 @@ def without_summaries(cells: Cells, keep_totals: bool) -> Cells:
         (nameless_sums, not keep_totals, "totals or means of the rows above" + undo),
     ):
         if applies and len(cells.rows) > 1 and (found := find(cells)).any():
-            skipped = note(f"skipped {name_rows(cells.rows[found])}, with {what}")
-            cells = replace(cells.select(~found), notes=[*cells.notes, skipped])
+            skipped = note("rows_skipped", f"skipped {name_rows(cells.rows[found])}, with {what}")
+            cells = replace(cells.select(~found), notices=[*cells.notices, skipped])
     if not keep_totals and ends_with_sums(cells):
         doubt = (
             f"{name_rows(cells.rows[-1:])} is the sum of the rows above, but may be so by chance and was "
             "read as data. If it is a total, delete it; if not, set `read.summary_rows: keep`"
         )
-        cells = replace(cells, notes=[*cells.notes, doubt])
+        cells = replace(cells, notices=[*cells.notices, warning("possible_total", doubt)])
     return cells
 
 

@@ -99,7 +99,7 @@ def numeric_table(cells: Cells) -> Floats:
         known = arrow.matches(column.text, ANY_NUMBER) if column.is_text else np.ones(len(cells.rows), bool)
         values = np.full(len(known), np.nan) if column.stored is None else column.stored.copy()
         try:
-            values[known] = parse_numbers(column.select(known), None, ",", lambda: {"."}, lambda _: None)
+            values[known] = parse_numbers(column.select(known), None, ",", lambda: {"."}, lambda *_: None)
         except BadCells:
             continue
         found.append(values)

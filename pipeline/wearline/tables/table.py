@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.errors import InputError
 from wearline.core.names import matching
-from wearline.core.remarks import about, reworded
+from wearline.core.notices import listed, warning
 from wearline.params.base import ReadOptions
 from wearline.tables.cells import Cells
 from wearline.tables.field import Field, with_details
@@ -66,9 +67,14 @@ class Table:
         self.has_header = cells.has_header
         self.columns: list[str] = list(cells.columns)
         self.partition_columns: list[str] = cells.partitions
-        self.notes: list[str] = [about(path.name, reworded(note, f"{note}.")) for note in cells.notes]
+        self.notices: list[Any] = [each.reworded(f"{each}.").about(path.name) for each in cells.notices]
         self._cells = cells
         self._options = options
+
+    @property
+    def notes(self) -> list[str]:
+        """Sentences on whatever was skipped or assumed."""
+        return list(map(str, self.notices))
 
     def __len__(self) -> int:
         return len(self._cells.rows)
@@ -78,7 +84,7 @@ class Table:
             return self.error(position, column, cause, remedy)
 
         cells = self._cells
-        return Field(column, cells.columns[column], cells, self._options, partial(self._note, column), error)
+        return Field(column, cells.columns[column], cells, self._options, partial(self._warn, column), error)
 
     def find(self, role: str, named: str | None, guesses: Sequence[str]) -> str | None:
         """The column that params name for `role`, else the first guess present.
@@ -102,7 +108,7 @@ class Table:
         for wanted in [named] if named else guesses:
             found = matching(wanted, self.columns)
             if len(found) > 1:
-                cause = f"several columns could be `{role}`: {_listed(found)}"
+                cause = f"several columns could be `{role}`: {listed(found)}"
                 raise self.error(None, None, cause, f"Give the exact name of one in `columns.{role}`")
             if found:
                 return found[0]
@@ -200,8 +206,8 @@ class Table:
         """
         codes, names = self[column].labels(allow_missing)
         if not allow_missing:  # required names identify things, so a slip in one changes the answer
-            for doubt in doubts(names):
-                self._note(column, doubt)
+            for code, text in doubts(names):
+                self._warn(column, code, text)
         return codes, names
 
     def texts(self, column: str, allow_missing: bool = False) -> list[str]:
@@ -352,19 +358,16 @@ class Table:
         elif bad.any():
             raise self.error(int(np.argmax(bad)), column, with_details(cause, bad), remedy) from None
 
-    def _note(self, column: str, text: str) -> None:
-        if (note := f"{self.path.name}: in column {column!r}, {text}.") not in self.notes:
-            self.notes.append(note)
+    def _warn(self, column: str, code: str, text: str) -> None:
+        notice = warning(code, f"{self.path.name}: in column {column!r}, {text}.")
+        if notice not in self.notices:
+            self.notices.append(notice)
 
 
 def no_column(table: Table, cause: str, remedy: str) -> InputError:
     """Return an error that lists the columns there are."""
-    found = f"the columns are {_listed(table.columns)}"
+    found = f"the columns are {listed(table.columns, 12, lambda name: repr(name[:40]))}"
     if not table.has_header:
         found = f"the file has no header, so its columns are numbered 1 to {len(table.columns)}"
     remedy += "; if the names are in another row, set `read.header_row`"
     return table.error(None, None, f"{cause}; {found}", remedy)
-
-
-def _listed(names: Sequence[str]) -> str:
-    return ", ".join(repr(name[:40]) for name in names[:12]) + (", ..." if len(names) > 12 else "")

@@ -49,7 +49,7 @@ def ages_in(field: Field, unit: str | None, allow_missing: bool) -> Floats:
         with field.placing():
             values = parse_durations(field.column) * 1e6 / microseconds(field, unit or stated.name)
         if field.column.stored is None and field.matches(r"\d+:\d\d").any():
-            field.note("times such as 12:30 were read as hours and minutes")
+            field.warn("clock_times_assumed", "times such as 12:30 were read as hours and minutes")
     else:
         values = field.numbers(allow_missing=True)
         if stated and (column := unit_column_of(field)):
@@ -67,14 +67,14 @@ def conversion(field: Field, stated: TimeUnit, unit: str, whose: str = "") -> fl
     wanted = _study_unit(unit)
     if stated.measures == wanted.measures:
         if stated.size != wanted.size:
-            field.note(f"{whose}{stated.name} were converted to {unit}")
+            field.warn("unit_converted", f"{whose}{stated.name} were converted to {unit}")
         return stated.size / wanted.size
     # A unit that is not listed may be another word for the same, and `cycle` often just numbers the readings.
     if wanted.is_listed and plain_name(field.heading) not in ("cycle", "cycles"):
         cause = f"the heading counts in {stated.name}, which do not convert to the study's {unit}"
         raise field.error(None, cause, "Correct `time_unit`, or the heading")
     if wanted.is_listed or stated.name != "cycles":
-        field.note(f"{whose}{stated.name} were taken to be the study's {unit}")
+        field.warn("time_unit_assumed", f"{whose}{stated.name} were taken to be the study's {unit}")
     return 1.0
 
 
@@ -88,7 +88,9 @@ def instants_of(field: Field, allow_missing: bool) -> tuple[Ints, Flags]:
         values = field.values()
         missing, found = np.isnan(values), to_instants(values, form)
         field.refuse(~np.isfinite(found) & ~missing, "there is no such date", "Correct the cell")
-        field.note(f"the numbers were read as {form}; if they are ages, head them like `age (h)`")
+        field.warn(
+            "numeric_dates", f"the numbers were read as {form}; if they are ages, head them like `age (h)`"
+        )
         instants = np.nan_to_num(found).astype(np.int64)
     else:
         with field.placing():
@@ -99,7 +101,9 @@ def instants_of(field: Field, allow_missing: bool) -> tuple[Ints, Flags]:
     if (unreal := placeholders(instants, missing)).any():
         if not allow_missing:
             field.refuse(unreal, "this is a placeholder for no date", "Fill in the date, or delete the row")
-        field.note(f"a placeholder was read as no date in {name_rows(field.table.rows[unreal])}")
+        field.warn(
+            "placeholder_dates", f"a placeholder was read as no date in {name_rows(field.table.rows[unreal])}"
+        )
     return instants, missing | unreal
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from wearline.core.identifiers import Likeness, likeness
 from wearline.core.names import plain_name
+from wearline.core.notices import Notice, warning
 from wearline.tables.columns import Columns
 from wearline.tables.table import Table
 
@@ -31,12 +32,17 @@ def take_unit(columns: Columns, column: str, rows_each: int = 2) -> str:
     return column
 
 
-def note_guess(columns: Columns) -> list[str]:
+def note_guess(columns: Columns) -> list[Notice]:
     """A sentence, if the header of the column that was found leaves room for doubt."""
     column = columns.found.get("unit", "unit")
     if plain_name(column) in columns.roles["unit"].aliases or likeness(column) >= Likeness.THING:
         return []
-    return [f"Column {column!r} was taken to name the units. `columns.unit` settles it."]
+    return [
+        warning(
+            "unit_column_assumed",
+            f"Column {column!r} was taken to name the units. `columns.unit` settles it.",
+        )
+    ]
 
 
 def _divides(table: Table, rival: str, column: str, rows_each: int) -> bool:

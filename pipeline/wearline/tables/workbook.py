@@ -52,7 +52,7 @@ def read_workbook(data: bytes, path: Path, options: ReadOptions) -> Cells:
     body = rows[layout.first_row - 1 :]
     columns = [_column([row[index] for row in body], path) for index in range(len(rows[0]))]
     cells = named_cells(columns, range(layout.first_row, len(rows) + 1), layout)
-    cells.notes += layout.notes
+    cells.notices += layout.notices
     return cells
 
 

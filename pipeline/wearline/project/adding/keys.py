@@ -9,7 +9,8 @@ from typing import Any
 from pydantic.fields import FieldInfo
 
 from wearline.core.errors import InputError, in_file
-from wearline.params.load import KINDS, sections_in
+from wearline.kinds import KINDS
+from wearline.params.load import sections_in
 from wearline.params.text import parse_yaml
 
 Entry = dict[str, Any]
@@ -39,7 +40,7 @@ def parse_keys(kind: str, assignments: Sequence[str]) -> Entry:
 
 def field_at(kind: str, key: str) -> FieldInfo | None:
     """The declaration of a key such as `columns.unit`, if it has one."""
-    sections: list[Any] = [KINDS[kind]]
+    sections: list[Any] = [KINDS[kind].load("params")]
     for step in key.split("."):
         fields = (item for section in sections for item in section.model_fields.items())
         found = next((field for name, field in fields if step == (field.alias or name)), None)

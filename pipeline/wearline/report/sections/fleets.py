@@ -15,7 +15,7 @@ from wearline.report.formats import (
     percent,
     rough,
 )
-from wearline.report.remarks import doubted
+from wearline.report.notices import doubted
 from wearline.report.sections import fleet_index, fleet_units, fleet_validation
 from wearline.results.common import CurvePoint
 from wearline.results.fleets import ExpectedFailures, FleetDetails, FleetSummary, UnitChance
@@ -27,7 +27,7 @@ def build(summary: FleetSummary, details: FleetDetails) -> Section:
     outlook = summary["expected_failures"]
     return Section(
         _headline(summary),
-        doubted(details) or any(each["units_at_risk"] for each in outlook),
+        doubted(summary) or any(each["units_at_risk"] for each in outlook),
         [
             *_decision(summary, details),
             *_reliability(summary, details),

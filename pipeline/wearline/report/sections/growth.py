@@ -25,7 +25,7 @@ from wearline.report.formats import (
     reliability_estimate,
     rough,
 )
-from wearline.report.remarks import doubted
+from wearline.report.notices import doubted
 from wearline.results.growth import (
     AllocationPlot,
     AllocationSummary,
@@ -46,7 +46,7 @@ def build(summary: GrowthSummary, details: GrowthDetails) -> Section:
     level = f"{100 * summary['confidence']:g} %"
     blocks: list[Block] = []
     sentences = []
-    attention = doubted(details)
+    attention = doubted(summary)
     if plot := details["plan"]:
         sentences.append(_plan_headline(summary))
         attention |= bool((goal := summary["goal"]) and _after(summary) < goal["reliability"])

@@ -1,6 +1,6 @@
 """The parts of a life study's section on its prior, its sampler and its plan."""
 
-from wearline.core.remarks import significant
+from wearline.core.notices import significant
 from wearline.report.blocks import Block, Chart, Heading, Series, Table, Text
 from wearline.report.formats import (
     at_most,

@@ -23,7 +23,7 @@ from wearline.report.formats import (
     reliability_at_least,
     rough,
 )
-from wearline.report.remarks import doubted
+from wearline.report.notices import doubted
 from wearline.results.systems import LinkedMode, Outline, SystemDetails, SystemSummary
 
 _LEADING, _MOST_ROWS = 8, 100  # in view, and in all: a large tree's would fill dozens of printed pages
@@ -50,7 +50,7 @@ def build(summary: SystemSummary, details: SystemDetails) -> Section:
             Table("Modes taken from other studies", ["Mode", "Study", "Stands for", "Its data are"], rows)
         )
     blocks.append(Fold("How the figures were reached", _method(summary, details)))
-    return Section(headline, missed or doubted(details), blocks)
+    return Section(headline, missed or doubted(summary), blocks)
 
 
 def _part(link: LinkedMode) -> str:

@@ -21,7 +21,7 @@ from wearline.report.formats import (
     number,
     percent,
 )
-from wearline.report.remarks import doubted
+from wearline.report.notices import doubted
 from wearline.report.sections.wear_feature import (
     backtest_chart,
     feature_blocks,
@@ -56,9 +56,9 @@ def build(summary: WearSummary, details: WearDetails) -> Section:
     for name, feature in features.items():
         blocks.append(Fold(f"{name}: {model_in_words(feature)}", feature_blocks(name, summary, details)))
     beyond = sum(row["beyond_limit"] for row in summary["units"])
-    contradicted = any(each["rank"] == "critical" for each in details["remarks"])
+    contradicted = any(each["rank"] == "critical" for each in summary["notices"])
     distrust = "Do not rely on this: the data contradict the model. " * contradicted
-    return Section(distrust + _headline(summary, beyond), bool(beyond) or doubted(details), blocks)
+    return Section(distrust + _headline(summary, beyond), bool(beyond) or doubted(summary), blocks)
 
 
 def _in_use(summary: WearSummary) -> str:

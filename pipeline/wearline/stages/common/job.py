@@ -1,12 +1,14 @@
 """A study's place in the project, and the files that all kinds pass between stages."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
 from wearline.core.errors import InputError
-from wearline.core.remarks import as_record, from_record
+from wearline.core.notices import Notice
+from wearline.core.remarks import as_notice
 from wearline.params.base import Study
+from wearline.stages.common.checked import checked_params
 from wearline.storage.files import read_json, write_json
 from wearline.storage.models import load_model, save_model
 from wearline.studies.evidence import Evidence
@@ -23,6 +25,7 @@ class Job:
     kind: str
     name: str
     root: Path = Path()
+    entry: Study | None = None  # in place of that in params.yaml
 
     @property
     def processed(self) -> Path:
@@ -40,6 +43,9 @@ class Job:
     def reports(self) -> Path:
         return self.root / "reports" / self.kind / self.name
 
+    def study(self) -> Any:
+        return self.entry or checked_params(self.root).study(self.kind, self.name)
+
     def source(self, study: Study) -> Source:
         """The study's files, which must exist and must not hold what the pipeline writes."""
         source = Source(f"{self.kind}.{self.name}", self.root)
@@ -54,7 +60,7 @@ class Job:
         inputs = {
             "params": study.model_dump(mode="json", exclude_unset=True),
             "files": self.source(study).hashes(study, reading.files),
-            "notes": [as_record(note) for note in reading.notes],
+            "notices": [asdict(as_notice(each)) for each in reading.notices],
             "time_unit": reading.time_unit,
         }
         write_json(self.processed / "inputs.json", inputs)
@@ -65,8 +71,8 @@ class Job:
         study = params.model_validate(inputs["params"])
         links = {link: load_model(self.links / link / "curve.json", Evidence) for link in study.links()}
         label = f"{self.kind}.{self.name}"
-        notes = [from_record(note) for note in inputs["notes"]]
-        context = Context.of(label, study, inputs["files"], notes, inputs["time_unit"], links)
+        notices = [Notice(**each) for each in inputs["notices"]]
+        context = Context.of(label, study, inputs["files"], notices, inputs["time_unit"], links)
         return study, load_model(self.processed / "data.json", data), context
 
     def save_model(self, model: object, evidence: Evidence | None) -> None:
@@ -77,7 +83,3 @@ class Job:
     def save_results(self, findings: Findings[Any, Any, Any]) -> None:
         write_json(self.reports / "summary.json", findings.summary)
         write_json(self.reports / "details.json", findings.details, indent=None)
-
-    def save(self, findings: Findings[Any, Any, Any]) -> None:
-        self.save_model(findings.model, findings.evidence)
-        self.save_results(findings)

@@ -1,1 +1,1 @@
-"""A fleet's stages: ingest, train, settings, predict and evaluate."""
+"""A fleet's steps, which are finer than those of other kinds so that new readings retrain nothing."""

@@ -1,1 +1,1 @@
-"""The stages of a wear study."""
+"""The first release's dvc.yaml lists this folder, so it must exist. The steps are in `stages.common`."""

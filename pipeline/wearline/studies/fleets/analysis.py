@@ -34,7 +34,7 @@ def analyse(
         *record.cautions,
         *accuracy.warnings(scores),
         *reliability.warnings(life_details),
-        *context.notes,
+        *context.notices,
         *record.notes,
     ]
     summary = {

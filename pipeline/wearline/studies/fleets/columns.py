@@ -46,7 +46,7 @@ def find_layout(table: Table, part: Part, study: FleetStudy) -> tuple[Layout, li
         layout, notes = _as_nasa(table, study)
     else:
         layout, columns = _with_roles(table, part, study)
-        unused, notes = columns.unused, [] if named.unit else note_guess(columns)
+        unused, notes = columns.unused, [] if named.unit else list(map(str, note_guess(columns)))
     layout = replace(layout, event_words=dict(study.event_words))
     if failure:
         sensor = next(iter(matching(failure.sensor, [*layout.numbers, *unused])), failure.sensor)

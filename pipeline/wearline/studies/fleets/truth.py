@@ -28,7 +28,7 @@ def read_truth(
         if unit is None or not (pair or table.find("rul", None, _NAMES)):
             raise table.error(None, None, "the truth's columns are unclear", "Call them `unit` and `rul`")
         if unused := [name for name in others if name not in (column, *layout.scope)]:
-            table.notes.append(note(f"{path.name}: columns not used: {', '.join(unused)}."))
+            table.notices.append(note(f"{path.name}: columns not used: {', '.join(unused)}."))
     values = spans_in(table, column, layout.time_unit, like, False)
     table.refuse(values < 0, column, "a remaining life cannot be negative", "Correct the cell")
     if unit is None:
@@ -37,10 +37,10 @@ def read_truth(
             raise table.error(None, None, cause, "Give one value a unit, in order, or a unit,rul table")
         if not all(name.isdigit() for name in units):
             order = f"{units[0]!r} to {units[-1]!r}"
-            table.notes.append(
+            table.notices.append(
                 f"{path.name} names no units, so it was matched to them in sorted order, {order}."
             )
-        return values, table.notes
+        return values, table.notices
     codes, labels = machine_labels(table, unit, layout.scope)
     names, known = [labels[code] for code in codes.tolist()], set(units)
     row_of = {name: row for row, name in reversed(list(enumerate(names)))}
@@ -52,4 +52,4 @@ def read_truth(
     if missing := [name for name in units if name not in row_of]:
         cause = f"the truth lacks {len(missing):,} of the units in `current`, such as {missing[0]!r}"
         raise table.error(None, unit, cause, "Add them, or take them out of `current`")
-    return values[[row_of[name] for name in units]], table.notes
+    return values[[row_of[name] for name in units]], table.notices

@@ -48,7 +48,7 @@ def analyse(
 
     summary |= {key: getattr(study, key) for key in ("confidence", "mission_time", "origin")}
     summary["time_unit"] = context.time_unit
-    summary["warnings"] = warnings + context.notes
+    summary["warnings"] = warnings + context.notices
     return Findings.of(summary, details, GrowthModel(inputs, prediction, tracking))
 
 

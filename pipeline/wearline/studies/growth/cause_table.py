@@ -123,7 +123,7 @@ class CauseTable:
             at_start = np.array([_AT_START[kind] for kind in kinds])
         else:
             at_start = ~by_rate
-            table.notes.append(
+            table.notices.append(
                 note("The causes have no `kind` column, so only rates are read as mainstage causes.")
             )
         table.refuse(
@@ -133,7 +133,7 @@ class CauseTable:
             if rate_unit(table, self._columns["rate"]):
                 cause = "the rates are by a unit of time, but a mission's length is not given"
                 raise table.error(None, self._columns["rate"], cause, "Set `mission_time`")
-            table.notes.append(
+            table.notices.append(
                 note("No `mission_time` is given, so the rates are read as failures per mission.")
             )
         as_hazards = -np.log1p(-np.minimum(self._probabilities, NEARLY_CERTAIN))

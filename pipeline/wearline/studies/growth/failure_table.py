@@ -55,7 +55,7 @@ def read_failures(table: Table, study: GrowthStudy) -> tuple[Floats, float | Non
         ends = _period_ends(table, column, times, end, cumulative)
         end = float(ends[-1])
     elif (np.diff(times) < 0).any() and not cumulative:
-        table.notes.append(
+        table.notices.append(
             f"Column {column!r} is out of order, and was read as cumulative times. If it holds the times "
             "between failures, add them up first."
         )
@@ -106,7 +106,7 @@ def _period_ends(table: Table, column: str, times: Floats, end: float | None, cu
             "Give the cumulative time at each period's end, in order, under the heading `cumulative_time`"
         )
         table.refuse(np.r_[False, np.diff(times) <= 0], column, "these may be the periods' lengths", remedy)
-    table.notes.append(
+    table.notices.append(
         f"The rows were read as totals of periods that end at {column!r}, the first from the start of "
         "testing. If failures came at those very times, give each a row of its own."
     )

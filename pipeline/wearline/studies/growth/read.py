@@ -53,7 +53,7 @@ def read(study: GrowthStudy, source: Source) -> Reading[GrowthInputs]:
         categories = main.programme(named, 1.0)
     observed = read_failures(open_table(failures_file), study) if failures_file else (None, None, None)
 
-    notes = [each for table in tables.values() for each in table.notes]
+    notes = [each for table in tables.values() for each in table.notices]
     if main and not (study.plan or study.allocation or study.goal):
         notes.append(note("There is no `plan`, so the result is that of the untested design."))
     inputs = GrowthInputs(development, designs, categories, *observed)

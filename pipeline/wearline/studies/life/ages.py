@@ -113,8 +113,10 @@ def _written_ages(columns: Columns, status: Ints | None, unit: str | None) -> tu
     if not (above | below).any():
         return ages, status
     if status is None:
-        table[column].note(
-            "an age marked > is a survivor's, one marked < is of a unit found failed, and others are failures"
+        table[column].warn(
+            "signs_as_status",
+            "an age marked > is a survivor's, one marked < is of a unit found failed, and others are "
+            "failures",
         )
         status = (~above).astype(np.int64)
     clash = np.where(status == Status.RUNNING, below, above)
@@ -127,7 +129,7 @@ def _ends(columns: Columns, ages: Floats, status: Ints | None, in_place: Flags) 
     column = roles.get("time") or roles["removed"]
     if status is None:
         status, which = (~in_place).astype(np.int64), "unit" if "time" in roles else "removed unit"
-        table.notes.append(f"The table has no failure flag, so every {which} is taken to have failed.")
+        table.notices.append(f"The table has no failure flag, so every {which} is taken to have failed.")
     failed = status != Status.RUNNING
     table.refuse(failed & in_place, column, "the unit failed, but has no removal", "Fill in the cell")
     remedy = "Name both ends in `columns.lower` and `columns.upper`"
@@ -208,7 +210,7 @@ def _two_lists(columns: Columns, unit: str | None) -> Rows:
     failed, running = (quantities.ages(table, name, unit, allow_missing=True) for name in names)
     table.refuse(failed <= 0, names[0], "a failure's age must be above 0", "Correct the cell, or empty it")
     table.refuse(running < 0, names[1], "an age cannot be negative", "Correct the cell")
-    table.notes.append(
+    table.notices.append(
         note(f"There is no column of ages, so {names[0]!r} and {names[1]!r} are read as lists of ages.")
     )
     ages, upper = np.r_[failed, running], np.r_[failed, running + np.inf]

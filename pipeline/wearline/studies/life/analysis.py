@@ -41,7 +41,7 @@ def analyse(
         _curve(estimates.whole, estimates), doubts.on_unused(records.unused) + passed_on
     )
     evidence = replace(evidence, curves=_named_curves(estimates))
-    summary |= {"origin": study.origin, "origins": context.origins, "warnings": context.notes + warnings}
+    summary |= {"origin": study.origin, "origins": context.origins, "warnings": context.notices + warnings}
     return Findings.of(summary, details, estimates.estimate, evidence)
 
 

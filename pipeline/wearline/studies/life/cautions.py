@@ -162,7 +162,7 @@ def _source(estimates: Estimates, summary: Summary) -> Iterator[str]:
         )
     if made_up := [origin for origin in estimates.source.origins if origin != "measured"]:
         yield note(f"The prior from {link} rests on {' and '.join(made_up)} data.")
-    yield from (inherited(link, sentence) for sentence in estimates.source.warnings)
+    yield from (inherited(link, sentence) for sentence in estimates.source.notices)
 
 
 def _sampler(summary: Summary) -> Iterator[str]:

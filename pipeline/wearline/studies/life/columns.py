@@ -44,7 +44,7 @@ def find_columns(table: Table, study: LifeStudy) -> Columns:
     settle = "Name it in `columns`, or list it in `columns.ignore`."
     for name in columns.unused:
         if doubt := _question(table, name, roles):
-            table.notes.append(f"The column {name!r} is unused, {doubt}. {settle}")
+            table.notices.append(f"The column {name!r} is unused, {doubt}. {settle}")
     return columns
 
 
@@ -142,7 +142,9 @@ def _take_two_ends(columns: Columns) -> None:
         if role not in roles:
             columns.take(role, failed[0])
         columns.take(SURVIVED_TO, others[0])
-        table[others[0]].note(f"the ends were taken for the units that have none in {failed[0]!r}")
+        table[others[0]].warn(
+            "ends_assumed", f"the ends were taken for the units that have none in {failed[0]!r}"
+        )
 
 
 def _take_failure_dates(columns: Columns) -> None:
@@ -151,7 +153,7 @@ def _take_failure_dates(columns: Columns) -> None:
     if "time" in roles and not {"failed", "failures", "mode", SURVIVED_TO} & set(roles):
         for name in (name for name in columns.unused if "fail" in name.casefold() and table.is_dates(name)):
             if unfilled(table, name).any():
-                table[name].note("a unit without a date was read as a survivor")
+                table[name].warn("survivors_assumed", "a unit without a date was read as a survivor")
                 return columns.take(FAILED_ON, name)
 
 

@@ -41,7 +41,7 @@ def read(study: LifeStudy, source: Source) -> Reading[Records]:
         "All rows are pooled over them. Name one in `columns` or `stress` to use it, or list it in "
         "`columns.ignore`."
     )
-    notes = [*doubts.on_unused(records.unused), *table.notes]
+    notes = [*doubts.on_unused(records.unused), *table.notices]
     return Reading(records, list_parts(path), notes, _describe(study, columns, records, unit), unit)
 
 
@@ -109,7 +109,7 @@ def _modes(table: Table, column: str, rows: Rows) -> dict[str, LifeData]:
 
 
 def _note_entry(lives: LifeData, columns: Columns) -> None:
-    notes, idle = columns.table.notes, ~watched(lives)
+    notes, idle = columns.table.notices, ~watched(lives)
     if lives.entry is not None and (late := lives.counts @ (lives.entry > 0)):
         notes.append(
             note(
@@ -163,7 +163,7 @@ def _phases(table: Table, roles: dict[str, str], study: LifeStudy) -> list[Flags
     method, column = study.prior.two_phase if study.prior else None, roles.get("phase")
     if method is None:
         if column and len(table.labels(column, allow_missing=True)[1]) > 1:
-            table.notes.append(
+            table.notices.append(
                 f"The phases in {column!r} are pooled as one design. If the design changed between them, "
                 "use `prior.two_phase` or the last phase alone."
             )

@@ -92,7 +92,7 @@ def _first_of_each(rows: Rows, units: Ints, columns: Columns) -> Rows:
     if lives.entry is not None:
         _refuse_gaps(rows, units, kept.lives.last_seen, columns)
         kept = replace(kept, lives=replace(kept.lives, entry=np.minimum.reduceat(lives.entry[order], starts)))
-    columns.table.notes.append(
+    columns.table.notices.append(
         f"Names repeat in {column!r}: the {len(units):,} rows are repeated events of {len(starts):,} units. "
         "Only each unit's time to first failure is used, which leaves out "
         f"{lives.failures - kept.lives.failures:,.0f} later failure(s). A `growth` study fits repeated "

@@ -45,7 +45,7 @@ def screen(table: Table, names: list[str], rows: Rows, groups: Ints, study: Life
     stress = np.hstack([rows.lives.covariates, _indicators(groups)])
     data = replace(rows.lives, stress=stress if stress.size else None, linear=False)
     lives, found = _Lives(data, rows.places, family_of(study.distribution), study.shape), []
-    notes = list(table.notes)
+    notes = list(table.notices)
     for name in names:
         key, test = None, _UNTESTED
         if data.failures >= _LEAST_FAILURES:
@@ -53,7 +53,7 @@ def screen(table: Table, names: list[str], rows: Rows, groups: Ints, study: Life
                 key, test = _test(table, name, lives)
         chance = test.p_value
         found.append(UnusedColumn(name, key, chance, chance is not None and chance < EXPLAINS))
-    table.notes[:] = notes  # how an unused column was read does not matter
+    table.notices[:] = notes  # how an unused column was read does not matter
     return found
 
 

@@ -52,7 +52,7 @@ def read_status(table: Table, column: str) -> Ints:
             for n, each in zip(names, known, strict=True)
         ]
         if events:
-            table[column].note(f"{events[0]!r} was read as a failure")
+            table[column].warn("failure_word_assumed", f"{events[0]!r} was read as a failure")
     if all(each is None for each in known):
         return table.failures(column).astype(np.int64)
     field = table[column]
@@ -74,7 +74,7 @@ def read_names(table: Table, column: str, allow_missing: bool = False) -> tuple[
     kept, merged = np.unique([first[key] for key in keys], return_inverse=True)
     for text, key in zip(texts, keys, strict=True):
         if text != texts[first[key]]:
-            table[column].note(f"{text!r} was taken to be {texts[first[key]]!r}")
+            table[column].warn("names_merged", f"{text!r} was taken to be {texts[first[key]]!r}")
     return merged[codes], [texts[place] for place in kept]
 
 
@@ -103,7 +103,7 @@ def survivors_by_mode(table: Table, column: str) -> Flags:
     table.refuse(none & ~clear[codes], column, "this could name a mode or mark a survivor", remedy)
     for mark in marks:
         if names[mark]:
-            table[column].note(f"{names[mark]!r} was read as a survivor")
+            table[column].warn("survivors_assumed", f"{names[mark]!r} was read as a survivor")
     return none
 
 

@@ -45,7 +45,7 @@ class Stresses:
                 continue
             chance = effect(rows.lives, offsets[:, None], family_of(study.distribution), study.shape).p_value
             if chance is not None and chance < EXPLAINS:
-                self.table.notes.append(
+                self.table.notices.append(
                     critical(
                         f"The failures contradict the stated coefficient of {entry.column!r}, "
                         f"{entry.coefficient:g}. Leave `stress.coefficient` out to have it fitted."

@@ -5,6 +5,7 @@ from scipy.special import ndtr, ndtri
 
 from wearline.core.curve import ReliabilityCurve
 from wearline.core.errors import InputError
+from wearline.core.notices import warning
 from wearline.params.load import suggest
 from wearline.rul.distribution import Distributions
 from wearline.rul.flags import MEANINGS
@@ -32,5 +33,8 @@ def unit_outlook(model: FleetModel, forecast: Forecast, unit: str, seed: int) ->
     spread = np.sqrt(random.chisquare(failures - 1, (_DRAWS, 1)) / (failures - 1))
     scores = ndtri(failure) * spread + random.normal(0, failures**-0.5, (_DRAWS, 1))
     curve = ReliabilityCurve.from_failure(times, failure, ndtr(scores), max(quantiles[-1], age.typical_life))
-    flags = [f"Unit {unit} is flagged `{flag}`. {MEANINGS[flag]}" for flag in forecast.flags[at]]
+    flags = [
+        warning("linked_unit_flagged", f"Unit {unit} is flagged `{flag}`. {MEANINGS[flag]}")
+        for flag in forecast.flags[at]
+    ]
     return UnitOutlook(curve, float(forecast.age[at]), flags)

@@ -71,7 +71,7 @@ def analyse(
         "draws": result.draws,
         "origin": study.origin,
         "origins": context.origins,
-        "warnings": [*of_result, *of_links, *context.notes],
+        "warnings": [*of_result, *of_links, *context.notices],
     }
     last = result.stages[-1] if result.stages else None
     shares = {item.mode.name: item.share for item in result.importance}

@@ -47,8 +47,8 @@ def link_warnings(study: SystemStudy, sources: dict[str, Evidence], own_hashes: 
     """What the sources warn of, and what linking them here adds."""
     warnings = []
     for label, evidence in sources.items():
-        own = [sentence for unit in evidence.units.values() for sentence in unit.warnings]
-        warnings += [inherited(label, sentence) for sentence in (*own, *evidence.warnings)]
+        own = [sentence for unit in evidence.units.values() for sentence in unit.notices]
+        warnings += [inherited(label, sentence) for sentence in (*own, *evidence.notices)]
         links = {name: link for name, link in study.linked.items() if link.source == label}
         units = Counter(link.unit for link in links.values())
         if units[None] > 1:

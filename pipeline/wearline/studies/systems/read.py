@@ -74,7 +74,7 @@ def read(study: SystemStudy, source: Source) -> Reading[SystemInputs]:
     modes = [mode for mode in modes if mode.name in used and mode.name not in study.linked]
 
     tests = read_tests(test_columns, study, time_unit) if test_columns else []
-    notes += dict.fromkeys(each for columns in tables for each in columns.table.notes)
+    notes += dict.fromkeys(each for columns in tables for each in columns.table.notices)
     files = [path for path in (found.modes, found.blocks, *(tree.files if tree else ()), found.tests) if path]
     if not tests and (study.shapes or set(data.glob("*[Tt]est*")) - set(files)):
         notes.append(note("No system tests are used. If there are any, name their table in `tests`."))

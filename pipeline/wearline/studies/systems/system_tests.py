@@ -70,7 +70,7 @@ def _outcomes(resolved: Columns, study: SystemStudy) -> tuple[Floats, Floats]:
         return counts, failures
     failures = table.failures(column) * counts
     if (failures > 1).any():
-        table.notes.append(
+        table.notices.append(
             f"Column {column!r} of the tests is a flag, so every test of a flagged row counts as "
             "failed. If it is the number of failures, name it in `test_columns.failures`."
         )
@@ -90,7 +90,9 @@ def _stages(table: Table, column: str | None, shapes: dict[str, float]) -> tuple
         if len(set(written)) > 1:
             remedy = "List them in `shapes`, earliest first, each with its Weibull shape (1 is exponential)"
             raise table.error(None, column, "the order and shapes of the stages are not stated", remedy)
-        table.notes.append(note("No `shapes` are given, so the system tests assume a constant failure rate."))
+        table.notices.append(
+            note("No `shapes` are given, so the system tests assume a constant failure rate.")
+        )
         return written, {written[0]: 1.0}
     known = {_plain(name): name for name in shapes}
     stages = [name if name in shapes else known.get(_plain(name), name) for name in written]
@@ -98,10 +100,10 @@ def _stages(table: Table, column: str | None, shapes: dict[str, float]) -> tuple
         if name not in shapes:
             raise table.error(position, column, f"stage {name!r} is not in `shapes`", suggest(name, shapes))
     if untested := [name for name in shapes if name not in stages]:
-        table.notes.append(note(f"No test belongs to stage {', '.join(untested)}, so it has no result."))
+        table.notices.append(note(f"No test belongs to stage {', '.join(untested)}, so it has no result."))
     in_table = {name: shapes[name] for name in stages}
     if list(shapes) == sorted(shapes) and _falls(shapes) and not _falls(in_table):
-        table.notes.append(
+        table.notices.append(
             note(
                 f"`shapes` is in alphabetical order, as some YAML writers leave it, so tests accumulate in "
                 f"the table's order, along which the shape rises: {', '.join(in_table)}."
@@ -109,7 +111,7 @@ def _stages(table: Table, column: str | None, shapes: dict[str, float]) -> tuple
         )
         return stages, in_table
     if _falls(shapes):
-        table.notes.append(
+        table.notices.append(
             f"Tests accumulate in the order of `shapes` ({', '.join(shapes)}), along which the shape falls. "
             "Shapes usually rise as a design matures: check the order."
         )

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from wearline.studies.findings import Context, Findings
 from wearline.studies.wear import plots
 from wearline.studies.wear.backtest import backtest_summary
 from wearline.studies.wear.data import WearData
-from wearline.studies.wear.units import unit_rows
+from wearline.studies.wear.units import rul_columns, unit_rows
 from wearline.wear import FeatureModel, WearModel, fit_wear, mean_life, reliable_life
 from wearline.wear.cautions import extrapolation, unwatched_side
 from wearline.wear.estimators import ESTIMATORS
@@ -68,11 +68,14 @@ def analyse(
         "time_unit": context.time_unit,
         "stress": study.stress and study.stress.model_dump(exclude_none=True),
         "origin": study.origin,
-        "warnings": [*first, *context.notes, *doubts, *_assumed(features), *far, *_endless(never, horizon)],
+        "warnings": [*first, *context.notices, *doubts, *_assumed(features), *far, *_endless(never, horizon)],
     }
     details = plots.details(model, scaled, curves, series, times, study.confidence)
     details["value_unit"] = study.value_unit
-    return Findings.of(summary, details, model, context.evidence(series, doubts))
+    findings: Findings[WearSummary, WearDetails, WearModel] = Findings.of(
+        summary, details, model, context.evidence(series, doubts)
+    )
+    return replace(findings, units=rul_columns(findings.summary["units"], study))
 
 
 def _logged(items: Iterable[Any], count: int, description: str) -> Iterable[Any]:

@@ -126,7 +126,7 @@ class Layout:
         ):
             cause = f"the columns from {units[0]!r} on seem to be units, but the times repeat"
             raise table.error(None, self.roles["time"], cause, "Give a row for each reading, with its `unit`")
-        table.notes.append(note(f"The columns {units[0]!r} to {units[-1]!r} were each read as a unit."))
+        table.notices.append(note(f"The columns {units[0]!r} to {units[-1]!r} were each read as a unit."))
         return units
 
     def _with_ages(self, readings: Readings, wide: bool) -> Readings:
@@ -143,7 +143,9 @@ class Layout:
             raise table.error(None, column, "the times could be calendar years", "Set `time_unit`")
         if TimeUnit.named(self.time_unit).name != "years":
             return readings
-        table.notes.append("The times are calendar years, so each unit's age counts from its first reading.")
+        table.notices.append(
+            "The times are calendar years, so each unit's age counts from its first reading."
+        )
         firsts = pd.Series(np.where(np.isnan(readings.values), np.nan, times)).groupby(readings.units)
         return replace(readings, times=times - firsts.transform("min").to_numpy())
 
@@ -287,7 +289,7 @@ class Layout:
         if "unit" not in self.roles and len(self.free) == 1 and texts and not names_other(texts[0]):
             self.columns.take("unit", texts[0])
         if "unit" in self.roles:
-            table.notes += [] if self.study.columns.unit else note_guess(self.columns)
+            table.notices += [] if self.study.columns.unit else note_guess(self.columns)
             return self._labels("unit")
         if self.files > 1 and not wide and not self.free:
             cause = "no column names the units, so the rows of the folder's files cannot be told apart"
@@ -295,7 +297,7 @@ class Layout:
         if self.free and not wide:
             cause = f"none of {', '.join(self.free)} looks like the unit"
             raise table.error(None, None, cause, "Name it in `columns.unit`")
-        table.notes.append(note("No column names the units, so each row is taken as a unit of its own."))
+        table.notices.append(note("No column names the units, so each row is taken as a unit of its own."))
         return np.zeros(len(table), np.int64), np.array([f"#{row + 1}" for row in range(len(table))])
 
     def _times(self, inspection: Inspection, codes: Ints) -> Floats:

@@ -46,7 +46,7 @@ def read(study: WearStudy, source: Source) -> Reading[WearData]:
         role if role.endswith(column) else f"{role} = {column}" for role, column in columns.found.items()
     )
     understood = [f"Columns: {', '.join(roles)}", *map(_describe, features)]
-    return Reading(WearData(features, stress), files, table.notes, understood, layout.time_unit)
+    return Reading(WearData(features, stress), files, table.notices, understood, layout.time_unit)
 
 
 def _describe(feature: Feature) -> str:
@@ -77,7 +77,7 @@ def _limited(table: Table, study: WearStudy, labels: list[str]) -> list[tuple[st
         cause = f"there are over {_MOST_FEATURES} features"
         raise InputError(cause, "Check `columns.feature`, or split the study")
     if unlimited := [label for label in labels if label not in names]:
-        table.notes.append(f"Left out, as `limits` has no entry for them: {', '.join(unlimited[:20])}.")
+        table.notices.append(f"Left out, as `limits` has no entry for them: {', '.join(unlimited[:20])}.")
     return sorted((name, label) for label, name in names.items())
 
 
@@ -111,7 +111,7 @@ def _feature(
         lost = sorted(set(everything["unit"]) - set(cells["unit"]))
         without = f" That leaves none for {', '.join(lost[:10])}." if lost else ""
         text = f"{missing} of {len(everything)} readings are missing.{without}"
-        table.notes.append(about(name, note(text, "some readings are missing.")))
+        table.notices.append(about(name, note(text, "some readings are missing.")))
     note_restarts(table, cells, name)
     cells = _settle_repeats(table, study, cells, name)
     if study.start is not None:
@@ -136,7 +136,9 @@ def _settle_repeats(table: Table, study: WearStudy, cells: pd.DataFrame, name: s
     count = f"{repeated.sum()} readings repeat a unit and time"
     if rule is None:
         taken = "count as repeated measurements. If they are not, set `read.duplicates`."
-        table.notes.append(about(name, note(f"{count}, and {taken}", f"repeats of a unit and time {taken}")))
+        table.notices.append(
+            about(name, note(f"{count}, and {taken}", f"repeats of a unit and time {taken}"))
+        )
         return cells
     if rule == "error" and (clash := repeated & ~cells.duplicated([*visit, "value"])).any():
         remedy = "Correct it, or set `read.duplicates` to first, last or mean; without that key both count"
@@ -144,7 +146,7 @@ def _settle_repeats(table: Table, study: WearStudy, cells: pd.DataFrame, name: s
             int(cells["row"][clash].iloc[0]), None, "this unit and time has two readings", remedy
         )
     taken = f"the {'first' if rule == 'error' else rule} of each is used."
-    table.notes.append(about(name, note(f"{count}; {taken}", f"readings repeat a unit and time; {taken}")))
+    table.notices.append(about(name, note(f"{count}; {taken}", f"readings repeat a unit and time; {taken}")))
     if rule == "mean":
         return (
             cells.sort_values("value").groupby(visit, as_index=False).agg({"row": "first", "value": "mean"})

@@ -25,7 +25,7 @@ def screened(table: Table, study: WearStudy, feature: Feature) -> Feature:
             f"{found.sum()} of {len(found)} readings are spikes, far from their neighbours, "
             f"and are left out ({_listed(feature.units[found], feature.times[found])}). {_KEEP}"
         )
-        table.notes.append(about(feature.name, warning(text, f"spikes are left out. {_KEEP}")))
+        table.notices.append(about(feature.name, warning(text, f"spikes are left out. {_KEEP}")))
         feature = only(feature, ~found)
     if "renewals" not in study.screen:
         return feature
@@ -52,11 +52,11 @@ def note_restarts(table: Table, cells: pd.DataFrame, name: str) -> None:
         where = _listed(cells["unit"][back].to_numpy(), cells["time"][back].to_numpy())
         text = f"the age starts again ({where}), yet the rows count as one life. {_OWN_NAME}"
         gist = f"the age starts again, yet the rows count as one life. {_OWN_NAME}"
-        table.notes.append(about(name, warning(text, gist)))
+        table.notices.append(about(name, warning(text, gist)))
 
 
 def _tell(table: Table, name: str, finding: str, where: str, remedy: str) -> None:
-    table.notes.append(about(name, warning(f"{finding} ({where}). {remedy}", f"{finding}. {remedy}")))
+    table.notices.append(about(name, warning(f"{finding} ({where}). {remedy}", f"{finding}. {remedy}")))
 
 
 def _listed(units: np.ndarray, times: Floats) -> str:

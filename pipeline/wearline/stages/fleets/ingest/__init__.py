@@ -12,7 +12,8 @@ from wearline.studies.fleets.read import inspect_sample, read
 from wearline.studies.fleets.stored_settings import StoredSettings
 
 
-def run(job: Job, study: FleetStudy) -> None:
+def run(job: Job) -> None:
+    study: FleetStudy = job.study()
     job.save_reading(study, read(study, job.source(study), job.processed))
     _, data, context = job.load(FleetStudy, FleetData)
     save_model(job.processed / "train" / "training.json", TrainingInputs.of(study, data, context))
@@ -22,7 +23,8 @@ def run(job: Job, study: FleetStudy) -> None:
     write_json(job.processed / "rul_cap.json", study.rul_cap)  # all that the index stage needs of the scoring
 
 
-def check(job: Job, study: FleetStudy) -> list[str]:
+def check(job: Job) -> list[str]:
+    study: FleetStudy = job.study()
     with TemporaryDirectory(prefix="wearline-") as scratch:
         reading = read(study.model_copy(update={"scheduler": None}), job.source(study), Path(scratch))
-        return reading.understood + inspect_sample(study, reading.data.train, Path(scratch)) + reading.notes
+        return reading.lines(inspect_sample(study, reading.data.train, Path(scratch)))

@@ -1,4 +1,4 @@
-"""The notices above a report that is out of date or leaves studies out.
+"""The banners above a report that is out of date or leaves studies out.
 
 They are put into a finished page, perhaps one of an earlier release, so they bring their own style.
 """
@@ -16,7 +16,7 @@ _STYLE = (
 
 
 def out_of_date(failures: Mapping[str, str]) -> str:
-    """The notice for a run that has not reached the report. `failures` says why, by study or step."""
+    """The banner for a run that has not reached the report. `failures` says why, by study or step."""
     if not failures:
         lead = "Part of the pipeline has run since it was made, so the figures below may no longer hold."
         return _aside("out-of-date", "This report is out of date.", lead, {}, "Run `dvc repro` to renew it.")
@@ -29,7 +29,7 @@ def out_of_date(failures: Mapping[str, str]) -> str:
 
 
 def incomplete(left_out: Mapping[str, str]) -> str:
-    """The notice for a report of only those studies that could be run."""
+    """The banner for a report of only those studies that could be run."""
     lead = (
         "These studies failed, or depend on one that did, and are left out. "
         "Any files of theirs in `models/` and `reports/` are out of date."
@@ -37,9 +37,9 @@ def incomplete(left_out: Mapping[str, str]) -> str:
     return _aside("incomplete", "This report is incomplete.", lead, left_out, "Correct that and run again.")
 
 
-def with_notice(page: str, notice: str) -> str:
-    """The page with this notice at its top, in place of any that says it is out of date."""
-    return _OUT_OF_DATE.sub("", page, count=1).replace(_BODY, _BODY + notice, 1)
+def with_banner(page: str, banner: str) -> str:
+    """The page with this banner at its top, in place of any that says it is out of date."""
+    return _OUT_OF_DATE.sub("", page, count=1).replace(_BODY, _BODY + banner, 1)
 
 
 def out_of_date_in(page: str) -> str | None:

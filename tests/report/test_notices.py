@@ -5,43 +5,41 @@ import pytest
 
 import wearline
 from tests.support import run_studies
-from wearline.core.remarks import about, as_record, critical, inherited, note, warning
-from wearline.report.remarks import Pointer, arrange
+from wearline.core.notices import critical, note, texts, warning
+from wearline.report.notices import Pointer, arrange
 from wearline.stages import report
 
 FEW = "With only 3 failure(s)"
 
 
-def arranged(sentences, on_page=None):
-    return arrange([as_record(each) for each in sentences], on_page or {})
-
-
-def test_warnings_are_ranked_and_an_unmarked_one_is_no_note():
-    shown = arranged([note("Read so."), "Unmarked.", critical("Void."), note("Changed") + "."])
-    assert [line.text for line in shown.warnings] == ["Void.", "Unmarked.", "Changed."]
+def test_notices_are_shown_by_rank():
+    shown = arrange([note("a", "Read so."), warning("b", "Rough."), critical("c", "Void.")], {})
+    assert [line.text for line in shown.warnings] == ["Void.", "Rough."]
     assert [line.text for line in shown.notes] == ["Read so."]
     assert shown.critical
 
 
 def test_alike_warnings_read_as_one_and_none_is_lost():
-    same = [about(name, "too few units.") for name in "AB"]
-    sized = [about(name, warning(f"{size} % are out.", "out.", size)) for name, size in (("A", 2), ("B", 41))]
-    many = [about(f"F{k}", warning(f"{k} spikes.", "spikes.")) for k in range(30)]
-    first, second, third = arranged(same + sized + many).warnings
+    same = [warning("few", "too few units.").about(name) for name in "AB"]
+    sized = [
+        warning("out", f"{size} % are out.", "out.", size).about(name) for name, size in (("A", 2), ("B", 41))
+    ]
+    many = [warning("spikes", f"{k} spikes.", "spikes.").about(f"F{k}") for k in range(30)]
+    first, second, third = arrange(same + sized + many, {}).warnings
     assert (first.text, first.each) == ("A, B: too few units.", ())
     assert (second.text, second.each) == ("B: 41 % are out.", ["A: 2 % are out."])
-    assert (third.text, third.each) == ("F0, F1, F2, F3, F4, F5, F6, F7 and 22 more: spikes.", many)
+    assert (third.text, third.each) == ("F0, F1, F2, F3, F4, F5, F6, F7 and 22 more: spikes.", texts(many))
 
 
 def test_a_pointer_leads_to_the_origin_and_replaces_only_what_stands_there():
-    own = [critical("Void."), "Rough.", note("Read so.")]
-    direct = [inherited("wear.a", each) for each in own]
-    sentences = [
+    own = [critical("a", "Void."), warning("b", "Rough."), note("c", "Read so.")]
+    direct = [each.inherited("wear.a") for each in own]
+    notices = [
         *direct,
-        *(inherited("life.b", each) for each in direct),
-        inherited("wear.a", "Unit 1 is out."),
+        *(each.inherited("life.b") for each in direct),
+        warning("d", "Unit 1 is out.").inherited("wear.a"),
     ]
-    shown = arranged(sentences, {"wear.a": own, "life.b": direct})
+    shown = arrange(notices, {"wear.a": own, "life.b": direct})
     assert shown.pointers == [Pointer("wear.a", count=2, critical=1)]
     assert [line.text for line in shown.warnings + shown.notes] == ["From wear.a: Unit 1 is out."]
     assert shown.critical
