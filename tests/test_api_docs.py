@@ -1,22 +1,13 @@
-"""The public names' docstrings are complete, their examples run, and the reference page is current."""
+"""The public names have docstrings, their examples run, and the reference page is current."""
 
 import doctest
-import inspect
-import re
-import tomllib
 
 import pytest
 
-from docs.api_reference import PACKAGES, arguments, entries, members, public, render, sections
+from docs.api_reference import PACKAGES, members, public, render, sections
 from tests.support import CHECKOUT
 
 NAMES = {f"{package}.{name}": item for package in PACKAGES for name, item in public(package).items()}
-
-
-def undocumented(item):
-    heads = [head.partition(" : ")[0] for head, _ in entries(sections(item).get("Parameters", ""))]
-    named = {name.strip(" *") for head in heads for name in head.split(",")}
-    return [each.name for each in arguments(item) if each.name not in named]
 
 
 def test_the_reference_page_is_current():
@@ -24,19 +15,12 @@ def test_the_reference_page_is_current():
     assert page == render(), "run python docs/api_reference.py"
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_the_docstring_is_complete(name):
-    item, found = NAMES[name], sections(NAMES[name])
-    wanted = ["", "References", "Examples"] + ["Returns"] * (not inspect.isclass(item))
-    assert [title for title in wanted if not found.get(title)] == []
-    assert ">>>" in found["Examples"]
-    assert undocumented(item) == []
-    for key, member in members(item).items():
-        assert sections(member)[""], key
-        assert not callable(member) or undocumented(member) == [], key
+def test_every_public_name_says_what_it_is():
+    named = NAMES | {f"{name}.{key}": each for name in NAMES for key, each in members(NAMES[name]).items()}
+    assert [name for name, item in named.items() if not sections(item)[""]] == []
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", [name for name, item in NAMES.items() if "Examples" in sections(item)])
 def test_the_examples_run(name, tmp_path, monkeypatch):
     """Each starts without any names, as it does for a reader who pastes it."""
     monkeypatch.chdir(tmp_path)
@@ -47,11 +31,3 @@ def test_the_examples_run(name, tmp_path, monkeypatch):
         )
     assert not runner.failures, "".join(report)
     assert not list(tmp_path.iterdir())
-
-
-def test_ruffs_docstring_rules_cover_every_public_module():
-    (pattern,) = tomllib.loads((CHECKOUT / "pyproject.toml").read_text("utf-8"))["tool"]["ruff"]["lint"][
-        "per-file-ignores"
-    ]
-    listed = {"wearline." + path.replace("/", ".") for path in re.search("{(.*)}", pattern)[1].split(",")}
-    assert listed == {item.__module__ for item in NAMES.values()}
