@@ -8,6 +8,7 @@ from scipy import stats
 from tests.support import EXAMPLES, STORED, check, ingest, run_step, run_studies
 from wearline.core.curve import ReliabilityCurve
 from wearline.core.errors import InputError
+from wearline.core.notices import warning
 from wearline.params.systems import SystemStudy
 from wearline.report.blocks import BlockDiagram
 from wearline.report.sections.systems import build
@@ -163,7 +164,7 @@ def run_linked(root, linked, studies, **params):
     factors = stats.lognorm.ppf((np.arange(500) + 0.5) / 500, 0.5)
     curve = ReliabilityCurve.from_hazard([0, 200], hazard, np.outer(factors, hazard), 40)
     for link, behind in studies.items():
-        evidence = Evidence(curve, [link], behind, ["constructed"], ["Few units."])
+        evidence = Evidence(curve, [link], behind, ["constructed"], [warning("few_units", "Few units.")])
         save_model(job.links / link / "curve.json", evidence)
     run_step(job, "fit")
     return read_json(job.reports / "summary.json")

@@ -1,7 +1,7 @@
 """The two-line assessment: prior, tests alone and both together, with the modes ranked."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,7 +9,7 @@ from scipy import special
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
-from wearline.core.remarks import about, critical, roughly, warning
+from wearline.core.notices import Notice, critical, listed, roughly, texts, warning
 from wearline.system.cut_sets import CutSet, leading_cut_sets
 from wearline.system.diagram import Diagram
 from wearline.system.fusion import REPLICATES, WeightedDraws, fuse
@@ -21,6 +21,7 @@ LEVELS = np.linspace(0.01, 0.99, 99)
 _SURPRISE = 0.025
 _MOST_ERROR = 0.05  # of a limit's hazard, from sampling
 _NEARLY_ALL = 0.999  # beyond this share, Q − q·∂Q/∂q loses digits and is evaluated instead
+_DRIVING_SHARE = 0.05  # of the risk, from which a mode's uncertainty would show in the limits
 _MOST_WORK = 1e9  # draws × nodes
 
 
@@ -45,6 +46,7 @@ class Stage:
     agreement: float  # the prior's chance of a failure count at least as extreme, on the side where it fell
     conflict: str | None  # the tests were "worse" or "better" than the prior allows
     warnings: list[str]
+    notices: list[Notice] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,8 @@ class Assessment:
     cut_sets : list of CutSet, optional
         The leading minimal cut sets, each with its `modes` and `probability`, most probable first. A
         structure with negation has none.
+    notices : list of Notice, optional
+        The `warnings` with their `code` and `rank`. Older stored models have none.
 
     References
     ----------
@@ -110,6 +114,7 @@ class Assessment:
     importance: list[Importance]
     warnings: list[str]
     cut_sets: list[CutSet] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
 
 
 def assess(
@@ -177,6 +182,7 @@ def assess(
     each = max(1, int(min(draws, _MOST_WORK / prior.cost)) // REPLICATES) if prior.sources else 1
     drawn = [prior.draw(each, rng) for _ in range(REPLICATES)]
     before = _distribution([WeightedDraws(hazard, np.full(each, 1 / each)) for hazard in drawn], confidence)
+    notices = [*_exact_modes(ranked, bool(tests)), *_sampling_error(before, "The prior limit")]
     return Assessment(
         confidence,
         failure,
@@ -185,8 +191,9 @@ def assess(
         each * REPLICATES if prior.sources else 0,
         [_stage(prior, drawn, stage, confidence, rng) for stage in tests],
         ranked,
-        _exactness_warnings(ranked, bool(tests)) + _error_warnings(before, "The prior limit"),
+        texts(notices),
         leading_cut_sets(diagram, points, cut_sets) if diagram.coherent else [],
+        notices,
     )
 
 
@@ -215,21 +222,25 @@ def _stage(
     expected = np.concatenate(drawn) * tests.missions
     as_few = float(special.gammaincc(tests.failures + 1, expected).mean())
     as_many = float(special.gammainc(tests.failures, expected).mean()) if tests.failures else 1.0
-    warnings = _error_warnings(fused, f"The fused limit of stage {tests.name}")
+    notices = list(_sampling_error(fused, f"The fused limit of stage {tests.name}"))
     conflict = "worse" if as_many < _SURPRISE else "better" if as_few < _SURPRISE else None
     if conflict:
-        advice = (
-            "A mode is missing or understated, so do not rely on the fused limit: use the tests alone"
-            if conflict == "worse"
-            else "The modes' figures are too pessimistic, or the tests too mild: check both"
-        )
-        text = (
-            f"Prior and tests conflict at stage {tests.name}: {tests.failures} failed where the modes "
-            f"predict about {roughly(np.median(expected))}. {advice}."
-        )
-        said = (critical if conflict == "worse" else warning)(text, f"prior and tests conflict. {advice}.")
-        warnings.append(about(f"Stage {tests.name}", said, text))
-    return Stage(tests, alone, fused, method, min(as_few, as_many), conflict, warnings)
+        notices.append(_conflict(tests, conflict, float(np.median(expected))))
+    return Stage(tests, alone, fused, method, min(as_few, as_many), conflict, texts(notices), notices)
+
+
+def _conflict(tests: StageTests, side: str, expected: float) -> Notice:
+    if side == "worse":
+        advice = "A mode is missing or understated, so do not rely on the fused limit: use the tests alone."
+        notice = critical("tests_worse_than_prior", f"prior and tests conflict. {advice}")
+    else:
+        advice = "The modes' figures are too pessimistic, or the tests too mild: check both."
+        notice = warning("tests_better_than_prior", f"prior and tests conflict. {advice}")
+    return notice.about(
+        f"Stage {tests.name}",
+        f"Prior and tests conflict at stage {tests.name}: {tests.failures} failed where the modes "
+        f"predict about {roughly(expected)}. {advice}",
+    )
 
 
 def _distribution(samples: list[WeightedDraws], confidence: float) -> ReliabilityDistribution:
@@ -247,23 +258,24 @@ def _from_quantiles(hazards: Floats, error: float) -> ReliabilityDistribution:
     )
 
 
-def _error_warnings(result: ReliabilityDistribution, subject: str) -> list[str]:
-    if result.lower_error <= _MOST_ERROR * (1 - result.lower) + 1e-15:
-        return []
-    return [f"{subject} has a sampling error of {result.lower_error:.1g}. Raise `draws`, or compare seeds."]
+def _sampling_error(result: ReliabilityDistribution, subject: str) -> Iterator[Notice]:
+    if result.lower_error > _MOST_ERROR * (1 - result.lower) + 1e-15:
+        text = f"{subject} has a sampling error of {result.lower_error:.1g}. Raise `draws`, or compare seeds."
+        yield warning("sampling_error", text)
 
 
-def _exactness_warnings(ranked: list[Importance], tested: bool) -> list[str]:
+def _exact_modes(ranked: list[Importance], tested: bool) -> Iterator[Notice]:
     exact = [item for item in ranked if item.mode.family == "fixed"]
     if len(exact) == len(ranked):
         effect = ", and tests cannot move it: use the tests alone" if tested else ""
-        return [
+        yield warning(
+            "all_modes_exact",
             f"No mode states its uncertainty, so the lower limit only repeats the point value{effect}. "
-            "Give upper limits or test evidence for the leading modes."
-        ]
-    if leading := [item.mode.name for item in exact if item.share >= 0.05]:
-        return [
-            f"The probability of {', '.join(leading[:5])} is taken as exact although it drives the result, "
-            "so the limits are too narrow. Give an upper limit or test evidence."
-        ]
-    return []
+            "Give upper limits or test evidence for the leading modes.",
+        )
+    elif leading := [item.mode.name for item in exact if item.share >= _DRIVING_SHARE]:
+        yield warning(
+            "leading_modes_exact",
+            f"The probability of {listed(leading, show=str)} is taken as exact although it drives the "
+            "result, so the limits are too narrow. Give an upper limit or test evidence.",
+        )

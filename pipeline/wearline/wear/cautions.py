@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from scipy.special import stdtr
 
-from wearline.core.remarks import about, critical, roughly, warning
+from wearline.core.notices import Notice, critical, note, roughly, warning
 from wearline.wear.candidates import Trial
 from wearline.wear.estimators import ESTIMATORS, MIXED
 from wearline.wear.estimators.base import Estimator
@@ -16,135 +16,159 @@ from wearline.wear.selection import Entry
 _POOR = np.log(2.5)  # a backtest's error
 _DISAGREE = 2.0  # a ratio of accelerations
 _FEW_UNITS = 5
-_FEW_DRAWS = 100
+_FEW_DRAWS = 100  # effective ones; fewer leave only a handful in each tail
 _FAR = 2.0  # times the length of the data
-_MATTERS = 0.01  # a share of units
+_MATTERS = 0.01  # a share of units beyond the unwatched limit
+_BEYOND_WHEN_NEW = 0.05  # a share of units that hints at a wrong limit
+_LATE_START = 0.05  # of the data's length; a later first reading is not that of a new unit
+_CORRELATED = 0.01  # one-sided p-value
+_CLEAR_GAIN = 3.0  # in log-likelihood, for one more parameter: p is under 0.01
+_NO_WEAR = 1e-6  # the speed in use, over that at the highest tested stress
+_NEVER_FAILING = 1e-4  # a share of units, below which an infinite mean is a mere formality
 
 
-def fit_warnings(fitted: FeatureModel, chosen: Entry, toward: str, effective: float) -> Iterator[str]:
-    """Sentences on the fit itself. `toward` is the side that the mean moves to."""
-    estimator, data = chosen.estimator, chosen.estimator.data
+def fit_notices(fitted: FeatureModel, chosen: Entry, toward: str, effective: float) -> Iterator[Notice]:
+    """On the fit itself. `toward` is the side that the mean moves to."""
+    estimator = chosen.estimator
+    data = estimator.data
     if chosen.row.contradiction:
         others = (
             "Try `model: auto`" if len(fitted.candidates) == 1 else "They contradict every model compared"
         )
-        yield critical(
-            f"the data contradict the model: {chosen.row.contradiction}. Do not rely on its results. "
-            f"{others}.",
-            "the data contradict the model. Do not rely on its results.",
-        )
+        finding = "the data contradict the model"
+        text = f"{finding}: {chosen.row.contradiction}. Do not rely on its results. {others}."
+        yield critical("wear_model_contradicted", text, f"{finding}. Do not rely on its results.")
     if fitted.backtest.error >= _POOR:
-        yield (
+        yield warning(
+            "poor_backtest",
             "the early readings forecast the later ones poorly, so little is known of what lies beyond the "
-            "data. Go by the lower limits, not the estimates; a later inspection would narrow them."
+            "data. Go by the lower limits, not the estimates; a later inspection would narrow them.",
         )
     if len(data.names) == 1:
-        yield "only one unit was measured, so the results say nothing on how units differ."
+        text = "only one unit was measured, so the results say nothing on how units differ."
+        yield warning("one_unit_measured", text)
     elif len(data.names) < _FEW_UNITS:
-        yield warning(
-            f"only {len(data.names)} units were measured. Go by the interval; more would narrow it.",
-            f"under {_FEW_UNITS} units were measured. Go by the interval; more would narrow it.",
-        )
+        rest = "units were measured. Go by the interval; more would narrow it."
+        yield warning("few_units_measured", f"only {len(data.names)} {rest}", f"under {_FEW_UNITS} {rest}")
     for source in estimator.zero_variances():
-        yield (
+        yield warning(
+            "zero_variance",
             f"the variance of the {source} is estimated as zero. Unless that is so by definition, the "
-            "data are too few or too coarse to show it, and the results may be too sure."
+            "data are too few or too coarse to show it, and the results may be too sure.",
         )
     if toward not in fitted.limits:
-        yield f"the readings move away from the only limit, the {fitted.watched[0]} one. Check its side."
-    if (at_start := float(fitted.failure(0.0)[0])) > 0.05:
-        yield warning(
-            f"{100 * at_start:.0f} % of units would be beyond a limit when new. Check the limits.",
-            "units would be beyond a limit when new.",
-            at_start,
-        )
-    if np.quantile(data.times[data.firsts], 0.25) > 0.05 and len(data.visits.later):
-        yield "few units were read when new, so their start is extrapolated. If it is known, set `start`."
+        text = f"the readings move away from the only limit, the {fitted.watched[0]} one. Check its side."
+        yield warning("moving_away_from_limit", text)
+    if (at_start := float(fitted.failure(0.0)[0])) > _BEYOND_WHEN_NEW:
+        gist = "units would be beyond a limit when new."
+        text = f"{100 * at_start:.0f} % of {gist} Check the limits."
+        yield warning("beyond_limit_when_new", text, gist, at_start)
+    if np.quantile(data.times[data.firsts], 0.25) > _LATE_START and len(data.visits.later):
+        text = "few units were read when new, so their start is extrapolated. If it is known, set `start`."
+        yield warning("start_extrapolated", text)
     if effective < _FEW_DRAWS:
-        yield "the parameters are so loosely determined that the intervals are rough. Measure more units."
+        text = "the parameters are so loosely determined that the intervals are rough. Measure more units."
+        yield warning("few_effective_draws", text)
     if estimator.at_bound():
-        yield "the path's curvature or the effect of stress is at the end of its range. Try another model."
-    yield from _assumptions(fitted, estimator)
+        text = "the path's curvature or the effect of stress is at the end of its range. Try another model."
+        yield warning("wear_parameter_at_bound", text)
+    if isinstance(estimator, Moments):
+        yield from _teardown_assumptions(estimator)
+    if fitted.model in MIXED and len(data.names) > 1:
+        yield from _common_rate(fitted.model, estimator)
     if data.frame.law:
         yield from _stress(fitted)
 
 
-def _assumptions(fitted: FeatureModel, estimator: Estimator) -> Iterator[str]:
-    data, model = estimator.data, fitted.model
-    if isinstance(estimator, Moments):
-        if unused := len(data.names) - len(estimator.starts):
-            yield warning(
-                f"{unused} of the units were read only once, after time 0, and `moments` cannot use them.",
-                "some units were read only once, after time 0, and `moments` cannot use them.",
-            )
-        link, count = estimator.correlation()
-        if count > 3 and stdtr(count - 2, -abs(link) * np.sqrt((count - 2) / max(1 - link**2, 1e-12))) < 0.01:
-            yield warning(
-                f"starts and rates have a correlation of {link:.2f}, but `moments` takes them as "
-                "independent. Measurement error can do that; `linear` allows for it, given three visits.",
-                "starts and rates are correlated.",
-                abs(link),
-            )
-    if model in MIXED and len(data.names) > 1:
-        if Trial(MIXED[model]).problem(data):
-            yield f"`{model}` gives all units one wear rate. If fast units stay fast, it is too hopeful."
-        elif ESTIMATORS[MIXED[model]](data).log_likelihood() - estimator.log_likelihood() > 3:
-            yield (
-                f"units clearly differ in wear rate, but `{model}` gives them all one, so it "
-                f"understates early failures. Use `{MIXED[model]}`."
-            )
-
-
-def _stress(fitted: FeatureModel) -> Iterator[str]:
-    frame, effect = fitted.frame, fitted.estimate.rows["effect"]
-    speed = frame.speed(effect, frame.use_position).item()
-    if frame.law == "linear" and speed < 1e-6:
-        yield critical(
-            "the linear stress law leaves no wear at the use level, so its results are void. Try `power`."
+def _teardown_assumptions(estimator: Moments) -> Iterator[Notice]:
+    if unused := len(estimator.data.names) - len(estimator.starts):
+        rest = "units were read only once, after time 0, and `moments` cannot use them."
+        yield warning("units_read_once", f"{unused} of the {rest}", f"some {rest}")
+    link, count = estimator.correlation()
+    t_statistic = abs(link) * np.sqrt((count - 2) / max(1 - link**2, 1e-12))
+    if count > 3 and stdtr(count - 2, -t_statistic) < _CORRELATED:
+        text = (
+            f"starts and rates have a correlation of {link:.2f}, but `moments` takes them as "
+            "independent. Measurement error can do that; `linear` allows for it, given three visits."
         )
+        yield warning("start_and_rate_correlated", text, "starts and rates are correlated.", abs(link))
+
+
+def _common_rate(model: str, estimator: Estimator) -> Iterator[Notice]:
+    mixed = MIXED[model]
+    if Trial(mixed).problem(estimator.data):
+        text = f"`{model}` gives all units one wear rate. If fast units stay fast, it is too hopeful."
+        yield warning("common_rate_untested", text)
+    elif ESTIMATORS[mixed](estimator.data).log_likelihood() - estimator.log_likelihood() > _CLEAR_GAIN:
+        yield warning(
+            "wear_rates_differ",
+            f"units clearly differ in wear rate, but `{model}` gives them all one, so it "
+            f"understates early failures. Use `{mixed}`.",
+        )
+
+
+def _stress(fitted: FeatureModel) -> Iterator[Notice]:
+    frame = fitted.frame
+    effect = fitted.estimate.rows["effect"]
+    speed = frame.speed(effect, frame.use_position).item()
+    if frame.law == "linear" and speed < _NO_WEAR:
+        text = "the linear stress law leaves no wear at the use level, so its results are void. Try `power`."
+        yield critical("no_wear_at_use_stress", text)
     elif not 0 <= frame.use_position <= 1:
         law = "Arrhenius" if frame.law == "arrhenius" else frame.law
-        yield f"the use stress lies outside the tested levels, so the results rest on the {law} law."
+        text = f"the use stress lies outside the tested levels, so the results rest on the {law} law."
+        yield warning("use_stress_untested", text)
     if effect.item() < 0:
-        yield "wear is estimated to be slower at higher stress. Check the stress column."
+        text = "wear is estimated to be slower at higher stress. Check the stress column."
+        yield warning("stress_slows_wear", text)
     compared = {
-        f"{row.label}{' (ruled out)' * bool(row.contradiction)} at {roughly(factor)}": factor
+        f"{row.label}{' (ruled out)' if row.contradiction else ''} at {roughly(factor)}": factor
         for row in fitted.candidates
         if (factor := row.acceleration)
     }
     if compared and max(compared.values()) > _DISAGREE * min(compared.values()):
         least, *_, most = sorted(compared, key=compared.__getitem__)
-        yield warning(
-            "the models disagree on the effect of stress. The chosen one puts the highest tested level at "
-            f"{roughly(1 / speed)} times the speed in use; {least} and {most}. A longer test at the lowest "
-            "level would help.",
-            "the models disagree on the effect of stress. A longer test at the lowest level would help.",
+        finding = "the models disagree on the effect of stress."
+        remedy = "A longer test at the lowest level would help."
+        text = (
+            f"{finding} The chosen one puts the highest tested level at {roughly(1 / speed)} times the speed "
+            f"in use; {least} and {most}. {remedy}"
         )
+        yield warning("accelerations_disagree", text, f"{finding} {remedy}")
 
 
-def unwatched_side(fitted: FeatureModel, until: float) -> list[str]:
+def unwatched_side(fitted: FeatureModel, until: float) -> Iterator[Notice]:
     """A warning if the limit that does not count would fail a notable share of units by `until`."""
-    sentences = []
     for side in sorted(set(fitted.limits) - set(fitted.watched)):
         shares = 100 * fitted.failure(np.linspace(0, until, 41), [side])
         if shares.max() > 100 * _MATTERS:
-            later = f", and up to {shares.max():.0f} % by time {until:g}" * bool(shares.max() > shares[0] + 1)
-            remedy = "Set `two_sided: true` to count both limits."
             text = f"the unwatched {side} limit matters: {shares[0]:.0f} % of units are beyond it when new"
-            said = warning(f"{text}{later}. {remedy}", "the unwatched limit matters.", shares.max())
-            sentences.append(about(fitted.name, said))
-    return sentences
+            if shares.max() > shares[0] + 1:
+                text += f", and up to {shares.max():.0f} % by time {until:g}"
+            text += ". Set `two_sided: true` to count both limits."
+            notice = warning("unwatched_limit", text, "the unwatched limit matters.", shares.max())
+            yield notice.about(fitted.name)
 
 
-def extrapolation(answers: Mapping[str, float], remaining: list[float], observed_until: float) -> list[str]:
-    """A warning that names the answers, and counts the units' remaining lives, far beyond the data."""
-    reach = _FAR * observed_until
+def extrapolation(answers: Mapping[str, float], remaining: list[float], until: float) -> Iterator[Notice]:
+    """Name the answers, and count the units' remaining lives, that lie far beyond the data's end."""
+    reach = _FAR * until
     far = [f"{name} (time {time:.12g})" for name, time in answers.items() if reach < time < np.inf]
     if count := sum(life > reach for life in remaining):
         far.append(f"the remaining life of {count} of the units")
-    if not far:
-        return []
-    return [
-        f"The data end at time {roughly(observed_until, 4)}. These answers lie far beyond that, and rest on "
-        f"the model's form: {'; '.join(far)}. A later inspection would test it."
-    ]
+    if far:
+        yield warning(
+            "wear_extrapolated",
+            f"The data end at time {roughly(until, 4)}. These answers lie far beyond that, and rest on "
+            f"the model's form: {'; '.join(far)}. A later inspection would test it.",
+        )
+
+
+def infinite_mean(never_failing: float, horizon: float) -> Iterator[Notice]:
+    if never_failing > _NEVER_FAILING:
+        share = "over 99" if never_failing > 0.99 else f"{100 * never_failing:.2g}"
+        yield note(
+            "infinite_mean_life",
+            f"The model leaves {share} % of units never reaching a limit, so the true mean life is "
+            f"infinite. Use the median, or the mean up to {horizon:.12g}.",
+        )

@@ -8,12 +8,12 @@ import numpy as np
 
 from wearline.core.arrays import Flags, Ints
 from wearline.core.errors import InputError
-from wearline.core.remarks import about
+from wearline.core.notices import texts
 from wearline.core.stress import Stress
 from wearline.wear import backtest
 from wearline.wear.allowance import allowance, with_doubted_law
 from wearline.wear.candidates import Transform, trials
-from wearline.wear.cautions import fit_warnings
+from wearline.wear.cautions import fit_notices
 from wearline.wear.estimators.base import Estimator
 from wearline.wear.families.base import Parameters
 from wearline.wear.model import FeatureModel, Fit, WearModel, describe
@@ -248,5 +248,5 @@ def _fit_feature(
         unit_count=len(data.names),
         backtest=allowance(chosen, data, splits, model != "auto", random),
     )
-    sentences = fit_warnings(fitted, chosen, toward, effective)
-    return replace(fitted, warnings=[about(feature.name, sentence) for sentence in sentences])
+    notices = [notice.about(feature.name) for notice in fit_notices(fitted, chosen, toward, effective)]
+    return replace(fitted, warnings=texts(notices), notices=notices)

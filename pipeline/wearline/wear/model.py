@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from wearline.core.arrays import Floats
 from wearline.core.curve import ReliabilityCurve
+from wearline.core.notices import Notice
 from wearline.wear.backtest import Backtest, error_quantiles, stretch
 from wearline.wear.families import FAMILIES
 from wearline.wear.families.base import Parameters
@@ -68,6 +69,8 @@ class FeatureModel:
         The number of units behind the fit. Older stored models lack it.
     backtest : Backtest, optional
         The error that intervals allow for the model's form. Older stored models allow none.
+    notices : list of Notice, optional
+        The `warnings` with their `code` and `rank`. Older stored models have none.
 
     References
     ----------
@@ -101,6 +104,7 @@ class FeatureModel:
     warnings: list[str]
     unit_count: int | None = None
     backtest: Backtest = field(default_factory=Backtest)
+    notices: list[Notice] = field(default_factory=list)
 
     @property
     def model(self) -> str:

@@ -1,15 +1,17 @@
 """Assess a system study."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
+from wearline.core.notices import Notice, listed, warning
 from wearline.params.systems import SystemStudy
 from wearline.results.systems import SystemDetails, SystemSummary
 from wearline.studies.findings import Context, Findings
 from wearline.studies.systems.data import SystemInputs, SystemModel
-from wearline.studies.systems.linked import link_warnings, linked_modes, linked_rows
+from wearline.studies.systems.linked import link_notices, linked_modes, linked_rows
 from wearline.studies.systems.outline import outline
 from wearline.system import Assessment, assess
 from wearline.system.assessment import LEVELS, Stage
@@ -29,17 +31,18 @@ def analyse(
     examined = max(study.cut_sets, _EXAMINED)
     result = assess(inputs.diagram, modes, inputs.tests, study.confidence, study.draws, study.seed, examined)
 
-    of_links = link_warnings(study, sources, set(context.files.values()))
-    of_stages = [sentence for stage in result.stages for sentence in stage.warnings]
-    of_result = [*of_stages, *result.warnings, *_redundancy_warnings(result, inputs)]
     worn = [name for name, link in study.linked.items() if link.unit is not None or link.age]
+    notices = []
     if worn and result.stages:
-        of_result.insert(
-            0,
+        text = (
             f"The system tests were not of this machine's worn {', '.join(worn)}, so they cannot vouch for "
-            "it. Rely on the lower of the fused limit and that of the modes alone.",
+            "it. Rely on the lower of the fused limit and that of the modes alone."
         )
-    summary = {
+        notices.append(warning("tests_not_of_worn_parts", text))
+    notices += [notice for stage in result.stages for notice in stage.notices]
+    notices += [*result.notices, *_assumed_independence(result, inputs)]
+    notices += link_notices(study, sources, set(context.files.values()))
+    summary: Any = {
         "failure_probability": result.failure_probability,
         "prior_lower": result.prior.lower,
         "prior_lower_error": result.prior.lower_error,
@@ -66,16 +69,14 @@ def analyse(
         "phases": [{"name": name, "failure_probability": value} for name, value in result.phases.items()],
         "confidence": study.confidence,
         "mission_time": study.mission_time,
-        "time_unit": context.time_unit,
         "goal": study.goal,
         "draws": result.draws,
-        "origin": study.origin,
         "origins": context.origins,
-        "warnings": [*of_result, *of_links, *context.notices],
+        **context.labels([*notices, *context.notices]),
     }
     last = result.stages[-1] if result.stages else None
     shares = {item.mode.name: item.share for item in result.importance}
-    details = {
+    details: Any = {
         "levels": LEVELS,
         "prior": result.prior.failure_quantiles,
         "alone": last.alone.failure_quantiles if last else None,
@@ -86,10 +87,10 @@ def analyse(
         "worn": worn,
         "linked": linked_rows(study, sources),
     }
-    return Findings.of(summary, details, SystemModel(inputs.diagram, result))
+    return Findings(summary, details, SystemModel(inputs.diagram, result))
 
 
-def _redundancy_warnings(result: Assessment, inputs: SystemInputs) -> list[str]:
+def _assumed_independence(result: Assessment, inputs: SystemInputs) -> Iterator[Notice]:
     """Where the result rests on redundant modes failing independently."""
     points = {item.mode.name: item.mode.probability for item in result.importance}
     cut_sets = result.cut_sets or leading_cut_sets(
@@ -97,14 +98,16 @@ def _redundancy_warnings(result: Assessment, inputs: SystemInputs) -> list[str]:
     )
     exposed = unshared_redundancy(cut_sets, points, inputs.common_causes)
     if not exposed or _USUAL_BETA * exposed[0][1] < _MATERIAL * result.failure_probability:
-        return []
+        return
     cut, least = exposed[0]
-    return [
-        f"The result rests on {' and '.join(cut.modes[:5])} failing independently, which overstates "
+    names = " and ".join(cut.modes) if len(cut.modes) <= 3 else listed(cut.modes, show=str)
+    yield warning(
+        "independence_assumed",
+        f"The result rests on {names} failing independently, which overstates "
         f"reliability if they share a cause: a beta factor of {_USUAL_BETA:g} would add about "
         f"{_USUAL_BETA * least:.2g} to the failure probability of {result.failure_probability:.2g}. State "
-        "their beta factor in `common_causes`, as 0 if they share none."
-    ]
+        "their beta factor in `common_causes`, as 0 if they share none.",
+    )
 
 
 def _stage_row(stage: Stage, mission_time: float) -> dict[str, Any]:

@@ -2,13 +2,14 @@
 
 import itertools
 from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from wearline.core.arrays import Floats
 from wearline.core.curve import ReliabilityCurve, hazards_at
-from wearline.core.remarks import critical, inherited
+from wearline.core.notices import Notice, critical, warning
 from wearline.params.links import Link
 from wearline.params.systems import SystemStudy
 from wearline.studies.evidence import Evidence
@@ -43,41 +44,41 @@ def linked_rows(study: SystemStudy, sources: dict[str, Evidence]) -> list[dict[s
     ]
 
 
-def link_warnings(study: SystemStudy, sources: dict[str, Evidence], own_hashes: set[str]) -> list[str]:
+def link_notices(study: SystemStudy, sources: dict[str, Evidence], own_hashes: set[str]) -> Iterator[Notice]:
     """What the sources warn of, and what linking them here adds."""
-    warnings = []
     for label, evidence in sources.items():
-        own = [sentence for unit in evidence.units.values() for sentence in unit.notices]
-        warnings += [inherited(label, sentence) for sentence in (*own, *evidence.notices)]
+        of_units = [notice for unit in evidence.units.values() for notice in unit.notices]
+        yield from (notice.inherited(label) for notice in (*of_units, *evidence.notices))
         links = {name: link for name, link in study.linked.items() if link.source == label}
         units = Counter(link.unit for link in links.values())
         if units[None] > 1:
-            warnings.append(
+            yield warning(
+                "modes_share_source",
                 f"Modes {', '.join(links)} all come from {label}, which is not independent evidence: they "
-                "share its draws. They still count as separate parts, each failing on its own."
+                "share its draws. They still count as separate parts, each failing on its own.",
             )
-        warnings += [
-            f"Unit {unit} of {label} is linked {count} times, and counts as so many parts that fail on "
-            "their own. If it is one part, link it once and use that mode in each place of the structure."
-            for unit, count in units.items()
-            if unit is not None and count > 1
-        ]
+        for unit, count in units.items():
+            if unit is not None and count > 1:
+                yield warning(
+                    "unit_linked_twice",
+                    f"Unit {unit} of {label} is linked {count} times, and counts as so many parts that fail "
+                    "on their own. If it is one part, link it once and use that mode in each place of the "
+                    "structure.",
+                )
         for name, link in links.items():
-            warnings += _stretched(name, link, _curve(link, sources), study.mission_time or 0.0)
+            yield from _extrapolated(name, link, _curve(link, sources), study.mission_time or 0.0)
         if own_hashes.intersection(evidence.data_hashes):
-            warnings.append(
-                critical(f"The same data feed {label} and this study, so the limits count them twice.")
-            )
+            text = f"The same data feed {label} and this study, so the limits count them twice."
+            yield critical("data_counted_twice", text)
     for (first, one), (second, other) in itertools.combinations(sources.items(), 2):
         shared = sorted({first, *one.studies} & {second, *other.studies})
         if shared or set(one.data_hashes) & set(other.data_hashes):
-            text = (
+            yield critical(
+                "links_share_evidence",
                 f"{first} and {second} rest on the same {'study, ' + ', '.join(shared) if shared else 'data'}"
                 ", which is not independent evidence. They are drawn independently, so the limits are too "
-                "narrow; if both describe one failure mode, it counts twice. Link only one of them."
+                "narrow; if both describe one failure mode, it counts twice. Link only one of them.",
             )
-            warnings.append(critical(text))
-    return warnings
 
 
 def _curve(link: Link, sources: dict[str, Evidence]) -> ReliabilityCurve:
@@ -91,20 +92,21 @@ def _failure(curve: ReliabilityCurve, age: float, mission: float) -> Floats:
     return np.where(before > _SPENT, 1.0, -np.expm1(before * (age > 0) - after))
 
 
-def _stretched(name: str, link: Link, curve: ReliabilityCurve, mission: float) -> list[str]:
+def _extrapolated(name: str, link: Link, curve: ReliabilityCurve, mission: float) -> Iterator[Notice]:
     """Where the link asks more of the curve than its data show."""
-    age, found = link.age or 0.0, []
+    age = link.age or 0.0
     if age + mission > _FAR_BEYOND * curve.observed_until:
         end = (
             f"The end of the mission (at age {age + mission:g})" if age else f"The mission time ({mission:g})"
         )
-        found.append(
+        yield warning(
+            "link_extrapolated",
             f"{end} is far beyond the data of {link.source}, which end at {curve.observed_until:g}. The "
-            f"probability of {name} is extrapolated."
+            f"probability of {name} is extrapolated.",
         )
     if age and (share := np.exp(-hazards_at(curve, [age])[0, 0])) < _RARE_SURVIVOR:
-        found.append(
+        yield warning(
+            "linked_age_rarely_reached",
             f"By {link.source}, a share of only {share:.1g} of parts reaches age {age:g}, so it says little "
-            f"about {name}. Check the age and its unit."
+            f"about {name}. Check the age and its unit.",
         )
-    return found

@@ -7,7 +7,7 @@ from pathlib import Path
 from ruamel.yaml import YAML, YAMLError
 
 from wearline.core.errors import InputError, in_file
-from wearline.core.remarks import note
+from wearline.core.notices import Notice, listed, note, warning
 from wearline.params.load import suggest
 from wearline.params.systems import SystemStudy
 from wearline.studies.source import Reading, Source
@@ -42,18 +42,20 @@ def read(study: SystemStudy, source: Source) -> Reading[SystemInputs]:
     mode_columns = _columns(found.modes, study, "columns", Columns.find_all)
     test_columns = _columns(found.tests, study, "test_columns", find_test_columns)
     tables = [columns for columns in (mode_columns, test_columns) if columns]
-    time_unit, notes = _clock(study, tables)
+    time_unit, notices = _clock(study, tables)
     modes: list[Mode] = []
     components: dict[str, str] = {}
     if mode_columns:
         wanted = {*(structure.modes if structure else ()), *study.linked}
         modes, components = read_modes(mode_columns, study, time_unit, quantified | set(study.linked), wanted)
-    listed = {mode.name for mode in modes}
-    if replaced := sorted(listed & set(study.linked)):
-        notes.append(note(f"`linked` replaces the modes table's figures for {_some(replaced)}."))
-    if replaced := sorted(listed & quantified):
-        notes.append(note(f"The modes table replaces the tree's probability for {_some(replaced)}."))
-    known = listed | quantified | set(study.linked)
+    tabled = {mode.name for mode in modes}
+    if replaced := sorted(tabled & set(study.linked)):
+        text = f"`linked` replaces the modes table's figures for {listed(replaced)}."
+        notices.append(note("link_replaces_mode", text))
+    if replaced := sorted(tabled & quantified):
+        text = f"The modes table replaces the tree's probability for {listed(replaced)}."
+        notices.append(note("table_replaces_event", text))
+    known = tabled | quantified | set(study.linked)
     if not known and not structure:
         raise InputError("no failure mode was found", "Name their table in `modes`", file=data)
 
@@ -63,25 +65,28 @@ def read(study: SystemStudy, source: Source) -> Reading[SystemInputs]:
         _check_names(used, known, study)
         groups = _common_causes(study, used)
         if tree:
-            own = quantified - listed - set(study.linked)
+            own = quantified - tabled - set(study.linked)
             from_tree = tree.quantify(own, study.mission_time, time_unit)
             modes, groups, time_unit = modes + from_tree.modes, groups + from_tree.groups, from_tree.time_unit
-            notes, components = notes + tree.notes, tree.components | components
+            notices, components = notices + tree.notices, tree.components | components
         structure = join_causes(structure, groups)
         diagram = Diagram.from_structure(structure)
-    if unused := sorted(listed - used):
-        notes.append(f"The structure leaves out {_some(unused)}, so the result does too.")
+    if unused := sorted(tabled - used):
+        text = f"The structure leaves out {listed(unused)}, so the result does too."
+        notices.append(warning("unused_modes", text))
     modes = [mode for mode in modes if mode.name in used and mode.name not in study.linked]
 
     tests = read_tests(test_columns, study, time_unit) if test_columns else []
-    notes += dict.fromkeys(each for columns in tables for each in columns.table.notices)
+    notices += dict.fromkeys(each for columns in tables for each in columns.table.notices)
     files = [path for path in (found.modes, found.blocks, *(tree.files if tree else ()), found.tests) if path]
     if not tests and (study.shapes or set(data.glob("*[Tt]est*")) - set(files)):
-        notes.append(note("No system tests are used. If there are any, name their table in `tests`."))
+        text = "No system tests are used. If there are any, name their table in `tests`."
+        notices.append(note("no_system_tests", text))
     if others := [path.name for path in trees_in(data) if path not in files]:
-        notes.append(note(f"The study's folder holds {_some(others)}, which the structure does not use."))
+        text = f"The study's folder holds {listed(others)}, which the structure does not use."
+        notices.append(note("unused_tree_files", text))
     inputs = SystemInputs(diagram, modes, components, tests, structure, groups)
-    return Reading(inputs, files, notes, _describe(study, inputs, files), time_unit)
+    return Reading(inputs, files, notices, _describe(study, inputs, files), time_unit)
 
 
 def _common_causes(study: SystemStudy, used: set[str]) -> list[CommonCause]:
@@ -89,7 +94,7 @@ def _common_causes(study: SystemStudy, used: set[str]) -> list[CommonCause]:
     with in_file("params.yaml"):
         for name, group in study.common_causes.items():
             if missing := [mode for mode in group.modes if mode not in used]:
-                cause = f"`common_causes.{name}` lists {_some(missing)}, which the structure does not use"
+                cause = f"`common_causes.{name}` lists {listed(missing)}, which the structure does not use"
                 raise InputError(cause, f"{suggest(missing[0], used):.200}")
             groups.append(CommonCause.of(name, group.modes, "beta-factor", [Formula(group.beta)]))
     return groups
@@ -102,7 +107,7 @@ def _describe(study: SystemStudy, inputs: SystemInputs, files: list[Path]) -> li
         f"Files: {', '.join(path.name for path in files) or 'none'}",
         f"Modes: {', '.join(f'{count} from {kind}' for kind, count in kinds.items())}",
         f"Structure: {len(inputs.diagram.level):,} decision nodes{phases}",
-        *(f"Common causes in {group.name}: {_some(group.members)}" for group in inputs.common_causes),
+        *(f"Common causes in {group.name}: {listed(group.members)}" for group in inputs.common_causes),
         *(
             f"Up to stage {stage.name}: {stage.tests} tests, {stage.failures} failed, "
             f"worth {stage.missions:.4g} missions at shape {stage.shape:g}"
@@ -123,7 +128,7 @@ def _columns(
     return columns
 
 
-def _clock(study: SystemStudy, tables: list[Columns]) -> tuple[str | None, list[str]]:
+def _clock(study: SystemStudy, tables: list[Columns]) -> tuple[str | None, list[Notice]]:
     """The unit of `mission_time`: as params state it, else the one that all headings agree on."""
     if study.time_unit:
         return study.time_unit, []
@@ -140,7 +145,8 @@ def _clock(study: SystemStudy, tables: list[Columns]) -> tuple[str | None, list[
         raise InputError(cause, "Set `time_unit`", file=tables[0].table.path)
     name = next(iter(stated), None)
     if name and name != "hours" and "time" not in stated[name]:
-        return name, [f"`mission_time` is taken in {name}, as the rates are. If it is not, set `time_unit`."]
+        text = f"`mission_time` is taken in {name}, as the rates are. If it is not, set `time_unit`."
+        return name, [warning("mission_time_unit_assumed", text)]
     return name, []
 
 
@@ -150,9 +156,9 @@ def _check_names(used: set[str], known: set[str], study: SystemStudy) -> None:
     if missing := sorted(used - known):
         hint = f" {suggest(missing[0], known):.200}" if known else ""
         remedy = f"Give each a row in the modes table or an entry in `linked`.{hint}"
-        raise InputError(f"the structure uses {_some(missing)}, without a probability", remedy)
+        raise InputError(f"the structure uses {listed(missing)}, without a probability", remedy)
     if idle := sorted(set(study.linked) - used):
-        cause = f"the structure leaves out the linked mode {_some(idle)}"
+        cause = f"the structure leaves out the linked mode {listed(idle)}"
         raise InputError(cause, "Add it to the structure, or remove it from `linked`")
 
 
@@ -165,7 +171,3 @@ def _read_yaml(path: Path) -> object:
         mark = getattr(error, "problem_mark", None)
         remedy = "Check its indents, brackets and depth"
         raise InputError("not valid YAML", remedy, row=mark.line + 1 if mark else None) from None
-
-
-def _some(names: list[str]) -> str:
-    return ", ".join(map(repr, names[:5])) + (f" and {len(names) - 5} more" if len(names) > 5 else "")

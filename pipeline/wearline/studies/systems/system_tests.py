@@ -5,7 +5,7 @@ import re
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
-from wearline.core.remarks import note
+from wearline.core.notices import note, warning
 from wearline.params.load import suggest
 from wearline.params.systems import SystemStudy
 from wearline.studies.counts import row_counts
@@ -70,10 +70,11 @@ def _outcomes(resolved: Columns, study: SystemStudy) -> tuple[Floats, Floats]:
         return counts, failures
     failures = table.failures(column) * counts
     if (failures > 1).any():
-        table.notices.append(
+        text = (
             f"Column {column!r} of the tests is a flag, so every test of a flagged row counts as "
             "failed. If it is the number of failures, name it in `test_columns.failures`."
         )
+        table.notices.append(warning("flag_fails_whole_row", text))
     return counts, failures
 
 
@@ -90,9 +91,8 @@ def _stages(table: Table, column: str | None, shapes: dict[str, float]) -> tuple
         if len(set(written)) > 1:
             remedy = "List them in `shapes`, earliest first, each with its Weibull shape (1 is exponential)"
             raise table.error(None, column, "the order and shapes of the stages are not stated", remedy)
-        table.notices.append(
-            note("No `shapes` are given, so the system tests assume a constant failure rate.")
-        )
+        text = "No `shapes` are given, so the system tests assume a constant failure rate."
+        table.notices.append(note("constant_rate_assumed", text))
         return written, {written[0]: 1.0}
     known = {_plain(name): name for name in shapes}
     stages = [name if name in shapes else known.get(_plain(name), name) for name in written]
@@ -100,21 +100,22 @@ def _stages(table: Table, column: str | None, shapes: dict[str, float]) -> tuple
         if name not in shapes:
             raise table.error(position, column, f"stage {name!r} is not in `shapes`", suggest(name, shapes))
     if untested := [name for name in shapes if name not in stages]:
-        table.notices.append(note(f"No test belongs to stage {', '.join(untested)}, so it has no result."))
+        text = f"No test belongs to stage {', '.join(untested)}, so it has no result."
+        table.notices.append(note("stage_without_tests", text))
     in_table = {name: shapes[name] for name in stages}
     if list(shapes) == sorted(shapes) and _falls(shapes) and not _falls(in_table):
-        table.notices.append(
-            note(
-                f"`shapes` is in alphabetical order, as some YAML writers leave it, so tests accumulate in "
-                f"the table's order, along which the shape rises: {', '.join(in_table)}."
-            )
+        text = (
+            "`shapes` is in alphabetical order, as some YAML writers leave it, so tests accumulate in "
+            f"the table's order, along which the shape rises: {', '.join(in_table)}."
         )
+        table.notices.append(note("stages_in_table_order", text))
         return stages, in_table
     if _falls(shapes):
-        table.notices.append(
+        text = (
             f"Tests accumulate in the order of `shapes` ({', '.join(shapes)}), along which the shape falls. "
             "Shapes usually rise as a design matures: check the order."
         )
+        table.notices.append(warning("stage_shapes_fall", text))
     return stages, {name: shape for name, shape in shapes.items() if name not in untested}
 
 

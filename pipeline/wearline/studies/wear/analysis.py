@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 
 from wearline.core.curve import ReliabilityCurve
-from wearline.core.remarks import marks_of, note, significant
+from wearline.core.notices import significant, texts
 from wearline.params.wear import WearStudy
 from wearline.partitions.progress import track
 from wearline.results.wear import WearDetails, WearSummary
 from wearline.studies.findings import Context, Findings
 from wearline.studies.wear import plots
-from wearline.studies.wear.backtest import backtest_summary
+from wearline.studies.wear.backtest import assumed_forms, backtest_summary
 from wearline.studies.wear.data import WearData
 from wearline.studies.wear.units import rul_columns, unit_rows
 from wearline.wear import FeatureModel, WearModel, fit_wear, mean_life, reliable_life
-from wearline.wear.cautions import extrapolation, unwatched_side
+from wearline.wear.cautions import extrapolation, infinite_mean, unwatched_side
 from wearline.wear.estimators import ESTIMATORS
 from wearline.wear.lives import first_inspection
 from wearline.wear.model import Fit, describe, in_series
@@ -43,11 +43,16 @@ def analyse(
     asked = [feature.curve(np.union1d(grid[::8], [*times, horizon])) for feature in model.features]
     series, asked_series = in_series(curves), in_series(asked)
 
+    cautions = [[*fitted.notices, *unwatched_side(fitted, max(times))] for fitted in model.features]
     features = {
-        fitted.name: _feature(fitted, own, study, times) | _lives(curve, exact, study, times)
-        for fitted, own, curve, exact in zip(model.features, scaled, curves, asked, strict=True)
+        fitted.name: _feature(fitted, own, study)
+        | _lives(curve, exact, study, times)
+        | {"warnings": texts(said)}
+        for fitted, own, curve, exact, said in zip(
+            model.features, scaled, curves, asked, cautions, strict=True
+        )
     }
-    doubts = [sentence for feature in features.values() for sentence in feature["warnings"]]
+    doubts = [notice for said in cautions for notice in said]
     lives, never = _lives(series, asked_series, study, times), model.never_failing()
     answers = {"the median life": lives["median_life"]["value"]}
     answers |= {f"the life at reliability {row['level']:g}": row["value"] for row in lives["reliable_life"]}
@@ -55,8 +60,16 @@ def analyse(
     units = unit_rows(model, data, study, progress)
     mean = mean_life(series if horizon <= grid[-1] else asked_series, horizon, study.confidence)
     far = extrapolation(answers, [row["rul_median"] for row in units], model.observed_until)
-    first = [sentence for sentence in doubts if marks_of(sentence).rank == "critical"]
-    summary = {
+    first = [notice for notice in doubts if notice.rank == "critical"]
+    notices = [
+        *first,
+        *context.notices,
+        *doubts,
+        *assumed_forms(model.features),
+        *far,
+        *infinite_mean(never, horizon),
+    ]
+    summary: Any = {
         **lives,
         "mean_life": asdict(mean) | {"horizon": horizon, "infinite": never > 0, "never_failing": never},
         "limiting_feature": _limiting(model, curves, series, max(study.levels)),
@@ -65,14 +78,12 @@ def analyse(
         "units": units,
         "observed_until": model.observed_until,
         "confidence": study.confidence,
-        "time_unit": context.time_unit,
         "stress": study.stress and study.stress.model_dump(exclude_none=True),
-        "origin": study.origin,
-        "warnings": [*first, *context.notices, *doubts, *_assumed(features), *far, *_endless(never, horizon)],
+        **context.labels(notices),
     }
-    details = plots.details(model, scaled, curves, series, times, study.confidence)
+    details: Any = plots.details(model, scaled, curves, series, times, study.confidence)
     details["value_unit"] = study.value_unit
-    findings: Findings[WearSummary, WearDetails, WearModel] = Findings.of(
+    findings: Findings[WearSummary, WearDetails, WearModel] = Findings(
         summary, details, model, context.evidence(series, doubts)
     )
     return replace(findings, units=rul_columns(findings.summary["units"], study))
@@ -82,24 +93,6 @@ def _logged(items: Iterable[Any], count: int, description: str) -> Iterable[Any]
     if count and not sys.stderr.isatty():
         print(f"{description} ({count} steps)", file=sys.stderr, flush=True)
     return track(items, count, description)
-
-
-def _assumed(features: dict[str, Any]) -> list[str]:
-    """What stands in for a backtest, once for all features that it is true of."""
-    names: dict[str, list[str]] = {}
-    for name, feature in features.items():
-        if not feature["backtest"]["tested"]:
-            names.setdefault(feature["backtest"]["statement"], []).append(name)
-    return [f"{', '.join(some)}: {text[0].lower()}{text[1:]}" for text, some in names.items()]
-
-
-def _endless(never: float, horizon: float) -> list[str]:
-    share = "over 99" if never > 0.99 else f"{100 * never:.2g}"
-    text = (
-        f"The model leaves {share} % of units never reaching a limit, so the true mean life is "
-        f"infinite. Use the median, or the mean up to {horizon:.12g}."
-    )
-    return [note(text)] * (never > 1e-4)
 
 
 def _lives(
@@ -114,7 +107,7 @@ def _lives(
     }
 
 
-def _feature(fitted: FeatureModel, data: Scaled, study: WearStudy, times: list[float]) -> dict[str, Any]:
+def _feature(fitted: FeatureModel, data: Scaled, study: WearStudy) -> dict[str, Any]:
     parameters, best = fitted.parameters(), fitted.estimate
     power = best.frame and best.frame.power
     rows = (row for row in fitted.candidates if (row.model, row.family) == (best.model, best.family))
@@ -136,7 +129,6 @@ def _feature(fitted: FeatureModel, data: Scaled, study: WearStudy, times: list[f
         "unit_count": len(data.names),
         "reading_count": len(data.times),
         "comparison": [asdict(row) for row in fitted.candidates],
-        "warnings": [*fitted.warnings, *unwatched_side(fitted, max(times))],
     }
 
 

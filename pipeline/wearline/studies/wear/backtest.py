@@ -1,7 +1,9 @@
 """A feature's backtest, as figures and as a sentence."""
 
+from collections.abc import Iterator
 from typing import Any
 
+from wearline.core.notices import Notice, warning
 from wearline.wear import FeatureModel
 from wearline.wear.backtest import Backtest, life_factors
 
@@ -18,12 +20,26 @@ def backtest_summary(fitted: FeatureModel) -> dict[str, Any]:
     }
 
 
+def assumed_forms(features: list[FeatureModel]) -> Iterator[Notice]:
+    """What stands in for a backtest, once for all features that it is true of."""
+    names: dict[str, list[str]] = {}
+    for fitted in features:
+        if fitted.backtest.reach is None:
+            names.setdefault(f"{_too_short(fitted)} {_allowance(fitted.backtest)}", []).append(fitted.name)
+    for text, some in names.items():
+        yield warning("no_backtest", f"{', '.join(some)}: the data are {text}")
+
+
+def _too_short(fitted: FeatureModel) -> str:
+    straight = fitted.estimate.family.endswith("linear") and not fitted.estimate.frame
+    form = "wear is assumed to go on in a straight line" if straight else "the model's form is assumed"
+    return f"too short for a backtest, which needs readings at four times, so {form}."
+
+
 def _evidence(fitted: FeatureModel) -> str:
     found = fitted.backtest
     if found.reach is None or found.coverage is None:
-        straight = fitted.estimate.family.endswith("linear") and not fitted.estimate.frame
-        form = "wear is assumed to go on in a straight line" if straight else "the model's form is assumed"
-        return f"The data are too short for a backtest, which needs readings at four times, so {form}."
+        return f"The data are {_too_short(fitted)}"
     text = (
         f"Fitted to the early readings alone, the model forecast {found.reading_count} later ones at up to "
         f"{found.reach:.1f} times the age that it had seen, and {100 * found.coverage:.0f} % of them fell "

@@ -10,7 +10,7 @@ import pandas as pd
 from wearline.core.arrays import Floats, Ints
 from wearline.core.identifiers import Likeness, names_other
 from wearline.core.names import plain_name, words
-from wearline.core.remarks import note
+from wearline.core.notices import note, warning
 from wearline.core.time_units import TimeUnit
 from wearline.params.base import roles_of
 from wearline.params.wear import EVERY_FEATURE, WearColumns, WearStudy
@@ -126,7 +126,8 @@ class Layout:
         ):
             cause = f"the columns from {units[0]!r} on seem to be units, but the times repeat"
             raise table.error(None, self.roles["time"], cause, "Give a row for each reading, with its `unit`")
-        table.notices.append(note(f"The columns {units[0]!r} to {units[-1]!r} were each read as a unit."))
+        text = f"The columns {units[0]!r} to {units[-1]!r} were each read as a unit."
+        table.notices.append(note("columns_as_units", text))
         return units
 
     def _with_ages(self, readings: Readings, wide: bool) -> Readings:
@@ -143,9 +144,8 @@ class Layout:
             raise table.error(None, column, "the times could be calendar years", "Set `time_unit`")
         if TimeUnit.named(self.time_unit).name != "years":
             return readings
-        table.notices.append(
-            "The times are calendar years, so each unit's age counts from its first reading."
-        )
+        text = "The times are calendar years, so each unit's age counts from its first reading."
+        table.notices.append(warning("calendar_years", text))
         firsts = pd.Series(np.where(np.isnan(readings.values), np.nan, times)).groupby(readings.units)
         return replace(readings, times=times - firsts.transform("min").to_numpy())
 
@@ -297,7 +297,8 @@ class Layout:
         if self.free and not wide:
             cause = f"none of {', '.join(self.free)} looks like the unit"
             raise table.error(None, None, cause, "Name it in `columns.unit`")
-        table.notices.append(note("No column names the units, so each row is taken as a unit of its own."))
+        text = "No column names the units, so each row is taken as a unit of its own."
+        table.notices.append(note("rows_as_units", text))
         return np.zeros(len(table), np.int64), np.array([f"#{row + 1}" for row in range(len(table))])
 
     def _times(self, inspection: Inspection, codes: Ints) -> Floats:

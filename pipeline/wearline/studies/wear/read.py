@@ -5,7 +5,7 @@ import pandas as pd
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError, in_file
-from wearline.core.remarks import about, note
+from wearline.core.notices import listed, note, warning
 from wearline.params.load import suggest
 from wearline.params.wear import EVERY_FEATURE, WearStudy
 from wearline.studies.source import Reading, Source
@@ -61,14 +61,14 @@ def _describe(feature: Feature) -> str:
 def _limited(table: Table, study: WearStudy, labels: list[str]) -> list[tuple[str, str]]:
     """Each feature that has limits: its name as params spell it, and its label in the data."""
     if not study.limits:
-        cause = f"no limit is stated for {', '.join(labels[:20])}, so failure is not defined"
+        cause = f"no limit is stated for {listed(labels, 20, str)}, so failure is not defined"
         raise InputError(cause, f"Add one, as in `limits: {{{labels[0]}: {{upper: 1.5}}}}`")
     keys = [key for key in study.limits if key != EVERY_FEATURE]
     names = {label: label for label in labels if EVERY_FEATURE in study.limits}
     for key in keys:
         label = "value" if labels == ["value"] and len(keys) == 1 else headers.match(key, labels)
         if label is None:
-            remedy = f"{suggest(key, labels[:20])}. A column of feature names goes in `columns.feature`"
+            remedy = f"{suggest(key, labels)}. A column of feature names goes in `columns.feature`"
             raise InputError(f"`limits` names {key!r}, which is not a feature of the data", remedy)
         if names.get(label, label) != label:
             raise InputError(f"`limits` has two entries for {label!r}", "Remove one")
@@ -77,7 +77,8 @@ def _limited(table: Table, study: WearStudy, labels: list[str]) -> list[tuple[st
         cause = f"there are over {_MOST_FEATURES} features"
         raise InputError(cause, "Check `columns.feature`, or split the study")
     if unlimited := [label for label in labels if label not in names]:
-        table.notices.append(f"Left out, as `limits` has no entry for them: {', '.join(unlimited[:20])}.")
+        text = f"Left out, as `limits` has no entry for them: {listed(unlimited, 20, str)}."
+        table.notices.append(warning("features_without_limits", text))
     return sorted((name, label) for label, name in names.items())
 
 
@@ -87,7 +88,7 @@ def _gauges(study: WearStudy, names: list[str]) -> dict[str, float | None]:
     gauges: dict[str, float | None] = {}
     for key, gauge_sd in study.gauge_sd.items():
         if (name := headers.match(key, names)) is None:
-            raise InputError(f"`gauge_sd` names {key!r}, which is not a feature", suggest(key, names[:20]))
+            raise InputError(f"`gauge_sd` names {key!r}, which is not a feature", suggest(key, names))
         gauges[name] = gauge_sd
     return gauges
 
@@ -109,9 +110,9 @@ def _feature(
         raise InputError(f"feature {name!r} has no readings", "Fill them in, or remove it from `limits`")
     if missing := len(everything) - len(cells):
         lost = sorted(set(everything["unit"]) - set(cells["unit"]))
-        without = f" That leaves none for {', '.join(lost[:10])}." if lost else ""
+        without = f" That leaves none for {listed(lost, 10, str)}." if lost else ""
         text = f"{missing} of {len(everything)} readings are missing.{without}"
-        table.notices.append(about(name, note(text, "some readings are missing.")))
+        table.notices.append(note("readings_missing", text, "some readings are missing.").about(name))
     note_restarts(table, cells, name)
     cells = _settle_repeats(table, study, cells, name)
     if study.start is not None:
@@ -136,9 +137,8 @@ def _settle_repeats(table: Table, study: WearStudy, cells: pd.DataFrame, name: s
     count = f"{repeated.sum()} readings repeat a unit and time"
     if rule is None:
         taken = "count as repeated measurements. If they are not, set `read.duplicates`."
-        table.notices.append(
-            about(name, note(f"{count}, and {taken}", f"repeats of a unit and time {taken}"))
-        )
+        notice = note("repeated_measurements", f"{count}, and {taken}", f"repeats of a unit and time {taken}")
+        table.notices.append(notice.about(name))
         return cells
     if rule == "error" and (clash := repeated & ~cells.duplicated([*visit, "value"])).any():
         remedy = "Correct it, or set `read.duplicates` to first, last or mean; without that key both count"
@@ -146,7 +146,8 @@ def _settle_repeats(table: Table, study: WearStudy, cells: pd.DataFrame, name: s
             int(cells["row"][clash].iloc[0]), None, "this unit and time has two readings", remedy
         )
     taken = f"the {'first' if rule == 'error' else rule} of each is used."
-    table.notices.append(about(name, note(f"{count}; {taken}", f"readings repeat a unit and time; {taken}")))
+    notice = note("duplicates_merged", f"{count}; {taken}", f"readings repeat a unit and time; {taken}")
+    table.notices.append(notice.about(name))
     if rule == "mean":
         return (
             cells.sort_values("value").groupby(visit, as_index=False).agg({"row": "first", "value": "mean"})

@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 
 from wearline.core.arrays import Floats
-from wearline.core.remarks import about, warning
+from wearline.core.notices import Notice, listed, warning
 from wearline.params.wear import WearStudy
 from wearline.tables import Table
 from wearline.wear import Feature
 from wearline.wear.readings import only
 from wearline.wear.screening import renewals, spikes
 
-_MOST_LISTED = 10
 _KEEP = "To keep them, set `screen: [renewals]`."
 _OWN_NAME = "If the part was renewed or repaired then, give its new life a name of its own, and ages from 0."
 
@@ -25,22 +24,24 @@ def screened(table: Table, study: WearStudy, feature: Feature) -> Feature:
             f"{found.sum()} of {len(found)} readings are spikes, far from their neighbours, "
             f"and are left out ({_listed(feature.units[found], feature.times[found])}). {_KEEP}"
         )
-        table.notices.append(about(feature.name, warning(text, f"spikes are left out. {_KEEP}")))
+        table.notices.append(
+            warning("spikes_left_out", text, f"spikes are left out. {_KEEP}").about(feature.name)
+        )
         feature = only(feature, ~found)
     if "renewals" not in study.screen:
         return feature
     since, partial = renewals(feature)
     if partial.any():
         finding = "the reading recovers sharply, but not to new, and counts as one life"
-        _tell(
-            table, feature.name, finding, _listed(feature.units[partial], feature.times[partial]), _OWN_NAME
-        )
+        where = _listed(feature.units[partial], feature.times[partial])
+        table.notices.append(_found("partial_recovery", finding, where, _OWN_NAME).about(feature.name))
     if not since.any():
         return feature
     opening = np.diff(since, prepend=0) > 0
     finding = "the reading falls back to about new, so the part is taken as renewed and starts a new life"
     remedy = "If it was not, correct the reading, or set `screen: [spikes]`."
-    _tell(table, feature.name, finding, _listed(feature.units[opening], since[opening]), remedy)
+    where = _listed(feature.units[opening], since[opening])
+    table.notices.append(_found("part_renewed", finding, where, remedy).about(feature.name))
     return replace(feature, renewed_at=since)
 
 
@@ -52,13 +53,12 @@ def note_restarts(table: Table, cells: pd.DataFrame, name: str) -> None:
         where = _listed(cells["unit"][back].to_numpy(), cells["time"][back].to_numpy())
         text = f"the age starts again ({where}), yet the rows count as one life. {_OWN_NAME}"
         gist = f"the age starts again, yet the rows count as one life. {_OWN_NAME}"
-        table.notices.append(about(name, warning(text, gist)))
+        table.notices.append(warning("age_restarts", text, gist).about(name))
 
 
-def _tell(table: Table, name: str, finding: str, where: str, remedy: str) -> None:
-    table.notices.append(about(name, warning(f"{finding} ({where}). {remedy}", f"{finding}. {remedy}")))
+def _found(code: str, finding: str, where: str, remedy: str) -> Notice:
+    return warning(code, f"{finding} ({where}). {remedy}", f"{finding}. {remedy}")
 
 
 def _listed(units: np.ndarray, times: Floats) -> str:
-    first = [f"{unit} at {time:.4g}" for unit, time in zip(units[:_MOST_LISTED], times, strict=False)]
-    return ", ".join(first) + f" and {len(units) - len(first)} more" * (len(units) > len(first))
+    return listed((f"{unit} at {time:.4g}" for unit, time in zip(units, times, strict=True)), 10, str)

@@ -4,7 +4,7 @@ import math
 from xml.etree.ElementTree import Element
 
 from wearline.core.errors import InputError
-from wearline.core.remarks import note
+from wearline.core.notices import Notice, note, warning
 from wearline.core.time_units import TimeUnit
 from wearline.studies.systems.open_psa.definitions import Definition, Definitions
 from wearline.studies.systems.open_psa.files import children, content, truth, unsupported
@@ -25,12 +25,21 @@ _MISSION = ("system-mission-time", "mission-time")
 _PARTS = {"switch": "case", "histogram": "bin"}  # the pairs that these hold
 _NAMES = {name for name, _ in OPERATORS}
 _VALUES = "Write it with numbers, parameters, arithmetic, built-ins and deviates"
-_REMARKS = {
-    "GLM": "<GLM> gives the chance that a repaired part is down at the mission's end, not at any time in it.",
-    "periodic-test": "<periodic-test> gives the chance that a part is down at the mission's end, which "
-    "depends on the time since its last test. It is not the average over the mission.",
-    "histogram": "<histogram> is read as Open-PSA defines it: a bin's width is its chance, and its second "
-    "number its value. SCRAM reads that number as a weight; write such a deviate another way.",
+_CAVEATS = {
+    "GLM": warning(
+        "repairable_at_mission_end",
+        "<GLM> gives the chance that a repaired part is down at the mission's end, not at any time in it.",
+    ),
+    "periodic-test": warning(
+        "tested_at_mission_end",
+        "<periodic-test> gives the chance that a part is down at the mission's end, which depends on the "
+        "time since its last test. It is not the average over the mission.",
+    ),
+    "histogram": warning(
+        "histogram_meaning",
+        "<histogram> is read as Open-PSA defines it: a bin's width is its chance, and its second number "
+        "its value. SCRAM reads that number as a weight; write such a deviate another way.",
+    ),
 }
 
 
@@ -42,7 +51,7 @@ class Expressions:
     """
 
     def __init__(self, definitions: Definitions, mission_time: float | None, time_unit: str | None) -> None:
-        self.notes: dict[str, None] = {}
+        self.notices: list[Notice] = []  # with repeats
         self.time_unit = time_unit  # hours, if it was not known and the model states them
         self._definitions, self._mission = definitions, mission_time
         self._unit = TimeUnit.named(time_unit) if time_unit else None
@@ -56,8 +65,8 @@ class Expressions:
             expression = content(holder)
             clocks = self._clocks(expression, owner, 0)
             if clocks == {_YEAR}:
-                said = note("Where an expression states only years, its plain numbers count in years too.")
-                self.notes[said] = None
+                text = "Where an expression states only years, its plain numbers count in years too."
+                self.notices.append(note("numbers_in_years", text))
             return self._formula(expression, owner, _YEAR if clocks == {_YEAR} else 1.0, clocks, 0)
 
     def _formula(
@@ -84,8 +93,8 @@ class Expressions:
         arguments = [self._formula(one, owner, clock, stated, depth + 1) for one in _arguments(element)]
         if element.tag in ("mul", "div"):
             _refuse_conversion(arguments, [self._clocks(one, owner, depth) for one in children(element)])
-        if element.tag in _REMARKS:
-            self.notes[_REMARKS[element.tag]] = None
+        if element.tag in _CAVEATS:
+            self.notices.append(_CAVEATS[element.tag])
         source = self._sources.setdefault(element, f"{owner.name} #{len(self._sources)}")
         return Formula.of(element.tag, *arguments, source=source)
 
@@ -131,7 +140,8 @@ class Expressions:
             self._mission * _YEAR if self._unit.name == "years" else self._mission * self._unit.size / 3600
         )
         if self._unit.name != "hours" and _YEAR not in stated:
-            self.notes[f"The tree's rates are hourly, so the mission counts as {hours:g} hours."] = None
+            text = f"The tree's rates are hourly, so the mission counts as {hours:g} hours."
+            self.notices.append(warning("mission_in_hours", text))
         return hours
 
 

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from wearline.core.errors import InputError, in_file
-from wearline.core.remarks import about, note
+from wearline.core.notices import Notice, listed, note, warning
 from wearline.studies.systems.open_psa.definitions import Definition, Definitions
 from wearline.studies.systems.open_psa.expressions import Expressions
 from wearline.studies.systems.open_psa.files import Files, children, whole_number
@@ -19,7 +19,7 @@ from wearline.system.formulas import Formula
 from wearline.system.modes import even_scores
 
 _FIRST_LEVELS = {"beta-factor": None, "MGL": 2, "alpha-factor": 1, "phi-factor": 1}  # beta's is all members
-_OVERRULED = note("each takes its group's probability, not its own.")
+_OVERRULED = note("group_replaces_event", "each takes its group's probability, not its own.")
 _MOST_CLIPPED = 0.01  # share of an event's draws that may fall outside [0, 1] unremarked
 
 
@@ -39,7 +39,7 @@ class FaultTree:
         if not self.files:
             cause = f"the root element is <{files.roots[paths[0]].tag}>, not <opsa-mef>"
             raise InputError(cause, "Export it as Open-PSA MEF", file=paths[0])
-        self.notes: list[str] = []
+        self.notices: list[Notice] = []
         with in_file(self.files[0]):
             self.structure = read_structure(self._definitions, top)
         used = set(self.structure.modes)
@@ -58,27 +58,25 @@ class FaultTree:
         }
 
     def quantify(self, events: set[str], mission_time: float | None, time_unit: str | None) -> Quantities:
-        """These of the `quantified` events, and the groups. Assumptions are added to `notes`."""
+        """These of the `quantified` events, and the groups. Assumptions are added to `notices`."""
         expressions = Expressions(self._definitions, mission_time, time_unit)
         modes = [self._mode(self._events[name], expressions) for name in sorted(events)]
         groups = [self._group(group, members, expressions) for group, members in self._groups.items()]
         if clipped := [mode.name for mode in modes if _share_outside(mode.formula) > _MOST_CLIPPED]:
-            self.notes.append(
-                f"Over {100 * _MOST_CLIPPED:g} % of the draws of {', '.join(clipped[:5])} are no "
+            text = (
+                f"Over {100 * _MOST_CLIPPED:g} % of the draws of {listed(clipped, show=str)} are no "
                 "probability, and are held to [0, 1]. A beta deviate would stay inside."
             )
-        self.notes += expressions.notes
+            self.notices.append(warning("draws_clipped", text))
+        self.notices += dict.fromkeys(expressions.notices)
         return Quantities(modes, groups, expressions.time_unit)
 
     def _mode(self, event: Definition, expressions: Expressions) -> Mode:
         owner, holder = event, event.element
         if event.name in self._group_of:
             if children(event.element):
-                self.notes.append(
-                    about(
-                        event.name, _OVERRULED, f"{event.name!r} takes its group's probability, not its own."
-                    )
-                )
+                text = f"{event.name!r} takes its group's probability, not its own."
+                self.notices.append(_OVERRULED.about(event.name, text))
             owner = self._group_of[event.name]
             holder = _part(owner, "distribution")[0]
         formula = expressions.read(holder, owner)
@@ -103,7 +101,8 @@ class FaultTree:
             if not all(0 <= factor.value <= 1 for factor in factors) or (first == 1 and not total):
                 raise InputError("a factor lies outside [0, 1], or all are 0", "Correct them")
             if model == "phi-factor" and not math.isclose(total, 1, abs_tol=1e-3):
-                self.notes.append(f"The phi factors of {group.name!r} add up to {total:g}, not to 1.")
+                text = f"The phi factors of {group.name!r} add up to {total:g}, not to 1."
+                self.notices.append(warning("phi_factors_sum", text))
             return CommonCause.of(group.name, members, model, factors)
 
 
