@@ -133,3 +133,8 @@ def test_the_index_is_gain_over_cost_and_the_budget_holds():
     result = allocate(causes, Programme.from_blocks(causes, [0, 0], [1, 3], costs=[2, 5]), 12.5)
     assert result.index[0] == pytest.approx([0.1 * 0.05 / 2, 0.1 * 0.15 / 5])
     assert result.programme.sequence.tolist() == [1, 1, 0]
+
+
+def test_runs_that_all_end_alike_have_no_sampling_error():
+    never_fixed = Causes(list("abc"), np.ones(3, bool), np.array([0.6, 0.7, 0.1]), np.zeros(3))
+    assert simulate(never_fixed, Programme.from_blocks(never_fixed, 3)).mean_error.tolist() == [0] * 4

@@ -236,3 +236,12 @@ def test_a_plain_weibull_lies_on_the_edge_of_the_three_parameter_ones():
     )
     limited = estimate_life(LifeData.from_times(LIVES), distribution="limited").parameters
     assert (limited["share"].value, limited["shape"].value) == pytest.approx((1, shape))
+
+
+@pytest.mark.parametrize("size", [8, 9, 10, 11])
+def test_a_limit_that_reaches_its_bound_is_exactly_that_bound(size):
+    """Even quantiles of a plain Weibull rule out neither a threshold of 0 nor that all units can fail."""
+    lives = weibull(2, 100).ppf((np.arange(size) + 0.5) / size)
+    data = LifeData.from_times(np.minimum(lives, 120), lives < 120)
+    assert estimate_life(data, distribution="weibull3").parameters["threshold"].lower == 0
+    assert estimate_life(data, distribution="limited").parameters["share"].upper == 1

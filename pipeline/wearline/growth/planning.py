@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wearline.core.arrays import Floats
-from wearline.growth.programme import Causes, Programme
+from wearline.growth.programme import ROUNDING, Causes, Programme
 from wearline.growth.recursion import removal
 
 
@@ -118,7 +118,7 @@ def effort_to_goal(
     >>> effort.tests, effort.cost
     (45, 4500.0)
     """
-    allowed = -math.log(goal) / units * (1 + 1e-12)
+    allowed = -math.log(goal) / units * (1 + ROUNDING)
     planned = len(programme.sequence)
     longest = programme.with_length(max(max_tests, planned))
     lasting = _lasting(causes, programme)

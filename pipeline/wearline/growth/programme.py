@@ -10,6 +10,7 @@ from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.errors import InputError
 
 NEARLY_CERTAIN = 1 - 1e-15  # stands for a probability of 1, whose hazard and odds are infinite
+ROUNDING = 1e-12  # figures that differ by a smaller share are equal
 
 
 @dataclass(frozen=True)
@@ -148,7 +149,7 @@ class Programme:
         factors = np.ones((len(counts), len(causes.names))) * (
             factors[:, None] if factors.ndim == 1 else factors
         )
-        if (factors < 0).any() or (factors * causes.sizes > 1 + 1e-12)[:, causes.at_start].any():
+        if (factors < 0).any() or (factors * causes.sizes > 1 + ROUNDING)[:, causes.at_start].any():
             raise InputError("stress × probability lies outside [0, 1]", "Lower the stress")
         lengths, prices = (np.ones(len(counts)) * np.asarray(values, float) for values in (durations, costs))
         return cls(factors, lengths, prices, np.repeat(np.arange(len(counts)), counts))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wearline.core.arrays import Floats, Ints
-from wearline.growth.programme import NEARLY_CERTAIN, Causes, Programme
+from wearline.growth.programme import NEARLY_CERTAIN, ROUNDING, Causes, Programme
 
 
 @dataclass(frozen=True)
@@ -104,8 +104,10 @@ def simulate(
     ranks = np.rint(np.array([1 - confidence, 1, 1 + confidence]) / 2 * (runs - 1)).astype(int)
 
     def describe() -> list[float]:
-        reached = float(np.mean(reliability >= (goal or 0.0) * (1 - 1e-12)))
-        return [reliability.mean(), reliability.std() / runs**0.5, *np.sort(reliability)[ranks], reached]
+        reached = float(np.mean(reliability >= (goal or 0.0) * (1 - ROUNDING)))
+        ordered = np.sort(reliability)
+        spread = reliability.std() if ordered[0] < ordered[-1] * (1 - ROUNDING) else 0.0
+        return [reliability.mean(), spread / runs**0.5, *ordered[ranks], reached]
 
     rows, current = [describe()], None
     for kind in programme.sequence:

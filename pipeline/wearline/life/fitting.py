@@ -17,7 +17,7 @@ from wearline.life.data import GIVE_A_SHAPE, LifeData, why_no_estimate
 from wearline.life.distributions import Distributions
 from wearline.life.families import family_of
 from wearline.life.likelihood import LEVEL, SHAPE, Likelihood
-from wearline.life.newton import climb
+from wearline.life.newton import ROUNDING, climb
 
 DISTRIBUTIONS = ("weibull", "lognormal", "weibull3", "limited")
 _FAR = 14.0  # in the logarithm of an outer parameter: about a million times
@@ -201,4 +201,6 @@ def _highest(peak_at: Callable[[float], Peak], nodes: Floats, open_end: bool = F
     top = tops[np.argmax(values[tops])]
     around = sorted(nodes[[max(top - 1, 0), min(top + 1, len(nodes) - 1)]])
     found = minimize_scalar(lambda node: -peak_at(node).value, bounds=around, options={"xatol": 1e-7})
-    return float(found.x if -found.fun > values[top] else nodes[top])
+    # The search never tries an end itself, so rounding alone could move a maximum off its bound.
+    noise = ROUNDING * abs(values[top]) if top in (0, len(nodes) - 1) else 0.0
+    return float(found.x if -found.fun > values[top] + noise else nodes[top])

@@ -7,6 +7,7 @@ import numpy as np
 from wearline.core.arrays import Flags, Floats
 from wearline.life.likelihood import IMPOSSIBLE, Likelihood
 
+ROUNDING = 1e-13  # the relative error of a log-likelihood
 _CLOSE = 1e-8  # a gain in log-likelihood so small that one last step, unchecked, reaches the peak
 
 
@@ -29,7 +30,7 @@ def climb(likelihood: Likelihood, start: Floats, free: list[int], steps: int = 2
     for _ in range(steps):
         moves = np.zeros((len(moving), points.shape[1]))
         moves[:, free] = _uphill(gradients[moving][:, free], hessians[moving][:, free][:, :, free])
-        gains, noise = (moves * gradients[moving]).sum(axis=1), 1e-13 * np.abs(values[moving])
+        gains, noise = (moves * gradients[moving]).sum(axis=1), ROUNDING * np.abs(values[moving])
         there = gains < _CLOSE + noise
         if there.any():
             done = moving[there]

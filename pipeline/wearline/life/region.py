@@ -27,6 +27,7 @@ _OUTER_ROOTS = 2 * np.sinh(_STEP * np.linspace(-_SIDE, _SIDE, 25))  # straight l
 _SHAPE_REACH = float(np.log(1e4))  # a shape beyond this factor is as good as unbounded
 _LEVEL_REACH = 600.0
 _PROFILE_STEPS = 40
+_OUTER_DECIMALS = 12  # values of the outer parameter that agree so far are one
 
 
 def members_at(fit: Fit, roots: Floats) -> Distributions:
@@ -144,7 +145,10 @@ def _outer_profile(outer: Outer, top: float) -> tuple[Floats, Floats, list[Peak]
     coarse = _ROOTS[::2]
     changes = _solve(drop, coarse, 0.1, outer.low - outer.best, outer.high - outer.best, tolerance=0.05)
     changes = np.r_[np.interp(_OUTER_ROOTS, coarse, changes), np.linspace(changes[0], changes[-1], 7)]
-    nodes = np.clip(outer.best + np.unique(changes.round(12)), outer.low, outer.high)
+    nodes = outer.best + changes.round(_OUTER_DECIMALS)
+    for bound in (outer.low, outer.high):  # the sum can miss a bound in its last digits, by the processor
+        nodes[np.abs(nodes - bound) < 10.0**-_OUTER_DECIMALS] = bound
+    nodes = np.unique(nodes)
     peaks = [outer.peak_at(node) for node in nodes]
     sizes = np.sqrt(2 * np.maximum(top - np.array([peak.value for peak in peaks]), 0))
     below, above = sizes[nodes < outer.best][::-1], sizes[nodes >= outer.best]

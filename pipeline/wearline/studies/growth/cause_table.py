@@ -10,7 +10,7 @@ from wearline.core.arrays import Flags, Floats
 from wearline.core.errors import InputError
 from wearline.core.remarks import note
 from wearline.growth import Causes, Programme
-from wearline.growth.programme import NEARLY_CERTAIN
+from wearline.growth.programme import NEARLY_CERTAIN, ROUNDING
 from wearline.params.growth import Category, GrowthStudy, PlanBlock
 from wearline.params.load import suggest
 from wearline.tables import Table
@@ -76,7 +76,7 @@ class CauseTable:
         if test.exposes:
             factors *= np.any([self._matching(name, place) for name in test.exposes], axis=0)
         factors *= self._stress
-        for position in np.flatnonzero(factors * self._probabilities > 1 + 1e-12)[:1]:
+        for position in np.flatnonzero(factors * self._probabilities > 1 + ROUNDING)[:1]:
             raise self._table.error(
                 int(position),
                 self._columns["probability"],
