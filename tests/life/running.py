@@ -3,6 +3,7 @@
 import json
 
 from tests.support import ingest, run_step, run_studies
+from wearline.core.notices import warning
 from wearline.params.life import LifeStudy
 from wearline.report.sections.life import build
 from wearline.stages.common.job import Job
@@ -28,7 +29,7 @@ def run(root, table=None, **entry):
 def run_linked(root, table, curve, shared=False, **entry):
     (root / "tests.csv").write_text(table, encoding="utf-8")
     job, digest = Job("life", "part", root), file_hash(root / "tests.csv") if shared else "teardown"
-    source = Evidence(curve, [digest], ["wear.seals"], ["constructed"], ["Few units."])
+    source = Evidence(curve, [digest], ["wear.seals"], ["constructed"], [warning("few_units", "Few units.")])
     save_model(job.links / "wear.seals" / "curve.json", source)
     ingest(job, LifeStudy.model_validate({"data": "tests.csv", "prior": {"from": "wear.seals"}} | entry))
     run_step(job, "fit")

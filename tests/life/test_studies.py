@@ -184,6 +184,9 @@ def test_a_link_warns_of_conflict_double_counting_and_misfit(tmp_path):
     summary = run_linked(tmp_path, "time,failed,count\n2000,0,60\n", plateau_curve(), True, times=[5, 20_000])
     for phrase in ("they went better", "counted twice", "does not follow", "beyond their limits when new"):
         assert phrase in " ".join(summary["warnings"])
+    ranks = {each["code"]: each["rank"] for each in summary["notices"]}
+    assert ranks["data_counted_twice"] == "critical"
+    assert ranks["prior_conflict"] == ranks["source_misfit"] == ranks["few_units"] == "warning"
     assert section(tmp_path).attention
 
 

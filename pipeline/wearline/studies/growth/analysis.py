@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from wearline.core.remarks import about, critical, warning
+from wearline.core.notices import Notice, critical, warning
 from wearline.growth import CrowAmsaa, predict, track
 from wearline.growth.grouped import track_periods
 from wearline.params.growth import GrowthStudy
@@ -21,7 +21,7 @@ def analyse(
 ) -> Findings[GrowthSummary, GrowthDetails, GrowthModel]:
     summary: Results = {"failure_probability": None, "goal": None, "allocation": None, "tracking": None}
     details: Results = {"plan": None, "designs": {}}
-    warnings: list[str] = []
+    warnings: list[Notice] = []
     prediction = tracking = None
 
     if development := inputs.development:
@@ -37,7 +37,7 @@ def analyse(
     for name, design in inputs.designs.items():
         results, details["designs"][name] = outlook(design, study)
         summary["designs"].append({"name": name, "units": design.units, **results})
-        warnings += [about(f"Design {name}", sentence) for sentence in _plan_warnings(results)]
+        warnings += [notice.about(f"Design {name}") for notice in _plan_warnings(results)]
     if inputs.failure_times is not None:
         if inputs.period_ends is None:
             tracking = track(inputs.failure_times, inputs.end_time, study.confidence, study.seed)
@@ -46,15 +46,14 @@ def analyse(
         summary["tracking"], details["tracking"] = _tracking(tracking, study)
         warnings += _tracking_warnings(tracking)
 
-    summary |= {key: getattr(study, key) for key in ("confidence", "mission_time", "origin")}
-    summary["time_unit"] = context.time_unit
-    summary["warnings"] = warnings + context.notices
-    return Findings.of(summary, details, GrowthModel(inputs, prediction, tracking))
+    summary |= {"confidence": study.confidence, "mission_time": study.mission_time}
+    summary |= context.labels(warnings + context.notices)
+    return Findings(summary, details, GrowthModel(inputs, prediction, tracking))  # type: ignore[arg-type]
 
 
-def _plan_warnings(results: Results) -> list[str]:
+def _plan_warnings(results: Results) -> list[Notice]:
     goal, simulation, expected = results["goal"], results["simulation"], results["failure_probability"]
-    warnings = [goal["statement"]] if goal and not goal["reachable"] else []
+    warnings = [warning("goal_unreachable", goal["statement"])] if goal and not goal["reachable"] else []
     simulated = 1 - simulation["mean"]
     if (
         simulated > 0
@@ -62,6 +61,7 @@ def _plan_warnings(results: Results) -> list[str]:
     ):
         warnings.append(
             warning(
+                "recursion_inexact",
                 f"The recursion is a poor approximation here: it gives a failure probability of "
                 f"{expected:.2g} after the plan, and the simulation {simulated:.2g}. Rely on the simulation.",
                 "the recursion is a poor approximation. Rely on the simulation.",
@@ -104,17 +104,24 @@ def _tracking(fit: CrowAmsaa, study: GrowthStudy) -> tuple[Results, Results]:
     return summary, plot
 
 
-def _tracking_warnings(fit: CrowAmsaa) -> list[str]:
+def _tracking_warnings(fit: CrowAmsaa) -> list[Notice]:
     warnings = []
     if fit.fit_p_value < 0.05:
         warnings.append(
             critical(
+                "lack_of_fit",
                 f"The failures do not follow one growth curve (p = {fit.fit_p_value:.2g}), so distrust the "
-                "MTBF. Look for a change of design or of test conditions, and track each phase on its own."
+                "MTBF. Look for a change of design or of test conditions, and track each phase on its own.",
             )
         )
     if fit.beta_bounds[0] > 1:
-        warnings.append("Failures are coming faster, not slower: reliability is deteriorating.")
+        warnings.append(
+            warning("deteriorating", "Failures are coming faster, not slower: reliability is deteriorating.")
+        )
     if len(fit.times) < 10:
-        warnings.append(f"With {len(fit.times)} failures the estimates are rough: quote the bounds.")
+        warnings.append(
+            warning(
+                "few_failures", f"With {len(fit.times)} failures the estimates are rough: quote the bounds."
+            )
+        )
     return warnings

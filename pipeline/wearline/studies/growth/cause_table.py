@@ -8,7 +8,7 @@ import numpy as np
 
 from wearline.core.arrays import Flags, Floats
 from wearline.core.errors import InputError
-from wearline.core.remarks import note
+from wearline.core.notices import note
 from wearline.growth import Causes, Programme
 from wearline.growth.programme import NEARLY_CERTAIN, ROUNDING
 from wearline.params.growth import Category, GrowthStudy, PlanBlock
@@ -124,7 +124,10 @@ class CauseTable:
         else:
             at_start = ~by_rate
             table.notices.append(
-                note("The causes have no `kind` column, so only rates are read as mainstage causes.")
+                note(
+                    "cause_kinds_assumed",
+                    "The causes have no `kind` column, so only rates are read as mainstage causes.",
+                )
             )
         table.refuse(
             at_start & by_rate, self._columns.get("rate"), "a start cause has no rate", "Give a probability"
@@ -134,7 +137,10 @@ class CauseTable:
                 cause = "the rates are by a unit of time, but a mission's length is not given"
                 raise table.error(None, self._columns["rate"], cause, "Set `mission_time`")
             table.notices.append(
-                note("No `mission_time` is given, so the rates are read as failures per mission.")
+                note(
+                    "rates_per_mission",
+                    "No `mission_time` is given, so the rates are read as failures per mission.",
+                )
             )
         as_hazards = -np.log1p(-np.minimum(self._probabilities, NEARLY_CERTAIN))
         hazards = np.where(by_rate, np.minimum(given * (self._study.mission_time or 1.0), 1e15), as_hazards)

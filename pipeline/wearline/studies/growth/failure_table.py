@@ -7,6 +7,7 @@ import numpy as np
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.core.names import matching, words
+from wearline.core.notices import warning
 from wearline.growth.grouped import check_periods
 from wearline.growth.tracking import check_failure_times
 from wearline.params.growth import GrowthStudy
@@ -56,8 +57,11 @@ def read_failures(table: Table, study: GrowthStudy) -> tuple[Floats, float | Non
         end = float(ends[-1])
     elif (np.diff(times) < 0).any() and not cumulative:
         table.notices.append(
-            f"Column {column!r} is out of order, and was read as cumulative times. If it holds the times "
-            "between failures, add them up first."
+            warning(
+                "times_out_of_order",
+                f"Column {column!r} is out of order, and was read as cumulative times. If it holds the times "
+                "between failures, add them up first.",
+            )
         )
     times = np.sort(np.repeat(times, counts.astype(int)))
     try:
@@ -107,8 +111,11 @@ def _period_ends(table: Table, column: str, times: Floats, end: float | None, cu
         )
         table.refuse(np.r_[False, np.diff(times) <= 0], column, "these may be the periods' lengths", remedy)
     table.notices.append(
-        f"The rows were read as totals of periods that end at {column!r}, the first from the start of "
-        "testing. If failures came at those very times, give each a row of its own."
+        warning(
+            "period_totals",
+            f"The rows were read as totals of periods that end at {column!r}, the first from the start of "
+            "testing. If failures came at those very times, give each a row of its own.",
+        )
     )
     return np.unique(np.r_[times, end or times.max()])
 

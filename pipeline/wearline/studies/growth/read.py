@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from wearline.core.errors import InputError
-from wearline.core.remarks import note
+from wearline.core.notices import note
 from wearline.params.growth import Design, GrowthStudy, PlanBlock
 from wearline.studies.growth.cause_table import CauseTable
 from wearline.studies.growth.data import Development, GrowthInputs
@@ -55,7 +55,7 @@ def read(study: GrowthStudy, source: Source) -> Reading[GrowthInputs]:
 
     notes = [each for table in tables.values() for each in table.notices]
     if main and not (study.plan or study.allocation or study.goal):
-        notes.append(note("There is no `plan`, so the result is that of the untested design."))
+        notes.append(note("no_plan", "There is no `plan`, so the result is that of the untested design."))
     inputs = GrowthInputs(development, designs, categories, *observed)
     return Reading(
         inputs, list(tables), list(dict.fromkeys(notes)), _describe(inputs, list(tables)), study.time_unit

@@ -9,7 +9,7 @@ import numpy as np
 
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.names import words
-from wearline.core.remarks import note
+from wearline.core.notices import note, warning
 from wearline.life.data import LifeData, select
 from wearline.params.life import LifeStudy
 from wearline.studies.life.status import FAILED_ON, SURVIVED_TO, Status, read_status, survivors_by_mode
@@ -129,7 +129,12 @@ def _ends(columns: Columns, ages: Floats, status: Ints | None, in_place: Flags) 
     column = roles.get("time") or roles["removed"]
     if status is None:
         status, which = (~in_place).astype(np.int64), "unit" if "time" in roles else "removed unit"
-        table.notices.append(f"The table has no failure flag, so every {which} is taken to have failed.")
+        table.notices.append(
+            warning(
+                "all_failed_assumed",
+                f"The table has no failure flag, so every {which} is taken to have failed.",
+            )
+        )
     failed = status != Status.RUNNING
     table.refuse(failed & in_place, column, "the unit failed, but has no removal", "Fill in the cell")
     remedy = "Name both ends in `columns.lower` and `columns.upper`"
@@ -211,7 +216,10 @@ def _two_lists(columns: Columns, unit: str | None) -> Rows:
     table.refuse(failed <= 0, names[0], "a failure's age must be above 0", "Correct the cell, or empty it")
     table.refuse(running < 0, names[1], "an age cannot be negative", "Correct the cell")
     table.notices.append(
-        note(f"There is no column of ages, so {names[0]!r} and {names[1]!r} are read as lists of ages.")
+        note(
+            "lists_of_ages",
+            f"There is no column of ages, so {names[0]!r} and {names[1]!r} are read as lists of ages.",
+        )
     )
     ages, upper = np.r_[failed, running], np.r_[failed, running + np.inf]
     rows = Rows(LifeData(ages, upper, np.ones(len(ages))), np.tile(np.arange(len(table)), 2), np.isinf(upper))

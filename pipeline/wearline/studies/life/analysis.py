@@ -27,7 +27,6 @@ def analyse(
     source = next(iter(context.links.values()), None)
     estimates = estimate_all(study, records, source)
     summary, details = summarise(estimates), charts.plot_data(estimates)
-    summary["time_unit"] = context.time_unit
     if study.stress:
         summary["stress"], plots = of_stress(estimates)
         details |= plots
@@ -35,14 +34,14 @@ def analyse(
         summary["mcmc"], details["trace"] = sample(estimates, estimates.prior, study.mcmc)
     if source:
         summary["prior"]["shares_data"] = not set(context.files.values()).isdisjoint(source.data_hashes)
-    warnings, passed_on = cautions.all_of(estimates, summary)
+    notices, passed_on = cautions.all_of(estimates, summary)
 
     evidence = context.evidence(
         _curve(estimates.whole, estimates), doubts.on_unused(records.unused) + passed_on
     )
     evidence = replace(evidence, curves=_named_curves(estimates))
-    summary |= {"origin": study.origin, "origins": context.origins, "warnings": context.notices + warnings}
-    return Findings.of(summary, details, estimates.estimate, evidence)
+    summary |= {"origins": context.origins, **context.labels(context.notices + notices)}
+    return Findings(summary, details, estimates.estimate, evidence)  # type: ignore[arg-type]
 
 
 def _named_curves(estimates: Estimates) -> dict[str, ReliabilityCurve]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from wearline.core.remarks import critical, inherited, note, roughly, significant
+from wearline.core.notices import Notice, critical, note, roughly, significant, warning
 from wearline.results.life import failed_text
 from wearline.studies.life import doubts
 from wearline.studies.life.data import USUAL_SHAPES
@@ -14,7 +14,7 @@ from wearline.studies.life.estimates import Estimates
 Summary = dict[str, Any]
 
 
-def all_of(estimates: Estimates, summary: Summary) -> tuple[list[str], list[str]]:
+def all_of(estimates: Estimates, summary: Summary) -> tuple[list[Notice], list[Notice]]:
     """The warnings, and those of them that hold for a study that links to this one too."""
     model = [*doubts.on_fit(summary), *doubts.on_parts(estimates, summary), *doubts.on_stress(summary)]
     estimate = [*_estimate(estimates, summary)]
@@ -23,59 +23,83 @@ def all_of(estimates: Estimates, summary: Summary) -> tuple[list[str], list[str]
     return [*model, *forecast, *estimate, *figures, *prior, *_sampler(summary)], model + estimate + prior
 
 
-def _estimate(estimates: Estimates, summary: Summary) -> Iterator[str]:
+def _estimate(estimates: Estimates, summary: Summary) -> Iterator[Notice]:
     if summary["method"] == "modified_mle":
         yield (
-            f"No unit failed, so the scale and the reliability are lower limits at "
-            f"{100 * (1 - summary['alpha']):g} % confidence, not best estimates. They rest on the stated "
-            f"shape of {summary['shape']:g}."
+            warning(
+                "lower_limits_only",
+                f"No unit failed, so the scale and the reliability are lower limits at "
+                f"{100 * (1 - summary['alpha']):g} % confidence, not best estimates. They rest on the stated "
+                f"shape of {summary['shape']:g}.",
+            )
         )
     if summary["method"] != "mle":
         return
     if summary["failures"] < 10:
         yield (
-            f"With only {summary['failures']} failure(s) the shape is poorly known and tends to come out too "
-            "high, and the intervals are approximate. A known `shape` or a `prior` would help."
+            warning(
+                "few_failures",
+                f"With only {summary['failures']} failure(s) the shape is poorly known and tends to come out "
+                "too high, and the intervals are approximate. A known `shape` or a `prior` would help.",
+            )
         )
     aic = {name: fit["aic"] for name, fit in summary["distributions"].items()}
     own = summary["distribution"]
     rival = "weibull" if own == "lognormal" else "lognormal"
     if (gap := aic[own] - aic.get(rival, np.inf)) > 6 and not (estimates.modes or estimates.groups):
         yield (
-            f"A {rival.replace('weibull', 'Weibull')} fits these lives clearly better (its AIC is {gap:.0f} "
-            f"lower). Compare the two before relying on early or late ages; `distribution: {rival}` reports "
-            "it."
+            warning(
+                "rival_fits_better",
+                f"A {rival.replace('weibull', 'Weibull')} fits these lives clearly better (its AIC is "
+                f"{gap:.0f} lower). Compare the two before relying on early or late ages; `distribution: "
+                f"{rival}` reports it.",
+            )
         )
     if own == "limited" and summary["parameters"]["share"]["upper"] > 1 - 1e-6:
         yield (
-            "The failures have not levelled off, so the data allow that every unit can fail, and the share "
-            "is not established. Only longer running would show it."
+            warning(
+                "share_not_established",
+                "The failures have not levelled off, so the data allow that every unit can fail, and the "
+                "share is not established. Only longer running would show it.",
+            )
         )
     if own == "weibull3" and summary["parameters"]["threshold"]["lower"] < 1e-6 * summary["longest_time"]:
         yield (
-            "The data allow that there is no failure-free period. The two-parameter Weibull is the safer "
-            "choice."
+            warning(
+                "threshold_not_established",
+                "The data allow that there is no failure-free period. The two-parameter Weibull is the safer "
+                "choice.",
+            )
         )
     elif own == "weibull3" and summary["shape"] <= 1:
         yield (
-            "With a shape below 1 the likelihood has no true peak, so the threshold is set just before the "
-            "first failure, and the intervals of early ages are somewhat too narrow."
+            warning(
+                "threshold_without_peak",
+                "With a shape below 1 the likelihood has no true peak, so the threshold is set just before "
+                "the first failure, and the intervals of early ages are somewhat too narrow.",
+            )
         )
     if estimates.data.entry is not None and (first := estimates.data.entry.min()) > 0:
         yield (
-            f"No unit was watched before age {first:g}. Reliability from new rests on the distribution's "
-            "form there, and the observed curve counts only from that age."
+            warning(
+                "early_ages_unwatched",
+                f"No unit was watched before age {first:g}. Reliability from new rests on the distribution's "
+                "form there, and the observed curve counts only from that age.",
+            )
         )
 
 
-def _forecast(estimates: Estimates, summary: Summary) -> Iterator[str]:
+def _forecast(estimates: Estimates, summary: Summary) -> Iterator[Notice]:
     survivors = estimates.records.survivors.values()
     if estimates.study.horizons and not survivors:
-        yield note("No unit is still running, so no failure is expected within `horizons`.")
+        yield note("no_survivors", "No unit is still running, so no failure is expected within `horizons`.")
     elif survivors and summary["method"] == "modified_mle":
         yield (
-            "No unit has failed yet, so the expected failures rest on the median rate that such a record "
-            "allows."
+            warning(
+                "forecast_without_failures",
+                "No unit has failed yet, so the expected failures rest on the median rate that such a record "
+                "allows.",
+            )
         )
     oldest = max(
         ((each.units.lower + max(estimates.study.horizons) * each.speeds).max() for each in survivors),
@@ -83,27 +107,34 @@ def _forecast(estimates: Estimates, summary: Summary) -> Iterator[str]:
     )
     if oldest > 1.5 * summary["longest_time"] and not estimates.source:
         yield (
-            f"The forecast takes units to age {oldest:g}, while the data end at "
-            f"{summary['longest_time']:g}. It assumes that no other cause of failure sets in."
+            warning(
+                "forecast_extrapolated",
+                f"The forecast takes units to age {oldest:g}, while the data end at "
+                f"{summary['longest_time']:g}. It assumes that no other cause of failure sets in.",
+            )
         )
 
 
-def _figures(estimates: Estimates, summary: Summary) -> Iterator[str]:
+def _figures(estimates: Estimates, summary: Summary) -> Iterator[Notice]:
     seen = max(estimates.longest, estimates.source.curve.observed_until if estimates.source else 0)
     if beyond := [time for time in estimates.times if time > 1.5 * seen]:
         yield (
-            f"Reliability from age {min(beyond):g} on is an extrapolation: the data end at {seen:g}, and the "
-            "intervals assume that the same distribution holds beyond them."
+            warning(
+                "extrapolation",
+                f"Reliability from age {min(beyond):g} on is an extrapolation: the data end at {seen:g}, and "
+                "the intervals assume that the same distribution holds beyond them.",
+            )
         )
     statistic = summary.get("scale_statistic", "mean")
     if statistic == "median":
         yield note(
+            "scale_is_median",
             "The prior and the tests hardly limit the scale from above, so its posterior mean says "
-            "nothing and `scale` is the posterior median. The reliability figures are not affected."
+            "nothing and `scale` is the posterior median. The reliability figures are not affected.",
         )
 
 
-def _prior(estimates: Estimates, summary: Summary) -> Iterator[str]:
+def _prior(estimates: Estimates, summary: Summary) -> Iterator[Notice]:
     entry = estimates.study.prior
     if entry is None:
         return
@@ -117,27 +148,33 @@ def _prior(estimates: Estimates, summary: Summary) -> Iterator[str]:
         if entry.two_phase:
             advice = "The prior's upper end, not the tests, is what holds the result down."
         text = f"The tests conflict with {name}: they {finding} than it allows for (chance {odds}). {advice}"
-        yield text if kind == "better" else critical(text)  # a prior that is too gloomy errs on the safe side
+        rank = warning if kind == "better" else critical  # a prior that is too gloomy errs on the safe side
+        yield rank("prior_conflict", text)
     if entry.two_phase:
         scales = [row["value"] for row in summary["two_phase"]["sensitivity"]]
         yield (
-            "The two-phase method uses the second phase in both the prior and the likelihood, and leans on "
-            f"the weight: other weights give scales from {roughly(min(scales), 3)} to "
-            f"{roughly(max(scales), 3)}."
+            warning(
+                "two_phase_weight",
+                "The two-phase method uses the second phase in both the prior and the likelihood, and leans "
+                f"on the weight: other weights give scales from {roughly(min(scales), 3)} to "
+                f"{roughly(max(scales), 3)}.",
+            )
         )
     if entry.scale and not (entry.shape or estimates.study.shape):
         yield note(
+            "shape_prior_assumed",
             f"No prior on the shape was stated, so it is taken to lie between {USUAL_SHAPES.lower:g} and "
-            f"{USUAL_SHAPES.upper:g} with 90 % probability. Set `prior.shape` or `shape` to change that."
+            f"{USUAL_SHAPES.upper:g} with 90 % probability. Set `prior.shape` or `shape` to change that.",
         )
     if summary["prior"].get("shares_data"):
         yield critical(
+            "data_counted_twice",
             f"The same data feed both {name} and the tests, so they are counted twice and the "
-            "intervals are too narrow. Use tests that the source study has not seen."
+            "intervals are too narrow. Use tests that the source study has not seen.",
         )
 
 
-def _source(estimates: Estimates, summary: Summary) -> Iterator[str]:
+def _source(estimates: Estimates, summary: Summary) -> Iterator[Notice]:
     if estimates.source is None:
         return
     link, match = summary["prior"]["from"], summary["prior"]["source_fit"]
@@ -145,31 +182,41 @@ def _source(estimates: Estimates, summary: Summary) -> Iterator[str]:
     if misses := [row for row in match["rows"] if row["missed"]]:
         worst = max(misses, key=lambda row: abs(row["weibull"] - row["value"]))
         yield (
-            f"A Weibull does not follow the curve of {link} at {len(misses)} of the study's times: at "
-            f"{worst['time']:g} it has {failed_text(worst['weibull'])} of units failed, where the curve has "
-            f"{failed_text(worst['value'])}. "
-            f"Set `prior.window` to the ages that matter, or link a system to {link} directly."
+            warning(
+                "source_misfit",
+                f"A Weibull does not follow the curve of {link} at {len(misses)} of the study's times: at "
+                f"{worst['time']:g} it has {failed_text(worst['weibull'])} of units failed, where the curve "
+                f"has {failed_text(worst['value'])}. Set `prior.window` to the ages that matter, or link a "
+                f"system to {link} directly.",
+            )
         )
     if (at_start := match["failed_at_start"]) > 0.01:
         yield (
-            f"In {link}, {100 * at_start:.0f} % of units are beyond their limits when new. A Weibull "
-            f"starts at a reliability of 1, so this study is too hopeful well before age {start:g}."
+            warning(
+                "source_failed_at_start",
+                f"In {link}, {100 * at_start:.0f} % of units are beyond their limits when new. A Weibull "
+                f"starts at a reliability of 1, so this study is too hopeful well before age {start:g}.",
+            )
         )
     if not start / 30 < estimates.longest < 30 * end:
         yield (
-            f"The curve of {link} was fitted at ages {start:g} to {end:g}, far from those of the tests. "
-            "Check that both count time in the same unit."
+            warning(
+                "source_ages_differ",
+                f"The curve of {link} was fitted at ages {start:g} to {end:g}, far from those of the tests. "
+                "Check that both count time in the same unit.",
+            )
         )
     if made_up := [origin for origin in estimates.source.origins if origin != "measured"]:
-        yield note(f"The prior from {link} rests on {' and '.join(made_up)} data.")
-    yield from (inherited(link, sentence) for sentence in estimates.source.notices)
+        yield note("source_not_measured", f"The prior from {link} rests on {' and '.join(made_up)} data.")
+    yield from (notice.inherited(link) for notice in estimates.source.notices)
 
 
-def _sampler(summary: Summary) -> Iterator[str]:
+def _sampler(summary: Summary) -> Iterator[Notice]:
     for name in ("shape", "scale"):
         found = summary.get("mcmc", {}).get(name)
         if found and (found["r_hat"] > 1.01 or found["effective_size"] < 400 or not found["agrees"]):
             yield note(
+                "chains_unsettled",
                 f"The Metropolis–Hastings chains have not settled on the {name}; raise `mcmc.draws`. The "
-                "study's figures come from the quadrature and are not affected."
+                "study's figures come from the quadrature and are not affected.",
             )

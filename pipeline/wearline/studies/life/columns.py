@@ -7,6 +7,7 @@ import numpy as np
 
 from wearline.core.errors import InputError
 from wearline.core.names import matching
+from wearline.core.notices import warning
 from wearline.core.time_units import TimeUnit
 from wearline.params.life import LifeStudy
 from wearline.studies.life import looks
@@ -44,7 +45,9 @@ def find_columns(table: Table, study: LifeStudy) -> Columns:
     settle = "Name it in `columns`, or list it in `columns.ignore`."
     for name in columns.unused:
         if doubt := _question(table, name, roles):
-            table.notices.append(f"The column {name!r} is unused, {doubt}. {settle}")
+            table.notices.append(
+                warning("unused_column_doubted", f"The column {name!r} is unused, {doubt}. {settle}")
+            )
     return columns
 
 

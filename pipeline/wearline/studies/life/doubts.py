@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from wearline.core.remarks import about, critical, note
+from wearline.core.notices import Notice, critical, note, warning
 from wearline.results.life import CONTRADICTED, failed_text, p_text
 from wearline.studies.life.data import UnusedColumn
 from wearline.studies.life.estimates import Estimates
@@ -33,7 +33,7 @@ _BORROWED = {
 }
 
 
-def on_unused(unused: list[UnusedColumn]) -> list[str]:
+def on_unused(unused: list[UnusedColumn]) -> list[Notice]:
     keys = {
         "stress": "Name it in `stress` with a law and a `use` level, or in `columns.group`",
         "columns.group": "Name it in `columns.group`",
@@ -44,9 +44,8 @@ def on_unused(unused: list[UnusedColumn]) -> list[str]:
         "one in `columns.group` or `stress`; or list them in `columns.ignore` to pool on purpose."
     )
     return [
-        about(
+        critical("unused_column_explains", gist).about(
             each.column,
-            critical(gist),
             f"The unused column {each.column!r} explains the lives ({p_text(each.p_value)}), so the pooled "
             f"figures may hold for none of the units. {keys[each.key]}; or list it in `columns.ignore` to "
             "pool on purpose.",
@@ -56,7 +55,7 @@ def on_unused(unused: list[UnusedColumn]) -> list[str]:
     ]
 
 
-def on_fit(summary: Summary) -> Iterator[str]:
+def on_fit(summary: Summary) -> Iterator[Notice]:
     """Where groups differ or modes compete, each one's own fit is what counts."""
     differ = summary.get("group_comparison", {}).get("differ")
     parts = {} if differ or len(summary.get("modes", ())) > 1 else {"the data": summary}
@@ -71,7 +70,7 @@ def on_fit(summary: Summary) -> Iterator[str]:
                 f"fit, {p_text(part['fit']['p_value'])}), so its figures and intervals can be far off."
                 f"{_worst_miss(part)} {' '.join(remedies)}"
             ).rstrip()
-            yield about(whose[0].upper() + whose[1:], critical(_MISFIT), text)
+            yield critical("lack_of_fit", _MISFIT).about(whose[0].upper() + whose[1:], text)
 
 
 def _worst_miss(part: Summary) -> str:
@@ -90,12 +89,15 @@ def _worst_miss(part: Summary) -> str:
     )
 
 
-def on_parts(estimates: Estimates, summary: Summary) -> Iterator[str]:
+def on_parts(estimates: Estimates, summary: Summary) -> Iterator[Notice]:
     if summary.get("group_comparison", {}).get("differ"):
         chance = p_text(summary["group_comparison"]["same_life"]["p_value"])
         yield (
-            f"The groups differ ({chance}). Use each group's own figures: the pooled ones hold for none of "
-            "them."
+            warning(
+                "groups_differ",
+                f"The groups differ ({chance}). Use each group's own figures: the pooled ones hold for none "
+                "of them.",
+            )
         )
     for kind, parts in (("group", estimates.groups), ("mode", estimates.modes)):
         for name, part in parts.items():
@@ -106,16 +108,19 @@ def on_parts(estimates: Estimates, summary: Summary) -> Iterator[str]:
                     f"its own. It {' and '.join(_BORROWED[each] for each in part.borrowed)}, which its "
                     f"intervals take as known.{limit}"
                 )
-                yield about(f"The {kind} {name!r}", _TOO_FEW, text)
+                yield warning("fit_borrowed", _TOO_FEW).about(f"The {kind} {name!r}", text)
         if few := [
             name
             for name, part in parts.items()
             if part.estimate.method == "mle" and part.data.failures < _FEW
         ]:
-            yield f"Under {_FEW} failures leave the shape poorly known for the {kind}(s) {', '.join(few)}."
+            yield warning(
+                "few_failures_in_part",
+                f"Under {_FEW} failures leave the shape poorly known for the {kind}(s) {', '.join(few)}.",
+            )
 
 
-def on_stress(summary: Summary) -> Iterator[str]:
+def on_stress(summary: Summary) -> Iterator[Notice]:
     stress = summary.get("stress")
     if not stress:
         return
@@ -124,35 +129,50 @@ def on_stress(summary: Summary) -> Iterator[str]:
         name, coefficient = repr(law["column"]), law["coefficient"]
         if law["stated"]:
             yield note(
+                "stress_coefficient_stated",
                 f"Ages were converted to {name} = {law['use']:g} with the stated coefficient of "
-                f"{coefficient['value']:g}. The intervals take it as exact."
+                f"{coefficient['value']:g}. The intervals take it as exact.",
             )
             continue
         levels = next(failed_at, law["tested"])
         lowest, highest = min(levels), max(levels)
         if not lowest <= law["use"] <= highest:
             yield (
-                f"The level in use, {name} = {law['use']:g}, lies outside the {lowest:g} to {highest:g} at "
-                f"which units failed. The results assume that the law and the same cause of "
-                "failure hold there."
+                warning(
+                    "stress_extrapolated",
+                    f"The level in use, {name} = {law['use']:g}, lies outside the {lowest:g} to {highest:g} "
+                    "at which units failed. The results assume that the law and the same cause of failure "
+                    "hold there.",
+                )
             )
         if coefficient["lower"] <= 0 <= coefficient["upper"]:
-            yield f"The tests do not show that {name} changes the life. Test further apart, or more units."
+            yield warning(
+                "stress_effect_unclear",
+                f"The tests do not show that {name} changes the life. Test further apart, or more units.",
+            )
         elif coefficient["upper"] < 0:
-            yield f"Life grows with {name}. Check that this is what the physics would have."
+            yield warning(
+                "stress_effect_reversed",
+                f"Life grows with {name}. Check that this is what the physics would have.",
+            )
     if _fails(stress["same_shape"]):
         yield critical(
+            "stress_shapes_differ",
             f"The stress levels do not share a shape ({p_text(stress['same_shape']['p_value'])}), so the "
             "cause of failure may change with the stress. Leave out the highest level, or name the "
-            "causes in `columns.mode`."
+            "causes in `columns.mode`.",
         )
     if _fails(stress["follows_law"]):
         yield critical(
+            "stress_law_misfit",
             f"The levels' lives do not follow the law ({p_text(stress['follows_law']['p_value'])}). Try "
-            "another `stress.law`, or leave out the highest level."
+            "another `stress.law`, or leave out the highest level.",
         )
     elif stress["levels"] and stress["follows_law"] is None:
-        yield "There are too few stress levels to check the law, which any law would fit as well."
+        yield warning(
+            "stress_law_unchecked",
+            "There are too few stress levels to check the law, which any law would fit as well.",
+        )
 
 
 def _fails(test: dict[str, Any] | None) -> bool:

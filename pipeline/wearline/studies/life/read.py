@@ -7,7 +7,7 @@ import numpy as np
 
 from wearline.core.arrays import Flags, Ints
 from wearline.core.errors import InputError, in_file
-from wearline.core.remarks import note
+from wearline.core.notices import listed, note, warning
 from wearline.life.data import LifeData, informative, of_mode, select, watched, why_no_estimate
 from wearline.life.fitting import fit_life
 from wearline.life.forecast import Survivors
@@ -113,13 +113,19 @@ def _note_entry(lives: LifeData, columns: Columns) -> None:
     if lives.entry is not None and (late := lives.counts @ (lives.entry > 0)):
         notes.append(
             note(
+                "late_entry",
                 f"{late:,.0f} unit(s) entered late, as {columns.found['entry']!r} says. The fit allows for "
-                "those that failed before the records began and are missing from them."
+                "those that failed before the records began and are missing from them.",
             )
         )
     if count := lives.counts @ idle:
         state = "are running at age 0" if lives.entry is None else "were watched for no time"
-        notes.append(note(f"{count:,.0f} unit(s) {state}. They say nothing about life and are not counted."))
+        notes.append(
+            note(
+                "units_unwatched",
+                f"{count:,.0f} unit(s) {state}. They say nothing about life and are not counted.",
+            )
+        )
 
 
 def _describe(study: LifeStudy, columns: Columns, records: Records, unit: str | None) -> list[str]:
@@ -164,8 +170,11 @@ def _phases(table: Table, roles: dict[str, str], study: LifeStudy) -> list[Flags
     if method is None:
         if column and len(table.labels(column, allow_missing=True)[1]) > 1:
             table.notices.append(
-                f"The phases in {column!r} are pooled as one design. If the design changed between them, "
-                "use `prior.two_phase` or the last phase alone."
+                warning(
+                    "phases_pooled",
+                    f"The phases in {column!r} are pooled as one design. If the design changed between them, "
+                    "use `prior.two_phase` or the last phase alone.",
+                )
             )
         return [np.ones(len(table), bool)]
     if column is None:
@@ -173,9 +182,8 @@ def _phases(table: Table, roles: dict[str, str], study: LifeStudy) -> list[Flags
             None, None, "the two-phase method needs a phase column", "Name it in `columns.phase`"
         )
     codes, names = table.labels(column)
-    listed = ", ".join(map(repr, names[:6]))
     if len(names) != 2:
-        cause = f"the two-phase method needs exactly two phases, not {listed}"
+        cause = f"the two-phase method needs exactly two phases, not {listed(names)}"
         raise table.error(None, column, cause, "Keep the rows of the last two phases")
     order = method.phases or names
     numbered = all(
@@ -183,5 +191,5 @@ def _phases(table: Table, roles: dict[str, str], study: LifeStudy) -> list[Flags
     )
     if sorted(order) != sorted(names) or not (method.phases or numbered):
         remedy = "List them in `prior.two_phase.phases`, the earlier first"
-        raise table.error(None, column, f"the order of the phases {listed} is not clear", remedy)
+        raise table.error(None, column, f"the order of the phases {listed(names)} is not clear", remedy)
     return [codes == names.index(name) for name in order]

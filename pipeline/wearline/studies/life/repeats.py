@@ -7,6 +7,7 @@ import numpy as np
 from wearline.core.arrays import Floats, Ints
 from wearline.core.identifiers import Likeness, likeness
 from wearline.core.names import plain_name
+from wearline.core.notices import warning
 from wearline.life.condense import level_codes
 from wearline.life.data import LifeData
 from wearline.studies.life.ages import Rows
@@ -93,10 +94,13 @@ def _first_of_each(rows: Rows, units: Ints, columns: Columns) -> Rows:
         _refuse_gaps(rows, units, kept.lives.last_seen, columns)
         kept = replace(kept, lives=replace(kept.lives, entry=np.minimum.reduceat(lives.entry[order], starts)))
     columns.table.notices.append(
-        f"Names repeat in {column!r}: the {len(units):,} rows are repeated events of {len(starts):,} units. "
-        "Only each unit's time to first failure is used, which leaves out "
-        f"{lives.failures - kept.lives.failures:,.0f} later failure(s). A `growth` study fits repeated "
-        "failures. If each row is a life of its own, list the column in `columns.ignore`."
+        warning(
+            "first_failures_only",
+            f"Names repeat in {column!r}: the {len(units):,} rows are repeated events of {len(starts):,} "
+            "units. Only each unit's time to first failure is used, which leaves out "
+            f"{lives.failures - kept.lives.failures:,.0f} later failure(s). A `growth` study fits repeated "
+            "failures. If each row is a life of its own, list the column in `columns.ignore`.",
+        )
     )
     return kept
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wearline.core.arrays import Floats, Ints
-from wearline.core.remarks import critical
+from wearline.core.notices import critical
 from wearline.life.comparison import effect
 from wearline.life.data import LifeData, sped_up
 from wearline.life.families import family_of
@@ -47,8 +47,9 @@ class Stresses:
             if chance is not None and chance < EXPLAINS:
                 self.table.notices.append(
                     critical(
+                        "stress_coefficient_contradicted",
                         f"The failures contradict the stated coefficient of {entry.column!r}, "
-                        f"{entry.coefficient:g}. Leave `stress.coefficient` out to have it fitted."
+                        f"{entry.coefficient:g}. Leave `stress.coefficient` out to have it fitted.",
                     )
                 )
 
