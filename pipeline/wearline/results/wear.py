@@ -80,7 +80,7 @@ class WearSummary(Labelled, WearLives):
     units: list[dict[str, Any]]  # a table, with a column for each horizon
     observed_until: float
     confidence: float
-    stress: dict[str, Any] | None  # as in params
+    stress: dict[str, str | float] | None  # as in params
 
 
 class FeaturePlots(TypedDict):

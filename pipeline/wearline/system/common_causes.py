@@ -3,17 +3,25 @@
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
+import numpy as np
+
 from wearline.core.errors import InputError
-from wearline.system.cut_sets import CutSet
+from wearline.core.notices import Notice, listed, warning
+from wearline.system.assessment import Assessment
+from wearline.system.cut_sets import leading_cut_sets
+from wearline.system.diagram import Diagram
 from wearline.system.formulas import Formula
 from wearline.system.modes import Mode
 from wearline.system.structure import MOST_MODES, Gate, Structure, too_large
 
 _NONE = Formula(0.0)
+EXAMINED = 100  # leading cut sets that are searched for redundancy without a common cause
+_USUAL_BETA = 0.1  # the usual screening value for alike units
+_MATERIAL = 0.1  # of the failure probability: a common cause that could add less goes unremarked
 
 
 @dataclass(frozen=True)
@@ -104,14 +112,29 @@ def split_modes(modes: Sequence[Mode], groups: Sequence[CommonCause]) -> list[Mo
     return list(split.values())
 
 
-def unshared_redundancy(
-    cut_sets: Sequence[CutSet], points: Mapping[str, float], groups: Sequence[CommonCause]
-) -> list[tuple[CutSet, float]]:
-    """Cut sets of several modes that no group touches, each with its least likely mode's probability.
+def assumed_independence(
+    result: Assessment, diagram: Diagram, groups: Sequence[CommonCause]
+) -> Iterator[Notice]:
+    """Warn if the result rests on a cut set of several modes that no group touches.
 
-    A beta factor on such a set would add that share of this probability. The largest come first.
+    A beta factor on such a set would add that share of its least likely mode's probability.
     """
+    points = {item.mode.name: item.mode.probability for item in result.importance}
+    chances = np.array([points[name] for name in diagram.modes])
     covered = {member for group in groups for member in group.members}
     covered.update(name for group in groups for name, _, _ in group.events())
-    bare = [cut for cut in cut_sets if len(cut.modes) > 1 and covered.isdisjoint(cut.modes)]
-    return sorted(((cut, min(points[mode] for mode in cut.modes)) for cut in bare), key=lambda pair: -pair[1])
+    added = {
+        tuple(cut.modes): _USUAL_BETA * min(points[mode] for mode in cut.modes)
+        for cut in result.cut_sets or leading_cut_sets(diagram, chances, EXAMINED)
+        if len(cut.modes) > 1 and covered.isdisjoint(cut.modes)
+    }
+    if added and max(added.values()) >= _MATERIAL * result.failure_probability:
+        modes = max(added, key=added.__getitem__)
+        names = " and ".join(modes) if len(modes) <= 3 else listed(modes, show=str)
+        yield warning(
+            "independence_assumed",
+            f"The result rests on {names} failing independently, which overstates reliability if they share "
+            f"a cause: a beta factor of {_USUAL_BETA:g} would add about {added[modes]:.2g} to the failure "
+            f"probability of {result.failure_probability:.2g}. State their beta factor in `common_causes`, "
+            "as 0 if they share none.",
+        )

@@ -10,12 +10,14 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from wearline.core.arrays import Floats
+from wearline.core.curve import ReliabilityCurve, hazards_at
 from wearline.core.errors import InputError
 from wearline.core.roots import bisect
 from wearline.system.families import KNOTS, drawn_hazard, hazard_of, log_hazard
 from wearline.system.formulas import Formula
 
 _LATTICE = 4096  # points over a formula's sources, from which its quantiles are read
+_SPENT = 30.0  # a cumulative hazard beyond which a curve's digits no longer tell one age from the next
 
 
 @dataclass(frozen=True)
@@ -332,6 +334,19 @@ class Mode:
         if self.family == "formula":
             return np.log(hazard_of(np.quantile(self.draw(even_scores(self.sources)), special.ndtr(scores))))
         return log_hazard(self.family, self.parameters, scores)
+
+
+def mode_from_curve(name: str, curve: ReliabilityCurve, age: float, mission: float, source: str) -> Mode:
+    """q = 1 − R(age + mission)/R(age), draw by draw. A new part is not known to be sound, so R(0) is 1."""
+    before, after = hazards_at(curve, [age, age + mission]).T
+    point, *draws = np.where(before > _SPENT, 1.0, -np.expm1(before - after if age > 0 else -after))
+    return Mode.from_draws(name, float(point), draws, source)
+
+
+def share_clipped(mode: Mode) -> float:
+    """The share of a formula's draws that lie outside [0, 1]."""
+    draws = mode.formula.draw(even_scores(mode.sources)) if mode.formula else 0.0
+    return 1 - float(np.mean((draws >= 0) & (draws <= 1)))
 
 
 def even_scores(sources: Sequence[str]) -> dict[str, Floats]:

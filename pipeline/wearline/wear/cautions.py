@@ -1,15 +1,18 @@
 """What a reader must know before trusting a feature's fit."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.special import stdtr
 
-from wearline.core.notices import Notice, critical, note, roughly, warning
+from wearline.core.curve import ReliabilityCurve
+from wearline.core.notices import Notice, critical, note, roughly, significant, warning
+from wearline.wear.backtest import Backtest, life_factors
 from wearline.wear.candidates import Trial
 from wearline.wear.estimators import ESTIMATORS, MIXED
 from wearline.wear.estimators.base import Estimator
 from wearline.wear.estimators.moments import Moments
+from wearline.wear.lives import reliable_life
 from wearline.wear.model import FeatureModel
 from wearline.wear.selection import Entry
 
@@ -150,17 +153,22 @@ def unwatched_side(fitted: FeatureModel, until: float) -> Iterator[Notice]:
             yield notice.about(fitted.name)
 
 
-def extrapolation(answers: Mapping[str, float], remaining: list[float], until: float) -> Iterator[Notice]:
+def extrapolation(
+    curve: ReliabilityCurve, latest: float, levels: list[float], remaining: list[float]
+) -> Iterator[Notice]:
     """Name the answers, and count the units' remaining lives, that lie far beyond the data's end."""
-    reach = _FAR * until
+    lives = {"the median life": 0.5} | {f"the life at reliability {level:g}": level for level in levels}
+    answers = {"the reliability": latest}
+    answers |= {name: significant(reliable_life(curve, level).value) for name, level in lives.items()}
+    reach = _FAR * curve.observed_until
     far = [f"{name} (time {time:.12g})" for name, time in answers.items() if reach < time < np.inf]
     if count := sum(life > reach for life in remaining):
         far.append(f"the remaining life of {count} of the units")
     if far:
         yield warning(
             "wear_extrapolated",
-            f"The data end at time {roughly(until, 4)}. These answers lie far beyond that, and rest on "
-            f"the model's form: {'; '.join(far)}. A later inspection would test it.",
+            f"The data end at time {roughly(curve.observed_until, 4)}. These answers lie far beyond that, "
+            f"and rest on the model's form: {'; '.join(far)}. A later inspection would test it.",
         )
 
 
@@ -172,3 +180,50 @@ def infinite_mean(never_failing: float, horizon: float) -> Iterator[Notice]:
             f"The model leaves {share} % of units never reaching a limit, so the true mean life is "
             f"infinite. Use the median, or the mean up to {horizon:.12g}.",
         )
+
+
+def backtest_statement(fitted: FeatureModel) -> str:
+    return f"{_evidence(fitted)} {_allowance(fitted.backtest)}"
+
+
+def assumed_forms(features: list[FeatureModel]) -> Iterator[Notice]:
+    """What stands in for a backtest, once for all features that it is true of."""
+    names: dict[str, list[str]] = {}
+    for fitted in features:
+        if fitted.backtest.reach is None:
+            names.setdefault(f"{_too_short(fitted)} {_allowance(fitted.backtest)}", []).append(fitted.name)
+    for text, some in names.items():
+        yield warning("no_backtest", f"{', '.join(some)}: the data are {text}")
+
+
+def _too_short(fitted: FeatureModel) -> str:
+    straight = fitted.estimate.family.endswith("linear") and not fitted.estimate.frame
+    form = "wear is assumed to go on in a straight line" if straight else "the model's form is assumed"
+    return f"too short for a backtest, which needs readings at four times, so {form}."
+
+
+def _evidence(fitted: FeatureModel) -> str:
+    found = fitted.backtest
+    if found.reach is None or found.coverage is None:
+        return f"The data are {_too_short(fitted)}"
+    text = (
+        f"Fitted to the early readings alone, the model forecast {found.reading_count} later ones at up to "
+        f"{found.reach:.1f} times the age that it had seen, and {100 * found.coverage:.0f} % of them fell "
+        "within its own 5–95 % ranges."
+    )
+    if found.needed_reach and found.needed_reach > found.reach:
+        text += f" A straight line meets the limit at {found.needed_reach:,.1f} times the data's length."
+    return text
+
+
+def _allowance(found: Backtest) -> str:
+    who = "The intervals allow" if found.error else "Each unit's forecast allows"
+    if not found.unit_error:
+        who = "The population's band, but no unit's forecast, allows"
+    if not (error := found.unit_error or found.error):
+        return "The intervals are the model's own, and are not widened."
+    shortest, longest = life_factors(error)
+    return (
+        f"{who} for the form being wrong: a remaining life as long as the data may really be "
+        f"{shortest:.2f} to {longest:.2f} times the model's, and a longer one further off."
+    )

@@ -95,6 +95,12 @@ def first_inspection(curve: ReliabilityCurve, risk: float) -> float:
     return _crossing(curve.times, hazard - hazard[0], -np.log1p(-risk)) if hazard[0] < 30 else 0.0
 
 
+def weakest(curves: Sequence[ReliabilityCurve], series: ReliabilityCurve, level: float) -> int:
+    """The place of the curve most likely to have failed when their `series` falls to `level`."""
+    time = min(reliable_life(series, level).value, series.times[-1])
+    return int(np.argmax([curve.failure(time) for curve in curves]))
+
+
 def grid_for(failure: Failure, usual: float, parts: Sequence[Failure] = ()) -> Floats:
     """0, ten decades about `usual`, and more points where `failure` and its `parts` rise."""
     decades = np.concatenate([np.linspace(-5, 5, 81), np.linspace(-1.3, 1.3, 66)])

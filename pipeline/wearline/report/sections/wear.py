@@ -41,7 +41,7 @@ def build(summary: WearSummary, details: WearDetails) -> Section:
     features, unit, confidence = summary["features"], summary["time_unit"], summary["confidence"]
     blocks: list[Block] = [_figures(summary)]
     if stress := summary["stress"]:
-        law = stress["law"].replace("arrhenius", "Arrhenius")
+        law = "Arrhenius" if stress["law"] == "arrhenius" else stress["law"]
         blocks.append(Text(f"All results are for {_in_use(summary)}, by the {law} law."))
     title = "Reliability, all features in series" if len(features) > 1 else "Reliability"
     blocks += [
@@ -63,7 +63,7 @@ def build(summary: WearSummary, details: WearDetails) -> Section:
 
 def _in_use(summary: WearSummary) -> str:
     stress = summary["stress"]
-    return f"{stress['column']} = {number(stress['use'])}" if stress else ""
+    return f"{stress['column']} = {number(float(stress['use']))}" if stress else ""
 
 
 def _life(life: Figure) -> Rounded:

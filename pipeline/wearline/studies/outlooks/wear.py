@@ -10,7 +10,7 @@ from wearline.wear import WearModel, unit_curve
 
 
 def unit_outlook(model: WearModel, data: WearData, unit: str) -> UnitOutlook:
-    if all(len(set(feature.units)) == len(feature.units) for feature in data.features):
+    if data.destructive:
         raise InputError("each of its units was read only once", "Link a part of some `age` instead")
     curve = replace(unit_curve(model, data.features, unit), observed_until=model.observed_until)
     age = max(feature.times[feature.units == unit].max(initial=0) for feature in data.features)

@@ -3,33 +3,30 @@
 import itertools
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
-from wearline.core.arrays import Floats
 from wearline.core.curve import ReliabilityCurve, hazards_at
 from wearline.core.notices import Notice, critical, warning
 from wearline.params.links import Link
 from wearline.params.systems import SystemStudy
+from wearline.results.systems import LinkedMode
 from wearline.studies.evidence import Evidence
-from wearline.system import Mode
+from wearline.system.modes import Mode, mode_from_curve
 
 _FAR_BEYOND = 2.0  # times the latest observation
 _RARE_SURVIVOR = 0.01  # the share of parts that reach an age, below which the curve says little of them
-_SPENT = 30.0  # a cumulative hazard beyond which a curve's digits no longer tell one age from the next
 
 
 def linked_modes(study: SystemStudy, sources: dict[str, Evidence]) -> list[Mode]:
     """Each linked mode over the mission. Modes of one study share its draws."""
-    modes = []
-    for name, link in study.linked.items():
-        point, *draws = _failure(_curve(link, sources), link.age or 0.0, study.mission_time or 0.0)
-        modes.append(Mode.from_draws(name, float(point), draws, link.source))
-    return modes
+    return [
+        mode_from_curve(name, _curve(link, sources), link.age or 0.0, study.mission_time or 0.0, link.source)
+        for name, link in study.linked.items()
+    ]
 
 
-def linked_rows(study: SystemStudy, sources: dict[str, Evidence]) -> list[dict[str, Any]]:
+def linked_rows(study: SystemStudy, sources: dict[str, Evidence]) -> list[LinkedMode]:
     """What each linked mode stands for."""
     return [
         {
@@ -84,12 +81,6 @@ def link_notices(study: SystemStudy, sources: dict[str, Evidence], own_hashes: s
 def _curve(link: Link, sources: dict[str, Evidence]) -> ReliabilityCurve:
     evidence = sources[link.source]
     return evidence.named(link.curve) if link.unit is None else evidence.units[link.unit].curve
-
-
-def _failure(curve: ReliabilityCurve, age: float, mission: float) -> Floats:
-    """The point value, then the draws, of 1 − R(age + mission) / R(age). Age 0 takes no survival."""
-    before, after = hazards_at(curve, [age, age + mission]).T
-    return np.where(before > _SPENT, 1.0, -np.expm1(before * (age > 0) - after))
 
 
 def _extrapolated(name: str, link: Link, curve: ReliabilityCurve, mission: float) -> Iterator[Notice]:

@@ -2,28 +2,34 @@
 
 import sys
 from collections.abc import Iterable
-from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
 from wearline.core.curve import ReliabilityCurve
-from wearline.core.notices import significant, texts
+from wearline.core.notices import Notice, significant, texts
 from wearline.params.wear import WearStudy
 from wearline.partitions.progress import track
-from wearline.results.wear import WearDetails, WearSummary
+from wearline.results.common import Figure
+from wearline.results.wear import (
+    BacktestSummary,
+    ComparedModel,
+    FeatureSummary,
+    WearDetails,
+    WearLives,
+    WearSummary,
+)
 from wearline.studies.findings import Context, Findings
-from wearline.studies.wear import plots
-from wearline.studies.wear.backtest import assumed_forms, backtest_summary
 from wearline.studies.wear.data import WearData
+from wearline.studies.wear.plots import chart_times, curve_points, feature_plots
 from wearline.studies.wear.units import rul_columns, unit_rows
-from wearline.wear import FeatureModel, WearModel, fit_wear, mean_life, reliable_life
-from wearline.wear.cautions import extrapolation, infinite_mean, unwatched_side
-from wearline.wear.estimators import ESTIMATORS
-from wearline.wear.lives import first_inspection
-from wearline.wear.model import Fit, describe, in_series
+from wearline.wear import FeatureModel, Life, WearModel, cautions, fit_wear, mean_life, reliable_life
+from wearline.wear.backtest import life_factors
+from wearline.wear.diagnostics import fit_statistics
+from wearline.wear.lives import first_inspection, weakest
+from wearline.wear.model import in_series
 from wearline.wear.scaled import Scaled, scale
-from wearline.wear.selection import log_likelihood
+from wearline.wear.selection import Candidate
 
 _LONG_FIT = 50_000  # readings, from which a log tells of progress too
 
@@ -38,55 +44,52 @@ def analyse(
     times = study.times or [length * share for share in (0.25, 0.5, 1, 1.5, 2)]
     horizon = study.horizon or 10 * length
     # The curves that give lives, and that other studies link to, lie on a grid that params do not move.
-    grid, scaled = model.grid(), [scale(feature, data.stress) for feature in data.features]
+    grid = model.grid()
     curves = [feature.curve(grid) for feature in model.features]
     asked = [feature.curve(np.union1d(grid[::8], [*times, horizon])) for feature in model.features]
-    series, asked_series = in_series(curves), in_series(asked)
+    series = in_series(curves)
+    asked_series = in_series(asked)
+    shown = chart_times(series, times)
 
-    cautions = [[*fitted.notices, *unwatched_side(fitted, max(times))] for fitted in model.features]
-    features = {
-        fitted.name: _feature(fitted, own, study)
-        | _lives(curve, exact, study, times)
-        | {"warnings": texts(said)}
-        for fitted, own, curve, exact, said in zip(
-            model.features, scaled, curves, asked, cautions, strict=True
-        )
+    details: WearDetails = {
+        "curve": curve_points(series, shown, study.confidence),
+        "features": {},
+        "value_unit": study.value_unit,
     }
-    doubts = [notice for said in cautions for notice in said]
-    lives, never = _lives(series, asked_series, study, times), model.never_failing()
-    answers = {"the median life": lives["median_life"]["value"]}
-    answers |= {f"the life at reliability {row['level']:g}": row["value"] for row in lives["reliable_life"]}
-    answers = {"the reliability": max(times)} | {name: significant(life) for name, life in answers.items()}
+    features = {}
+    of_features = []
+    for fitted, feature, curve, exact in zip(model.features, data.features, curves, asked, strict=True):
+        scaled = scale(feature, data.stress)
+        own = [*fitted.notices, *cautions.unwatched_side(fitted, max(times))]
+        of_features += own
+        features[fitted.name] = _feature(fitted, scaled, _lives(curve, exact, study, times), own, study)
+        points = curve_points(curve, shown, study.confidence)
+        details["features"][fitted.name] = feature_plots(fitted, scaled, points)
+
     units = unit_rows(model, data, study, progress)
+    never = model.never_failing()
     mean = mean_life(series if horizon <= grid[-1] else asked_series, horizon, study.confidence)
-    far = extrapolation(answers, [row["rul_median"] for row in units], model.observed_until)
-    first = [notice for notice in doubts if notice.rank == "critical"]
     notices = [
-        *first,
+        *(notice for notice in of_features if notice.rank == "critical"),
         *context.notices,
-        *doubts,
-        *assumed_forms(model.features),
-        *far,
-        *infinite_mean(never, horizon),
+        *of_features,
+        *cautions.assumed_forms(model.features),
+        *cautions.extrapolation(series, max(times), study.levels, [row["rul_median"] for row in units]),
+        *cautions.infinite_mean(never, horizon),
     ]
-    summary: Any = {
-        **lives,
-        "mean_life": asdict(mean) | {"horizon": horizon, "infinite": never > 0, "never_failing": never},
-        "limiting_feature": _limiting(model, curves, series, max(study.levels)),
+    summary: WearSummary = {
+        **_lives(series, asked_series, study, times),
+        "mean_life": {**_figure(mean), "horizon": horizon, "infinite": never > 0, "never_failing": never},
+        "limiting_feature": model.features[weakest(curves, series, max(study.levels))].name,
         "next_inspection": {"risk": study.risk, "new_unit": first_inspection(series, study.risk)},
         "features": features,
         "units": units,
         "observed_until": model.observed_until,
         "confidence": study.confidence,
-        "stress": study.stress and study.stress.model_dump(exclude_none=True),
+        "stress": study.stress.model_dump(exclude_none=True) if study.stress else None,
         **context.labels(notices),
     }
-    details: Any = plots.details(model, scaled, curves, series, times, study.confidence)
-    details["value_unit"] = study.value_unit
-    findings: Findings[WearSummary, WearDetails, WearModel] = Findings(
-        summary, details, model, context.evidence(series, doubts)
-    )
-    return replace(findings, units=rul_columns(findings.summary["units"], study))
+    return Findings(summary, details, model, context.evidence(series, of_features), rul_columns(units, study))
 
 
 def _logged(items: Iterable[Any], count: int, description: str) -> Iterable[Any]:
@@ -95,54 +98,73 @@ def _logged(items: Iterable[Any], count: int, description: str) -> Iterable[Any]
     return track(items, count, description)
 
 
+def _figure(life: Life) -> Figure:
+    return {"value": life.value, "lower": life.lower, "upper": life.upper}
+
+
 def _lives(
     curve: ReliabilityCurve, asked: ReliabilityCurve, study: WearStudy, times: list[float]
-) -> dict[str, Any]:
+) -> WearLives:
     return {
-        "reliability": asked.rows(times, study.confidence),
+        "reliability": curve_points(asked, times, study.confidence),
         "reliable_life": [
-            {"level": level} | asdict(reliable_life(curve, level, study.confidence)) for level in study.levels
+            {"level": level, **_figure(reliable_life(curve, level, study.confidence))}
+            for level in study.levels
         ],
-        "median_life": asdict(reliable_life(curve, 0.5, study.confidence)),
+        "median_life": _figure(reliable_life(curve, 0.5, study.confidence)),
     }
 
 
-def _feature(fitted: FeatureModel, data: Scaled, study: WearStudy) -> dict[str, Any]:
-    parameters, best = fitted.parameters(), fitted.estimate
-    power = best.frame and best.frame.power
-    rows = (row for row in fitted.candidates if (row.model, row.family) == (best.model, best.family))
-    likelihood = min(rows, key=lambda row: row.transform != power).log_likelihood
-    if likelihood is not None:
-        parameters["log_likelihood"] = likelihood
-    if fitted.model == "wiener":
-        parameters |= _pooled_wiener(data.into(best.frame or fitted.frame))
+def _feature(
+    fitted: FeatureModel, data: Scaled, lives: WearLives, notices: list[Notice], study: WearStudy
+) -> FeatureSummary:
+    intervals = fitted.parameter_intervals(study.confidence)
     return {
         "model": fitted.model,
-        "family": best.family,
-        "transform": power,
+        "family": fitted.estimate.family,
+        "transform": (fitted.estimate.frame or fitted.frame).power,
         "reason": fitted.reason,
-        "backtest": backtest_summary(fitted),
-        "parameters": parameters,
-        "parameter_intervals": fitted.parameter_intervals(study.confidence),
+        "backtest": _backtest(fitted),
+        "parameters": {**fitted.parameters(), **fit_statistics(fitted, data)},
+        "parameter_intervals": {key: list(limits) for key, limits in intervals.items()},
         "limits": fitted.limits,
         "watched": fitted.watched,
         "unit_count": len(data.names),
         "reading_count": len(data.times),
-        "comparison": [asdict(row) for row in fitted.candidates],
+        "comparison": list(map(_compared, fitted.candidates)),
+        "warnings": texts(notices),
+        **lives,
     }
 
 
-def _pooled_wiener(data: Scaled) -> dict[str, float]:
-    """The textbook fit with one drift for all units, to show what the unit-to-unit drift adds."""
-    common = ESTIMATORS["wiener_common"](data)
-    described = describe(Fit("wiener_common", common.family, common.best), data.frame)
-    pooled = {f"pooled_{key}": described[key].item() for key in ("drift", "sigma")}
-    return pooled | {"pooled_log_likelihood": log_likelihood(common)}
+def _backtest(fitted: FeatureModel) -> BacktestSummary:
+    found = fitted.backtest
+    return {
+        "tested": found.reach is not None,
+        "life_factors": life_factors(found.error).tolist(),
+        "unit_life_factors": life_factors(found.unit_error).tolist(),
+        "needed_reach": found.needed_reach,
+        "reach": found.reach,
+        "unit_count": found.unit_count,
+        "reading_count": found.reading_count,
+        "coverage": found.coverage,
+        "widened_coverage": found.widened_coverage,
+        "statement": cautions.backtest_statement(fitted),
+    }
 
 
-def _limiting(
-    model: WearModel, curves: list[ReliabilityCurve], series: ReliabilityCurve, level: float
-) -> str:
-    """The feature most likely to have failed when the series falls to `level`."""
-    time = min(reliable_life(series, level).value, series.times[-1])
-    return model.features[int(np.argmax([curve.failure(time) for curve in curves]))].name
+def _compared(row: Candidate) -> ComparedModel:
+    return {
+        "model": row.model,
+        "parameters": row.parameters,
+        "log_likelihood": row.log_likelihood,
+        "aicc": row.aicc,
+        "weight": row.weight,
+        "problem": row.problem,
+        "family": row.family,
+        "transform": row.transform,
+        "backtest_loss": row.backtest_loss,
+        "contradiction": row.contradiction,
+        "acceleration": row.acceleration,
+        "median_life": row.median_life,
+    }

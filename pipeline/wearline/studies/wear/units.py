@@ -13,8 +13,8 @@ _QUANTILES = {"rul_q05": 0.05, "rul_q25": 0.25, "rul_median": 0.5, "rul_q75": 0.
 
 
 def unit_rows(model: WearModel, data: WearData, study: WearStudy, progress: Progress) -> list[dict[str, Any]]:
-    """Most urgent first. Units of a destructive test have no remaining life."""
-    if all(len(set(feature.units)) == len(feature.units) for feature in data.features):
+    """Most urgent first."""
+    if data.destructive:
         return []
     lives = remaining_lives(
         model, data.features, [*_QUANTILES.values(), study.risk], study.horizons, data.stress, progress
@@ -26,16 +26,16 @@ def unit_rows(model: WearModel, data: WearData, study: WearStudy, progress: Prog
     }
     return [
         {"unit": lives.units[place], "limiting_feature": lives.limiting_feature[place]}
-        | {key: column[place] for key, column in columns.items()}
+        | {key: column[place].item() for key, column in columns.items()}
         for place in np.argsort(columns["next_inspection"], kind="stable")
     ]
 
 
 def rul_columns(rows: list[dict[str, Any]], study: WearStudy) -> dict[str, list[Any]]:
-    """From the summary's rows. As in fleets, `replace_by` is an age. A time that never comes is infinite."""
+    """As in fleets, `replace_by` is an age. A time that never comes is infinite."""
 
     def figures(key: str) -> list[float]:
-        return [np.inf if row[key] is None else float(f"{row[key]:.7g}") for row in rows]
+        return [float(f"{row[key]:.7g}") for row in rows]
 
     ages, delays = [row["time"] for row in rows], figures("next_inspection")
     return {

@@ -5,8 +5,6 @@ from pathlib import Path
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-import numpy as np
-
 from wearline.core.errors import InputError, in_file
 from wearline.core.notices import Notice, listed, note, warning
 from wearline.studies.systems.open_psa.definitions import Definition, Definitions
@@ -15,8 +13,7 @@ from wearline.studies.systems.open_psa.files import Files, children, whole_numbe
 from wearline.studies.systems.open_psa.logic import read_structure
 from wearline.system import Mode
 from wearline.system.common_causes import CommonCause
-from wearline.system.formulas import Formula
-from wearline.system.modes import even_scores
+from wearline.system.modes import share_clipped
 
 _FIRST_LEVELS = {"beta-factor": None, "MGL": 2, "alpha-factor": 1, "phi-factor": 1}  # beta's is all members
 _OVERRULED = note("group_replaces_event", "each takes its group's probability, not its own.")
@@ -62,7 +59,7 @@ class FaultTree:
         expressions = Expressions(self._definitions, mission_time, time_unit)
         modes = [self._mode(self._events[name], expressions) for name in sorted(events)]
         groups = [self._group(group, members, expressions) for group, members in self._groups.items()]
-        if clipped := [mode.name for mode in modes if _share_outside(mode.formula) > _MOST_CLIPPED]:
+        if clipped := [mode.name for mode in modes if share_clipped(mode) > _MOST_CLIPPED]:
             text = (
                 f"Over {100 * _MOST_CLIPPED:g} % of the draws of {listed(clipped, show=str)} are no "
                 "probability, and are held to [0, 1]. A beta deviate would stay inside."
@@ -110,10 +107,3 @@ def _part(group: Definition, path: str) -> list[Element]:
     if found := group.element.findall(path):
         return found
     raise InputError(f"{group.name!r} has no <{path.lstrip('./')}>", "Add it", file=group.file)
-
-
-def _share_outside(formula: Formula | None) -> float:
-    if formula is None:
-        return 0.0
-    draws = formula.draw(even_scores(formula.sources))
-    return 1 - float(np.mean((draws >= 0) & (draws <= 1)))
