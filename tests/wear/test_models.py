@@ -24,6 +24,7 @@ from wearline.params.wear import Model
 from wearline.storage import load_model, save_model
 from wearline.wear import Feature, Stress, WearModel, estimate_parameters, fit_wear, remaining_lives
 from wearline.wear.estimators import ESTIMATORS
+from wearline.wear.estimators.reml import RandomPaths
 from wearline.wear.families import FAMILIES
 from wearline.wear.scaled import scale
 
@@ -86,6 +87,25 @@ def test_one_failing_model_does_not_stop_the_others(monkeypatch):
     fitted = fit_wear([simulated("linear", 20)], draws=10).features[0]
     assert fitted.model == "linear"
     assert "singular" in next(row.problem for row in fitted.candidates if row.model == "power")
+
+
+@pytest.mark.parametrize("stage", ["__init__", "objective", "draw"])
+@pytest.mark.parametrize("readings", ["all", "early"])
+def test_a_shape_bug_is_not_reported_as_a_failed_fit(monkeypatch, stage, readings):
+    """In a rival or the chosen model, and on all readings or only on those of the backtest."""
+    feature = simulated("linear", 8)
+    sound = getattr(RandomPaths, stage)
+
+    def buggy(self, *arguments, **keywords):
+        result = sound(self, *arguments, **keywords)
+        if (len(self.data.times) == len(feature.times)) == (readings == "all"):
+            np.ones(2) + np.ones(3)
+        return result
+
+    monkeypatch.setattr(RandomPaths, stage, buggy)
+    with pytest.raises(ValueError, match="broadcast") as caught:
+        fit_wear([feature], draws=100)
+    assert not isinstance(caught.value, InputError)
 
 
 @pytest.mark.parametrize("start_sd", [0.05, 1.5])

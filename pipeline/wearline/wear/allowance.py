@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from wearline.core.errors import InputError
 from wearline.wear.backtest import Backtest, Forecasts, Split, needed_reach
+from wearline.wear.estimators.base import FIT_ERRORS
 from wearline.wear.model import Fit
 from wearline.wear.scaled import Frame, Scaled
 from wearline.wear.selection import Entry
@@ -37,7 +37,7 @@ def allowance(
     since = float(np.quantile(ends, 0.75) if data.followed else ends.max())
     plain, forecasts = Backtest(since=since, needed_reach=needed_reach(data)), []
     for split in splits:
-        with suppress(InputError, ArithmeticError, ValueError):
+        with suppress(*FIT_ERRORS):
             early = chosen.trial.fit(split.early)
             forecasts.append(Forecasts(split, early.family, early.draw(_DRAWS, random)[0], early.data.frame))
     if not forecasts:

@@ -7,7 +7,7 @@ import numpy as np
 from wearline.core.errors import InputError
 from wearline.wear import box_cox
 from wearline.wear.estimators import ESTIMATORS
-from wearline.wear.estimators.base import Estimator
+from wearline.wear.estimators.base import FIT_ERRORS, Estimator
 from wearline.wear.estimators.cross_section import CrossSection, check_cross_section, shapes
 from wearline.wear.families.paths import Paths
 from wearline.wear.scaled import Scaled
@@ -47,7 +47,7 @@ class Trial:
             )
         except InputError as error:
             return error
-        except (ArithmeticError, ValueError) as error:
+        except FIT_ERRORS as error:
             return InputError(f"its set-up failed ({error})", "Try another model")
         return None
 

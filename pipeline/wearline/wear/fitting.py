@@ -14,7 +14,7 @@ from wearline.wear import backtest
 from wearline.wear.allowance import allowance, with_doubted_law
 from wearline.wear.candidates import Transform, trials
 from wearline.wear.cautions import fit_notices
-from wearline.wear.estimators.base import Estimator
+from wearline.wear.estimators.base import FIT_ERRORS, Estimator
 from wearline.wear.families.base import Parameters
 from wearline.wear.model import FeatureModel, Fit, WearModel, describe
 from wearline.wear.readings import Feature, naming
@@ -221,7 +221,7 @@ def _fit_feature(
     (chosen, *others), frame, rivals = choice.entries, data.frame, []
     for rival in progress(others, len(others), "Drawing parameters"):
         if count := int(rival.row.weight * draws):
-            with suppress(ValueError):  # its share of the draws then falls to the chosen model
+            with suppress(*FIT_ERRORS):  # its share of the draws then falls to the chosen model
                 rivals.append(_fit(rival.row.model, rival.estimator, rival.estimator.draw(count, random)[0]))
     rows, effective = chosen.estimator.draw(draws - sum(map(len, rivals)), random)
 

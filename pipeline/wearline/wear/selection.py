@@ -13,7 +13,7 @@ from wearline.wear import box_cox
 from wearline.wear.backtest import Forecasts, Split
 from wearline.wear.candidates import NO_THIRD, Trial
 from wearline.wear.estimators import ESTIMATORS
-from wearline.wear.estimators.base import Estimator
+from wearline.wear.estimators.base import FIT_ERRORS, Estimator
 from wearline.wear.families import FAMILIES
 from wearline.wear.families.processes import Process
 from wearline.wear.lives import time_to_reach
@@ -92,7 +92,7 @@ def choose(
             entries.append(_enter(trial, data, splits if len(trials) > 1 else []))
         except InputError as error:
             refused.append(Candidate(trial.model, problem=error.cause))
-        except (ArithmeticError, ValueError) as error:
+        except FIT_ERRORS as error:
             refused.append(Candidate(trial.model, problem=f"its fit failed ({error})"))
     if not entries:
         raise InputError(f"no model could be fitted: {refused[0].problem}", "Check the readings for mistakes")
@@ -171,7 +171,7 @@ def _losses(trial: Trial, splits: list[Split]) -> Floats | None:
         try:
             early = trial.fit(split.early)
             losses.append(Forecasts(split, early.family, early.best, early.data.frame).losses())
-        except (InputError, ArithmeticError, ValueError):
+        except FIT_ERRORS:
             return None
     if not losses or not all(np.isfinite(each).all() for each in losses):
         return None

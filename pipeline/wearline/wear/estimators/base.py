@@ -12,6 +12,8 @@ from wearline.wear.families.base import Parameters
 from wearline.wear.inference import Axis, Density, maximise, sample
 from wearline.wear.scaled import Scaled
 
+# What data can cause in a fit. Any other error is a fault in the code, and must not pass for a poor model.
+FIT_ERRORS = (InputError, np.linalg.LinAlgError, ArithmeticError)
 _CELLS = 200_000  # of one array of candidates by readings
 _MANY_READINGS, _FEW_DRAWS = 5_000, 100  # either makes a smaller sample behind the draws enough
 EFFECT_PRIOR = (
