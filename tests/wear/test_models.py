@@ -89,6 +89,12 @@ def test_one_failing_model_does_not_stop_the_others(monkeypatch):
     assert "singular" in next(row.problem for row in fitted.candidates if row.model == "power")
 
 
+def test_a_posterior_that_cannot_be_sampled_is_refused_with_a_remedy(monkeypatch):
+    monkeypatch.setattr(RandomPaths, "draw", lambda *_: np.linalg.cholesky(-np.eye(2)))
+    with pytest.raises(InputError, match=r"uncertainty of `power` cannot be found.*simpler `model`"):
+        fit_wear([simulated("power", 6)], "power")
+
+
 @pytest.mark.parametrize("stage", ["__init__", "objective", "draw"])
 @pytest.mark.parametrize("readings", ["all", "early"])
 def test_a_shape_bug_is_not_reported_as_a_failed_fit(monkeypatch, stage, readings):

@@ -223,7 +223,11 @@ def _fit_feature(
         if count := int(rival.row.weight * draws):
             with suppress(*FIT_ERRORS):  # its share of the draws then falls to the chosen model
                 rivals.append(_fit(rival.row.model, rival.estimator, rival.estimator.draw(count, random)[0]))
-    rows, effective = chosen.estimator.draw(draws - sum(map(len, rivals)), random)
+    try:
+        rows, effective = chosen.estimator.draw(draws - sum(map(len, rivals)), random)
+    except (np.linalg.LinAlgError, ArithmeticError) as error:
+        cause = f"the uncertainty of `{chosen.row.model}` cannot be found from these readings ({error})"
+        raise InputError(cause, "Name a simpler `model`, such as `linear`") from None
 
     drawn = [_fit(chosen.row.model, chosen.estimator, rows), *rivals]
     if model == "auto" and frame.law:
