@@ -1,9 +1,9 @@
 """Build the decision diagram of each module with OxiDD, in the first variable order that keeps it small."""
 
 import threading
+from array import array
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -103,11 +103,9 @@ class _Attempt:
         roots = [events[root] for root in self._logic.roots]
         numbers = {event: mode_count + place for place, event in enumerate(modules)}
         levels = np.array([numbers.get(event, event) for event in self._order], np.int64)
-        place, low, high, found = _export(
-            manager, [manager.false(), manager.true(), *roots, *modules.values()]
-        )
+        place, low, high, found = _export(manager, [*roots, *modules.values()])
         level = np.concatenate([[-1, -1], levels[place[2:]]])
-        return Nodes(level, low, high, found[2 : 2 + len(roots)], found[2 + len(roots) :])
+        return Nodes(level, low, high, found[: len(roots)], found[len(roots) :])
 
 
 def _at_least(manager: BDDManager, needed: int, inputs: list[BDDFunction], allowance: int) -> BDDFunction:
@@ -116,27 +114,24 @@ def _at_least(manager: BDDManager, needed: int, inputs: list[BDDFunction], allow
         fewest = max(1, needed - (len(inputs) - done))
         for count in range(min(done, needed), fewest - 1, -1):
             reached[count] = one.ite(reached[count - 1], reached[count])
+        # OxiDD collects garbage when it is nearly full, which slows it down long before it gives up.
         if manager.approx_num_inner_nodes() > allowance or manager.gc_count():
             raise DDMemoryError
     return reached[-1]
 
 
 def _export(manager: BDDManager, roots: list[BDDFunction]) -> tuple[Ints, Ints, Ints, list[int]]:
-    """Each node's place in the order, its two children, and the roots; the first two are false and true.
-
-    Nodes come bottom up. OxiDD's text dump is ten times quicker than a walk from Python.
-    """
-    with TemporaryDirectory() as folder:
-        dump = Path(folder) / "nodes.dddmp"
-        manager.export_dddmp(dump, roots, ascii=True)
-        head, _, body = dump.read_bytes().partition(b".nodes\n")
-    stated = {key: values for key, *values in map(bytes.split, head.splitlines())}
-    text = body.translate(bytes.maketrans(b"FT", b"00"), b".end")
-    _, support, high, low = np.fromstring(text, np.int64, sep=" ").reshape(-1, 4).T
-    found = np.array(stated[b".rootids"]).astype(np.int64)
-    place = np.array([*map(int, stated[b".ids"]), 0])[support]
-    place[found[:2] - 1] = manager.num_vars() + 1, manager.num_vars()
+    """Each node's place in the order and its two children, bottom up from false and true; and the roots."""
+    nodes = list(dict.fromkeys([manager.false(), manager.true(), *roots]))
+    met = {node: position for position, node in enumerate(nodes)}
+    table = array("q", [manager.num_vars() + 1, 0, 0, manager.num_vars(), 0, 0])
+    for node in islice(nodes, 2, None):  # the list grows as children are met
+        table.append(node.node_level() or 0)
+        for child in node.cofactors() or ():
+            table.append(met.setdefault(child, len(nodes)))
+            if len(met) > len(nodes):
+                nodes.append(child)
+    place, high, low = np.array(table).reshape(-1, 3).T
     rows = np.argsort(-place, kind="stable")
-    number = np.zeros(len(rows) + 1, np.int64)  # by the dump's numbers, which start at 1
-    number[rows + 1] = np.arange(len(rows))
-    return place[rows], number[low[rows]], number[high[rows]], number[found].tolist()
+    number = np.argsort(rows)
+    return place[rows], number[low[rows]], number[high[rows]], [int(number[met[root]]) for root in roots]
