@@ -15,8 +15,6 @@ _LEAST_KEPT = 3  # visits, which a curved path needs
 _KEPT_SHARES = (0.4, 0.7)  # of a history: less fits too poorly to judge a model, more tests too little
 _TARGETS = 3  # later visits forecast for each unit
 _SCORED = np.array([0.1, 0.3, 0.5, 0.7, 0.9])  # quantiles, whose mean pinball loss approximates the CRPS
-_TAILS = 5  # degrees of freedom of the error, which one backtest measures only roughly
-_FASTER = 1.7  # wear that leaves its form mostly speeds up, so errors on that side are so much larger
 _ERRORS = np.append(0.0, np.geomspace(0.02, 2.0, 31))
 
 
@@ -25,8 +23,8 @@ class Backtest:
     """What a feature's intervals allow for the model's form, and the evidence for it.
 
     An error e stretches the time from the data's end to twice their length: the 5 % and 95 % points of that
-    time are exp(−1.7·e) and exp(e) times the model's. It is half that at short range, and grows with the
-    logarithm of the reach.
+    time are exp(−early_factor·e) and exp(e) times the model's. It is half that at short range, and grows
+    with the logarithm of the reach.
     """
 
     error: float = 0.0  # for the population
@@ -40,6 +38,18 @@ class Backtest:
     widened_coverage: float | None = None
     # Of each unit's last reading: observed, lower, median and upper.
     forecasts: dict[str, Floats] = field(default_factory=dict)
+    # The error's shape. Older stored models rest on these defaults: to retune, give new fits other values.
+    freedom: float = 5.0  # of a Student t, as one backtest measures the error only roughly
+    early_factor: float = 1.7  # wear that leaves its form mostly speeds up, so errors on that side are larger
+
+    def error_quantiles(self, error: float, shares: Floats) -> Floats:
+        """A column of errors for `stretch`."""
+        scores = stdtrit(self.freedom, shares) / stdtrit(self.freedom, 0.95)
+        return (error * np.where(scores > 0, self.early_factor * scores, scores))[:, None]
+
+    def life_factors(self, error: float) -> list[float]:
+        """The 5 % and 95 % points of the time from the data's end to twice their length, over the model's."""
+        return np.exp(-self.error_quantiles(error, np.array([0.95, 0.05]))[:, 0]).tolist()
 
 
 @dataclass(frozen=True)
@@ -57,17 +67,6 @@ def stretch(ahead: Floats, base: Floats | float, error: Floats | float) -> Float
     """The age that a model's clock gains in `ahead`, if it is off by `error` after data up to `base`."""
     power = (1 + np.abs(error) / np.log(2)) ** np.sign(error)
     return np.exp(error / 2) * base * np.expm1(np.minimum(power * np.log1p(ahead / base), 200)) / power
-
-
-def life_factors(error: float) -> Floats:
-    """The 5 % and 95 % points of the time from the data's end to twice their length, over the model's."""
-    return np.exp(-error_quantiles(error, np.array([0.95, 0.05]))[:, 0])
-
-
-def error_quantiles(error: float, shares: Floats) -> Floats:
-    """A column of errors for `stretch`."""
-    scores = stdtrit(_TAILS, shares) / stdtrit(_TAILS, 0.95)
-    return (error * np.where(scores > 0, _FASTER * scores, scores))[:, None]
 
 
 def needed_reach(data: Scaled) -> float | None:

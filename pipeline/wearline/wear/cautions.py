@@ -7,7 +7,7 @@ from scipy.special import stdtr
 
 from wearline.core.curve import ReliabilityCurve
 from wearline.core.notices import Notice, critical, note, roughly, significant, warning
-from wearline.wear.backtest import Backtest, life_factors
+from wearline.wear.backtest import Backtest
 from wearline.wear.candidates import Trial
 from wearline.wear.estimators import ESTIMATORS, MIXED
 from wearline.wear.estimators.base import Estimator
@@ -222,7 +222,7 @@ def _allowance(found: Backtest) -> str:
         who = "The population's band, but no unit's forecast, allows"
     if not (error := found.unit_error or found.error):
         return "The intervals are the model's own, and are not widened."
-    shortest, longest = life_factors(error)
+    shortest, longest = found.life_factors(error)
     return (
         f"{who} for the form being wrong: a remaining life as long as the data may really be "
         f"{shortest:.2f} to {longest:.2f} times the model's, and a longer one further off."

@@ -4,13 +4,11 @@ import numpy as np
 from scipy.special import ndtr, softmax
 
 from wearline.core.arrays import Floats, Ints
-from wearline.wear.backtest import error_quantiles, stretch
+from wearline.wear.backtest import stretch
 from wearline.wear.families import FAMILIES
 from wearline.wear.model import FeatureModel, Fit, outside
 from wearline.wear.scaled import Scaled
 
-_CELLS = 20_000  # draws by fitted units; the more units were fitted, the less the draws differ
-_LEAST_NODES, _FARTHEST_NODE = 25, 3.3  # of the quadrature over the backtest's error, in normal scores
 _SURELY_GONE = 1e-9  # a chance of being sound too small to divide by
 
 
@@ -19,7 +17,10 @@ class Forecast:
 
     def __init__(self, fitted: FeatureModel, data: Scaled, place: Ints, unread: Floats) -> None:
         self.fitted, self.place = fitted, place
-        kept = np.clip(_CELLS // (fitted.unit_count or 1), 10, 300) / len(fitted.order)
+        rule = fitted.quadrature
+        kept = np.clip(rule.cells // (fitted.unit_count or 1), rule.least_draws, rule.most_draws) / len(
+            fitted.order
+        )
         self.parts = [
             _Part(fitted, fit, max(round(kept * len(fit)), 1), data, unread) for fit in fitted.draws
         ]
@@ -53,12 +54,11 @@ class _Part:
     def __init__(self, fitted: FeatureModel, fit: Fit, count: int, data: Scaled, unread: Floats) -> None:
         self.fitted, self.fit = fitted, fit
         frame, error = fit.frame or fitted.frame, fitted.backtest.unit_error
-        scores = (
-            np.linspace(-_FARTHEST_NODE, _FARTHEST_NODE, max(count, _LEAST_NODES) | 1)
-            if error
-            else np.zeros(count)
-        )
-        self.errors = error_quantiles(error, ndtr(scores))
+        rule = fitted.quadrature
+        scores = np.zeros(count)
+        if error:
+            scores = np.linspace(-rule.farthest_node, rule.farthest_node, max(count, rule.least_nodes) | 1)
+        self.errors = fitted.backtest.error_quantiles(error, ndtr(scores))
         self.weights = softmax(-(scores**2) / 2) * len(fit) / len(fitted.order)
         rows = {key: np.resize(value, (len(scores), 1)) for key, value in fit.rows.items()}
         self.own = FAMILIES[fit.family].given_unit(rows, data.into(frame))

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from wearline.core.arrays import Floats
 from wearline.core.curve import ReliabilityCurve
 from wearline.core.notices import Notice
-from wearline.wear.backtest import Backtest, error_quantiles, stretch
+from wearline.wear.backtest import Backtest, stretch
 from wearline.wear.families import FAMILIES
 from wearline.wear.families.base import Parameters
 from wearline.wear.lives import grid_for
@@ -35,6 +35,20 @@ class Fit:
     def pace(self, frame: Frame) -> Floats:
         """Age per unit of time at the use stress. `haste` is a factor for the stress law's own error."""
         return frame.pace(self.rows["effect"]) * self.rows.get("haste", 1.0)
+
+
+@dataclass(frozen=True)
+class Quadrature:
+    """How a unit's forecast averages over the draws and the backtest's error.
+
+    Older stored models rest on these defaults: to retune, give new fits other values.
+    """
+
+    cells: int = 20_000  # draws by fitted units; the more units were fitted, the less the draws differ
+    least_draws: int = 10
+    most_draws: int = 300
+    least_nodes: int = 25  # over the error
+    farthest_node: float = 3.3  # a normal score, beyond which lies a thousandth of the error's distribution
 
 
 @dataclass(frozen=True)
@@ -105,6 +119,7 @@ class FeatureModel:
     unit_count: int | None = None
     backtest: Backtest = field(default_factory=Backtest)
     notices: list[Notice] = field(default_factory=list)
+    quadrature: Quadrature = field(default_factory=Quadrature)
 
     @property
     def model(self) -> str:
@@ -196,7 +211,7 @@ class FeatureModel:
     def _failure(self, fit: Fit, times: ArrayLike, sides: Sequence[str], error: float) -> Floats:
         age = fit.pace(self.frame) * np.atleast_1d(np.asarray(times, float))
         if error:  # beyond the data, each draw's clock runs fast or slow
-            errors = error_quantiles(error, (np.arange(len(fit)) + 0.5) / len(fit))
+            errors = self.backtest.error_quantiles(error, (np.arange(len(fit)) + 0.5) / len(fit))
             since = self.backtest.since
             age = np.minimum(age, since) + stretch(np.maximum(age - since, 0), since, errors)
         shares = [self.beyond(fit.family, fit.rows, age, side, fit.frame) for side in sides]

@@ -24,7 +24,6 @@ from wearline.studies.wear.data import WearData
 from wearline.studies.wear.plots import chart_times, curve_points, feature_plots
 from wearline.studies.wear.units import rul_columns, unit_rows
 from wearline.wear import FeatureModel, Life, WearModel, cautions, fit_wear, mean_life, reliable_life
-from wearline.wear.backtest import life_factors
 from wearline.wear.diagnostics import fit_statistics
 from wearline.wear.lives import first_inspection, weakest
 from wearline.wear.model import in_series
@@ -141,8 +140,8 @@ def _backtest(fitted: FeatureModel) -> BacktestSummary:
     found = fitted.backtest
     return {
         "tested": found.reach is not None,
-        "life_factors": life_factors(found.error).tolist(),
-        "unit_life_factors": life_factors(found.unit_error).tolist(),
+        "life_factors": found.life_factors(found.error),
+        "unit_life_factors": found.life_factors(found.unit_error),
         "needed_reach": found.needed_reach,
         "reach": found.reach,
         "unit_count": found.unit_count,
