@@ -66,14 +66,10 @@ class Assessment:
 
     Parameters
     ----------
-    confidence : float
-        Of the one-sided lower limits.
-    failure_probability : float
-        In one mission, at the modes' point values.
-    phases : dict of str to float
-        The same for each mission phase.
+    failure_probability, phases
+        At the modes' point values: in one mission, and in each of its phases.
     prior : ReliabilityDistribution
-        Reliability from the modes alone: `lower`, `lower_error`, `median` and `failure_quantiles`.
+        From the modes alone: `lower` (one-sided), `lower_error`, `median` and `failure_quantiles`.
     draws : int
         How many draws the prior rests on; 0 if no mode is uncertain.
     stages : list of Stage
@@ -82,27 +78,12 @@ class Assessment:
     importance : list of Importance
         Each `mode` with its `share` of the failure probability, largest first, and its risk
         `achievement_worth` and `reduction_worth`.
-    warnings : list of str
-        They concern the prior; each stage has its own.
+    warnings, notices
+        On the prior, as sentences and with a `code` and a `rank`; each stage has its own. Older stored models
+        have only the sentences.
     cut_sets : list of CutSet, optional
         The leading minimal cut sets, each with its `modes` and `probability`, most probable first. A
         structure with negation has none.
-    notices : list of Notice, optional
-        The `warnings` with their `code` and `rank`. Older stored models have none.
-
-    References
-    ----------
-    See `assess`.
-
-    Examples
-    --------
-    Two invented modes in series fail with the chance 1 − 0.99 × 0.98.
-
-    >>> from wearline.system import Diagram, Mode, Structure, assess
-    >>> diagram = Diagram.from_structure(Structure.from_blocks(["seal", "valve"]))
-    >>> result = assess(diagram, [Mode("seal", 0.01), Mode("valve", 0.02)])
-    >>> round(result.failure_probability, 4), result.importance[0].mode.name
-    (0.0298, 'valve')
     """
 
     confidence: float
@@ -129,29 +110,9 @@ def assess(
     """Assess mission reliability from failure modes and system tests.
 
     The modes' uncertainty is propagated to a prior of λ = −ln R, which each stage updates by λ^r·exp(−λE).
-    The system tests must not also be the evidence behind the modes.
-
-    Parameters
-    ----------
-    diagram : Diagram
-        The system's structure.
-    modes : sequence of Mode
-        At least those that the diagram names, in any order.
-    tests : sequence of StageTests, optional
-        From `accumulate_tests`.
-    confidence : float, default 0.9
-        Of the one-sided lower limits.
-    draws : int, default 100_000
-        Of the prior. Very large structures get fewer.
-    seed : int, default 0
-        Of the sampling.
-    cut_sets : int, default 100
-        The most minimal cut sets to list.
-
-    Returns
-    -------
-    Assessment
-        The prior, each stage's result and the ranked modes.
+    `modes` must hold those that the diagram names, in any order. `tests` come from `accumulate_tests`, and
+    must not also be the evidence behind the modes. Lower limits are one-sided. Very large structures get
+    fewer `draws`, and `cut_sets` is the most to list.
 
     References
     ----------

@@ -17,7 +17,7 @@ _CELLS = 2_000_000  # of the nodes × draws table held at once
 
 @dataclass(frozen=True)
 class Diagram:
-    """A structure compiled to a binary decision diagram, which is exact however often a mode appears.
+    """A structure as a reduced, ordered binary decision diagram: exact however often a mode appears.
 
     Node n asks whether mode `level[n]` has failed, and leads to `high[n]` if so, else to `low[n]`. Nodes 0
     and 1 are "works" and "fails". Nodes are sorted so that each follows those it leads to. Modes fail
@@ -26,24 +26,14 @@ class Diagram:
     Parameters
     ----------
     modes : list of str
-        Mode names, in the order in which probabilities are given.
-    level : ndarray of shape (n_nodes,)
-        The position in `modes` that each node asks about. Positions past their end count on in `modules`.
-    low, high : ndarray of shape (n_nodes,)
-        The next node if that mode has not failed, and if it has.
-    top : int
-        The system's node.
-    phases : dict of str to int
-        Each mission phase's node.
+        In the order in which probabilities are given.
+    top, phases
+        The system's node, and each mission phase's.
     modules : list of int, optional
         The top node of each independent part of the structure, which other nodes ask about as if it were a
-        mode.
+        mode. Levels past the end of `modes` count on in this list.
     coherent : bool, default True
         Whether the structure is free of negation.
-
-    References
-    ----------
-    The standard reduced, ordered binary decision diagram.
 
     Examples
     --------
@@ -66,23 +56,7 @@ class Diagram:
 
     @classmethod
     def from_structure(cls, structure: Structure) -> Self:
-        """Compile a structure.
-
-        Parameters
-        ----------
-        structure : Structure
-            The fault tree.
-
-        Returns
-        -------
-        Diagram
-            Its diagram, with the modes in the order of `structure.modes`.
-
-        Raises
-        ------
-        InputError
-            If building it takes over five million nodes.
-        """
+        """With the modes in the order of `structure.modes`. Over five million nodes raise `InputError`."""
         from wearline.system.compiler import build_nodes  # only ingest pays for importing OxiDD
 
         modes, logic = structure.modes, Logic(structure)
@@ -91,21 +65,10 @@ class Diagram:
         return cls(modes, level, low, high, top, named, modules, logic.coherent)
 
     def failure(self, probabilities: ArrayLike, phase: str | None = None) -> Floats:
-        """Give the probability that the system fails.
+        """The probability that the system fails, in the whole mission or in one phase.
 
-        P(node) = q·P(high) + (1 − q)·P(low). Nothing is subtracted, so tiny results keep their digits.
-
-        Parameters
-        ----------
-        probabilities : array-like of shape (n_modes,) or (n_modes, n_draws)
-            Each mode's probability, in the order of `modes`.
-        phase : str, optional
-            One mission phase, in place of the whole mission.
-
-        Returns
-        -------
-        ndarray of shape (n_draws,)
-            One probability for each column.
+        `probabilities` has a row for each of `modes`, and may have a column for each draw. P(node) =
+        q·P(high) + (1 − q)·P(low). Nothing is subtracted, so tiny results keep their digits.
         """
         chances = np.asarray(probabilities, float)
         chances = chances[:, None] if chances.ndim == 1 else chances
@@ -115,18 +78,7 @@ class Diagram:
         return np.concatenate([self._values(chances[:, at : at + width])[root].copy() for at in starts])
 
     def sensitivity(self, probabilities: ArrayLike) -> Floats:
-        """Give Birnbaum's importance of every mode.
-
-        Parameters
-        ----------
-        probabilities : array-like of shape (n_modes,)
-            Each mode's probability, in the order of `modes`.
-
-        Returns
-        -------
-        ndarray of shape (n_modes,)
-            ∂Q/∂qᵢ at those probabilities. Only negation can make it negative.
-        """
+        """Birnbaum's importance ∂Q/∂qᵢ of each of `modes`. Only negation can make it negative."""
         chances = np.asarray(probabilities, float)
         values = self._values(chances[:, None])[:, 0]
         chances = np.concatenate([chances, values[self.modules]])

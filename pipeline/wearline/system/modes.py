@@ -22,35 +22,24 @@ _SPENT = 30.0  # a cumulative hazard beyond which a curve's digits no longer tel
 
 @dataclass(frozen=True)
 class Mode:
-    """A failure mode: a point probability q, and the distribution of its hazard h = −ln(1 − q).
+    """A failure mode: its probability q in one mission, and the distribution of its hazard h = −ln(1 − q).
 
-    A name and a probability alone make an exact mode. The `from_` methods make one from evidence.
+    A name and a probability alone make an exact mode. The `from_` methods make one from evidence. The paper
+    behind `assess` does not state the modes' distributions, so the families are our choice.
 
     Parameters
     ----------
-    name : str
-        As the structure spells it.
-    probability : float
-        q, in one mission.
     evidence : str, default "point value"
         What it rests on, in words for a report.
-    family : {"fixed", "gamma", "lognormal", "beta", "probit", "draws", "formula"}, default "fixed"
-        The form of its uncertainty.
-    parameters : list of float, optional
+    family, parameters
         For "gamma", h's shape and rate; "lognormal", the mean and SD of ln h; "beta", q's two shapes;
         "probit", the mean and SD of −Φ⁻¹(q); "draws", ln h at even normal scores from −4 to 4.
     source : str, optional
         Modes with the same source share their uncertainty: they are high or low together.
     formula : Formula, optional
-        For "formula": q in terms of uncertain parameters, as an Open-PSA file gives it.
+        For the family "formula": q in terms of uncertain parameters, as an Open-PSA file gives it.
     whole : Mode, optional
         If given, `formula` is the share of this mode's probability that q is, as in a common-cause group.
-
-    References
-    ----------
-    Tan Yong-hua, Li Jian, He Yuan-jun et al., "A two-line assessment method on reliability of liquid rocket
-    engine", Journal of Propulsion Technology 42(2), 2021, 421–430.
-    The paper does not state the modes' distributions, so the families are our choice.
 
     Examples
     --------
@@ -83,25 +72,9 @@ class Mode:
         confidence: float,
         family: Literal["gamma", "lognormal"] = "gamma",
     ) -> Self:
-        """Build from a point value and an upper limit.
+        """From the median of q and its `confidence` quantile, with a hazard of the given `family`.
 
-        Parameters
-        ----------
-        name : str
-            The mode's name.
-        probability : float
-            The median of q.
-        upper_limit : float
-            Its `confidence` quantile. If it equals `probability`, the mode is exact.
-        confidence : float
-            Above 0.5.
-        family : {"gamma", "lognormal"}, default "gamma"
-            The distribution of the hazard.
-
-        Returns
-        -------
-        Mode
-            The mode with those two quantiles.
+        The confidence must be above 0.5. If the two are equal, the mode is exact.
         """
         if upper_limit == probability:
             return cls(name, probability)
@@ -122,20 +95,10 @@ class Mode:
 
     @classmethod
     def from_trials(cls, name: str, trials: float, failures: float) -> Self:
-        """Build from pass/fail tests.
+        """From n pass/fail tests of one mission each, of which r failed.
 
-        Parameters
-        ----------
-        name : str
-            The mode's name.
-        trials, failures : float
-            n tests of one mission each, of which r failed.
-
-        Returns
-        -------
-        Mode
-            q ~ Beta(r + 1, n − r), whose quantiles are Clopper–Pearson upper limits. The point value is r/n;
-            without a failure it is the median, since zero would hide the mode.
+        q ~ Beta(r + 1, n − r), whose quantiles are Clopper–Pearson upper limits. The point value is r/n;
+        without a failure it is the median, since zero would hide the mode.
         """
         if trials <= 0 or not 0 <= failures <= trials:
             raise InputError(f"{name!r} has {failures:g} failures in {trials:g} trials", "Correct the counts")
@@ -154,26 +117,10 @@ class Mode:
         mission_time: float,
         shape: float,
     ) -> Self:
-        """Build from timed tests of known Weibull shape.
+        """From rows of n tests that ran for the time t, with r failures in all, at a known Weibull shape m.
 
-        Parameters
-        ----------
-        name : str
-            The mode's name.
-        times, counts : array-like of shape (n_rows,)
-            n tests ran for the time t.
-        failures : float
-            r, over all of them.
-        mission_time : float
-            t₀, in the unit of `times`.
-        shape : float
-            The Weibull shape m; 1 is exponential.
-
-        Returns
-        -------
-        Mode
-            h ~ Gamma(r + 1, E) with E = Σ n·(t/t₀)^m, whose quantiles are the chi-square limits. The point
-            hazard is r/E, or the median without a failure.
+        h ~ Gamma(r + 1, E) with E = Σ n·(t/t₀)^m for the mission time t₀. Its quantiles are the chi-square
+        limits. The point hazard is r/E, or the median without a failure.
         """
         missions = equivalent_missions(times, counts, mission_time, shape)
         point = -math.expm1(-(failures or math.log(2)) / missions)
@@ -184,22 +131,10 @@ class Mode:
     def from_stress_strength(
         cls, name: str, stress: tuple[float, float, float], strength: tuple[float, float, float]
     ) -> Self:
-        """Build from a normal stress and a normal strength.
+        """From a normal stress and strength, each as its mean, SD and sample size (infinite if exact).
 
         q = Φ(−β) with β = (μ_strength − μ_stress)/s and s² = s₁² + s₂². By the delta method β is normal with
         variance Σ sᵢ²/(nᵢ·s²) + β²/(2s⁴)·Σ sᵢ⁴/(nᵢ − 1).
-
-        Parameters
-        ----------
-        name : str
-            The mode's name.
-        stress, strength : tuple of (float, float, float)
-            The mean and SD, all in one unit, and the sample size: infinite if they are known exactly.
-
-        Returns
-        -------
-        Mode
-            The mode, which is exact if both sample sizes are infinite.
         """
         spread = math.hypot(stress[1], strength[1])
         if spread == 0 or min(stress[1], strength[1]) < 0 or min(stress[2], strength[2]) < 2:
@@ -217,25 +152,10 @@ class Mode:
 
     @classmethod
     def from_draws(cls, name: str, probability: float, draws: ArrayLike, source: str) -> Self:
-        """Build from draws of the probability.
+        """From a point value and equally likely draws of q, such as `ReliabilityCurve.failure_draws`.
 
-        Beyond the draws the hazard continues as a lognormal, so that tests can still move it.
-
-        Parameters
-        ----------
-        name : str
-            The mode's name.
-        probability : float
-            The point value of q.
-        draws : array-like of shape (n_draws,)
-            Equally likely draws of q, such as `ReliabilityCurve.failure_draws` at the mission time.
-        source : str
-            Where they come from. Modes with the same source are high or low together.
-
-        Returns
-        -------
-        Mode
-            The mode, which is exact if all draws are equal.
+        Beyond the draws the hazard continues as a lognormal, so that tests can still move it. If all draws
+        are equal, the mode is exact.
         """
         ordered = np.log(hazard_of(np.sort(np.ravel(draws))))
         if ordered[0] == ordered[-1]:
@@ -251,24 +171,7 @@ class Mode:
 
     @classmethod
     def from_formula(cls, name: str, formula: Formula, evidence: str, whole: "Mode | None" = None) -> Self:
-        """Build from a formula of uncertain parameters.
-
-        Parameters
-        ----------
-        name : str
-            The mode's name.
-        formula : Formula
-            q, or its share of `whole`.
-        evidence : str
-            What it rests on.
-        whole : Mode, optional
-            The mode that this one is a part of.
-
-        Returns
-        -------
-        Mode
-            Its point value has every parameter at its mean. Draws beyond 0 or 1 count as those.
-        """
+        """The point value has every parameter at its mean. Draws beyond 0 or 1 count as those."""
         point = formula.value * (whole.probability if whole else 1.0)
         if not (formula.sources or (whole and whole.sources)):
             return cls(name, point, evidence)
@@ -282,18 +185,7 @@ class Mode:
         return [] if self.family == "fixed" else [self.source or self.name]
 
     def draw(self, scores: Mapping[str, Floats]) -> Floats | float:
-        """Give the probability at many states of knowledge.
-
-        Parameters
-        ----------
-        scores : mapping of str to ndarray of shape (n_draws,)
-            Standard normal scores of each of `sources`.
-
-        Returns
-        -------
-        ndarray of shape (n_draws,), or float
-            q, which is one number if the mode is exact.
-        """
+        """q at standard normal scores of each of `sources`; one number if the mode is exact."""
         if self.formula:
             share = np.clip(np.nan_to_num(self.formula.draw(scores), nan=self.formula.value), 0.0, 1.0)
             return share * self.whole.draw(scores) if self.whole else share
@@ -302,33 +194,11 @@ class Mode:
         return -np.expm1(-drawn_hazard(self.family, self.parameters, scores[self.source or self.name]))
 
     def upper_limit(self, confidence: float) -> float:
-        """Give an upper limit of the mode's probability.
-
-        Parameters
-        ----------
-        confidence : float
-            One-sided.
-
-        Returns
-        -------
-        float
-            That quantile of q.
-        """
+        """The one-sided limit: the `confidence` quantile of q."""
         return float(-np.expm1(-np.exp(self.log_hazard(special.ndtri([confidence]))[0])))
 
     def log_hazard(self, scores: Floats) -> Floats:
-        """Give quantiles of ln h.
-
-        Parameters
-        ----------
-        scores : ndarray of shape (n_scores,)
-            Standard normal scores.
-
-        Returns
-        -------
-        ndarray of shape (n_scores,)
-            ln h at the quantiles Φ(scores).
-        """
+        """ln h at the quantiles Φ(scores)."""
         if self.family == "fixed":
             return np.full(len(scores), np.log(hazard_of(self.probability)))
         if self.family == "formula":

@@ -14,32 +14,9 @@ from wearline.system.modes import equivalent_missions
 
 @dataclass(frozen=True)
 class StageTests:
-    """All tests up to the end of one stage: r failures in E equivalent missions.
+    """All `tests` up to the end of one development stage: r `failures` in E equivalent `missions`.
 
-    Parameters
-    ----------
-    name : str
-        The stage's name.
-    shape : float
-        Its Weibull shape m.
-    tests : int
-        The tests in this stage and all earlier ones.
-    failures : int
-        r, how many of them failed.
-    missions : float
-        E = Σ n·(t/t₀)^m, where t₀ is the mission time.
-
-    References
-    ----------
-    Tan Yong-hua, Li Jian, He Yuan-jun et al., "A two-line assessment method on reliability of liquid rocket
-    engine", Journal of Propulsion Technology 42(2), 2021, 421–430.
-
-    Examples
-    --------
-    >>> from wearline.system import StageTests
-    >>> stage = StageTests("ground", shape=2.0, tests=25, failures=1, missions=100.0)  # invented
-    >>> round(stage.reliability, 5), round(stage.scale(mission_time=300))
-    (0.99005, 3000)
+    E = Σ n·(t/t₀)^m, where t₀ is the mission time and m the stage's Weibull `shape`.
     """
 
     name: str
@@ -54,50 +31,17 @@ class StageTests:
         return math.exp(-self.failures / self.missions) if self.failures else None
 
     def scale(self, mission_time: float) -> float | None:
-        """Estimate the Weibull scale.
-
-        Parameters
-        ----------
-        mission_time : float
-            t₀.
-
-        Returns
-        -------
-        float or None
-            t₀·(E/r)^(1/m), in the unit of t₀; None without a failure.
-        """
+        """The estimate t₀·(E/r)^(1/m) of the Weibull scale; None without a failure."""
         if not self.failures:
             return None
         return mission_time * math.exp(min(math.log(self.missions / self.failures) / self.shape, 600))
 
     def hazard_quantiles(self, levels: ArrayLike) -> Floats:
-        """Give upper limits of λ = −ln R from the tests alone.
-
-        Parameters
-        ----------
-        levels : array-like
-            One-sided confidence levels.
-
-        Returns
-        -------
-        ndarray
-            χ²(level; 2r + 2)/2E, shaped as `levels`.
-        """
+        """χ²(level; 2r + 2)/2E: one-sided upper limits of λ = −ln R, from the tests alone."""
         return special.gammaincinv(self.failures + 1, levels) / self.missions
 
     def log_likelihood(self, hazard: Floats) -> Floats:
-        """Give the log-likelihood of the tests.
-
-        Parameters
-        ----------
-        hazard : ndarray
-            Values of λ = −ln R for one mission.
-
-        Returns
-        -------
-        ndarray
-            ln(λ^r·exp(−λE)), shaped as `hazard`.
-        """
+        """ln(λ^r·exp(−λE)), for values of λ = −ln R over one mission."""
         return self.failures * np.log(hazard) - hazard * self.missions
 
 
@@ -111,28 +55,8 @@ def accumulate_tests(
 ) -> list[StageTests]:
     """Weigh each stage's tests, and all earlier ones, at that stage's shape.
 
-    Parameters
-    ----------
-    stages : sequence of str of length n_rows
-        Each row's stage, a key of `shapes`.
-    times : array-like of shape (n_rows,)
-        How long each test of the row ran.
-    counts, failures : array-like of shape (n_rows,)
-        The tests in the row, and how many of them failed.
-    shapes : mapping of str to float
-        Each stage's Weibull shape. It gives the order, earliest first.
-    mission_time : float
-        In the unit of `times`.
-
-    Returns
-    -------
-    list of StageTests
-        One for each stage, in that order.
-
-    References
-    ----------
-    Tan Yong-hua, Li Jian, He Yuan-jun et al., "A two-line assessment method on reliability of liquid rocket
-    engine", Journal of Propulsion Technology 42(2), 2021, 421–430.
+    In each row, `counts` tests of one of the `stages` each ran for the time in `times`, and `failures` of
+    them failed. `shapes` has each stage's Weibull shape, earliest first, which is the order of the result.
 
     Examples
     --------

@@ -16,24 +16,10 @@ _FORMS = "Write a mode's name, {series: [...]}, {parallel: [...]} or {k: 2, of: 
 
 @dataclass(frozen=True)
 class Gate:
-    """A gate of a fault tree, which fails when at least `failures` of its inputs do.
+    """A gate of a fault tree, which fails when at least `failures` of its inputs do: 1 is OR, and all AND.
 
-    Parameters
-    ----------
-    failures : int
-        1 is OR, and the number of inputs is AND.
-    modes : list of str
-        The inputs that are failure modes.
-    gates : list of int
-        The inputs that are gates, as positions of earlier ones in the structure.
-    most : int, optional
-        It fails only while no more inputs than this do. With `failures` of 0 and `most` of 0 it is NOT.
-    name : str, optional
-        What a drawing calls it.
-
-    References
-    ----------
-    The standard at-least and cardinality gates of fault tree analysis.
+    Its inputs are `modes`, by name, and `gates`, as positions of earlier ones in the structure. With `most`,
+    it fails only while no more inputs than that do, so that 0 for both is NOT. `name` is for drawings.
 
     Examples
     --------
@@ -52,25 +38,10 @@ class Gate:
 
 @dataclass(frozen=True)
 class Structure:
-    """A fault tree as a flat list of gates.
+    """A fault tree as a flat list of gates, inputs first. The last gate is the system's failure.
 
-    A mode's name is one event wherever it appears.
-
-    Parameters
-    ----------
-    gates : list of Gate
-        Inputs first. The last gate is the system's failure.
-    phases : dict of str to int, optional
-        The position of each mission phase's gate.
-
-    Raises
-    ------
-    InputError
-        Beyond 5,000 modes, 100,000 gate inputs, 5,000 levels of gates or 50 phases.
-
-    References
-    ----------
-    Standard fault trees and reliability block diagrams.
+    A mode's name is one event wherever it appears. `phases` has the position of each mission phase's gate.
+    Over 5,000 modes, 100,000 gate inputs, 5,000 levels of gates or 50 phases raise `InputError`.
 
     Examples
     --------
@@ -110,18 +81,9 @@ class Structure:
 
     @classmethod
     def from_blocks(cls, blocks: object) -> Self:
-        """Read a block diagram.
+        """Read a block diagram: mode names in nested `series`, `parallel` and `k`-`of` blocks, or `phases`.
 
-        Parameters
-        ----------
-        blocks : str, list or mapping
-            Mode names in nested `series`, `parallel` and `k`-`of` blocks, or `phases` of those. `{"k": 2,
-            "of": [...]}` works while at least two of its members work. A list is a series.
-
-        Returns
-        -------
-        Structure
-            The same logic as a fault tree.
+        `{"k": 2, "of": [...]}` works while at least two of its members work. A list is a series.
         """
         gates: list[Gate] = []
         allowance = iter(range(MOST_INPUTS))

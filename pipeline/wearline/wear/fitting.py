@@ -38,39 +38,24 @@ def fit_wear(
     transform: Transform = None,
     progress: Progress = silently,
 ) -> WearModel:
-    """Fit a wear model to each feature, with draws of its parameters.
+    """Fit a wear model to each feature, with draws of its parameters. docs/wear-method.md has the models.
+
+    A feature that has no limit, or whose readings cannot support the model, raises an `InputError`.
 
     Parameters
     ----------
-    features : sequence of Feature
-        The readings and limits. A unit fails when any feature does.
     model : str, default "auto"
-        The name of a model, such as "moments", "linear", "wiener" or "gamma". "auto" takes the one that
-        best forecasts later readings from earlier ones.
+        Such as "moments", "linear", "wiener" or "gamma". "auto" takes the one that best forecasts later
+        readings from earlier ones.
     two_sided : bool, default False
-        Whether both limits count as failure. Otherwise, of two limits, only the one that the mean moves
-        toward does.
+        Whether both of two limits count as failure, and not only the one that the mean moves toward.
     stress : Stress, optional
         The stress law of an accelerated test. Results are then for its use level.
-    draws : int, default 1000
-        How many draws of the parameters carry their uncertainty.
-    seed : int, default 0
-        Seeds the draws.
     transform : {"auto", "none", "log", "sqrt"} or float, optional
         The scale of the reading on which the model holds; a number is a Box–Cox power. By default "auto"
         for the model "auto", and "none" for a named one.
     progress : callable, optional
         Given the items of a long loop, their count and a description, it yields the items.
-
-    Returns
-    -------
-    WearModel
-        The fitted features, in the order given.
-
-    Raises
-    ------
-    InputError
-        If a feature has no limit, or its readings cannot support the model.
 
     References
     ----------
@@ -79,8 +64,6 @@ def fit_wear(
 
     Zhao, Zong, Wang, Wang and Jiao, "Reliability evaluation of aerospace engines based on performance
     degradation distribution", for `mean_variance`.
-
-    docs/wear-method.md, "Models".
 
     Examples
     --------
@@ -102,39 +85,9 @@ def fit_wear(
 
 
 def estimate_parameters(feature: Feature, model: str, stress: Stress | None = None) -> dict[str, float]:
-    """Only the point estimates of a model. They need no limits and no draws.
+    """Only the point estimates of a model, in the data's own units. They need no limits and no draws.
 
-    Parameters
-    ----------
-    feature : Feature
-        The readings.
-    model : str
-        The name of a model, such as "moments", "linear", "wiener" or "gamma". "auto" takes the one that
-        best forecasts later readings from earlier ones.
-    stress : Stress, optional
-        The stress law of an accelerated test. Results are then for its use level.
-
-    Returns
-    -------
-    dict of str to float
-        The parameters by name, in the data's own units.
-
-    References
-    ----------
-    Wang, Feng, Sun, Pan and Meng (2015), "Mechanical products reliability assessment based on the structural
-    performance degradation data", for the `moments` model.
-
-    docs/wear-method.md, "Models".
-
-    Examples
-    --------
-    >>> import numpy as np
-    >>> from wearline.wear import Feature, estimate_parameters
-    >>> units, hours = np.repeat(["a", "b", "c"], 2), np.tile([0.0, 500.0], 3)
-    >>> mm = np.array([0.30, 0.34, 0.31, 0.37, 0.32, 0.37])  # simulated
-    >>> gap = Feature("gap", units, hours, mm, upper=0.46)
-    >>> round(500 * estimate_parameters(gap, "moments")["slope_mean"], 3)  # mm in 500 h
-    0.05
+    `model` and `stress` are as for `fit_wear`.
     """
     with naming(feature):
         data = scale(feature, stress)

@@ -14,25 +14,9 @@ Life = Interval  # a time with its limits; infinity means that the curve never f
 
 
 def reliable_life(curve: ReliabilityCurve, level: float, confidence: float = 0.9) -> Life:
-    """The time at which R(t) falls to `level`. The limits are where the band does.
+    """The time at which any study's curve falls to `level`: 0.9 gives the B10 life.
 
-    Parameters
-    ----------
-    curve : ReliabilityCurve
-        The curve of any study.
-    level : float
-        A reliability between 0 and 1: 0.9 gives the B10 life.
-    confidence : float, default 0.9
-        The two-sided confidence of the limits.
-
-    Returns
-    -------
-    Life
-        In the curve's time unit. Infinity means that the curve never falls that far.
-
-    References
-    ----------
-    docs/wear.md, "Results".
+    Its two-sided limits are where the band does. Infinity means that the curve never falls that far.
 
     Examples
     --------
@@ -54,34 +38,7 @@ def reliable_life(curve: ReliabilityCurve, level: float, confidence: float = 0.9
 def mean_life(curve: ReliabilityCurve, horizon: float, confidence: float = 0.9) -> Life:
     """∫ R(t) dt from 0 to `horizon`: the mean time in service of units that are retired at the horizon.
 
-    Parameters
-    ----------
-    curve : ReliabilityCurve
-        The curve of any study.
-    horizon : float
-        The age at retirement, within the curve's grid.
-    confidence : float, default 0.9
-        The two-sided confidence of the limits.
-
-    Returns
-    -------
-    Life
-        In the curve's time unit.
-
-    References
-    ----------
-    docs/wear.md, "Results".
-
-    Examples
-    --------
-    >>> import numpy as np
-    >>> from wearline.core import ReliabilityCurve
-    >>> from wearline.wear import mean_life
-    >>> times = np.linspace(0, 5000, 51)
-    >>> draws = [times / mean for mean in (800, 1000, 1250)]  # simulated constant hazards
-    >>> curve = ReliabilityCurve.from_hazard(times, times / 1000, draws, observed_until=2000)
-    >>> round(mean_life(curve, 1000).value)  # 1000·(1 − 1/e)
-    632
+    The horizon must lie within the curve's grid. The limits are two-sided.
     """
     times = np.union1d(curve.times[curve.times < horizon], np.linspace(0, horizon, 201))
     value, tail = float(np.trapezoid(curve.reliability(times), times)), (1 - confidence) / 2

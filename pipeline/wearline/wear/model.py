@@ -53,56 +53,27 @@ class Quadrature:
 
 @dataclass(frozen=True)
 class FeatureModel:
-    """The fitted model of one feature, as `fit_wear` makes it.
+    """The fitted model of one feature, as `fit_wear` makes it. Its times are at the use stress.
 
     Parameters
     ----------
-    name : str
-        The feature's name.
     frame : Frame
         The scales of time, value and stress in which the parameters hold.
-    limits : dict of str to float
-        The limits by side, "lower" or "upper", in the data's units.
-    watched : list of str
-        The sides that count as failure.
-    estimate : Fit
-        The point estimate of the chosen model.
-    draws : list of Fit
-        Draws of the parameters. With `auto` they come from every model with weight, the chosen one first.
+    limits, watched
+        The limits by side, "lower" or "upper", in the data's units; and the sides that count as failure.
+    estimate, draws
+        The chosen model's parameters, and draws from it and, with `auto`, from each other model with weight.
     order : ndarray of shape (draws,)
         Shuffles the draws, so that features pair up independently.
     observed_until : float
-        The greatest age in the data, as time at the use stress.
-    reason : str
-        Why the model was chosen.
-    candidates : list of Candidate
-        The comparison of the models.
-    warnings : list of str
-        What to know before trusting the fit.
-    unit_count : int, optional
-        The number of units behind the fit. Older stored models lack it.
+        The greatest age in the data.
+    reason, candidates
+        Why the model was chosen, and the comparison of the models.
+    warnings, notices
+        What to know before trusting the fit: as sentences, and with a `code` and a `rank`. Older stored
+        models have only the sentences, and may lack `unit_count`.
     backtest : Backtest, optional
         The error that intervals allow for the model's form. Older stored models allow none.
-    notices : list of Notice, optional
-        The `warnings` with their `code` and `rank`. Older stored models have none.
-
-    References
-    ----------
-    Wang, Feng, Sun, Pan and Meng (2015), "Mechanical products reliability assessment based on the structural
-    performance degradation data", for the `moments` model.
-
-    docs/wear-method.md, "Models".
-
-    Examples
-    --------
-    >>> import numpy as np
-    >>> from wearline.wear import Feature, fit_wear
-    >>> units, hours = np.repeat(["a", "b", "c"], 2), np.tile([0.0, 500.0], 3)
-    >>> mm = np.array([0.30, 0.34, 0.31, 0.37, 0.32, 0.37])  # simulated
-    >>> gap = Feature("gap", units, hours, mm, upper=0.46)
-    >>> fitted = fit_wear([gap], draws=100).features[0]
-    >>> round(fitted.parameters()["intercept_mean"], 2), fitted.failure([1500]).round(2).tolist()
-    (0.31, [0.5])
     """
 
     name: str
@@ -131,51 +102,16 @@ class FeatureModel:
         return {key: float(value.item()) for key, value in describe(self.estimate, self.frame).items()}
 
     def parameter_intervals(self, confidence: float = 0.9) -> dict[str, tuple[float, float]]:
-        """Limits for each parameter, given the chosen model.
-
-        Parameters
-        ----------
-        confidence : float, default 0.9
-            The two-sided confidence of the limits.
-
-        Returns
-        -------
-        dict of str to (float, float)
-            The lower and upper limit of each entry of `parameters`.
-        """
+        """Two-sided limits for each of `parameters`, given the chosen model."""
         drawn, tail = describe(self.draws[0], self.frame), (1 - confidence) / 2
         return {key: tuple(np.quantile(rows, [tail, 1 - tail]).tolist()) for key, rows in drawn.items()}
 
     def failure(self, times: ArrayLike, sides: Sequence[str] | None = None) -> Floats:
-        """The estimated share of units beyond a limit at each time.
-
-        Parameters
-        ----------
-        times : array-like of shape (times,)
-            Ages, in the data's time unit.
-        sides : sequence of str, optional
-            The limits that count, "lower" or "upper". By default the watched ones.
-
-        Returns
-        -------
-        ndarray of shape (times,)
-            Shares from 0 to 1, at the use stress.
-        """
+        """The estimated share of units beyond a limit at each time, by default on the watched sides."""
         return self._failure(self.estimate, times, sides or self.watched, 0.0)[0]
 
     def curve(self, times: ArrayLike) -> ReliabilityCurve:
-        """The feature's reliability curve.
-
-        Parameters
-        ----------
-        times : array-like of shape (times,)
-            Increasing ages, which should start at 0.
-
-        Returns
-        -------
-        ReliabilityCurve
-            The estimate and its draws on `times`.
-        """
+        """The feature's reliability with its draws, at increasing ages that should start at 0."""
         drawn = np.vstack(
             [self._failure(fit, times, self.watched, self.backtest.error) for fit in self.draws]
         )[self.order]
@@ -184,25 +120,10 @@ class FeatureModel:
     def beyond(
         self, family: str, known: Parameters, age: Floats, side: str, frame: Frame | None = None
     ) -> Floats:
-        """The share of units past one limit, for given parameters in the model's `frame`.
+        """The share of units past the "lower" or "upper" limit, for each draw and scaled age.
 
-        Parameters
-        ----------
-        family : str
-            The family that the parameters belong to.
-        known : dict of str to ndarray
-            The parameters, with a row for each draw.
-        age : ndarray
-            Scaled ages, which broadcast against the parameters.
-        side : {"lower", "upper"}
-            Which limit.
-        frame : Frame, optional
-            That of the parameters, if they are for a transformed reading.
-
-        Returns
-        -------
-        ndarray
-            A share for each draw and age.
+        `known` holds parameters of the `family`, with a row for each draw. They are in the model's own frame
+        or, if they are for a transformed reading, in `frame`.
         """
         upward = (side == "upper") == (self.frame.size > 0)
         limit = float((frame or self.frame).level(self.limits[side]))
@@ -220,31 +141,7 @@ class FeatureModel:
 
 @dataclass(frozen=True)
 class WearModel:
-    """A unit fails when any of its features does. Features are taken as independent.
-
-    Parameters
-    ----------
-    features : list of FeatureModel
-        The fitted features.
-
-    References
-    ----------
-    Wang, Feng, Sun, Pan and Meng (2015), "Mechanical products reliability assessment based on the structural
-    performance degradation data", for the `moments` model.
-
-    docs/wear-method.md, "Uncertainty".
-
-    Examples
-    --------
-    >>> import numpy as np
-    >>> from wearline.wear import Feature, WearModel, fit_wear
-    >>> units, hours = np.repeat(["a", "b", "c"], 2), np.tile([0.0, 500.0], 3)
-    >>> mm = np.array([0.30, 0.34, 0.31, 0.37, 0.32, 0.37])  # simulated
-    >>> gap = Feature("gap", units, hours, mm, upper=0.46)
-    >>> fitted = fit_wear([gap], draws=100).features[0]
-    >>> WearModel([fitted, fitted]).curve([1500]).reliability(1500).round(2).tolist()  # two alike, 0.5 each
-    [0.25]
-    """
+    """A unit fails when any of its features does. Features are taken as independent."""
 
     features: list[FeatureModel]
 
@@ -254,34 +151,12 @@ class WearModel:
         return min(feature.observed_until for feature in self.features)
 
     def curve(self, times: ArrayLike = ()) -> ReliabilityCurve:
-        """The reliability in series, on a grid that holds `times` and reaches far beyond the data.
-
-        Parameters
-        ----------
-        times : array-like of shape (times,), optional
-            Ages that the grid must hold.
-
-        Returns
-        -------
-        ReliabilityCurve
-            The product of the features' reliabilities, with its draws.
-        """
+        """The product of the features' reliabilities, with its draws, on `grid(times)`."""
         grid = self.grid(times)
         return in_series([feature.curve(grid) for feature in self.features])
 
     def grid(self, times: ArrayLike = ()) -> Floats:
-        """0, `times`, ten decades about the data, and more points where the curves fall.
-
-        Parameters
-        ----------
-        times : array-like of shape (times,), optional
-            Ages that the grid must hold.
-
-        Returns
-        -------
-        ndarray of shape (points,)
-            Increasing ages.
-        """
+        """Increasing ages: 0, `times`, ten decades about the data, and more where the curves fall."""
 
         def failure(times: Floats) -> Floats:
             return 1 - np.prod([1 - feature.failure(times) for feature in self.features], axis=0)

@@ -14,38 +14,19 @@ from wearline.core.errors import InputError
 class Feature:
     """The readings of one measured quantity, in any order, with the limits that it must stay within.
 
+    The arrays have an entry for each reading. `units` are names or numbers, and `times` are ages from 0 in
+    any one time unit. A fitted model knows the feature by its `name`.
+
     Parameters
     ----------
-    name : str
-        What was measured. A fitted model knows the feature by this name.
-    units : ndarray of shape (readings,)
-        Each reading's unit, by name or number.
-    times : ndarray of shape (readings,)
-        Ages, from 0, in any one time unit.
-    values : ndarray of shape (readings,)
-        The readings, in any one unit of measure.
     lower, upper : float, optional
         The limits, in the unit of `values`. `fit_wear` needs at least one.
-    stress : ndarray of shape (readings,), optional
-        Each reading's stress level, constant within a unit.
+    stress : ndarray, optional
+        The stress level, which is constant within a unit.
     gauge_sd : float, optional
         The standard deviation of one reading's error, in the unit of `values`, if it is known.
-    renewed_at : ndarray of shape (readings,), optional
-        For each reading, the time at which the part that was read was new: 0 until it is first renewed.
-
-    References
-    ----------
-    docs/wear.md, "The table".
-
-    Examples
-    --------
-    >>> import numpy as np
-    >>> from wearline.wear import Feature
-    >>> units, hours = np.repeat(["a", "b", "c"], 2), np.tile([0.0, 500.0], 3)
-    >>> mm = np.array([0.30, 0.34, 0.31, 0.37, 0.32, 0.37])  # simulated
-    >>> gap = Feature("gap", units, hours, mm, upper=0.46)
-    >>> gap.name, len(gap.values), gap.upper
-    ('gap', 6, 0.46)
+    renewed_at : ndarray, optional
+        The time at which the part that was read was new: 0 until it is first renewed.
     """
 
     name: str

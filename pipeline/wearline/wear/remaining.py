@@ -25,33 +25,16 @@ class RemainingLives:
 
     Parameters
     ----------
-    units : list of str
-        The units' names, sorted.
-    times : ndarray of shape (units,)
-        The age at the latest reading.
-    beyond_limit : ndarray of bool, shape (units,)
-        Whether the latest reading is beyond a limit. Such a unit has no life left.
+    units, times
+        The units' names, sorted, and their ages at the latest reading.
+    beyond_limit : ndarray of bool
+        Whether that reading is beyond a limit. Such a unit has no life left.
     limiting_feature : list of str
         The feature most likely to fail first.
     quantiles : ndarray of shape (probabilities, units)
         Of the remaining life, in the data's time unit; infinite where the limit may never be reached.
     failure : ndarray of shape (horizons, units)
         The chance of failing within each horizon.
-
-    References
-    ----------
-    docs/wear.md, "Results".
-
-    Examples
-    --------
-    >>> import numpy as np
-    >>> from wearline.wear import Feature, fit_wear, remaining_lives
-    >>> units, hours = np.repeat(["a", "b", "c"], 2), np.tile([0.0, 500.0], 3)
-    >>> mm = np.array([0.30, 0.34, 0.31, 0.37, 0.32, 0.37])  # simulated
-    >>> gap = Feature("gap", units, hours, mm, upper=0.46)
-    >>> lives = remaining_lives(fit_wear([gap], draws=100), [gap])
-    >>> lives.units, lives.times.tolist(), lives.quantiles.shape
-    (['a', 'b', 'c'], [500.0, 500.0, 500.0], (3, 3))
     """
 
     units: list[str]
@@ -74,42 +57,19 @@ def remaining_lives(
 
     The units need not be those that `model` was fitted to, and one reading will do. A unit's forecast does
     not depend on the others given with it. The distribution includes the uncertainty of the parameters,
-    the gauge's error and the backtest's.
-
-    `mean_variance` knows no single unit's path, so it uses only a unit's age, its stress and whether it is
-    beyond a limit.
+    the gauge's error and the backtest's. `mean_variance` knows no single unit's path, so it uses only a
+    unit's age, its stress and whether it is beyond a limit.
 
     Parameters
     ----------
-    model : WearModel
-        A fitted or loaded model. Its limits count, not those of `features`.
     features : sequence of Feature
-        Readings in the model's units of measure, matched to its features by name. A feature of which a unit
-        has no reading adds nothing to that unit's risk.
-    probabilities : sequence of float, default (0.05, 0.5, 0.95)
-        The levels of the quantiles.
-    horizons : sequence of float, optional
-        Spans of time after the latest reading, for the chance of failure.
+        Readings in the model's units of measure, matched to its features by name. The model's limits count,
+        not theirs. A feature of which a unit has no reading adds nothing to that unit's risk.
+    probabilities, horizons : sequence of float
+        The levels of the quantiles; and spans of time after the latest reading, for the chance of failure.
     stress : Stress, optional
-        The stress that the model was fitted with. Only a model stored without its stress levels, by an
-        earlier release, needs it; such a model cannot check its `use`.
-    progress : callable, optional
-        As for `fit_wear`.
-
-    Returns
-    -------
-    RemainingLives
-        One entry for each unit.
-
-    Raises
-    ------
-    InputError
-        If the model lacks a feature, a reading lacks the stress level that the model needs, or `stress`
-        contradicts the model.
-
-    References
-    ----------
-    docs/wear.md, "Results".
+        The stress that the model was fitted with; another is refused. Only a model stored without its stress
+        levels, by an earlier release, needs it, and such a model cannot check its `use`.
 
     Examples
     --------
@@ -140,41 +100,8 @@ def unit_curve(
 ) -> ReliabilityCurve:
     """One unit's own reliability, on the time since its latest reading and with all features in series.
 
-    Parameters
-    ----------
-    model : WearModel
-        A fitted or loaded model.
-    features : sequence of Feature
-        Readings that include the unit's, as for `remaining_lives`.
-    unit : str
-        The unit's name.
-    stress : Stress, optional
-        As for `remaining_lives`.
-
-    Returns
-    -------
-    ReliabilityCurve
-        Its estimate is the chance that `remaining_lives` gives, which is the mean of its draws. For a unit
-        that is beyond a limit it is 0 throughout.
-
-    Raises
-    ------
-    InputError
-        If no unit has that name, or as `remaining_lives` does.
-
-    References
-    ----------
-    docs/wear.md, "Results".
-
-    Examples
-    --------
-    >>> import numpy as np
-    >>> from wearline.wear import Feature, fit_wear, unit_curve
-    >>> units, hours = np.repeat(["a", "b", "c"], 2), np.tile([0.0, 500.0], 3)
-    >>> mm = np.array([0.30, 0.34, 0.31, 0.37, 0.32, 0.37])  # simulated
-    >>> gap = Feature("gap", units, hours, mm, upper=0.46)
-    >>> unit_curve(fit_wear([gap], draws=100), [gap], "b").reliability([100, 5000]).round(1).tolist()
-    [1.0, 0.0]
+    The arguments are as for `remaining_lives`. The estimate is the chance that it gives, which is the mean of
+    the draws. For a unit that is beyond a limit it is 0 throughout.
     """
     units = _Units(model, features, stress)
     if unit not in units.names:
