@@ -13,7 +13,8 @@ from wearline.results.common import CurvePoint
 MISSING = "–"
 # An interval spans 7 to 70 steps of the last digit shown, as by the Particle Data Group's rule for errors.
 _STEPS = 7
-_FEWEST_DIGITS, _MOST_DIGITS = 2, 7  # significant ones, however wide or narrow the interval
+_FEWEST_DIGITS = 2  # significant ones, however wide the interval
+_MOST_DIGITS = 7  # however narrow
 _MOST_NINES = 3  # that an upper limit may add to the digits of its interval, before it is left open
 _SURE, _HOPELESS = 1 - 1e-9, 1e-4  # the reliabilities beyond which no model here resolves digits
 

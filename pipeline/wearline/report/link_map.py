@@ -9,7 +9,8 @@ _ROW = 40  # pixels
 _GAP = 0.3  # between columns, in widths of a box
 _LETTER = 7  # pixels that a letter takes at most, on average
 _KIND = len("System: ")
-_NAME_START, _NAME_END = 19, 12  # letters that are kept of a long name; its end often tells it apart
+_NAME_START = 19  # letters that are kept of a long name
+_NAME_END = 12  # its end often tells it apart
 
 _Place = tuple[str, int]  # a study's box in its own column, or its line's passage through a later one
 
@@ -61,7 +62,7 @@ def link_map(links: Mapping[str, Sequence[str]]) -> LinkMap | None:
     width = 100 / across
     at = {place: (place[1] * (1 + _GAP) * width, (row + 0.5) * _ROW) for place, row in rows.items()}
     paths = [
-        _path(at[source][0] + width, at[source][1], x, y, width * (place[1] > column_of(place[0])))
+        _path(at[source][0] + width, at[source][1], x, y, width if place[1] > column_of(place[0]) else 0)
         for place, (x, y) in at.items()
         for source in feeders(place)
     ]

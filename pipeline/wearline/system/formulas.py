@@ -11,6 +11,7 @@ from scipy import special
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
+from wearline.core.notices import listed
 from wearline.system import unavailability
 from wearline.system.families import drawn_hazard
 from wearline.system.structure import MOST_NESTING
@@ -165,7 +166,7 @@ class Formula:
         terms = [one if isinstance(one, Formula) else Formula(one) for one in arguments]
         rule, values = _rule(operator, len(terms)), [term.value for term in terms]
         if rule.valid and not rule.valid(*values):
-            given = ", ".join(f"{value:g}" for value in values[:11])
+            given = listed(enumerate(values), 11, lambda argument: f"{argument[1]:g}")  # repeats count
             raise InputError(f"<{operator}> has the arguments {given}", f"It needs {rule.needs}")
         with np.errstate(all="ignore"):
             value = float(rule.value(*values))

@@ -8,6 +8,7 @@ import numpy as np
 from wearline.core.arrays import Flags, Floats
 from wearline.core.curve import ReliabilityCurve
 from wearline.core.errors import InputError
+from wearline.core.notices import listed
 from wearline.core.stress import Stress
 from wearline.wear.forecast import Forecast
 from wearline.wear.lives import grid_for, time_to_reach
@@ -105,8 +106,7 @@ def unit_curve(
     """
     units = _Units(model, features, stress)
     if unit not in units.names:
-        known = ", ".join(units.names[:20]) + ", …" * (len(units.names) > 20)
-        raise InputError(f"no unit is named {unit!r}", f"Choose from: {known}")
+        raise InputError(f"no unit is named {unit!r}", f"Choose from: {listed(units.names, 20, str)}")
     place = units.names.index(unit)
     forecasts, count = units.forecasts(place, place + 1), len(model.features[0].order)
 
@@ -153,12 +153,13 @@ def _matching(model: WearModel, features: Sequence[Feature]) -> list[tuple[Featu
     known, given = [own.name for own in model.features], [feature.name for feature in features]
     if given == known:
         return list(zip(model.features, features, strict=True))
-    listed = ", ".join(map(repr, known))
     if not given:
-        raise InputError("there are no readings to forecast from", f"Give one or more of {listed}")
+        raise InputError("there are no readings to forecast from", f"Give one or more of {listed(known, 20)}")
     for name in given:
         if name not in known:
-            raise InputError(f"the model has no feature {name!r}", f"Use the names that it has: {listed}")
+            raise InputError(
+                f"the model has no feature {name!r}", f"Use the names that it has: {listed(known, 20)}"
+            )
         if given.count(name) > 1 or known.count(name) > 1:
             raise InputError(f"several features are named {name!r}", "Give each feature a name of its own")
     return [(own, features[given.index(own.name)]) for own in model.features if own.name in given]

@@ -246,5 +246,6 @@ def _reason(
         reason += (
             " That leaves aside models in which wear all but stops, as the data cannot show that it will."
         )
-    ruled_out = len(scored) - len(allowed)
-    return reason + f" The failures and wear that were seen rule out {ruled_out} more." * bool(ruled_out)
+    if ruled_out := len(scored) - len(allowed):
+        reason += f" The failures and wear that were seen rule out {ruled_out} more."
+    return reason

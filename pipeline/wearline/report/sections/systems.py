@@ -1,5 +1,6 @@
 """The report's section on a system study."""
 
+from wearline.core.notices import counted, listed
 from wearline.report.blocks import (
     Block,
     BlockDiagram,
@@ -26,7 +27,8 @@ from wearline.report.formats import (
 from wearline.report.notices import doubted
 from wearline.results.systems import LinkedMode, Outline, SystemDetails, SystemSummary
 
-_LEADING, _MOST_ROWS = 8, 100  # in view, and in all: a large tree's would fill dozens of printed pages
+_LEADING = 8  # rows in view
+_MOST_ROWS = 100  # a large tree's would fill dozens of printed pages
 _STANDS_OUT = 0.05  # the share of the risk from which one mode is worth naming
 
 
@@ -60,26 +62,33 @@ def _part(link: LinkedMode) -> str:
     return part + (f", by the {link['curve']} curve" if link["curve"] else "")
 
 
+def _signed_limit(summary: SystemSummary, details: SystemDetails) -> tuple[float, str]:
+    """The limit that can be signed, and what it rests on."""
+    if not summary["stages"]:
+        return summary["prior_lower"], "the failure modes alone"
+    last = summary["stages"][-1]
+    if last["conflict"] == "worse":
+        signed = last["test_lower"], "the system tests alone, which contradict the modes"
+    elif not summary["draws"]:
+        signed = last["test_lower"], "the system tests alone"
+    else:
+        signed = last["fused_lower"], "the failure modes and the system tests"
+    if details["worn"] and summary["prior_lower"] < signed[0]:
+        return summary["prior_lower"], "the failure modes alone, as the tests were of new parts"
+    return signed
+
+
 def _headline(summary: SystemSummary, details: SystemDetails, level: str) -> tuple[str, bool]:
-    """The limit that can be signed, and whether it misses the goal."""
-    last = summary["stages"][-1] if summary["stages"] else None
-    value, basis = summary["prior_lower"], "from the failure modes alone"
-    if last and last["conflict"] == "worse":
-        value, basis = last["test_lower"], "from the system tests alone, which contradict the modes"
-    elif last and not summary["draws"]:
-        value, basis = last["test_lower"], "from the system tests alone"
-    elif last:
-        value, basis = last["fused_lower"], "from the failure modes and the system tests"
-    if details["worn"] and summary["prior_lower"] < value:
-        value, basis = summary["prior_lower"], "from the failure modes alone, as the tests were of new parts"
+    """The answer, and whether it misses the goal."""
+    value, basis = _signed_limit(summary, details)
     length = f"{number(summary['mission_time'])} {summary['time_unit'] or 'time units'}"
     subject = f"Reliability over a mission of {length}" if summary["mission_time"] else "Mission reliability"
     goal = summary["goal"]
     missed, limit = goal is not None and value < goal, reliability_at_least(value)
     if goal and not missed and float(limit) < goal:  # rounding down must not undo the verdict
         limit = f"{goal}"
-    if last or summary["draws"]:
-        text = f"{subject} is at least {limit} with {level} confidence, {basis}."
+    if summary["stages"] or summary["draws"]:
+        text = f"{subject} is at least {limit} with {level} confidence, from {basis}."
     else:
         text = f"{subject} is {limit} at point values, whose uncertainty is not stated."
     if goal is not None:
@@ -116,7 +125,7 @@ def _probability(value: float, summary: SystemSummary) -> str:
 def _stage_table(summary: SystemSummary, level: str) -> Table:
     return Table(
         f"{level} lower limits of mission reliability; each stage includes the tests before it",
-        ["Stage", "Shape", "Tests", "Failed", "Worth (missions)", "Tests alone", "With the modes"],
+        ["Stage", "Shape", "Tests", "Failed", "Equivalent missions", "Tests alone", "With the modes"],
         [
             [
                 stage["name"],
@@ -131,7 +140,11 @@ def _stage_table(summary: SystemSummary, level: str) -> Table:
 
 
 def _belief_chart(summary: SystemSummary, details: SystemDetails, level: str) -> Chart:
-    curves = {"Together": details["fused"], "Tests alone": details["alone"], "Modes alone": details["prior"]}
+    curves = {
+        "Modes and tests": details["fused"],
+        "Tests alone": details["alone"],
+        "Modes alone": details["prior"],
+    }
     levels = [100 * value for value in details["levels"]]
     series = []
     for colour, (name, quantiles) in enumerate(curves.items()):
@@ -158,7 +171,7 @@ def _stage_chart(summary: SystemSummary, level: str) -> Chart:
         "Development stage",
         f"Mission reliability ({level} lower limit)",
         [
-            Series("Together", names, [stage["fused_lower"] for stage in stages]),
+            Series("Modes and tests", names, [stage["fused_lower"] for stage in stages]),
             Series("Tests alone", names, [stage["test_lower"] for stage in stages]),
             Series("Modes alone", names, [summary["prior_lower"]] * len(stages), "dashed"),
         ],
@@ -186,10 +199,10 @@ def _drivers(summary: SystemSummary, details: SystemDetails, level: str) -> list
     blocks: list[Block] = [
         Heading("Where the risk lies"),
         Text(
-            "A mode's share is the part of the failure probability that would go if the mode were designed "
-            "out, at point values. With redundancy the shares add up to more than 100 %. Risk achievement "
-            "worth (RAW) is the factor by which that probability rises once the mode has occurred, and risk "
-            "reduction worth (RRW) the factor by which it falls without the mode."
+            "A mode's share, or criticality importance, is the part of the failure probability that would go "
+            "if the mode were designed out, at point values. With redundancy the shares add up to more than "
+            "100 %. Risk achievement worth (RAW) is the factor by which that probability rises once the mode "
+            "has occurred, and risk reduction worth (RRW) the factor by which it falls without the mode."
         ),
     ]
     blocks += _leading("The leading failure modes", "modes", [*header, "Evidence"], rows)
@@ -218,7 +231,7 @@ def _box(block: Outline) -> Box:
         return Box(name, block["rule"] or "constant")
     if name == block["leader"]:
         return Box(name, _share(block["share"]), fill)
-    size = f"{block['modes']:,} mode{'s' * (block['modes'] > 1)}"
+    size = counted(block["modes"], "mode")
     return Box(
         f"{name} ({size})" if name else size, f"led by {block['leader']}: {_share(block['share'])}", fill
     )
@@ -256,7 +269,8 @@ def _leading(caption: str, things: str, header: list[str], rows: list[list[str]]
     if len(rows) <= _LEADING + 2:
         return [table]
     rest = f"The next {len(table.rows) - _LEADING} {things}"
-    rest += f"; summary.json has all {len(rows):,}" * (len(rows) > _MOST_ROWS)
+    if len(rows) > _MOST_ROWS:
+        rest += f"; summary.json has all {len(rows):,}"
     continued = Table("Continued", table.header, table.rows[_LEADING:])
     return [Table(caption, table.header, table.rows[:_LEADING]), Fold(rest, [continued])]
 
@@ -265,7 +279,7 @@ def _method(summary: SystemSummary, details: SystemDetails) -> list[Block]:
     text = "The structure is evaluated exactly, with the modes failing independently of one another."
     if groups := details["common_causes"]:
         text += (
-            f" The common causes of {', '.join(groups[:10])} are modes of their own, and a member's "
+            f" The common causes of {listed(groups, 10, str)} are modes of their own, and a member's "
             "probability is that of its failing alone."
         )
     if summary["draws"]:

@@ -1,16 +1,6 @@
 """The report's section for a wear study."""
 
-from wearline.report.blocks import (
-    Block,
-    Chart,
-    Figures,
-    Fold,
-    Heading,
-    Section,
-    Series,
-    Table,
-    Text,
-)
+from wearline.report.blocks import Block, Chart, Figures, Fold, Heading, Section, Series, Table, Text
 from wearline.report.formats import (
     MISSING,
     Rounded,
@@ -34,7 +24,10 @@ from wearline.results.common import Figure
 from wearline.results.wear import FeatureSummary, WearDetails, WearSummary
 
 _NEVER = "never"  # stands for a time that is not reached
-_FIRST_UNITS, _MOST_UNITS, _MOST_BACKTESTS = 12, 1000, 4
+_FIRST_UNITS = 12  # in view; the others are folded away
+_MOST_UNITS = 1000  # rul.csv has all
+_MOST_CURVES = 7  # of features in one chart, which has eight colours
+_MOST_BACKTESTS = 4  # charts, for the features with the largest errors
 
 
 def build(summary: WearSummary, details: WearDetails) -> Section:
@@ -56,9 +49,10 @@ def build(summary: WearSummary, details: WearDetails) -> Section:
     for name, feature in features.items():
         blocks.append(Fold(f"{name}: {model_in_words(feature)}", feature_blocks(name, summary, details)))
     beyond = sum(row["beyond_limit"] for row in summary["units"])
-    contradicted = any(each["rank"] == "critical" for each in summary["notices"])
-    distrust = "Do not rely on this: the data contradict the model. " * contradicted
-    return Section(distrust + _headline(summary, beyond), bool(beyond) or doubted(summary), blocks)
+    headline = _headline(summary, beyond)
+    if any(each["rank"] == "critical" for each in summary["notices"]):
+        headline = f"Do not rely on this: the data contradict the model. {headline}"
+    return Section(headline, bool(beyond) or doubted(summary), blocks)
 
 
 def _in_use(summary: WearSummary) -> str:
@@ -80,26 +74,22 @@ def _with_unit(time: str, summary: WearSummary) -> str:
 
 
 def _interval(life: Figure, summary: WearSummary) -> str:
-    shown = _life(life)
-    return (
-        f"{100 * summary['confidence']:g} % interval {shown.span}"
-        if shown.span
-        else "also at the interval's ends"
-    )
+    span = _life(life).span
+    return f"{100 * summary['confidence']:g} % interval {span}" if span else "also at the interval's ends"
 
 
 def _headline(summary: WearSummary, beyond: int) -> str:
     life = max(summary["reliable_life"], key=lambda row: row["level"])
     share = f"{100 * life['level']:g} %"
+    subject = f"At {_in_use(summary)}, reliability" if summary["stress"] else "Reliability"
     if life["value"] is None:
-        text = f"Reliability is not expected to fall to {share} ({_interval(life, summary)})."
+        text = f"{subject} is not expected to fall to {share} ({_interval(life, summary)})."
     elif life["value"] == 0:
-        text = f"Reliability is below {share} from the start: too many units are beyond a limit when new."
+        text = f"{subject} is below {share} from the start: too many units are beyond a limit when new."
     else:
+        subject = f"At {_in_use(summary)}, {share}" if summary["stress"] else share
         length = _with_unit(_life(life).value, summary)
-        text = f"{share} of units stay within limits for {length} ({_interval(life, summary)})."
-    if summary["stress"]:
-        text = f"At {_in_use(summary)}, {text[0].lower()}{text[1:]}"
+        text = f"{subject} of units stay within limits for {length} ({_interval(life, summary)})."
     if len(summary["features"]) > 1:
         text += f" {summary['limiting_feature']} is the limiting feature."
     if beyond:
@@ -132,9 +122,12 @@ def _overview(title: str, summary: WearSummary, details: WearDetails) -> Chart:
     if len(details["features"]) == 1:
         series += observed(*details["features"].values())
     else:
-        weakest = sorted(details["features"].items(), key=lambda item: item[1]["curve"][-1]["value"])[:7]
-        for name, plots in sorted(weakest, key=lambda item: item[0]):
-            line = curve_series(name, plots["curve"])
+        plots = details["features"]
+        weakest = sorted(plots, key=lambda name: plots[name]["curve"][-1]["value"])[:_MOST_CURVES]
+        if len(weakest) < len(plots):
+            title += f", with the {len(weakest)} weakest of {len(plots)}"
+        for name in sorted(weakest):
+            line = curve_series(name, plots[name]["curve"])
             series.append(Series(name, line.x, line.y, "dashed"))
     return reliability_chart(title, series, summary)
 
@@ -143,10 +136,9 @@ def _models(summary: WearSummary) -> list[Block]:
     features = summary["features"]
     if len(features) == 1:
         [(name, feature)] = features.items()
-        reason = f" {feature['reason']}" * (len(feature["comparison"]) > 1)
-        text = (
-            f"A unit fails when {name} is {_fails(feature)}. The model is {model_in_words(feature)}.{reason}"
-        )
+        text = f"A unit fails when {name} is {_fails(feature)}. The model is {model_in_words(feature)}."
+        if len(feature["comparison"]) > 1:
+            text += f" {feature['reason']}"
         return [Heading("The model"), Text(text)]
     reasons: dict[str, list[str]] = {}
     for name, feature in features.items():
@@ -179,9 +171,12 @@ def _backtests(summary: WearSummary, details: WearDetails) -> list[Block]:
     if not tested:
         return []
     worst = sorted(tested, key=lambda name: -tested[name]["life_factors"][1])[:_MOST_BACKTESTS]
+    texts = [Text(f"{name}: {each['statement']}") for name, each in tested.items()]
+    if len(worst) < len(tested):
+        texts.append(Text(f"The charts show the {len(worst)} features with the largest errors."))
     return [
         Heading("How far the forecasts can be trusted"),
-        *(Text(f"{name}: {each['statement']}") for name, each in tested.items()),
+        *texts,
         *(backtest_chart(name, details) for name in worst),
     ]
 
@@ -190,28 +185,25 @@ def _units(summary: WearSummary) -> list[Block]:
     units, unit = summary["units"], summary["time_unit"]
     if not units:
         return [Text("Each unit was read only once, so none has a forecast of its own.")]
-    horizons, several = [key for key in units[0] if key.startswith("p_fail_")], len(summary["features"]) > 1
+    horizons = [key for key in units[0] if key.startswith("p_fail_")]
     header = ["Unit", "Last read at", "Inspect within", "Median remaining life", "90 % interval"]
-    header += [f"Fails within {key.removeprefix('p_fail_')}" for key in horizons] + ["Limited by"] * several
-    rows = [
-        [
-            row["unit"],
-            number(row["time"], 6),
-            "beyond a limit" if row["beyond_limit"] else _deadline(row["next_inspection"], row["rul_q95"]),
-        ]
-        + [left.value, left.span or MISSING]
-        + [percent(row[key]) for key in horizons]
-        + [row["limiting_feature"]] * several
-        for row in units[:_MOST_UNITS]
-        for left in [estimate(row["rul_median"], row["rul_q05"], row["rul_q95"], _NEVER)]
-    ]
+    header += [f"Fails within {key.removeprefix('p_fail_')}" for key in horizons]
+    rows = []
+    for row in units[:_MOST_UNITS]:
+        due = "beyond a limit" if row["beyond_limit"] else _deadline(row["next_inspection"], row["rul_q95"])
+        left = estimate(row["rul_median"], row["rul_q05"], row["rul_q95"], _NEVER)
+        chances = [percent(row[key]) for key in horizons]
+        rows.append([row["unit"], number(row["time"], 6), due, left.value, left.span or MISSING, *chances])
+    if len(summary["features"]) > 1:
+        header.append("Limited by")
+        rows = [[*cells, row["limiting_feature"]] for cells, row in zip(rows, units, strict=False)]
     text = (
         "Each forecast uses the unit's own readings and counts from the last one. Inspecting in time "
         f"holds the risk of passing a limit unseen to {100 * summary['next_inspection']['risk']:g} %."
     )
     if summary["stress"]:
         text += f" Each was last read at its own stress, and is forecast at {_in_use(summary)}."
-    caption = "Most urgent first" + f"; times are in {unit}" * bool(unit)
+    caption = f"Most urgent first; times are in {unit}" if unit else "Most urgent first"
     shown = _FIRST_UNITS if len(rows) > 2 * _FIRST_UNITS else len(rows)
     blocks: list[Block] = [Heading("Measured units"), Text(text), Table(caption, header, rows[:shown])]
     if rest := rows[shown:]:

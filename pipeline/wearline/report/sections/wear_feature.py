@@ -3,16 +3,7 @@
 from typing import Literal
 
 from wearline.report.blocks import Block, Chart, Series, Table, Text
-from wearline.report.formats import (
-    MISSING,
-    axis,
-    curve_series,
-    curve_table,
-    estimate,
-    filled,
-    number,
-    rough,
-)
+from wearline.report.formats import MISSING, axis, curve_series, curve_table, estimate, filled, number, rough
 from wearline.results.common import Trace
 from wearline.results.wear import ComparedModel, FeaturePlots, FeatureSummary, WearDetails, WearSummary
 
@@ -65,14 +56,14 @@ _PARAMETERS = {
 
 
 def model_in_words(feature: FeatureSummary) -> str:
-    power = feature["transform"]
-    return _MODELS[feature["model"]] + ("" if power is None else f", for {_transformed(power)}")
+    return _MODELS[feature["model"]] + _scale(feature["transform"])
 
 
-def _transformed(power: float) -> str:
-    return {0: "the log of the reading", 0.5: "the root of the reading"}.get(
-        power, f"the reading to the power {power:g}"
-    )
+def _scale(power: float | None, untransformed: str = "") -> str:
+    if power is None:
+        return untransformed
+    named = {0: "the log of the reading", 0.5: "the root of the reading"}
+    return ", for " + named.get(power, f"the reading to the power {power:g}")
 
 
 def reliability_chart(title: str, series: list[Series], summary: WearSummary) -> Chart:
@@ -93,7 +84,7 @@ def observed(plots: FeaturePlots) -> list[Series]:
 def readings_chart(name: str, summary: WearSummary, details: WearDetails) -> Chart:
     feature, plots, unit = summary["features"][name], details["features"][name], summary["time_unit"]
     time, middle, lower, upper = plots["fitted"]
-    thinned = f" ({plots['units_shown']} units shown)" * (plots["units_shown"] < feature["unit_count"])
+    thinned = f" ({plots['units_shown']} units shown)" if plots["units_shown"] < feature["unit_count"] else ""
     shown = [value for value in (*plots["readings"][1], *feature["limits"].values()) if value is not None]
     margin = (max(shown) - min(shown)) / 8 or 1.0
     return Chart(
@@ -118,7 +109,8 @@ def feature_blocks(name: str, summary: WearSummary, details: WearDetails) -> lis
         curve = [curve_series(f"Estimate with {band} band", plots["curve"]), *observed(plots)]
         own.append(reliability_chart(f"Reliability of {name}", curve, summary))
         own.append(curve_table(f"Reliability of {name}", feature["reliability"], unit, summary["confidence"]))
-    residual, (expected, _) = "Residual (standard deviations)", plots["normal_plot"]
+    residual = "Residual (standard deviations)"
+    expected = plots["normal_plot"][0]
     ends = [expected[0], expected[-1]]
     normal = [_pair("Residuals", plots["normal_plot"], "points"), Series("Normal", ends, ends, "dashed")]
     parameters = [
@@ -130,12 +122,7 @@ def feature_blocks(name: str, summary: WearSummary, details: WearDetails) -> lis
         Text(f"{feature['reading_count']:,} readings of {feature['unit_count']} units."),
         *own,
         Table(
-            "Parameters, "
-            + (
-                "in the data's units"
-                if feature["transform"] is None
-                else f"for {_transformed(feature['transform'])}"
-            ),
+            "Parameters" + _scale(feature["transform"], ", in the data's units"),
             ["Meaning", "Key", "Estimate", f"{band} interval"],
             parameters,
         ),
@@ -176,24 +163,19 @@ def _comparison(candidates: list[ComparedModel]) -> list[Block]:
     if len(candidates) < 2:
         return []
     least = min((row["aicc"] for row in candidates if row["aicc"] is not None), default=0.0)
-    rows = [
-        [
-            row["model"]
-            + f", {row['family']}" * (row["model"] == "mean_variance" and bool(row["family"]))
-            + ("" if row["transform"] is None else f", for {_transformed(row['transform'])}"),
-            MISSING if row["backtest_loss"] is None else f"{100 * row['backtest_loss']:.1f} %",
-            number(None if row["aicc"] is None else round(row["aicc"] - least, 1)),
-            MISSING
-            if row["family"] is None
-            else "never"
-            if row["median_life"] is None
-            else rough(row["median_life"]),
-            f"{100 * row['weight']:.0f} %",
-            f"Not compared: {row['problem']}" if row["problem"] else row["contradiction"] or "",
-        ]
-        for row in candidates
-    ]
-    header = ["Model", "Backtest error", "AICc above the best", "Median life", "Share of the band", "Remark"]
+    header = ["Model", "Backtest loss", "AICc above the best", "Median life", "Weight", "Remark"]
+    caption = "Models compared; the backtest loss is the CRPS, as a share of the wear that was forecast"
+    return [filled(caption, header, [_compared(row, least) for row in candidates])]
+
+
+def _compared(row: ComparedModel, least_aicc: float) -> list[str]:
+    shape = f", {row['family']}" if row["model"] == "mean_variance" and row["family"] else ""
+    life = "never" if row["median_life"] is None else rough(row["median_life"])
     return [
-        filled("Models compared; the backtest error is a share of the wear that was forecast", header, rows)
+        row["model"] + shape + _scale(row["transform"]),
+        MISSING if row["backtest_loss"] is None else f"{100 * row['backtest_loss']:.1f} %",
+        number(None if row["aicc"] is None else round(row["aicc"] - least_aicc, 1)),
+        life if row["family"] else MISSING,
+        f"{100 * row['weight']:.0f} %",
+        f"Not compared: {row['problem']}" if row["problem"] else row["contradiction"] or "",
     ]

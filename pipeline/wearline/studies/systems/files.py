@@ -50,8 +50,8 @@ def _file_names(study: SystemStudy) -> list[str]:
     """`structure` may name a file or a folder, or list Open-PSA files."""
     if isinstance(study.structure, str):
         return [study.structure]
-    listed = study.structure if isinstance(study.structure, list) else []
-    return listed if all(isinstance(name, str) and _is_tree(Path(name)) for name in listed) else []
+    names = study.structure if isinstance(study.structure, list) else []
+    return names if all(isinstance(name, str) and _is_tree(Path(name)) for name in names) else []
 
 
 def _is_tree(path: Path) -> bool:

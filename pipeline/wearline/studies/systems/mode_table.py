@@ -8,6 +8,7 @@ import numpy as np
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.core.names import plain_name, words
+from wearline.core.notices import listed
 from wearline.params.systems import SystemStudy
 from wearline.system import Mode
 from wearline.system.structure import MOST_INPUTS
@@ -109,7 +110,7 @@ def _names(resolved: Columns, wanted: set[str]) -> tuple[list[str], list[str]]:
             cause = f"{name!r} stands under several components, and this row names none"
             raise table.error(position, columns["component"], cause, "Fill in its component")
         if len(owners[name]) > 1 and name in wanted:
-            choices = ", ".join(repr(f"{owner}.{name}") for owner in sorted(owners[name])[:5])
+            choices = listed(f"{owner}.{name}" for owner in sorted(owners[name]))
             cause = f"the structure or `linked` names {name!r}, which stands under several components"
             raise table.error(position, None, cause, f"Name each with its component: {choices}")
     return [

@@ -5,6 +5,7 @@ from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 from wearline.core.errors import InputError
+from wearline.core.notices import listed
 from wearline.studies.systems.open_psa.definitions import EVENTS, Definition, Definitions
 from wearline.studies.systems.open_psa.files import (
     children,
@@ -44,14 +45,14 @@ def _in_order(inputs: dict[Definition, list[Definition]], top: str | None) -> li
     try:
         order = list(graphlib.TopologicalSorter(inputs).static_order())
     except graphlib.CycleError as error:
-        loop = " → ".join(gate.name for gate in error.args[1][:8])
+        loop = listed((gate.name for gate in error.args[1]), 8, str)
         raise InputError(f"gates feed one another in a cycle: {loop}", "Break the cycle") from None
     tops = set(inputs).difference(*inputs.values())
     named = {gate for gate in inputs if top in (gate.name, ".".join([*gate.scope, name_of(gate.element)]))}
     needed = tops if top is None else named
     if len(needed) != 1:
         cause = "the model has several top gates" if top is None else f"there is no gate {top!r}"
-        raise InputError(cause, f"Set `top` to one of: {', '.join(sorted(gate.name for gate in tops)[:10])}")
+        raise InputError(cause, f"Set `top` to one of: {listed(sorted(gate.name for gate in tops), 10, str)}")
     for gate in reversed(order):
         if gate in needed:
             needed.update(inputs[gate])
