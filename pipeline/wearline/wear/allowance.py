@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from wearline.wear.backtest import Backtest, Forecasts, Split, needed_reach
+from wearline.wear.backtest import Backtest, HeldOutForecast, Split, needed_reach
 from wearline.wear.estimators.base import FIT_ERRORS
-from wearline.wear.model import Fit
+from wearline.wear.model import ParameterSet
 from wearline.wear.scaled import Frame, Scaled
-from wearline.wear.selection import Entry
+from wearline.wear.selection import FittedCandidate
 
 # The error where the data are too short for a backtest. A unit read twice needs less, as the part of its rate
 # that may not last is already allowed for as an unknown error of the gauge.
@@ -26,7 +26,7 @@ _MOST_SHOWN = 80
 
 
 def allowance(
-    chosen: Entry, data: Scaled, splits: list[Split], named: bool, random: np.random.Generator
+    chosen: FittedCandidate, data: Scaled, splits: list[Split], named: bool, random: np.random.Generator
 ) -> Backtest:
     """The backtest of the chosen model, or what is assumed in its place.
 
@@ -38,8 +38,10 @@ def allowance(
     plain, forecasts = Backtest(since=since, needed_reach=needed_reach(data)), []
     for split in splits:
         with suppress(*FIT_ERRORS):
-            early = chosen.trial.fit(split.early)
-            forecasts.append(Forecasts(split, early.family, early.draw(_DRAWS, random)[0], early.data.frame))
+            early = chosen.spec.fit(split.early)
+            forecasts.append(
+                HeldOutForecast(split, early.family, early.draw(_DRAWS, random)[0], early.data.frame)
+            )
     if not forecasts:
         teardown = _ASSUMED_OF_TEARDOWN if data.gauge_sd is None else 0.0
         unit_error = teardown if data.visits.counts.max() == 2 else _ASSUMED
@@ -65,9 +67,9 @@ def allowance(
     )
 
 
-def with_doubted_law(fit: Fit, frame: Frame, random: np.random.Generator) -> Fit:
+def with_law_error(fit: ParameterSet, frame: Frame, random: np.random.Generator) -> ParameterSet:
     """Draws that allow for a stress law's form outside the tested levels, which nothing can test."""
     effect, nearest = fit.rows["effect"], np.clip(frame.use_position, 0, 1)
     reach = np.log(frame.speed(effect, frame.use_position) / frame.speed(effect, nearest))
-    haste = np.exp(_LAW_ERROR * reach * random.standard_normal(effect.shape))
-    return replace(fit, rows=fit.rows | {"haste": haste})
+    law_error = np.exp(_LAW_ERROR * reach * random.standard_normal(effect.shape))
+    return replace(fit, rows=fit.rows | {"law_error": law_error})

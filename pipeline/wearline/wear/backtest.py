@@ -117,7 +117,7 @@ def _cut_sections(data: Scaled, share: float) -> Split | None:
     return Split(early, alike, ends[held], data.times[held][None], data.levels[held][None])
 
 
-class Forecasts:
+class HeldOutForecast:
     """What rows of a model's parameters, fitted to the early readings in `frame`, say of the later ones."""
 
     def __init__(self, split: Split, family: str, rows: Parameters, frame: Frame) -> None:

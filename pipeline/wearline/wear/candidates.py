@@ -23,7 +23,7 @@ _LEAST_RANGE = 1.05  # the largest reading over the smallest; within less, every
 
 
 @dataclass(frozen=True)
-class Trial:
+class ModelSpec:
     """A model, and a Box–Cox power or the rule that finds one."""
 
     model: str
@@ -55,7 +55,7 @@ class Trial:
         return data.transformed(straightest_power(data) if isinstance(self.power, str) else self.power)
 
 
-def trials(data: Scaled, model: str, transform: Transform) -> list[Trial]:
+def candidate_specs(data: Scaled, model: str, transform: Transform) -> list[ModelSpec]:
     """What to compare. Raises, without fitting, unless the readings support one of them."""
     if model != "auto" and model not in ESTIMATORS:
         raise InputError(f"there is no model {model!r}", f"Choose from: auto, {', '.join(ESTIMATORS)}")
@@ -63,17 +63,17 @@ def trials(data: Scaled, model: str, transform: Transform) -> list[Trial]:
         raise InputError(f"there is no transform {transform!r}", "Choose auto, none, log, sqrt or a power")
     models = _eligible(data) if model == "auto" else [model]
     if transform == "auto" or (transform is None and model == "auto"):
-        found = [Trial(name, power) for name in models for power in _powers(data, name, model != "auto")]
+        found = [ModelSpec(name, power) for name in models for power in _powers(data, name, model != "auto")]
     else:
         power = box_cox.NAMED.get(transform) if isinstance(transform, str) else transform
-        found = [Trial(name, None if power == 1 else power) for name in models]
-    if all(trial.problem(data) for trial in found):
+        found = [ModelSpec(name, None if power == 1 else power) for name in models]
+    if all(spec.problem(data) for spec in found):
         error, name = found[0].problem(data), found[0].model
         assert error is not None
         lead = f"no model can be fitted. For `{name}`," if model == "auto" else f"`{name}` cannot be fitted:"
         raise InputError(f"{lead} {error.cause}", error.remedy)
     if model == "auto" and models == ["mean_variance"]:
-        return [replace(trial, shape=shape) for trial in found for shape in shapes(data)]
+        return [replace(spec, shape=shape) for spec in found for shape in shapes(data)]
     return found
 
 
@@ -96,14 +96,16 @@ def _eligible(data: Scaled) -> list[str]:
     """With two visits a unit, a process would fit as well as a straight path and extrapolate too narrowly."""
     if data.visits.counts.max() > 2:
         return [name for name in ESTIMATORS if name != "mean_variance" or not data.followed]
-    if data.followed and not Trial("moments").problem(data):
+    if data.followed and not ModelSpec("moments").problem(data):
         return ["moments"]
-    return ["moments" if Trial("mean_variance").problem(data) and len(data.visits.later) else "mean_variance"]
+    return [
+        "moments" if ModelSpec("mean_variance").problem(data) and len(data.visits.later) else "mean_variance"
+    ]
 
 
 def _powers(data: Scaled, model: str, named: bool) -> list[Transform]:
     values = data.frame.value(data.levels)
-    if values.max() < _LEAST_RANGE * values.min() or Trial(model, 0.0).problem(data):
+    if values.max() < _LEAST_RANGE * values.min() or ModelSpec(model, 0.0).problem(data):
         return [None]
     if model == "mean_variance":
         return [None, *box_cox.NAMED.values()]

@@ -8,13 +8,13 @@ from scipy.special import stdtr
 from wearline.core.curve import ReliabilityCurve
 from wearline.core.notices import Notice, critical, note, roughly, significant, warning
 from wearline.wear.backtest import Backtest
-from wearline.wear.candidates import Trial
+from wearline.wear.candidates import ModelSpec
 from wearline.wear.estimators import ESTIMATORS, MIXED
 from wearline.wear.estimators.base import Estimator
-from wearline.wear.estimators.moments import Moments
+from wearline.wear.estimators.moments import SampleMoments
 from wearline.wear.lives import reliable_life
 from wearline.wear.model import FeatureModel
-from wearline.wear.selection import Entry
+from wearline.wear.selection import FittedCandidate
 
 _POOR = np.log(2.5)  # a backtest's error
 _DISAGREE = 2.0  # a ratio of accelerations
@@ -30,7 +30,9 @@ _NO_WEAR = 1e-6  # the speed in use, over that at the highest tested stress
 _NEVER_FAILING = 1e-4  # a share of units, below which an infinite mean is a mere formality
 
 
-def fit_notices(fitted: FeatureModel, chosen: Entry, toward: str, effective: float) -> Iterator[Notice]:
+def fit_notices(
+    fitted: FeatureModel, chosen: FittedCandidate, toward: str, effective: float
+) -> Iterator[Notice]:
     """On the fit itself. `toward` is the side that the mean moves to."""
     estimator = chosen.estimator
     data = estimator.data
@@ -75,7 +77,7 @@ def fit_notices(fitted: FeatureModel, chosen: Entry, toward: str, effective: flo
     if estimator.at_bound():
         text = "the path's curvature or the effect of stress is at the end of its range. Try another model."
         yield warning("wear_parameter_at_bound", text)
-    if isinstance(estimator, Moments):
+    if isinstance(estimator, SampleMoments):
         yield from _teardown_assumptions(estimator)
     if fitted.model in MIXED and len(data.names) > 1:
         yield from _common_rate(fitted.model, estimator)
@@ -83,7 +85,7 @@ def fit_notices(fitted: FeatureModel, chosen: Entry, toward: str, effective: flo
         yield from _stress(fitted)
 
 
-def _teardown_assumptions(estimator: Moments) -> Iterator[Notice]:
+def _teardown_assumptions(estimator: SampleMoments) -> Iterator[Notice]:
     if unused := len(estimator.data.names) - len(estimator.starts):
         rest = "units were read only once, after time 0, and `moments` cannot use them."
         yield warning("units_read_once", f"{unused} of the {rest}", f"some {rest}")
@@ -99,7 +101,7 @@ def _teardown_assumptions(estimator: Moments) -> Iterator[Notice]:
 
 def _common_rate(model: str, estimator: Estimator) -> Iterator[Notice]:
     mixed = MIXED[model]
-    if Trial(mixed).problem(estimator.data):
+    if ModelSpec(mixed).problem(estimator.data):
         text = f"`{model}` gives all units one wear rate. If fast units stay fast, it is too hopeful."
         yield warning("common_rate_untested", text)
     elif ESTIMATORS[mixed](estimator.data).log_likelihood() - estimator.log_likelihood() > _CLEAR_GAIN:

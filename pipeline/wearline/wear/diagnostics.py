@@ -7,7 +7,7 @@ from wearline.core.arrays import Floats
 from wearline.degradation.sections import cut_sections
 from wearline.wear.estimators import ESTIMATORS
 from wearline.wear.families import FAMILIES
-from wearline.wear.model import FeatureModel, Fit, describe, outside
+from wearline.wear.model import FeatureModel, ParameterSet, describe, limit_excess
 from wearline.wear.scaled import Scaled
 from wearline.wear.selection import log_likelihood
 
@@ -17,7 +17,9 @@ def observed_survival(fitted: FeatureModel, data: Scaled) -> list[Floats]:
     visits = data.visits
     if data.frame.law or not data.followed:
         return []
-    crossed = np.minimum.reduceat(np.where(outside(fitted, visits) > 0, visits.times, np.inf), visits.firsts)
+    crossed = np.minimum.reduceat(
+        np.where(limit_excess(fitted, visits) > 0, visits.times, np.inf), visits.firsts
+    )
     # Every unit is known to have been sound from new until its first sound reading.
     units = np.append(np.arange(len(visits.names)), visits.units)
     times = np.append(np.zeros(len(visits.names)), visits.times)
@@ -50,7 +52,7 @@ def fit_statistics(fitted: FeatureModel, data: Scaled) -> dict[str, float]:
     statistics = {} if likelihood is None else {"log_likelihood": likelihood}
     if fitted.model == "wiener":
         pooled = ESTIMATORS["wiener_common"](data.into(frame))
-        described = describe(Fit("wiener_common", pooled.family, pooled.best), frame)
+        described = describe(ParameterSet("wiener_common", pooled.family, pooled.best), frame)
         statistics |= {f"pooled_{key}": described[key].item() for key in ("drift", "sigma")}
         statistics["pooled_log_likelihood"] = log_likelihood(pooled)
     return statistics

@@ -11,12 +11,12 @@ from wearline.core.errors import InputError
 from wearline.core.notices import texts
 from wearline.core.stress import Stress
 from wearline.wear import backtest
-from wearline.wear.allowance import allowance, with_doubted_law
-from wearline.wear.candidates import Transform, trials
+from wearline.wear.allowance import allowance, with_law_error
+from wearline.wear.candidates import Transform, candidate_specs
 from wearline.wear.cautions import fit_notices
 from wearline.wear.estimators.base import FIT_ERRORS, Estimator
 from wearline.wear.families.base import Parameters
-from wearline.wear.model import FeatureModel, Fit, WearModel, describe
+from wearline.wear.model import FeatureModel, ParameterSet, WearModel, describe
 from wearline.wear.readings import Feature, naming
 from wearline.wear.scaled import Scaled, scale
 from wearline.wear.selection import Choice, Progress, choose, silently
@@ -108,7 +108,7 @@ def check_wear(
             if not (limits := list(_limits(feature).values())) or np.any(np.diff(limits) <= 0):
                 raise InputError("it needs a lower limit, an upper one, or both in that order", "Give them")
             scaled.append(scale(feature, stress))
-            trials(scaled[-1], model, transform)
+            candidate_specs(scaled[-1], model, transform)
     return scaled
 
 
@@ -121,17 +121,17 @@ def _choose(
     data: Scaled, model: str, transform: Transform, progress: Progress
 ) -> tuple[Choice, list[backtest.Split]]:
     """The choice, and the splits of its backtest."""
-    tried, named = trials(data, model, transform), model != "auto"
+    tried, named = candidate_specs(data, model, transform), model != "auto"
     relevant = data if named else _near_limit(data)
     thinned = relevant.thinned(_COMPARED_VISITS)
     sample = thinned.sample(_COMPARED_UNITS if data.followed else _COMPARED_UNITS * _COMPARED_VISITS)
     splits = backtest.splits(sample)
     if len(tried) == 1 or sample is data:
         return choose(data, tried, splits, named, progress), splits
-    choice = choose(sample, [trial for trial in tried if not trial.problem(thinned)], splits, named, progress)
+    choice = choose(sample, [spec for spec in tried if not spec.problem(thinned)], splits, named, progress)
     chosen, *rivals = choice.entries  # rivals only widen the band, which the sample serves for
-    used = thinned if chosen.of_steps else relevant
-    entries = [chosen if used is sample else replace(chosen, estimator=chosen.trial.fit(used)), *rivals]
+    used = thinned if chosen.is_process else relevant
+    entries = [chosen if used is sample else replace(chosen, estimator=chosen.spec.fit(used)), *rivals]
     reason = (
         f"{choice.reason} Of {len(data.times):,} readings, models were compared on {len(sample.times):,} and "
         f"this one fitted to {len(used.times):,}."
@@ -152,12 +152,12 @@ def _near_limit(data: Scaled) -> Scaled:
     return data if data.frame.law or kept.all() else data.only(kept)
 
 
-def _fit(model: str, estimator: Estimator, rows: Parameters | None = None) -> Fit:
+def _fit(model: str, estimator: Estimator, rows: Parameters | None = None) -> ParameterSet:
     """The estimate, or other rows of the estimator's parameters."""
     rows, frame = rows or estimator.best, estimator.data.frame
     if gauge := estimator.data.gauge:
         rows = rows | {"gauge": np.full_like(rows["effect"], gauge)}
-    return Fit(model, estimator.family, rows, None if frame.power is None else frame)
+    return ParameterSet(model, estimator.family, rows, None if frame.power is None else frame)
 
 
 def _fit_feature(
@@ -184,7 +184,7 @@ def _fit_feature(
 
     drawn = [_fit(chosen.row.model, chosen.estimator, rows), *rivals]
     if model == "auto" and frame.law:
-        drawn = [with_doubted_law(fit, frame, random) for fit in drawn]
+        drawn = [with_law_error(fit, frame, random) for fit in drawn]
 
     best = chosen.estimator.best
     rate = best.get("rate", best.get("drift", np.ones(1))).item()

@@ -6,13 +6,13 @@ from scipy.special import ndtr, softmax
 from wearline.core.arrays import Floats, Ints
 from wearline.wear.backtest import stretch
 from wearline.wear.families import FAMILIES
-from wearline.wear.model import FeatureModel, Fit, outside
+from wearline.wear.model import FeatureModel, ParameterSet, limit_excess
 from wearline.wear.scaled import Scaled
 
 _SURELY_GONE = 1e-9  # a chance of being sound too small to divide by
 
 
-class Forecast:
+class UnitForecast:
     """Times count from a unit's latest reading of any feature, which is `unread` after that of this one."""
 
     def __init__(self, fitted: FeatureModel, data: Scaled, place: Ints, unread: Floats) -> None:
@@ -26,7 +26,7 @@ class Forecast:
         ]
         self.weights = np.concatenate([part.weights for part in self.parts])
         self.sound = np.vstack([part.sound for part in self.parts])
-        self.beyond = outside(fitted, data.visits)[data.visits.lasts] > 0
+        self.beyond = limit_excess(fitted, data.visits)[data.visits.lasts] > 0
         self.gone = self.beyond | (self.weights @ self.sound < _SURELY_GONE)
 
     def failure(self, ahead: Floats) -> Floats:
@@ -51,7 +51,9 @@ class _Part:
     Each draw also takes one value of the backtest's error, and that value's weight.
     """
 
-    def __init__(self, fitted: FeatureModel, fit: Fit, count: int, data: Scaled, unread: Floats) -> None:
+    def __init__(
+        self, fitted: FeatureModel, fit: ParameterSet, count: int, data: Scaled, unread: Floats
+    ) -> None:
         self.fitted, self.fit = fitted, fit
         frame, error = fit.frame or fitted.frame, fitted.backtest.unit_error
         rule = fitted.quadrature

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,7 +22,7 @@ _FOREVER = 1e15  # in lengths of the data
 
 
 @dataclass(frozen=True)
-class Fit:
+class ParameterSet:
     """Rows of one model's parameters, in its own `frame` if it transforms the reading, else the feature's."""
 
     model: str
@@ -29,12 +30,16 @@ class Fit:
     rows: dict[str, Floats]
     frame: Frame | None = None
 
+    @classmethod
+    def from_format_2(cls, rows: dict[str, Floats], **fields: Any) -> Self:
+        return cls(rows={key.replace("haste", "law_error"): row for key, row in rows.items()}, **fields)
+
     def __len__(self) -> int:
         return len(self.rows["effect"])
 
     def pace(self, frame: Frame) -> Floats:
-        """Age per unit of time at the use stress. `haste` is a factor for the stress law's own error."""
-        return frame.pace(self.rows["effect"]) * self.rows.get("haste", 1.0)
+        """Age per unit of time at the use stress, with any factor for the stress law's own error."""
+        return frame.pace(self.rows["effect"]) * self.rows.get("law_error", 1.0)
 
 
 @dataclass(frozen=True)
@@ -80,8 +85,8 @@ class FeatureModel:
     frame: Frame
     limits: dict[str, float]
     watched: list[str]
-    estimate: Fit
-    draws: list[Fit]
+    estimate: ParameterSet
+    draws: list[ParameterSet]
     order: np.ndarray
     observed_until: float
     reason: str
@@ -129,7 +134,7 @@ class FeatureModel:
         limit = float((frame or self.frame).level(self.limits[side]))
         return FAMILIES[family].beyond(known, np.minimum(age, _FOREVER), limit, upward)
 
-    def _failure(self, fit: Fit, times: ArrayLike, sides: Sequence[str], error: float) -> Floats:
+    def _failure(self, fit: ParameterSet, times: ArrayLike, sides: Sequence[str], error: float) -> Floats:
         age = fit.pace(self.frame) * np.atleast_1d(np.asarray(times, float))
         if error:  # beyond the data, each draw's clock runs fast or slow
             errors = self.backtest.error_quantiles(error, (np.arange(len(fit)) + 0.5) / len(fit))
@@ -177,7 +182,7 @@ def in_series(curves: Sequence[ReliabilityCurve]) -> ReliabilityCurve:
     return ReliabilityCurve.from_hazard(curves[0].times, hazard, draws, observed_until)
 
 
-def describe(fit: Fit, frame: Frame) -> Parameters:
+def describe(fit: ParameterSet, frame: Frame) -> Parameters:
     """A fit's rows in the data's own units, or in those of the transformed reading."""
     frame = replace(fit.frame or frame, power=None)
     described, effect = FAMILIES[fit.family].describe(fit.rows, frame), fit.rows["effect"]
@@ -191,7 +196,7 @@ def describe(fit: Fit, frame: Frame) -> Parameters:
     return described | {key: slope / frame.stress_span, "acceleration": 1 / at_use}
 
 
-def outside(fitted: FeatureModel, visits: Scaled) -> Floats:
+def limit_excess(fitted: FeatureModel, visits: Scaled) -> Floats:
     """How far each visit is past the watched limits, in the data's units; negative inside them."""
     signs, frame = {"lower": -1, "upper": 1}, fitted.frame
     gaps = [

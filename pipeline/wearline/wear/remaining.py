@@ -10,7 +10,7 @@ from wearline.core.curve import ReliabilityCurve
 from wearline.core.errors import InputError
 from wearline.core.notices import listed
 from wearline.core.stress import Stress
-from wearline.wear.forecast import Forecast
+from wearline.wear.forecast import UnitForecast
 from wearline.wear.lives import grid_for, time_to_reach
 from wearline.wear.model import FeatureModel, WearModel
 from wearline.wear.readings import Feature, naming
@@ -136,7 +136,7 @@ class _Units:
             self.features.append((own, data, np.searchsorted(names, data.names), last))
         self.names, self.latest = list(map(str, names)), lasts.max(axis=0)
 
-    def forecasts(self, start: int, stop: int) -> list[Forecast]:
+    def forecasts(self, start: int, stop: int) -> list[UnitForecast]:
         """Of the units from `start` up to `stop`, one for each feature that any of them has."""
         forecasts = []
         for own, data, places, last in self.features:
@@ -144,7 +144,7 @@ class _Units:
             if len(place := places[first:end]):
                 unread = self.latest[place] - last[place]
                 some = data.only((first <= data.units) & (data.units < end))
-                forecasts.append(Forecast(own, some, place - start, unread))
+                forecasts.append(UnitForecast(own, some, place - start, unread))
         return forecasts
 
 
@@ -166,7 +166,7 @@ def _matching(model: WearModel, features: Sequence[Feature]) -> list[tuple[Featu
 
 
 def _in_series(
-    forecasts: list[Forecast],
+    forecasts: list[UnitForecast],
     probabilities: Sequence[float],
     horizons: Sequence[float],
     usual: float,

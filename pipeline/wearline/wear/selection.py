@@ -10,8 +10,8 @@ from scipy.special import softmax
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.wear import box_cox
-from wearline.wear.backtest import Forecasts, Split
-from wearline.wear.candidates import NO_THIRD, Trial
+from wearline.wear.backtest import HeldOutForecast, Split
+from wearline.wear.candidates import NO_THIRD, ModelSpec
 from wearline.wear.estimators import ESTIMATORS
 from wearline.wear.estimators.base import FIT_ERRORS, Estimator
 from wearline.wear.families import FAMILIES
@@ -58,22 +58,22 @@ class Candidate:
 
 
 @dataclass(frozen=True, eq=False)
-class Entry:
-    """A trial that could be fitted."""
+class FittedCandidate:
+    """A model that could be fitted."""
 
-    trial: Trial
+    spec: ModelSpec
     estimator: Estimator
     row: Candidate
     losses: Floats | None  # of each unit in the backtest
 
     @property
-    def of_steps(self) -> bool:
+    def is_process(self) -> bool:
         return isinstance(FAMILIES[self.estimator.family], Process)
 
 
 @dataclass(frozen=True)
 class Choice:
-    entries: list[Entry]  # those with a share of the draws, the chosen one first
+    entries: list[FittedCandidate]  # those with a share of the draws, the chosen one first
     reason: str
     candidates: list[Candidate]
 
@@ -83,21 +83,21 @@ def silently(items: Iterable[Any], count: int, description: str) -> Iterable[Any
 
 
 def choose(
-    data: Scaled, trials: list[Trial], splits: list[Split], named: bool, progress: Progress = silently
+    data: Scaled, specs: list[ModelSpec], splits: list[Split], named: bool, progress: Progress = silently
 ) -> Choice:
     """Among the models that the failures allow and that forecast as well as any, the likeliest."""
     entries, refused = [], []
-    for trial in progress(trials, len(trials), "Comparing models"):
+    for spec in progress(specs, len(specs), "Comparing models"):
         try:
-            entries.append(_enter(trial, data, splits if len(trials) > 1 else []))
+            entries.append(_fit_candidate(spec, data, splits if len(specs) > 1 else []))
         except InputError as error:
-            refused.append(Candidate(trial.model, problem=error.cause))
+            refused.append(Candidate(spec.model, problem=error.cause))
         except FIT_ERRORS as error:
-            refused.append(Candidate(trial.model, problem=f"its fit failed ({error})"))
+            refused.append(Candidate(spec.model, problem=f"its fit failed ({error})"))
     if not entries:
         raise InputError(f"no model could be fitted: {refused[0].problem}", "Check the readings for mistakes")
     if not named:
-        tried = {trial.model for trial in trials}
+        tried = {spec.model for spec in specs}
         untried = NO_THIRD if data.visits.counts.max() < 3 else "it makes no use of a unit's own readings"
         refused += [Candidate(name, problem=untried) for name in ESTIMATORS if name not in tried]
 
@@ -113,20 +113,20 @@ def choose(
     rows.sort(key=lambda row: (row.problem is not None, row.backtest_loss or np.inf, row.aicc or np.inf))
     reason = (
         "It was asked for by name."
-        if named and len(trials) == 1
+        if named and len(specs) == 1
         else _reason(data, chosen, leaders, allowed, scored)
     )
     shared = [replace(entry, row=replace(entry.row, weight=weight)) for entry, weight in weights.items()]
     return Choice(shared, reason, rows + list(dict.fromkeys(refused)))
 
 
-def _enter(trial: Trial, data: Scaled, splits: list[Split]) -> Entry:
-    estimator = trial.fit(data)
+def _fit_candidate(spec: ModelSpec, data: Scaled, splits: list[Split]) -> FittedCandidate:
+    estimator = spec.fit(data)
     if not all(np.isfinite(value).all() for value in estimator.best.values()):
         raise InputError("its estimates are not finite", "Try another model")
-    frame, count = estimator.data.frame, estimator.parameter_count + trial.fits_power
+    frame, count = estimator.data.frame, estimator.parameter_count + spec.fits_power
     row = Candidate(
-        trial.model,
+        spec.model,
         count,
         family=estimator.family,
         transform=frame.power,
@@ -137,13 +137,13 @@ def _enter(trial: Trial, data: Scaled, splits: list[Split]) -> Entry:
         row = replace(row, acceleration=1 / frame.speed(estimator.best["effect"], frame.use_position).item())
     if not np.isfinite(likelihood := log_likelihood(estimator)):
         problem = "it allows no scatter about a path, so it has no likelihood here"
-        return Entry(trial, estimator, replace(row, problem=problem), None)
+        return FittedCandidate(spec, estimator, replace(row, problem=problem), None)
     scored = len(data.visits.later) or len(data.visits.times)
     penalty = 2 * count + 2 * count * (count + 1) / max(scored - count - 1, 1)
-    losses = _losses(trial, splits)
+    losses = _losses(spec, splits)
     loss = None if losses is None else float(losses.mean())
     row = replace(row, log_likelihood=likelihood, aicc=penalty - 2 * likelihood, backtest_loss=loss)
-    return Entry(trial, estimator, row, losses)
+    return FittedCandidate(spec, estimator, row, losses)
 
 
 def _median_life(estimator: Estimator) -> float | None:
@@ -164,13 +164,13 @@ def log_likelihood(estimator: Estimator) -> float:
     return estimator.log_likelihood() + float(visits.frame.log_slope(levels).sum())
 
 
-def _losses(trial: Trial, splits: list[Split]) -> Floats | None:
+def _losses(spec: ModelSpec, splits: list[Split]) -> Floats | None:
     """None unless the model can be fitted to the early readings."""
     losses = []
     for split in splits:
         try:
-            early = trial.fit(split.early)
-            losses.append(Forecasts(split, early.family, early.best, early.data.frame).losses())
+            early = spec.fit(split.early)
+            losses.append(HeldOutForecast(split, early.family, early.best, early.data.frame).losses())
         except FIT_ERRORS:
             return None
     if not losses or not all(np.isfinite(each).all() for each in losses):
@@ -178,26 +178,26 @@ def _losses(trial: Trial, splits: list[Split]) -> Floats | None:
     return np.mean(losses, axis=0) if splits[0].early.followed else np.concatenate(losses)
 
 
-def _best_forecasters(entries: list[Entry]) -> list[Entry]:
+def _best_forecasters(entries: list[FittedCandidate]) -> list[FittedCandidate]:
     """Those whose loss is within a standard error of being as good as the least, the best first."""
     tested = sorted(((e.losses, e) for e in entries if e.losses is not None), key=lambda pair: pair[0].mean())
     leaders = []
     for losses, entry in tested:
-        behind = losses - (_AS_GOOD_FOR_STEPS if entry.of_steps else _AS_GOOD) * tested[0][0]
+        behind = losses - (_AS_GOOD_FOR_STEPS if entry.is_process else _AS_GOOD) * tested[0][0]
         if behind.mean() <= behind.std() / np.sqrt(len(behind)):
             leaders.append(entry)
     return leaders or entries
 
 
-def _aicc(entry: Entry) -> float:
+def _aicc(entry: FittedCandidate) -> float:
     return entry.row.aicc or 0.0
 
 
-def _life(entry: Entry) -> float:
+def _life(entry: FittedCandidate) -> float:
     return entry.row.median_life or np.inf
 
 
-def _best_and_cautious(entries: list[Entry]) -> tuple[Entry, Entry]:
+def _best_and_cautious(entries: list[FittedCandidate]) -> tuple[FittedCandidate, FittedCandidate]:
     """The best by the backtest, or else by AICc; and of those not far behind, the shortest-lived."""
     if losses := {entry: entry.losses.mean() for entry in entries if entry.losses is not None}:
         best = min(losses, key=losses.__getitem__)
@@ -208,7 +208,9 @@ def _best_and_cautious(entries: list[Entry]) -> tuple[Entry, Entry]:
     return best, min([best, *plausible], key=_life)
 
 
-def _weights(chosen: Entry, leaders: list[Entry], others: list[Entry]) -> dict[Entry, float]:
+def _weights(
+    chosen: FittedCandidate, leaders: list[FittedCandidate], others: list[FittedCandidate]
+) -> dict[FittedCandidate, float]:
     """Shares of the draws, the chosen entry's first: Akaike weights, and the rest of `_SHARES` for `others`.
 
     The likelihood of followed units mostly judges the scatter from one reading to the next, so it must not
@@ -224,7 +226,11 @@ def _weights(chosen: Entry, leaders: list[Entry], others: list[Entry]) -> dict[E
 
 
 def _reason(
-    data: Scaled, chosen: Entry, leaders: list[Entry], allowed: list[Entry], scored: list[Entry]
+    data: Scaled,
+    chosen: FittedCandidate,
+    leaders: list[FittedCandidate],
+    allowed: list[FittedCandidate],
+    scored: list[FittedCandidate],
 ) -> str:
     if len(scored) == 1:
         if data.visits.counts.max() > 2:

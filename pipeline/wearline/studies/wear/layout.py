@@ -31,7 +31,7 @@ _VALUE_WORDS = set(roles_of(WearColumns)["value"].aliases)
 
 
 @dataclass(frozen=True)
-class Readings:
+class ReadingCells:
     """An entry for each cell of readings, missing ones included."""
 
     rows: Ints  # in the table
@@ -41,7 +41,7 @@ class Readings:
     values: Floats
 
 
-class Layout:
+class WearLayout:
     """Works out whether the table is long or wide, and so which roles its columns must fill."""
 
     def __init__(self, table: Table, study: WearStudy, files: int) -> None:
@@ -57,7 +57,7 @@ class Layout:
         if study.stress:
             take_stress(table, self.columns, study.stress)
 
-    def readings(self) -> Readings:
+    def readings(self) -> ReadingCells:
         table = self.table
         named = [column for key in self.keys if (column := headers.match(key, self.free))]
         named = [] if "value" in self.roles else [column for column in named if table.is_numeric(column)]
@@ -92,7 +92,7 @@ class Layout:
             cause = f"features are named both in a column and in the headers ({', '.join(sorted(stems))})"
             raise table.error(None, self.roles["feature"], cause, "Name the readings in `columns.value`")
         self._require_one_measure()
-        readings = Readings(
+        readings = ReadingCells(
             rows=np.tile(np.arange(len(table)), len(inspections)),
             units=units,
             features=np.concatenate(
@@ -130,7 +130,7 @@ class Layout:
         table.notices.append(note("columns_as_units", text))
         return units
 
-    def _with_ages(self, readings: Readings, wide: bool) -> Readings:
+    def _with_ages(self, readings: ReadingCells, wide: bool) -> ReadingCells:
         """Calendar years count from each unit's first, as dates do. Times between readings are refused."""
         table, times, column = self.table, readings.times, self.roles.get("time")
         if column and not wide and _SINCE_READING.search(plain_name(column)):

@@ -12,7 +12,7 @@ from wearline.studies.source import Reading, Source
 from wearline.studies.stress import read_stress
 from wearline.studies.wear import headers
 from wearline.studies.wear.data import WearData
-from wearline.studies.wear.layout import Layout, Readings
+from wearline.studies.wear.layout import ReadingCells, WearLayout
 from wearline.studies.wear.screening import note_restarts, screened
 from wearline.tables import Table, list_parts, read_table
 from wearline.wear import Feature
@@ -25,7 +25,7 @@ def read(study: WearStudy, source: Source) -> Reading[WearData]:
     files = list_parts(source.data(study))
     table = read_table(source.data(study), study.read)
     with in_file(table.path):
-        layout = Layout(table, study, len(files))
+        layout = WearLayout(table, study, len(files))
         readings = layout.readings()
         stress, levels = (
             read_stress(table, layout.roles["stress"], study.stress) if study.stress else (None, None)
@@ -96,7 +96,7 @@ def _gauges(study: WearStudy, names: list[str]) -> dict[str, float | None]:
 def _feature(
     table: Table,
     study: WearStudy,
-    readings: Readings,
+    readings: ReadingCells,
     label: str,
     name: str,
     levels: Floats | None,

@@ -11,13 +11,13 @@ from wearline.wear.estimators.increments import (
     InverseGaussianSteps,
     WienerSteps,
 )
-from wearline.wear.estimators.moments import Moments
+from wearline.wear.estimators.moments import SampleMoments
 from wearline.wear.estimators.nonlinear import NonlinearPaths
 from wearline.wear.estimators.reml import RandomPaths
 from wearline.wear.scaled import Scaled
 
 ESTIMATORS: dict[str, Callable[[Scaled], Estimator]] = {
-    "moments": Moments,
+    "moments": SampleMoments,
     "linear": partial(RandomPaths, family="linear"),
     "power": partial(RandomPaths, family="power"),
     "exponential": partial(RandomPaths, family="exponential"),

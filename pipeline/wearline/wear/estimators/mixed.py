@@ -28,16 +28,16 @@ class UnitTerms:
     """Of one set of lines for all Γ, or of a set for each."""
 
     def __init__(self, own: Lines) -> None:
-        count, middle, reach, slope = own.count, own.middle, own.reach, own.slope
-        size, start = count * reach, own.level - slope * middle  # |M|, and the line at 0
+        count, middle, sxx, slope = own.count, own.middle, own.sxx, own.slope
+        size, start = count * sxx, own.level - slope * middle  # |M|, and the line at 0
         # Lines are taken about their mean, so that the sums of squares lose no digits.
         share = size / size.sum(axis=1, keepdims=True)
         self.start, self.rate = ((share * each).sum(axis=1, keepdims=True) for each in (start, slope))
         start, slope = start - self.start, slope - self.rate
         level = start + slope * middle
         terms = np.broadcast_arrays(
-            *(1.0, count, count * middle, count * middle**2 + reach, size),
-            *(count * level, count * level * middle + reach * slope, count * level**2 + reach * slope**2),
+            *(1.0, count, count * middle, count * middle**2 + sxx, size),
+            *(count * level, count * level * middle + sxx * slope, count * level**2 + sxx * slope**2),
             *(size * start, size * slope, size * start**2, size * start * slope, size * slope**2),
         )
         self.terms, self.scatter = np.stack(terms, axis=1), own.scatter  # (sets, terms, units)

@@ -12,7 +12,7 @@ from wearline.wear.scaled import Scaled
 _NOTHING = 1e-18
 
 
-class Moments(Search):
+class SampleMoments(Search):
     """Each unit's start and rate come from its own least-squares line.
 
     Draws are pivotal, σ² = (n − 1)s²/χ²ₙ₋₁ and μ = x̄ + Z·σ/√n, so they move smoothly with the readings.
@@ -33,14 +33,14 @@ class Moments(Search):
         steps = np.diff(np.unique(data.levels))
         self.least_noise = max(steps.min() ** 2 / 12 if len(steps) else 0.0, 1e-12)  # rounding to a step
         # The variances of a unit's own start and slope, for each unit of variance in a reading.
-        count, middle, reach = (
+        count, middle, sxx = (
             own.count[self.tracked],
             own.middle[0, self.tracked],
-            own.reach[0, self.tracked],
+            own.sxx[0, self.tracked],
         )
         self.exact_start = self.starts.var() < _NOTHING
-        self.start_error = np.mean(1 / count + middle**2 / reach)
-        self.slope_errors = 1 / (reach + self.exact_start * count * middle**2)
+        self.start_error = np.mean(1 / count + middle**2 / sxx)
+        self.slope_errors = 1 / (sxx + self.exact_start * count * middle**2)
 
     def _speeds(self, free: Parameters) -> Floats:
         return self.data.frame.speed(free["effect"], self.data.positions[self.tracked])

@@ -63,7 +63,7 @@ class NonlinearPaths(Estimator):
         return self._named(self._fit[0])
 
     def draw(self, count: int, random: np.random.Generator) -> tuple[Parameters, float]:
-        """Many units leave little doubt, so their draws repeat."""
+        """Many units leave little mean_covariance, so their draws repeat."""
         (state, linear), units = self._fit, len(self.data.names)
         chains, distinct = np.clip(_CHAIN_CELLS // units, 1, 40), min(count, max(_DRAW_CELLS // units, 50))
         state = _State(*(np.repeat(each, chains, axis=0) for each in vars(state).values()))
@@ -79,9 +79,9 @@ class NonlinearPaths(Estimator):
         (state, linear), visits, best = self._fit, self.data.visits, self.best
         gram, precision = linear.gram / state.noise, inverse(state.covariance)
         apart = state.means[:, :3] - linear.own
-        pull, information = gram[:, :3, 4] + product(precision, apart), gram[:, :3, :3] + precision
+        gradient, information = gram[:, :3, 4] + product(precision, apart), gram[:, :3, :3] + precision
         squares = gram[:, 4, 4].sum() + np.sum(apart * product(precision, apart))
-        squares -= np.sum(pull * product(inverse(information), pull))
+        squares -= np.sum(gradient * product(inverse(information), gradient))
         volume = np.linalg.slogdet(information @ state.covariance)[1].sum()
         mean, variance = self.paths.moments(best, visits.ages(best["effect"])[:, visits.firsts])
         first = log_normal(visits.levels[visits.firsts] - mean, variance + best["noise"]).sum()
@@ -132,23 +132,25 @@ class NonlinearPaths(Estimator):
         spread, units = inverse(gram[..., :3, :3] + precision), len(linear.own)
         centre = np.append(linear.own.mean(axis=0), linear.effect)
         apart = centre[:3] - linear.own
-        pull = gram[..., :3, 4] + product(precision, apart)
+        gradient = gram[..., :3, 4] + product(precision, apart)
 
         # The means less `centre`, with the units' own coefficients integrated out.
-        lever = np.concatenate([np.broadcast_to(precision, spread.shape), -gram[..., :3, 3:4]], axis=-1)
-        gain = lever.swapaxes(-1, -2) @ spread
-        information = np.diag(_MEAN_PRIOR**-2.0) - (gain @ lever).sum(axis=1)
+        design = np.concatenate([np.broadcast_to(precision, spread.shape), -gram[..., :3, 3:4]], axis=-1)
+        gain = design.swapaxes(-1, -2) @ spread
+        information = np.diag(_MEAN_PRIOR**-2.0) - (gain @ design).sum(axis=1)
         information[:, :3, :3] += units * precision[:, 0]
         information[:, 3, 3] += gram[..., 3, 3].sum(axis=1)
-        target = product(gain, pull).sum(axis=1) - centre / _MEAN_PRIOR**2
+        target = product(gain, gradient).sum(axis=1) - centre / _MEAN_PRIOR**2
         target[:, 3] += gram[..., 3, 4].sum(axis=1)
-        doubt = inverse(information)
-        shift = _normal(product(doubt, target), doubt, random)
+        mean_covariance = inverse(information)
+        shift = _normal(product(mean_covariance, target), mean_covariance, random)
 
-        steps = _normal(product(spread, pull + product(lever, shift[:, None])), spread, random)
-        unsure = spread * (random is None)  # an expectation keeps the variance that a draw would have added
+        steps = _normal(product(spread, gradient + product(design, shift[:, None])), spread, random)
+        remaining_variance = spread * (
+            random is None
+        )  # an expectation keeps the variance that a draw would have added
         deviations = steps - apart - shift[:, None, :3]
-        scatter = deviations.swapaxes(-1, -2) @ deviations + unsure.sum(axis=1)
+        scatter = deviations.swapaxes(-1, -2) @ deviations + remaining_variance.sum(axis=1)
         covariance = _covariance(scatter, units, precision[:, 0], random)
 
         ends = np.broadcast_to(
@@ -156,7 +158,7 @@ class NonlinearPaths(Estimator):
         )
         weights, readings = np.concatenate([steps, ends], axis=-1), len(self.data.visits.times)
         squares = (weights * product(linear.gram, weights)).sum(axis=(1, 2))
-        squares += (unsure * linear.gram[:, :3, :3]).sum(axis=(1, 2, 3))
+        squares += (remaining_variance * linear.gram[:, :3, :3]).sum(axis=(1, 2, 3))
         noise = np.maximum(squares / _chi_squared(readings, squares.shape, random), _LEAST_VARIANCE)
         return _State(centre + shift, covariance, noise), steps
 

@@ -1,11 +1,11 @@
 """What a model implies once its parameters are known."""
 
-from wearline.wear.families.base import Family
+from wearline.wear.families.base import WearFamily
 from wearline.wear.families.lognormal import LognormalPaths
 from wearline.wear.families.paths import Paths
 from wearline.wear.families.processes import Gamma, InverseGaussian, Wiener
 
-FAMILIES: dict[str, Family] = {
+FAMILIES: dict[str, WearFamily] = {
     "linear": Paths("linear"),
     "power": Paths("power"),
     "exponential": Paths("exponential"),

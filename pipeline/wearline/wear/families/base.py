@@ -9,7 +9,7 @@ from wearline.wear.scaled import Frame, Scaled
 Parameters = dict[str, Floats]
 
 
-class Family(ABC):
+class WearFamily(ABC):
     """All have the parameters `start`, `start_variance` and `effect` (of stress).
 
     `gauge`, where present, is the stated variance of a reading's error.

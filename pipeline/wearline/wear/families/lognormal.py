@@ -7,7 +7,7 @@ from scipy.special import exprel, ndtr
 
 from wearline.core.arrays import Floats
 from wearline.degradation.paths import share_beyond
-from wearline.wear.families.base import Family, Parameters
+from wearline.wear.families.base import Parameters, WearFamily
 from wearline.wear.families.paths import Paths
 from wearline.wear.scaled import Frame, Scaled
 
@@ -27,7 +27,7 @@ _SEARCH_STEPS = 15
 
 
 @dataclass(frozen=True)
-class LognormalPaths(Family):
+class LognormalPaths(WearFamily):
     """g is that of `Paths`, with the exponent exp(C) or the curvature sinh(C), so that C = 0 is straight.
 
     A path that levels off has a large negative sinh(C), and so a lognormal plateau and rate constant.
@@ -62,12 +62,12 @@ class LognormalPaths(Family):
         own, usual = np.tile(mean.mean(axis=0), (len(data.names), 1)), inverse(covariance.mean(axis=0))
         for _ in range(_SEARCH_STEPS):
             gram = self.linearise(own, effect, data) / noise.mean()
-            pull = gram[:, :3, 4] + product(usual, mean.mean(axis=0) - own)
-            own = own + shortened(product(inverse(gram[:, :3, :3] + usual), pull))
+            gradient = gram[:, :3, 4] + product(usual, mean.mean(axis=0) - own)
+            own = own + shortened(product(inverse(gram[:, :3, :3] + usual), gradient))
         gram = self.linearise(own, effect, data) / noise
         spread = inverse(gram[..., :3, :3] + precision)
-        pull = gram[..., :3, 4] - gram[..., :3, 3] * (known["effect"] - effect)[..., None]
-        return known | pack(own + product(spread, pull + product(precision, mean - own)), spread)
+        gradient = gram[..., :3, 4] - gram[..., :3, 3] * (known["effect"] - effect)[..., None]
+        return known | pack(own + product(spread, gradient + product(precision, mean - own)), spread)
 
     def moments(self, known: Parameters, age: Floats) -> tuple[Floats, Floats]:
         """The median path, and the variance about it to first order."""

@@ -7,7 +7,7 @@ from scipy.special import exprel
 
 from wearline.core.arrays import Floats
 from wearline.degradation.paths import exponential_shape, share_beyond
-from wearline.wear.families.base import Family, Parameters
+from wearline.wear.families.base import Parameters, WearFamily
 from wearline.wear.scaled import Frame, Scaled
 
 _FARTHEST = 1e100
@@ -19,14 +19,14 @@ class Lines:
 
     count: Floats
     middle: Floats  # the mean of g
-    reach: Floats  # the sum of squares of g about `middle`; 0 for a unit read at one time
+    sxx: Floats  # the sum of squares of g about `middle`; 0 for a unit read at one time
     level: Floats  # at `middle`
     slope: Floats
     scatter: Floats  # the residual sum of squares of all units together
 
 
 @dataclass(frozen=True)
-class Paths(Family):
+class Paths(WearFamily):
     """g(t) is t, t^c, expm1(c·t)/expm1(c), or for running in a rate that settles from c to 1 over `settling`.
 
     `noise`, where present, is the variance of a reading's error.
@@ -47,11 +47,11 @@ class Paths(Family):
         bent, count = self.bend(known, data.ages(known["effect"])), data.counts.astype(float)
         middle, level = data.total(bent) / count, data.total(data.levels) / count
         across, up = bent - middle[:, data.units], data.levels - level[data.units]
-        reach = np.where(data.visits.counts > 1, data.total(across * across), 0.0)
+        sxx = np.where(data.visits.counts > 1, data.total(across * across), 0.0)
         product = data.total(across * up)
-        slope = np.divide(product, reach, out=np.zeros_like(reach), where=reach > 1e-200)
+        slope = np.divide(product, sxx, out=np.zeros_like(sxx), where=sxx > 1e-200)
         scatter = np.maximum(up @ up - (slope * product).sum(axis=1, keepdims=True), 0.0)
-        return Lines(count, middle, reach, level, slope, scatter)
+        return Lines(count, middle, sxx, level, slope, scatter)
 
     def moments(self, known: Parameters, age: Floats) -> tuple[Floats, Floats]:
         bent = self.bend(known, age)
@@ -74,12 +74,12 @@ class Paths(Family):
         )
         volume = np.maximum(first * second - cross**2, 0.0)
         first, cross = first + own.middle * (2 * cross + own.middle * second), cross + own.middle * second
-        shrink = 1 + own.count * first + own.reach * second + own.count * own.reach * volume
+        shrink = 1 + own.count * first + own.sxx * second + own.count * own.sxx * volume
         first, cross, second = (
-            term / shrink for term in (first + own.reach * volume, cross, second + own.count * volume)
+            term / shrink for term in (first + own.sxx * volume, cross, second + own.count * volume)
         )
         expected = known["start"] + known["rate"] * own.middle
-        high, fast = own.count * (own.level - expected), own.reach * (own.slope - known["rate"])
+        high, fast = own.count * (own.level - expected), own.sxx * (own.slope - known["rate"])
         rate = known["rate"] + cross * high + second * fast
         return known | {
             "start": expected + first * high + cross * fast - rate * own.middle,

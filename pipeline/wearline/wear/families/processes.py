@@ -8,7 +8,7 @@ from scipy.special import betainc, erfcx, gammaincc, ndtr
 
 from wearline.core.arrays import Floats
 from wearline.degradation.paths import share_beyond
-from wearline.wear.families.base import Family, Parameters
+from wearline.wear.families.base import Parameters, WearFamily
 from wearline.wear.scaled import Frame, Scaled
 
 _TINY, _LATEST = 1e-30, 1e30
@@ -16,7 +16,7 @@ _NODES, _WEIGHTS = hermegauss(15)
 _RULE = list(zip(_NODES, _WEIGHTS / _WEIGHTS.sum(), strict=True))
 
 
-class Process(Family):
+class Process(WearFamily):
     """With a `curvature` c the process runs on the clock t^c.
 
     `since`, where present, is the clock's reading when a unit stood at `start`.
