@@ -18,7 +18,7 @@ from wearline.system.propagation import HazardPrior
 from wearline.system.stage_tests import StageTests
 
 LEVELS = np.linspace(0.01, 0.99, 99)
-_SURPRISE = 0.025
+_SURPRISE = 0.025  # each tail of a two-sided 5 % test of the failure count
 _MOST_ERROR = 0.05  # of a limit's hazard, from sampling
 _NEARLY_ALL = 0.999  # beyond this share, Q − q·∂Q/∂q loses digits and is evaluated instead
 _DRIVING_SHARE = 0.05  # of the risk, from which a mode's uncertainty would show in the limits
@@ -165,7 +165,8 @@ def _rank(diagram: Diagram, modes: list[Mode], points: Floats, failure: float) -
         ranked = [Importance(mode, 0.0, slope) for mode, slope in zip(modes, slopes.tolist(), strict=True)]
         return sorted(ranked, key=lambda item: item.mode.name)
     shares = np.minimum(points * slopes / failure, 1.0)
-    failed, without = np.maximum(failure + (1 - points) * slopes, 0.0), failure - points * slopes
+    failed = np.maximum(failure + (1 - points) * slopes, 0.0)
+    without = failure - points * slopes
     if (leading := np.flatnonzero(shares > _NEARLY_ALL)).size:
         without[leading] = diagram.failure(points[:, None] * (np.arange(len(points))[:, None] != leading))
     with np.errstate(divide="ignore", over="ignore"):

@@ -84,7 +84,8 @@ def join_causes(structure: Structure, groups: Sequence[CommonCause]) -> Structur
                 causes.setdefault(member, [member]).append(name)
     if not causes:
         return structure
-    places, shift = {member: place for place, member in enumerate(causes)}, len(causes)
+    places = {member: place for place, member in enumerate(causes)}
+    shift = len(causes)
     gates = [Gate(1, events, []) for events in causes.values()]
     for gate in structure.gates:
         inner = [places[mode] for mode in gate.modes if mode in places] + [at + shift for at in gate.gates]

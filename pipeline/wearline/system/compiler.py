@@ -81,7 +81,8 @@ class _Attempt:
     """One variable order. A module is a variable just above its own members."""
 
     def __init__(self, logic: Logic, order: list[int]) -> None:
-        self._logic, self._order = logic, order
+        self._logic = logic
+        self._order = order
         self.gates_built = 0
 
     def run(self, allowance: int, mode_count: int) -> Nodes:

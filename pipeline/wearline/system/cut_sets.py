@@ -34,7 +34,8 @@ def leading_cut_sets(diagram: Diagram, chances: Floats, count: int) -> list[CutS
     cost, best = _costs(diagram, chances)
     level, low, high = diagram.level.data, diagram.low.data, diagram.high.data  # quicker to index
     first = {variable: nodes.start for variable, nodes in diagram.layers}
-    mode_count, newest_first = len(diagram.modes), itertools.count(0, -1)
+    mode_count = len(diagram.modes)
+    newest_first = itertools.count(0, -1)
     found: list[CutSet] = []
     paths: list[tuple[float, int, int, list[int], tuple[int, ...], tuple[int, ...]]]
     paths = [(best[diagram.top], 0, diagram.top, [], (), ())]
@@ -55,7 +56,8 @@ def leading_cut_sets(diagram: Diagram, chances: Floats, count: int) -> list[CutS
                 names = sorted(diagram.modes[mode] for mode in failed)
                 found.append(CutSet(names, math.prod(sorted(chances[list(failed)].tolist()))))
             continue
-        variable, rest = level[node], total - best[node]
+        variable = level[node]
+        rest = total - best[node]
         for position, shadow in enumerate(shadows):
             while shadow >= first[variable] and level[shadow] != variable:  # modes that the path skips work
                 shadow = shadows[position] = low[shadow]

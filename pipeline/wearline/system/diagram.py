@@ -59,7 +59,8 @@ class Diagram:
         """With the modes in the order of `structure.modes`. Over five million nodes raise `InputError`."""
         from wearline.system.compiler import build_nodes  # only ingest pays for importing OxiDD
 
-        modes, logic = structure.modes, Logic(structure)
+        modes = structure.modes
+        logic = Logic(structure)
         level, low, high, (top, *phases), modules = build_nodes(logic, len(modes))
         named = dict(zip(structure.phases, phases, strict=True))
         return cls(modes, level, low, high, top, named, modules, logic.coherent)
@@ -82,7 +83,8 @@ class Diagram:
         chances = np.asarray(probabilities, float)
         values = self._values(chances[:, None])[:, 0]
         chances = np.concatenate([chances, values[self.modules]])
-        reach, slopes = np.zeros(len(values)), np.zeros(len(chances))  # ∂Q/∂P(node) and ∂Q/∂q
+        reach = np.zeros(len(values))  # ∂Q/∂P(node)
+        slopes = np.zeros(len(chances))  # ∂Q/∂q
         reach[self.top] = 1.0
         for level, nodes in reversed(self.layers):
             low, high = self.low[nodes], self.high[nodes]

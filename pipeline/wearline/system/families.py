@@ -20,7 +20,8 @@ def log_hazard(family: str, parameters: Sequence[float], scores: Floats) -> Floa
         return parameters[0] + parameters[1] * scores
     if family == "draws":
         return _interpolate(np.array(parameters), KNOTS, scores)
-    tail, upper = special.ndtr(-np.abs(scores)), scores > 0
+    tail = special.ndtr(-np.abs(scores))
+    upper = scores > 0
     hazard = np.empty(len(scores))
     if family == "gamma":
         shape, rate = parameters

@@ -164,7 +164,8 @@ class Formula:
     def of(cls, operator: str, *arguments: "Formula | float", source: str | None = None) -> Self:
         """Apply an operator. The result is a constant unless a deviate lies under it."""
         terms = [one if isinstance(one, Formula) else Formula(one) for one in arguments]
-        rule, values = _rule(operator, len(terms)), [term.value for term in terms]
+        rule = _rule(operator, len(terms))
+        values = [term.value for term in terms]
         if rule.valid and not rule.valid(*values):
             given = listed(enumerate(values), 11, lambda argument: f"{argument[1]:g}")  # repeats count
             raise InputError(f"<{operator}> has the arguments {given}", f"It needs {rule.needs}")

@@ -13,8 +13,14 @@ from wearline.system.stage_tests import StageTests
 REPLICATES = 4  # independent samples, whose scatter is the numerical error
 _LEAST_EFFECTIVE = 0.03  # share of the prior's draws that must survive reweighting
 _WIDE = 8.0  # SD of the one score that an exploring particle draws widely
-_SEARCH_ROUNDS, _SEARCH_TRIES = 40, 8  # of the random search for each cut set's peak
-_MOVES, _FINAL_MOVES, _MOST_STEPS = 10, 30, 100
+_HIDDEN = 2e-3  # share of the posterior that may lie where the prior's draws did not reach
+_SEARCH_ROUNDS = 40  # of the random search for each cut set's peak, with ever shorter steps
+_SEARCH_TRIES = 8
+_PARTICLES = (200, 20_000)  # the fewest and the most; between them, a tenth of the prior's draws
+_PARTICLE_CELLS = 2e6  # particles × nodes, which bounds the time of a move
+_MOVES = 10  # after each resampling, to part the copies that it makes
+_FINAL_MOVES = 30  # whose states are all kept as draws
+_MOST_STEPS = 100
 
 
 @dataclass(frozen=True)
@@ -40,7 +46,7 @@ def fuse(
     weights = [special.softmax(tests.log_likelihood(hazard)) for hazard in draws]
     if not prior.sources or _covered(np.concatenate(draws), tests):
         return [WeightedDraws(*pair) for pair in zip(draws, weights, strict=True)], "reweighting"
-    size = int(np.clip(min(len(draws[0]) / 10, 2e6 / prior.cost), 200, 20_000))
+    size = int(np.clip(min(len(draws[0]) / 10, _PARTICLE_CELLS / prior.cost), *_PARTICLES))
     peaks = _peaks(prior, tests, rng)
     return [_Particles(prior, tests, peaks, size, rng).anneal() for _ in draws], "annealing"
 
@@ -66,9 +72,8 @@ def _peaks(prior: HazardPrior, tests: StageTests, rng: np.random.Generator) -> _
         steps[:, :, 1] = reach  # so does a rise of all, which chance seldom finds for many sources
         tried = best[:, :, None] + free[:, :, None] * steps
         flat = tried.reshape(prior.sources, -1)
-        heights = (tests.log_likelihood(prior.hazard(flat)) - (flat**2).sum(axis=0) / 2).reshape(
-            len(sets), -1
-        )
+        log_posterior = tests.log_likelihood(prior.hazard(flat)) - (flat**2).sum(axis=0) / 2
+        heights = log_posterior.reshape(len(sets), -1)
         best = tried[:, sets, heights.argmax(axis=1)]
     return _Peaks(best, special.log_softmax(heights.max(axis=1) / 2))  # halved, as a low peak may be broad
 
@@ -83,7 +88,7 @@ def _covered(hazard: Floats, tests: StageTests) -> bool:
     likelihood = tests.log_likelihood(hazard)
     peak = tests.log_likelihood(np.array([max(tests.failures, 1e-200) / tests.missions]))[0]
     hidden = peak - special.logsumexp(likelihood)
-    return hidden < np.log(2e-3) and _effective(likelihood) > _LEAST_EFFECTIVE
+    return hidden < np.log(_HIDDEN) and _effective(likelihood) > _LEAST_EFFECTIVE
 
 
 def _effective(log_weights: Floats) -> float:
@@ -109,12 +114,14 @@ class _Particles:
     def __init__(
         self, prior: HazardPrior, tests: StageTests, peaks: _Peaks | None, size: int, rng: np.random.Generator
     ) -> None:
-        self._prior, self._tests, self._peaks, self._rng = prior, tests, peaks, rng
+        self._prior = prior
+        self._tests = tests
+        self._peaks = peaks
+        self._rng = rng
         self._scores = rng.standard_normal((prior.sources, size))
         part = size // (3 if peaks else 2)
-        self._scores[rng.permutation(max(part, prior.sources))[:part] % prior.sources, np.arange(part)] *= (
-            _WIDE
-        )
+        widened = rng.permutation(max(part, prior.sources))[:part] % prior.sources
+        self._scores[widened, np.arange(part)] *= _WIDE
         if peaks:
             self._scores[:, -part:] += peaks.scores[:, _systematic(np.exp(peaks.log_shares), part, rng)]
         self._state = self._evaluate(self._scores)
@@ -155,7 +162,8 @@ class _Particles:
 
     def _resample(self, weights: Floats) -> None:
         chosen = _systematic(weights, len(weights), self._rng)
-        self._scores, self._state = self._scores[:, chosen], self._state[:, chosen]
+        self._scores = self._scores[:, chosen]
+        self._state = self._state[:, chosen]
 
     def _move(self, power: float) -> Floats:
         """One Metropolis–Hastings step of every particle, returning λ.
@@ -163,7 +171,8 @@ class _Particles:
         Some of its scores turn by a random angle toward a fresh draw from a normal fit to the population
         (a Crank–Nicolson proposal). Shares and angles span all scales, so nothing needs tuning.
         """
-        rng, scores = self._rng, self._scores
+        rng = self._rng
+        scores = self._scores
         sources, size = scores.shape
         centre, spread = scores.mean(axis=1, keepdims=True), scores.std(axis=1, keepdims=True) + 1e-6
         chosen = rng.random(scores.shape, np.float32) < float(sources) ** -rng.random(size)
@@ -175,8 +184,6 @@ class _Particles:
         change = state - self._state
         gain = change[1] + power * change[2] + (new**2 - old**2).sum(axis=0) / 2
         accepted = gain > -rng.standard_exponential(size)
-        self._scores, self._state = (
-            np.where(accepted, proposal, scores),
-            np.where(accepted, state, self._state),
-        )
+        self._scores = np.where(accepted, proposal, scores)
+        self._state = np.where(accepted, state, self._state)
         return self._state[0]

@@ -85,7 +85,8 @@ class Logic:
 
     def _simplest(self, least: int, most: int, inputs: list[int]) -> int:
         """The event of a gate, once constants, repeats and double negations are gone."""
-        failed, inputs = inputs.count(ALWAYS), [one for one in inputs if one >= 0]
+        failed = inputs.count(ALWAYS)
+        inputs = [one for one in inputs if one >= 0]
         gate = Vote(max(least - failed, 0), min(most - failed, len(inputs)), tuple(inputs))
         if gate.least > gate.most:
             return NEVER
@@ -128,7 +129,8 @@ class Logic:
         for owners, members in groups.items():
             kinds = {self.gates[owner].kind for owner in owners} if len(members) > 1 else set()
             if kinds in ({"and"}, {"or"}) and any(len(self.gates[o].inputs) > len(members) for o in owners):
-                kind, grouped = kinds.pop(), True
+                kind = kinds.pop()
+                grouped = True
                 module = dict.fromkeys(members, self._add(Vote.of(kind, members)))
                 for owner in owners:
                     self.gates[owner] = Vote.of(kind, [module.get(i, i) for i in self.gates[owner].inputs])

@@ -14,7 +14,9 @@ from wearline.system.modes import Mode
 _CELLS = 2_000_000  # of the modes × draws table held at once
 # A cut set that is remote at point values may lead further out, so they are ranked at several scores.
 _TAIL_SCORES = (1.5, 3.0, 5.0, 8.0, 13.0)
-_RANKED, _KEPT = 200, 20  # cut sets at each of those, and sets of several sources among them
+_RANKED = 200  # cut sets at each of those
+_KEPT = 20  # sets of several sources among them, each of which costs a search for its peak
+_MODE_COST = 10  # drawing a mode takes about as long as so many nodes
 
 
 class HazardPrior:
@@ -30,7 +32,7 @@ class HazardPrior:
         self._uncertain = [(position, mode) for position, mode in enumerate(modes) if mode.sources]
         self._names = list(dict.fromkeys(source for mode in modes for source in mode.sources))
         self.sources = len(self._names)
-        self.cost = len(diagram.level) + 10 * len(modes)  # of one draw, in nodes
+        self.cost = len(diagram.level) + _MODE_COST * len(modes)  # of one draw, in nodes
 
     def hazard(self, scores: Floats) -> Floats:
         """λ for each column of `scores`, shaped (sources, draws)."""

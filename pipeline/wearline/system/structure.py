@@ -70,7 +70,8 @@ class Structure:
     def modes(self) -> list[str]:
         """Mode names, depth first from the top, which keeps related modes together."""
         found: dict[str, None] = {}
-        seen, waiting = set(), [len(self.gates) - 1]
+        seen = set()
+        waiting = [len(self.gates) - 1]
         while waiting:
             position = waiting.pop()
             if position not in seen:
@@ -111,7 +112,8 @@ def _add_block(block: object, gates: list[Gate], allowance: Iterator[int], nesti
     if nesting > MOST_NESTING:
         raise too_large("levels of nesting", MOST_NESTING)
     members, working = _members(block)
-    modes, inner = [], []
+    modes = []
+    inner = []
     for member in members:
         if next(allowance, None) is None:  # YAML aliases can make a short text stand for a vast tree
             raise too_large("gate inputs", MOST_INPUTS)

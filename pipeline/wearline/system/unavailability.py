@@ -44,7 +44,8 @@ def tested_imperfectly(*arguments: Any) -> Floats:
     def passing(span: Floats, testing: bool) -> Floats:
         """The transition matrices over a span. A test ends by sending the failures it finds to repair."""
         mended = exponential(repair, span)
-        slower, gap = np.minimum(repair, rate), np.abs(repair - rate)
+        slower = np.minimum(repair, rate)
+        gap = np.abs(repair - rate)
         back = (1 - botched) * repair * span * np.exp(-slower * span) * special.exprel(-gap * span)
         lost = harm + (1 - harm) * exponential(test_rate, span) if testing else exponential(rate, span)
         found = coverage * testing
@@ -57,10 +58,12 @@ def tested_imperfectly(*arguments: Any) -> Floats:
 
     periods = _whole(np.floor((time - first) / period + _ON_TIME))
     since = np.maximum(time - first - periods * period, 0)
-    state, cycle = passing(first, False), passing(length, True) @ passing(period - length, False)
+    state = passing(first, False)
+    cycle = passing(length, True) @ passing(period - length, False)
     while (periods > 0).any():  # by squaring, as there may be millions
         state = np.where((periods % 2 == 1)[..., None, None], state @ cycle, state)
-        cycle, periods = cycle @ cycle, periods // 2
+        cycle = cycle @ cycle
+        periods = periods // 2
     last = passing(np.minimum(since, length), True) @ passing(np.maximum(since - length, 0), False)
     down = last[..., 1:].sum(axis=-1)  # by the state in which the last test began
     down[..., 0] = np.where((since <= length) & (usable == 0), 1.0, down[..., 0])

@@ -15,7 +15,9 @@ _LEAST_KEPT = 3  # visits, which a curved path needs
 _KEPT_SHARES = (0.4, 0.7)  # of a history: less fits too poorly to judge a model, more tests too little
 _TARGETS = 3  # later visits forecast for each unit
 _SCORED = np.array([0.1, 0.3, 0.5, 0.7, 0.9])  # quantiles, whose mean pinball loss approximates the CRPS
-_ERRORS = np.append(0.0, np.geomspace(0.02, 2.0, 31))
+LARGEST_ERROR = 2.0  # a life then spans a 30th to 7 times the model's, which is as good as unknown
+_ERRORS = np.append(0.0, np.geomspace(0.02, LARGEST_ERROR, 31))
+_LEAST_UNITS = 3  # with readings held back; fewer would judge a model by luck
 
 
 @dataclass(frozen=True)
@@ -91,7 +93,7 @@ def splits(data: Scaled) -> list[Split]:
 def _cut_histories(data: Scaled, share: float) -> Split | None:
     visits = data.visits
     owners = np.flatnonzero(visits.counts > _LEAST_KEPT)
-    if len(owners) < max(min(3, len(data.names)), len(data.names) / 4):
+    if len(owners) < max(min(_LEAST_UNITS, len(data.names)), len(data.names) / 4):
         return None
     early = visits.total(1 * (visits.times <= share * visits.times[visits.lasts][visits.units] + 1e-9))
     ends = np.minimum(visits.firsts + np.maximum(early, _LEAST_KEPT) - 1, visits.lasts)
@@ -103,14 +105,15 @@ def _cut_histories(data: Scaled, share: float) -> Split | None:
 
 def _cut_sections(data: Scaled, share: float) -> Split | None:
     """For a destructive test: the latest times at each stress level are held back."""
-    positions, ends = data.positions[data.units], np.full(len(data.times), np.inf)
+    positions = data.positions[data.units]
+    ends = np.full(len(data.times), np.inf)
     for position in np.unique(positions):
         times = np.unique(data.times[positions == position])
         if len(times) > _LEAST_KEPT:
             ends[positions == position] = max(
                 times[times <= share * times[-1]].max(initial=0), times[_LEAST_KEPT - 1]
             )
-    if (held := data.times > ends).sum() < 3:
+    if (held := data.times > ends).sum() < _LEAST_UNITS:
         return None
     early = data.only(~held)
     alike = np.argmax(early.positions == positions[held][:, None], axis=1)
@@ -121,7 +124,9 @@ class HeldOutForecast:
     """What rows of a model's parameters, fitted to the early readings in `frame`, say of the later ones."""
 
     def __init__(self, split: Split, family: str, rows: Parameters, frame: Frame) -> None:
-        self.split, self.family, self.frame = split, FAMILIES[family], frame
+        self.split = split
+        self.family = FAMILIES[family]
+        self.frame = frame
         shape = len(rows["effect"]), len(split.early.names)
         own = self.family.given_unit(rows, split.early.into(frame))
         self.own = {key: np.broadcast_to(value, shape)[:, split.owners] for key, value in own.items()}
@@ -130,7 +135,9 @@ class HeldOutForecast:
 
     def losses(self) -> Floats:
         """Each unit's mean pinball loss, as a share of all units' mean change since the cut."""
-        split, (median, spread), shares = self.split, self._at(0.0), _SCORED[:, None, None]
+        split = self.split
+        shares = _SCORED[:, None, None]
+        median, spread = self._at(0.0)
         missed = split.levels - self._plain(median + ndtri(shares) * spread)
         early = split.early.visits
         change = np.abs(split.levels - early.levels[early.lasts[split.owners]]).mean()
@@ -148,7 +155,7 @@ class HeldOutForecast:
 
     def least_error(self) -> float:
         """The least error with which the ranges hold 90 % of the later readings, within a standard error."""
-        wanted = 0.9 - 0.3 / np.sqrt(len(self.split.owners))
+        wanted = 0.9 - 0.3 / np.sqrt(len(self.split.owners))  # 0.3 is √(0.9·0.1)
         enough = next((error for error in _ERRORS if self.coverage(error) >= wanted), None)
         # No error in time explains a reading that falls, so the most that any error holds must do.
         return float(max(_ERRORS, key=self.coverage) if enough is None else enough)
@@ -169,6 +176,7 @@ class HeldOutForecast:
 
 def _quantiles(values: Floats, shares: list[float]) -> Floats:
     """Over the middle axis, as `np.quantile` gives them. Sorting such short rows is several times faster."""
-    ordered, places = np.sort(values.transpose(0, 2, 1)), np.array(shares) * (values.shape[1] - 1)
+    ordered = np.sort(values.transpose(0, 2, 1))
+    places = np.array(shares) * (values.shape[1] - 1)
     below, above = ordered[..., np.floor(places).astype(int)], ordered[..., np.ceil(places).astype(int)]
     return np.moveaxis(below + (above - below) * (places % 1), -1, 0)

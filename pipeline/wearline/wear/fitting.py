@@ -21,10 +21,10 @@ from wearline.wear.readings import Feature, naming
 from wearline.wear.scaled import Scaled, scale
 from wearline.wear.selection import Choice, Progress, choose, silently
 
-# Models are compared on no more units and visits than these. Between closer visits a process would take the
-# gauge's error for wear.
-_COMPARED_UNITS, _COMPARED_VISITS = 300, 40
-_FAR_BEYOND, _ALWAYS_KEPT = 1.25, 6  # times the wear that the limit allows; visits of a unit
+_COMPARED_UNITS = 300  # which bounds the time that comparing models takes
+_COMPARED_VISITS = 40  # between closer visits, a process would take the gauge's error for wear
+_FAR_BEYOND = 1.25  # times the wear that the limit allows
+_ALWAYS_KEPT = 6  # visits of a unit, so that a backtest stays possible
 
 
 def fit_wear(
@@ -76,7 +76,8 @@ def fit_wear(
     >>> model.features[0].model, model.curve([1500]).reliability(1500).round(2).tolist()
     ('moments', [0.5])
     """
-    fitted, scaled = [], check_wear(features, model, stress, transform)
+    fitted = []
+    scaled = check_wear(features, model, stress, transform)
     for place, (feature, data) in enumerate(zip(features, scaled, strict=True)):
         with naming(feature):
             random = np.random.default_rng([seed, place])
@@ -121,7 +122,8 @@ def _choose(
     data: Scaled, model: str, transform: Transform, progress: Progress
 ) -> tuple[Choice, list[backtest.Split]]:
     """The choice, and the splits of its backtest."""
-    tried, named = candidate_specs(data, model, transform), model != "auto"
+    tried = candidate_specs(data, model, transform)
+    named = model != "auto"
     relevant = data if named else _near_limit(data)
     thinned = relevant.thinned(_COMPARED_VISITS)
     sample = thinned.sample(_COMPARED_UNITS if data.followed else _COMPARED_UNITS * _COMPARED_VISITS)
@@ -154,7 +156,8 @@ def _near_limit(data: Scaled) -> Scaled:
 
 def _fit(model: str, estimator: Estimator, rows: Parameters | None = None) -> ParameterSet:
     """The estimate, or other rows of the estimator's parameters."""
-    rows, frame = rows or estimator.best, estimator.data.frame
+    rows = rows or estimator.best
+    frame = estimator.data.frame
     if gauge := estimator.data.gauge:
         rows = rows | {"gauge": np.full_like(rows["effect"], gauge)}
     return ParameterSet(model, estimator.family, rows, None if frame.power is None else frame)
@@ -171,7 +174,9 @@ def _fit_feature(
     progress: Progress,
 ) -> FeatureModel:
     choice, splits = _choose(data, model, transform, progress)
-    (chosen, *others), frame, rivals = choice.entries, data.frame, []
+    chosen, *others = choice.entries
+    frame = data.frame
+    rivals = []
     for rival in progress(others, len(others), "Drawing parameters"):
         if count := int(rival.row.weight * draws):
             with suppress(*FIT_ERRORS):  # its share of the draws then falls to the chosen model
@@ -189,7 +194,8 @@ def _fit_feature(
     best = chosen.estimator.best
     rate = best.get("rate", best.get("drift", np.ones(1))).item()
     toward = "upper" if (rate > -1e-9) == (frame.size > 0) else "lower"
-    limits, effect = _limits(feature), best["effect"]
+    limits = _limits(feature)
+    effect = best["effect"]
     fitted = FeatureModel(
         name=feature.name,
         frame=frame,

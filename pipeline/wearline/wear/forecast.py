@@ -16,7 +16,8 @@ class UnitForecast:
     """Times count from a unit's latest reading of any feature, which is `unread` after that of this one."""
 
     def __init__(self, fitted: FeatureModel, data: Scaled, place: Ints, unread: Floats) -> None:
-        self.fitted, self.place = fitted, place
+        self.fitted = fitted
+        self.place = place
         rule = fitted.quadrature
         kept = np.clip(rule.cells // (fitted.unit_count or 1), rule.least_draws, rule.most_draws) / len(
             fitted.order
@@ -54,8 +55,10 @@ class _Part:
     def __init__(
         self, fitted: FeatureModel, fit: ParameterSet, count: int, data: Scaled, unread: Floats
     ) -> None:
-        self.fitted, self.fit = fitted, fit
-        frame, error = fit.frame or fitted.frame, fitted.backtest.unit_error
+        self.fitted = fitted
+        self.fit = fit
+        frame = fit.frame or fitted.frame
+        error = fitted.backtest.unit_error
         rule = fitted.quadrature
         scores = np.zeros(count)
         if error:
@@ -66,7 +69,8 @@ class _Part:
         self.own = FAMILIES[fit.family].given_unit(rows, data.into(frame))
         speed = frame.speed(rows["effect"], data.positions)
         self.pace = np.resize(fit.pace(frame), (len(scores), 1))
-        self.read, self.unread = speed * data.times[data.lasts], speed * unread / frame.duration
+        self.read = speed * data.times[data.lasts]
+        self.unread = speed * unread / frame.duration
         self.before = self._beyond(self.read)
         self.sound = np.maximum(1 - self.before.sum(axis=0), 0.0)
 
@@ -77,7 +81,8 @@ class _Part:
         return np.maximum(self._beyond(age) - self.before[:, None], 0).sum(axis=0)
 
     def _beyond(self, age: Floats) -> Floats:
-        fitted, fit = self.fitted, self.fit
+        fitted = self.fitted
+        fit = self.fit
         return np.array(
             [fitted.beyond(fit.family, self.own, age, side, fit.frame) for side in fitted.watched]
         )

@@ -12,9 +12,14 @@ from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 
 Density = Callable[[Floats], Floats]
-_STEP = 1e-5
+_STEP = 1e-5  # of central differences
 _TAILS = 4  # degrees of freedom of the proposal
 _IMPOSSIBLE = -1e300
+_WALL = 1e12  # what the optimiser meets there instead, as its line search needs a moderate number
+_ADAPTING = 800  # points in a round that only moves the proposal
+_LEAST_FINAL = 750  # points for each unit of effort in the last round, however few draws are wanted
+_EFFECTIVE_PER_AXIS = 10  # points behind a covariance; weights are tempered until there are so many
+_MEMORY = 0.02  # of the last proposal's covariance, which keeps the next one from collapsing
 
 
 @dataclass(frozen=True)
@@ -48,7 +53,7 @@ def maximise(density: Density, axes: Sequence[Axis], start: Floats | None = None
     def descent(point: Floats) -> tuple[float, Floats]:
         heights = _finite(density(point + probes))
         if heights.min() == _IMPOSSIBLE:
-            return 1e12, np.zeros(size)
+            return _WALL, np.zeros(size)
         return -heights[0], (heights[1 + size :] - heights[1 : 1 + size]) / (2 * _STEP)
 
     if start is None:
@@ -58,14 +63,15 @@ def maximise(density: Density, axes: Sequence[Axis], start: Floats | None = None
         starts = scatter[np.argsort(-_finite(density(scatter)))[:2]]
     else:
         starts = start[None]
-    bounds, options = [(axis.low, axis.high) for axis in axes], {"ftol": 1e-13, "gtol": 1e-6, "maxiter": 300}
+    bounds = [(axis.low, axis.high) for axis in axes]
+    options = {"ftol": 1e-13, "gtol": 1e-6, "maxiter": 300}
     with _thread_pools().limit(limits=1):  # waking threads takes longer than the optimiser's tiny algebra
         ends = [
             minimize(descent, point, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
             for point in starts
         ]
     best = min(ends, key=lambda end: end.fun)
-    if best.fun >= 1e12:
+    if best.fun >= _WALL:
         raise InputError("its likelihood cannot be evaluated on these readings", "Try another model")
     return best.x
 
@@ -88,7 +94,7 @@ def sample(
     low, high = np.array([(axis.low, axis.high) for axis in axes]).T
     centre = maximise(density, axes, start)
     spread = _mode_covariance(density, centre)
-    for size in [800] * (effort - 1) + [effort * max(count, 750)]:
+    for size in [_ADAPTING] * (effort - 1) + [effort * max(count, _LEAST_FINAL)]:
         normal = random.standard_normal((size, len(axes)))
         steps = normal / np.sqrt(random.chisquare(_TAILS, (size, 1)) / _TAILS)
         points = centre + steps @ np.linalg.cholesky(spread).T
@@ -98,11 +104,11 @@ def sample(
         ratios = np.append(_finite(density(points[:-1])) - proposal, _IMPOSSIBLE)
         weights = tempered = softmax(ratios)
         for power in 0.5 ** np.arange(1, 20):
-            if 1 / (tempered @ tempered) >= 10 * len(axes):
+            if 1 / (tempered @ tempered) >= _EFFECTIVE_PER_AXIS * len(axes):
                 break
             tempered = softmax(power * ratios)
         centre = tempered @ points
-        spread = 0.02 * spread + (tempered * (points - centre).T) @ (points - centre)
+        spread = _MEMORY * spread + (tempered * (points - centre).T) @ (points - centre)
     chosen = np.searchsorted(np.cumsum(weights), (np.arange(count) + 0.5) / count)
     return points[random.permutation(chosen)], float(1 / (weights @ weights))
 
@@ -112,13 +118,14 @@ def _finite(heights: Floats) -> Floats:
 
 
 def _mode_covariance(density: Density, mode: Floats) -> Floats:
-    size, step = len(mode), 1e-3
-    first, second = step * np.eye(size)[:, None], step * np.eye(size)[None]
+    size = len(mode)
+    step = 1e-3
+    first = step * np.eye(size)[:, None]
+    second = step * np.eye(size)[None]
     corners = np.array([first + second, first - second, second - first, -first - second])
     heights = density(mode + corners.reshape(-1, size)).reshape(4, size, size)
     if not np.isfinite(heights).all():
         return np.eye(size)
-    sharpness, directions = np.linalg.eigh(
-        (heights[1] + heights[2] - heights[0] - heights[3]) / (4 * step**2)
-    )
-    return directions / np.clip(sharpness, 0.25, 1e10) @ directions.T
+    hessian = (heights[1] + heights[2] - heights[0] - heights[3]) / (4 * step**2)
+    curvatures, directions = np.linalg.eigh(hessian)
+    return directions / np.clip(curvatures, 0.25, 1e10) @ directions.T

@@ -11,6 +11,9 @@ from wearline.core.roots import bisect
 
 Failure = Callable[[Floats], Floats]  # the share that has failed by each time
 Life = Interval  # a time with its limits; infinity means that the curve never falls that far
+_DECADES = 6.0  # on each side of a usual time, over which a life is searched
+_HALVINGS = 20  # of that range, which find it to 3 parts in 100,000
+_ALL_FAILED = 30.0  # a cumulative hazard that leaves no digits to a survivor's
 
 
 def reliable_life(curve: ReliabilityCurve, level: float, confidence: float = 0.9) -> Life:
@@ -41,7 +44,8 @@ def mean_life(curve: ReliabilityCurve, horizon: float, confidence: float = 0.9) 
     The horizon must lie within the curve's grid. The limits are two-sided.
     """
     times = np.union1d(curve.times[curve.times < horizon], np.linspace(0, horizon, 201))
-    value, tail = float(np.trapezoid(curve.reliability(times), times)), (1 - confidence) / 2
+    value = float(np.trapezoid(curve.reliability(times), times))
+    tail = (1 - confidence) / 2
     lower, upper = np.quantile(np.trapezoid(1 - curve.failure_draws(times), times), [tail, 1 - tail])
     return Life(value, min(float(lower), value), max(float(upper), value))
 
@@ -49,7 +53,7 @@ def mean_life(curve: ReliabilityCurve, horizon: float, confidence: float = 0.9) 
 def first_inspection(curve: ReliabilityCurve, risk: float) -> float:
     """When a new unit that starts within its limits has failed with probability `risk`, over all draws."""
     hazard = -np.log(np.exp(-curve.hazard_draws).mean(axis=0))
-    return _crossing(curve.times, hazard - hazard[0], -np.log1p(-risk)) if hazard[0] < 30 else 0.0
+    return _crossing(curve.times, hazard - hazard[0], -np.log1p(-risk)) if hazard[0] < _ALL_FAILED else 0.0
 
 
 def weakest(curves: Sequence[ReliabilityCurve], series: ReliabilityCurve, level: float) -> int:
@@ -71,9 +75,9 @@ def grid_for(failure: Failure, usual: float, parts: Sequence[Failure] = ()) -> F
 
 def time_to_reach(failure: Failure, shares: Floats, usual: float) -> Floats:
     """When a rising `failure` reaches `shares`: 0 or infinity if over a million times from `usual`."""
-    low, high, steps = np.full(shares.shape, -6.0), 6.0, 20
-    decades = bisect(lambda power: failure(usual * 10**power) >= shares, low, high, steps)
-    edge = high - 2 * high / 2**steps  # beyond it, the search never left the end of its range
+    low = np.full(shares.shape, -_DECADES)
+    decades = bisect(lambda power: failure(usual * 10**power) >= shares, low, _DECADES, _HALVINGS)
+    edge = _DECADES - 2 * _DECADES / 2**_HALVINGS  # beyond it, the search never left the end of its range
     return np.where(decades > edge, np.inf, np.where(decades < -edge, 0.0, usual * 10**decades))
 
 
@@ -82,7 +86,8 @@ def _crossing(times: Floats, hazard: Floats, target: float) -> float:
     right = int(np.searchsorted(hazard, target))
     if right in (0, len(times)):
         return float(times[0]) if right == 0 else np.inf
-    span, heights = times[right - 1 : right + 1], hazard[right - 1 : right + 1]
+    span = times[right - 1 : right + 1]
+    heights = hazard[right - 1 : right + 1]
     if span[0] > 0 and heights[0] > 0:
         return float(np.exp(np.interp(np.log(target), np.log(heights), np.log(span))))
     return float(np.interp(target, heights, span))

@@ -17,7 +17,7 @@ from wearline.wear.lives import grid_for
 from wearline.wear.scaled import Frame, Scaled
 from wearline.wear.selection import Candidate
 
-_FEW_FEATURES = 10
+_FEW_FEATURES = 10  # each get points of their own in the grid; more would make it too long
 _FOREVER = 1e15  # in lengths of the data
 
 
@@ -108,7 +108,8 @@ class FeatureModel:
 
     def parameter_intervals(self, confidence: float = 0.9) -> dict[str, tuple[float, float]]:
         """Two-sided limits for each of `parameters`, given the chosen model."""
-        drawn, tail = describe(self.draws[0], self.frame), (1 - confidence) / 2
+        drawn = describe(self.draws[0], self.frame)
+        tail = (1 - confidence) / 2
         return {key: tuple(np.quantile(rows, [tail, 1 - tail]).tolist()) for key, rows in drawn.items()}
 
     def failure(self, times: ArrayLike, sides: Sequence[str] | None = None) -> Floats:
@@ -117,9 +118,8 @@ class FeatureModel:
 
     def curve(self, times: ArrayLike) -> ReliabilityCurve:
         """The feature's reliability with its draws, at increasing ages that should start at 0."""
-        drawn = np.vstack(
-            [self._failure(fit, times, self.watched, self.backtest.error) for fit in self.draws]
-        )[self.order]
+        parts = [self._failure(fit, times, self.watched, self.backtest.error) for fit in self.draws]
+        drawn = np.vstack(parts)[self.order]
         return ReliabilityCurve.from_failure(times, self.failure(times), drawn, self.observed_until)
 
     def beyond(
@@ -177,7 +177,8 @@ class WearModel:
 
 def in_series(curves: Sequence[ReliabilityCurve]) -> ReliabilityCurve:
     """R = Π Rᵢ, draw by draw, for curves on one grid."""
-    hazard, draws = sum(curve.hazard for curve in curves), sum(curve.hazard_draws for curve in curves)
+    hazard = sum(curve.hazard for curve in curves)
+    draws = sum(curve.hazard_draws for curve in curves)
     observed_until = min(curve.observed_until for curve in curves)
     return ReliabilityCurve.from_hazard(curves[0].times, hazard, draws, observed_until)
 
@@ -185,20 +186,21 @@ def in_series(curves: Sequence[ReliabilityCurve]) -> ReliabilityCurve:
 def describe(fit: ParameterSet, frame: Frame) -> Parameters:
     """A fit's rows in the data's own units, or in those of the transformed reading."""
     frame = replace(fit.frame or frame, power=None)
-    described, effect = FAMILIES[fit.family].describe(fit.rows, frame), fit.rows["effect"]
+    described = FAMILIES[fit.family].describe(fit.rows, frame)
+    effect = fit.rows["effect"]
     if frame.law is None:
         return described
     at_use = frame.speed(effect, frame.use_position)
     slope = -np.expm1(-effect) / at_use if frame.law == "linear" else effect
-    key = {"arrhenius": "activation_energy_ev", "power": "stress_exponent"}.get(
-        frame.law, "stress_coefficient"
-    )
+    keys = {"arrhenius": "activation_energy_ev", "power": "stress_exponent"}
+    key = keys.get(frame.law, "stress_coefficient")
     return described | {key: slope / frame.stress_span, "acceleration": 1 / at_use}
 
 
 def limit_excess(fitted: FeatureModel, visits: Scaled) -> Floats:
     """How far each visit is past the watched limits, in the data's units; negative inside them."""
-    signs, frame = {"lower": -1, "upper": 1}, fitted.frame
+    signs = {"lower": -1, "upper": 1}
+    frame = fitted.frame
     gaps = [
         signs[side] * frame.size * (visits.levels - frame.level(fitted.limits[side]))
         for side in fitted.watched

@@ -10,9 +10,10 @@ from wearline.wear.scaled import Scaled
 
 _MOST_LEVELS = 6  # of stress; more are pooled in as many groups
 _UNLIKELY = 0.005  # of each count; several are tested
-# With many units any model is measurably wrong, so it may be off by this share of time and of units.
-_SLACK_IN_TIME, _SLACK_IN_UNITS = 1.1, 0.02
-_SLACK_IN_WEAR = 1.5  # the same for a ratio of mean wear
+# With many units any model is measurably wrong, so it may be off by this much.
+_SLACK_IN_TIME = 1.1  # a factor
+_SLACK_IN_UNITS = 0.02  # a share
+_SLACK_IN_WEAR = 1.5  # a ratio of mean wear
 
 
 def contradiction(estimator: Estimator) -> str | None:
@@ -27,15 +28,19 @@ def contradiction(estimator: Estimator) -> str | None:
 
 def _wear(estimator: Estimator, group: Flags) -> str | None:
     """A fit can take its effect of stress from the readings' scatter, and miss the wear itself."""
-    visits, best = estimator.data.visits, estimator.best
+    visits = estimator.data.visits
+    best = estimator.best
     path = FAMILIES[estimator.family].moments(best, visits.ages(best["effect"]))[0][0]
-    rows, firsts, once = visits.lasts[group], visits.firsts[group], visits.counts[group] == 1
+    rows = visits.lasts[group]
+    firsts = visits.firsts[group]
+    once = visits.counts[group] == 1
     seen, expected = (
         each[rows] - np.where(once, best["start"].item(), each[firsts]) for each in (visits.levels, path)
     )
     if len(rows) < 3 or min(seen.mean(), expected.mean()) <= 0:
         return None
-    ratio, error = seen.mean() / expected.mean(), np.std(seen - expected, ddof=1) / np.sqrt(len(rows))
+    ratio = seen.mean() / expected.mean()
+    error = np.std(seen - expected, ddof=1) / np.sqrt(len(rows))
     chance = stdtr(len(rows) - 1, -abs(seen.mean() - expected.mean()) / max(error, 1e-12))
     if max(ratio, 1 / ratio) < _SLACK_IN_WEAR or chance > _UNLIKELY:
         return None
@@ -45,8 +50,10 @@ def _wear(estimator: Estimator, group: Flags) -> str | None:
 
 def _failures(estimator: Estimator, group: Flags, time: float) -> str | None:
     """Each unit counts as last read by `time`. One that was withdrawn beyond the limit is still beyond it."""
-    visits, best = estimator.data.visits, estimator.best
-    read, past = visits.times <= time, visits.levels >= visits.ceiling
+    visits = estimator.data.visits
+    best = estimator.best
+    read = visits.times <= time
+    past = visits.levels >= visits.ceiling
     counts = visits.total(1 * read)
     units = np.flatnonzero(group & (counts > 0) & (visits.followed | (visits.times[visits.lasts] > time / 2)))
     if not (len(units) and np.isfinite(visits.ceiling)):
@@ -59,7 +66,8 @@ def _failures(estimator: Estimator, group: Flags, time: float) -> str | None:
         FAMILIES[estimator.family].beyond(best, slack * ages, visits.ceiling, True).mean(axis=1)
     )
     # A gauge's error can put a unit beyond the limit and back, so each test takes the count that is kinder.
-    now, ever = past[rows].sum(), np.count_nonzero(visits.total(1 * (past & read))[units])
+    now = past[rows].sum()
+    ever = np.count_nonzero(visits.total(1 * (past & read))[units])
     too_many = bdtrc(now - 1, len(units), min(most + _SLACK_IN_UNITS, 1)) < _UNLIKELY
     if not (too_many or bdtr(ever, len(units), max(least - _SLACK_IN_UNITS, 0)) < _UNLIKELY):
         return None

@@ -108,7 +108,8 @@ def unit_curve(
     if unit not in units.names:
         raise InputError(f"no unit is named {unit!r}", f"Choose from: {listed(units.names, 20, str)}")
     place = units.names.index(unit)
-    forecasts, count = units.forecasts(place, place + 1), len(model.features[0].order)
+    forecasts = units.forecasts(place, place + 1)
+    count = len(model.features[0].order)
 
     def failure(ahead: Floats) -> Floats:
         return 1 - np.prod([1 - forecast.failure(ahead[:, None])[:, 0] for forecast in forecasts], axis=0)
@@ -123,18 +124,21 @@ class _Units:
     """The units that any feature has readings of, in the order of their names."""
 
     def __init__(self, model: WearModel, features: Sequence[Feature], stress: Stress | None) -> None:
-        pairs, scaled = _matching(model, features), []
+        pairs = _matching(model, features)
+        scaled = []
         for own, feature in pairs:
             with naming(feature):
                 scaled.append(scale_into(own.frame, feature, stress))
         if len({data.names.dtype.kind in "iuf" for data in scaled}) > 1:
             raise InputError("some features number their units and others name them", "Use one way in all")
         names = np.unique(np.concatenate([data.names for data in scaled]))
-        self.features, lasts = [], np.zeros((len(pairs), len(names)))
+        self.features = []
+        lasts = np.zeros((len(pairs), len(names)))
         for (own, feature), data, last in zip(pairs, scaled, lasts, strict=True):
             np.maximum.at(last, np.searchsorted(names, feature.units), feature.times)
             self.features.append((own, data, np.searchsorted(names, data.names), last))
-        self.names, self.latest = list(map(str, names)), lasts.max(axis=0)
+        self.names = list(map(str, names))
+        self.latest = lasts.max(axis=0)
 
     def forecasts(self, start: int, stop: int) -> list[UnitForecast]:
         """Of the units from `start` up to `stop`, one for each feature that any of them has."""
@@ -150,7 +154,8 @@ class _Units:
 
 def _matching(model: WearModel, features: Sequence[Feature]) -> list[tuple[FeatureModel, Feature]]:
     """Each feature with the model of its name, in the model's order."""
-    known, given = [own.name for own in model.features], [feature.name for feature in features]
+    known = [own.name for own in model.features]
+    given = [feature.name for feature in features]
     if given == known:
         return list(zip(model.features, features, strict=True))
     if not given:
@@ -183,7 +188,8 @@ def _in_series(
     def failure(ahead: Floats) -> Floats:
         return 1 - np.prod(1 - by_feature(ahead), axis=0)
 
-    everyone, beyond = np.ones(count), np.zeros(count, bool)
+    everyone = np.ones(count)
+    beyond = np.zeros(count, bool)
     for forecast in forecasts:
         beyond[forecast.place] |= forecast.beyond
     shares, rows = np.unique([*probabilities, 0.25], return_inverse=True)

@@ -14,7 +14,7 @@ from wearline.wear.readings import Feature, all_lives, present_lives
 
 # Rounding makes a change of units leave every scaled number, and so every draw, exactly as it was.
 _DECIMALS = 11
-_SLOWEST = 1e-9
+_SLOWEST = 1e-9  # of the clock, where the linear stress law would stop or reverse it
 
 
 @dataclass(frozen=True)
@@ -150,9 +150,8 @@ class Scaled:
         if power is None:
             return self
         values = self.frame.value(self.levels)
-        least = self.frame.value(
-            np.append(self.levels, self.ceiling if np.isfinite(self.ceiling) else 0)
-        ).min()
+        limit = self.ceiling if np.isfinite(self.ceiling) else 0
+        least = min(values.min(), self.frame.value(np.array(limit)).item())
         if least < 0 or (least == 0 and power <= 0):
             raise InputError(
                 f"the {box_cox.label(power)} transform needs readings and limits above zero",
@@ -186,10 +185,12 @@ def scale(feature: Feature, stress: Stress | None = None) -> Scaled:
         trend = 1 if min(limits, key=lambda limit: abs(limit - centre)) == feature.upper else -1
     size, ahead = (size, feature.upper) if trend >= 0 else (-size, feature.lower)
 
-    frame, positions = Frame(duration, centre, size), np.ones(len(names))
+    frame = Frame(duration, centre, size)
+    positions = np.ones(len(names))
     if stress is not None:
         levels = stress.transform(_unit_stress(feature, order, units, names))
-        low, span = float(levels.min()), float(np.ptp(levels))
+        low = float(levels.min())
+        span = float(np.ptp(levels))
         if span == 0:
             raise InputError(
                 "all units ran at one stress level, so its effect cannot be estimated",
@@ -240,7 +241,8 @@ def _lowest_stress(frame: Frame, stress: Stress | None) -> float:
 
 def _sorted_readings(feature: Feature) -> tuple[np.ndarray, Ints, Floats, Floats, Ints]:
     """The units' names; each reading's unit, time and value; and the order that sorted them."""
-    times, values = np.asarray(feature.times, float), np.asarray(feature.values, float)
+    times = np.asarray(feature.times, float)
+    values = np.asarray(feature.values, float)
     if not len(feature.units) == len(times) == len(values) > 0:
         raise InputError("it needs a unit, a time and a value for each reading", "Check the readings")
     if not (np.isfinite(values).all() and np.isfinite(times).all() and times.min() >= 0):

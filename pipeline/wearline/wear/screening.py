@@ -11,24 +11,30 @@ _OUTLYING = 5.0  # robust standard deviations of a step between readings
 _MATERIAL = 0.15  # of the readings' range; a smaller departure drives no fit
 _OFTEN = 0.01  # a share of spikes at which one is expected at an end of some history
 _WINDOWS = ((0, 2), (40, 4))  # from this many readings, the running median takes this many on each side
-# Before a renewal, a part has used at least the first share of the wear that the limit allows. The new one
-# has no more than the second share of that; or, as it need not start where the old one did, no more than the
-# third share of what the limit allows, after a fall of at least as much.
-_WORN, _LEFT, _LEFT_OF_ALLOWED = 0.1, 0.2, 1 / 3
+_WORN = 0.1  # of the wear that the limit allows: what a part has used at least before it is renewed
+_LEFT = 0.2  # of the old part's wear: the most that a new one shows
+# A new part need not start where the old one did. So after a fall by this share of what the limit allows,
+# it may show as much.
+_LEFT_OF_ALLOWED = 1 / 3
 
 
 class _Histories:
     """Readings that are sorted by unit and time, and the steps between them less each unit's usual rate."""
 
     def __init__(self, feature: Feature) -> None:
-        self.times, self.values = feature.times, feature.values
+        self.times = feature.times
+        self.values = feature.values
         opens = np.append(True, feature.units[1:] != feature.units[:-1])
-        self.owners, firsts = np.cumsum(opens) - 1, np.flatnonzero(opens)
-        self.first, self.last = firsts[self.owners], np.append(firsts[1:], len(opens))[self.owners] - 1
-        self.rises, self.spans = np.diff(self.values, prepend=0), np.diff(self.times, prepend=0)
+        self.owners = np.cumsum(opens) - 1
+        firsts = np.flatnonzero(opens)
+        self.first = firsts[self.owners]
+        self.last = np.append(firsts[1:], len(opens))[self.owners] - 1
+        self.rises = np.diff(self.values, prepend=0)
+        self.spans = np.diff(self.times, prepend=0)
         self.stepped = ~opens & (self.spans > 0)
         self.rate = self._medians(self.rises / np.where(self.stepped, self.spans, 1))
-        sizes, gaps = np.abs(self.rises - self.rate * self.spans), np.diff(np.unique(self.values))
+        sizes = np.abs(self.rises - self.rate * self.spans)
+        gaps = np.diff(np.unique(self.values))
         usual = np.median(sizes[self.stepped]) if self.stepped.any() else 0.0
         own = np.where(self.last - self.first > 2, self._medians(sizes), 0.0)  # two steps outvote none
         least = gaps.min() if len(gaps) else 0.0  # a coarse gauge mostly stands still, and then moves a step
@@ -41,7 +47,8 @@ class _Histories:
 
     def _medians(self, terms: Floats) -> Floats:
         """For each reading, the median over its unit's steps."""
-        owners, counts = self.owners[self.stepped], np.bincount(self.owners, self.stepped).astype(int)
+        owners = self.owners[self.stepped]
+        counts = np.bincount(self.owners, self.stepped).astype(int)
         ranked = np.append(terms[self.stepped][np.lexsort((terms[self.stepped], owners))], 0.0)
         middle = np.cumsum(counts) - counts + np.array([(counts - 1) // 2, counts // 2])
         return np.where(counts > 0, ranked[middle].mean(axis=0), 0.0)[self.owners]
@@ -55,13 +62,16 @@ def spikes(feature: Feature) -> Flags:
     limit never does, as the unit may have failed.
     """
     seen = _Histories(feature)
-    level, rows = seen.values - seen.rate * seen.times, np.arange(len(seen.times))
-    counts, off = seen.last - seen.first + 1, np.zeros(len(rows))
+    level = seen.values - seen.rate * seen.times
+    rows = np.arange(len(seen.times))
+    counts = seen.last - seen.first + 1
+    off = np.zeros(len(rows))
     for least, half in _WINDOWS:
         window = np.clip(rows + np.arange(-half, half + 1)[:, None], seen.first, seen.last)
         off = np.where(counts >= max(least, _LEAST_READINGS), level - np.median(level[window], axis=0), off)
     found = np.abs(off) > seen.outlying
-    clean, often = np.where(found, level - off, level), found.mean() >= _OFTEN
+    clean = np.where(found, level - off, level)
+    often = found.mean() >= _OFTEN
     firsts, lasts = (np.unique(ends[counts >= _LEAST_READINGS]) for ends in (seen.first, seen.last))
     new = np.median(level[np.unique(seen.first)])
     margin = _LEFT_OF_ALLOWED * abs(seen.limit - new)
@@ -83,12 +93,17 @@ def renewals(feature: Feature) -> tuple[Floats, Flags]:
     A part is new at 0, and after a step that goes most of the way back, at the time to which the next
     reading points back at the unit's usual rate.
     """
-    seen, since = _Histories(feature), np.zeros(len(feature.times))
+    seen = _Histories(feature)
+    since = np.zeros(len(feature.times))
     if np.isinf(seen.limit):
         return since, since > 0
-    sign, start = seen.sign, seen.values[seen.first]
-    worn, allowed, fall = sign * (seen.values - start), sign * (seen.limit - start), -sign * seen.rises
-    worn_before, usual_step = worn + fall, np.maximum(sign * seen.rate, 0) * seen.spans
+    sign = seen.sign
+    start = seen.values[seen.first]
+    worn = sign * (seen.values - start)
+    allowed = sign * (seen.limit - start)
+    fall = -sign * seen.rises
+    worn_before = worn + fall
+    usual_step = np.maximum(sign * seen.rate, 0) * seen.spans
     as_new = worn - usual_step <= np.where(
         fall >= _LEFT_OF_ALLOWED * allowed, _LEFT_OF_ALLOWED * allowed, _LEFT * worn_before
     )

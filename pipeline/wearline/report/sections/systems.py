@@ -84,7 +84,8 @@ def _headline(summary: SystemSummary, details: SystemDetails, level: str) -> tup
     length = f"{number(summary['mission_time'])} {summary['time_unit'] or 'time units'}"
     subject = f"Reliability over a mission of {length}" if summary["mission_time"] else "Mission reliability"
     goal = summary["goal"]
-    missed, limit = goal is not None and value < goal, reliability_at_least(value)
+    missed = goal is not None and value < goal
+    limit = reliability_at_least(value)
     if goal and not missed and float(limit) < goal:  # rounding down must not undo the verdict
         limit = f"{goal}"
     if summary["stages"] or summary["draws"]:
@@ -224,7 +225,8 @@ def _factor(worth: float | None) -> str:
 
 
 def _box(block: Outline) -> Box:
-    name, fill = block["name"] or "", min(max(block["share"], 0.0), 1.0)
+    name = block["name"] or ""
+    fill = min(max(block["share"], 0.0), 1.0)
     if block["members"]:
         return Box(name, block["rule"] or "", series=block["series"], members=[*map(_box, block["members"])])
     if not block["leader"]:

@@ -31,7 +31,9 @@ _MOST_BACKTESTS = 4  # charts, for the features with the largest errors
 
 
 def build(summary: WearSummary, details: WearDetails) -> Section:
-    features, unit, confidence = summary["features"], summary["time_unit"], summary["confidence"]
+    features = summary["features"]
+    unit = summary["time_unit"]
+    confidence = summary["confidence"]
     blocks: list[Block] = [_figures(summary)]
     if stress := summary["stress"]:
         law = "Arrhenius" if stress["law"] == "arrhenius" else stress["law"]
@@ -99,7 +101,8 @@ def _headline(summary: WearSummary, beyond: int) -> str:
 
 
 def _figures(summary: WearSummary) -> Figures:
-    mean, inspection = summary["mean_life"], summary["next_inspection"]
+    mean = summary["mean_life"]
+    inspection = summary["next_inspection"]
     lives: list[tuple[str, Figure]] = [
         (f"Life at {100 * row['level']:g} % reliability", row) for row in summary["reliable_life"]
     ]
@@ -182,7 +185,8 @@ def _backtests(summary: WearSummary, details: WearDetails) -> list[Block]:
 
 
 def _units(summary: WearSummary) -> list[Block]:
-    units, unit = summary["units"], summary["time_unit"]
+    units = summary["units"]
+    unit = summary["time_unit"]
     if not units:
         return [Text("Each unit was read only once, so none has a forecast of its own.")]
     horizons = [key for key in units[0] if key.startswith("p_fail_")]

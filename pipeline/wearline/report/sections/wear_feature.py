@@ -82,7 +82,9 @@ def observed(plots: FeaturePlots) -> list[Series]:
 
 
 def readings_chart(name: str, summary: WearSummary, details: WearDetails) -> Chart:
-    feature, plots, unit = summary["features"][name], details["features"][name], summary["time_unit"]
+    feature = summary["features"][name]
+    plots = details["features"][name]
+    unit = summary["time_unit"]
     time, middle, lower, upper = plots["fitted"]
     thinned = f" ({plots['units_shown']} units shown)" if plots["units_shown"] < feature["unit_count"] else ""
     shown = [value for value in (*plots["readings"][1], *feature["limits"].values()) if value is not None]
@@ -102,7 +104,9 @@ def readings_chart(name: str, summary: WearSummary, details: WearDetails) -> Cha
 
 def feature_blocks(name: str, summary: WearSummary, details: WearDetails) -> list[Block]:
     """What the top of the section does not show of this feature."""
-    feature, plots, unit = summary["features"][name], details["features"][name], summary["time_unit"]
+    feature = summary["features"][name]
+    plots = details["features"][name]
+    unit = summary["time_unit"]
     band = f"{100 * summary['confidence']:g} %"
     own: list[Block] = [] if name == summary["limiting_feature"] else [readings_chart(name, summary, details)]
     if len(summary["features"]) > 1:
@@ -139,10 +143,12 @@ def feature_blocks(name: str, summary: WearSummary, details: WearDetails) -> lis
 
 
 def backtest_chart(name: str, details: WearDetails) -> Chart:
-    found, unit = details["features"][name]["backtest"], details["value_unit"]
+    found = details["features"][name]["backtest"]
+    unit = details["value_unit"]
     seen = [value for value in found["observed"] if value is not None]
     shown = [value for value in (*seen, *found["median"]) if value is not None]
-    ends, margin = [min(seen), max(seen)], (max(shown) - min(shown)) / 2 or 1.0
+    ends = [min(seen), max(seen)]
+    margin = (max(shown) - min(shown)) / 2 or 1.0
     series = [
         Series(
             "Forecast with its widened range", seen, found["median"], "points", found["lower"], found["upper"]

@@ -6,7 +6,7 @@ from wearline.results.systems import ModeShare, StageSummary, SystemDetails, Sys
 from wearline.studies.findings import Context, Findings
 from wearline.studies.systems.data import SystemInputs, SystemModel
 from wearline.studies.systems.linked import link_notices, linked_modes, linked_rows
-from wearline.studies.systems.outline import outline
+from wearline.studies.systems.outline import Drawing
 from wearline.system import assess
 from wearline.system.assessment import LEVELS, Importance, Stage
 from wearline.system.common_causes import EXAMINED, assumed_independence, split_modes
@@ -58,7 +58,7 @@ def analyse(
         "alone": last.alone.failure_quantiles.tolist() if last else None,
         "fused": last.fused.failure_quantiles.tolist() if last else None,
         "family": study.family if any(mode.evidence == "point value and limit" for mode in modes) else None,
-        "outline": outline(inputs.structure, shares, inputs.components) if inputs.structure else None,
+        "outline": Drawing(inputs.structure, shares, inputs.components).draw() if inputs.structure else None,
         "common_causes": [group.name for group in inputs.common_causes],
         "worn": worn,
         "linked": linked_rows(study, sources),

@@ -12,17 +12,14 @@ _MOST_LEVELS = 6
 Part = str | int  # a mode's name, or a gate's position
 
 
-def outline(structure: Structure, shares: Mapping[str, float], components: Mapping[str, str]) -> Outline:
-    return _Drawing(structure, shares, components).draw()
-
-
-class _Drawing:
+class Drawing:
     """Gates are opened level by level, the riskiest first, while there is room."""
 
     def __init__(
         self, structure: Structure, shares: Mapping[str, float], components: Mapping[str, str]
     ) -> None:
-        self._gates, self._components = structure.gates, components
+        self._gates = structure.gates
+        self._components = components
         self._ranked = sorted(shares.items(), key=lambda item: -item[1])
         self._bits: dict[Part, int] = {mode: 1 << rank for rank, (mode, _) in enumerate(self._ranked)}
         for position, gate in enumerate(self._gates):
@@ -30,7 +27,8 @@ class _Drawing:
 
     def draw(self) -> Outline:
         top = self._unwrapped(len(self._gates) - 1)
-        root, room = self._closed([top]), _MOST_BLOCKS
+        root = self._closed([top])
+        room = _MOST_BLOCKS
         waiting = deque([(top, root, 1)])
         while waiting:
             part, block, level = waiting.popleft()
@@ -47,7 +45,8 @@ class _Drawing:
             shown = [(one, self._closed([one])) for one in (ranked[: -len(rest)] if rest else members)]
             inner = self._by_component(shown) if _is_series(gate) else [one for _, one in shown]
             block["members"] = [*inner, self._closed(rest)] if rest else inner
-            block["series"], block["rule"] = _is_series(gate), _rule(gate)
+            block["series"] = _is_series(gate)
+            block["rule"] = _rule(gate)
             room -= len(shown)
             waiting += [(*pair, level + 1) for pair in sorted(shown, key=lambda pair: self._rank(pair[0]))]
         return root
@@ -74,7 +73,8 @@ class _Drawing:
 
     def _closed(self, parts: list[Part]) -> Outline:
         """One block for these parts, which tells of their leading mode."""
-        bits, first = self._modes_in(parts), parts[0]
+        bits = self._modes_in(parts)
+        first = parts[0]
         leader, share = self._ranked[min(map(self._rank, parts))] if bits else (None, 0.0)
         name = None if parts[1:] else first if isinstance(first, str) else self._gates[first].name
         return Outline(

@@ -29,7 +29,8 @@ MOST_YAML_BYTES = 200_000
 
 
 def read(study: SystemStudy, source: Source) -> Reading[SystemInputs]:
-    data, found = source.data(study), find_files(source, study)
+    data = source.data(study)
+    found = find_files(source, study)
     structure_file = found.blocks or next(iter(found.trees), None)
     with in_file(structure_file or "params.yaml"):
         tree = FaultTree(found.trees, data if data.is_dir() else None, study.top) if found.trees else None
@@ -66,9 +67,11 @@ def read(study: SystemStudy, source: Source) -> Reading[SystemInputs]:
         groups = _common_causes(study, used)
         if tree:
             own = quantified - tabled - set(study.linked)
-            from_tree = tree.quantify(own, study.mission_time, time_unit)
-            modes, groups, time_unit = modes + from_tree.modes, groups + from_tree.groups, from_tree.time_unit
-            notices, components = notices + tree.notices, tree.components | components
+            tree_modes, tree_groups, time_unit = tree.quantify(own, study.mission_time, time_unit)
+            modes += tree_modes
+            groups += tree_groups
+            notices += tree.notices
+            components = tree.components | components
         structure = join_causes(structure, groups)
         diagram = Diagram.from_structure(structure)
     if unused := sorted(tabled - used):
@@ -135,7 +138,8 @@ def _clock(study: SystemStudy, tables: list[Columns]) -> tuple[str | None, list[
     stated: dict[str, set[str]] = {}  # the dimensions that state each unit
     for columns in tables:
         for role, column in columns.found.items():
-            dimension, table = columns.roles[role].dimension, columns.table
+            dimension = columns.roles[role].dimension
+            table = columns.table
             if dimension == "time" or (role in ("rate", "upper_limit") and "rate" in columns.found):
                 unit = stated_unit(table[column]) if dimension == "time" else rate_unit(table, column)
                 if unit:

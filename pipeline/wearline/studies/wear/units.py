@@ -37,7 +37,8 @@ def rul_columns(rows: list[dict[str, Any]], study: WearStudy) -> dict[str, list[
     def figures(key: str) -> list[float]:
         return [float(f"{row[key]:.7g}") for row in rows]
 
-    ages, delays = [row["time"] for row in rows], figures("next_inspection")
+    ages = [row["time"] for row in rows]
+    delays = figures("next_inspection")
     return {
         "unit": [row["unit"] for row in rows],
         "time": [int(age) if age.is_integer() else age for age in ages],

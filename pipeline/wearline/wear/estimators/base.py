@@ -15,10 +15,10 @@ from wearline.wear.scaled import Scaled
 # What data can cause in a fit. Any other error is a fault in the code, and must not pass for a poor model.
 FIT_ERRORS = (InputError, np.linalg.LinAlgError, ArithmeticError)
 _CELLS = 200_000  # of one array of candidates by readings
-_MANY_READINGS, _FEW_DRAWS = 5_000, 100  # either makes a smaller sample behind the draws enough
-EFFECT_PRIOR = (
-    10.0  # the priors of the clock's parameters are weak, about a straight path and no effect of stress
-)
+_MANY_READINGS = 5_000  # make the posterior so nearly normal that a smaller sample of it is enough
+_FEW_DRAWS = 100  # need no more than that sample either
+# The priors of the clock's parameters are weak, about a straight path and no effect of stress.
+EFFECT_PRIOR = 10.0
 _EFFECT = Axis("effect", -20, 20, (-1, 5), EFFECT_PRIOR)
 _SHAPES = {
     "linear": [],
@@ -68,7 +68,9 @@ class Search(Estimator):
     closed_form = 0  # how many of those others `parameter_count` includes
 
     def __init__(self, data: Scaled, family: str, axes: list[Axis], shape: str) -> None:
-        self.data, self.family, self.shape = data, family, shape
+        self.data = data
+        self.family = family
+        self.shape = shape
         self.axes = axes + _SHAPES[shape]
         if data.frame.law:
             self.axes.append(_EFFECT)
@@ -77,9 +79,9 @@ class Search(Estimator):
     def objective(self, free: Parameters) -> Floats:
         """The log-likelihood that the point estimate maximises, as a column."""
 
-    @abstractmethod
     def posterior(self, free: Parameters) -> Floats:
-        """The log posterior density, but for the priors of curvature and stress effect."""
+        """The log posterior density, but for the priors of curvature and stress effect. Flat by default."""
+        return self.objective(free)
 
     @abstractmethod
     def complete(self, free: Parameters, random: np.random.Generator | None) -> Parameters:
@@ -107,15 +109,19 @@ class Search(Estimator):
     def optimum(self) -> Floats:
         return maximise(self._batched(self.objective), self.axes)
 
+    @property
+    def free(self) -> Parameters:
+        """The optimum by name."""
+        return self.name(self.optimum[None])
+
     @cached_property
     def best(self) -> Parameters:
-        return self.complete(self.name(self.optimum[None]), None)
+        return self.complete(self.free, None)
 
     def draw(self, count: int, random: np.random.Generator) -> tuple[Parameters, float]:
         def density(free: Parameters) -> Floats:
-            return (
-                self.posterior(free) - sum((free[axis.name] / axis.prior_sd) ** 2 for axis in self.axes) / 2
-            )
+            squares = sum((free[axis.name] / axis.prior_sd) ** 2 for axis in self.axes)
+            return self.posterior(free) - squares / 2
 
         effort = 2 if len(self.data.times) > _MANY_READINGS or count <= _FEW_DRAWS else 4
         rows, effective = sample(

@@ -14,6 +14,9 @@ from wearline.wear.scaled import Scaled
 
 _LEAST_UNITS = 4
 _WIDEST_LOG_RATIO = 7.0
+_ONE_SIDED = 4.0  # of ln(s₁/s₀): the smaller part then has under 0.04 % of the variance
+_NO_SCATTER = -12.0  # of ln s, close to its bound
+_MOST_MISSED = 10  # visits of a withdrawn unit for each that it had, which bounds the work
 
 
 class CrossSection(Search):
@@ -26,29 +29,29 @@ class CrossSection(Search):
 
     def __init__(self, data: Scaled, family: str) -> None:
         visits = data.visits
-        self.kept, self.origin = np.ones(len(visits.times), bool), None
+        self.kept = np.ones(len(visits.times), bool)
+        self.origin = None
         new = visits.levels[visits.times == 0]
         if len(new) > 1 and np.ptp(new) == 0:  # a start that is exact by definition, such as no wear
-            self.kept, self.origin = visits.times > 0, float(new[0])
+            self.kept = visits.times > 0
+            self.origin = float(new[0])
         axes = [Axis("log_sd", -14, 12, (-4, -1)), Axis("slope", -99, 99, (-0.5, 0.5))]
         if self.origin is None:
-            axes += [
-                Axis("level", -99, 99, (-0.5, 0.5)),
-                Axis("log_sd_ratio", -_WIDEST_LOG_RATIO, _WIDEST_LOG_RATIO, (-2, 2)),
-            ]
+            axes.append(Axis("level", -99, 99, (-0.5, 0.5)))
+            axes.append(Axis("log_sd_ratio", -_WIDEST_LOG_RATIO, _WIDEST_LOG_RATIO, (-2, 2)))
         super().__init__(data, family, axes, family)
         self.paths = Paths(family)
         self.missed_units, self.missed_times = _missed_visits(visits)
         owners = visits.units[self.kept]
-        share = 1 / np.maximum(
-            np.bincount(np.append(owners, self.missed_units), minlength=len(visits.names)), 1
-        )
-        self.weights, self.missed_weights = share[owners], share[self.missed_units]
+        counts = np.bincount(np.append(owners, self.missed_units), minlength=len(visits.names))
+        share = 1 / np.maximum(counts, 1)
+        self.weights = share[owners]
+        self.missed_weights = share[self.missed_units]
         self.levels = visits.levels[self.kept]
 
     @property
     def parameter_count(self) -> int:
-        return len(self.axes) - 2 * (self.origin is None)
+        return len(self.axes) - 2 if self.origin is None else len(self.axes)
 
     def _at(self, free: Parameters) -> tuple[Parameters, Floats, Floats]:
         """The parameters, their log-likelihood and the log standard errors behind `level` and `slope`."""
@@ -56,26 +59,27 @@ class CrossSection(Search):
         typical = across(self.weights * bent**2) / self.weights.sum()
         growing = 1 / (1 + np.exp(-2 * free["log_sd_ratio"])) if self.origin is None else 1.0
         total_variance = np.exp(2 * free["log_sd"])
-        start_variance, rate_variance = total_variance * (1 - growing), total_variance * growing / typical
-        terms: list[Floats | float]
+        start_variance = total_variance * (1 - growing)
+        rate_variance = total_variance * growing / typical
+        terms: list[Floats | float] = [bent]
+        variances = [rate_variance]
+        shifts = [free["slope"]]
+        design = typical
         if self.origin is None:
-            terms, variances, shifts = (
-                [1.0, bent],
-                [start_variance, rate_variance],
-                [free["level"], free["slope"]],
-            )
+            terms.insert(0, 1.0)
+            variances.insert(0, start_variance)
+            shifts.insert(0, free["level"])
             design = typical - (across(self.weights * bent) / self.weights.sum()) ** 2
-        else:
-            terms, variances, shifts, design = [bent], [rate_variance], [free["slope"]], typical
         change = self.levels - (self.origin or 0.0)
         fit, log_errors = fit_moments(terms, variances, change, self.weights, shifts)
-        start, rate = fit.means[0] if self.origin is None else self.origin + 0 * total_variance, fit.means[-1]
+        blank = np.zeros_like(total_variance)
         known = clock(free) | {
-            "start": np.asarray(start),
-            "rate": np.asarray(rate),
-            "covariance": 0 * total_variance,
+            "start": np.asarray(fit.means[0]) if self.origin is None else self.origin + blank,
+            "rate": np.asarray(fit.means[-1]),
+            "covariance": blank,
+            "start_variance": start_variance,
+            "rate_variance": rate_variance,
         }
-        known |= {"start_variance": start_variance, "rate_variance": rate_variance}
         likelihood = across(self.weights * log_normal(change - fit.mean(terms), fit.variance(terms)))
         if len(self.missed_units):
             speed = self.data.frame.speed(free["effect"], self.data.positions[self.missed_units])
@@ -113,20 +117,20 @@ class CrossSection(Search):
         mean, variance = self.paths.moments(self.best, visits.ages(self.best["effect"])[:, rows])
         return float(log_normal(visits.levels[rows] - mean, variance).sum())
 
-    def height(self) -> float:
-        return float(self.objective(self.name(self.optimum[None])).item())
-
     def zero_variances(self) -> list[str]:
-        free = self.name(self.optimum[None])
-        if free["log_sd"].item() < -12:
+        free = self.free
+        if free["log_sd"].item() < _NO_SCATTER:
             return ["readings at any one time"]
         log_sd_ratio = free["log_sd_ratio"].item() if "log_sd_ratio" in free else 0.0
-        return ["starting values"] if log_sd_ratio > 4 else ["wear rates"] if log_sd_ratio < -4 else []
+        if abs(log_sd_ratio) > _ONE_SIDED:
+            return ["starting values" if log_sd_ratio > 0 else "wear rates"]
+        return []
 
 
 def check_cross_section(data: Scaled) -> int:
     """Refuse readings that cannot support the model, or return how many different times they have."""
-    visits, needed = data.visits, _LEAST_UNITS + bool(data.frame.law)
+    visits = data.visits
+    needed = _LEAST_UNITS + bool(data.frame.law)
     aged = np.unique(visits.units[visits.times > 0])
     if len(visits.names) < needed or len(aged) < needed - 2:
         cause = f"it needs {needed} or more units, {needed - 2} of them read after time 0"
@@ -153,17 +157,18 @@ def best_cross_section(data: Scaled) -> CrossSection:
     if len(fits) == 1:
         return fits[0]
     bar = 3 + 10 / (len(data.names) - 5)
-    return max(fits, key=lambda fit: fit.height() - bar * (fit.family != "linear"))
+    return max(fits, key=lambda fit: fit.objective(fit.free).item() - (0 if fit.family == "linear" else bar))
 
 
 def _missed_visits(visits: Scaled) -> tuple[np.ndarray, Floats]:
     """The units and times of the visits, at its usual spacing, that each withdrawn unit would have had."""
-    units, times = [np.empty(0, int)], [np.empty(0)]
+    units = [np.empty(0, int)]
+    times = [np.empty(0)]
     ends = visits.times[visits.lasts]
     for unit in np.flatnonzero((visits.levels[visits.lasts] >= visits.ceiling) & (visits.counts > 1)):
         left = ends[visits.positions == visits.positions[unit]].max() - ends[unit]
         spacing = (ends[unit] - visits.times[visits.firsts[unit]]) / (visits.counts[unit] - 1)
-        count = min(round(left / spacing), 10 * visits.counts[unit])
+        count = min(round(left / spacing), _MOST_MISSED * visits.counts[unit])
         units.append(np.full(count, unit))
         times.append(ends[unit] + np.linspace(0, left, count + 1)[1:])
     return np.concatenate(units), np.concatenate(times)

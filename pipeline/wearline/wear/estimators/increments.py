@@ -20,7 +20,8 @@ from wearline.wear.families.base import Parameters
 from wearline.wear.inference import Axis
 from wearline.wear.scaled import Scaled
 
-_LEAST_RATIO = -5.0
+_LEAST_RATIO = -5.0  # of ln ρ
+_NO_SPREAD = -3.5  # below it the likelihood is so flat that the search stops short of that bound
 
 
 class Steps(Search):
@@ -33,23 +34,28 @@ class Steps(Search):
     """
 
     def __init__(self, data: Scaled, family: str, mixed: bool, shape: str = "linear") -> None:
-        need_tracked_units(data, 1 + mixed)
+        need_tracked_units(data, 2 if mixed else 1)
         need_change(data)
-        visits, rows = data.visits, data.visits.later
+        visits = data.visits
+        rows = data.visits.later
         self.spans = visits.times[rows] - visits.times[rows - 1]
         self.rises = visits.levels[rows] - visits.levels[rows - 1]
         tracked, self.owners = np.unique(visits.units[rows], return_inverse=True)
-        self.positions, self.count = data.positions[tracked], np.bincount(self.owners).astype(float)
+        self.positions = data.positions[tracked]
+        self.count = np.bincount(self.owners).astype(float)
         self.openings = np.flatnonzero(np.diff(self.owners, prepend=-1))
-        self.span, self.rise = self.total(self.spans), self.total(self.rises)
+        self.span = self.total(self.spans)
+        self.rise = self.total(self.rises)
         self._check(visits, family, mixed)
         reach = 50 * np.sqrt(len(self.span))
         axes = [Axis("log_scatter", -14, 8, (-4, 0)), Axis("offset", -reach, reach, (-0.5, 0.5))]
-        super().__init__(data, family, axes + [Axis("ratio", _LEAST_RATIO, 14, (-1, 3))] * mixed, shape)
+        if mixed:
+            axes.append(Axis("ratio", _LEAST_RATIO, 14, (-1, 3)))
+        super().__init__(data, family, axes, shape)
 
     def _check(self, visits: Scaled, family: str, mixed: bool) -> None:
-        if len(self.spans) < 3 + mixed:
-            raise InputError(f"it needs {3 + mixed} or more steps between readings", "Add an inspection")
+        if len(self.spans) < (needed := 4 if mixed else 3):
+            raise InputError(f"it needs {needed} or more steps between readings", "Add an inspection")
         if mixed and self.count.max() < 2:
             raise InputError(
                 "it needs units read at three or more times, to tell a unit's own rate from chance",
@@ -91,10 +97,12 @@ class Steps(Search):
 
     def complete(self, free: Parameters, random: np.random.Generator | None) -> Parameters:
         """The start comes from the first readings, less the wear that the process adds before them."""
-        visits, blank = self.data.visits, np.zeros_like(free["effect"])
+        visits = self.data.visits
+        blank = np.zeros_like(free["effect"])
         known = self._at(free)[0] | clock(free) | {"start": blank, "start_variance": blank}
         added, unsure = FAMILIES[self.family].moments(known, visits.ages(free["effect"])[:, visits.firsts])
-        starts, freedom = visits.levels[visits.firsts] - added, len(visits.firsts) - 1
+        starts = visits.levels[visits.firsts] - added
+        freedom = len(visits.firsts) - 1
         variance = blank
         if freedom:
             divisor = freedom if random is None else random.chisquare(freedom, blank.shape)
@@ -108,11 +116,11 @@ class Steps(Search):
         return known | {"start": start, "start_variance": variance}
 
     def log_likelihood(self) -> float:
-        return float(self.objective(self.name(self.optimum[None])).item())
+        return float(self.objective(self.free).item())
 
     def zero_variances(self) -> list[str]:
-        ratio = self.name(self.optimum[None]).get("ratio")
-        return ["wear rates"] if ratio is not None and ratio.item() < _LEAST_RATIO + 1.5 else []
+        ratio = self.free.get("ratio")
+        return ["wear rates"] if ratio is not None and ratio.item() < _NO_SPREAD else []
 
     def _brownian(
         self, free: Parameters, ratio: Floats, run: Floats, rise: Floats, scatter: Floats
@@ -138,7 +146,8 @@ class Steps(Search):
 class WienerSteps(Steps):
     def __init__(self, data: Scaled, mixed: bool) -> None:
         super().__init__(data, "wiener", mixed)
-        self.scatter, self.constant = self._scatter(self.spans, self.rises), -np.log(self.spans).sum() / 2
+        self.scatter = self._scatter(self.spans, self.rises)
+        self.constant = -np.log(self.spans).sum() / 2
 
     def _evaluate(self, free: Parameters, speed: Floats, ratio: Floats) -> tuple[Parameters, Floats, Floats]:
         known, likelihood, error = self._brownian(
@@ -183,10 +192,8 @@ class GammaSteps(Steps):
         super().__init__(data, "gamma", mixed)
         pairs = np.column_stack([self.spans.round(10), self.positions[self.owners]])
         self.kinds, self.repeats = np.unique(pairs, axis=0, return_counts=True)
-        self.weighted_logs, self.constant = (
-            self.total(self.spans * np.log(self.rises)),
-            -np.log(self.rises).sum(),
-        )
+        self.weighted_logs = self.total(self.spans * np.log(self.rises))
+        self.constant = -np.log(self.rises).sum()
 
     def _evaluate(self, free: Parameters, speed: Floats, ratio: Floats) -> tuple[Parameters, Floats, Floats]:
         shape = np.exp(-2 * free["log_scatter"])
@@ -196,13 +203,13 @@ class GammaSteps(Steps):
         error = across(weights) ** -0.5
         scale = np.exp(across(weights * np.log(self.rise / whole)) * error**2 + free["offset"] * error)
         if "ratio" in free:
-            even, size = 1 / unevenness, scale / unevenness
+            even = 1 / unevenness
+            size = scale / unevenness
             totals = gammaln(whole) - betaln(whole, even) - whole * np.log(size)
             totals = totals - (whole + even) * np.log1p(self.rise / size)
         else:
             totals = -whole * np.log(scale) - self.rise / scale
         steps = shape * self.kinds[:, 0] * self.data.frame.speed(free["effect"], self.kinds[:, 1])
-        likelihood = across(totals + shape * speed * self.weighted_logs) - across(
-            self.repeats * gammaln(steps)
-        )
+        normaliser = across(self.repeats * gammaln(steps))
+        likelihood = across(totals + shape * speed * self.weighted_logs) - normaliser
         return {"shape": shape, "scale": scale, "unevenness": unevenness}, likelihood + self.constant, error

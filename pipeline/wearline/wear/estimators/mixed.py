@@ -29,7 +29,8 @@ class UnitTerms:
 
     def __init__(self, own: Lines) -> None:
         count, middle, sxx, slope = own.count, own.middle, own.sxx, own.slope
-        size, start = count * sxx, own.level - slope * middle  # |M|, and the line at 0
+        size = count * sxx  # |M|
+        start = own.level - slope * middle  # the line at 0
         # Lines are taken about their mean, so that the sums of squares lose no digits.
         share = size / size.sum(axis=1, keepdims=True)
         self.start, self.rate = ((share * each).sum(axis=1, keepdims=True) for each in (start, slope))
@@ -40,7 +41,8 @@ class UnitTerms:
             *(count * level, count * level * middle + sxx * slope, count * level**2 + sxx * slope**2),
             *(size * start, size * slope, size * start**2, size * start * slope, size * slope**2),
         )
-        self.terms, self.scatter = np.stack(terms, axis=1), own.scatter  # (sets, terms, units)
+        self.terms = np.stack(terms, axis=1)  # (sets, terms, units)
+        self.scatter = own.scatter
         first, cross, second = self.terms[:, 1:4].mean(axis=2).T[..., None]
         self.design = first, cross, second
 

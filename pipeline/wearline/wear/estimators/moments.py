@@ -9,7 +9,7 @@ from wearline.wear.families.base import Parameters
 from wearline.wear.families.paths import Paths, spare_readings
 from wearline.wear.scaled import Scaled
 
-_NOTHING = 1e-18
+_NOTHING = 1e-18  # a variance that the rounding of levels could leave
 
 
 class SampleMoments(Search):
@@ -29,18 +29,15 @@ class SampleMoments(Search):
         self.intercepts = (own.level - own.slope * own.middle)[0]
         self.starts = self.intercepts[self.tracked | (own.middle[0] == 0)]
         self.slopes = own.slope[0, self.tracked]
-        self.scatter, self.spare = own.scatter.item(), spare_readings(data)
+        self.scatter = own.scatter.item()
+        self.spare = spare_readings(data)
         steps = np.diff(np.unique(data.levels))
         self.least_noise = max(steps.min() ** 2 / 12 if len(steps) else 0.0, 1e-12)  # rounding to a step
         # The variances of a unit's own start and slope, for each unit of variance in a reading.
-        count, middle, sxx = (
-            own.count[self.tracked],
-            own.middle[0, self.tracked],
-            own.sxx[0, self.tracked],
-        )
+        count, middle, sxx = (np.ravel(each)[self.tracked] for each in (own.count, own.middle, own.sxx))
         self.exact_start = self.starts.var() < _NOTHING
         self.start_error = np.mean(1 / count + middle**2 / sxx)
-        self.slope_errors = 1 / (sxx + self.exact_start * count * middle**2)
+        self.slope_errors = 1 / (sxx + count * middle**2 if self.exact_start else sxx)
 
     def _speeds(self, free: Parameters) -> Floats:
         return self.data.frame.speed(free["effect"], self.data.positions[self.tracked])
@@ -48,12 +45,8 @@ class SampleMoments(Search):
     def objective(self, free: Parameters) -> Floats:
         speeds = self._speeds(free)
         variance = (self.slopes / speeds).var(axis=1, keepdims=True) + _NOTHING
-        return -(len(self.slopes) - 1) / 2 * np.log(variance) - across(np.log(speeds)) * (
-            1 - 1 / speeds.shape[1]
-        )
-
-    def posterior(self, free: Parameters) -> Floats:
-        return self.objective(free)
+        jacobian = across(np.log(speeds)) * (1 - 1 / speeds.shape[1])
+        return -(len(self.slopes) - 1) / 2 * np.log(variance) - jacobian
 
     def complete(self, free: Parameters, random: np.random.Generator | None) -> Parameters:
         blank = np.zeros_like(free["effect"])
@@ -75,10 +68,8 @@ class SampleMoments(Search):
         to where it would explain all the spread of the starts or of the rates.
         """
         shares = np.full((3, len(speeds), 1), 0.5) if random is None else random.random((3, len(speeds), 1))
-        rates, rate_error = (
-            self.slopes / speeds,
-            np.mean(self.slope_errors / speeds**2, axis=1, keepdims=True),
-        )
+        rates = self.slopes / speeds
+        rate_error = np.mean(self.slope_errors / speeds**2, axis=1, keepdims=True)
         if (gauge := self.data.gauge) is not None:
             noise = np.full_like(rate_error, gauge)
         elif self.spare:
@@ -97,11 +88,14 @@ class SampleMoments(Search):
 
     def log_likelihood(self) -> float:
         """Defined for two visits a unit only: the model has no error to explain a third."""
-        visits, best = self.data.visits, self.best
+        visits = self.data.visits
+        best = self.best
         if visits.counts.max() > 2 or best["rate_variance"].item() < _NOTHING:
             return np.nan
-        rows, ages = visits.later, visits.ages(best["effect"])[0]
-        span, wear = ages[rows] - ages[rows - 1], visits.levels[rows] - visits.levels[rows - 1]
+        rows = visits.later
+        ages = visits.ages(best["effect"])[0]
+        span = ages[rows] - ages[rows - 1]
+        wear = visits.levels[rows] - visits.levels[rows - 1]
         return float(log_normal(wear - best["rate"] * span, best["rate_variance"] * span**2).sum())
 
     def zero_variances(self) -> list[str]:

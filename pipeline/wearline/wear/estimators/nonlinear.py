@@ -18,9 +18,14 @@ _MEAN_PRIOR = np.array([10.0, 10.0, 2.0, EFFECT_PRIOR])
 _SPREAD_PRIOR = np.array([0.3, 0.5, 0.2])
 _FREEDOM = 2  # of that half-t; it makes the prior of each correlation uniform
 _LEAST_VARIANCE = 1e-10
-_MOST_SWEEPS, _SETTLED = 60, 2e-3
-_BURN_IN = 25
-_CHAIN_CELLS, _DRAW_CELLS = 1_000, 200_000  # units by chains, and by distinct draws
+_MOST_SWEEPS = 60
+_SETTLED = 2e-3  # the change in a sweep at which the estimate has converged, far below its standard error
+_BURN_IN = 25  # sweeps; few will do, as the chains start at the estimate
+_STARTING_UNITS = 100  # are enough for the simpler fit that the search starts from
+_CHAIN_CELLS = 1_000  # units by chains, which fills numpy's arrays where units are few
+_MOST_CHAINS = 40
+_DRAW_CELLS = 200_000  # units by distinct draws, which bounds the time
+_LEAST_DISTINCT = 50
 
 
 @dataclass(frozen=True)
@@ -49,14 +54,14 @@ class NonlinearPaths(Estimator):
     """
 
     def __init__(self, data: Scaled, shape: str) -> None:
-        self.data, self.family, self.paths = data, f"lognormal_{shape}", LognormalPaths(shape)
-        self.simpler = RandomPaths(
-            data, shape
-        )  # with normal rates and one curvature: where the search starts
+        self.data = data
+        self.family = f"lognormal_{shape}"
+        self.paths = LognormalPaths(shape)
+        self.simpler = RandomPaths(data, shape)  # with normal rates and one curvature
 
     @property
     def parameter_count(self) -> int:
-        return self.simpler.parameter_count + 3 * (self.paths.shape != "linear")
+        return self.simpler.parameter_count + (0 if self.paths.shape == "linear" else 3)
 
     @cached_property
     def best(self) -> Parameters:
@@ -64,8 +69,10 @@ class NonlinearPaths(Estimator):
 
     def draw(self, count: int, random: np.random.Generator) -> tuple[Parameters, float]:
         """Many units leave little mean_covariance, so their draws repeat."""
-        (state, linear), units = self._fit, len(self.data.names)
-        chains, distinct = np.clip(_CHAIN_CELLS // units, 1, 40), min(count, max(_DRAW_CELLS // units, 50))
+        state, linear = self._fit
+        units = len(self.data.names)
+        chains = np.clip(_CHAIN_CELLS // units, 1, _MOST_CHAINS)
+        distinct = min(count, max(_DRAW_CELLS // units, _LEAST_DISTINCT))
         state = _State(*(np.repeat(each, chains, axis=0) for each in vars(state).values()))
         kept = []
         for _ in range(_BURN_IN + distinct // chains + 1):
@@ -76,10 +83,14 @@ class NonlinearPaths(Estimator):
 
     def log_likelihood(self) -> float:
         """By Laplace's approximation."""
-        (state, linear), visits, best = self._fit, self.data.visits, self.best
-        gram, precision = linear.gram / state.noise, inverse(state.covariance)
+        state, linear = self._fit
+        visits = self.data.visits
+        best = self.best
+        gram = linear.gram / state.noise
+        precision = inverse(state.covariance)
         apart = state.means[:, :3] - linear.own
-        gradient, information = gram[:, :3, 4] + product(precision, apart), gram[:, :3, :3] + precision
+        gradient = gram[:, :3, 4] + product(precision, apart)
+        information = gram[:, :3, :3] + precision
         squares = gram[:, 4, 4].sum() + np.sum(apart * product(precision, apart))
         squares -= np.sum(gradient * product(inverse(information), gradient))
         volume = np.linalg.slogdet(information @ state.covariance)[1].sum()
@@ -104,19 +115,17 @@ class NonlinearPaths(Estimator):
         return state, linear
 
     def _start(self) -> tuple[_State, _Linear]:
-        found = RandomPaths(self.data.sample(100), self.paths.shape).best
+        found = RandomPaths(self.data.sample(_STARTING_UNITS), self.paths.shape).best
         own = self.simpler.paths.given_unit(found, self.data)
-        rates, curvature = own["rate"][0], found.get("curvature", np.zeros(1)).item()
+        rates = own["rate"][0]
+        curvature = found.get("curvature", np.zeros(1)).item()
         bend = np.log(curvature) if self.paths.shape == "power" else np.arcsinh(curvature)
         log_wear = np.log(np.maximum(rates, 0.1 * np.abs(rates).mean() + 1e-6))
         rows = np.column_stack([own["start"][0], log_wear, np.full(len(rates), bend)])
-        means, covariance = (
-            np.append(rows.mean(axis=0), found["effect"]),
-            rows.var(axis=0) + _SPREAD_PRIOR**2 / 9,
-        )
-        return _State(means[None], np.diag(covariance)[None], found["noise"][0]), self._linearise(
-            rows, means[3]
-        )
+        means = np.append(rows.mean(axis=0), found["effect"])
+        covariance = rows.var(axis=0) + _SPREAD_PRIOR**2 / 9
+        state = _State(means[None], np.diag(covariance)[None], found["noise"][0])
+        return state, self._linearise(rows, means[3])
 
     def _linearise(self, own: Floats, effect: float) -> _Linear:
         return _Linear(own, effect, self.paths.linearise(own, effect, self.data.visits))
@@ -125,11 +134,10 @@ class NonlinearPaths(Estimator):
         self, state: _State, linear: _Linear, random: np.random.Generator | None
     ) -> tuple[_State, Floats]:
         """The next state, and each unit's coefficients less those about which it was linearised."""
-        gram, precision = (
-            linear.gram / state.noise[:, None, None, None],
-            inverse(state.covariance)[:, None],
-        )
-        spread, units = inverse(gram[..., :3, :3] + precision), len(linear.own)
+        gram = linear.gram / state.noise[:, None, None, None]
+        precision = inverse(state.covariance)[:, None]
+        spread = inverse(gram[..., :3, :3] + precision)
+        units = len(linear.own)
         centre = np.append(linear.own.mean(axis=0), linear.effect)
         apart = centre[:3] - linear.own
         gradient = gram[..., :3, 4] + product(precision, apart)
@@ -146,24 +154,23 @@ class NonlinearPaths(Estimator):
         shift = _normal(product(mean_covariance, target), mean_covariance, random)
 
         steps = _normal(product(spread, gradient + product(design, shift[:, None])), spread, random)
-        remaining_variance = spread * (
-            random is None
-        )  # an expectation keeps the variance that a draw would have added
+        # An expectation keeps the variance that a draw would have added.
+        remaining_variance = spread if random is None else np.zeros_like(spread)
         deviations = steps - apart - shift[:, None, :3]
         scatter = deviations.swapaxes(-1, -2) @ deviations + remaining_variance.sum(axis=1)
         covariance = _covariance(scatter, units, precision[:, 0], random)
 
-        ends = np.broadcast_to(
-            np.column_stack([shift[:, 3], -np.ones(len(shift))])[:, None], (*steps.shape[:2], 2)
-        )
-        weights, readings = np.concatenate([steps, ends], axis=-1), len(self.data.visits.times)
+        last = np.column_stack([shift[:, 3], -np.ones(len(shift))])
+        ends = np.broadcast_to(last[:, None], (*steps.shape[:2], 2))
+        weights = np.concatenate([steps, ends], axis=-1)
+        readings = len(self.data.visits.times)
         squares = (weights * product(linear.gram, weights)).sum(axis=(1, 2))
         squares += (remaining_variance * linear.gram[:, :3, :3]).sum(axis=(1, 2, 3))
         noise = np.maximum(squares / _chi_squared(readings, squares.shape, random), _LEAST_VARIANCE)
         return _State(centre + shift, covariance, noise), steps
 
     def _named(self, state: _State) -> Parameters:
-        effect = state.means[:, 3:] * bool(self.data.frame.law)
+        effect = state.means[:, 3:] if self.data.frame.law else np.zeros((len(state.means), 1))
         known = pack(state.means[:, None, :3], state.covariance[:, None])
         return known | {"effect": effect, "noise": state.noise[:, None]}
 
@@ -172,7 +179,8 @@ def _covariance(scatter: Floats, units: int, precision: Floats, random: np.rando
     """Inverse Wishart, given the prior's auxiliary scales, which follow from the last `precision`."""
     rates = _FREEDOM * np.diagonal(precision, axis1=1, axis2=2) + _SPREAD_PRIOR**-2.0
     prior = _FREEDOM * _chi_squared(_FREEDOM + 3, rates.shape, random) / rates + units * _LEAST_VARIANCE
-    scale, freedom = scatter + prior[..., None] * np.eye(3), units + _FREEDOM + 2
+    scale = scatter + prior[..., None] * np.eye(3)
+    freedom = units + _FREEDOM + 2
     if random is None:
         return scale / freedom
     bartlett = np.tril(random.standard_normal(scale.shape), -1)

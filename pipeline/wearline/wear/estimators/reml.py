@@ -19,7 +19,7 @@ from wearline.wear.families.paths import Paths, spare_readings
 from wearline.wear.inference import Axis
 from wearline.wear.scaled import Scaled
 
-_LEAST_NOISE = 1e-12
+_LEAST_NOISE = 1e-12  # a variance, which keeps the likelihood of exact paths finite
 _NOTHING = 1e-4  # a variance, as a share of the measurement error's
 
 
@@ -71,7 +71,8 @@ class RandomPaths(Search):
         return self._restricted(fit, len(self.data.times) - 2) + np.log(count * second - first**2) / 2
 
     def posterior(self, free: Parameters) -> Floats:
-        fit, (l11, l21, l22) = self._solve(free), _factor(free)
+        fit = self._solve(free)
+        l11, l21, l22 = _factor(free)
         count, first, second = fit.design
         design = count * second - first**2
         total = 1 + count * l11**2 + 2 * first * l11 * l21 + second * (l21**2 + l22**2)
@@ -88,15 +89,18 @@ class RandomPaths(Search):
         return start
 
     def complete(self, free: Parameters, random: np.random.Generator | None) -> Parameters:
-        fit, (l11, l21, l22), readings = self._solve(free), _factor(free), len(self.data.times)
-        start, rate, noise = fit.start, fit.rate, fit.squares / (readings - 2)
+        fit = self._solve(free)
+        l11, l21, l22 = _factor(free)
+        readings = len(self.data.times)
+        start = fit.start
+        rate = fit.rate
+        noise = fit.squares / (readings - 2)
         if random is not None:
             noise = fit.squares / random.chisquare(readings, rate.shape)
             first, cross, second = fit.information
             shift = random.standard_normal(rate.shape) * np.sqrt(noise / (second - cross**2 / first))
-            start = (
-                start - shift * cross / first + random.standard_normal(rate.shape) * np.sqrt(noise / first)
-            )
+            own_shift = random.standard_normal(rate.shape) * np.sqrt(noise / first)
+            start = start - shift * cross / first + own_shift
             rate = rate + shift
         return clock(free) | {
             "start": start,
@@ -108,8 +112,11 @@ class RandomPaths(Search):
         }
 
     def log_likelihood(self) -> float:
-        data, visits, best = self.data, self.data.visits, self.best
-        fit, noise = self._solve(self.name(self.optimum[None])), best["noise"]
+        data = self.data
+        visits = self.data.visits
+        best = self.best
+        fit = self._solve(self.free)
+        noise = best["noise"]
         repeats = np.bincount(data.visit_of)
         within = np.sum((data.levels - visits.levels[data.visit_of]) ** 2)
         terms = len(repeats) * np.log(2 * np.pi * noise) + fit.log_volume + (fit.squares - within) / noise
@@ -118,7 +125,7 @@ class RandomPaths(Search):
         return float((np.log(repeats).sum() - terms.item()) / 2 - first.sum())
 
     def zero_variances(self) -> list[str]:
-        l11, l21, l22 = (entry.item() ** 2 for entry in _factor(self.name(self.optimum[None])))
+        l11, l21, l22 = (entry.item() ** 2 for entry in _factor(self.free))
         found = {
             "starting values": l11 < _NOTHING,
             "wear rates": l21 + l22 < _NOTHING,

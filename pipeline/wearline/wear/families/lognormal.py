@@ -23,7 +23,9 @@ _COVARIANCES = {
 _TINY = 1e-100
 _NUDGE = 1e-5  # for derivatives
 _LONGEST_STEPS = np.array([np.inf, 1.0, 0.4])  # over which a path is still nearly linear in A, B and C
-_SEARCH_STEPS = 15
+_SEARCH_STEPS = 15  # of Gauss–Newton, enough for the shortened steps to reach any unit's mode
+_CHORD_STEPS = 3  # toward the design point, which then hardly moves
+_BEND_RANGE = (-8, 5)  # of C; further out, a path is already a step at one end of the data
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class LognormalPaths(WearFamily):
     shape: str
 
     def curvature(self, bend: Floats) -> Floats:
-        bounded = np.clip(bend, -8, 5)
+        bounded = np.clip(bend, *_BEND_RANGE)
         return np.exp(bounded) if self.shape == "power" else np.sinh(bounded)
 
     def wear(self, log_wear: Floats, bend: Floats, age: Floats) -> Floats:
@@ -56,10 +58,13 @@ class LognormalPaths(WearFamily):
 
     def given_unit(self, known: Parameters, data: Scaled) -> Parameters:
         """Normal about each unit's mode, which Gauss–Newton finds once, for the average of the rows."""
-        data, (mean, covariance) = data.visits, unpack(known)
+        data = data.visits
+        mean, covariance = unpack(known)
         noise = np.maximum(known["noise"], known.get("gauge", 0.0))[..., None, None]
-        precision, effect = inverse(covariance), float(known["effect"].mean())
-        own, usual = np.tile(mean.mean(axis=0), (len(data.names), 1)), inverse(covariance.mean(axis=0))
+        precision = inverse(covariance)
+        effect = float(known["effect"].mean())
+        own = np.tile(mean.mean(axis=0), (len(data.names), 1))
+        usual = inverse(covariance.mean(axis=0))
         for _ in range(_SEARCH_STEPS):
             gram = self.linearise(own, effect, data) / noise.mean()
             gradient = gram[:, :3, 4] + product(usual, mean.mean(axis=0) - own)
@@ -74,9 +79,8 @@ class LognormalPaths(WearFamily):
         wear = self.wear(known["log_wear"], known["bend"], age)
         slope = (self._log_wear(known, _NUDGE, age) - self._log_wear(known, 0.0, age)) / _NUDGE
         variance, link = _log_wear_spread(known, slope)
-        return known["start"] + wear, np.maximum(
-            known["start_variance"] + wear * (2 * link + wear * variance), 0
-        )
+        total = known["start_variance"] + wear * (2 * link + wear * variance)
+        return known["start"] + wear, np.maximum(total, 0)
 
     def beyond(self, known: Parameters, age: Floats, limit: float, upward: bool) -> Floats:
         """By the first-order reliability method, on the margin B + ln g(t; C) − ln(limit − A).
@@ -89,8 +93,9 @@ class LognormalPaths(WearFamily):
         room = np.maximum(limit - known["start"], 1e-9)
         usual = self._log_wear(known, 0.0, age)
         margin = usual - np.log(room)
-        shift, excess = np.full((1, 1), _NUDGE), margin  # of C, and of ln(wear/room), at the design point
-        for _ in range(3):
+        shift = np.full((1, 1), _NUDGE)  # of C at the design point
+        excess = margin  # ln(wear/room) there
+        for _ in range(_CHORD_STEPS):
             by_bend = (self._log_wear(known, shift, age) - usual) / shift
             by_start = 1 / (room * exprel(excess))
             variance, link = _log_wear_spread(known, by_bend)
@@ -106,10 +111,9 @@ class LognormalPaths(WearFamily):
 
     def residuals(self, known: Parameters, data: Scaled) -> tuple[Floats, Floats]:
         """About each unit's own path."""
-        own = {
-            key: value[0, data.units] for key, value in self.given_unit(known, data).items() if key in MEANS
-        }
-        path = own["start"] + self.wear(own["log_wear"], own["bend"], data.ages(known["effect"])[0])
+        own = self.given_unit(known, data)
+        start, log_wear, bend = (own[key][0, data.units] for key in MEANS)
+        path = start + self.wear(log_wear, bend, data.ages(known["effect"])[0])
         return data.times, (data.levels - path) / np.sqrt(known["noise"].item())
 
     def describe(self, known: Parameters, frame: Frame) -> Parameters:

@@ -44,9 +44,12 @@ class Paths(WearFamily):
         return np.minimum(exponential_shape(age, known["curvature"]), _FARTHEST)
 
     def lines(self, known: Parameters, data: Scaled) -> Lines:
-        bent, count = self.bend(known, data.ages(known["effect"])), data.counts.astype(float)
-        middle, level = data.total(bent) / count, data.total(data.levels) / count
-        across, up = bent - middle[:, data.units], data.levels - level[data.units]
+        bent = self.bend(known, data.ages(known["effect"]))
+        count = data.counts.astype(float)
+        middle = data.total(bent) / count
+        level = data.total(data.levels) / count
+        across = bent - middle[:, data.units]
+        up = data.levels - level[data.units]
         sxx = np.where(data.visits.counts > 1, data.total(across * across), 0.0)
         product = data.total(across * up)
         slope = np.divide(product, sxx, out=np.zeros_like(sxx), where=sxx > 1e-200)
@@ -67,7 +70,8 @@ class Paths(WearFamily):
             return known
         # `moments` keeps the paper's spreads, which include the gauge's error, beside those without it.
         known = known | {key.removeprefix("true_"): known[key] for key in known if key.startswith("true_")}
-        own, noise = self.lines(known, data), np.maximum(known["noise"], known.get("gauge", 0.0))
+        own = self.lines(known, data)
+        noise = np.maximum(known["noise"], known.get("gauge", 0.0))
         # The normal update, made for the level at the unit's own middle and the slope.
         first, cross, second = (
             known[key] / noise for key in ("start_variance", "covariance", "rate_variance")
@@ -79,7 +83,8 @@ class Paths(WearFamily):
             term / shrink for term in (first + own.sxx * volume, cross, second + own.count * volume)
         )
         expected = known["start"] + known["rate"] * own.middle
-        high, fast = own.count * (own.level - expected), own.sxx * (own.slope - known["rate"])
+        high = own.count * (own.level - expected)
+        fast = own.sxx * (own.slope - known["rate"])
         rate = known["rate"] + cross * high + second * fast
         return known | {
             "start": expected + first * high + cross * fast - rate * own.middle,

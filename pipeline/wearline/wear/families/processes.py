@@ -11,7 +11,8 @@ from wearline.degradation.paths import share_beyond
 from wearline.wear.families.base import Parameters, WearFamily
 from wearline.wear.scaled import Frame, Scaled
 
-_TINY, _LATEST = 1e-30, 1e30
+_TINY = 1e-30
+_LATEST = 1e30
 _NODES, _WEIGHTS = hermegauss(15)
 _RULE = list(zip(_NODES, _WEIGHTS / _WEIGHTS.sum(), strict=True))
 
@@ -45,7 +46,8 @@ class Process(WearFamily):
 
     def given_unit(self, known: Parameters, data: Scaled) -> Parameters:
         visits = data.visits
-        ages, levels = self.clock(known, visits.ages(known["effect"])), visits.levels[None]
+        ages = self.clock(known, visits.ages(known["effect"]))
+        levels = visits.levels[None]
         first, last = visits.firsts, visits.lasts
         rates = self._update(known, ages[:, last] - ages[:, first], levels[:, last] - levels[:, first])
         unsure = known.get("gauge", np.zeros((1, 1)))
@@ -53,8 +55,10 @@ class Process(WearFamily):
 
     def residuals(self, known: Parameters, data: Scaled) -> tuple[Floats, Floats]:
         """Of each step between readings, about the unit's own rate."""
-        visits, own = data.visits, self.given_unit(known, data)
-        rows, ages = visits.later, self.clock(known, visits.ages(known["effect"]))[0]
+        visits = data.visits
+        own = self.given_unit(known, data)
+        rows = visits.later
+        ages = self.clock(known, visits.ages(known["effect"]))[0]
         by_step = {
             key: np.broadcast_to(item[0], len(visits.names))[visits.units[rows]] for key, item in own.items()
         }
@@ -79,8 +83,10 @@ class Wiener(Process):
 
     def beyond(self, known: Parameters, age: Floats, limit: float, upward: bool) -> Floats:
         """Those past the limit now, and those that have touched it and come back."""
-        span, side = self.elapsed(known, age), 1 if upward else -1
-        facing, start_sd = known | {"drift": side * known["drift"]}, np.sqrt(known["start_variance"])
+        span = self.elapsed(known, age)
+        side = 1 if upward else -1
+        facing = known | {"drift": side * known["drift"]}
+        start_sd = np.sqrt(known["start_variance"])
         drifted, variance = self.growth(facing, span)
         usual_gap = side * (limit - known["start"])
         share = share_beyond(drifted, np.sqrt(variance + start_sd**2), usual_gap, rising=True)
@@ -115,7 +121,8 @@ class OneWay(Process):
         """The chance of adding more than `gap` over `span`."""
 
     def beyond(self, known: Parameters, age: Floats, limit: float, upward: bool) -> Floats:
-        span, start_sd = self.elapsed(known, age), np.sqrt(known["start_variance"])
+        span = self.elapsed(known, age)
+        start_sd = np.sqrt(known["start_variance"])
         if not upward:
             return share_beyond(known["start"], start_sd, limit, rising=False) * np.ones_like(span)
 
@@ -146,7 +153,8 @@ class Gamma(OneWay):
         return mean, mean * (scale + known["unevenness"] * mean)
 
     def _exceeds(self, known: Parameters, span: Floats, gap: Floats) -> Floats:
-        shape, unevenness = known["shape"] * span, known["unevenness"]
+        shape = known["shape"] * span
+        unevenness = known["unevenness"]
         if not unevenness.any():
             return gammaincc(shape, gap / known["scale"])
         return betainc(1 / unevenness, shape, known["scale"] / (known["scale"] + gap * unevenness))

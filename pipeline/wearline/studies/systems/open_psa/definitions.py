@@ -44,7 +44,8 @@ class Definitions:
     def __init__(self, files: Files) -> None:
         self.all: list[Definition] = []
         self.members: dict[Definition, list[Definition]] = {}  # of each common-cause group
-        self._files, self._read = files, set[Path]()
+        self._files = files
+        self._read = set[Path]()
         self._by_path: dict[tuple[str, str], Definition] = {}
         self._public: dict[tuple[str, str], Definition] = {}
         for path in sorted(files.roots, key=set(files.included.values()).__contains__):  # includers first
@@ -67,7 +68,8 @@ class Definitions:
 
     def resolve(self, reference: Element, scope: tuple[str, ...]) -> Definition | None:
         """What a reference means. None is a basic event that is left for the modes table to define."""
-        name, kind = name_of(reference), reference.get("type", reference.tag).strip()
+        name = name_of(reference)
+        kind = reference.get("type", reference.tag).strip()
         candidates = self._visible(_space(kind), name, scope)
         if found := next((one for one in candidates if kind in (one.kind, "event")), None):
             return found
@@ -95,7 +97,8 @@ class Definitions:
             if depth > MOST_NESTING:
                 raise too_large("levels of nesting", MOST_NESTING)
             for element in elements:
-                kind, hidden = element.tag.removeprefix("define-"), _is_private(element, private)
+                kind = element.tag.removeprefix("define-")
+                hidden = _is_private(element, private)
                 if element.tag == "include":
                     if (path := self._files.included[element]) not in self._read:
                         self._collect([self._files.roots[path]], scope, private, path, depth + 1)

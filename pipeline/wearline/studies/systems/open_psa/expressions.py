@@ -53,7 +53,8 @@ class Expressions:
     def __init__(self, definitions: Definitions, mission_time: float | None, time_unit: str | None) -> None:
         self.notices: list[Notice] = []  # with repeats
         self.time_unit = time_unit  # hours, if it was not known and the model states them
-        self._definitions, self._mission = definitions, mission_time
+        self._definitions = definitions
+        self._mission = mission_time
         self._unit = TimeUnit.named(time_unit) if time_unit else None
         self._parameters: dict[tuple[Definition, float], Formula] = {}
         self._stated: dict[Element, set[float]] = {}
@@ -102,7 +103,8 @@ class Expressions:
         """The clocks of the units that an expression states."""
         _check_depth(depth)
         if element not in self._stated:
-            unit, inner = _unit(element), list(element)
+            unit = _unit(element)
+            inner = list(element)
             if element.tag == "parameter":
                 owner, unit = self._parameter(element, owner)
                 inner = children(owner.element)

@@ -47,7 +47,8 @@ class Files:
     def _inside(self, path: Path) -> Path:
         """One spelling of a path that lies in the study's folder."""
         assert self._folder is not None
-        folder, real = self._folder.resolve(), Path(os.path.realpath(path))
+        folder = self._folder.resolve()
+        real = Path(os.path.realpath(path))
         if not real.is_relative_to(folder):
             raise InputError(f"{path.name!r} lies outside the study's folder", f"Copy it into {self._folder}")
         return self._folder / real.relative_to(folder)

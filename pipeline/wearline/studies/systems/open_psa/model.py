@@ -2,7 +2,6 @@
 
 import math
 from pathlib import Path
-from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from wearline.core.errors import InputError, in_file
@@ -18,12 +17,6 @@ from wearline.system.modes import share_clipped
 _FIRST_LEVELS = {"beta-factor": None, "MGL": 2, "alpha-factor": 1, "phi-factor": 1}  # beta's is all members
 _OVERRULED = note("group_replaces_event", "each takes its group's probability, not its own.")
 _MOST_CLIPPED = 0.01  # share of an event's draws that may fall outside [0, 1] unremarked
-
-
-class Quantities(NamedTuple):
-    modes: list[Mode]
-    groups: list[CommonCause]
-    time_unit: str | None
 
 
 class FaultTree:
@@ -54,8 +47,10 @@ class FaultTree:
             name: ".".join(one.scope[1:]) for name, one in self._events.items() if one.scope[1:]
         }
 
-    def quantify(self, events: set[str], mission_time: float | None, time_unit: str | None) -> Quantities:
-        """These of the `quantified` events, and the groups. Assumptions are added to `notices`."""
+    def quantify(
+        self, events: set[str], mission_time: float | None, time_unit: str | None
+    ) -> tuple[list[Mode], list[CommonCause], str | None]:
+        """These of the `quantified` events, the groups and the unit of time. Assumptions go to `notices`."""
         expressions = Expressions(self._definitions, mission_time, time_unit)
         modes = [self._mode(self._events[name], expressions) for name in sorted(events)]
         groups = [self._group(group, members, expressions) for group, members in self._groups.items()]
@@ -66,10 +61,11 @@ class FaultTree:
             )
             self.notices.append(warning("draws_clipped", text))
         self.notices += dict.fromkeys(expressions.notices)
-        return Quantities(modes, groups, expressions.time_unit)
+        return modes, groups, expressions.time_unit
 
     def _mode(self, event: Definition, expressions: Expressions) -> Mode:
-        owner, holder = event, event.element
+        owner = event
+        holder = event.element
         if event.name in self._group_of:
             if children(event.element):
                 text = f"{event.name!r} takes its group's probability, not its own."
@@ -86,7 +82,8 @@ class FaultTree:
             if model not in _FIRST_LEVELS:
                 raise InputError(f"the model {model!r:.40} is unknown", f"Use {', '.join(_FIRST_LEVELS)}")
             first = _FIRST_LEVELS[model] or len(members)
-            level, levels = first - 1, []
+            level = first - 1
+            levels = []
             for factor in _part(group, ".//factor"):
                 level = whole_number(factor, "level") if "level" in factor.attrib else level + 1
                 levels.append((level, expressions.read(factor, group)))
