@@ -9,15 +9,15 @@ from benchmarks.measure import Row, markdown_table, reference_data
 from benchmarks.measured_fleets import load
 from wearline.health import HealthIndex, Histories
 from wearline.rul import Distributions
-from wearline.rul.index_fit import Recipe
-from wearline.rul.index_validation import cross_validate_index
+from wearline.rul.cross_validation import CrossValidation
+from wearline.rul.index.fit import IndexRecipe
 from wearline.rul.validation import score
 
 RECIPES = {
-    "`linear`": Recipe(),
-    "with `target: linear`": Recipe(HealthIndex("linear")),
-    "`trees`": Recipe(method="trees"),
-    "A column of noise": Recipe(method="column", column="noise"),
+    "`linear`": IndexRecipe(),
+    "with `target: linear`": IndexRecipe(HealthIndex("linear")),
+    "`trees`": IndexRecipe(method="trees"),
+    "A column of noise": IndexRecipe(method="column", column="noise"),
 }
 MEASURED = {"MIT cells": "mit_cells", "XJTU cells": "xjtu_cells", "Virkler's cracks": "virkler_cracks"}
 FD001, NONLINEAR = "FD001, capped at 125", "Simulated nonlinear sensors"
@@ -46,7 +46,9 @@ def measure() -> Iterator[Row | str]:
 def _errors(fleet: Histories, cap: float | None) -> list[float]:
     noisy, found = with_column(fleet, "noise", np.random.default_rng(0).normal(size=len(fleet.time))), []
     for recipe in RECIPES.values():
-        cuts = cross_validate_index(noisy if recipe.column else fleet, np.ones(len(fleet)), recipe, 5, 0)
+        cuts = CrossValidation(
+            noisy if recipe.column else fleet, np.ones(len(fleet)), recipe, 5, 0
+        ).index_alone()
         found.append(cuts.quantiles["index"])
     return [
         score(Distributions(each), cuts.truth, cuts.unit, cap, 0, cuts.weight)["rmse"]

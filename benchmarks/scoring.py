@@ -47,8 +47,8 @@ def _forecast(model: FleetModel, fleet: Histories) -> list[np.ndarray]:
 
 def _wear(model: FleetModel, histories: Histories) -> np.ndarray:
     """1 − our health index at every row. The peers get it for nothing."""
-    values = model.experts.conditioner.apply(histories).cleaned.values
-    return 1 - model.experts.index.apply(np.nan_to_num(values))
+    values = model.preprocessor.conditioner.apply(histories).cleaned.values
+    return 1 - model.preprocessor.index.apply(np.nan_to_num(values))
 
 
 def _surpyval(model: FleetModel, train: Histories, few: Histories) -> Callable[[], object]:

@@ -66,7 +66,11 @@ def check(job, study):
 
 
 def run_studies(root, **studies):
-    """Run every stage but the report, and return the summaries by KIND.NAME."""
+    """Run every stage but the report, and return the summaries by KIND.NAME.
+
+    Fleets train with little effort, unless they state their own.
+    """
+    studies["fleets"] = {name: {"effort": 0.3} | entry for name, entry in studies.get("fleets", {}).items()}
     write_params(root, **studies)
     summaries = {}
     for kind, name, study in load_params(root / "params.yaml"):

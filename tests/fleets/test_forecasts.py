@@ -56,12 +56,12 @@ def test_a_forecast_ignores_other_units(model, in_service):
 
 
 def test_a_cut_ignores_later_rows(model, fleet):
-    whole, conditioner = spoil(fleet.take(np.arange(40, 60)), seed=0), model.experts.conditioner
+    whole, conditioner = spoil(fleet.take(np.arange(40, 60)), seed=0), model.preprocessor.conditioner
     short = cut(whole, 0.5)
-    seen_later = model.experts.view(conditioner.apply(whole), whole.starts + short.counts - 1)
-    seen_then = model.experts.view(conditioner.apply(short))
+    seen_later = model.preprocessor.view(conditioner.apply(whole), whole.starts + short.counts - 1)
+    seen_then = model.preprocessor.view(conditioner.apply(short))
     np.testing.assert_array_equal(seen_later.complete.values, seen_then.complete.values)
-    np.testing.assert_array_equal(seen_later.plain, seen_then.plain)
+    np.testing.assert_array_equal(seen_later.plain_features, seen_then.plain_features)
 
 
 def test_results_ignore_units_of_measure():
@@ -147,9 +147,9 @@ def test_offset_sensors_widen_the_interval_and_the_others_carry_the_forecast(
 
 
 def test_a_member_without_weight_is_not_consulted(model, in_service):
-    by_age = replace(model.league, weights=dict.fromkeys(model.league.weights, 0.0) | {"age_only": 1.0})
+    by_age = replace(model.ensemble, weights=dict.fromkeys(model.ensemble.weights, 0.0) | {"age_only": 1.0})
     alone = replace(model, league=by_age, fault_modes=None)
-    gutted = replace(alone.experts, paths=None, network=None, forest=None, hazard=None)
+    gutted = replace(alone.experts, members={"age_only": model.members["age_only"]})
     forecasts = (each.predict(in_service[0]).remaining for each in (alone, replace(alone, experts=gutted)))
     np.testing.assert_array_equal(*(each.quantiles for each in forecasts))
 

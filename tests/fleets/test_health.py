@@ -85,7 +85,7 @@ def test_quality_by_hand():
 
 
 def test_the_simulators_regimes_dead_sensors_and_fault_modes_are_found(model):
-    assert len(model.experts.conditioner.normaliser.regimes) == 6
+    assert len(model.preprocessor.conditioner.normaliser.regimes) == 6
     assert set(model.sensor_names) - set(model.live_sensors) == {
         f"sensor_{n}" for n in (1, 5, 6, 10, 16, 18, 19)
     }
@@ -117,7 +117,7 @@ def test_a_spike_is_blanked_and_its_neighbours_are_kept(model, fleet, row):
     unit = unit.where(unit.position < 150)
     sensors = unit.sensors.copy()
     sensors[row, 1] *= 1.03
-    values = model.experts.conditioner.apply(replace(unit, sensors=sensors)).cleaned.values
+    values = model.preprocessor.conditioner.apply(replace(unit, sensors=sensors)).cleaned.values
     assert np.flatnonzero(np.isnan(values[:, 0])).tolist() == [row]
 
 

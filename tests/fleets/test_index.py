@@ -15,9 +15,12 @@ from wearline.core.errors import InputError
 from wearline.health import Histories
 from wearline.health.conditioning import fit_conditioner
 from wearline.health.leaks import leak_cautions
-from wearline.rul import Distributions, index_fit, index_validation
-from wearline.rul.folds import assign_folds, fold_cautions
-from wearline.rul.index_fit import Recipe, fit_index
+from wearline.rul import Distributions, cross_validation
+from wearline.rul.cross_validation import CrossValidation
+from wearline.rul.index import fit as index_fit
+from wearline.rul.index.fit import IndexRecipe, fit_index
+from wearline.rul.record import cautions
+from wearline.rul.sampling import assign_folds
 from wearline.stages.common.job import Job
 from wearline.stages.fleets import index as index_stage
 from wearline.stages.fleets.training_files import load_index
@@ -30,7 +33,7 @@ FLEET = Histories.from_frame(FRAME, sensors=SENSORS)
 
 
 def errors(histories, recipe, cap=np.inf):
-    cuts = index_validation.cross_validate_index(histories, np.ones(len(histories)), recipe, 3, 0)
+    cuts = CrossValidation(histories, np.ones(len(histories)), recipe, 3, 0).index_alone()
     return {
         name: np.sqrt(np.mean((Distributions(each).mean(cap) - np.minimum(cuts.truth, cap)) ** 2))
         for name, each in cuts.quantiles.items()
@@ -61,7 +64,7 @@ def test_a_better_index_scores_better_and_improves_the_forecast(studies):
     noise, trees, wear = (summary for _, summary in studies.values())
     by_age = noise["validation"]["baselines"]["age_only"]["rmse"]
     assert noise["index"]["rmse"] == pytest.approx(by_age, rel=0.1)
-    assert wear["index"]["rmse"] < trees["index"]["rmse"] < 0.9 * errors(FLEET, Recipe(), 40)["index"]
+    assert wear["index"]["rmse"] < trees["index"]["rmse"] < 0.9 * errors(FLEET, IndexRecipe(), 40)["index"]
     assert wear["validation"]["rmse"] < trees["validation"]["rmse"] < noise["validation"]["rmse"]
     assert [each["index"]["method"] for each in (trees, wear)] == ["trees", "column"]
 
@@ -124,7 +127,7 @@ def test_an_index_made_from_the_answer_is_noticed():
         np.minimum(life - FLEET.time, 30),
         np.exp((FLEET.time - life) / 20),
     ):
-        assert "may leak" in leak_cautions(with_column(FLEET, "mine", leak), "mine")[0]
+        assert "may leak" in leak_cautions(with_column(FLEET, "mine", leak), "mine")[0].text
     assert not leak_cautions(Histories.from_frame(FRAME, sensors=["wear"]), "wear")
     assert not leak_cautions(with_column(FLEET, "mine", noise), "mine")
 
@@ -133,7 +136,7 @@ def test_an_index_made_from_the_answer_is_noticed():
 def test_a_dead_or_missing_index_column_is_refused(column, message):
     dead = with_column(FLEET, "mine", np.ones(len(FLEET.time)))
     with pytest.raises(InputError, match=message):
-        fit_index(dead, np.ones(len(dead)), Recipe(method="column", column=column), 0)
+        fit_index(dead, np.ones(len(dead)), IndexRecipe(method="column", column=column), 0)
 
 
 def test_a_machines_lives_share_a_fold_in_outer_and_inner_splits(monkeypatch):
@@ -143,18 +146,18 @@ def test_a_machines_lives_share_a_fold_in_outer_and_inner_splits(monkeypatch):
         splits.append((histories.machines, assign_folds(histories, *arguments, **options)))
         return splits[-1][1]
 
-    for module in (index_fit, index_validation):
+    for module in (index_fit, cross_validation):
         monkeypatch.setattr(module, "assign_folds", recorded)
-    errors(repaired, Recipe(method="trees"))
+    errors(repaired, IndexRecipe(method="trees"))
     assert len(splits) == 7  # the outer one, and an inner one without each machine
     for machines, folds in splits:
         assert len(set(zip(machines, folds, strict=True))) == len(set(machines))
         assert folds.max() >= 2
-    assert not fold_cautions(repaired)
+    assert "one_machine" not in [each.code for each in cautions(repaired.lives, repaired)]
 
     alone = replace(FLEET, machine_names=["press"] * 18)
     assert np.bincount(assign_folds(alone, 3, 0)).tolist() == [6, 6, 6]
-    assert "held out lives, not machines" in fold_cautions(alone)[0]
+    assert "one_machine" in [each.code for each in cautions(alone.lives, alone)]
 
 
 def test_a_new_combination_of_a_units_own_settings_is_read():
@@ -174,6 +177,6 @@ def test_a_new_combination_of_a_units_own_settings_is_read():
 def test_fd001_tells_the_linear_index_from_noise(reference):
     fleet = nasa_histories(reference / "cmapss" / "train_FD001.txt.gz")
     noisy = with_column(fleet, "noise", np.random.default_rng(0).normal(size=len(fleet.time)))
-    linear = errors(fleet, Recipe(), 125)["index"]
+    linear = errors(fleet, IndexRecipe(), 125)["index"]
     assert linear <= 12
-    assert errors(noisy, Recipe(method="column", column="noise"), 125)["index"] >= 2 * linear
+    assert errors(noisy, IndexRecipe(method="column", column="noise"), 125)["index"] >= 2 * linear

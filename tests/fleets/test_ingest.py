@@ -7,8 +7,8 @@ from tests.fleets import records
 from tests.support import check, ingest
 from wearline.core.errors import InputError
 from wearline.params.fleets import FleetStudy
-from wearline.partitions import gather, pieces, reading
 from wearline.project.simulate import simulate
+from wearline.records import gather, pieces, reading
 from wearline.stages.common.job import Job
 
 FRAME = small_fleet()

@@ -6,8 +6,8 @@ import pytest
 
 from tests.fleets.records import dated, log, machines, read
 from wearline.core.errors import InputError
-from wearline.partitions import gather
-from wearline.partitions.threshold import Threshold
+from wearline.records import gather
+from wearline.records.threshold import Threshold
 
 READINGS, FAILURES = machines(), log((40, "failure"), (90, "Failed"))
 LIVES = [(40, True), (50, True), (30, False)]

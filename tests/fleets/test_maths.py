@@ -7,14 +7,13 @@ from scipy.special import ndtri
 
 from wearline.degradation import MeanVarianceModel
 from wearline.rul import Distributions
-from wearline.rul.baselines import by_mean_variance
 from wearline.rul.decisions import cheapest_delay, expected_failures, long_run_rate
 from wearline.rul.distribution import LEVELS
-from wearline.rul.fleet_curve import path_curve
-from wearline.rul.network import fit_network, forward, gradient
-from wearline.rul.paths import PathModel, factorise
-from wearline.rul.population import Population
-from wearline.rul.shapes import Shapes
+from wearline.rul.fleet_curve import by_mean_variance, path_curve
+from wearline.rul.members.network import Network, forward, gradient
+from wearline.rul.path_model.population import Population
+from wearline.rul.path_model.posterior import PathModel, factorise
+from wearline.rul.path_model.shapes import Shapes
 from wearline.rul.signals import Signals
 from wearline.rul.validation import score
 
@@ -125,7 +124,9 @@ def test_the_networks_gradient_against_finite_differences():
 def test_the_network_learns_a_mean_and_a_spread():
     random = np.random.default_rng(0)
     inputs = random.uniform(-1, 1, (6000, 1))
-    network = fit_network(inputs, random.normal(inputs[:, 0] ** 2, 0.2 + 0.1 * inputs[:, 0]), seed=0)
+    network = Network.regress(
+        inputs, random.normal(inputs[:, 0] ** 2, 0.2 + 0.1 * inputs[:, 0]), steps=1200, seed=0
+    )
     mean, spread, outside = network.predict(np.array([[-0.6], [0.6], [3.0]]))
     assert mean[:2] == pytest.approx(0.36, abs=0.05)
     assert spread[:2] == pytest.approx([0.14, 0.26], abs=0.03)

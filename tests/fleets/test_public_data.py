@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.fleet_data import nasa_histories
-from benchmarks.measured_fleets import load, score_lives
+from benchmarks.measured_fleets import load, score_horizon, score_lives
 from tests.support import run_studies
 from wearline.stages.fleets.shared import load_fleet_model
 
@@ -13,6 +13,7 @@ from wearline.stages.fleets.shared import load_fleet_model
 def test_cmapss_against_nasas_truth(reference, tmp_path, name, regimes, modes):
     files = {"train": f"train_{name}.txt.gz", "current": f"test_{name}.txt.gz", "truth": f"RUL_{name}.txt.gz"}
     study = {"data": reference / "cmapss", **files, "rul_cap": 125, "folds": 3, "max_training_units": 130}
+    study["effort"] = 1
     summary = run_studies(tmp_path, fleets={"f": study})["fleets.f"]
     assert summary["test"]["rmse"] <= 11
     assert 0.83 <= summary["test"]["coverage_90"] <= 0.97
@@ -28,7 +29,7 @@ def test_cmapss_against_nasas_truth(reference, tmp_path, name, regimes, modes):
 
 def test_filters_need_no_column_names_and_never_learn_from_rul(reference, tmp_path):
     summary = run_studies(
-        tmp_path, fleets={"f": {"data": reference / "run_to_failure/filter_clogging.csv.gz"}}
+        tmp_path, fleets={"f": {"data": reference / "run_to_failure/filter_clogging.csv.gz", "effort": 1}}
     )["fleets.f"]
     assert [row["sensor"] for row in summary["index"]["weights"]] == ["flow", "pressure_drop"]
     assert summary["index"]["warm_up"] > 0
@@ -47,3 +48,12 @@ def test_a_new_batch_of_measured_cells(reference):
     scores = score_lives(load(reference, "mit_cells"), "2018")
     assert scores["ratio"] <= 1.1
     assert scores["coverage"] >= 0.75
+
+
+def test_measured_drives_that_seldom_fail(reference):
+    """Every third pair of drives, as the benchmark's halves alternate."""
+    drives = load(reference, "backblaze_drives")
+    scores = score_horizon(drives[drives.groupby("unit").ngroup() % 6 < 2].reset_index(drop=True))
+    assert scores["expected"] == pytest.approx(scores["observed"], rel=0.2)
+    assert scores["auc"] >= scores["rival_auc"] - 0.02
+    assert scores["largest_mean"] <= 3

@@ -14,7 +14,7 @@ from tests.fleet import small_fleet
 from tests.fleets import records
 from tests.support import EXAMPLES, STORED, run_studies
 from wearline.cli import main
-from wearline.partitions import gather
+from wearline.records import gather
 from wearline.rul import FleetModel
 from wearline.stages import report
 from wearline.stages.common.job import Job

@@ -8,7 +8,7 @@ import pytest
 from tests.pipeline.project import Project, studies
 from tests.support import write_params
 from wearline.cli import main, run
-from wearline.project.dvc_stages import Failure
+from wearline.project.dvc_stages import FailedRun
 from wearline.project.init import init_project
 from wearline.project.stale import REPORT, watched
 
@@ -100,7 +100,7 @@ def test_a_run_goes_on_without_the_studies_behind_a_users_failed_stage(own_stage
 
     def repro(*arguments):
         runs.append(arguments)
-        return None if arguments else Failure("own/dvc.yaml:make", "exited with 1")
+        return None if arguments else FailedRun("own/dvc.yaml:make", "exited with 1")
 
     monkeypatch.setattr(run, "repro", repro)
     assert main(["run"]) == 2

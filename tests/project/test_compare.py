@@ -11,7 +11,7 @@ from tests.support import write_params
 from wearline.cli import main
 from wearline.params.index import IndexSettings
 from wearline.project.init import init_project
-from wearline.rul.unit_errors import UnitErrors
+from wearline.rul.index.comparison import UnitErrors
 
 RECORD = "reports/fleets/a/index_trial.json"
 SQUARES = np.array([4.0, 100, 16, 64, 9, 25, 49, 81])

@@ -10,13 +10,13 @@ from tests.fleet import small_fleet
 from tests.support import STORED, run_studies, typed
 from wearline.health import Histories
 from wearline.params.fleets import FleetStudy
-from wearline.partitions import gather
+from wearline.records import gather
 from wearline.report.page import Entry, render
 from wearline.report.sections import fleet_evidence
+from wearline.rul import unit_evidence
 from wearline.stages.common.job import Job
 from wearline.stages.fleets import evaluate, predict
 from wearline.stages.fleets.shared import load_fleet_model
-from wearline.studies.fleets import unit_evidence
 
 READINGS = 96  # so that a level is the mean of two
 TRAIN = small_fleet(6, READINGS)

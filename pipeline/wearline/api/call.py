@@ -41,7 +41,8 @@ class Call:
         folder = Path(data) if isinstance(data, str | PathLike) and Path(data).is_dir() else None
         outside = [key for key in KINDS[self.kind].tables if _is_outside(keys.get(key), folder)]
         if outside and data is not None and (own := self._key_of(data, folder, keys)):
-            keys[own], outside = data, [own, *outside]
+            keys[own] = data
+            outside = [own, *outside]
         if data is None and not outside:
             raise InputError(f"{self.kind}: no data were given", "Pass a DataFrame or a path")
         keys["data"] = keys[outside[0]] if data is None else data

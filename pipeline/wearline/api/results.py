@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any, Generic, cast
+from typing import Any, Generic
 
 import pandas as pd
 
@@ -32,10 +32,6 @@ class StudyResult(Generic[Summary, Model]):
     model : object
         The fitted model, which the pipeline stores as model.json.
 
-    References
-    ----------
-    The page of each kind in the manual describes the keys of its summary.
-
     Examples
     --------
     >>> import pandas as pd
@@ -54,14 +50,8 @@ class StudyResult(Generic[Summary, Model]):
     _outlook: Callable[[int, str], UnitOutlook]  # from a seed and a unit's name
 
     def summary(self) -> Summary:
-        """Return the figures, as the pipeline writes them to summary.json.
-
-        Returns
-        -------
-        dict
-            A copy, in JSON's types. A figure that is infinite or undefined is None.
-        """
-        return cast(Summary, deepcopy(self._entry.summary))
+        """A copy of the figures as summary.json has them. One that is infinite or undefined is None."""
+        return deepcopy(self._entry.summary)
 
     def to_frame(self, table: str | None = None) -> pd.DataFrame:
         """Return one of the study's tables.
@@ -71,10 +61,6 @@ class StudyResult(Generic[Summary, Model]):
         table : str, optional
             A key of the summary that holds rows, such as "units" or "b_lives". By default a fleet gives
             rul.csv, a system its modes' importance, and the others their reliability.
-
-        Returns
-        -------
-        pandas.DataFrame
         """
         summary = self._entry.summary
         tables = dict(self._tables) | {
@@ -95,18 +81,7 @@ class StudyResult(Generic[Summary, Model]):
         return self._evidence.curve if self._evidence else None
 
     def report(self, path: str | PathLike[str]) -> Path:
-        """Write the study's report, as one page that needs no network.
-
-        Parameters
-        ----------
-        path : str or path
-            The HTML file to write.
-
-        Returns
-        -------
-        pathlib.Path
-            The same path.
-        """
+        """Write the study's report, as one page that needs no network."""
         write_text(Path(path), render([self._entry]))
         return Path(path)
 

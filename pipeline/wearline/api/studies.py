@@ -60,20 +60,21 @@ def fleet_study(
     >>> round(float(fleet.to_frame()["rul_median"][0]), -1)
     20.0
     """
-    from wearline.studies.fleets import analysis, forecasting, read, table, training
+    from wearline.studies.fleets import analysis, forecasting, read, training
     from wearline.studies.fleets.data import TrainingInputs
     from wearline.studies.outlooks.fleets import unit_outlook
 
     with calling("fleets", name) as call:
         study, source = call.parse(data, keys)
         reading = read.read(study, source, call.scratch)
-        context, fleet = call.context(study, source, reading), reading.data
+        context = call.context(study, source, reading)
+        fleet = reading.data
         trained = training.train(
             TrainingInputs.of(study, fleet, context), call.scratch / "train", study.scheduler
         )
         in_service = forecasting.forecast_fleet(study, trained[0], fleet, call.scratch)
         findings = analysis.analyse(study, fleet, context, trained, in_service)
-    tables = {"units": table.rul_columns(trained[0], in_service.forecast, study)}
+    tables = {"units": findings.units}
     return call.result(
         study,
         context,

@@ -31,8 +31,10 @@ _IN_DAYS = "The tables hold dates, so times count in days, unless a header state
 
 def add_study(kind: str, name: str, path: Path, assignments: Sequence[str]) -> None:
     """Write the entry and show it, or else change nothing and say what is missing."""
-    label, given = f"{kind}.{name}", parse_keys(kind, assignments)
-    others, path = _other_studies(kind, name), _from_project(path)
+    label = f"{kind}.{name}"
+    given = parse_keys(kind, assignments)
+    others = _other_studies(kind, name)
+    path = _from_project(path)
 
     def attempt(entry: Entry) -> tuple[Study, list[str]] | InputError:
         try:
@@ -52,7 +54,8 @@ def add_study(kind: str, name: str, path: Path, assignments: Sequence[str]) -> N
         and "dates" in str(outcome)
         and set(given) <= _TIMELESS
     ):
-        entry, remarks = entry | {"time_unit": "days"}, [*remarks, _IN_DAYS]
+        entry = entry | {"time_unit": "days"}
+        remarks = [*remarks, _IN_DAYS]
         outcome = attempt(entry)
     if isinstance(outcome, InputError):
         errors = [outcome]

@@ -36,7 +36,9 @@ def check_project(wanted: list[str]) -> None:
 
 def mend_project() -> None:
     """Put right whatever would stop DVC before Wearline's own stages could, and say so."""
-    lines = ["params.yaml was in UTF-16, which DVC cannot read. It is now saved as UTF-8."] * save_as_utf8()
+    lines = []
+    if save_as_utf8():
+        lines.append("params.yaml was in UTF-16, which DVC cannot read. It is now saved as UTF-8.")
     if Path("dvc.yaml").exists():
         link_code(Path())
         make_folders(Path())

@@ -16,7 +16,7 @@ from wearline.params.load import load_params, suggest
 from wearline.project.experiments import LAST_COMMIT, Revision, revisions
 from wearline.project.git import quoted
 from wearline.project.upgrade import pipeline_version
-from wearline.rul.unit_errors import UnitErrors
+from wearline.rul.index.comparison import UnitErrors
 from wearline.storage.files import read_json
 
 WIDTH = 100
@@ -60,7 +60,7 @@ def compare_indices(fleet: str | None) -> None:
 
 def _compare(fleet: str, stated: dict[str, Any], known: list[Revision]) -> None:
     record = f"reports/fleets/{fleet}/index_trial.json"
-    paths = [(WORKSPACE, Path(record))] * Path(record).is_file()
+    paths = [(WORKSPACE, Path(record))] if Path(record).is_file() else []
     paths += [(each.name, each.files[record]) for each in known if record in each.files]
     trials = [Trial.read(name, path) for name, path in paths]
     scored = [(trial, trial.errors) for trial in trials if trial.errors]
@@ -70,7 +70,8 @@ def _compare(fleet: str, stated: dict[str, Any], known: list[Revision]) -> None:
         _print_table(sorted(paired, key=lambda pair: pair[1].rmse))
     else:
         _say(f"fleets.{fleet}: no index has been scored yet.")
-    shown, found = [trial.name for trial, _ in paired], [trial.name for trial in trials]
+    shown = [trial.name for trial, _ in paired]
+    found = [trial.name for trial in trials]
     left_out = {
         "as the index gave no forecasts": [trial.name for trial in trials if not trial.errors],
         "as they were scored on other units or lives, or with another `rul_cap`": [
@@ -88,7 +89,8 @@ def _compare(fleet: str, stated: dict[str, Any], known: list[Revision]) -> None:
     if not set(shown) - {WORKSPACE, LAST_COMMIT}:
         _say("There is no experiment to compare yet. To try another index:")
         print('  dvc repro\n  git add .\n  git commit -m "Record the baseline"')
-        stage, key = quoted(f"fleets_index@{fleet}"), quoted(f"++fleets.{fleet}.index.method=trees")
+        stage = quoted(f"fleets_index@{fleet}")
+        key = quoted(f"++fleets.{fleet}.index.method=trees")
         print(f"  dvc exp run {stage} -S {key}")
     print()
 
@@ -101,8 +103,10 @@ def _print_table(ranked: list[tuple[Trial, UnitErrors]]) -> None:
     level = 1 - (1 - LEVEL) / max(rivals, 1)
     rows = [["run", *keys, "index.rmse (90 %)", "over the best", "verdict"]]
     for trial, errors in ranked:
-        (low, high), (excess, reach) = trial.interval, errors.excess_over(best, level)
-        own, gap = _digits(high - low), _digits(reach)
+        low, high = trial.interval
+        excess, reach = errors.excess_over(best, level)
+        own = _digits(high - low)
+        gap = _digits(reach)
         rows.append(
             [
                 trial.name,

@@ -12,7 +12,7 @@ from pathlib import Path
 from wearline.core.errors import InputError
 from wearline.kinds import KINDS
 from wearline.project.code_link import link_code
-from wearline.project.dvc_stages import Failure, repro, stage_needs
+from wearline.project.dvc_stages import FailedRun, repro, stage_needs
 from wearline.project.stale import FAILURE, REPORT, mark_failed
 from wearline.storage.files import read_json
 
@@ -54,12 +54,12 @@ def _listed(lost: Losses) -> str:
     return "".join(f"\n  {what}: {why}" for what, why in lost.reasons().items())
 
 
-def _repro(*arguments: str) -> Failure | None:
+def _repro(*arguments: str) -> FailedRun | None:
     FAILURE.unlink(missing_ok=True)
     return repro(*arguments)
 
 
-def _run_the_rest(failure: Failure | None, lost: Losses) -> None:
+def _run_the_rest(failure: FailedRun | None, lost: Losses) -> None:
     """Add whatever fails to `lost`, until the rest reach the report."""
     from wearline.cli.check import mend_project
 
@@ -75,7 +75,7 @@ def _run_the_rest(failure: Failure | None, lost: Losses) -> None:
         failure = _repro("--single-item", *stages)
 
 
-def _lay_blame(failure: Failure, lost: Losses) -> str:
+def _lay_blame(failure: FailedRun, lost: Losses) -> str:
     """Returns why it failed. Wearline's own stages leave a record, which says more than DVC does."""
     record = read_json(FAILURE) if FAILURE.exists() else {}
     reason = record.get("reason", failure.reason)

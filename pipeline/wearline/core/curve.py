@@ -5,12 +5,20 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from typing_extensions import TypedDict
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 
 _LEAST_HAZARD = 1e-300
 _MOST_HAZARD = 700.0
+
+
+class CurvePoint(TypedDict):
+    time: float
+    value: float
+    lower: float
+    upper: float
 
 
 @dataclass(frozen=True)
@@ -30,10 +38,6 @@ class ReliabilityCurve:
         Draws of H.
     observed_until : float
         The latest time in the data behind the curve.
-
-    References
-    ----------
-    docs/architecture.md, and docs/links.md, "Uncertainty".
 
     Examples
     --------
@@ -55,24 +59,7 @@ class ReliabilityCurve:
     def from_hazard(
         cls, times: ArrayLike, hazard: ArrayLike, draws: ArrayLike, observed_until: float
     ) -> Self:
-        """Build a curve that never rises: what has failed stays failed.
-
-        Parameters
-        ----------
-        times : array-like of shape (times,)
-            The grid: increasing, from 0 or above, in the study's time unit.
-        hazard : array-like of shape (times,)
-            The point estimate of the cumulative hazard.
-        draws : array-like of shape (draws, times)
-            Its draws.
-        observed_until : float
-            The latest time in the data behind the curve.
-
-        Returns
-        -------
-        ReliabilityCurve
-            With each row raised to its running maximum.
-        """
+        """Build a curve that never rises: what has failed stays failed. `draws` has a row for each draw."""
 
         def tidy(values: ArrayLike) -> Floats:
             bounded = np.clip(np.asarray(values, float), 0.0, _MOST_HAZARD)
@@ -86,112 +73,37 @@ class ReliabilityCurve:
     def from_failure(
         cls, times: ArrayLike, failure: ArrayLike, draws: ArrayLike, observed_until: float
     ) -> Self:
-        """Build a curve from failure probabilities F(t) = 1 − R(t).
-
-        Parameters
-        ----------
-        times : array-like of shape (times,)
-            The grid: increasing, from 0 or above, in the study's time unit.
-        failure : array-like of shape (times,)
-            The point estimate of F.
-        draws : array-like of shape (draws, times)
-            Its draws.
-        observed_until : float
-            The latest time in the data behind the curve.
-
-        Returns
-        -------
-        ReliabilityCurve
-            A curve that never rises.
-        """
+        """Build a curve from failure probabilities F(t) = 1 − R(t)."""
         with np.errstate(divide="ignore"):
             point, drawn = (-np.log1p(-np.clip(np.asarray(f, float), 0.0, 1.0)) for f in (failure, draws))
         return cls.from_hazard(times, point, drawn, observed_until)
 
     def reliability(self, times: ArrayLike) -> Floats:
-        """The point estimate of R at `times`.
-
-        Parameters
-        ----------
-        times : float or array-like of shape (times,)
-            Times up to the end of the grid.
-
-        Returns
-        -------
-        ndarray of shape (times,)
-            Probabilities of survival.
-        """
+        """The point estimate of R at `times`."""
         return np.exp(-self._interpolate(self.hazard, times))
 
     def failure(self, times: ArrayLike) -> Floats:
-        """The point estimate of 1 − R at `times`.
-
-        Parameters
-        ----------
-        times : float or array-like of shape (times,)
-            Times up to the end of the grid.
-
-        Returns
-        -------
-        ndarray of shape (times,)
-            Probabilities of failure.
-        """
+        """The point estimate of 1 − R at `times`."""
         return -np.expm1(-self._interpolate(self.hazard, times))
 
     def failure_draws(self, times: ArrayLike) -> Floats:
-        """Draws of 1 − R at `times`.
-
-        Parameters
-        ----------
-        times : float or array-like of shape (times,)
-            Times up to the end of the grid.
-
-        Returns
-        -------
-        ndarray of shape (draws, times)
-            Equally likely probabilities of failure.
-        """
+        """Draws of 1 − R at `times`, a row for each draw."""
         return -np.expm1(-self._interpolate(self.hazard_draws, times))
 
     def band(self, times: ArrayLike, confidence: float = 0.9) -> tuple[Floats, Floats]:
-        """Two-sided pointwise limits of R, widened where needed to hold the point estimate.
-
-        Parameters
-        ----------
-        times : float or array-like of shape (times,)
-            Times up to the end of the grid.
-        confidence : float, default 0.9
-            The two-sided confidence of the limits.
-
-        Returns
-        -------
-        lower, upper : ndarray of shape (times,)
-            The limits of R.
-        """
+        """The lower and upper two-sided limits of R, widened where needed to hold the point estimate."""
         tail = (1 - confidence) / 2
         high, low = np.quantile(self._interpolate(self.hazard_draws, times), [1 - tail, tail], axis=0)
         value = self.reliability(times)
         return np.minimum(np.exp(-high), value), np.maximum(np.exp(-low), value)
 
-    def rows(self, times: ArrayLike, confidence: float = 0.9) -> list[dict[str, float]]:
-        """The `{time, value, lower, upper}` rows of a summary.
-
-        Parameters
-        ----------
-        times : float or array-like of shape (times,)
-            Times up to the end of the grid.
-        confidence : float, default 0.9
-            The two-sided confidence of the limits.
-
-        Returns
-        -------
-        list of dict
-            R and its limits at each time.
-        """
+    def rows(self, times: ArrayLike, confidence: float = 0.9) -> list[CurvePoint]:
+        """The `{time, value, lower, upper}` rows of a summary."""
         at = np.atleast_1d(np.asarray(times, float))
-        columns = (at, self.reliability(at), *self.band(at, confidence))
-        keys = ("time", "value", "lower", "upper")
-        return [dict(zip(keys, map(float, row), strict=True)) for row in zip(*columns, strict=True)]
+        columns = np.column_stack([at, self.reliability(at), *self.band(at, confidence)]).tolist()
+        return [
+            CurvePoint(time=time, value=value, lower=low, upper=high) for time, value, low, high in columns
+        ]
 
     def _interpolate(self, hazard: Floats, times: ArrayLike) -> Floats:
         at = np.atleast_1d(np.asarray(times, float))
@@ -202,8 +114,10 @@ class ReliabilityCurve:
             )
         at = np.clip(at, self.times[0], self.times[-1])
         right = np.clip(np.searchsorted(self.times, at), 1, len(self.times) - 1)
-        start, end = self.times[right - 1], self.times[right]
-        low, high = hazard[..., right - 1], hazard[..., right]
+        start = self.times[right - 1]
+        end = self.times[right]
+        low = hazard[..., right - 1]
+        high = hazard[..., right]
         linear = low + (high - low) * (at - start) / (end - start)
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             share = np.log(at / start) / np.log(end / start)
@@ -216,7 +130,8 @@ def hazards_at(curve: ReliabilityCurve, times: ArrayLike) -> Floats:
 
     Beyond the grid, H goes on as the power of time that it ended with, which is exact for a Weibull life.
     """
-    at, end = np.asarray(times, float), curve.times[-1]
+    at = np.asarray(times, float)
+    end = curve.times[-1]
     rows = np.vstack([curve.hazard, curve.hazard_draws])
     half, last = curve._interpolate(rows, [end / 2, end]).clip(_LEAST_HAZARD).T[..., None]
     with np.errstate(over="ignore"):

@@ -23,10 +23,6 @@ class InputError(ValueError):
     column : str, optional
         The column's name.
 
-    References
-    ----------
-    docs/python.md.
-
     Examples
     --------
     >>> from wearline.core import InputError

@@ -47,7 +47,8 @@ def read_flags(
 
 def _legend(name: str) -> str | None:
     """What 1 means, by a heading such as `Status (0 = failed)` or `Censored (1 = yes)`."""
-    meanings, subject = set(), _meaning(re.split(r"[(\[]", name)[0].strip())
+    meanings = set()
+    subject = _meaning(re.split(r"[(\[]", name)[0].strip())
     for digit, text in re.findall(r"\b([01]) ?[=:] ?([^\W\d][^\d,;/()\[\]]*)", name):
         said = _meaning(text.strip())
         meaning = subject if said in ("true", "false") else said

@@ -24,7 +24,8 @@ def spelt_out(header: str) -> str:
 
 def multiples_in(text: str) -> tuple[list[float], str]:
     """The multiples in a header that is `spelt_out`, and the header without them."""
-    found, text = [], re.sub(r"(?<=000)'?s\b", "", text)  # as in `hours (1000s)`
+    found = []
+    text = re.sub(r"(?<=000)'?s\b", "", text)  # as in `hours (1000s)`
     for match in _MULTIPLE.finditer(text):
         if match["power"]:
             found.append(10.0 ** int(match["power"]))

@@ -38,20 +38,6 @@ def is_missing(text: str) -> bool:
 def plain_name(text: str) -> str:
     """Lower-case words joined by underscores, without a bracketed unit.
 
-    Parameters
-    ----------
-    text : str
-        A column's name, as written.
-
-    Returns
-    -------
-    str
-        Its plain spelling.
-
-    References
-    ----------
-    docs/files.md, "Rows and columns".
-
     Examples
     --------
     >>> from wearline.tables import plain_name

@@ -77,11 +77,15 @@ def texts(notices: Iterable[Notice]) -> list[str]:
     return [notice.text for notice in notices]
 
 
-def listed(names: Iterable[Any], most: int = 5, show: Callable[[Any], str] = repr) -> str:
-    """The first few of the distinct names, and how many more there are. `show=str` drops the quotes."""
+def listed(names: Iterable[Any], most: int = 5, show: Callable[[Any], str] = repr, total: int = 0) -> str:
+    """The first few of the distinct names, and how many more there are, of a `total` if not all are given.
+
+    `show=str` drops the quotes.
+    """
     distinct = list(dict.fromkeys(names))
     first = ", ".join(map(show, distinct[:most]))
-    return first if len(distinct) <= most else f"{first} and {len(distinct) - most:,} more"
+    more = max(total, len(distinct)) - len(distinct[:most])
+    return f"{first} and {more:,} more" if more else first
 
 
 def counted(count: int, noun: str) -> str:

@@ -14,5 +14,6 @@ def bisect(is_past: Callable[[Floats], ArrayLike], low: ArrayLike, high: ArrayLi
     for _ in range(steps):
         middle = (below + above) / 2
         past = np.asarray(is_past(middle))
-        below, above = np.where(past, below, middle), np.where(past, middle, above)
+        below = np.where(past, below, middle)
+        above = np.where(past, middle, above)
     return (below + above) / 2

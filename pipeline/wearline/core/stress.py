@@ -26,16 +26,6 @@ class Stress:
         How the speed depends on the level.
     use : float
         The level in service, in the unit of `Feature.stress`.
-
-    References
-    ----------
-    docs/wear.md, "Stress".
-
-    Examples
-    --------
-    >>> from wearline.wear import Stress
-    >>> Stress("power", use=1.0).transform([1.0, 2.0]).round(3).tolist()
-    [0.0, 0.693]
     """
 
     law: StressLaw

@@ -30,10 +30,13 @@ class Scale:
 
 def scale_of(heading: str) -> Scale | None:
     """The scale that a heading states, which may be the plain one; None if it cannot be understood."""
-    text, factor, per = spelt_out(heading), 1.0, None
+    text = spelt_out(heading)
+    factor = 1.0
+    per = None
     for pattern, size in (_FRACTIONS | _NAMED_RATES).items():
         if re.search(pattern, text):
-            text, factor = re.sub(pattern, " ", text), factor * size
+            text = re.sub(pattern, " ", text)
+            factor = factor * size
             per = TimeUnit.named("hours") if pattern in _NAMED_RATES else per
     multiples, rest = multiples_in(text)
     if re.search(r"000|10 ?\^|\de-?\d", rest):

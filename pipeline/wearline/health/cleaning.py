@@ -11,7 +11,6 @@ import numpy as np
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.health.normaliser import carry_forward
 
-_WILD = 8.0  # spreads beyond the training range
 _UNBOUNDED = 1e6  # spreads
 
 
@@ -31,18 +30,20 @@ class Cleaner:
     low: Floats
     high: Floats
     known: Floats  # the share of rows in which each sensor had a reading
+    wild: float = 8.0  # a reading so many spreads beyond the training range is wild
+    steps: float = 3.0  # a spike is so many times the step before it, as fast wear is not
 
     def apply(self, raw: Floats, normal: Floats, position: Ints) -> Cleaned:
         values = np.where(_stuck(raw, position, self.stuck), np.nan, normal)
         departure, step = _departures(values, position)
-        spikes = (departure > self.spike) & (departure > 3 * step)
+        spikes = (departure > self.spike) & (departure > self.steps * step)
         values[spikes] = np.nan
-        wild = (values < self.low - _WILD) | (values > self.high + _WILD)
+        wild = (values < self.low - self.wild) | (values > self.high + self.wild)
         if wild.any():
             # One wild sensor among sane ones is broken; when most are wild, so is the unit.
             outvoted = wild.sum(axis=1) < np.isfinite(values).sum(axis=1) / 2
             values[wild & outvoted[:, None]] = np.nan
-            values = np.clip(values, self.low - _WILD, self.high + _WILD)
+            values = np.clip(values, self.low - self.wild, self.high + self.wild)
         return Cleaned(values, spikes, wild)
 
 
@@ -56,7 +57,9 @@ def fit_cleaner(raw: Floats, normal: Floats, position: Ints, counters: Flags | N
     stuck[repeat > 0.5] = np.inf  # a coarse sensor rests on one value for as long as it likes
     low, high = np.nanquantile(np.where(departure > spike, np.nan, normal), [0.001, 0.999], axis=0)
     if counters is not None:
-        spike[counters], low[counters], high[counters] = np.inf, -_UNBOUNDED, _UNBOUNDED
+        spike[counters] = np.inf
+        low[counters] = -_UNBOUNDED
+        high[counters] = _UNBOUNDED
     return Cleaner(spike, stuck, low, high, np.isfinite(normal).mean(axis=0))
 
 
@@ -64,8 +67,11 @@ def _departures(values: Floats, position: Ints) -> tuple[Floats, Floats]:
     """Each cell's distance from the median of itself and the two before, and the step between those two."""
     filled = carry_forward(values, position) if np.isnan(values).any() else values
     median, step = np.full((2, *values.shape), np.nan)
-    first, second, third = filled[:-2], filled[1:-1], filled[2:]
-    low, high = np.minimum(first, second), np.maximum(first, second)
+    first = filled[:-2]
+    second = filled[1:-1]
+    third = filled[2:]
+    low = np.minimum(first, second)
+    high = np.maximum(first, second)
     np.subtract(high, low, out=step[2:])
     np.maximum(low, np.minimum(high, third, out=high), out=median[2:])
     median[position < 2] = np.nan

@@ -40,7 +40,8 @@ class Conditioner:
 
     def _duty(self, settings: Floats) -> Floats:
         """A share for each level of a unit's stepped setting, and each continuous one as it is."""
-        regimes, columns = self.normaliser.regimes, [np.empty((len(settings), 0))]
+        regimes = self.normaliser.regimes
+        columns = [np.empty((len(settings), 0))]
         for at in np.flatnonzero(regimes.per_unit).tolist():
             if regimes.stepped[at]:
                 columns.append(regimes.level_shares(at, settings[:, at]))
@@ -52,7 +53,8 @@ class Conditioner:
 def fit_conditioner(histories: Histories, index: int | None = None) -> Conditioner:
     """The sensor at `index` is a health index. It keeps its scale, and may rest on one value."""
     normaliser = fit_normaliser(histories, index)
-    raw, normal = normaliser.live_readings(histories), normaliser.apply(histories)[0]
+    raw = normaliser.live_readings(histories)
+    normal = normaliser.apply(histories)[0]
     cleaner = fit_cleaner(raw, normal, histories.position, normaliser.counters)
     cleaner.stuck[normaliser.live == index] = np.inf
     return Conditioner(normaliser, cleaner)

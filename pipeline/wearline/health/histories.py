@@ -39,10 +39,6 @@ class Histories:
     machine_names : list of str, optional
         Each unit's machine, where units are the successive lives of repaired machines.
 
-    References
-    ----------
-    docs/fleets.md, "The tables".
-
     Examples
     --------
     >>> import pandas as pd
@@ -75,7 +71,7 @@ class Histories:
         failed: str | None = None,
         true_means: Literal["failed", "running"] | None = None,
     ) -> Self:
-        """Take a long pandas frame. Without `failed`, every unit ran to failure.
+        """Take a long pandas frame, sorting its units by name. Without `failed`, every unit ran to failure.
 
         A unit's last flag counts, and is read as in a file: a blank means that it has not failed.
 
@@ -93,11 +89,6 @@ class Histories:
             The column of failure flags.
         true_means : {"failed", "running"}, optional
             What 1 or yes means in a flag column with a name like `censored`.
-
-        Returns
-        -------
-        Histories
-            With the units sorted by name.
         """
         names, codes = np.unique(frame[unit].astype(str).to_numpy(str), return_inverse=True)
         ages = frame[time].to_numpy(float)
@@ -171,52 +162,20 @@ class Histories:
         return np.where(self.failed, self.ages, np.maximum(self.ages, self.typical_life))
 
     def take(self, units: Ints) -> Self:
-        """These units, in this order.
-
-        Parameters
-        ----------
-        units : ndarray of int
-            Places in `self.units`.
-
-        Returns
-        -------
-        Histories
-            Their whole histories.
-        """
+        """These units, in this order."""
         return self._rows(units, self.counts[units], ranges(self.starts[units], self.counts[units]))
 
     def where(self, keep: Flags) -> Self:
-        """These rows. A unit that loses its last row has not failed.
-
-        Parameters
-        ----------
-        keep : ndarray of bool, shape (rows,)
-            The rows to keep.
-
-        Returns
-        -------
-        Histories
-            Without the units that have no row left.
-        """
+        """These rows. A unit that loses its last row has not failed."""
         counts = np.bincount(self.owner[keep], minlength=len(self))
         left = np.flatnonzero(counts)
         whole = replace(self, failed=self.failed & keep[self.last_rows])
         return whole._rows(left, counts[left], np.flatnonzero(keep))
 
     def batches(self, units: int, rows: int) -> Iterator[Self]:
-        """Consecutive runs of whole units, each within both limits unless one unit exceeds them.
-
-        Parameters
-        ----------
-        units, rows : int
-            The most units and rows in a batch.
-
-        Yields
-        ------
-        Histories
-            Each batch, in order.
-        """
-        first, ends = 0, self.starts + self.counts
+        """Consecutive runs of whole units, each within both limits unless one unit exceeds them."""
+        first = 0
+        ends = self.starts + self.counts
         while first < len(self):
             fitting = int(np.searchsorted(ends, self.starts[first] + rows, side="right"))
             stop = max(first + 1, min(first + units, fitting))

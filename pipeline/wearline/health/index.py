@@ -4,8 +4,8 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, TransformerMixin
-from sklearn.utils.validation import _check_feature_names_in, check_is_fitted, validate_data
+from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+from sklearn.utils.validation import check_is_fitted, validate_data
 
 from wearline.core.arrays import Floats
 from wearline.degradation.paths import exponential_shape
@@ -78,11 +78,6 @@ class HealthIndex(TransformerMixin, BaseEstimator):
         groups : array-like of shape (rows,), optional
             Each row's unit. Give it for the standard errors, as a unit's rows are correlated.
 
-        Returns
-        -------
-        HealthIndex
-            Itself, fitted.
-
         Raises
         ------
         ValueError
@@ -92,42 +87,22 @@ class HealthIndex(TransformerMixin, BaseEstimator):
             self, X, y, dtype=float, y_numeric=True, ensure_all_finite="allow-nan", ensure_min_samples=2
         )
         fit = regress(sensors, falling_target(self, _as_fraction(fraction)), self.ridge)
-        self.mean_, self.coef_, self.intercept_ = fit.mean, fit.weights, fit.intercept
+        self.mean_ = fit.mean
+        self.coef_ = fit.weights
+        self.intercept_ = fit.intercept
         self.standard_errors_ = fit.errors(groups)
         return self
 
     def transform(self, X: ArrayLike) -> Floats:
-        """The index of each row.
-
-        Parameters
-        ----------
-        X : array-like of shape (rows, sensors)
-            The readings; NaN where missing.
-
-        Returns
-        -------
-        ndarray of shape (rows, 1)
-            About 1 when new and 0 at failure.
-        """
+        """The index of each row, as one column: about 1 when new and 0 at failure."""
         check_is_fitted(self)
         sensors = validate_data(self, X, dtype=float, reset=False, ensure_all_finite="allow-nan")
         return (np.where(np.isnan(sensors), self.mean_, sensors) @ self.coef_ + self.intercept_)[:, None]
 
     def get_feature_names_out(self, input_features: ArrayLike | None = None) -> Any:
-        """The name of the one output column.
-
-        Parameters
-        ----------
-        input_features : array-like of str, optional
-            Only checked against the sensors seen in `fit`.
-
-        Returns
-        -------
-        ndarray of shape (1,)
-            It holds "health_index".
-        """
+        """The name of the one output column."""
         check_is_fitted(self)
-        _check_feature_names_in(self, input_features)
+        OneToOneFeatureMixin.get_feature_names_out(self, input_features)  # which checks the names
         return np.array(["health_index"], dtype=object)
 
     def __sklearn_tags__(self) -> Any:

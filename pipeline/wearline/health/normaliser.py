@@ -43,8 +43,10 @@ class Normaliser:
             normal[rows] = values
         if len(unseen := np.flatnonzero(regime == UNSEEN)):
             shares = self.regimes.between(settings[unseen])
-            rows, shares = unseen[shares.any(axis=1)], shares[shares.any(axis=1)]
-            normal[rows], regime[rows] = self._interpolate(settings[rows], readings[rows], shares), BETWEEN
+            rows = unseen[shares.any(axis=1)]
+            shares = shares[shares.any(axis=1)]
+            normal[rows] = self._interpolate(settings[rows], readings[rows], shares)
+            regime[rows] = BETWEEN
         normal[histories.time <= self.warm_up] = np.nan
         return normal, regime
 
@@ -137,7 +139,8 @@ def _fit(histories: Histories, regimes: Regimes, warm_up: float) -> Normaliser:
     counters = np.zeros(len(varying), bool)
     for at in np.flatnonzero(~varying):
         if found := _counter(histories.sensors[:, at], members, used):
-            counters[at], coefficients[:, :, at] = True, 0.0
+            counters[at] = True
+            coefficients[:, :, at] = 0.0
             coefficients[:, 0, at], spreads[:, at] = found
     live = np.flatnonzero(varying | counters)
     if not len(live):
@@ -160,7 +163,8 @@ def _counter(values: Floats, members: list[Ints], used: Floats) -> tuple[Floats,
     known = [rows[np.isfinite(values[rows])] for rows in members]
     rest = np.array([np.median(values[rows]) if len(rows) else np.nan for rows in known])
     departure = np.concatenate([values[rows] - level for rows, level in zip(known, rest, strict=True)])
-    away, late = departure != 0, used[np.concatenate(known)] > 0.9
+    away = departure != 0
+    late = used[np.concatenate(known)] > 0.9
     if not away.any() or away.mean() > 0.5:
         return None
     steps = np.abs(departure[away])

@@ -39,12 +39,14 @@ class Regimes:
         if not self.per_unit.any():
             return settings
         slack = 0.999 * self.reach
-        low, high = self.centres.min(axis=0) - slack, self.centres.max(axis=0) + slack
+        low = self.centres.min(axis=0) - slack
+        high = self.centres.max(axis=0) + slack
         return np.where(self.per_unit, np.clip(settings, low, high), settings)
 
     def level_shares(self, column: int, values: Floats) -> Floats:
         """(values, levels): 1 at a stepped setting's level, shared in a straight line between two levels."""
-        centres, reach = self.centres[:, column], self.reach[column]
+        centres = self.centres[:, column]
+        reach = self.reach[column]
         level = np.unique(np.round(centres / reach / 2), return_inverse=True)[1]
         each = np.arange(level.max() + 1)
         middles = np.bincount(level, centres) / np.bincount(level)
@@ -87,7 +89,8 @@ def find_regimes(histories: Histories) -> Regimes:
         )
         if len(grid) == 0 or grid[0] == grid[-1]:
             continue
-        values, owner = np.clip(values[known], grid[0], grid[-1]), histories.owner[known]
+        values = np.clip(values[known], grid[0], grid[-1])
+        owner = histories.owner[known]
         per_unit[column] = _explained(owner, values[:, None]) > 0.5
         edges = _gaps(np.asarray(grid))
         bins = np.searchsorted(edges if len(edges) else np.unique(grid[20::40]), values)
@@ -98,10 +101,13 @@ def find_regimes(histories: Histories) -> Regimes:
         continuous[column] = not stepped[column]
         level[known, column] = bins * stepped[column]
     if _sparse_grid(level[:, stepped & per_unit], histories.owner):
-        stepped, continuous = stepped & ~per_unit, continuous | (stepped & per_unit)
+        continuous |= stepped & per_unit
+        stepped &= ~per_unit
     members = _members(level[:, stepped], np.isnan(settings[:, stepped]).sum(axis=1) == 0)
     if not members:  # too many combinations to be regimes
-        stepped, continuous, members = np.zeros(count, bool), continuous | stepped, [np.arange(len(settings))]
+        continuous |= stepped
+        stepped = np.zeros(count, bool)
+        members = [np.arange(len(settings))]
     centres = np.array([[_middle(values) for values in settings[rows].T] for rows in members])
     centres = centres.reshape(len(members), count)
     reach = np.array([_reach(settings[:, at], centres[:, at], members) for at in range(count)])

@@ -56,7 +56,8 @@ def regress(sensors: Floats, wanted: Floats, ridge: float) -> Regression:
     design /= scale
     inverse = np.linalg.pinv(design.T @ design + ridge * len(design) * np.eye(len(scale)))
     standard = varies * (inverse @ (design.T @ (wanted - wanted.mean())))
-    weights, residual = standard / scale, wanted - wanted.mean() - design @ standard
+    weights = standard / scale
+    residual = wanted - wanted.mean() - design @ standard
     return Regression(
         weights, float(wanted.mean() - mean @ weights), mean, scale, design, inverse, wanted, residual
     )

@@ -6,18 +6,20 @@ import numpy as np
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
-from wearline.core.remarks import note
+from wearline.core.notices import Notice, note
 from wearline.health.histories import Histories
 
 _NAME_IT = "To use it all the same, list it in `columns.sensors`."
 
 
-def screen_sensors(histories: Histories, *keep: str | None) -> tuple[Histories, list[str]]:
+def screen_sensors(histories: Histories, *keep: str | None) -> tuple[Histories, list[Notice]]:
     """Leave out clocks and what gives the answer away; treat a unit's own constants as settings.
 
     `keep` names columns that were asked for, as the user's own index is.
     """
-    sensors, settings, notes = [], [], []
+    sensors = []
+    settings = []
+    notices = []
     for at, name in enumerate(histories.sensor_names):
         values = histories.sensors[:, at]
         low, high = (limit.reduceat(values, histories.starts) for limit in (np.fmin, np.fmax))
@@ -26,25 +28,38 @@ def screen_sensors(histories: Histories, *keep: str | None) -> tuple[Histories, 
             sensors.append(at)  # the normaliser drops a dead one
         elif np.all(low[known] == high[known]):
             if gives_life(low[known], histories.ages[known]):
-                notes.append(note(f"Column {name!r} gives away each unit's life, so it was left out."))
+                notices.append(
+                    note("gives_life", f"Column {name!r} gives away each unit's life, so it was left out.")
+                )
             else:
                 settings.append(at)
-                notes.append(
-                    note(f"Column {name!r} never changes within a unit, so it was taken as a setting.")
+                notices.append(
+                    note(
+                        "constant_as_setting",
+                        f"Column {name!r} never changes within a unit, so it was taken as a setting.",
+                    )
                 )
         elif _is_clock(values, histories, high):
-            notes.append(note(f"Column {name!r} only counts time up or down, so it was left out. {_NAME_IT}"))
-        elif _is_label(values, histories):
-            notes.append(
+            notices.append(
                 note(
-                    f"Column {name!r} switches at a fixed time before failure, so it was left out. {_NAME_IT}"
+                    "clock_column",
+                    f"Column {name!r} only counts time up or down, so it was left out. {_NAME_IT}",
+                )
+            )
+        elif _is_label(values, histories):
+            notices.append(
+                note(
+                    "label_column",
+                    f"Column {name!r} switches at a fixed time before failure, so it was left out. "
+                    f"{_NAME_IT}",
                 )
             )
         else:
             sensors.append(at)
     if not sensors:
         raise InputError(
-            f"no column is left as a sensor. {' '.join(notes)}", "Add sensor columns that follow the wear"
+            f"no column is left as a sensor. {' '.join(map(str, notices))}",
+            "Add sensor columns that follow the wear",
         )
     screened = replace(
         histories,
@@ -53,7 +68,7 @@ def screen_sensors(histories: Histories, *keep: str | None) -> tuple[Histories, 
         setting_names=histories.setting_names + [histories.sensor_names[at] for at in settings],
         sensor_names=[histories.sensor_names[at] for at in sensors],
     )
-    return screened, notes
+    return screened, notices
 
 
 def counts_time(histories: Histories, name: str) -> bool:
@@ -70,7 +85,8 @@ def gives_life(values: Floats, ages: Floats) -> bool:
 def _is_clock(values: Floats, histories: Histories, top: Floats) -> bool:
     """Whether the column is a straight line in time, or in the row count, wherever it is not capped."""
     inside = np.isfinite(values) & (values < top[histories.owner])
-    owner, values = histories.owner[inside], values[inside]
+    owner = histories.owner[inside]
+    values = values[inside]
     if len(values) < 3 * len(np.unique(owner)) + 3:
         return False
 
@@ -78,7 +94,8 @@ def _is_clock(values: Floats, histories: Histories, top: Floats) -> bool:
         return column - (np.bincount(owner, column) / np.maximum(np.bincount(owner), 1))[owner]
 
     for clock in (histories.time[inside], histories.position[inside].astype(float)):
-        clock, change = centred(clock), centred(values)
+        clock = centred(clock)
+        change = centred(values)
         explained = np.bincount(owner, clock * change) ** 2 / (np.bincount(owner, clock**2) + 1e-300)
         if explained.sum() > (1 - 1e-6) * np.sum(change**2) > 0:
             return True

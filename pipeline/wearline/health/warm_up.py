@@ -16,13 +16,16 @@ def find_warm_up(histories: Histories, normal: Floats) -> float:
         return column[rows & np.isfinite(column)]
 
     early = share <= 0.15
-    share, ages, last = share[early], histories.time[early], -1.0
+    share = share[early]
+    ages = histories.time[early]
+    last = -1.0
     edges = np.r_[-1, np.geomspace(0.0005, 0.05, 16)]
     for column in normal[early].T:
         near, far = (known(column, (share > low) & (share <= low + 0.05)) for low in (0.05, 0.1))
         if min(len(near), len(far)) < 10:
             continue
-        level, drift = np.median(near), np.median(far) - np.median(near)
+        level = np.median(near)
+        drift = np.median(far) - np.median(near)
         allowed = 3 * np.ptp(np.quantile(near, [0.16, 0.84])) / 2 + 4 * abs(drift)
         for low, high in pairwise(edges):
             rows = (share > low) & (share <= high)

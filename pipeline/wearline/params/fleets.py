@@ -59,12 +59,15 @@ class Costs(Section):
     unplanned: Positive = Field(description="The whole cost of a failure and its replacement.")
 
 
-class Training(Section):
+class TrainingKeys(Section):
     """The keys whose change retrains the model."""
 
     index: IndexSettings = Field(IndexSettings(), description="The health index.")
     family: Literal["normal", "weibull"] = Field("normal", description="Of the mean/variance model.")
     folds: int = Field(5, ge=3, le=20, description="Cross-validation folds, split by unit.")
+    effort: float = Field(
+        1.0, ge=0.1, le=1, description="The share of the usual training work. Less is quicker and rougher."
+    )
     max_training_units: int = Field(
         400,
         ge=20,
@@ -87,7 +90,7 @@ class Scoring(Section):
     costs: Costs | None = Field(None, description="With costs, each unit gets its cheapest replacement time.")
 
 
-class FleetStudy(Scoring, Training, Study):
+class FleetStudy(Scoring, TrainingKeys, Study):
     train: str | None = Field(None, description="The training file, or folder of parts, inside `data`.")
     current: str | None = Field(
         None, description="The histories of the units in service; by default the running units of `train`."

@@ -1,1 +1,1 @@
-"""Large fleets in bounded memory: whole units in Parquet partitions, here or on a Dask cluster."""
+"""Large fleets in bounded memory: whole units in Parquet files, worked on here or on a Dask cluster."""

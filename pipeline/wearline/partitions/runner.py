@@ -1,7 +1,8 @@
 """Run one function over partitions, in this process or on a Dask cluster."""
 
 import logging
-from collections.abc import Callable, Iterator, Sequence
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -9,12 +10,12 @@ from uuid import uuid4
 
 from wearline import __version__
 from wearline.core.errors import InputError
-from wearline.partitions.progress import track
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 _THREADS = 2  # one can compute while the other waits for the disk
-_CONNECT_SECONDS, _WORKER_SECONDS = 4, 30
+_CONNECT_SECONDS = 4
+_WORKER_SECONDS = 30
 
 
 class Runner:
@@ -109,3 +110,13 @@ def _apply(work: Callable[[Item], Result], item: Item) -> Result:
 
 def _version() -> str:
     return __version__
+
+
+def track(items: Iterable[Item], total: int, description: str) -> Iterable[Item]:
+    """Progress that shows on a terminal and stays out of logs."""
+    if total < 2 or not sys.stderr.isatty():
+        return items
+    from rich import progress
+    from rich.console import Console
+
+    return progress.track(items, description, total, console=Console(stderr=True), transient=True)

@@ -57,7 +57,8 @@ class Partition:
 
         last = np.cumsum(counts) - 1
         failed = arrow.flags(table["failed"])[last]
-        settings, sensors = matrix(self.setting_names), matrix(self.sensor_names)
+        settings = matrix(self.setting_names)
+        sensors = matrix(self.sensor_names)
         time = arrow.floats(table["time"])
         machines = None
         if "machine" in table.column_names:
@@ -103,7 +104,8 @@ def store(folder: Path, number: int, histories: Histories) -> Catalogue:
     """Write a partition, unless it is empty, and return its own catalogue."""
     if len(histories):
         _write(part_path(folder, number), histories)
-    lives, names = histories.lives, (histories.setting_names, histories.sensor_names)
+    lives = histories.lives
+    names = (histories.setting_names, histories.sensor_names)
     part = np.full(len(histories), number)
     return Catalogue(histories.units, part, lives.first, lives.ages, lives.counts, lives.failed, *names, None)
 

@@ -32,7 +32,9 @@ class _Meter:
     """The progress bar that pooch expects."""
 
     def __init__(self, url: str) -> None:
-        self.url, self.total, self.done = url, 0, 0
+        self.url = url
+        self.total = 0
+        self.done = 0
 
     def update(self, size: int) -> None:
         self.done += size

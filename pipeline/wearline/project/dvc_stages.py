@@ -18,17 +18,18 @@ _BUSY = re.compile(r"Unable to acquire lock|is busy, it is being blocked")
 
 
 @dataclass(frozen=True)
-class Failure:
+class FailedRun:
     """DVC's account of a failed run."""
 
     stage: str | None  # None if it stopped before any
     reason: str
 
 
-def repro(*arguments: str) -> Failure | None:
+def repro(*arguments: str) -> FailedRun | None:
     """`dvc repro`, whose messages are passed on as they come."""
     path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", "")])  # for `wearline`
-    command, said = [sys.executable, "-m", "dvc", "repro", *arguments], ""
+    command = [sys.executable, "-m", "dvc", "repro", *arguments]
+    said = ""
     environment = os.environ | {"PATH": path, "PYTHONIOENCODING": "utf-8"}
     with subprocess.Popen(
         command, env=environment, stderr=subprocess.PIPE, encoding="utf-8", errors="replace"
@@ -41,7 +42,7 @@ def repro(*arguments: str) -> Failure | None:
     if _BUSY.search(said):
         raise InputError("another run is under way in this project", "Wait for it to end, and run this again")
     stage, reason = (_ERROR.findall(said) or [("", f"DVC ended with status {process.returncode}")])[-1]
-    return Failure(stage or None, reason)
+    return FailedRun(stage or None, reason)
 
 
 def stage_needs(root: Path) -> dict[str, list[str]]:

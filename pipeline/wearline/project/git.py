@@ -99,7 +99,8 @@ def mend_git(root: Path, start: bool = False) -> list[str]:
     config, local = (root / ".dvc" / name for name in ("config", "config.local"))
     if not config.is_file() or (local.is_file() and _NO_SCM.search(local.read_bytes())):
         return []
-    without_git, lines = bool(_NO_SCM.search(config.read_bytes())), []
+    without_git = bool(_NO_SCM.search(config.read_bytes()))
+    lines = []
     # Even outside git, as `git init` and `git add .` may be the next steps.
     for name, text in rule_files(root).items() if without_git else ():
         if name in (".gitattributes", "data/.gitignore", "data/raw/.gitignore"):

@@ -19,8 +19,10 @@ _REGIMES = np.array(
     [[0, 0, 100], [10, 0.25, 100], [20, 0.7, 100], [25, 0.62, 60], [35, 0.84, 100], [42, 0.84, 100]]
 )
 _LOAD = np.array([1.25, 1.1, 1.0, 0.7, 0.95, 1.0])
-_SENSORS, _DEAD = 21, [0, 4, 5, 9, 15, 17, 18]
-_LONGEST, _MOST_UNITS = 1000, 100_000
+_SENSORS = 21
+_DEAD = [0, 4, 5, 9, 15, 17, 18]
+_LONGEST = 1000
+_MOST_UNITS = 100_000
 
 
 def simulate(units: int, seed: int) -> list[Floats]:
@@ -31,14 +33,16 @@ def simulate(units: int, seed: int) -> list[Floats]:
     noise[_DEAD] = 0
     signatures = engine.choice([-1, 1], _SENSORS) * engine.uniform(2, 7, (2, _SENSORS))
     signatures[1] *= engine.choice([-1, 1], _SENSORS, p=[0.4, 0.6])  # the second fault mode
-    random, histories = np.random.default_rng(seed), []
+    random = np.random.default_rng(seed)
+    histories = []
     for _ in range(units):
         regime = random.integers(len(_REGIMES), size=_LONGEST)
         growth = 0.026 * random.lognormal(0, 0.14) * _LOAD[regime] * random.gamma(2, 0.5, _LONGEST)
         # Paris' law integrates to a straight fall of a^−0.15, which is 1 at the critical size.
         state = (0.02 * random.lognormal(0, 0.3)) ** -0.15 - 0.15 * np.cumsum(growth)
         life = int(np.argmax(state <= 1)) + 1
-        crack, regime = state[:life] ** (-1 / 0.15), regime[:life]
+        crack = state[:life] ** (-1 / 0.15)
+        regime = regime[:life]
         signature = signatures[int(random.random() < 0.4)] * random.normal(1, 0.08, _SENSORS)
         scatter = random.normal(0, 0.3, _SENSORS) + random.standard_normal((life, _SENSORS))
         sensors = levels[regime] + noise * (crack[:, None] * signature + scatter)

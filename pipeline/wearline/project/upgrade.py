@@ -39,7 +39,8 @@ def upgrade_project(root: Path) -> str:
     link_code(root)
     if not is_due(root):
         return "The project is up to date."
-    old, lines = path.read_bytes(), ["dvc.yaml is now up to date. Next, run `dvc repro`."]
+    old = path.read_bytes()
+    lines = ["dvc.yaml is now up to date. Next, run `dvc repro`."]
     if hashlib.sha256(old.replace(b"\r\n", b"\n")).hexdigest() not in _RELEASED:
         copies = (root / f"dvc.yaml.before-upgrade{f'-{n}' if n > 1 else ''}" for n in count(1))
         copy = next(each for each in copies if not each.exists())

@@ -2,6 +2,7 @@
 
 from typing_extensions import TypedDict  # pydantic, which checks them in tests, needs this one before 3.12
 
+from wearline.core.curve import CurvePoint as CurvePoint
 from wearline.core.notices import NoticeRecord
 
 Numbers = list[float]
@@ -22,10 +23,6 @@ class Bounded(TypedDict):
     value: float
     lower: float
     upper: float
-
-
-class CurvePoint(Bounded):
-    time: float
 
 
 class Labelled(TypedDict):

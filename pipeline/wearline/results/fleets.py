@@ -7,7 +7,12 @@ from typing_extensions import TypedDict
 from wearline.results.common import Bounded, CurvePoint, Labelled, Numbers, Trace
 
 
-class Scores(TypedDict):
+class Coverage(TypedDict):
+    coverage_90: float
+    coverage_90_interval: Numbers
+
+
+class Scores(Coverage):
     rmse: float
     rmse_interval: Numbers
     rmse_raw: float
@@ -16,8 +21,6 @@ class Scores(TypedDict):
     crps: float
     crps_interval: Numbers
     crps_raw: float
-    coverage_90: float
-    coverage_90_interval: Numbers
     width_90: float
     width_90_raw: float
     bias: float
@@ -30,6 +33,7 @@ class RivalScores(Scores):
 
 
 class MemberScore(TypedDict):
+    title: str
     score: float | None
     weight: float
     dropped: NotRequired[str]
@@ -44,15 +48,21 @@ class HorizonCheck(TypedDict):
     bins: list[dict[str, float]]
 
 
-class Validation(RivalScores):
+class MemberScores(TypedDict):
     experts: dict[str, MemberScore]
     log_score: NotRequired[float]  # a model from format 1 has no scores of its members
     gain_over_age: NotRequired[Bounded]
-    p_fail: list[HorizonCheck]
-    by_remaining_life: list[dict[str, float]]
+
+
+class PrognosticMetrics(TypedDict):
     alpha: float
     alpha_lambda: list[dict[str, float]]
     prognostic_horizon: dict[str, float]
+
+
+class Validation(RivalScores, MemberScores, PrognosticMetrics):
+    p_fail: list[HorizonCheck]
+    by_remaining_life: list[dict[str, float]]
     folds: int
     lives_until: float | None
     learner_weight: float
@@ -117,12 +127,7 @@ class ExpectedFailures(TypedDict):
     likeliest: list[UnitChance]
 
 
-class FleetSummary(Labelled):
-    rul_cap: float | None
-    training: dict[str, int]
-    validation: Validation
-    test: NotRequired[RivalScores]
-    index: IndexSummary
+class FleetReliability(TypedDict):
     reliability: list[CurvePoint]
     reliability_model: str
     curves: list[str]  # that a link can name
@@ -130,12 +135,23 @@ class FleetSummary(Labelled):
     mean_variance: NotRequired[MeanVariance]
     weibull: NotRequired[dict[str, float]]
     weibull3: NotRequired[dict[str, float]]
+
+
+class Decision(TypedDict):
     in_service: int
     risk: float
     expected_failures: list[ExpectedFailures]
     cut_off_units: int
     flagged_units: int
     flags: dict[str, int]
+
+
+class FleetSummary(Labelled, FleetReliability, Decision):
+    rul_cap: float | None
+    training: dict[str, int]
+    validation: Validation
+    test: NotRequired[RivalScores]
+    index: IndexSummary
 
 
 class ReliabilityPlots(TypedDict):

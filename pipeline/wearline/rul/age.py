@@ -7,10 +7,8 @@ import numpy as np
 from wearline.core.arrays import Flags, Floats
 from wearline.core.survival import at_risk
 from wearline.health.lives import Lives
-from wearline.rul.distribution import HAZARDS, TAIL, early_tail
+from wearline.rul.distribution import HAZARDS, TAIL, WorkingScale, early_tail
 from wearline.rul.requirements import FEW_FAILURES
-
-_REACH = 1.5  # no life is stated beyond this many times the oldest age seen
 
 
 @dataclass(frozen=True)
@@ -22,6 +20,12 @@ class AgeModel:
     typical_life: float
     oldest: float
     failures: float  # how many it learnt from
+    reach: float = 1.5  # no life is stated beyond this many times the oldest age seen
+    offset: float = WorkingScale.offset
+
+    @property
+    def scale(self) -> WorkingScale:
+        return WorkingScale(self.typical_life, self.offset)
 
     def cumulative(self, ages: Floats) -> Floats:
         return np.interp(ages, self.times, self.hazard)
@@ -33,14 +37,17 @@ class AgeModel:
 
     def limit(self, ages: Floats) -> Floats:
         """The longest remaining life that the fleet's lives can support. An old unit may double its age."""
-        return np.minimum(np.maximum(_REACH * self.oldest - ages, ages), _REACH * self.oldest)
+        return np.minimum(np.maximum(self.reach * self.oldest - ages, ages), self.reach * self.oldest)
 
 
 def fit_age(lives: Lives, weights: Floats) -> AgeModel:
     """Join a few points of the Kaplan–Meier curve by straight lines on Weibull paper, and add the tails."""
-    entries, ages, failed = lives.entries, lives.ages, lives.failed
+    entries = lives.entries
+    ages = lives.ages
+    failed = lives.failed
     logs, log_levels = _straightened(*_knots(entries, ages, failed, weights))
-    knots, levels = np.exp(logs), np.exp(log_levels)
+    knots = np.exp(logs)
+    levels = np.exp(log_levels)
     shapes = np.diff(log_levels) / np.diff(logs) if len(knots) > 1 else np.ones(1)
     if len(knots) == 1 and ages.max() < knots[0] * (1 + 1e-6):  # every life is the same
         shapes = np.full(1, 1000.0)
@@ -71,7 +78,8 @@ def _knots(entries: Floats, ages: Floats, failed: Flags, weights: Floats) -> tup
     entries = np.where(watched | np.any(failed & watched), entries, 0.0)
     order = np.flatnonzero(failed & (ages > entries))
     order = order[np.argsort(ages[order], kind="stable")]
-    lives, sizes = ages[order], weights[order]
+    lives = ages[order]
+    sizes = weights[order]
     gone = np.cumsum(sizes) - sizes
     tied_before = gone - gone[np.searchsorted(lives, lives)]
     levels = np.cumsum(-np.log1p(-sizes / (at_risk(lives, ages, weights, entries) - tied_before + sizes)))
@@ -83,7 +91,7 @@ def _knots(entries: Floats, ages: Floats, failed: Flags, weights: Floats) -> tup
 
 
 def _straightened(logs: Floats, log_levels: Floats, seen: Floats) -> tuple[Floats, Floats]:
-    """Pull the points towards one Weibull line, wholly if chance explains their scatter (James–Stein)."""
+    """Shrink the points towards one Weibull line, wholly if chance explains their scatter (James–Stein)."""
     if len(logs) < 3 or seen[-1] < FEW_FAILURES:
         return logs, log_levels
     line = np.polyval(np.polyfit(logs - logs[0], log_levels, 1, w=np.sqrt(seen)), logs - logs[0])

@@ -6,7 +6,6 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 
 from wearline.core.arrays import Floats
-from wearline.rul.blocks import BLOCKS
 from wearline.rul.signals import Signals
 
 _MOST_CHANNELS = 4
@@ -21,6 +20,9 @@ class Channels:
     precision: Floats  # (sensors, sensors) of block means, to fill in for a missing sensor
     whitener: Floats  # (sensors, sensors); its first `count` columns are the channels
     count: int
+    # In shrinking towards no departure: how many blocks for a unit's own offset, and terms for `stray`.
+    offset_shrinkage: float = 2.0
+    stray_shrinkage: float = 30.0
 
     @property
     def noise(self) -> Floats:
@@ -36,7 +38,8 @@ class Channels:
         if gappy.any():
             whole = missing.sum(axis=2) == 0
             # The unit's own departure from the fleet, in what the channels do not explain.
-            seen = np.where(whole[..., None], values, 0.0).sum(axis=1) / (whole.sum(axis=1)[:, None] + 2)
+            seen = np.where(whole[..., None], values, 0.0).sum(axis=1)
+            seen /= whole.sum(axis=1)[:, None] + self.offset_shrinkage
             rest = self.whitener[:, self.count :] @ np.linalg.inv(self.whitener)[self.count :]
             own = (seen @ rest)[np.nonzero(gappy)[0]]
             values[gappy] = own + self._predict(values[gappy] - own, missing[gappy])
@@ -50,19 +53,21 @@ class Channels:
         rest = (complete.values - self.mean) @ self.whitener[:, self.count :]
         total = np.einsum("cb,cbk,cbk->c", complete.count, rest, rest)
         terms = (complete.count > 0).sum(axis=1) * rest.shape[2]
-        return np.log((total + 30) / (terms + 30))  # a few readings say little
+        return np.log((total + self.stray_shrinkage) / (terms + self.stray_shrinkage))
 
     def _predict(self, values: Floats, missing: Floats) -> Floats:
         """The Gaussian conditional mean x_m = −P_mm⁻¹ P_mo x_o, for all rows with as many gaps at once."""
         values = np.where(missing, 0.0, values)
-        pull = values @ self.precision
+        weighted = values @ self.precision
         gaps = missing.sum(axis=1)
         for size in np.unique(gaps):
             every = np.flatnonzero(gaps == size)
             for rows in np.array_split(every, 1 + len(every) * size**2 // 4_000_000):
                 at = np.nonzero(missing[rows])[1].reshape(len(rows), size)
                 system = self.precision[at[:, :, None], at[:, None, :]]
-                values[rows[:, None], at] = -np.linalg.solve(system, pull[rows[:, None], at, None])[..., 0]
+                values[rows[:, None], at] = -np.linalg.solve(system, weighted[rows[:, None], at, None])[
+                    ..., 0
+                ]
         return values
 
 
@@ -74,8 +79,10 @@ def fit_channels(blocks: Signals, progress: Floats) -> Channels:
     used = blocks.count > 0
     sensors = blocks.values.shape[2]
     filled = _interpolated(blocks)
-    noise, freedom = np.zeros((sensors, sensors)), 0
-    drift, trend = np.zeros((sensors, sensors)), np.zeros(sensors)
+    noise = np.zeros((sensors, sensors))
+    freedom = 0
+    drift = np.zeros((sensors, sensors))
+    trend = np.zeros(sensors)
     drift_terms = 0
     for values, count, time, fraction, keep in zip(
         filled, blocks.count, blocks.time, progress, used, strict=True
@@ -117,7 +124,7 @@ def _shrunk(covariance: Floats, share: float) -> Floats:
 def _interpolated(blocks: Signals) -> Floats:
     """Block means with each gap bridged along the unit's own history."""
     values = blocks.values.copy()
-    places = np.arange(BLOCKS)
+    places = np.arange(values.shape[1])
     for unit, sensor in zip(*np.nonzero(np.isnan(values).any(axis=1)), strict=True):
         series = values[unit, :, sensor]
         known = np.isfinite(series)

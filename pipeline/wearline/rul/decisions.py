@@ -5,7 +5,8 @@ import numpy as np
 from wearline.core.arrays import Floats
 from wearline.rul.distribution import LEVELS, Distributions
 
-_DRAWS, _GROUPS = 4000, 200
+_DRAWS = 4000
+_GROUPS = 200
 _LEAST_SAVING = 0.005  # of a failure's cost; a plan that saves less is no better than running to failure
 
 
@@ -20,7 +21,8 @@ def cheapest_delay(forecast: Distributions, rate: float, planned: float, unplann
     A unit's past is sunk, and each further unit of service is worth the fleet's long-run cost `rate`:
     cost(h) = planned·R(h) + unplanned·F(h) − rate·E[min(RUL, h)]
     """
-    quantiles, rows = forecast.quantiles, np.arange(len(forecast))
+    quantiles = forecast.quantiles
+    rows = np.arange(len(forecast))
     costs = planned + (unplanned - planned) * LEVELS - rate * _service(forecast)
     last = np.sum(quantiles < forecast.limit[:, None], axis=1) - 1
     best = np.where(np.arange(len(LEVELS)) <= last[:, None], costs, np.inf).argmin(axis=1)
@@ -41,7 +43,8 @@ def expected_failures(probabilities: Floats, training_failures: float, seed: int
     Units fail independently, but one model forecasts them all: its error is a factor on every unit's hazard,
     gamma distributed like a rate that is estimated from the n failures that it learnt from.
     """
-    random, hazards = np.random.default_rng(seed), -np.log1p(-probabilities.clip(max=1 - 1e-12))
+    random = np.random.default_rng(seed)
+    hazards = -np.log1p(-probabilities.clip(max=1 - 1e-12))
     group = np.searchsorted(np.geomspace(1e-9, 30, _GROUPS), hazards)
     sizes = np.bincount(group)
     centres = np.bincount(group, hazards)[sizes > 0] / sizes[sizes > 0]

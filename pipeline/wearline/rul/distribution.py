@@ -1,4 +1,7 @@
-"""Remaining-life distributions, each held as its quantiles at fixed levels."""
+"""Remaining-life distributions, each held as its quantiles at fixed levels.
+
+`SCORES` and `TAIL` say how stored quantiles are read, so they are part of the stored format.
+"""
 
 from dataclasses import dataclass
 
@@ -14,7 +17,28 @@ LEVELS = ndtr(SCORES)
 MASS = np.diff(np.r_[0, ndtr((SCORES[1:] + SCORES[:-1]) / 2), 1])  # the probability that each stands for
 HAZARDS = -np.log(ndtr(-SCORES))  # the cumulative hazard at each level
 TAIL = 4.0  # an extrapolated tail is as unsure as if this many failures had shown it
-OFFSET = 0.05  # of the typical life; the working scale is ln(RUL + offset)
+_FAR = 5  # standard deviations, beyond which a normal tail has no digits left
+
+
+@dataclass(frozen=True)
+class WorkingScale:
+    """The scale on which lives are learnt and forecasts averaged: ln(RUL / typical life + offset)."""
+
+    typical_life: float
+    offset: float = 0.05  # keeps the last moments of a life from deciding every fit
+
+    def to_working(self, remaining: Floats) -> Floats:
+        return np.log(remaining / self.typical_life + self.offset)
+
+    def to_remaining(self, working: Floats) -> Floats:
+        """The inverse, never below 0."""
+        return np.maximum(np.exp(working) - self.offset, 0.0) * self.typical_life
+
+    def from_normal(self, mean: Floats, spread: Floats) -> Floats:
+        """Quantiles of a life that is normal on this scale, given that the unit is alive."""
+        mean = np.maximum(mean, np.log(self.offset) - _FAR * spread)
+        alive = ndtr((mean - np.log(self.offset)) / spread)[:, None]
+        return self.to_remaining(mean[:, None] - spread[:, None] * ndtri(alive * ndtr(-SCORES)))
 
 
 @dataclass(frozen=True)
@@ -29,10 +53,6 @@ class Distributions:
     quantiles : ndarray of shape (units, 81)
         Remaining lives in the fleet's time unit, never falling along a row. Their levels are the standard
         normal scores from −4 to 4, in steps of 0.1.
-
-    References
-    ----------
-    docs/fleet-method.md, "5. One calibrated distribution".
 
     Examples
     --------
@@ -49,33 +69,11 @@ class Distributions:
         return len(self.quantiles)
 
     def quantile(self, level: float) -> Floats:
-        """The remaining life that each unit falls short of with probability `level`.
-
-        Parameters
-        ----------
-        level : float
-            Between 0 and 1.
-
-        Returns
-        -------
-        ndarray of shape (units,)
-            In the fleet's time unit.
-        """
+        """The remaining life that each unit falls short of with probability `level`."""
         return at_scores(self.quantiles, np.array([ndtri(level)]))[:, 0]
 
     def mean(self, cap: float | None = None) -> Floats:
-        """E[RUL], or E[min(RUL, cap)].
-
-        Parameters
-        ----------
-        cap : float, optional
-            Longer lives count as this long.
-
-        Returns
-        -------
-        ndarray of shape (units,)
-            In the fleet's time unit.
-        """
+        """E[RUL], or E[min(RUL, cap)]."""
         return (np.minimum(self.quantiles, np.inf if cap is None else cap) * MASS).sum(axis=1)
 
     @property
@@ -88,21 +86,13 @@ class Distributions:
         """P(RUL ≤ horizon), for one horizon or one a row.
 
         Beyond the stored quantiles the cumulative hazard goes on as a power of time, so there is no floor.
-
-        Parameters
-        ----------
-        horizon : float or array-like of shape (units,)
-            Time from now, in the fleet's time unit.
-
-        Returns
-        -------
-        ndarray of shape (units,)
-            Probabilities.
         """
-        wanted, quantiles = np.broadcast_to(np.asarray(horizon, float), (len(self),)), self.quantiles
+        wanted = np.broadcast_to(np.asarray(horizon, float), (len(self),))
+        quantiles = self.quantiles
         chance = ndtr(scores_of(quantiles, wanted))
         last = np.sum(quantiles < self.limit[:, None], axis=1) - 1
-        early, late = wanted < quantiles[:, 0], wanted > quantiles[np.arange(len(self)), last]
+        early = wanted < quantiles[:, 0]
+        late = wanted > quantiles[np.arange(len(self)), last]
         rows = np.flatnonzero(early | late)
         end = np.where(early, 0, last)[rows]
         inner = np.where(early[rows], 5, np.maximum(end - 5, 0))
@@ -117,20 +107,7 @@ class Distributions:
         return chance
 
     def crps(self, truth: Floats, cap: float | None = None) -> Floats:
-        """CRPS = 2 ∫ pinball loss over the levels, of the capped variables if there is a cap.
-
-        Parameters
-        ----------
-        truth : ndarray of shape (units,)
-            The true remaining lives.
-        cap : float, optional
-            Longer lives count as this long.
-
-        Returns
-        -------
-        ndarray of shape (units,)
-            The continuous ranked probability score, in the fleet's time unit. Lower is better.
-        """
+        """CRPS = 2 ∫ pinball loss over the levels, of the capped variables if there is a cap."""
         top = np.inf if cap is None else cap
         error = np.minimum(truth, top)[:, None] - np.minimum(self.quantiles, top)
         return 2 * (error * (LEVELS - (error < 0))) @ MASS
@@ -143,25 +120,6 @@ def early_tail(back: Floats, power: Floats) -> Floats:
     vouch for a steep tail far out.
     """
     return np.exp(-back) / (1 + np.maximum(power - 1, 0) * back / TAIL) ** TAIL
-
-
-def to_working(remaining: Floats, typical_life: float) -> Floats:
-    """The scale on which lives are learnt and forecasts averaged: ln(RUL / typical life + a small offset)."""
-    return np.log(remaining / typical_life + OFFSET)
-
-
-def to_remaining(working: Floats, typical_life: float) -> Floats:
-    """The inverse of `to_working`, never below 0."""
-    return np.maximum(np.exp(working) - OFFSET, 0.0) * typical_life
-
-
-def from_normal(mean: Floats, spread: Floats, typical_life: float) -> Floats:
-    """Quantiles of a life that is normal on the working scale, given that the unit is alive."""
-    alive = ndtr(np.maximum((mean - np.log(OFFSET)) / spread, -5))[:, None]
-    scores = -ndtri(alive * ndtr(-SCORES))
-    return to_remaining(
-        np.maximum(mean, np.log(OFFSET) - 5 * spread)[:, None] + spread[:, None] * scores, typical_life
-    )
 
 
 def mixture(first: Floats, second: Floats, share: Floats) -> Floats:

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from wearline.core.arrays import Flags, Floats
-from wearline.health.conditioning import Readings
 from wearline.health.histories import Histories
-from wearline.rul.experts import View
+from wearline.rul.preprocessor import View
 
 MEANINGS = {
     "unseen_regime": "It ran at settings that the training units never came near.",
@@ -19,7 +18,6 @@ MEANINGS = {
     "older_than_fleet": "It is older than any training unit, so its forecast is an extrapolation.",
     "short_history": "It has few usable readings, so its forecast rests mostly on its age.",
 }
-_RECENT = 10  # rows
 
 
 @dataclass(frozen=True)
@@ -30,6 +28,12 @@ class FlagLimits:
     stray: float
     oldest: float
     readings: float = 5.0  # fewer make a short history
+    recent_rows: int = 10
+    level_rows: int = 5  # whose mean is held against the training range
+    margin: float = 0.05  # of that range, by which a level may pass it
+    odd_share: float = 0.1  # of all rows may be at unseen settings
+    recent_odd_share: float = 0.25  # of the recent rows may be so, or wild
+    usually_read: float = 0.75  # a sensor that had readings in more rows than this can fall silent
 
 
 def fit_limits(misfit: Floats, stray: Floats, histories: Histories) -> FlagLimits:
@@ -42,26 +46,28 @@ def fit_limits(misfit: Floats, stray: Floats, histories: Histories) -> FlagLimit
     )
 
 
-def raise_flags(limits: FlagLimits, readings: Readings, view: View, misfit: Floats) -> dict[str, Flags]:
+def raise_flags(limits: FlagLimits, view: View, misfit: Floats) -> dict[str, Flags]:
     """Each flag of `MEANINGS`, for whole histories."""
-    histories, cleaned = readings.histories, readings.cleaned
-    cleaner, complete, last = view.experts.conditioner.cleaner, view.complete, histories.last_rows
-    window = np.maximum(last[:, None] - np.arange(_RECENT), histories.starts[:, None])
-    unseen = readings.unseen
+    readings = view.readings
+    histories = readings.histories
+    cleaned = readings.cleaned
+    cleaner = view.preprocessor.conditioner.cleaner
+    last = histories.last_rows
+    window = np.maximum(last[:, None] - np.arange(limits.recent_rows), histories.starts[:, None])
     known = np.isfinite(cleaned.values[window])
-    usable = complete.count.sum(axis=1)
-    recent, margin = complete.recent(5), 0.05 * (cleaner.high - cleaner.low)
-    outside = ((recent < cleaner.low - margin) | (recent > cleaner.high + margin)).any(axis=1) & (usable > 0)
-    jumped = cleaned.spikes[last].sum(axis=1)
-    silent = ~known.any(axis=1) & (known.sum(axis=(1, 2)) > 0)[:, None] & (cleaner.known > 0.75)
+    usable = view.complete.count.sum(axis=1)
+    level = view.complete.recent(limits.level_rows)
+    margin = limits.margin * (cleaner.high - cleaner.low)
+    outside = ((level < cleaner.low - margin) | (level > cleaner.high + margin)).any(axis=1) & (usable > 0)
+    silent = ~known.any(axis=1) & known.any(axis=(1, 2))[:, None] & (cleaner.known > limits.usually_read)
+    often_unseen = np.bincount(histories.owner, readings.unseen) > limits.odd_share * histories.counts
     return {
-        "unseen_regime": (np.bincount(histories.owner, unseen) > 0.1 * histories.counts)
-        | (unseen[window].mean(axis=1) > 0.25),
+        "unseen_regime": often_unseen | (readings.unseen[window].mean(axis=1) > limits.recent_odd_share),
         "shifted": view.offsets.any(axis=1),
-        "out_of_range": outside | (cleaned.wild[window].mean(axis=1) > 0.25).any(axis=1),
+        "out_of_range": outside | (cleaned.wild[window].mean(axis=1) > limits.recent_odd_share).any(axis=1),
         "unexplained": (misfit > limits.misfit) | (view.stray > limits.stray),
-        "sudden_change": jumped > np.isfinite(cleaned.values[last]).sum(axis=1),
-        "sensor_fault": silent.any(axis=1) & (histories.counts >= _RECENT),
+        "sudden_change": cleaned.spikes[last].sum(axis=1) > np.isfinite(cleaned.values[last]).sum(axis=1),
+        "sensor_fault": silent.any(axis=1) & (histories.counts >= limits.recent_rows),
         "older_than_fleet": histories.ages > limits.oldest,
         "short_history": usable < (limits.readings - 0.5) * cleaner.known.mean(),
     }

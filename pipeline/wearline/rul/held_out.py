@@ -41,8 +41,10 @@ class HeldOut(Cuts):
 
     @classmethod
     def from_format_1(cls, **fields: Any) -> Self:
-        """That format cut failed units only, and judged no member."""
-        unit, age, truth = fields["unit"], fields["age"], fields["truth"]
+        """That format cut failed units only, and scored no member."""
+        unit = fields["unit"]
+        age = fields["age"]
+        truth = fields["truth"]
         landmarks = Landmarks(unit, age, truth, np.ones(len(unit), bool), age + truth)
         rest: dict[str, Any] = {"at_landmarks": fields["quantiles"], "losses": {}, "dropped": {}}
         return cls(**fields, weight=np.ones(len(unit)), until=np.inf, landmarks=landmarks, **rest)

@@ -26,14 +26,22 @@ class Landmarks:
     def take(self, chosen: Ints | Flags) -> "Landmarks":
         return Landmarks(*(column[chosen] for column in vars(self).values()))
 
+    def failures_among(self, chosen: Flags) -> tuple[int, float]:
+        """How many units of these landmarks failed, and the weight of one such unit's landmarks."""
+        ended = chosen & self.failed
+        count = len(np.unique(self.unit[ended]))
+        return count, float(self.weight @ ended / count)
+
 
 def draw_landmarks(readings: Readings, weights: Floats, count: int, seed: int) -> tuple[Ints, Landmarks]:
     """The rows and landmarks of about `count` readings of failed units, and up to thrice that of others.
 
     What is rare is drawn more often and weighted less: a failure's last rows, and unusual readings.
     """
-    histories, random = readings.histories, np.random.default_rng(seed)
-    owner, failed = histories.owner, histories.failed[histories.owner]
+    histories = readings.histories
+    random = np.random.default_rng(seed)
+    owner = histories.owner
+    failed = histories.failed[histories.owner]
     spacing = histories.lives.spacing()
     # The gap before a reading, unlike the gap after it, does not depend on what followed.
     gap = np.where(histories.position > 0, np.diff(histories.time, prepend=0), spacing)
@@ -46,7 +54,8 @@ def draw_landmarks(readings: Readings, weights: Floats, count: int, seed: int) -
         wanted = (service * favour)[rows]
         chance[rows] = np.minimum(size * wanted / max(wanted.sum(), 1e-300), 1)
     drawn = np.flatnonzero(np.diff(np.floor(np.cumsum(chance) + random.random()), prepend=0) > 0)
-    unit, age = owner[drawn], histories.time[drawn]
+    unit = owner[drawn]
+    age = histories.time[drawn]
     left = histories.ages[unit] - age
     return drawn, Landmarks(unit, age, left, failed[drawn], service[drawn] / chance[drawn])
 

@@ -4,25 +4,61 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from wearline.core.arrays import Floats
+from wearline.core.arrays import Flags, Floats
 from wearline.core.errors import InputError
 from wearline.core.threads import thread_count
 from wearline.health.histories import Histories
-from wearline.rul.distribution import MASS, SCORES, Distributions, to_remaining, to_working
-from wearline.rul.doubt import forecast_with_doubt
-from wearline.rul.experts import Experts, View
-from wearline.rul.fault_modes import FaultModes
+from wearline.rul.distribution import SCORES, Distributions
+from wearline.rul.ensemble.calibration import Ensemble
 from wearline.rul.flags import FlagLimits, raise_flags
-from wearline.rul.format1 import Calibration
-from wearline.rul.league import League
+from wearline.rul.format1 import Calibration, age_from_paths
+from wearline.rul.members import MEMBERS, AgeOnly, Forest, Hazard, IndexPath, Member, Network, SensorPath
+from wearline.rul.path_model.fault_modes import FaultModes
+from wearline.rul.path_model.posterior import PathModel
+from wearline.rul.preprocessor import Preprocessor, View
 from wearline.rul.signals import Signals
 
-_BATCH_UNITS, _BATCH_ROWS = 256, 25_000  # larger batches outgrow the processor's cache
+# Larger batches outgrow the processor's cache.
+_BATCH_UNITS = 256
+_BATCH_ROWS = 25_000
+_DRIVERS = 3  # sensors that are named for each unit
+
+
+@dataclass(frozen=True)
+class BaseModels:
+    """All that is fitted to the training units before the ensemble is."""
+
+    preprocessor: Preprocessor
+    members: Annotated[dict[str, Member], MEMBERS]
+
+    @property
+    def paths(self) -> PathModel | None:
+        member = self.members.get("path")
+        return member.paths if isinstance(member, SensorPath) else None
+
+    formerly_held: ClassVar[type] = Preprocessor  # whose fields earlier formats stored here
+
+    @classmethod
+    def from_format_2(
+        cls,
+        paths: PathModel | None = None,
+        network: Network | None = None,
+        forest: Forest | None = None,
+        hazard: Hazard | None = None,
+        index_paths: IndexPath | None = None,
+        **fields: Any,
+    ) -> Self:
+        """Each member was a field beside the preprocessor's. Format 1 had no model of age."""
+        if paths and "age" not in fields:
+            fields |= {"age": age_from_paths(paths), "spacing": paths.shapes.spacing}
+        members: dict[str, Member | None] = {"age_only": AgeOnly(), "trees": forest, "hazard": hazard}
+        members |= {"path": SensorPath(paths) if paths else None, "network": network, "index": index_paths}
+        return cls(Preprocessor(**fields), {name: member for name, member in members.items() if member})
 
 
 @dataclass(frozen=True)
@@ -49,9 +85,9 @@ class FleetModel:
     ----------
     setting_names, sensor_names : list of str
         The columns that it was trained on, in order.
-    experts : Experts
-        The conditioning of the sensors, the health index and the members of the league.
-    league : League
+    experts : BaseModels
+        The conditioning of the sensors, the health index and the members.
+    league : Ensemble
         The members' weights, and the calibration of their combined forecast.
     limits : FlagLimits
         What held-out training units stayed within. A unit beyond them is flagged.
@@ -59,64 +95,46 @@ class FleetModel:
         The ways of failing that the path model found; None if it has no weight.
     calibration : Calibration, optional
         Combines the members, in a model from format 1.
-
-    References
-    ----------
-    docs/fleet-method.md, "4. The league".
-
-    Examples
-    --------
-    >>> import numpy as np
-    >>> import pandas as pd
-    >>> from wearline.health import Histories
-    >>> from wearline.rul import train_fleet
-    >>> rows = [(life, age, (age / life) ** 2) for life in (20, 24, 28) for age in range(1, life + 1)]
-    >>> frame = pd.DataFrame(rows, columns=["unit", "time", "heat"])  # simulated
-    >>> frame["heat"] += np.random.default_rng(0).normal(0, 0.02, len(frame))
-    >>> model = train_fleet(Histories.from_frame(frame, sensors=["heat"])).model
-    >>> forecast = model.predict(Histories.from_frame(frame.query("time <= 15"), sensors=["heat"]))
-    >>> forecast.units, forecast.age.tolist(), bool((forecast.remaining.mean() > 0).all())
-    (['20', '24', '28'], [15.0, 15.0, 15.0], True)
     """
 
     setting_names: list[str]
     sensor_names: list[str]
-    experts: Experts
-    league: League
+    experts: BaseModels  # these two names were released; the properties below have the field's terms
+    league: Ensemble
     limits: FlagLimits
     fault_modes: FaultModes | None
     calibration: Calibration | None = None
 
     @classmethod
-    def from_format_1(cls, experts: Experts, **fields: Any) -> Self:
-        """Build the model from the fields of stored format 1, which had no league.
+    def from_format_1(cls, experts: BaseModels, **fields: Any) -> Self:
+        """Build the model from the fields of stored format 1, which had no ensemble."""
+        weight = fields["calibration"].learner_weight
+        ensemble = Ensemble({"age_only": 0.0, "path": 1 - weight, "network": weight})
+        shared = experts.preprocessor
+        shared = replace(shared, age=replace(shared.age, oldest=fields["limits"].oldest))
+        return cls(**fields, experts=replace(experts, preprocessor=shared), league=ensemble)
 
-        Parameters
-        ----------
-        experts : Experts
-            The stored members.
-        **fields
-            The other stored fields.
+    @property
+    def preprocessor(self) -> Preprocessor:
+        """The conditioning of the sensors, the health index and the model of age alone."""
+        return self.experts.preprocessor
 
-        Returns
-        -------
-        FleetModel
-            A model that combines its members as that format did.
-        """
-        weight, by_age = (
-            fields["calibration"].learner_weight,
-            replace(experts.age, oldest=fields["limits"].oldest),
-        )
-        league = League({"age_only": 0.0, "path": 1 - weight, "network": weight})
-        return cls(**fields, experts=replace(experts, age=by_age), league=league)
+    @property
+    def members(self) -> dict[str, Member]:
+        """The forecasters, by name."""
+        return self.experts.members
+
+    @property
+    def ensemble(self) -> Ensemble:
+        """Their `weights`, and the calibration of their combined forecast."""
+        return self.league
 
     @property
     def live_sensors(self) -> list[str]:
         """The names of the sensors that the model uses."""
-        live = self.experts.conditioner.normaliser.live
-        return [
-            self.sensor_names[at] for at in live if at < len(self.sensor_names)
-        ]  # the trees' index comes last
+        live = self.preprocessor.conditioner.normaliser.live
+        # An index by trees comes after them.
+        return [self.sensor_names[at] for at in live if at < len(self.sensor_names)]
 
     def predict(self, histories: Histories, rivals: Sequence[str] = ()) -> Forecast:
         """Each unit's remaining life at its last row, from its own history alone, given that it is alive.
@@ -126,7 +144,7 @@ class FleetModel:
         histories : Histories
             Units with the model's settings and sensors, in the same order.
         rivals : sequence of str, optional
-            Members of the league whose own forecasts are wanted too.
+            Members whose own forecasts are wanted too.
 
         Returns
         -------
@@ -144,63 +162,61 @@ class FleetModel:
     def health_history(self, histories: Histories) -> Signals:
         """Each unit's health index, as means over consecutive blocks of its readings.
 
-        Parameters
-        ----------
-        histories : Histories
-            Units with the model's settings and sensors, in the same order.
-
         Returns
         -------
         Signals
             `time` and `count` of shape (units, blocks), and the index in `values`. An empty block has a count
             of 0.
         """
-        return self.experts.health(self.experts.view(self.experts.read(histories)).complete)
+        shared = self.preprocessor
+        return shared.health(shared.view(shared.read(histories)).complete)
 
     def _predict(self, rivals: Sequence[str], histories: Histories) -> Forecast:
-        experts, sensors, count = self.experts, self.live_sensors, len(histories)
-        readings = experts.read(histories)
-        view = experts.view(readings)
-        by_path, misfit = np.full((count, len(SCORES)), np.nan), np.zeros(count)
-        mode, mode_probability = [""] * count, np.full(count, np.nan)
-        if self.fault_modes:
-            by_path, misfit = view.posterior.quantiles, view.posterior.misfit
-            modes = self.fault_modes.probabilities(view.posterior.components)
-            mode, mode_probability = (
-                [self.fault_modes.names[at] for at in modes.argmax(axis=1)],
-                modes.max(axis=1),
-            )
-        raised = raise_flags(self.limits, readings, view, misfit)
-        complete, limit = view.complete, experts.age.limit(histories.ages)[:, None]
-        if self.calibration:
-            remaining = self._as_format_1(self.calibration, view, limit)
-        else:
-            remaining = np.minimum(forecast_with_doubt(self.league, view, raised), limit)
-        recent = np.where(complete.count.any(axis=1, keepdims=True), complete.recent(5), np.nan)
-        drops = (experts.index.healthy - recent) * experts.index.weights
+        shared = self.preprocessor
+        count = len(histories)
+        view = shared.view(shared.read(histories))
+        by_path = np.full((count, len(SCORES)), np.nan)
+        misfit = np.zeros(count)
+        mode = [""] * count
+        mode_probability = np.full(count, np.nan)
+        if self.fault_modes and (paths := self.experts.paths):
+            posterior = view.posterior(paths)
+            by_path = posterior.quantiles
+            misfit = posterior.misfit
+            modes = self.fault_modes.probabilities(posterior.components)
+            mode = [self.fault_modes.names[at] for at in modes.argmax(axis=1)]
+            mode_probability = modes.max(axis=1)
+        raised = raise_flags(self.limits, view, misfit)
+        limit = shared.age.limit(histories.ages)[:, None]
+        was_read = view.complete.count.any(axis=1, keepdims=True)
+        recent = np.where(was_read, view.complete.recent(self.limits.level_rows), np.nan)
+        drops = (shared.index.healthy - recent) * shared.index.weights
+        sensors = self.live_sensors
         return Forecast(
             histories.units,
             histories.ages,
-            Distributions(remaining),
+            Distributions(self._remaining(view, raised, limit)),
             Distributions(np.minimum(by_path, limit)),
-            experts.index.apply(recent),
+            shared.index.apply(recent),
             mode,
             mode_probability,
-            [[sensors[at] for at in np.argsort(-drop)[:3] if drop[at] > 0] for drop in drops],
+            [[sensors[at] for at in np.argsort(-drop)[:_DRIVERS] if drop[at] > 0] for drop in drops],
             [[name for name, on in raised.items() if on[unit]] for unit in range(count)],
-            {name: Distributions(np.minimum(view.forecast(name), limit)) for name in rivals},
+            {name: Distributions(np.minimum(self.members[name].quantiles(view), limit)) for name in rivals},
         )
 
-    def _as_format_1(self, calibration: Calibration, view: View, limit: Floats) -> Floats:
-        """The forecasts as that format gave them, cut off only where their tails decide the mean."""
-        assert self.experts.network
-        typical = self.experts.age.typical_life
-        mean, spread, outside = self.experts.network.predict(view.network_inputs)
-        outside[~view.complete.count.any(axis=1)] = np.inf
-        path = to_working(view.posterior.quantiles, typical)
-        whole = to_remaining(calibration.apply(path, mean, spread, outside), typical)
-        cut = np.minimum(whole, limit)
-        return np.where((whole @ MASS > 1.05 * cut @ MASS)[:, None], cut, whole)
+    def _remaining(self, view: View, raised: dict[str, Flags], limit: Floats) -> Floats:
+        if self.calibration:
+            paths = self.experts.paths
+            network = self.members["network"]
+            assert paths is not None
+            assert isinstance(network, Network)
+            return self.calibration.forecast(paths, network, view, limit)
+        return np.minimum(self.ensemble.widening.apply(self._combined, view, raised), limit)
+
+    def _combined(self, view: View) -> Floats:
+        forecasts = {name: self.members[name].quantiles(view) for name in self.ensemble.active}
+        return self.ensemble.combine(forecasts, self.preprocessor.age.scale)
 
 
 def join(parts: list[Forecast]) -> Forecast:

@@ -8,9 +8,6 @@ from scipy.special import stdtrit
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.rul.signals import Signals
 
-_EARLY = 0.08  # of a typical life: the memory of the level when new
-_YOUNG = 0.15  # of a typical life; a history that starts later shows nothing of the level when new
-_SETTLED = 0.05  # of a typical life; a shorter history is not comparable with the training units' levels
 _FALSE_ALARM = 1e-4  # for each sensor
 _FOLDS = 5
 
@@ -26,23 +23,30 @@ class Starts:
     watched: Flags  # the sensors that can be offset; a counter cannot
     limit: float  # in standard deviations from what the other sensors suggest
     typical_life: float
+    # All three in typical lives:
+    memory: float = 0.08  # of the level when new
+    young: float = 0.15  # a history that starts later shows nothing of the level when new
+    settled: float = 0.05  # a shorter history is not comparable with the training units' levels
 
     def offsets(self, blocks: Signals) -> Floats:
         """(cuts, sensors): by how much each shifted sensor reads high, and 0 for the others.
 
         The oddest sensor is set aside until the rest agree. They then say what it should have read.
         """
-        levels, counts = _early_levels(blocks, self.typical_life)
-        departures, offsets = levels - self.mean, np.zeros(levels.shape)
-        known = np.isfinite(levels) & self.watched & (blocks.age >= _SETTLED * self.typical_life)[:, None]
+        levels, counts = _early_levels(blocks, self.typical_life, self.memory, self.young)
+        departures = levels - self.mean
+        offsets = np.zeros(levels.shape)
+        known = np.isfinite(levels) & self.watched & (blocks.age >= self.settled * self.typical_life)[:, None]
         doubtful = np.flatnonzero(known.any(axis=1))
         trusted = known.copy()
         while len(doubtful):
             odd = np.abs(self.oddness(departures[doubtful], counts[doubtful], trusted[doubtful]))
-            doubtful, odd = doubtful[odd.max(axis=1) > self.limit], odd[odd.max(axis=1) > self.limit]
+            doubtful = doubtful[odd.max(axis=1) > self.limit]
+            odd = odd[odd.max(axis=1) > self.limit]
             trusted[doubtful, odd.argmax(axis=1)] = False
         for cut in np.flatnonzero((known != trusted).any(axis=1)):
-            rest, shifted = trusted[cut], known[cut] & ~trusted[cut]
+            rest = trusted[cut]
+            shifted = known[cut] & ~trusted[cut]
             system = self._covariances(counts[[cut]])[0][np.ix_(rest, rest)]
             expected = self.covariance[np.ix_(shifted, rest)] @ np.linalg.solve(system, departures[cut, rest])
             offsets[cut, shifted] = departures[cut, shifted] - expected
@@ -50,12 +54,13 @@ class Starts:
 
     def oddness(self, departures: Floats, counts: Floats, trusted: Flags) -> Floats:
         """In standard deviations, each trusted sensor's departure from what the others suggest."""
-        found, eye = np.zeros(departures.shape), np.eye(len(self.mean))
+        found = np.zeros(departures.shape)
+        eye = np.eye(len(self.mean))
         for rows in np.array_split(np.arange(len(counts)), 1 + len(counts) * eye.size // 2_000_000):
             pairs = trusted[rows, :, None] & trusted[rows, None, :]
             precision = np.linalg.inv(np.where(pairs, self._covariances(counts[rows]), eye))
-            pull = np.einsum("cij,cj->ci", precision, np.where(trusted[rows], departures[rows], 0.0))
-            found[rows] = pull / np.sqrt(np.diagonal(precision, axis1=1, axis2=2))
+            weighted = np.einsum("cij,cj->ci", precision, np.where(trusted[rows], departures[rows], 0.0))
+            found[rows] = weighted / np.sqrt(np.diagonal(precision, axis1=1, axis2=2))
         return found
 
     def _covariances(self, counts: Floats) -> Floats:
@@ -68,9 +73,11 @@ def fit_starts(
     blocks: Signals, groups: Ints, noise: Floats, counters: Flags | None, typical_life: float
 ) -> Starts | None:
     """None if too few training units were seen when new. The limit is beyond what held-out `groups` reach."""
-    levels, counts = _early_levels(blocks, typical_life)
+    levels, counts = _early_levels(blocks, typical_life, Starts.memory, Starts.young)
     seen = np.isfinite(levels).any(axis=1)
-    levels, counts, known = levels[seen], counts[seen], np.isfinite(levels[seen])
+    levels = levels[seen]
+    counts = counts[seen]
+    known = np.isfinite(levels)
     watched = (known.sum(axis=0) >= _FOLDS) & (True if counters is None else ~counters)
     if not watched.any():
         return None
@@ -92,7 +99,8 @@ def fit_starts(
             typical_life,
         )
 
-    oddest, fold_of = [], np.unique(groups[seen], return_inverse=True)[1] % _FOLDS
+    oddest = []
+    fold_of = np.unique(groups[seen], return_inverse=True)[1] % _FOLDS
     for held in (fold_of == fold for fold in np.unique(fold_of) if np.sum(fold_of != fold) > 1):
         rest = fit(~held, 0.0)
         oddest += list(
@@ -102,10 +110,10 @@ def fit_starts(
     return fit(np.ones(len(levels), bool), float(max(by_chance, 1.2 * np.quantile(oddest or [0.0], 0.98))))
 
 
-def _early_levels(blocks: Signals, typical_life: float) -> tuple[Floats, Floats]:
+def _early_levels(blocks: Signals, typical_life: float, memory: float, young: float) -> tuple[Floats, Floats]:
     """Each sensor's level when new, NaN if unseen, and about how many readings that rests on."""
     time = blocks.time / typical_life
-    weight = blocks.count * np.exp(-time / _EARLY) * (time < _YOUNG)
+    weight = blocks.count * np.exp(-time / memory) * (time < young)
     known = np.isfinite(blocks.values)
     with np.errstate(invalid="ignore"):
         levels = np.einsum("cb,cbk->ck", weight, np.where(known, blocks.values, 0.0))

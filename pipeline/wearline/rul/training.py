@@ -1,37 +1,28 @@
 """Train a fleet model, and cross-validate it by unit."""
 
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from wearline.core.arrays import Flags, Floats, Ints
+from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.degradation.censored import SectionDistribution
-from wearline.degradation.section_fit import bootstrap
 from wearline.health.histories import Histories
 from wearline.health.index import HealthIndex
-from wearline.rul.baselines import by_mean_variance, degrading
-from wearline.rul.distribution import to_working
-from wearline.rul.experts import MEMBERS, Experts
-from wearline.rul.experts_fit import fit_experts
-from wearline.rul.fault_modes import find_fault_modes
+from wearline.rul.cross_validation import CrossValidation, OutOfFold
+from wearline.rul.ensemble.scoring import CensoredLogScore
+from wearline.rul.ensemble.weights import Stacking
 from wearline.rul.flags import fit_limits
-from wearline.rul.folds import assign_folds
-from wearline.rul.ground import Ground
-from wearline.rul.held_out import HeldOut, fraction_rows, known_lives, score_cuts
-from wearline.rul.index_fit import FittedIndex, IndexMethod, Recipe, fit_index
-from wearline.rul.landmarks import Landmarks, draw_landmarks, join_landmarks
-from wearline.rul.league import Judge, Trials, hold_trials
-from wearline.rul.model import FleetModel
+from wearline.rul.held_out import HeldOut
+from wearline.rul.index.fit import FittedIndex, IndexMethod, IndexRecipe, fit_index
+from wearline.rul.members import MEMBERS, fit_members
+from wearline.rul.model import BaseModels, FleetModel
+from wearline.rul.path_model.fault_modes import find_fault_modes
 from wearline.rul.requirements import require_failures, trainable
 from wearline.rul.sampling import in_failures
 from wearline.rul.signals import Signals
-
-_LANDMARKS, _LANDMARKS_PER_FAILURE = 3000, 40  # of failed units, over all folds
 
 
 @dataclass(frozen=True)
@@ -41,19 +32,6 @@ class Training:
     model: FleetModel
     held_out: HeldOut
     blocks: Signals  # the training units' sensors, as the model saw them
-
-
-@dataclass(frozen=True)
-class _Fold:
-    """A fold's units, forecast at their landmarks and at fractions of their lives, in that order."""
-
-    landmarks: Landmarks
-    unit: Ints
-    age: Floats
-    at_landmark: Flags
-    forecasts: dict[str, Floats]
-    misfit: Floats
-    stray: Floats
 
 
 def train_fleet(
@@ -68,8 +46,9 @@ def train_fleet(
     seed: int = 0,
     weights: Floats | None = None,
     progress: Callable[[range], Iterable[int]] = iter,
+    effort: float = 1.0,
 ) -> Training:
-    """Fit on all units, and once more without each fold, whose forecasts then weigh and size the league.
+    """Fit on all units, and again without each fold, whose forecasts weigh and calibrate the ensemble.
 
     Parameters
     ----------
@@ -92,12 +71,9 @@ def train_fleet(
     weights : ndarray of shape (units,), optional
         How many units each one stands for, when the histories are a sample.
     progress : callable, optional
-        Wraps the range of rounds, as a progress bar does.
-
-    Returns
-    -------
-    Training
-        The `FleetModel` as `model`, and the cross-validation's forecasts as `held_out`.
+        Wraps the range of folds, as a progress bar does.
+    effort : float, default 1.0
+        The share of the usual cuts, trees and steps. Less is quicker, and less accurate.
 
     Raises
     ------
@@ -109,7 +85,7 @@ def train_fleet(
     Zhao, Zong, Wang, Wang and Jiao, "Reliability evaluation of aerospace engines based on performance
     degradation distribution", for the health index and the mean/variance model.
 
-    docs/fleet-method.md, "4. The league".
+    docs/fleet-method.md, "4. The ensemble".
 
     Examples
     --------
@@ -127,129 +103,58 @@ def train_fleet(
     if not histories.ages.all():
         raise InputError("a training unit has only a reading at age 0, so it shows no wear", "Leave it out")
     weights = np.ones(len(histories)) if weights is None else in_failures(weights, histories.failed)
-    fold_of = assign_folds(histories, folds, seed)
-    shares, until = known_lives(histories, weights, seed)
-    recipe = Recipe(index or HealthIndex(), index_method, index_column)
-    results: list[_Fold] = []
-    dropped: dict[str, str] = {}
+    recipe = IndexRecipe(index or HealthIndex(), index_method, index_column)
+    validation = CrossValidation(histories, weights, recipe, folds, seed, effort)
     with threadpool_limits(1):  # the matrices are small, and the sums must not depend on the core count
-        for fold in progress(range(fold_of.max() + 2)):  # the last round holds out no unit
-            kept, held = np.flatnonzero(fold_of != fold), np.flatnonzero(fold_of == fold)
-            if fitted_index and not len(held):
-                fitted = fitted_index, fitted_index.ground(histories, weights, seed)
-            else:
-                fitted = fit_index(histories.take(kept), weights[kept], recipe, seed, diagnose=not len(held))
-            experts, ground = fit_experts(*fitted), fitted[1]
-            dropped |= ground.dropped
-            if len(held):
-                results.append(
-                    _hold_out(histories, weights, held, shares > 0, until, experts, ground, family)
-                )
-        forecasts = _of_every_fold(results, dropped)
-        unit, age, at_landmark, misfit, stray = (
-            np.concatenate([getattr(fold, part) for fold in results])
-            for part in ("unit", "age", "at_landmark", "misfit", "stray")
-        )
-        judge = Judge(
-            join_landmarks([fold.landmarks for fold in results]),
-            histories.typical_life,
-            _tick(histories),
-            histories.lives.spacing(),
-        )
-        trials = hold_trials(
-            judge, {name: forecasts[name][at_landmark] for name in MEMBERS if name in forecasts}
-        )
-        forecasts["combined"] = _combine_out_of_fold(trials, forecasts, fold_of, unit, seed)
-        league = trials.league(np.ones(len(histories), bool), seed)
+        found = validation.run(list(MEMBERS), family, progress)
+        if fitted_index:
+            units = fitted_index.training_units(histories, weights, seed)
+        else:
+            fitted_index, units = fit_index(histories, weights, recipe, seed, diagnose=True)
+        training = fitted_index.training_set(units, effort)
+        members, dropped = fit_members(training, [name for name in MEMBERS if name not in found.dropped])
+        quantiles = {name: each for name, each in found.quantiles.items() if name not in dropped}
+        found = replace(found, quantiles=quantiles, dropped=found.dropped | dropped)
+        scale = training.preprocessor.age.scale
+        score = CensoredLogScore(found.landmarks, scale, _tick(histories), histories.lives.spacing())
+        stacking = Stacking(score, {name: quantiles[name][found.at_landmark] for name in members})
+        ensemble = stacking.fit(np.ones(len(histories), bool), seed)
+        held_out = _held_out(validation, found, stacking, training.preprocessor.age.limit(found.age))
+    base = BaseModels(training.preprocessor, members)
+    modes = None
+    if base.paths and "path" in ensemble.active:
+        modes = find_fault_modes(base.paths, units.channels)
+    limits = fit_limits(found.misfit, found.stray, histories)
+    model = FleetModel(histories.setting_names, histories.sensor_names, base, ensemble, limits, modes)
+    return Training(model, held_out, units.blocks)
 
-    losses = {name: trials.alone(name) for name in trials.members}
-    losses["combined"] = judge.by_unit(
-        to_working(forecasts["combined"][at_landmark], judge.typical_life), np.ones(1)
-    )[0]
-    cut, limit = ~at_landmark, experts.age.limit(age)[:, None]
-    at_cuts, at_landmarks = (
-        {name: np.minimum(each, limit)[rows] for name, each in forecasts.items()}
-        for rows in (cut, at_landmark)
-    )
-    cuts = score_cuts(histories, unit[cut], age[cut], at_cuts, shares, until)
-    held_out = HeldOut(
-        **vars(cuts),
+
+def _held_out(validation: CrossValidation, found: OutOfFold, stacking: Stacking, limit: Floats) -> HeldOut:
+    """With each fold's forecasts combined by an ensemble that was fitted to the other folds alone."""
+    fold_of = validation.fold_of
+    scale = stacking.score.scale
+    combined = np.empty(found.quantiles["age_only"].shape)
+    for fold in np.unique(fold_of):
+        own = fold_of[found.unit] == fold
+        ensemble = stacking.fit(fold_of != fold, validation.seed)
+        combined[own] = ensemble.combine(
+            {name: found.quantiles[name][own] for name in ensemble.active}, scale
+        )
+    losses = {name: stacking.alone(name) for name in stacking.members}
+    losses["combined"] = stacking.score.by_unit(scale.to_working(combined[found.at_landmark]), np.ones(1))[0]
+    quantiles = found.quantiles | {"combined": combined}
+    quantiles = {name: np.minimum(each, limit[:, None]) for name, each in quantiles.items()}
+    return HeldOut(
+        **vars(validation.cuts(found, quantiles)),
         fold_of=fold_of,
-        landmarks=judge.landmarks,
-        at_landmarks=at_landmarks,
+        landmarks=found.landmarks,
+        at_landmarks={name: each[found.at_landmark] for name, each in quantiles.items()},
         losses=losses,
-        dropped=dropped,
+        dropped=found.dropped,
     )
-    modes = (
-        find_fault_modes(experts.paths, experts.channels)
-        if experts.paths and "path" in league.playing
-        else None
-    )
-    limits = fit_limits(misfit, stray, histories)
-    model = FleetModel(histories.setting_names, histories.sensor_names, experts, league, limits, modes)
-    return Training(model, held_out, ground.blocks)
 
 
 def _tick(histories: Histories) -> float:
     """The step in which the fleet's clock counts, if it is coarse enough to matter."""
     steps = np.diff(np.unique(histories.time))
     return float(max(steps.min(), histories.typical_life / 1000))
-
-
-def _hold_out(
-    histories: Histories,
-    weights: Floats,
-    held: Ints,
-    known: Flags,
-    until: float,
-    experts: Experts,
-    ground: Ground,
-    family: SectionDistribution,
-) -> _Fold:
-    units = histories.take(held)
-    readings, failures = experts.read(units), int(units.failed.sum())
-    count = round(failures * min(_LANDMARKS_PER_FAILURE, _LANDMARKS / histories.failed.sum()))
-    marked, landmarks = draw_landmarks(readings, weights[held], count, ground.seed)
-    rows = np.r_[marked, fraction_rows(units, np.flatnonzero(known[held]), until)]
-    parts: list[dict[str, Any]] = []
-    for part in np.array_split(rows, len(rows) // 500 + 1):
-        view = experts.view(readings, part)
-        misfit = view.posterior.misfit if experts.paths else np.zeros(len(part))
-        found = {name: view.forecast(name) for name in MEMBERS if name not in ground.dropped}
-        parts.append(found | {"misfit": misfit, "stray": view.stray})
-    forecasts = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    misfit, stray, ages = forecasts.pop("misfit"), forecasts.pop("stray"), units.time[rows]
-    index, level = experts.health(ground.blocks), experts.index_profile[-1]
-    with suppress(InputError):  # the histories hardly overlap in age
-        by_spread = bootstrap(
-            degrading(index, ground.histories.lives, ground.weights, level, family), draws=0
-        )
-        forecasts["mean_variance"] = by_mean_variance(by_spread.model, ages)
-    at_landmark = np.arange(len(rows)) < len(marked)
-    landmarks = replace(landmarks, unit=held[landmarks.unit])
-    return _Fold(landmarks, held[units.owner[rows]], ages, at_landmark, forecasts, misfit, stray)
-
-
-def _of_every_fold(folds: list[_Fold], dropped: dict[str, str]) -> dict[str, Floats]:
-    """The forecasts of the models that gave numbers in every fold. The others join `dropped`."""
-    forecasts = {}
-    for name in folds[0].forecasts:
-        if name not in dropped and all(name in fold.forecasts for fold in folds):
-            forecasts[name] = np.concatenate([fold.forecasts[name] for fold in folds])
-            if not np.isfinite(forecasts[name]).all():
-                dropped[name] = "some of its held-out forecasts were not numbers"
-                del forecasts[name]
-    return forecasts
-
-
-def _combine_out_of_fold(
-    trials: Trials, forecasts: dict[str, Floats], fold_of: Ints, unit: Ints, seed: int
-) -> Floats:
-    """Each fold's forecasts by a league that was weighed and sized on the other folds alone."""
-    combined = np.empty(forecasts["age_only"].shape)
-    for fold in np.unique(fold_of):
-        own, league = fold_of[unit] == fold, trials.league(fold_of != fold, seed)
-        combined[own] = league.combine(
-            {name: forecasts[name][own] for name in league.playing}, trials.judge.typical_life
-        )
-    return combined

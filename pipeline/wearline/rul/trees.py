@@ -8,7 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearline.core.arrays import Floats
+from wearline.core.errors import InputError
 from wearline.core.threads import thread_count
+
+UNKNOWN_FORM = "this version of scikit-learn keeps its boosted trees in an unknown form"
 
 
 @dataclass(frozen=True)
@@ -23,7 +26,8 @@ class Trees:
 
     def leaves(self, inputs: NDArray[np.floating]) -> Floats:
         """(rows, trees, outputs): the values of the leaf that each row reaches."""
-        cells, children = inputs.astype(np.float32).ravel(), self.children.ravel()
+        cells = inputs.astype(np.float32).ravel()
+        children = self.children.ravel()
         nodes = np.tile(self.roots, len(inputs))
         moving = np.arange(len(nodes))
         starts = np.repeat(np.arange(len(inputs)) * inputs.shape[1], len(self.roots))
@@ -43,13 +47,15 @@ def grow_forest(inputs: Floats, target: Floats, count: int, seed: int, **options
     from sklearn.tree import ExtraTreeRegressor
 
     # Single precision keeps rounding, as from another unit of time, out of the choice between equal splits.
-    rows, wanted = inputs.astype(np.float32), target.astype(np.float32)
+    rows = inputs.astype(np.float32)
+    wanted = target.astype(np.float32)
 
     def grow(tree_seed: int) -> tuple[Any, ...]:
         tree = (
             ExtraTreeRegressor(random_state=tree_seed, **options).fit(rows, wanted, check_input=False).tree_
         )
-        left, right = tree.children_left, tree.children_right
+        left = tree.children_left
+        right = tree.children_right
         return left < 0, tree.feature, tree.threshold, left, right, tree.value[:, 0, 0], tree.impurity
 
     seeds = np.random.RandomState(seed).randint(np.iinfo(np.int32).max, size=count)
@@ -58,9 +64,16 @@ def grow_forest(inputs: Floats, target: Floats, count: int, seed: int, **options
 
 
 def from_boosting(boosting: Any) -> Trees:
-    """Fitted histogram gradient boosting. Its outputs sum to the raw prediction, less a constant."""
+    """Fitted histogram gradient boosting. Its outputs sum to the raw prediction, less a constant.
+
+    scikit-learn has no public way to these trees, so callers must hold the copy against the original.
+    """
     fields = ("is_leaf", "feature_idx", "num_threshold", "left", "right", "value")
-    return _joined([tuple(tree.nodes[name] for name in fields) for (tree,) in boosting._predictors])
+    try:
+        trees = [tuple(tree.nodes[name] for name in fields) for (tree,) in boosting._predictors]
+    except (AttributeError, KeyError, TypeError, ValueError):
+        raise InputError(UNKNOWN_FORM) from None
+    return _joined(trees)
 
 
 def _joined(trees: list[tuple[Any, ...]]) -> Trees:

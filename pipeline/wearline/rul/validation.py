@@ -1,10 +1,9 @@
 """Score forecasts against known remaining lives."""
 
-from typing import Any
-
 import numpy as np
 
 from wearline.core.arrays import Flags, Floats, Ints
+from wearline.results.fleets import PrognosticMetrics, Scores
 from wearline.rul.distribution import Distributions
 from wearline.rul.held_out import HeldOut
 
@@ -20,7 +19,7 @@ def score(
     cap: float | None,
     seed: int,
     weight: Floats | None = None,
-) -> dict[str, Any]:
+) -> Scores:
     """With a cap, `rmse`, `nasa_score`, `crps` and `width_90` compare capped values. Coverage never does.
 
     Intervals are 90 %, from resampling whole units.
@@ -28,7 +27,8 @@ def score(
     top = np.inf if cap is None else cap
     error = forecast.mean(cap) - np.minimum(truth, top)
     raw_error = forecast.mean() - truth
-    low, high = forecast.quantile(0.05), forecast.quantile(0.95)
+    low = forecast.quantile(0.05)
+    high = forecast.quantile(0.95)
     covered = (low <= truth) & (truth <= high)
     crps = forecast.crps(truth, cap)
     columns = np.column_stack([error**2, raw_error**2, crps, covered])
@@ -40,16 +40,16 @@ def score(
 
     return {
         "rmse": np.sqrt(mean(error**2)),
-        "rmse_interval": np.sqrt(means[:, 0]),
+        "rmse_interval": np.sqrt(means[:, 0]).tolist(),
         "rmse_raw": np.sqrt(mean(raw_error**2)),
-        "rmse_raw_interval": np.sqrt(means[:, 1]),
+        "rmse_raw_interval": np.sqrt(means[:, 1]).tolist(),
         # exp(−d/13) − 1 when early, exp(d/10) − 1 when late; bounded, as it overflows in small time units
         "nasa_score": np.expm1(np.minimum(np.where(error < 0, -error / 13, error / 10), 200)).sum(),
         "crps": mean(crps),
-        "crps_interval": means[:, 2],
+        "crps_interval": means[:, 2].tolist(),
         "crps_raw": mean(forecast.crps(truth)),
         "coverage_90": mean(covered),
-        "coverage_90_interval": means[:, 3],
+        "coverage_90_interval": means[:, 3].tolist(),
         "width_90": mean(np.minimum(high, top) - np.minimum(low, top)),
         "width_90_raw": mean(high - low),
         "bias": mean(error),
@@ -62,16 +62,18 @@ def resampled_means(columns: Floats, unit: Ints, weight: Floats, seed: int) -> F
     """(2, columns): the 5th and 95th percentiles of each column's weighted mean, over resampled units."""
     unit = np.unique(unit, return_inverse=True)[1]
     totals = np.column_stack([np.bincount(unit, column * weight) for column in (*columns.T, 1)])
-    random, count = np.random.default_rng(seed), len(totals)
+    random = np.random.default_rng(seed)
+    count = len(totals)
     sums = np.array(
         [np.bincount(random.integers(count, size=count), minlength=count) @ totals for _ in range(_RESAMPLES)]
     )
     return np.quantile(sums[:, :-1] / sums[:, -1:], [0.05, 0.95], axis=0)
 
 
-def by_remaining_life(forecast: Distributions, held_out: HeldOut) -> list[dict[str, Any]]:
+def by_remaining_life(forecast: Distributions, held_out: HeldOut) -> list[dict[str, float]]:
     """Calibration in five ranges of the forecast median. Ranges of the truth would mislead: it is unknown."""
-    truth, (median, low, high) = held_out.truth, (forecast.quantile(level) for level in (0.5, 0.05, 0.95))
+    truth = held_out.truth
+    median, low, high = (forecast.quantile(level) for level in (0.5, 0.05, 0.95))
     columns = np.column_stack(
         [(low <= truth) & (truth <= high), truth < low, high - low, (forecast.mean() - truth) ** 2]
     )
@@ -85,7 +87,7 @@ def by_remaining_life(forecast: Distributions, held_out: HeldOut) -> list[dict[s
     return found
 
 
-def prognostic_metrics(forecast: Distributions, held_out: HeldOut) -> dict[str, Any]:
+def prognostic_metrics(forecast: Distributions, held_out: HeldOut) -> PrognosticMetrics:
     """α-λ accuracy at each fraction of life, and from when on the median stays near the truth."""
     error = forecast.quantile(0.5) - held_out.truth
     accurate = np.abs(error) <= ALPHA * held_out.truth

@@ -17,6 +17,7 @@ def run(root: Path = Path()) -> Path:
         files = read_json(job.processed / "inputs.json")["files"]
         entries.append(Entry(kind, name, study, files, *results))
     path = root / "reports" / "index.html"
-    page, missing = render(entries), left_out(root)
+    page = render(entries)
+    missing = left_out(root)
     write_text(path, with_banner(page, incomplete(missing)) if missing else page)
     return path

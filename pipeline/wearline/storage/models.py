@@ -33,27 +33,6 @@ def save_model(path: Path, model: object) -> None:
         The JSON file. Arrays go beside it, with the suffix `.npz`. Missing folders are made.
     model : dataclass
         What to store. Nothing is pickled.
-
-    Returns
-    -------
-    None
-        Each file is written whole or not at all.
-
-    References
-    ----------
-    docs/architecture.md, "Stored models".
-
-    Examples
-    --------
-    >>> from pathlib import Path
-    >>> from tempfile import TemporaryDirectory
-    >>> from wearline.storage import save_model
-    >>> from wearline.wear import Stress
-    >>> with TemporaryDirectory() as folder:
-    ...     path = Path(folder) / "stress.json"
-    ...     save_model(path, Stress("power", use=2.0))
-    ...     print([file.name for file in Path(folder).iterdir()])
-    ['stress.json']
     """
     arrays: dict[str, Any] = {}
     content = _encode(model, arrays)
@@ -75,19 +54,10 @@ def load_model(path: Path, schema: type[Model]) -> Model:
     schema : type
         The dataclass that was stored, such as `FleetModel` or `WearModel`.
 
-    Returns
-    -------
-    object
-        An instance of `schema`.
-
     Raises
     ------
     InputError
         If the file is missing, damaged, of a newer format or of another kind of model.
-
-    References
-    ----------
-    docs/architecture.md, "Stored models".
 
     Examples
     --------
@@ -179,7 +149,8 @@ def _builder(schema: type, version: int) -> tuple[Callable[..., Any], dict[str, 
     hints = typing.get_type_hints(schema, include_extras=True)
     migrations = (getattr(schema, f"from_format_{each}", None) for each in range(version, FORMAT_VERSION))
     if migration := next(filter(None, migrations), None):
-        return migration, hints | typing.get_type_hints(migration)
+        moved = typing.get_type_hints(getattr(schema, "formerly_held", schema), include_extras=True)
+        return migration, moved | hints | typing.get_type_hints(migration)
     return schema, hints
 
 

@@ -107,7 +107,9 @@ class BadCells(Exception):
     """Cells that cannot be converted. `Table` adds the file, row and column."""
 
     def __init__(self, bad: Flags, cause: str, remedy: str) -> None:
-        self.bad, self.cause, self.remedy = bad, cause, remedy
+        self.bad = bad
+        self.cause = cause
+        self.remedy = remedy
 
 
 def reject(bad: Flags, cause: str, remedy: str) -> None:

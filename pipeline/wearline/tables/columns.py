@@ -24,7 +24,8 @@ class Columns:
 
     def __init__(self, table: Table, named: Section, key: str = "columns", only: Sequence[str] = ()) -> None:
         """`key` is where `named` stands in params. `only` keeps the roles of one of its several tables."""
-        self.table, self._key = table, key
+        self.table = table
+        self._key = key
         self.roles = {name: role for name, role in roles_of(type(named)).items() if name in only or not only}
         self.found: dict[str, str] = {}
         wanted = getattr(named, "ignore", ())
@@ -59,7 +60,8 @@ class Columns:
 
     def candidates(self, role: str, fits: Callable[[str], object] | None = None) -> list[str]:
         """The unused columns that are named like the role and that `fits` accepts, the likeliest first."""
-        declared, among = self.roles[role], list(filter(fits, self.unused))
+        declared = self.roles[role]
+        among = list(filter(fits, self.unused))
         if declared.by_word:
             split = {column: words(column) for column in among}
             groups = [[c for c in among if split[c] == [alias]] for alias in declared.aliases]
@@ -105,7 +107,8 @@ class Columns:
 
     def clock(self, stated: str | None) -> str | None:
         """The study's unit of time: as params state it, else as the first time or rate that states one."""
-        times, rates = self._fields("time"), self._fields("rate")
+        times = self._fields("time")
+        rates = self._fields("rate")
         units = [stated_unit(field) for field in times if not holds_dates(field)]
         units += [rate_unit(self.table, field.name) for field in rates]
         return stated or next((unit.name for unit in units if unit), None)

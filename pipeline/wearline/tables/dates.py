@@ -150,8 +150,10 @@ def _instant(part: Parts, day_first: bool) -> int | None:
     if "first" in part:
         day, month = (part["first"], part["next"]) if day_first else (part["next"], part["first"])
     else:
-        day, month = part["day"], part["month"]
-    year, hour = int(part["year"]), int(part["hour"] or 0)
+        day = part["day"]
+        month = part["month"]
+    year = int(part["year"])
+    hour = int(part["hour"] or 0)
     if len(part["year"]) == 2:
         year += 2000 if year < 69 else 1900
     if part["half"]:

@@ -49,16 +49,19 @@ def read_text(path: Path, options: ReadOptions, rows: int | None) -> Iterator[Ce
     head = next(chunks, b"")
     lines = _head_lines(head, SAMPLE_ROWS + (options.header_row or 0), path)
     form = _find_format(as_utf8(b"".join(lines), path, 1), options, path)
-    first_row, notices = form.layout.first_row, form.layout.notices
+    first_row = form.layout.first_row
+    notices = form.layout.notices
     skipped = sum(map(len, lines[: first_row - 1]))
     size = None if rows is None else rows * sum(map(len, lines)) // len(lines)
     for block, is_last in _blocks(chain([head[skipped:]], chunks), size, path):
         block = as_utf8(block, path, first_row)
         cells, count = _parse_regular(block, form, first_row) or _parse_by_line(block, form, first_row)
-        cells.delimiter, cells.notices = form.delimiter, notices + cells.notices
+        cells.delimiter = form.delimiter
+        cells.notices = notices + cells.notices
         cells.is_last = is_last
         yield cells
-        first_row, notices = first_row + count, []
+        first_row = first_row + count
+        notices = []
 
 
 def _head_lines(head: bytes, count: int, path: Path) -> list[bytes]:
@@ -77,7 +80,8 @@ def _find_format(head: Lines, options: ReadOptions, path: Path) -> _Format:
     lines = list(lines_of(head))
     delimiter = options.delimiter
     if lines and (hint := re.fullmatch(r'"?sep=([ -~\t])"?\s*', lines[0], re.IGNORECASE)):
-        delimiter, lines[0] = delimiter or hint[1], "\n"
+        delimiter = delimiter or hint[1]
+        lines[0] = "\n"
     delimiter = delimiter or find_delimiter(
         lines[max((options.header_row or 1) - 1, 0) :], options.decimal, path
     )
@@ -124,7 +128,8 @@ def _blocks(chunks: Iterator[bytes], size: int | None, path: Path) -> Iterator[t
             raise too_long("line", MAX_LINE, path, None)
         held += chunk
         while size and (cut := _row_end(held, size)):
-            block, held = held, held[cut:]
+            block = held
+            held = held[cut:]
             del block[cut:]
             yield block, False
     yield held, True
@@ -202,7 +207,10 @@ def _may_be_shifted(index: int, form: _Format) -> bool:
 def _parse_by_line(block: Lines, form: _Format, first_row: int) -> tuple[Cells, int]:
     width = form.layout.width
     chunks: list[list[pa.Array]] = [[] for _ in range(width)]
-    numbers, short, remarks, empty = [], [], [], []
+    numbers = []
+    short = []
+    remarks = []
+    empty = []
     rows = split_rows(lines_of(block), form.delimiter, first_row, form.path)
     while batch := list(islice(rows, max(_BATCH_CELLS // width, 1))):
         kept = []
@@ -242,7 +250,8 @@ def _check_row(cells: list[str], joined: str, number: int, form: _Format) -> Non
     if len(joined) > MAX_CELL and max(map(len, cells)) > MAX_CELL:
         raise too_long("cell", MAX_CELL, form.path, number)
     if ("\n" in joined or "\r" in joined) and any(_swallows_rows(cell, form) for cell in cells):
-        cause, remedy = "a quote is not closed, so later rows run into this one", "Close or remove the quote"
+        cause = "a quote is not closed, so later rows run into this one"
+        remedy = "Close or remove the quote"
     elif len(cells) > needed and (
         "".join(cells[form.layout.width :]).strip()
         or (_may_be_shifted(needed, form) and any(map(is_number, cells[needed:])))

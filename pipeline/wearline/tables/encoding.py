@@ -49,7 +49,8 @@ def file_chunks(path: Path, chunk_size: int = CHUNK) -> Iterator[bytes]:
 
 def text_chunks(path: Path, stated: str | None) -> Iterator[bytes]:
     """The file in UTF-8 if its encoding is marked or stated. Other bytes are left for `as_utf8`."""
-    decoder, lines = None, 0
+    decoder = None
+    lines = 0
     for index, chunk in enumerate(file_chunks(path)):
         if index == 0 and (encoding := _marked(chunk) or stated):
             decoder = codecs.getincrementaldecoder(encoding)()
@@ -91,7 +92,8 @@ def _marked(head: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
             return encoding
-    even, odd = head[0:200:2], head[1:200:2]
+    even = head[0:200:2]
+    odd = head[1:200:2]
     for zeros, others, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if zeros.count(0) > 0.7 * len(zeros) and 0 not in others:
             return encoding

@@ -35,7 +35,8 @@ class Layout:
 def find_layout(sample: list[Row], header_row: int | None, path: Path) -> Layout:
     """The layout of a table that starts with the rows in `sample`."""
     rows = [(number, [clean_text(cell) for cell in cells]) for number, cells in sample]
-    rows, notices = [row for row in rows if any(row[1])], []
+    rows = [row for row in rows if any(row[1])]
+    notices = []
     if header_row is None and (skipped := _preamble(rows)):
         if any(is_value(cell) for _, cells in rows[:skipped] for cell in cells) and skipped > 2:
             notices.append(
@@ -53,14 +54,16 @@ def find_layout(sample: list[Row], header_row: int | None, path: Path) -> Layout
     usual = {index for index in filled if filled[index] > 0.6 * len(body)}
     unjoined = dict(rows)
     if (two_rows := _join_header(rows, usual, header_row)) is not None:
-        at, has_header = two_rows, True
+        at = two_rows
+        has_header = True
         notices.append(
             note("header_joined", f"rows {rows[at][0] - 1} and {rows[at][0]} were joined as the header")
         )
     elif header_row is None:
         at, has_header = _find_start(rows, usual, numeric)
     else:
-        at, has_header = _stated_start(rows, header_row, path), header_row > 0
+        at = _stated_start(rows, header_row, path)
+        has_header = header_row > 0
     if not has_header:
         used = {
             index for _, cells in rows[at:] if not is_comment(cells) for index, c in enumerate(cells) if c
@@ -150,7 +153,8 @@ def _preamble(rows: list[Row]) -> int:
     """
     widths = [max(at for at, cell in enumerate(cells) if cell) for _, cells in rows]
     has_values = [any(map(is_value, cells)) for _, cells in rows]
-    start, earlier = 0, [(0, 0)]
+    start = 0
+    earlier = [(0, 0)]
     for (is_data, width), run in groupby(zip(has_values, widths, strict=True)):
         length = len(list(run))
         rival = max(count * (other >= width) for count, other in earlier)
@@ -164,7 +168,8 @@ def _preamble(rows: list[Row]) -> int:
                 is_apart = rows[at][0] > rows[at - 1][0] + 1 or widths[at - 1] < widths[at]
                 if is_apart and widths[at] >= width and all(cells != rows[at][1] for _, cells in rows[:at]):
                     return at
-        earlier += [(length, width)] * is_data
+        if is_data:
+            earlier.append((length, width))
         start += length
     return 0
 

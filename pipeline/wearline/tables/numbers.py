@@ -99,7 +99,7 @@ def parse_numbers(
 def blanked(column: Column, words: list[str]) -> Column:
     """With the cells emptied that hold one of the words, or a number among them however it is written."""
     numbers = [float(word) for word in words if _plain(pa.chunked_array([arrow.strings([word])])) is not None]
-    spellings = [rf"{re.escape(word)}{'([.,]0*)?' * is_number(word)}" for word in words]
+    spellings = [re.escape(word) + ("([.,]0*)?" if is_number(word) else "") for word in words]
     stored = arrow.floats(column.values) if column.is_number else column.stored
     if column.is_number:
         hit = np.isin(arrow.floats(column.values), numbers)

@@ -15,7 +15,9 @@ _NO_DATE = (0, 1, 2, 2_958_465)  # serials that stand for none: the first days o
 _UNIX = (5e8, 4.2e9)  # seconds: 1985 to 2103
 _DATE_NAME = re.compile(r"\b(date|timestamp|time stamp|epoch|unix|datum)|date\b|ed (on|at)$")
 
-COMPACT, SERIAL, UNIX = "dates such as 20220115", "spreadsheet serial dates", "Unix times"
+COMPACT = "dates such as 20220115"
+SERIAL = "spreadsheet serial dates"
+UNIX = "Unix times"
 
 
 def date_form(values: Floats, heading: str) -> str | None:
@@ -23,7 +25,8 @@ def date_form(values: Floats, heading: str) -> str | None:
     values = values[np.isfinite(values) & ~np.isin(values, _NO_DATE)]
     if not len(values) or values.min() < _SERIALS[0]:
         return None
-    name, unit = spelt_out(heading), TimeUnit.of_header(heading)
+    name = spelt_out(heading)
+    unit = TimeUnit.of_header(heading)
     named = _DATE_NAME.search(name)
     if (named or unit is None) and np.isnan(_compact(values)).mean() <= (0.5 if named else 0):
         return COMPACT
@@ -53,10 +56,8 @@ def _compact(values: Floats) -> Floats:
     digits = np.where(valid, values, 1e7).astype(np.int64)
     for _ in range(3):
         digits = np.where(digits < 10**13, digits * 100, digits)
-    year, (month, day, hour, minute, second) = (
-        digits // 10**10,
-        (digits // 100**n % 100 for n in range(4, -1, -1)),
-    )
+    year = digits // 10**10
+    month, day, hour, minute, second = (digits // 100**n % 100 for n in range(4, -1, -1))
     first = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     date = first.astype("datetime64[D]") + (day - 1)
     valid &= (((year >= 1899) & (year < 2100)) | (digits // 10**6 % 10**6 == 991_231)) & (year <= 9999)

@@ -45,7 +45,8 @@ def read_parquet(source: Path | bytes, path: Path, rows: int | None) -> Iterator
                 yield Cells(
                     columns, numbers, notices=notices, is_last=first + len(piece) > count
                 ).without_blank_rows()
-                first, notices = first + len(piece), []
+                first = first + len(piece)
+                notices = []
     except (pa.ArrowException, OSError, UnicodeError):
         raise InputError("the Parquet file is damaged or cut short", "Write it again", file=path) from None
 

@@ -82,10 +82,12 @@ def _replay(log: Path) -> dict[str, dict[str, Any]]:
     import pyarrow.parquet as pq
 
     commits = {int(file.stem): file for file in log.glob("*.json") if file.stem.isdigit()}
-    start, actions = 0, []
+    start = 0
+    actions = []
     if 0 not in commits:
         checkpoint = max(log.glob("[0-9]*.checkpoint.parquet"))
-        start, actions = int(checkpoint.name.split(".")[0]) + 1, pq.ParquetFile(checkpoint).read().to_pylist()
+        start = int(checkpoint.name.split(".")[0]) + 1
+        actions = pq.ParquetFile(checkpoint).read().to_pylist()
     for version in range(start, max(commits, default=-1) + 1):
         actions += map(json.loads, filter(str.strip, commits[version].read_text("utf-8").splitlines()))
     added = {}

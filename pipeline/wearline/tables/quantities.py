@@ -28,7 +28,8 @@ def ages(table: Table, column: str, unit: str | None, allow_missing: bool = Fals
 def bounded(table: Table, column: str, unit: str | None) -> tuple[Floats, Flags, Flags]:
     """Ages, and which of them are written as `>1500` or `1500+`, and which as `<100`."""
     field = table[column]
-    above, below = field.matches(r"[>≥].*|.*\+"), field.matches(r"[<≤]=? ?\d.*")
+    above = field.matches(r"[>≥].*|.*\+")
+    below = field.matches(r"[<≤]=? ?\d.*")
     bare = field.without(r"^[<>≤≥]=? ?| ?\+$") if (above | below).any() else field
     return ages_in(bare, unit, False), above, below
 
@@ -44,7 +45,8 @@ def fractions(table: Table, column: str, like: str | None = None) -> Floats:
 
 def rates(table: Table, column: str, unit: str | None, like: str | None = None) -> Floats:
     """Failures per `unit`, NaN where empty. A column that states no scale has that of the column `like`."""
-    field, scale = table[column], _scale(table, column, like)
+    field = table[column]
+    scale = _scale(table, column, like)
     return _scaled(field, scale) / (
         conversion(field, scale.per, unit, "the rates' ") if scale.per and unit else 1
     )

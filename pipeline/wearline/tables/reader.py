@@ -17,7 +17,9 @@ from wearline.tables.parts import partition_values, table_files
 from wearline.tables.summaries import without_summaries
 from wearline.tables.table import Table
 
-_PARQUET, _WORKBOOKS = b"PAR1", (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # how the files start
+# How the files start.
+_PARQUET = b"PAR1"
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def read_table(path: Path, options: ReadOptions | None = None) -> Table:
@@ -30,31 +32,10 @@ def read_table(path: Path, options: ReadOptions | None = None) -> Table:
     options : ReadOptions, optional
         Settles what the file leaves open, as `read` does in params. By default everything is detected.
 
-    Returns
-    -------
-    Table
-        All its rows.
-
     Raises
     ------
     InputError
         If the file is missing, cannot be read or has no data rows.
-
-    References
-    ----------
-    docs/files.md, "Formats".
-
-    Examples
-    --------
-    >>> from pathlib import Path
-    >>> from tempfile import TemporaryDirectory
-    >>> from wearline.tables import read_table, write_csv
-    >>> with TemporaryDirectory() as folder:
-    ...     path = Path(folder) / "simulated.csv"
-    ...     write_csv(path, {"Time (h)": [120, 340], "failed": ["yes", "no"]})
-    ...     table = read_table(path)
-    >>> table.columns, len(table)
-    (['Time (h)', 'failed'], 2)
     """
     options = options or ReadOptions()
     parts = {
@@ -86,26 +67,6 @@ def read_pieces(
         About how many rows a piece has.
     folder : Path, optional
         The folder of which the file is a part. Folder names below it, such as `site=north`, become columns.
-
-    Returns
-    -------
-    iterator of Table
-        The pieces, in order, each read when it is asked for.
-
-    References
-    ----------
-    docs/files.md, "From Python".
-
-    Examples
-    --------
-    >>> from pathlib import Path
-    >>> from tempfile import TemporaryDirectory
-    >>> from wearline.tables import read_pieces, write_csv
-    >>> with TemporaryDirectory() as folder:
-    ...     path = Path(folder) / "simulated.csv"
-    ...     write_csv(path, {"Time (h)": [120, 340], "failed": ["yes", "no"]})
-    ...     print(sum(len(piece) for piece in read_pieces(path, rows=1000)))
-    2
     """
     options = options or ReadOptions()
     notices: list[Notice] = []
@@ -117,40 +78,14 @@ def read_pieces(
 
 
 def list_parts(path: Path) -> list[Path]:
-    """The file itself, or the tables in and below a folder.
+    """The file itself, or the tables in and below a folder, sorted by path.
 
     Hidden files and those like _SUCCESS are left out, and so are a Delta table's outdated files.
-
-    Parameters
-    ----------
-    path : Path
-        A file or a folder.
-
-    Returns
-    -------
-    list of Path
-        Sorted by path.
 
     Raises
     ------
     InputError
         If a folder holds no table files, or a versioned table that cannot be followed.
-
-    References
-    ----------
-    docs/files.md, "From Python".
-
-    Examples
-    --------
-    >>> from pathlib import Path
-    >>> from tempfile import TemporaryDirectory
-    >>> from wearline.tables import list_parts, write_csv
-    >>> with TemporaryDirectory() as folder:
-    ...     path = Path(folder) / "simulated.csv"
-    ...     write_csv(path, {"Time (h)": [120, 340], "failed": ["yes", "no"]})
-    ...     (Path(folder) / "_SUCCESS").touch()
-    ...     print([part.name for part in list_parts(Path(folder))])
-    ['simulated.csv']
     """
     if not path.is_dir():
         return [path]

@@ -38,7 +38,8 @@ def xlsx_marks(data: bytes, sheet: str) -> Iterator[Mark]:
     row = -1
     for _, element in iterparse(io.BytesIO(content)):
         if element.tag.endswith("}row"):
-            row, column = int(element.get("r", row + 2)) - 1, -1
+            row = int(element.get("r", row + 2)) - 1
+            column = -1
             for cell in element:
                 letters = cell.get("r", "").rstrip("0123456789")
                 column = column_number(letters) - 1 if letters else column + 1
@@ -60,7 +61,8 @@ def ods_marks(data: bytes, sheet: str) -> Iterator[Mark]:
     (table,) = (each for each in tables if _attribute(each, "name") == sheet)
     top = 0
     for row in table.findall(".//{*}table-row"):
-        left, height = 0, int(_attribute(row, "number-rows-repeated") or 1)
+        left = 0
+        height = int(_attribute(row, "number-rows-repeated") or 1)
         for cell in row:
             kinds = {value for key, value in cell.attrib.items() if key.endswith("}value-type")}
             width = int(_attribute(cell, "number-columns-repeated") or 1)

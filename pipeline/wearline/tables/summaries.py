@@ -43,7 +43,9 @@ def _repeated_headers(cells: Cells) -> Flags:
 
 def _footnotes(cells: Cells) -> Flags:
     """Comments at the end, and lone texts that a blank row sets apart."""
-    columns, found, held = list(cells.columns.values()), np.zeros(len(cells.rows), bool), []
+    columns = list(cells.columns.values())
+    found = np.zeros(len(cells.rows), bool)
+    held = []
     for position in range(len(found) - 1, max(len(found) - 20, 0), -1):
         filled = [column for column in columns if column.values[position].as_py() not in ("", None)]
         if not filled or not filled[0].is_text or is_value(text := filled[0].text[position].as_py()):
@@ -52,5 +54,6 @@ def _footnotes(cells: Cells) -> Flags:
             break
         held.append(position)
         if is_comment([text]) or cells.rows[position] > cells.rows[position - 1] + 1:
-            found[held], held = True, []
+            found[held] = True
+            held = []
     return found

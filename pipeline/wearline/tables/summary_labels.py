@@ -54,14 +54,17 @@ def labelled_summaries(cells: Cells) -> Flags:
     found = np.zeros(len(cells.rows), bool)
     if not labels or len(labels) == len(found):
         return found
-    rows, counts = sorted(labels), Counter(labels.values())
+    rows = sorted(labels)
+    counts = Counter(labels.values())
     checked = {row: labels[row] for row in rows[:MOST_CHECKED]}
     shown = Counter(labels[row] for row in _adding_up(cells, checked, np.array(rows)))
     adding_up = {label for label, seen in Counter(checked.values()).items() if 2 * shown[label] > seen}
     for place, row in enumerate(rows):
-        label, is_at_end = labels[row], len(found) - row == len(rows) - place
+        label = labels[row]
+        is_at_end = len(found) - row == len(rows) - place
         # With other words in it, a label may be a mode such as `Loss total` or a tag such as `Flow avg`.
-        is_bare, is_lone = re.fullmatch(_BARE, label) is not None, counts[label] == 1
+        is_bare = re.fullmatch(_BARE, label) is not None
+        is_lone = counts[label] == 1
         is_sure = is_lone and row in leading and re.fullmatch(_SURE, label) is not None
         found[row] = (
             row in misplaced
@@ -76,7 +79,8 @@ def labelled_summaries(cells: Cells) -> Flags:
 def _labels(cells: Cells) -> tuple[dict[int, str], set[int], set[int]]:
     """By row, labels that may head a summary; the rows that they lead; those where a number belongs."""
     labels: dict[int, str] = {}
-    leading, misplaced = set(), set()
+    leading = set()
+    misplaced = set()
     columns = list(cells.columns.values())
     for at, column in enumerate(columns):
         if not (rows := _like_labels(column)).any():
@@ -111,11 +115,13 @@ def _adding_up(cells: Cells, labels: dict[int, str], candidates: Ints) -> list[i
     is_data[candidates] = False
     run = np.cumsum(np.diff(is_data, prepend=is_data[0]))  # numbers the stretches of data and of candidates
     starts = np.r_[np.searchsorted(run, np.arange(run[-1] + 1)), len(run)]
-    everything, found = table[:, is_data], []
+    everything = table[:, is_data]
+    found = []
     for row, label in labels.items():
         near = [at for at in (run[row] - 1, run[row] + 1) if 0 <= at <= run[-1]]
         blocks = [table[:, starts[at] : starts[at + 1]] for at in near]
-        blocks += [everything] * (row in (candidates[0], *candidates[-10:]))
+        if row in (candidates[0], *candidates[-10:]):
+            blocks.append(everything)
         statistics = [each for words, each in _STATISTICS.items() if re.search(words, label)]
         if any(agrees(table[:, row], block, each, _ROUNDING) for block in blocks for each in statistics):
             found.append(row)

@@ -17,13 +17,15 @@ _FAR_ABOVE = 2.5  # times the largest value, which a life or a reading hardly is
 
 def nameless_sums(cells: Cells) -> Flags:
     """Rows without a name that hold the sums of those above, or as the last row their means."""
-    columns, found = list(cells.columns.values()), np.zeros(len(cells.rows), bool)
+    columns = list(cells.columns.values())
+    found = np.zeros(len(cells.rows), bool)
     nameless = _nameless(columns[0])
     nameless[-1] |= cells.is_last and cells.rows[-1] > cells.rows[-2] + 1 and len(columns) == 1
     if not nameless.any():
         found[-1] = ends_with_sums(cells) and not _may_be_chance(numeric_table(cells))
         return found
-    table, start = numeric_table(cells), 0
+    table = numeric_table(cells)
+    start = 0
     for row in np.flatnonzero(nameless)[:MOST_CHECKED] if 2 * nameless.sum() < len(found) else ():
         totals = table[:, row]
         found[row] = row > start + 1 and agrees(totals, table[:, start:row], np.sum, 1e-4)
@@ -37,13 +39,15 @@ def ends_with_sums(cells: Cells) -> bool:
     """Whether the last row has no text, and holds the exact sums of the rows above."""
     if not _may_end_with_sums(cells):
         return False
-    table, names = numeric_table(cells), [each for each in cells.columns.values() if not mostly_numbers(each)]
+    table = numeric_table(cells)
+    names = [each for each in cells.columns.values() if not mostly_numbers(each)]
     return bool(agrees(table[:, -1], table[:, :-1], np.sum, 1e-9)) and all(each.blank()[-1] for each in names)
 
 
 def _may_be_chance(table: Floats) -> bool:
     """Times on a grid, such as 168, 336, 504 and 1008, add up in one column without being a total."""
-    last, above = table[:, -1], table[:, :-1]
+    last = table[:, -1]
+    above = table[:, :-1]
     if agrees(last, above, np.sum, 1e-9) > 1:
         return False
     return not any(

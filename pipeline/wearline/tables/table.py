@@ -22,17 +22,9 @@ from wearline.tables.times import ages_in, holds_dates, instants_of, microsecond
 class Table:
     """A table as read, whose columns are converted on request.
 
-    `read_table` and `read_pieces` make it. Positions count data rows from 0. A bad cell raises an
-    `InputError` that names its file, row and column.
-
-    Parameters
-    ----------
-    path : Path
-        The file, for messages.
-    cells : Cells
-        The cells as the reader found them.
-    options : ReadOptions
-        Settles what the file leaves open.
+    `read_table` and `read_pieces` make it. A `column` is its exact name, and `allow_missing` accepts
+    empty cells. Positions count data rows from 0. A bad cell raises an `InputError`
+    that names its file, row and column.
 
     Attributes
     ----------
@@ -44,10 +36,6 @@ class Table:
         The columns that came from folder names such as `site=north`.
     notes : list of str
         Sentences on whatever was skipped or assumed. Converting a column may add one.
-
-    References
-    ----------
-    docs/files.md, "Cells".
 
     Examples
     --------
@@ -99,11 +87,6 @@ class Table:
             The name that the user gave, which must then exist.
         guesses : sequence of str
             Usual names, best first.
-
-        Returns
-        -------
-        str or None
-            The column's exact name, or None if no guess is present.
         """
         for wanted in [named] if named else guesses:
             found = matching(wanted, self.columns)
@@ -117,85 +100,28 @@ class Table:
         return None
 
     def require(self, role: str, named: str | None, guesses: Sequence[str]) -> str:
-        """Like `find`, but the column must exist.
-
-        Parameters
-        ----------
-        role : str
-            What the column is for, as a key of `columns` in params.
-        named : str or None
-            The name that the user gave, which must then exist.
-        guesses : sequence of str
-            Usual names, best first.
-
-        Returns
-        -------
-        str
-            The column's exact name.
-        """
+        """Like `find`, but the column must exist."""
         found = self.find(role, named, guesses)
         if found is None:
             raise no_column(self, f"no column looks like `{role}`", f"Name it in `columns.{role}`")
         return found
 
     def heading(self, column: str) -> str:
-        """The column's name, with what a row of units says of it in brackets.
-
-        Parameters
-        ----------
-        column : str
-            The column's exact name.
-
-        Returns
-        -------
-        str
-            Such as `time (h)`.
-        """
+        """The column's name, with what a row of units says of it in brackets."""
         return self[column].heading
 
     def is_numeric(self, column: str) -> bool:
-        """Whether most filled cells are numbers.
-
-        Parameters
-        ----------
-        column : str
-            The column's exact name.
-
-        Returns
-        -------
-        bool
-            True if they are.
-        """
+        """Whether most filled cells are numbers."""
         return mostly_numbers(self._cells.columns[column])
 
     def numbers(self, column: str, allow_missing: bool = False) -> Floats:
-        """Finite numbers; NaN for missing cells where those are allowed.
-
-        Parameters
-        ----------
-        column : str
-            The column's exact name.
-        allow_missing : bool, default False
-            Whether to accept missing cells.
-
-        Returns
-        -------
-        ndarray of shape (rows,)
-            The numbers.
-        """
+        """Finite numbers; NaN for missing cells where those are allowed."""
         return self[column].numbers(allow_missing)
 
     def labels(self, column: str, allow_missing: bool = False) -> tuple[Ints, list[str]]:
         """Text as written (007 stays 007): each row's code, and the names in natural sort order.
 
         A missing cell, where allowed, has the name "".
-
-        Parameters
-        ----------
-        column : str
-            The column's exact name.
-        allow_missing : bool, default False
-            Whether to accept missing cells.
 
         Returns
         -------
@@ -211,53 +137,16 @@ class Table:
         return codes, names
 
     def texts(self, column: str, allow_missing: bool = False) -> list[str]:
-        """Each row's text.
-
-        Parameters
-        ----------
-        column : str
-            The column's exact name.
-        allow_missing : bool, default False
-            Whether to accept missing cells.
-
-        Returns
-        -------
-        list of str
-            As written; "" for a missing cell.
-        """
+        """Each row's text as written; "" for a missing cell."""
         codes, names = self[column].labels(allow_missing)
         return [names[code] for code in codes.tolist()]
 
     def failures(self, column: str, allow_missing: bool = False) -> Flags:
-        """Whether each row failed, from 1/0, yes/no, F/S, failed/suspended. Missing means not failed.
-
-        Parameters
-        ----------
-        column : str
-            The column's exact name.
-        allow_missing : bool, default False
-            Whether to accept missing cells.
-
-        Returns
-        -------
-        ndarray of bool, shape (rows,)
-            True for a failure.
-        """
+        """Whether each row failed, from 1/0, yes/no, F/S, failed/suspended. Missing means not failed."""
         return self[column].failures(allow_missing)
 
     def is_dates(self, column: str) -> bool:
-        """Whether the column holds dates or timestamps, which may be written as numbers.
-
-        Parameters
-        ----------
-        column : str
-            The column's exact name.
-
-        Returns
-        -------
-        bool
-            True if it does.
-        """
+        """Whether the column holds dates or timestamps, which may be written as numbers."""
         return holds_dates(self[column])
 
     def times(self, column: str, time_unit: str | None, groups: Ints | None = None) -> Floats:
@@ -273,11 +162,6 @@ class Table:
             The unit to count dates in, such as "hours" or "days".
         groups : ndarray of int, shape (rows,), optional
             Each row's group, numbered from 0. By default all rows are one group.
-
-        Returns
-        -------
-        ndarray of shape (rows,)
-            The times.
         """
         field = self[column]
         if not holds_dates(field):
@@ -289,22 +173,7 @@ class Table:
         return (instants - earliest[groups]) / microseconds(self[column], time_unit)
 
     def dates(self, column: str, time_unit: str | None, allow_missing: bool = False) -> Floats:
-        """Dates as `time_unit`s since 1970, for differences between columns or files.
-
-        Parameters
-        ----------
-        column : str
-            The column's exact name.
-        time_unit : str or None
-            The unit to count dates in, such as "hours" or "days".
-        allow_missing : bool, default False
-            Whether to accept missing cells.
-
-        Returns
-        -------
-        ndarray of shape (rows,)
-            The dates; NaN for missing cells.
-        """
+        """Dates as `time_unit`s since 1970, for differences between columns or files."""
         instants, missing = instants_of(self[column], allow_missing)
         return np.where(missing, np.nan, instants / microseconds(self[column], time_unit))
 
@@ -314,45 +183,16 @@ class Table:
         return self._cells.rows
 
     def error(self, position: int | None, column: str | None, cause: str, remedy: str) -> InputError:
-        """An error that names the file, and the row as an editor numbers it.
-
-        Parameters
-        ----------
-        position : int or None
-            The data row at fault, from 0, if any.
-        column : str or None
-            The column at fault, if any.
-        cause, remedy : str
-            What is wrong, and what to try.
-
-        Returns
-        -------
-        InputError
-            For the caller to raise.
-        """
+        """An error that names the file, and the row as an editor numbers it."""
         row = None if position is None else int(self.rows[position])
-        file, parts = self.path, self._cells.parts
+        file = self.path
+        parts = self._cells.parts
         if parts and position is not None:
             file = list(parts)[np.searchsorted(np.cumsum(list(parts.values())), position, "right")]
         return InputError(cause, remedy, file=file, row=row, column=column)
 
     def refuse(self, bad: Flags, column: str | None, cause: str, remedy: str) -> None:
-        """Raise for the first bad row, if any, quoting its cell.
-
-        Parameters
-        ----------
-        bad : ndarray of bool, shape (rows,)
-            The rows that break a rule.
-        column : str or None
-            The column at fault, if any.
-        cause, remedy : str
-            What is wrong, and what to try.
-
-        Raises
-        ------
-        InputError
-            If any row is bad.
-        """
+        """Raise for the first bad row, if any, quoting its cell."""
         if column in self._cells.columns:
             self[column].refuse(bad, cause, remedy)
         elif bad.any():

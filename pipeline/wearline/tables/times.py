@@ -86,7 +86,8 @@ def instants_of(field: Field, allow_missing: bool) -> tuple[Ints, Flags]:
     """Microseconds since 1970, and which rows have no date."""
     if form := _numeric_form(field):
         values = field.values()
-        missing, found = np.isnan(values), to_instants(values, form)
+        missing = np.isnan(values)
+        found = to_instants(values, form)
         field.refuse(~np.isfinite(found) & ~missing, "there is no such date", "Correct the cell")
         field.warn(
             "numeric_dates", f"the numbers were read as {form}; if they are ages, head them like `age (h)`"

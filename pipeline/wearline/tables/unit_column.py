@@ -46,7 +46,8 @@ def note_guess(columns: Columns) -> list[Notice]:
 
 
 def _divides(table: Table, rival: str, column: str, rows_each: int) -> bool:
-    (outer, groups), (inner, names) = table.labels(column, True), table.labels(rival, True)
+    outer, groups = table.labels(column, True)
+    inner, names = table.labels(rival, True)
     pairs = len(np.unique(outer * len(names) + inner))
     is_nested = pairs == len(names) and not table.is_numeric(rival)
     is_likely = is_nested or likeness(rival) == Likeness.IDENTIFIER

@@ -117,7 +117,8 @@ def _choose_sheet(book: CalamineWorkbook, stated: str | None, path: Path) -> Cal
         cause = f"there is no sheet {stated!r}"
     else:
         found = _with_data(book)
-        cause, names = "the workbook does not have exactly one sheet of data", found or names
+        cause = "the workbook does not have exactly one sheet of data"
+        names = found or names
     if len(found) != 1:
         raise InputError(cause, f"Set `read.sheet` to one of {', '.join(map(repr, names))}", file=path)
     return book.get_sheet_by_name(found[0])

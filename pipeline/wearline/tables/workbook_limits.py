@@ -39,7 +39,8 @@ def check_size(data: bytes, path: Path) -> None:
 
 
 def _check_grid(content: bytes, path: Path) -> None:
-    letters, height = set(), 0
+    letters = set()
+    height = 0
     for match in _ADDRESS.finditer(content):
         letters.add(match[1])
         height = max(height, int(match[2]))
@@ -56,11 +57,14 @@ def _check_ods_grid(packed: int, content: bytes, path: Path) -> None:
         if match[1] == b"table":
             height = width = row = 0
         elif match[1] == b"table-row":
-            row, column, rows = row + repeats, 0, repeats
+            row = row + repeats
+            column = 0
+            rows = repeats
         else:
             column += repeats
             if b"value" in match[0] or not match[0].endswith(b"/>"):
-                height, width = row, max(width, column)
+                height = row
+                width = max(width, column)
                 end = match.end() if match[0].endswith(b"/>") else content.find(b"table-cell>", match.end())
                 text_size += rows * repeats * (end - match.start())
         if height * width > MAX_SHEET_CELLS:

@@ -20,22 +20,6 @@ def write_csv(path: Path, columns: Mapping[str, Sequence[Any] | NDArray[Any]]) -
 
     None and NaN are empty; a would-be formula gets an apostrophe.
 
-    Parameters
-    ----------
-    path : Path
-        The file. Missing folders are made.
-    columns : mapping of str to sequence or ndarray
-        The columns by name, all of one length.
-
-    Returns
-    -------
-    None
-        The file takes the place of any that was there.
-
-    References
-    ----------
-    docs/files.md, "From Python".
-
     Examples
     --------
     >>> from pathlib import Path

@@ -39,7 +39,7 @@ def entry_lines(kind: str, name: str, entry: Entry, remarks: Sequence[str] = ())
         f"{_inline(name)}:",
         *(line(key, value) for key, value in entry.items()),
         *(f"  # {''.join(char if char.isprintable() else '?' for char in remark)}" for remark in remarks),
-        *["  # Optional. These values are only examples:"] * bool(hints),
+        *(["  # Optional. These values are only examples:"] if hints else []),
         *hints,
     ]
 
@@ -62,12 +62,13 @@ def _inserted(text: str, kind: str, lines: Sequence[str], inline: str) -> str:
     if at is None:
         return _inserted(f"{text}{newline}{kind}:{newline}", kind, lines, inline)
     key, studies = top[at]
-    start, indent = key.start_mark.index, key.start_mark.column + 2
+    start = key.start_mark.index
+    indent = key.start_mark.column + 2
     end = top[at + 1][0].start_mark.index - top[at + 1][0].start_mark.column if top[at + 1 :] else len(text)
     if isinstance(studies, MappingNode) and studies.flow_style:
         brace = text.index("{", studies.start_mark.index)
         if studies.value or text[:start].rstrip().endswith(("{", ",")):  # in braces, as JSON is
-            return f"{text[: brace + 1]}{inline}{', ' * bool(studies.value)}{text[brace + 1 :]}"
+            return f"{text[: brace + 1]}{inline}{', ' if studies.value else ''}{text[brace + 1 :]}"
         own = text[start:brace].rstrip() + text[studies.end_mark.index : end]
     else:
         indent = studies.value[0][0].start_mark.column if isinstance(studies, MappingNode) else indent

@@ -10,13 +10,11 @@ from collections import Counter
 from wearline.core.errors import InputError
 from wearline.core.identifiers import likeness
 from wearline.core.names import plain_name
+from wearline.core.vocabulary import SURVIVAL
 from wearline.params.fleets import FleetColumns
-from wearline.project.adding.folder import Folder, Item, listed, name_words
+from wearline.project.adding.folder import Folder, Item, name_words, names_of
 
-_CURRENT = (
-    "current|in_?service|service|running|active|live|operating|in_?use|unfailed|no[tn]_?failed|"
-    "surviv(or|ing)|suspended|censored|healthy|test|testing"
-)
+_CURRENT = f"{SURVIVAL}|current|service|live|test|testing"
 # These hold a word of the units in service, and mean the opposite.
 _ENDED = "(out_of|from|not_in)_service|(run_|test_)?to_failure|(life|endurance)_test"
 _TRAIN = f"train|training|history|histories|historic|historical|past|failed|rtf|retired|{_ENDED}"
@@ -52,14 +50,16 @@ def assign_fleet_files(folder: Folder) -> None:
 def _assign_history(folder: Folder, others: list[Item], current: list[Item], are_numbered: bool) -> None:
     named = [item for item in others if item.is_called(_TRAIN)]
     if not others:
-        cause = "no history of units that failed was found" + f", only {listed(current)}" * bool(current)
+        cause = "no history of units that failed was found"
+        if current:
+            cause += f", only {names_of(current)}"
         raise InputError(cause, "Put it in this folder, or name it in `train`", file=folder.path)
     if are_numbered or (len(others) > 2 and not (current or named) and all(map(_is_one_unit, others[:3]))):
         folder.keys["train"] = _WHOLE
     elif named or len(others) == 1:
         folder.choose("train", named or others)
     else:
-        cause = f"the names do not tell which is the history and which is in service: {listed(others)}"
+        cause = f"the names do not tell which is the history and which is in service: {names_of(others)}"
         remedy = "Name them in `train` and `current`; a `train` of `.` is the whole folder"
         raise InputError(cause, remedy, file=folder.path)
 

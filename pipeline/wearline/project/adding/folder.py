@@ -8,6 +8,7 @@ from pathlib import Path
 
 from wearline.core.errors import InputError
 from wearline.core.names import natural_order, words
+from wearline.core.notices import listed
 from wearline.params.base import ReadOptions, Section
 from wearline.project.adding.keys import Entry
 from wearline.tables import Table, read_pieces
@@ -86,7 +87,7 @@ class Folder:
             holding = [item for item in items if f"_{mark}_" in f"_{item.words}_"]
             items = holding if len(holding) == 1 else items
         if len(items) > 1:
-            cause = f"several files could be `{key}`: {listed(items)}"
+            cause = f"several files could be `{key}`: {names_of(items)}"
             raise InputError(cause, f"Name one in `{key}`", file=self.path)
         self.keys[key] = items[0].path.name
         self.free.remove(items[0])
@@ -98,6 +99,5 @@ def name_words(name: str) -> str:
     return "_".join(words(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", stem)))
 
 
-def listed(items: Sequence[Item], most: int = 8) -> str:
-    more = f" and {len(items) - most} more" if len(items) > most else ""
-    return ", ".join(item.path.name for item in items[:most]) + more
+def names_of(items: Sequence[Item]) -> str:
+    return listed((item.path.name for item in items), 8, str)

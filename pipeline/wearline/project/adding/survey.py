@@ -6,7 +6,7 @@ from pathlib import Path
 from wearline.params.growth import GrowthColumns
 from wearline.params.systems import ModeColumns, SystemTestColumns
 from wearline.project.adding.fleet_files import assign_fleet_files
-from wearline.project.adding.folder import Folder, listed
+from wearline.project.adding.folder import Folder, names_of
 from wearline.project.adding.keys import Entry
 
 _ORIGINS = {"simulated": "simulated|synthetic", "constructed": "constructed"}
@@ -14,12 +14,13 @@ _ORIGINS = {"simulated": "simulated|synthetic", "constructed": "constructed"}
 
 def survey(kind: str, name: str, path: Path, given: Entry) -> tuple[Entry, list[str]]:
     """The entry for the file or folder, in which `given` keys stand as they are, and remarks on it."""
-    keys, remarks = {"data": path.as_posix(), **given}, []
+    keys = {"data": path.as_posix(), **given}
+    remarks = []
     assign = {"fleets": assign_fleet_files, "systems": _assign_system_files, "growth": _assign_growth_files}
     if path.is_dir() and kind in assign:
         assign[kind](folder := Folder(path, name, keys))
         if unused := [item for item in folder.free if item.path.name not in str(given)]:
-            remarks.append(f"Not used: {listed(unused)}.")
+            remarks.append(f"Not used: {names_of(unused)}.")
     found = {key: value for key, value in keys.items() if key not in given}
     names = " ".join([path.name, *(str(value) for key, value in found.items() if key != "data")]).lower()
     for origin, words in _ORIGINS.items():

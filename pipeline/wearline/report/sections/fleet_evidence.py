@@ -17,7 +17,8 @@ _FLATTENED = 3  # times the height of all else: failures that spread further are
 
 def build(summary: FleetSummary, details: UnitDetails) -> dict[str, Any]:
     """A sensor's band is stored once, and the script lays each unit's line over it."""
-    unit, bands = summary["time_unit"], details["bands"]
+    unit = summary["time_unit"]
+    bands = details["bands"]
     assert bands is not None
     return {
         "bands": {name: _band_chart(name, bands, summary) for name in bands["sensors"]},
@@ -127,7 +128,8 @@ def _band_chart(name: str, bands: FleetBands, summary: FleetSummary) -> Chart:
 
 def _over_band(name: str, line: list[Trace], bands: FleetBands) -> dict[str, Any]:
     """What one unit adds to a sensor's chart."""
-    (ages, levels), band = line, bands["sensors"][name]
+    ages, levels = line
+    band = bands["sensors"][name]
     if not ages:
         return {"name": name, "title": f"{name}: no usable reading", "series": []}
     return {
@@ -148,7 +150,8 @@ def _range(levels: Trace, band: SensorBand) -> tuple[float, float] | None:
         return None
     shown = [level for level in levels if level is not None] + band["lower"] + band["upper"]
     shown += np.quantile(failures, [0.25, 0.75]).tolist()
-    low, high = min(shown), max(shown)
+    low = min(shown)
+    high = max(shown)
     if not 0 < _FLATTENED * (high - low) < np.ptp(shown + failures):
         return None
     return low - 0.1 * (high - low), high + 0.3 * (high - low)

@@ -26,7 +26,8 @@ _MOST_WEIGHTS = 30
 
 
 def build(summary: FleetSummary, details: FleetDetails) -> list[Block]:
-    index, plots = summary["index"], details["index"]
+    index = summary["index"]
+    plots = details["index"]
     return [
         Heading("Health index"),
         Text(_worth(summary)),
@@ -44,19 +45,21 @@ def build(summary: FleetSummary, details: FleetDetails) -> list[Block]:
 
 
 def _worth(summary: FleetSummary) -> str:
-    rivals, made = summary["validation"]["baselines"], f"The index is {_METHODS[summary['index']['method']]}."
+    rivals = summary["validation"]["baselines"]
+    made = f"The index is {_METHODS[summary['index']['method']]}."
     if "index" not in rivals:
         return made
-    own, by_age, league = map(rmse, (rivals["index"], rivals["age_only"], summary["validation"]))
+    own, by_age, ensemble = map(rmse, (rivals["index"], rivals["age_only"], summary["validation"]))
     return (
         f"{made} Forecasts from it alone have a cross-validated {'capped ' if summary['rul_cap'] else ''}"
-        f"RMSE of {own}, against {by_age.value} from age alone and {league.value} from the whole league. "
+        f"RMSE of {own}, against {by_age.value} from age alone and {ensemble.value} from the whole ensemble. "
         "Compare indices by that figure, which is index.rmse in the metrics."
     )
 
 
 def _facts(summary: FleetSummary) -> list[str]:
-    index, training = summary["index"], summary["training"]
+    index = summary["index"]
+    training = summary["training"]
     facts = [
         f"Training data: {training['units']:,} units, of which {training['failed']:,} failed, in "
         f"{training['rows']:,} rows.",
@@ -122,7 +125,8 @@ def _paths(plots: IndexPlots, threshold: float, unit: str | None) -> Chart:
 def _weights(index: IndexSummary) -> Chart:
     weights = sorted(index["weights"], key=lambda row: -abs(row["weight"]))[:_MOST_WEIGHTS]
     lower, upper = ([row["weight"] + sign * row["standard_error"] for row in weights] for sign in (-1, 1))
-    names, sizes = [row["sensor"] for row in weights], [row["weight"] for row in weights]
+    names = [row["sensor"] for row in weights]
+    sizes = [row["weight"] for row in weights]
     title = (
         "The largest sensor weights" if index["method"] == "linear" else "The regression nearest to the index"
     )
@@ -135,7 +139,8 @@ def _weights(index: IndexSummary) -> Chart:
 
 
 def _coefficient(term: Term) -> str:
-    value, error = term["value"], term["standard_error"]
+    value = term["value"]
+    error = term["standard_error"]
     return estimate(value, value - 2 * error, value + 2 * error).value
 
 

@@ -11,7 +11,9 @@ _SPOKEN = ("fault_mode_probability", "drivers", "lower_bounds")  # needed beside
 
 
 def build(summary: FleetSummary, details: UnitDetails) -> list[Block]:
-    table, unit, outlook = details["table"], summary["time_unit"], summary["expected_failures"]
+    table = details["table"]
+    unit = summary["time_unit"]
+    outlook = summary["expected_failures"]
     horizons: list[dict[str, Any]] = [
         {"key": key, "time": each["horizon"], "text": number(each["horizon"])}
         for key, each in zip(details["probability_columns"], outlook, strict=False)
@@ -50,7 +52,8 @@ def first_at_risk(summary: FleetSummary) -> int:
 
 
 def _scope(summary: FleetSummary, details: UnitDetails) -> str:
-    listed, explained = len(details["table"]["unit"]), len(details["evidence"])
+    listed = len(details["table"]["unit"])
+    explained = len(details["evidence"])
     sentences = [
         "Riskiest first: by the early end of the 90 % interval of the life left, counted from each unit's "
         "last reading. Replacing a unit by the age in the table keeps its chance of failure below "

@@ -4,19 +4,13 @@ from wearline.report.blocks import Block, Chart, Fold, Heading, Series, Table, T
 from wearline.report.formats import MISSING, Rounded, axis, estimate, number, percent, rough
 from wearline.results.fleets import FleetDetails, FleetSummary, HorizonCheck, RivalScores, Scores, Validation
 
-MODELS = {
-    "age_only": "Age alone",
-    "trees": "Trees",
-    "hazard": "Hazard model",
-    "path": "Path model",
-    "network": "Network",
-    "index": "Index alone",
-    "mean_variance": "Mean/variance model",
-}
-
 
 def build(summary: FleetSummary, details: FleetDetails) -> list[Block]:
-    validation, unit, cap = summary["validation"], summary["time_unit"], summary["rul_cap"]
+    validation = summary["validation"]
+    unit = summary["time_unit"]
+    cap = summary["rul_cap"]
+    titles = {key: each["title"] for key, each in validation["experts"].items()}
+    titles["mean_variance"] = "Mean/variance model"
     capping = f" Capped scores limit both forecast and truth to {number(cap)}." if cap else ""
     if until := validation["lives_until"]:
         capping += (
@@ -39,17 +33,17 @@ def build(summary: FleetSummary, details: FleetDetails) -> list[Block]:
                 else "."
             )
         ),
-        *_league(validation),
+        *_members(validation),
         _counts(validation["p_fail"], summary["training"]["units"], unit),
         Text(
             "Errors are measured at 10 to 98 % of each life. For RMSE and CRPS lower is better, and brackets "
             f"hold 90 % intervals.{capping}"
         ),
-        _table("Errors in cross-validation", validation, cap),
+        _table("Errors in cross-validation", validation, titles, cap),
     ]
     if "test" in summary:
         blocks.append(
-            _table(f"Test: {summary['test']['units']:,} units with known truth", summary["test"], cap)
+            _table(f"Test: {summary['test']['units']:,} units with known truth", summary["test"], titles, cap)
         )
     horizon = validation["prognostic_horizon"]
     warning_time = estimate(horizon["median"], horizon["q10"], horizon["q90"])
@@ -109,16 +103,14 @@ def rmse(scores: Scores) -> Rounded:
     return estimate(scores["rmse"], lower, upper)
 
 
-def _league(validation: Validation) -> list[Block]:
-    experts = {
-        title: validation["experts"][key] for key, title in MODELS.items() if key in validation["experts"]
-    }
+def _members(validation: Validation) -> list[Block]:
+    members = {each["title"]: each for each in validation["experts"].values()}
     rows = [
         [title, "left out" if "dropped" in each else _points(each["score"]), f"{100 * each['weight']:.0f} %"]
-        for title, each in experts.items()
+        for title, each in members.items()
     ]
     left_out: dict[str, list[str]] = {}  # by the reason
-    for title, each in experts.items():
+    for title, each in members.items():
         if "dropped" in each:
             left_out.setdefault(each["dropped"], []).append(title.lower())
     sentences = [f"Left out: {' and '.join(titles)}, because {why}." for why, titles in left_out.items()]
@@ -129,7 +121,7 @@ def _league(validation: Validation) -> list[Block]:
             f"Their gain in score over age alone is {estimate(gain['value'], gain['lower'], gain['upper'])}. "
             "Intervals half as wide gain about 0.8.",
         )
-    caption = "The league: rival forecasts, weighted by how they did on held-out units"
+    caption = "The ensemble's members, weighted by how they did on held-out units"
     return [
         Table(caption, ["Forecast", "Log score (lower is better)", "Weight"], rows),
         Text(" ".join(sentences)),
@@ -157,17 +149,17 @@ def _expected_and_observed(check: HorizonCheck) -> list[str]:
     return [expected.value, observed.value, observed.span]
 
 
-def _table(caption: str, scores: RivalScores, cap: float | None) -> Table:
+def _table(caption: str, scores: RivalScores, titles: dict[str, str], cap: float | None) -> Table:
     def errors_of(row: Scores) -> list[str]:
-        shown = [(row["rmse"], row["rmse_interval"])] + [(row["rmse_raw"], row["rmse_raw_interval"])] * bool(
-            cap
-        )
+        shown = [(row["rmse"], row["rmse_interval"])]
+        if cap:
+            shown.append((row["rmse_raw"], row["rmse_raw_interval"]))
         shown.append((row["crps"], row["crps_interval"]))
         return [str(estimate(value, lower, upper)) for value, (lower, upper) in shown]
 
     capped = ", capped" if cap else ""
     models = {"This model": scores} | {
-        title: scores["baselines"][key] for key, title in MODELS.items() if key in scores["baselines"]
+        title: scores["baselines"][key] for key, title in titles.items() if key in scores["baselines"]
     }
     return Table(
         caption,

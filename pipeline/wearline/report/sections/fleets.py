@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from wearline.core.notices import listed
 from wearline.report.blocks import Block, Chart, Fold, Heading, Section, Series, Table, Text
 from wearline.report.formats import (
     Rounded,
@@ -38,7 +39,8 @@ def build(summary: FleetSummary, details: FleetDetails) -> Section:
 
 
 def _headline(summary: FleetSummary) -> str:
-    unit, outlook = summary["time_unit"] or "time units", summary["expected_failures"]
+    unit = summary["time_unit"] or "time units"
+    outlook = summary["expected_failures"]
     if not outlook:
         error = fleet_validation.rmse(summary["validation"]).value
         return (
@@ -46,7 +48,8 @@ def _headline(summary: FleetSummary) -> str:
             f"{error} {unit}. No unit is in service: name their file in `current` to get forecasts."
         )
     first = outlook[fleet_units.first_at_risk(summary)]
-    count, within = first["units_at_risk"], f"within {number(first['horizon'])} {unit}"
+    count = first["units_at_risk"]
+    within = f"within {number(first['horizon'])} {unit}"
     risk = f"more than a {percent(summary['risk'])} chance of failing {within}"
     if not count:
         return f"None of the {summary['in_service']:,} units in service has {risk}."
@@ -54,7 +57,7 @@ def _headline(summary: FleetSummary) -> str:
     named = [f"unit {_named(each)}" for each in first["likeliest"][: min(count, _HEADLINED)]]
     return (
         f"{count:,} of {summary['in_service']:,} units in service {'has' if count == 1 else 'have'} "
-        f"{risk}: {', '.join(named)}{f' and {count - len(named):,} more' if count > len(named) else ''}. "
+        f"{risk}: {listed(named, show=str, total=count)}. "
         f"Expect {_failures(last).span} failures within {number(last['horizon'])} {unit} if none is replaced."
     )
 
@@ -65,7 +68,9 @@ def _named(unit: UnitChance) -> str:
 
 def _failures(outlook: ExpectedFailures) -> Rounded:
     """The limits count whole failures, so they have no decimals, nor has an expectation of ten or more."""
-    expected, lower, upper = outlook["expected"], outlook["lower"], outlook["upper"]
+    expected = outlook["expected"]
+    lower = outlook["lower"]
+    upper = outlook["upper"]
     if lower >= 10 and upper - lower >= 10:
         return estimate(expected, lower, upper)
     value = "< 0.01" if expected < 0.01 else number(expected, 2)
@@ -109,7 +114,8 @@ def _choice(summary: FleetSummary) -> str:
 
 
 def _reliability(summary: FleetSummary, details: FleetDetails) -> list[Block]:
-    curves, unit = details["reliability"], summary["time_unit"]
+    curves = details["reliability"]
+    unit = summary["time_unit"]
     grid = [row["time"] for row in curves["curve"]]
     steps: list[CurvePoint] = [{"time": 0, "value": 1, "lower": 1, "upper": 1}, *curves["kaplan_meier"]]
     observed = replace(curve_series("Kaplan–Meier", steps, 7), style="step")
@@ -129,7 +135,7 @@ def _reliability(summary: FleetSummary, details: FleetDetails) -> list[Block]:
         for at, (title, (_, line)) in enumerate(weibulls.items(), 2)
         if line
     ]
-    source = fleet_validation.MODELS[summary["reliability_model"]]
+    source = summary["validation"]["experts"][summary["reliability_model"]]["title"]
     modelled = [curve_series(source, curves["curve"], 0)]
     if "index" in curves:
         modelled.append(curve_series("Index alone", curves["index"], 2))

@@ -11,7 +11,8 @@ from wearline.tables import write_csv
 
 
 def run(job: Job) -> None:
-    (study, data, _), model = job.load(FleetStudy, FleetData), load_fleet_model(job.models)
+    study, data, _ = job.load(FleetStudy, FleetData)
+    model = load_fleet_model(job.models)
     in_service = forecast_fleet(study, model, data, job.processed)
     write_csv(job.reports / "rul.csv", rul_columns(model, in_service.forecast, study))
     save_model(forecast_path(job), in_service)

@@ -13,9 +13,9 @@ from wearline.core.time_units import TimeUnit
 from wearline.health.histories import Histories
 from wearline.params.base import ReadOptions
 from wearline.params.fleets import Scoring
-from wearline.partitions.layout import Layout
-from wearline.partitions.reading import reading
 from wearline.partitions.runner import connect
+from wearline.records.layout import FleetLayout
+from wearline.records.reading import reading
 from wearline.rul.model import FleetModel, Forecast, join
 from wearline.stages.fleets.shared import load_fleet_model
 from wearline.storage.models import load_model
@@ -38,7 +38,8 @@ def predict_file(
     """Write `out`, and return what to tell the user."""
     if not (folder / "model.json").is_file():
         raise InputError("there is no model here", "Name a folder such as models/fleets/NAME", file=folder)
-    model, settings = load_fleet_model(folder), load_model(folder / "settings.json", StoredSettings)
+    model = load_fleet_model(folder)
+    settings = load_model(folder / "settings.json", StoredSettings)
     try:
         scoring = Scoring.model_validate(settings.scoring | ({"horizons": horizons} if horizons else {}))
         options = ReadOptions.model_validate(
@@ -58,10 +59,10 @@ def predict_file(
     out.parent.mkdir(parents=True, exist_ok=True)
     with connect(scheduler) as runner, reading(runner, out.parent) as reader:
         service = read_service(paths, description, options, model.setting_names + model.sensor_names, reader)
-        forecasts, notes = serve(service, partial(_forecast, model), reader, False, "Forecasting")
+        forecasts, notices = serve(service, partial(_forecast, model), reader, False, "Forecasting")
     forecast = join(forecasts)
     write_csv(out, rul_columns(model, forecast, scoring))
-    lines += dict.fromkeys(service.notes + notes)
+    lines += dict.fromkeys(map(str, service.notices + notices))
     if settings.origin != "measured":
         lines.append(f"The model was trained on {settings.origin} data.")
     flagged = sum(map(bool, forecast.flags))
@@ -74,7 +75,9 @@ def _description(settings: StoredSettings, model: FleetModel) -> Description:
     if (description := settings.description) is None:
         stated = TimeUnit.of_header(str(settings.time))
         clock = stated.name if stated else settings.time_unit
-        layout = Layout(settings.unit, settings.time, None, model.setting_names, model.sensor_names, clock)
+        layout = FleetLayout(
+            settings.unit, settings.time, None, model.setting_names, model.sensor_names, clock
+        )
         description = Description(layout)
     # No key can name the unit now, so one that new data state is taken for it, with a note.
     layout = replace(description.layout, time_unit=description.layout.time_unit or "time unit")
@@ -87,15 +90,17 @@ def _locate(
     """The tables by role. Those not given are looked for in and beside `data`, by their old names."""
     names = description.files
     inside = [data / names[role] for role in ("current", "train") if role in names]
-    paths, notes = {"current": next((path for path in inside if path.exists()), data)}, []
+    paths = {"current": next((path for path in inside if path.exists()), data)}
+    notices = []
     for role, path in given.items():
         near = [folder / Path(names[role]).name for folder in (data, data.parent)] if role in names else []
         if found := path or next((each for each in near if each.exists()), None):
             paths[role] = found
-            notes += [f"The {role} were read from {found}."] * (path is None)
+            if path is None:
+                notices.append(f"The {role} were read from {found}.")
         elif getattr(description, "log" if role == "events" else role):
-            notes.append(f"The {role} are those known at training. Give any newer table with `--{role}`.")
-    return paths, notes
+            notices.append(f"The {role} are those known at training. Give any newer table with `--{role}`.")
+    return paths, notices
 
 
 def _forecast(model: FleetModel, _: int, histories: Histories) -> Forecast:
@@ -106,7 +111,8 @@ def _forecast(model: FleetModel, _: int, histories: Histories) -> Forecast:
     def matrix(wanted: list[str]) -> Floats:
         return np.array([columns[name] for name in wanted]).reshape(len(wanted), len(histories.time)).T
 
-    settings, sensors = model.setting_names, model.sensor_names
+    settings = model.setting_names
+    sensors = model.sensor_names
     if (settings, sensors) != (histories.setting_names, histories.sensor_names):
         histories = replace(
             histories,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from wearline import __version__
-from wearline.rul.index_fit import FittedIndex
+from wearline.rul.index.fit import FittedIndex
 from wearline.stages.common.job import Job
 from wearline.storage.files import read_json
 from wearline.storage.models import load_model

@@ -9,7 +9,7 @@ from wearline.studies.findings import Context, Findings
 from wearline.studies.fleets import accuracy, index, reliability, units
 from wearline.studies.fleets.data import FleetData
 from wearline.studies.fleets.forecasting import InService
-from wearline.studies.fleets.table import horizons_of
+from wearline.studies.fleets.table import horizons_of, rul_columns
 
 
 def analyse(
@@ -20,42 +20,44 @@ def analyse(
     in_service: InService,
 ) -> Findings[FleetSummary, FleetDetails, FleetModel]:
     """Training and forecasting come before, as steps that the pipeline can rerun apart."""
-    (model, record, evidence), catalogue = trained, data.train
+    model, record, evidence = trained
+    train = data.train
     horizons = horizons_of(study, model)
-    scores = {"validation": accuracy.validation(study, model, record, horizons, len(catalogue.units))}
+    validation = accuracy.validation(study, model, record, horizons, len(train.units))
+    test = None
     if data.truth is not None:
-        scores["test"] = accuracy.against_truth(study, model, record, in_service.forecast, data.truth)
-    by_index = scores["validation"]["baselines"].get("index")
-    index_summary, index_details = index.describe(model, record, by_index and by_index["rmse"])
-    life_summary, life_details = reliability.compare(model, record, evidence, catalogue.lives)
-    fleet_summary, unit_details = units.decide(study, model, in_service, horizons)
-    warnings = [
-        *units.warnings(fleet_summary, in_service),
+        test = accuracy.against_truth(study, model, record, in_service.forecast, data.truth)
+    by_index = validation["baselines"].get("index")
+    life_summary, life_plots = reliability.compare(model, record, evidence, train.lives)
+    columns = rul_columns(model, in_service.forecast, study)
+    decision = units.decide(study, model, in_service, horizons)
+    notices = [
+        *units.notices(decision, in_service),
         *record.cautions,
-        *accuracy.warnings(scores),
-        *reliability.warnings(life_details),
+        *accuracy.notices(validation, test),
+        *reliability.notices(life_plots),
         *context.notices,
-        *record.notes,
+        *record.notices,
     ]
-    summary = {
-        "origin": study.origin,
-        "time_unit": context.time_unit,
+    summary: FleetSummary = {
         "rul_cap": study.rul_cap,
         "training": {
-            "units": len(catalogue.units),
-            "failed": catalogue.failed.sum(),
-            "rows": catalogue.counts.sum(),
+            "units": len(train.units),
+            "failed": int(train.failed.sum()),
+            "rows": int(train.counts.sum()),
         },
-        **scores,
-        "index": index_summary,
+        "validation": validation,
+        "index": index.describe(model, record, by_index["rmse"] if by_index else None),
         **life_summary,
-        **fleet_summary,
-        "warnings": warnings,
+        **decision,
+        **context.labels(notices),
     }
-    details = {
-        "index": index_details,
-        "reliability": life_details,
-        "units": unit_details,
+    if test:
+        summary["test"] = test
+    details: FleetDetails = {
+        "index": index.plots(model, record),
+        "reliability": life_plots,
+        "units": units.details(model, in_service, columns, horizons),
         "scatter": accuracy.scatter(record, in_service.forecast, data.truth),
     }
-    return Findings.of(summary, details, model, evidence)
+    return Findings(summary, details, model, evidence, columns)

@@ -8,14 +8,14 @@ import numpy as np
 from wearline.core.errors import InputError
 from wearline.core.identifiers import Likeness, likeness
 from wearline.core.names import matching, natural_order
-from wearline.core.remarks import note
+from wearline.core.notices import Notice, note, warning
 from wearline.params.base import roles_of
 from wearline.params.fleets import FleetColumns, FleetStudy
-from wearline.partitions.attributes import STATE, holds_modes, speaks_of_failure
-from wearline.partitions.layout import DATE_NAMES, NASA_COLUMNS, Layout, holds_times_of_day, is_nasa, locate
-from wearline.partitions.parts import SLICING, Part
-from wearline.partitions.pieces import is_blank
-from wearline.partitions.threshold import Threshold
+from wearline.records.attributes import STATE, holds_modes, speaks_of_failure
+from wearline.records.layout import DATE_NAMES, NASA_COLUMNS, FleetLayout, holds_times_of_day, is_nasa, locate
+from wearline.records.parts import SLICING, Part
+from wearline.records.pieces import is_blank
+from wearline.records.threshold import Threshold
 from wearline.tables import Table, plain_name
 from wearline.tables.columns import Columns
 from wearline.tables.measures import measure_of
@@ -36,27 +36,30 @@ _HINDSIGHT = re.compile(
 _QUALITY = re.compile(r"(good|bad|uncertain|questionable)(_.*)?|")
 
 
-def find_layout(table: Table, part: Part, study: FleetStudy) -> tuple[Layout, list[str]]:
+def find_layout(table: Table, part: Part, study: FleetStudy) -> tuple[FleetLayout, list[Notice]]:
     """The layout as the first table shows it, and a sentence for each column that is left out.
 
     What params name and this table lacks may be a tag, an attribute, or a column of a later part.
     """
-    named, failure, unused, notes = study.columns, study.failure, list[str](), list[str]()
+    named = study.columns
+    failure = study.failure
+    unused: list[str] = []
     if is_nasa(table) and not (named.unit and named.time) and not study.time_step:
-        layout, notes = _as_nasa(table, study)
+        layout, notices = _as_nasa(table, study)
     else:
         layout, columns = _with_roles(table, part, study)
-        unused, notes = columns.unused, [] if named.unit else list(map(str, note_guess(columns)))
+        unused = columns.unused
+        notices = [] if named.unit else note_guess(columns)
     layout = replace(layout, event_words=dict(study.event_words))
     if failure:
         sensor = next(iter(matching(failure.sensor, [*layout.numbers, *unused])), failure.sensor)
         limit = failure.below if failure.above is None else failure.above
         layout = replace(layout, threshold=Threshold(sensor, float(limit or 0), failure.above is not None))
     layout, left_out = with_columns(layout, table, unused, study)
-    return layout, notes + left_out
+    return layout, notices + left_out
 
 
-def _as_nasa(table: Table, study: FleetStudy) -> tuple[Layout, list[str]]:
+def _as_nasa(table: Table, study: FleetStudy) -> tuple[FleetLayout, list[Notice]]:
     named = study.columns
     asked = _sensors_asked(study)
     for name in filter(None, (named.failed, *(named.settings or ()), *asked, *named.ignore)):
@@ -72,10 +75,10 @@ def _as_nasa(table: Table, study: FleetStudy) -> tuple[Layout, list[str]]:
         column: name for column, name in zip(table.columns, NASA_COLUMNS, strict=True) if column not in used
     }
     unused = [name for name in spare.values() if name not in named.ignore]
-    layout = Layout(
+    layout = FleetLayout(
         "unit", "cycle", None, settings, sensors, study.time_unit or "cycles", left_out=list(spare)
     )
-    return layout, [f"Columns not used: {', '.join(unused)}."] if unused else []
+    return layout, [warning("unused_columns", f"Columns not used: {', '.join(unused)}.")] if unused else []
 
 
 def _sensors_asked(study: FleetStudy) -> list[str]:
@@ -85,7 +88,7 @@ def _sensors_asked(study: FleetStudy) -> list[str]:
     return [*others, index] if index else others
 
 
-def _with_roles(table: Table, part: Part, study: FleetStudy) -> tuple[Layout, Columns]:
+def _with_roles(table: Table, part: Part, study: FleetStudy) -> tuple[FleetLayout, Columns]:
     named = study.columns
     here = {
         "failed": named.failed if part.alone else None,
@@ -106,7 +109,7 @@ def _with_roles(table: Table, part: Part, study: FleetStudy) -> tuple[Layout, Co
     tag, value = _long_columns(columns, named)
     unit = _unit_column(columns, part, study, time, tag)
     texts = [name for name in settings if name in table.columns and _is_text(table, name)]
-    layout = Layout(
+    layout = FleetLayout(
         unit,
         time,
         failed,
@@ -150,7 +153,8 @@ def _clocks(columns: Columns, study: FleetStudy) -> tuple[str | None, str | None
 
 
 def _long_columns(columns: Columns, named: FleetColumns) -> tuple[str | None, str | None]:
-    table, stated = columns.table, named.tag or named.value
+    table = columns.table
+    stated = named.tag or named.value
     if not (
         stated or (columns.candidates("value") and columns.candidates("tag", lambda c: _is_text(table, c)))
     ):
@@ -209,15 +213,18 @@ def _is_text(table: Table, column: str) -> bool:
 
 
 def with_columns(
-    layout: Layout, table: Table, names: list[str], study: FleetStudy
-) -> tuple[Layout, list[str]]:
+    layout: FleetLayout, table: Table, names: list[str], study: FleetStudy
+) -> tuple[FleetLayout, list[Notice]]:
     """The layout with these further columns of the table, and a sentence for each that is left out."""
     named = study.columns
     ignored = [column for name in named.ignore for column in matching(name, names)]
     names = [name for name in names if name not in ignored]
     failed = layout.failed or flag_column(table, names, bool(study.events or study.failure))
-    settings, sensors, texts = list(layout.settings), list(layout.sensors), list(layout.texts)
-    left_out, notes = ignored, []
+    settings = list(layout.settings)
+    sensors = list(layout.sensors)
+    texts = list(layout.texts)
+    left_out = ignored
+    notices = []
     # Sorted, so that the order of the columns changes nothing.
     for name in sorted((name for name in names if name != failed), key=natural_order):
         is_text = name in table.partition_columns or not table.is_numeric(name)
@@ -235,7 +242,7 @@ def with_columns(
         else:
             left_out.append(name)
             if not (layout.threshold and name == layout.threshold.sensor):
-                notes.append(unused_note(name, "holds no sensor readings" if is_text else reason))
+                notices.append(unused_note(name, "holds no sensor readings" if is_text else reason))
     layout = replace(
         layout,
         failed=failed,
@@ -246,7 +253,7 @@ def with_columns(
     )
     stated = {name: column for name in layout.numbers for column in matching(name, table.columns)[:1]}
     measures = {name: unit for name, column in stated.items() if (unit := measure_of(table, column))}
-    return replace(layout, measures=measures | layout.measures), notes
+    return replace(layout, measures=measures | layout.measures), notices
 
 
 def role_by_name(name: str, study: FleetStudy) -> tuple[str | None, str]:
@@ -266,8 +273,8 @@ def gives_away(name: str) -> bool:
     return any(words.search(plain_name(name)) for words in (_ANSWER, _FLAG, _HINDSIGHT))
 
 
-def unused_note(name: str, reason: str, what: str = "Column", remedy: str = "") -> str:
-    return note(f"{what} {name!r} {reason}, so it was left out.{remedy}")
+def unused_note(name: str, reason: str, what: str = "Column", remedy: str = "") -> Notice:
+    return note("unused_columns", f"{what} {name!r} {reason}, so it was left out.{remedy}")
 
 
 def flag_column(table: Table, names: list[str], told_elsewhere: bool) -> str | None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from wearline.core.arrays import Floats
-from wearline.params.fleets import FleetStudy, Training
+from wearline.params.fleets import FleetStudy, TrainingKeys
 from wearline.partitions.store import Catalogue
 from wearline.studies.findings import Context
 from wearline.studies.fleets.stored_settings import Description
@@ -33,5 +33,5 @@ class TrainingInputs:
     def of(cls, study: FleetStudy, data: FleetData, context: Context) -> Self:
         files = dict(list(context.files.items())[: data.training_files])
         own = Context(context.label, context.origin, files, [], context.time_unit)
-        params = study.model_dump(include=set(Training.model_fields))
+        params = study.model_dump(include=set(TrainingKeys.model_fields))
         return cls(data.train, params, study.seed, study.columns.sensors is None, own)

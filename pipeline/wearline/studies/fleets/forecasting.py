@@ -11,10 +11,11 @@ from wearline.params.fleets import FleetStudy
 from wearline.partitions.runner import connect
 from wearline.partitions.store import Partition, partitions, select
 from wearline.results.fleets import FleetBands, UnitEvidence
+from wearline.rul.levels import Levels
 from wearline.rul.model import FleetModel, Forecast, join
+from wearline.rul.unit_evidence import cuts_for, unit_evidence
+from wearline.studies.fleets.bands import fleet_bands
 from wearline.studies.fleets.data import FleetData
-from wearline.studies.fleets.sensor_levels import Levels, fleet_bands
-from wearline.studies.fleets.unit_evidence import cuts_for, unit_evidence
 
 _DETAILED_UNITS = 200  # each costs about ten forecasts, and 5 kB of the report
 
@@ -28,12 +29,13 @@ class InService:
 
 
 def forecast_fleet(study: FleetStudy, model: FleetModel, data: FleetData, folder: Path) -> InService:
-    """`folder` holds the study's partitions. With truth, every member of the league forecasts."""
+    """`folder` holds the study's partitions. With truth, every member forecasts."""
     if data.current is None:
         return InService(join([]), np.empty(0, np.int64), [], None)
-    part, rivals = data.current.part, [] if data.truth is None else list(model.league.weights)
+    part = data.current.part
+    rivals = [] if data.truth is None else list(model.ensemble.weights)
     files = partitions(folder / "current", part.max() + 1, model.setting_names, model.sensor_names)
-    levels = Levels.of(model, data.train)
+    levels = Levels.of(model, data.train.counts)
     with connect(study.scheduler) as runner:
         forecast = join(runner.map(partial(_forecast, model, rivals), files, "Forecasting"))
         order = np.argsort(forecast.remaining.quantile(0.05), kind="stable")

@@ -11,21 +11,21 @@ import numpy as np
 
 from wearline.core.errors import InputError
 from wearline.core.names import matching
-from wearline.core.remarks import note
+from wearline.core.notices import Notice, listed, note, warning
 from wearline.health.histories import Histories
 from wearline.params.base import ReadOptions
-from wearline.partitions.attributes import read_attributes
-from wearline.partitions.events import read_events
-from wearline.partitions.gather import Gathered, Group, levels_of, machines_in, plan
-from wearline.partitions.layout import Layout
-from wearline.partitions.lives import Rules
-from wearline.partitions.parts import find_parts
-from wearline.partitions.pieces import Piece, first_filled
-from wearline.partitions.reading import Reader, absent_everywhere, piece_notes
-from wearline.partitions.tally import Tally, some, tally_notes
+from wearline.records.attributes import read_attributes
+from wearline.records.events import read_events
+from wearline.records.gather import Gathered, Group, levels_of, machines_in, plan
+from wearline.records.layout import FleetLayout
+from wearline.records.lives import Rules
+from wearline.records.parts import find_parts
+from wearline.records.pieces import Piece, first_filled
+from wearline.records.reading import Reader, absent_everywhere, piece_notices
+from wearline.records.tally import Tally, tally_notices
+from wearline.records.yardstick import Yardstick, edge_levels
 from wearline.studies.fleets.columns import flag_column
 from wearline.studies.fleets.stored_settings import Description
-from wearline.studies.fleets.yardstick import Yardstick, edge_levels
 
 Result = TypeVar("Result")
 
@@ -39,7 +39,7 @@ class Service:
     description: Description
     machines: list[str]
     time_unit: str | None  # as their heading states it
-    notes: list[str]
+    notices: list[Notice]
 
 
 def read_service(
@@ -50,38 +50,45 @@ def read_service(
     reader: Reader,
 ) -> Service:
     """`paths` has `current`, and any `events` and `attributes` that replace those of the description."""
-    layout, log, attributes = description.layout, description.log, description.attributes
+    layout = description.layout
+    log = description.log
+    attributes = description.attributes
     others = [path for role, path in paths.items() if role != "current"]
-    parts, notes = find_parts(paths["current"], options, others, layout.time is None)
+    parts, notices = find_parts(paths["current"], options, others, layout.time is None)
     pieces, layout = reader.read(parts, layout)
     flagged = replace(layout, failed=layout.failed or _own_flag(pieces, layout))
     if flagged != layout:
         pieces, flagged = reader.read(parts, flagged)
     first = next(piece for piece in pieces if piece.units)
-    dated, stated = first.survey.dated, first.survey.time_unit
+    dated = first.survey.dated
+    stated = first.survey.time_unit
     machines = machines_in(pieces)
-    notes += piece_notes(parts, pieces, layout) + _absences(pieces, description, needed)
+    notices += piece_notices(parts, pieces, layout) + _absences(pieces, description, needed)
     if "events" in paths:
         log, found = read_events(paths["events"], options, layout, machines, dated, stated)
-        notes += found
+        notices += found
         if log.events and log.events.keys().isdisjoint(machines):
-            notes.append(
-                f"{paths['events'].name} has no events of {some(machines)}, so each counts as one life."
+            notices.append(
+                warning(
+                    "no_events",
+                    f"{paths['events'].name} has no events of {listed(machines)}, so each counts as one "
+                    "life.",
+                )
             )
     elif log and dated != description.dated:
         cause = "the times are dates here and ages in training, or the reverse, so the event log does not fit"
         raise InputError(cause, "Give the times as in training", file=first.part.place, column=layout.time)
     if "attributes" in paths:
         attributes, found = read_attributes(paths["attributes"], options, layout, machines, dated, True)
-        notes += found
+        notices += found
     renewed = description.renewed if dated == description.dated else {}
     groups = plan(pieces, Rules(flagged, dated, log, attributes, renewed))
     return Service(
-        paths["current"].name, groups, replace(description, layout=layout), machines, stated, notes
+        paths["current"].name, groups, replace(description, layout=layout), machines, stated, notices
     )
 
 
-def _own_flag(pieces: list[Piece], layout: Layout) -> str | None:
+def _own_flag(pieces: list[Piece], layout: FleetLayout) -> str | None:
     """A column of failure flags that the training data, which all ran to failure, had no need of."""
     for piece, names in first_filled(pieces):
         with suppress(InputError):
@@ -90,9 +97,10 @@ def _own_flag(pieces: list[Piece], layout: Layout) -> str | None:
     return None
 
 
-def _absences(pieces: list[Piece], description: Description, needed: Collection[str]) -> list[str]:
+def _absences(pieces: list[Piece], description: Description, needed: Collection[str]) -> list[Notice]:
     """Refuse the lack of a needed column, and name the tags that are lacking or new."""
-    layout, first = description.layout, pieces[0].part
+    layout = description.layout
+    first = pieces[0].part
     if lacking := [name for name in absent_everywhere(pieces) if name in needed]:
         cause = f"there is no column {lacking[0]!r}, which the training data have"
         raise InputError(cause, "Add it, or list it in `columns.ignore` and train again", file=first.place)
@@ -101,20 +109,30 @@ def _absences(pieces: list[Piece], description: Description, needed: Collection[
     found = levels_of(pieces, layout.tag)
     known = {tag: name for name in layout.tags for tag in matching(name, found)[:1]}
     if not known:
-        cause = f"none of the tags {some(found)} is among those of the training data, {some(layout.tags)}"
+        cause = f"none of the tags {listed(found)} is among those of the training data, {listed(layout.tags)}"
         raise InputError(cause, "Name them as in training", file=first.place, column=layout.tag)
-    name, notes = first.folder.name, []
+    name = first.folder.name
+    notices = []
     if new := [tag for tag in found if tag not in known]:
-        notes.append(note(f"{name}: the tags {some(new)} are not in the training data, and were not used."))
+        notices.append(
+            note(
+                "unused_tags",
+                f"{name}: the tags {listed(new)} are not in the training data, and were not used.",
+            )
+        )
     if silent := [tag for tag in layout.tags if tag not in known.values()]:
-        notes.append(f"{name}: the tags {some(silent)} of the training data have no readings.")
-    return notes
+        notices.append(
+            warning(
+                "silent_tags", f"{name}: the tags {listed(silent)} of the training data have no readings."
+            )
+        )
+    return notices
 
 
 def serve(
     service: Service, work: Callable[[int, Histories], Result], reader: Reader, all_run: bool, progress: str
-) -> tuple[list[Result], list[str]]:
-    """Do `work` on each numbered group's running lives, and return notes too.
+) -> tuple[list[Result], list[Notice]]:
+    """Do `work` on each numbered group's running lives, and return notices too.
 
     With `all_run`, or if every unit has failed, each machine's last life counts as running.
     """
@@ -124,12 +142,14 @@ def serve(
     )
     results = [result for result, _ in served if result is not None]
     if not results:
-        results, notes = serve(service, work, reader, True, progress)
+        results, notices = serve(service, work, reader, True, progress)
         return results, [
-            *notes,
-            f"{service.name}: every life has ended, but each was forecast as if it ran on.",
+            *notices,
+            warning(
+                "all_ended", f"{service.name}: every life has ended, but each was forecast as if it ran on."
+            ),
         ]
-    return results, tally_notes([tally for _, tally in served], service.name)
+    return results, tally_notices([tally for _, tally in served], service.name)
 
 
 def _serve(
@@ -149,5 +169,8 @@ def count_ended(gathered: Gathered) -> None:
     names = np.array(gathered.histories.machine_names or gathered.histories.units, object)
     running = set(names[gathered.running])
     ended = [name for name in dict.fromkeys(names) if name not in running]
-    sentence = "{count} units have no reading since their last life ended, so they have no forecast: {units}"
-    gathered.tally.add(sentence, len(ended), *ended)
+    notice = warning(
+        "ended_units",
+        "{count} units have no reading since their last life ended, so they have no forecast: {units}",
+    )
+    gathered.tally.add(notice, len(ended), *ended)

@@ -1,4 +1,4 @@
-"""Fit and judge a fleet's health index alone, which takes seconds and leaves the fleet's model as it is."""
+"""Fit and score a fleet's health index alone, which takes seconds and leaves the fleet's model as it is."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -8,17 +8,18 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from threadpoolctl import threadpool_limits
 
+from wearline.core.notices import Notice
 from wearline.health.histories import Histories
 from wearline.health.leaks import leak_cautions
 from wearline.health.weights import index_quality
-from wearline.params.fleets import Training
+from wearline.params.fleets import TrainingKeys
 from wearline.partitions.store import partitions
+from wearline.rul.cross_validation import CrossValidation
 from wearline.rul.distribution import Distributions
 from wearline.rul.held_out import Cuts
-from wearline.rul.index_fit import FittedIndex, Recipe, fit_index
-from wearline.rul.index_validation import cross_validate_index
+from wearline.rul.index.comparison import UnitErrors
+from wearline.rul.index.fit import FittedIndex, IndexRecipe, fit_index
 from wearline.rul.sampling import in_failures
-from wearline.rul.unit_errors import UnitErrors
 from wearline.rul.validation import score
 from wearline.storage.files import replacing
 from wearline.studies.fleets.data import TrainingInputs
@@ -28,29 +29,32 @@ from wearline.studies.fleets.training import regression_of
 
 def study_index(
     inputs: TrainingInputs, sample: Sample, cap: float | None
-) -> tuple[FittedIndex, dict[str, Any], dict[str, Any], list[str]]:
+) -> tuple[FittedIndex, dict[str, Any], dict[str, Any], list[Notice]]:
     """The index of all training units, its metrics, what `wearline compare` needs, and any cautions."""
-    params, seed, histories = Training.model_validate(inputs.params), inputs.seed, sample.histories
-    recipe = Recipe(regression_of(params.index), params.index.method, params.index.own_column)
+    params = TrainingKeys.model_validate(inputs.params)
+    seed = inputs.seed
+    histories = sample.histories
+    recipe = IndexRecipe(regression_of(params.index), params.index.method, params.index.own_column)
     weights = in_failures(sample.weights, histories.failed)
     with threadpool_limits(1):  # as in training, whose figures these must equal
-        fitted, ground = fit_index(histories, weights, recipe, seed, diagnose=True)
-        cuts = cross_validate_index(histories, weights, recipe, params.folds, seed)
+        fitted, units = fit_index(histories, weights, recipe, seed, diagnose=True)
+        cuts = CrossValidation(histories, weights, recipe, params.folds, seed).index_alone()
     scores = {
         name: score(Distributions(quantiles), cuts.truth, cuts.unit, cap, seed, cuts.weight)
         for name, quantiles in cuts.quantiles.items()
     }
-    own, age_only = scores.get("index", {}), scores["age_only"]["rmse"]
-    blocks = ground.blocks
+    own = scores.get("index")
+    age_only = scores["age_only"]["rmse"]
+    blocks = units.blocks
     quality = index_quality(
         fitted.weights.apply(blocks.values), blocks.time, blocks.count > 0, histories.failed
     )
-    metrics = {"index": {"rmse": own.get("rmse"), **quality}, "age_only_rmse": age_only}
+    metrics = {"index": {"rmse": own and own["rmse"], **quality}, "age_only_rmse": age_only}
     others = {"sensors": histories.sensor_names, "folds": params.folds, "seed": seed}
     trial = {
         "params": params.index.model_dump() | others,
         "errors": asdict(_errors_by_unit(cuts, cap)) if own else None,
-        "rmse_interval": own.get("rmse_interval"),
+        "rmse_interval": own and own["rmse_interval"],
         "age_only_rmse": age_only,
     }
     return fitted, metrics, trial, leak_cautions(histories, recipe.column)

@@ -7,12 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from wearline.core.errors import InputError, in_file
+from wearline.core.notices import Notice, warning
 from wearline.health.normaliser import fit_normaliser
 from wearline.health.screening import screen_sensors
 from wearline.params.fleets import FleetStudy
-from wearline.partitions.reading import Reader, reading
 from wearline.partitions.runner import Runner, connect
 from wearline.partitions.store import Catalogue, join_catalogues, store
+from wearline.records.reading import Reader, reading
 from wearline.rul.requirements import require_failures, trainable
 from wearline.studies.fleets.data import FleetData
 from wearline.studies.fleets.doubts import note_strays
@@ -29,21 +30,24 @@ _SIDE_TABLES = {"events": ("event", "failure", "mainten"), "attributes": ("attri
 
 def read(study: FleetStudy, source: Source, out: Path) -> Reading[FleetData]:
     """Write the partitions into `out`, and refuse what training would refuse."""
-    paths, notes = _locate(source, study)
+    paths, notices = _locate(source, study)
     (out / "train").mkdir(parents=True, exist_ok=True)
     with connect(study.scheduler) as runner, reading(runner, out) as reader:
         known = read_training(paths, study, reader, out)
         _require_trainable(known, study, paths["train"], out)
         if "current" in paths:
             known = _with_current(known, paths, study, reader, out / "current")
-    train, current, layout, truth = known.train, known.current, known.description.layout, None
-    notes += known.notes + note_strays(known.description, set(known.machines))
+    train = known.train
+    current = known.current
+    layout = known.description.layout
+    truth = None
+    notices += known.notices + note_strays(known.description, set(known.machines))
     if "truth" in paths:
         if current is None:
             cause = "there is truth, but no units in service"
             raise InputError(cause, "Name their file in `current`", file=paths["truth"])
         truth, found = read_truth(paths["truth"], study.read, layout, current.units, known.time_unit)
-        notes += found
+        notices += found
     data = source.data(study)
     names = {role: path.name for role, path in paths.items() if role in _SIDE_TABLES or data in path.parents}
     later = [file for role in ("current", "truth") if role in paths for file in list_parts(paths[role])]
@@ -51,13 +55,15 @@ def read(study: FleetStudy, source: Source, out: Path) -> Reading[FleetData]:
     understood = [
         f"columns: {_describe_columns(fleet)}",
         f"training: {_describe(train)}, {train.failed.sum():,} failed",
-        f"in service: {_describe(current) if current else 'none'}" + (", with truth" * (truth is not None)),
+        f"in service: {_describe(current) if current else 'none'}"
+        + ("" if truth is None else ", with truth"),
     ]
-    return Reading(fleet, known.files + later, list(dict.fromkeys(notes)), understood, layout.time_unit)
+    return Reading(fleet, known.files + later, list(dict.fromkeys(notices)), understood, layout.time_unit)
 
 
 def _require_trainable(known: TrainingData, study: FleetStudy, path: Path, out: Path) -> None:
-    train, glimpse = known.train, known.glimpse
+    train = known.train
+    glimpse = known.glimpse
     with in_file(path):
         require_failures(int(trainable(train.failed, train.counts).sum()))
         try:
@@ -74,14 +80,14 @@ def _with_current(
     own = {role: path for role, path in paths.items() if role == "current" or role in _SIDE_TABLES}
     service = read_service(own, known.description, study.read, layout.settings + layout.sensors, reader)
     # Truth says that every unit was running.
-    stored, notes = serve(service, partial(store, folder.resolve()), reader, "truth" in paths, "Sorting")
+    stored, notices = serve(service, partial(store, folder.resolve()), reader, "truth" in paths, "Sorting")
     return replace(
         known,
         description=service.description,
         current=join_catalogues(stored, folder),
         machines=known.machines + service.machines,
         time_unit=service.time_unit,
-        notes=known.notes + service.notes + notes,
+        notices=known.notices + service.notices + notices,
     )
 
 
@@ -91,15 +97,17 @@ def inspect_sample(study: FleetStudy, train: Catalogue, out: Path) -> list[str]:
     sample = load_sample(
         out / "train", train, study.max_training_units, study.seed, screen, Runner(), study.index.own_column
     )
-    histories, normaliser = sample.histories, fit_normaliser(sample.histories)
-    live, regimes = [histories.sensor_names[at] for at in normaliser.live], normaliser.regimes
+    histories = sample.histories
+    normaliser = fit_normaliser(sample.histories)
+    live = [histories.sensor_names[at] for at in normaliser.live]
+    regimes = normaliser.regimes
     continuous = [name for name, on in zip(histories.setting_names, regimes.continuous, strict=True) if on]
     return [
         f"settings: {', '.join(histories.setting_names) or 'none'}",
         f"regimes: {len(regimes)}" + (f", and regression on {', '.join(continuous)}" if continuous else ""),
         f"live sensors: {', '.join(live)}",
         f"dead sensors: {', '.join(name for name in histories.sensor_names if name not in live) or 'none'}",
-        *sample.notes,
+        *map(str, sample.notices),
     ]
 
 
@@ -109,25 +117,25 @@ def _describe(catalogue: Catalogue) -> str:
 
 
 def _describe_columns(fleet: FleetData) -> str:
-    layout, log = fleet.description.layout, fleet.description.log
-    ends = [f"failed is {layout.failed!r}"] * bool(layout.failed) + ["the event log ends lives"] * bool(log)
+    layout = fleet.description.layout
+    parts = [
+        f"unit is {layout.unit!r}" if layout.unit else "each file or sheet is a unit",
+        f"time is {layout.time!r}" if layout.time else f"readings are {layout.time_step:g} apart",
+    ]
+    if layout.tag:
+        parts.append(f"tag is {layout.tag!r}, value is {layout.value!r}")
+    ends = [f"failed is {layout.failed!r}"] if layout.failed else []
+    if fleet.description.log:
+        ends.append("the event log ends lives")
     if limit := layout.threshold:
-        ends.append(
-            f"failure is {limit.sensor!r} at or {'above' if limit.rising else 'below'} {limit.limit:g}"
-        )
+        side = "above" if limit.rising else "below"
+        ends.append(f"failure is {limit.sensor!r} at or {side} {limit.limit:g}")
     if fleet.description.attributes and fleet.description.attributes.failed:
         ends.append("the attributes say which units failed")
-    return ", ".join(
-        [
-            f"unit is {layout.unit!r}" if layout.unit else "each file or sheet is a unit",
-            f"time is {layout.time!r}" if layout.time else f"readings are {layout.time_step:g} apart",
-            *[f"tag is {layout.tag!r}, value is {layout.value!r}"] * bool(layout.tag),
-            *(ends or ["no failure flag, so all ran to failure"]),
-        ]
-    )
+    return ", ".join(parts + (ends or ["no failure flag, so all ran to failure"]))
 
 
-def _locate(source: Source, study: FleetStudy) -> tuple[dict[str, Path], list[str]]:
+def _locate(source: Source, study: FleetStudy) -> tuple[dict[str, Path], list[Notice]]:
     """The files by role. When `train` is not named, a folder's train*, test* and rul* files are taken."""
     found = {
         role: source.locate(study, role, getattr(study, role), () if study.train else _GUESSES.get(role, ()))
@@ -138,10 +146,12 @@ def _locate(source: Source, study: FleetStudy) -> tuple[dict[str, Path], list[st
         raise InputError("the folder's training file is not clear", "Name it in `train`", file=data)
     paths = {role: path for role, path in (found | {"train": found["train"] or data}).items() if path}
     spare = [path for path in sorted(data.iterdir()) if path not in paths.values()] if data.is_dir() else []
-    notes = [
-        f"{path.name} was not used. If it holds the fleet's {role}, name it in `{role}`."
+    notices = [
+        warning(
+            "unused_file", f"{path.name} was not used. If it holds the fleet's {role}, name it in `{role}`."
+        )
         for role, starts in _SIDE_TABLES.items()
         for path in spare
         if found["train"] and role not in paths and path.name.lower().startswith(starts)
     ]
-    return paths, notes
+    return paths, notices

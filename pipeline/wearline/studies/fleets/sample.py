@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from wearline.core.arrays import Floats, Ints
-from wearline.core.remarks import note
+from wearline.core.notices import Notice, note
 from wearline.health.histories import Histories, concatenate
 from wearline.health.screening import screen_sensors
 from wearline.partitions.runner import Runner
@@ -19,7 +19,7 @@ from wearline.rul.sampling import choose_units, row_stride, thin
 class Sample:
     histories: Histories
     weights: Floats  # how many units each stands for
-    notes: list[str]  # on what was left out
+    notices: list[Notice]  # on what was left out
 
 
 def load_sample(
@@ -32,32 +32,35 @@ def load_sample(
     keep: str | None = None,
 ) -> Sample:
     """The training units, or a seeded sample. With `screen`, columns that are no sensors go, but `keep`."""
-    aged, weights = catalogue.ages > 0, np.zeros(len(catalogue.units))
+    aged = catalogue.ages > 0
+    weights = np.zeros(len(catalogue.units))
     weights[aged] = choose_units(catalogue.failed[aged], catalogue.counts[aged], most, seed)
     chosen = np.flatnonzero(weights)
     files = partitions(folder, catalogue.part.max() + 1, catalogue.setting_names, catalogue.sensor_names)
     extract = partial(_extract, row_stride(catalogue.counts[chosen], most))
     histories = concatenate(runner.map(extract, select(files, catalogue.part, chosen), "Sampling"))
-    notes = []
+    notices = []
     if not aged.all():
         first = catalogue.units[int(aged.argmin())]
-        notes.append(
+        notices.append(
             note(
+                "units_at_age_zero",
                 f"Training units left out, as they were read only at age 0: {np.sum(~aged):,}, such as "
-                f"{first!r}."
+                f"{first!r}.",
             )
         )
     if len(histories.time) < catalogue.counts[aged].sum():
-        notes.append(
+        notices.append(
             note(
+                "training_sample",
                 f"Training used a seeded sample: {len(histories):,} of {len(aged):,} units and "
                 f"{len(histories.time):,} of {catalogue.counts.sum():,} rows. Raise `max_training_units` to "
-                "use more."
+                "use more.",
             )
         )
     asked = keep, catalogue.failure_sensor
     histories, screened = screen_sensors(histories, *asked) if screen else (histories, [])
-    return Sample(histories, weights[chosen], notes + screened)
+    return Sample(histories, weights[chosen], notices + screened)
 
 
 def _extract(stride: int, wanted: tuple[Partition, Ints]) -> Histories:

@@ -8,13 +8,14 @@ import numpy as np
 
 from wearline.core.errors import InputError
 from wearline.core.names import matching, natural_order, plain_name
+from wearline.core.notices import Notice, listed
 from wearline.params.fleets import FleetStudy
-from wearline.partitions.attributes import Attributes
-from wearline.partitions.gather import levels_of, machines_in
-from wearline.partitions.layout import Layout
-from wearline.partitions.pieces import Piece
-from wearline.partitions.reading import absent_everywhere
-from wearline.partitions.settings import setting_names
+from wearline.records.attributes import Attributes
+from wearline.records.gather import levels_of, machines_in
+from wearline.records.layout import FleetLayout
+from wearline.records.pieces import Piece
+from wearline.records.reading import absent_everywhere
+from wearline.records.settings import setting_names
 from wearline.studies.fleets.columns import MOST_LEVELS, gives_away, role_by_name, unused_note
 from wearline.tables import Table
 from wearline.tables.table import no_column
@@ -27,23 +28,23 @@ _NAME_IT = " To use it, list it in `columns.settings`."
 
 
 def settle(
-    layout: Layout, pieces: list[Piece], attributes: Attributes | None, first: Table, study: FleetStudy
-) -> tuple[Layout, list[str]]:
+    layout: FleetLayout, pieces: list[Piece], attributes: Attributes | None, first: Table, study: FleetStudy
+) -> tuple[FleetLayout, list[Notice]]:
     """The final layout, and a sentence for each column or tag that it leaves out."""
-    notes: list[str] = []
+    notices: list[Notice] = []
     machines = machines_in(pieces)
     missing = set(absent_everywhere(pieces))
     if layout.tag:
-        layout = _with_tags(layout, levels_of(pieces, layout.tag), missing, study, notes)
-    layout = _with_categories(layout, pieces, machines, study, notes)
+        layout = _with_tags(layout, levels_of(pieces, layout.tag), missing, study, notices)
+    layout = _with_categories(layout, pieces, machines, study, notices)
     if attributes:
-        layout = _with_attributes(layout, attributes.of(machines), missing, study, notes)
+        layout = _with_attributes(layout, attributes.of(machines), missing, study, notices)
     for name in layout.numbers:
         if name in missing and name not in layout.tags:
             key = "columns.settings" if name in layout.settings else "failure"
             if name in layout.sensors:
                 key = "index.column" if name == study.index.own_column else "columns.sensors"
-            tags = f", nor such a tag among {', '.join(layout.tags[:12])}" if layout.tag else ""
+            tags = f", nor such a tag among {listed(layout.tags, 12, str)}" if layout.tag else ""
             raise no_column(first, f"there is no column {name!r}{tags}", f"Correct `{key}`")
     if layout.failed and all(piece.survey.failures is None for piece in pieces):
         first.require("failed", layout.failed, ())
@@ -55,12 +56,12 @@ def settle(
     if (width := len(setting_names(layout) + layout.sensors)) > _MOST_COLUMNS:
         cause = f"there are {width:,} sensors and settings, and the limit is {_MOST_COLUMNS}"
         raise first.error(None, None, cause, "Choose among them with `columns.sensors`")
-    return layout, notes
+    return layout, notices
 
 
 def _with_tags(
-    layout: Layout, found: list[str], missing: set[str], study: FleetStudy, notes: list[str]
-) -> Layout:
+    layout: FleetLayout, found: list[str], missing: set[str], study: FleetStudy, notices: list[Notice]
+) -> FleetLayout:
     named = {name: tags[0] for name in layout.numbers if name in missing and (tags := matching(name, found))}
     if layout.threshold and (watched := named.get(layout.threshold.sensor)):
         del named[layout.threshold.sensor]
@@ -70,7 +71,8 @@ def _with_tags(
         layout = replace(layout, threshold=replace(layout.threshold, sensor=name or watched))
         named |= {name: watched} if name else {}
     roles = {"settings": list(layout.settings), "sensors": list(layout.sensors)}
-    tags, left_out = list(named), []
+    tags = list(named)
+    left_out = []
     for tag in (tag for tag in found if tag not in named.values()):
         role, reason = role_by_name(tag, study)
         if role:
@@ -83,7 +85,7 @@ def _with_tags(
             raise InputError(cause, remedy)
         else:
             left_out.append(tag)
-            notes.append(unused_note(tag, reason, "Tag"))
+            notices.append(unused_note(tag, reason, "Tag"))
     return replace(
         layout,
         settings=roles["settings"],
@@ -94,21 +96,22 @@ def _with_tags(
 
 
 def _with_categories(
-    layout: Layout, pieces: list[Piece], machines: list[str], study: FleetStudy, notes: list[str]
-) -> Layout:
+    layout: FleetLayout, pieces: list[Piece], machines: list[str], study: FleetStudy, notices: list[Notice]
+) -> FleetLayout:
     categories = {}
     for name in layout.texts:
         kinds = set[tuple[str, str]]().union(*(piece.survey.kinds.get(name, ()) for piece in pieces))
-        counts, blank = Counter(level for _, level in kinds), len(machines) - len({unit for unit, _ in kinds})
+        counts = Counter(level for _, level in kinds)
+        blank = len(machines) - len({unit for unit, _ in kinds})
         is_steady = len(kinds) == len(machines) and not blank
         if _is_named(name, study) or (is_steady and _sorts(counts)):
             categories[name] = _levels(name, counts + Counter({"": blank}))
         elif _MODE.search(plain_name(name)) and not (is_steady or blank) and len(counts) <= MOST_LEVELS:
             categories[name] = _levels(name, counts)
         elif len(counts) < 2:
-            notes.append(unused_note(name, "holds no sensor readings"))
+            notices.append(unused_note(name, "holds no sensor readings"))
         else:
-            notes.append(
+            notices.append(
                 unused_note(name, "is text that does not sort the units into kinds", remedy=_NAME_IT)
             )
     left_out = layout.left_out + [name for name in layout.texts if name not in categories]
@@ -116,26 +119,31 @@ def _with_categories(
 
 
 def _with_attributes(
-    layout: Layout, attributes: Attributes, missing: set[str], study: FleetStudy, notes: list[str]
-) -> Layout:
-    columns, machines = attributes.numbers | attributes.texts, len(attributes.machines)
+    layout: FleetLayout, attributes: Attributes, missing: set[str], study: FleetStudy, notices: list[Notice]
+) -> FleetLayout:
+    columns = attributes.numbers | attributes.texts
+    machines = len(attributes.machines)
     settings = [name for name in layout.settings if not (name in missing and matching(name, list(columns)))]
-    numbers, categories = {}, dict(layout.categories)
+    numbers = {}
+    categories = dict(layout.categories)
     for name, values in columns.items():
-        plain, counts = plain_name(name), Counter(map(str, values.values()))
+        plain = plain_name(name)
+        counts = Counter(map(str, values.values()))
         is_label = _LABEL.search(plain) and not _sorts(counts)
         if name in (*settings, *layout.sensors, *layout.texts):
-            notes.append(unused_note(name, "is also a column of the readings", "Attribute"))
+            notices.append(unused_note(name, "is also a column of the readings", "Attribute"))
         elif len(counts) < 2:
-            notes.append(unused_note(name, "does not differ between the training units", "Attribute"))
+            notices.append(unused_note(name, "does not differ between the training units", "Attribute"))
         elif gives_away(name) and not _is_named(name, study):
-            notes.append(unused_note(name, "may be known only with hindsight", "Attribute", remedy=_NAME_IT))
+            notices.append(
+                unused_note(name, "may be known only with hindsight", "Attribute", remedy=_NAME_IT)
+            )
         elif name in attributes.numbers and (_is_named(name, study) or not is_label):
             numbers[name] = float(np.quantile(list(attributes.numbers[name].values()), 0.5, method="lower"))
         elif _is_named(name, study) or _sorts(counts):
             categories[name] = _levels(name, counts + Counter({"": machines - len(values)}))
         else:
-            notes.append(
+            notices.append(
                 unused_note(name, "does not sort the units into kinds", "Attribute", remedy=_NAME_IT)
             )
     return replace(layout, settings=settings, attributes=numbers, categories=categories)

@@ -3,17 +3,17 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from wearline.partitions.attributes import Attributes
-from wearline.partitions.events import EventLog
-from wearline.partitions.layout import Layout
-from wearline.studies.fleets.yardstick import Yardstick
+from wearline.records.attributes import Attributes
+from wearline.records.events import EventLog
+from wearline.records.layout import FleetLayout
+from wearline.records.yardstick import Yardstick
 
 
 @dataclass(frozen=True)
 class Description:
     """How a fleet's records are kept, as training found it. Units in service are read by it."""
 
-    layout: Layout
+    layout: FleetLayout
     dated: bool = False
     log: EventLog | None = None
     attributes: Attributes | None = None

@@ -7,17 +7,21 @@ from pathlib import Path
 import numpy as np
 
 from wearline.core.arrays import Flags, Floats
+from wearline.core.notices import warning
 from wearline.health.histories import Histories, concatenate
-from wearline.partitions.gather import Group
 from wearline.partitions.runner import Runner
 from wearline.partitions.store import Catalogue, join_catalogues, store
-from wearline.partitions.tally import Tally
+from wearline.records.gather import Group
+from wearline.records.tally import Tally
+from wearline.records.yardstick import edge_levels
 from wearline.rul.requirements import trainable
 from wearline.studies.fleets.in_service import count_ended
-from wearline.studies.fleets.yardstick import edge_levels
 
-_GLIMPSE_UNITS, _GLIMPSE_ROWS = 40, 100  # nearly always enough to find a live sensor
-_LEAST_LIVES, _SHORTER = 3, 3.0  # of each kind to compare; standard errors by which lives must be shorter
+# Nearly always enough to find a live sensor.
+_GLIMPSE_UNITS = 40
+_GLIMPSE_ROWS = 100
+_LEAST_LIVES = 3  # of each kind, to compare them
+_SHORTER = 3.0  # standard errors by which lives must be shorter
 _LEAST_GAP = 0.25  # of a life; readings that start at a random age miss about half of it
 _GIVE_STARTS = "Give each unit's install date in `attributes`, or its last renewal in `events`"
 
@@ -45,7 +49,9 @@ def store_lives(groups: list[Group], out: Path, serving: bool, runner: Runner) -
             sentence = (
                 "{count} lives, such as {units}, have no known start and count from their first reading"
             )
-            whole.tallies[0].add(f"{sentence}. {_GIVE_STARTS}", len(first), *first[:1])
+            whole.tallies[0].add(
+                warning("unknown_starts", f"{sentence}. {_GIVE_STARTS}"), len(first), *first[:1]
+            )
         return whole
     for file in (out / "train").glob("*.parquet"):
         file.unlink()
@@ -53,7 +59,8 @@ def store_lives(groups: list[Group], out: Path, serving: bool, runner: Runner) -
 
 
 def _begin_late(train: Catalogue, guessed: Flags) -> bool:
-    first, later = train.ages[train.failed & guessed], train.ages[train.failed & ~guessed]
+    first = train.ages[train.failed & guessed]
+    later = train.ages[train.failed & ~guessed]
     if min(len(first), len(later)) < _LEAST_LIVES:
         return False
     error = np.sqrt(first.var(ddof=1) / len(first) + later.var(ddof=1) / len(later))
@@ -79,25 +86,35 @@ def _store_group(
     out: Path, serving: bool, known_only: bool, glimpse_units: int, numbered: tuple[int, Group]
 ) -> Stored:
     number, group = numbered
-    gathered, current = group.gather(), None
-    histories, guessed, tally = gathered.histories, gathered.guessed, gathered.tally
+    gathered = group.gather()
+    current = None
+    histories = gathered.histories
+    guessed = gathered.guessed
+    tally = gathered.tally
     if serving and gathered.running.any():
         current = store(out / "current", number, gathered.in_service())
     if serving and group.rules.log:
         count_ended(gathered)
     if known_only:
-        young = [histories.units[at] for at in np.flatnonzero(guessed & gathered.running)] * serving
+        young = [histories.units[at] for at in np.flatnonzero(guessed & gathered.running & serving)]
         tally.add(
-            "the readings start mid-life, as first lives are far shorter than later ones. So {count} "
-            f"lives of unknown start were left out of training. {_GIVE_STARTS}",
+            warning(
+                "mid_life_starts",
+                "the readings start mid-life, as first lives are far shorter than later ones. So {count} "
+                f"lives of unknown start were left out of training. {_GIVE_STARTS}",
+            ),
             int(guessed.sum()),
         )
         tally.add(
-            "{units} have been read only since mid-life, so they are older than their forecasts assume",
+            warning(
+                "older_than_read",
+                "{units} have been read only since mid-life, so they are older than their forecasts assume",
+            ),
             len(young),
             *young,
         )
-        histories, guessed = histories.take(np.flatnonzero(~guessed)), guessed[~guessed]
+        histories = histories.take(np.flatnonzero(~guessed))
+        guessed = guessed[~guessed]
     useful = np.flatnonzero(trainable(histories.failed, histories.counts))
     few = histories.take(useful[:: max(1, len(useful) // glimpse_units)])
     back = few.counts[few.owner] - 1 - few.position

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from wearline.core.arrays import Floats
+from wearline.core.arrays import rounded
 from wearline.params.fleets import Scoring
 from wearline.rul.decisions import cheapest_delay, long_run_rate
 from wearline.rul.distribution import Distributions
@@ -13,7 +13,7 @@ from wearline.rul.model import FleetModel, Forecast
 
 
 def horizons_of(scoring: Scoring, model: FleetModel) -> list[float]:
-    life = model.experts.age.typical_life
+    life = model.preprocessor.age.typical_life
     return sorted(set(scoring.horizons or [float(f"{share * life:.1g}") for share in (0.05, 0.15, 0.25)]))
 
 
@@ -23,7 +23,9 @@ def probability_column(horizon: float) -> str:
 
 def rul_columns(model: FleetModel, forecast: Forecast, scoring: Scoring) -> dict[str, Any]:
     """The columns of rul.csv. Replacement times are ages, like `time`."""
-    remaining, age, horizons = forecast.remaining, forecast.age, horizons_of(scoring, model)
+    remaining = forecast.remaining
+    age = forecast.age
+    horizons = horizons_of(scoring, model)
     figures = {
         "rul_mean": remaining.mean(),
         "rul_median": remaining.quantile(0.5),
@@ -35,7 +37,7 @@ def rul_columns(model: FleetModel, forecast: Forecast, scoring: Scoring) -> dict
         figures["rul_capped"] = remaining.mean(scoring.rul_cap)
     figures["replace_by"] = age + remaining.quantile(scoring.risk)
     if costs := scoring.costs:
-        new = Distributions(model.experts.age.remaining(np.zeros(1)))
+        new = Distributions(model.preprocessor.age.remaining(np.zeros(1)))
         rate = long_run_rate(new, costs.planned, costs.unplanned)
         figures["cheapest_replacement"] = age + cheapest_delay(
             remaining, rate, costs.planned, costs.unplanned
@@ -58,7 +60,3 @@ def _lower_bounds(remaining: Distributions, risk: float) -> list[str]:
     levels = {"rul_mean": 0.95, "rul_median": 0.5, "rul_q05": 0.05, "rul_q95": 0.95, "replace_by": risk}
     cut_off = np.array([remaining.quantile(level) >= remaining.limit for level in levels.values()]).T
     return ["; ".join(compress(levels, row)) for row in cut_off.tolist()]
-
-
-def rounded(values: Floats, digits: int) -> list[float]:
-    return [float(f"{value:.{digits}g}") for value in values.tolist()]

@@ -7,14 +7,11 @@ import numpy as np
 
 from wearline.health.index import HealthIndex
 from wearline.health.leaks import leak_cautions
-from wearline.params.fleets import Training
+from wearline.params.fleets import TrainingKeys
 from wearline.params.index import IndexSettings
-from wearline.partitions.progress import track
-from wearline.partitions.runner import connect
-from wearline.rul.baselines import degrading
-from wearline.rul.fleet_curve import fleet_curves
-from wearline.rul.folds import fold_cautions
-from wearline.rul.index_fit import FittedIndex
+from wearline.partitions.runner import connect, track
+from wearline.rul.fleet_curve import degrading, fleet_curves
+from wearline.rul.index.fit import FittedIndex
 from wearline.rul.model import FleetModel
 from wearline.rul.record import TrainingRecord, cautions
 from wearline.rul.requirements import trainable
@@ -34,8 +31,9 @@ def train(inputs: TrainingInputs, folder: Path, scheduler: str | None) -> Traine
 
 
 def sample_of(inputs: TrainingInputs, folder: Path, scheduler: str | None) -> Sample:
-    params = Training.model_validate(inputs.params)
-    most, column = params.max_training_units, params.index.own_column
+    params = TrainingKeys.model_validate(inputs.params)
+    most = params.max_training_units
+    column = params.index.own_column
     with connect(scheduler) as runner:
         return load_sample(folder, inputs.catalogue, most, inputs.seed, inputs.screen, runner, column)
 
@@ -45,7 +43,9 @@ def regression_of(settings: IndexSettings) -> HealthIndex:
 
 
 def train_on(inputs: TrainingInputs, sample: Sample, fitted_index: FittedIndex | None) -> Trained:
-    params, seed, histories = Training.model_validate(inputs.params), inputs.seed, sample.histories
+    params = TrainingKeys.model_validate(inputs.params)
+    seed = inputs.seed
+    histories = sample.histories
     training = train_fleet(
         histories,
         index=regression_of(params.index),
@@ -56,11 +56,15 @@ def train_on(inputs: TrainingInputs, sample: Sample, fitted_index: FittedIndex |
         folds=params.folds,
         seed=seed,
         weights=sample.weights,
+        effort=params.effort,
         progress=lambda rounds: track(rounds, len(rounds), "Training"),
     )
-    model, held_out, lives = training.model, training.held_out, inputs.catalogue.lives
-    doubts = leak_cautions(histories, params.index.own_column) + cautions(lives) + fold_cautions(histories)
-    index, level = model.experts.health(training.blocks), model.experts.index_profile[-1]
+    model = training.model
+    held_out = training.held_out
+    lives = inputs.catalogue.lives
+    doubts = [*leak_cautions(histories, params.index.own_column), *cautions(lives, histories)]
+    index = model.preprocessor.health(training.blocks)
+    level = model.preprocessor.index_profile[-1]
     sections = degrading(index, histories.lives, sample.weights, level, params.family)
     curves = fleet_curves(model, held_out.dropped, sections, index.duty, lives, seed)
     failed = np.flatnonzero(trainable(histories.failed, histories.counts))
@@ -68,7 +72,7 @@ def train_on(inputs: TrainingInputs, sample: Sample, fitted_index: FittedIndex |
         held_out,
         index,
         histories.failed,
-        sample.notes,
+        sample.notices,
         doubts,
         curves.source,
         curves.left_out,

@@ -17,7 +17,8 @@ def run(job: Job) -> None:
     job.save_reading(study, read(study, job.source(study), job.processed))
     _, data, context = job.load(FleetStudy, FleetData)
     save_model(job.processed / "train" / "training.json", TrainingInputs.of(study, data, context))
-    scoring, options = study.model_dump(include=set(Scoring.model_fields)), study.read.model_dump()
+    scoring = study.model_dump(include=set(Scoring.model_fields))
+    options = study.read.model_dump()
     settings = StoredSettings(scoring, options, context.time_unit, study.origin, data.description)
     save_model(job.processed / "settings.json", settings)
     write_json(job.processed / "rul_cap.json", study.rul_cap)  # all that the index stage needs of the scoring

@@ -1,0 +1,32 @@
+"""Count what was irregular in each partition, and say it once for the whole fleet."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from wearline.core.notices import Notice, listed
+
+
+@dataclass
+class Tally:
+    """By notice, in whose text `{count}` and `{units}` stand for what was added up."""
+
+    counts: Counter[Notice] = field(default_factory=Counter)
+    units: dict[Notice, list[str]] = field(default_factory=lambda: defaultdict(list))
+
+    def add(self, notice: Notice, count: int = 1, *units: str) -> None:
+        if count:
+            self.counts[notice] += int(count)
+            self.units[notice] += units
+
+
+def tally_notices(tallies: Iterable[Tally], name: str) -> list[Notice]:
+    whole = Tally()
+    for tally in tallies:
+        for notice, count in tally.counts.items():
+            whole.add(notice, count, *tally.units[notice])
+    found = []
+    for notice in sorted(whole.counts, key=str):
+        text = notice.text.replace("{count}", f"{whole.counts[notice]:,}")
+        found.append(notice.reworded(f"{name}: {text.replace('{units}', listed(whole.units[notice]))}."))
+    return found

@@ -1,0 +1,1 @@
+"""A fleet's health index: fitting it by any method, and scoring it alone."""

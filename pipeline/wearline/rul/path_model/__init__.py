@@ -1,0 +1,1 @@
+"""The random-coefficient model of degradation paths, on which two members rest."""
