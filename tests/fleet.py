@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from wearline.health import Histories
-from wearline.partitions.layout import NASA_COLUMNS
+from wearline.records.layout import NASA_COLUMNS
 
 
 def frame_of(histories):

@@ -14,9 +14,12 @@ from tests.manual import DOCS, misquoted, section
 from tests.support import CHECKOUT, EXAMPLES, STORED, run_studies, write_params
 from wearline.cli import main
 
-RETRAINING, TUTORIAL = DOCS / "retraining.md", DOCS / "tutorial.md"  # their examples build on each other
+# These have tests of their own.
+RETRAINING = DOCS / "retraining.md"
+TUTORIAL = DOCS / "tutorial.md"
+ARCHITECTURE = DOCS / "architecture.md"
 ALL_PAGES = [CHECKOUT / "README.md", *sorted(DOCS.glob("*.md"))]
-PAGES = [page for page in ALL_PAGES if page not in (RETRAINING, TUTORIAL)]
+PAGES = [page for page in ALL_PAGES if page not in (RETRAINING, TUTORIAL, ARCHITECTURE)]
 
 
 def blocks(language, pages=PAGES):

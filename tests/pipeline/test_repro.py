@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import resource
 import shutil
 import signal
@@ -61,7 +62,7 @@ def test_a_fleet_survives_new_data_mistakes_kills_and_a_full_disk(tmp_path):
     small_fleet(9).to_csv(project.root / "my data" / "train.csv", index=False)
     small_fleet(3, seed=1).query("time < 60").to_csv(project.root / "my data" / "current.csv", index=False)
     (project.root / "params.yaml").write_text(
-        "fleets:\n  pompes à eau: {data: my data, folds: 3, horizons: [9]}\n"
+        "fleets:\n  pompes à eau: {data: my data, folds: 3, effort: 0.3, horizons: [9]}\n"
         "wear: {}\nlife: {}\nsystems: {}\ngrowth: {}\n",
         encoding="utf-8",
     )
@@ -109,7 +110,7 @@ def test_a_project_of_the_first_release_runs_with_its_own_pipeline_and_upgrades(
     examples = YAML(typ="safe").load(project.root / "params.yaml")
     kept = {"wear": "seals", "life": "seal_life", "systems": "turbo_generator", "growth": "pump"}
     kinds = {kind: {name: examples[kind][name]} for kind, name in kept.items()}
-    write_params(project.root, fleets={"small": {"data": "fleet.csv", "folds": 3}}, **kinds)
+    write_params(project.root, fleets={"small": {"data": "fleet.csv", "folds": 3, "effort": 0.3}}, **kinds)
     assert studies(project.repro()) == {"small", *kept.values()}
     assert project.summary("wear/seals")["reliability"][0]["value"] == pytest.approx(0.8443, abs=1e-3)
 
@@ -143,3 +144,22 @@ def test_a_project_of_the_second_release_reruns_after_an_upgrade_and_keeps_the_p
     package = sorted(project.code.rglob("*.*"))
     project.run("dvc", "remove", "link_code", "--outs", check=True)
     assert sorted(project.code.rglob("*.*")) == package
+
+
+def test_an_experiment_under_dvc_is_compared_with_the_last_commit(tmp_path):
+    project = Project(tmp_path)
+    small_fleet(9).to_csv(project.root / "fleet.csv", index=False)
+    (project.root / "params.yaml").write_text(
+        "fleets:\n  a: {data: fleet.csv, folds: 3}\nwear: {}\nlife: {}\nsystems: {}\ngrowth: {}\n"
+    )
+    for role in ("AUTHOR", "COMMITTER"):
+        project.environment |= {f"GIT_{role}_NAME": "test", f"GIT_{role}_EMAIL": "test@localhost"}
+    project.run("dvc", "repro", "fleets_index@a", check=True)
+    project.run("git", "add", ".", check=True)
+    project.run("git", "-c", "commit.gpgsign=false", "commit", "-m", "Baseline", check=True)
+    change = "++fleets.a.index.target=linear"
+    tried = project.run("dvc", "exp", "run", "fleets_index@a", "--name", "straight", "-S", change)
+    assert tried.returncode == 0, tried.stdout
+    table = project.run("wearline", "compare", check=True).stdout
+    assert re.search(r"straight +linear +\d", table)
+    assert re.search(r"last commit +exponential +\d", table)
