@@ -18,7 +18,13 @@ from tests.support import CHECKOUT, EXAMPLES, examples_with, run_studies
 from wearline.core import InputError
 
 PARAMS = YAML(typ="safe").load(CHECKOUT / "params.yaml")
-FLEET = {"folds": 3, "effort": 0.3, "horizons": [20], "costs": {"planned": 1, "unplanned": 5}, "origin": "simulated"}
+FLEET = {
+    "folds": 3,
+    "effort": 0.3,
+    "horizons": [20],
+    "costs": {"planned": 1, "unplanned": 5},
+    "origin": "simulated",
+}
 GAPS = pd.DataFrame({"0 h": [0.30, 0.31, 0.29, 0.30], "500 h": [0.34, 0.37, 0.35, 0.34]})  # invented
 
 

@@ -6,7 +6,6 @@ from typing import Any, Generic, Self, TypeVar
 
 from wearline.core.curve import ReliabilityCurve
 from wearline.core.notices import Notice, texts
-from wearline.core.remarks import as_notice
 from wearline.params.base import Study
 from wearline.results.common import Labelled
 from wearline.storage.files import plain
@@ -24,7 +23,7 @@ class Context:
     label: str  # KIND.NAME
     origin: str
     files: dict[str, str]  # SHA-256 by name
-    notices: list[Any]
+    notices: list[Notice]
     time_unit: str | None
     links: dict[str, Evidence] = field(default_factory=dict)  # in `time_unit`
 
@@ -55,12 +54,12 @@ class Context:
             "warnings": texts(distinct),
         }
 
-    def evidence(self, curve: ReliabilityCurve, notices: list[Any]) -> Evidence:
+    def evidence(self, curve: ReliabilityCurve, notices: list[Notice]) -> Evidence:
         """The study's own curve, with all that it rests on."""
         sources = self.links.values()
         hashes = sorted(set(self.files.values()).union(*(source.data_hashes for source in sources)))
         studies = [self.label, *(name for source in sources for name in source.studies)]
-        return Evidence(curve, hashes, studies, self.origins, list(map(as_notice, notices)), self.time_unit)
+        return Evidence(curve, hashes, studies, self.origins, notices, self.time_unit)
 
 
 @dataclass(frozen=True)
@@ -80,6 +79,6 @@ class Findings(Generic[Summary, Details, Model]):
 
     @classmethod
     def of(cls, summary: Any, details: Any, model: Model, evidence: Evidence | None = None) -> Self:
-        notices = list({str(each): as_notice(each) for each in summary["warnings"]}.values())
+        notices = list({str(each): each for each in summary["warnings"]}.values())
         labels = {"notices": [notice.record() for notice in notices], "warnings": texts(notices)}
         return cls(summary | labels, details, model, evidence)

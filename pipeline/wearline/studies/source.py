@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatch
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 from wearline.core.errors import InputError
-from wearline.core.notices import listed
+from wearline.core.notices import Notice, listed
 from wearline.params.base import Study
 from wearline.storage.files import is_hidden
 
@@ -21,7 +21,7 @@ class Reading(Generic[Data]):
 
     data: Data
     files: list[Path]
-    notices: list[Any]  # on whatever was assumed or left out
+    notices: list[Notice]  # on whatever was assumed or left out
     understood: list[str]  # what `wearline check` prints before the notices
     time_unit: str | None = None  # as the headers state it
 

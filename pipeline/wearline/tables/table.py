@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.errors import InputError
 from wearline.core.names import matching
-from wearline.core.notices import listed, warning
+from wearline.core.notices import Notice, listed, texts, warning
 from wearline.params.base import ReadOptions
 from wearline.tables.cells import Cells
 from wearline.tables.field import Field, with_details
@@ -55,14 +54,14 @@ class Table:
         self.has_header = cells.has_header
         self.columns: list[str] = list(cells.columns)
         self.partition_columns: list[str] = cells.partitions
-        self.notices: list[Any] = [each.reworded(f"{each}.").about(path.name) for each in cells.notices]
+        self.notices: list[Notice] = [each.reworded(f"{each}.").about(path.name) for each in cells.notices]
         self._cells = cells
         self._options = options
 
     @property
     def notes(self) -> list[str]:
         """Sentences on whatever was skipped or assumed."""
-        return list(map(str, self.notices))
+        return texts(self.notices)
 
     def __len__(self) -> int:
         return len(self._cells.rows)

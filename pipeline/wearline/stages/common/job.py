@@ -1,12 +1,11 @@
 """A study's place in the project, and the files that all kinds pass between stages."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
 from wearline.core.errors import InputError
 from wearline.core.notices import Notice
-from wearline.core.remarks import as_notice
 from wearline.params.base import Study
 from wearline.stages.common.checked import checked_params
 from wearline.storage.files import read_json, write_json
@@ -60,7 +59,7 @@ class Job:
         inputs = {
             "params": study.model_dump(mode="json", exclude_unset=True),
             "files": self.source(study).hashes(study, reading.files),
-            "notices": [asdict(as_notice(each)) for each in reading.notices],
+            "notices": [each.record() for each in reading.notices],
             "time_unit": reading.time_unit,
         }
         write_json(self.processed / "inputs.json", inputs)

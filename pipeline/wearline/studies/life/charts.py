@@ -21,7 +21,7 @@ def plot_data(estimates: Estimates) -> dict[str, Any]:
     grid = np.linspace(0, end, 51)
     before = None if entry and entry.shape and not entry.scale else estimates.before
     shown = {"estimate": estimate, "prior": before, "tests_alone": estimates.alone}
-    curves = {name: each.reliability(grid) for name, each in shown.items() if each}
+    curves: dict[str, Any] = {name: each.reliability(grid) for name, each in shown.items() if each}
     if source:
         curves["source"] = source.curve.rows(grid[grid <= source.curve.times[-1]], estimate.confidence)
     details: dict[str, Any] = {"curves": curves, "longest": estimates.longest}
