@@ -9,7 +9,7 @@ import numpy as np
 from wearline.core.curve import ReliabilityCurve
 from wearline.core.notices import Notice, significant, texts
 from wearline.params.wear import WearStudy
-from wearline.partitions.progress import track
+from wearline.partitions.runner import track
 from wearline.results.common import Figure
 from wearline.results.wear import (
     BacktestSummary,
