@@ -12,6 +12,7 @@ from ruamel.yaml import YAML
 from wearline.kinds import KINDS
 from wearline.params.load import load_params
 from wearline.stages import links
+from wearline.stages.common.ingest import trial
 from wearline.stages.common.job import Job
 
 CHECKOUT = Path(__file__).parent.parent
@@ -62,7 +63,7 @@ def ingest(job, study):
 
 def check(job, study):
     """What `wearline check` prints of the study."""
-    return KINDS[job.kind].stage("ingest").check(replace(job, entry=study))
+    return trial(replace(job, entry=study)).lines()
 
 
 def run_studies(root, **studies):

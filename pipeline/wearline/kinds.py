@@ -49,7 +49,7 @@ class Kind:
 
 
 _FLEET_STEPS = {
-    step: Step(f"wearline.stages.fleets.{step}")
+    step: Step(f"wearline.stages.fleets.{step}", ("read",) if step == "ingest" else ())
     for step in ("ingest", "index", "train", "settings", "predict", "evaluate")
 }
 _FLEET_TABLES = ("train", "current", "truth", "events", "attributes")

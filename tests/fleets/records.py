@@ -8,7 +8,6 @@ import pandas as pd
 from wearline.health.histories import Histories, concatenate
 from wearline.params.fleets import FleetStudy
 from wearline.partitions.store import partitions
-from wearline.studies.fleets.read import read as read_fleet
 from wearline.studies.source import Reading, Source
 
 START = pd.Timestamp("2024-01-01")
@@ -43,7 +42,7 @@ def write(folder, files):
 
 def read(root, files, data="in", **keys):
     write(root / data, files)
-    reading = read_fleet(FleetStudy(data=str(data), **keys), Source("fleets.f", root), root / "out")
+    reading = Source("fleets.f", root, scratch=root / "out").read(FleetStudy(data=str(data), **keys))
 
     def load(role, known):
         names = known.setting_names, known.sensor_names

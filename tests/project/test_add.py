@@ -45,7 +45,7 @@ def test_the_readmes_two_tables_become_a_fleet(project, capsys):
     assert main(["add", "fleets", "pumps", str(project / "f"), "--set", "horizons=10,50"]) == 0
     assert "in service: 8 units" in capsys.readouterr().out
     files = {"data": "f", "train": "history.csv", "current": "in_service.csv"}
-    assert entries("fleets") == {"pumps": files | {"horizons": [10, 50]}}
+    assert entries("fleets")["pumps"].items() >= (files | {"horizons": [10, 50], "guess": False}).items()
 
 
 @pytest.mark.parametrize(("kind", "name"), [("fleets", "turbofan"), ("systems", "turbo_generator")])
@@ -63,7 +63,10 @@ def test_a_file_for_each_machine_beside_tables_with_other_names(project):
     for source, name in zip(("events", "machines", "truth"), roles.values(), strict=True):
         shutil.copy(pumps / f"{source}.csv", Path("f", name))
     assert main(["add", "fleets", "pumps", "f"]) == 0
-    assert entries("fleets")["pumps"] == {"data": "f", "train": ".", **roles, "time_unit": "days"}
+    assert (
+        entries("fleets")["pumps"].items()
+        >= {"data": "f", "train": ".", **roles, "time_unit": "days"}.items()
+    )
 
 
 @pytest.mark.parametrize(
@@ -151,14 +154,14 @@ def test_the_users_lines_stay_as_they_are(project, text):
 def test_braces_and_a_missing_kind_take_an_entry_too(project, text):
     PARAMS.write_text(text)
     assert main(["add", "life", "new", "t.csv"]) == 0
-    assert entries("life")["new"] == {"data": "t.csv"}
+    assert entries("life")["new"]["data"] == "t.csv"
 
 
 @pytest.mark.parametrize("text", ["null", "1e3", "2025-03-01", "a: b #c", "[x]", "*a", "${HOME}", "é\n'\"\\"])
 def test_any_path_or_note_stays_text(project, capsys, text):
     shutil.copy("t.csv", text)
     assert main(["add", "life", "no", text, "--set", f"note={text}"]) == 0
-    assert entries("life") == {"no": {"data": text, "note": text}}
+    assert entries("life")["no"].items() >= {"data": text, "note": text}.items()
     assert ("dvc exp run" in capsys.readouterr().out) == ("${" in text)
 
 

@@ -53,7 +53,7 @@ class Call:
             if link not in self.links or link.partition(".")[0] not in study.may_link():
                 remedy = f"Pass the result of a study of one of these kinds: {', '.join(study.may_link())}"
                 raise InputError(f"{link!r} is not a study that this one can link to", remedy)
-        return study, Source(self.kind, given=self.given)
+        return study, Source(self.kind, given=self.given, scratch=self.scratch)
 
     def context(self, study: Any, source: Source, reading: Reading[Any]) -> Context:
         hashes = source.hashes(study, reading.files)

@@ -60,13 +60,13 @@ def fleet_study(
     >>> round(float(fleet.to_frame()["rul_median"][0]), -1)
     20.0
     """
-    from wearline.studies.fleets import analysis, forecasting, read, training
+    from wearline.studies.fleets import analysis, forecasting, training
     from wearline.studies.fleets.data import TrainingInputs
     from wearline.studies.outlooks.fleets import unit_outlook
 
     with calling("fleets", name) as call:
         study, source = call.parse(data, keys)
-        reading = read.read(study, source, call.scratch)
+        reading = source.read(study)
         context = call.context(study, source, reading)
         fleet = reading.data
         trained = training.train(
@@ -233,7 +233,7 @@ def _run(kind: str, data: Any, name: str | None, keys: dict[str, Any], *main: st
     """Read and analyse. The first of `main` that the summary has is the result's default table."""
     with calling(kind, name) as call:
         study, source = call.parse(data, keys)
-        reading = KINDS[kind].load("read")(study, source)
+        reading = source.read(study)
         context = call.context(study, source, reading)
         findings = KINDS[kind].load("analyse")(study, reading.data, context)
     key = next(key for key in main if findings.summary.get(key))

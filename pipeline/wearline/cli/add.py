@@ -1,13 +1,12 @@
 """`wearline add`: look at a study's files, and list it in params.yaml only if the pipeline could read it."""
 
-import codecs
 import os
 import re
-import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
-from wearline.cli.check import mend_project, show, understand
+from wearline.cli.check import mend_project, show
+from wearline.cli.pin import PARAMS, pinned, write_params
 from wearline.core.errors import InputError, in_file
 from wearline.params.base import Study
 from wearline.params.load import check_name, parse_params, parse_study
@@ -15,9 +14,7 @@ from wearline.params.text import parse_yaml, read_text
 from wearline.project.adding.entry_text import entry_lines, with_entry
 from wearline.project.adding.keys import Entry, field_at, parse_keys
 from wearline.project.adding.survey import survey
-from wearline.storage.files import replacing
 
-PARAMS = Path("params.yaml")
 # How to give a key whose value is more than one word.
 _HOW = {
     "limits": "--set limits.upper=VALUE (or limits.lower; limits.FEATURE.upper is for one feature)",
@@ -25,7 +22,25 @@ _HOW = {
     "inspections": "--set inspections.COLUMN=TIME for each inspection",
 }
 # Keys that hold no time, and so leave the unit in which dates are counted free to choose.
-_TIMELESS = {"columns", "read", "origin", "note", "as_of", "limits", "failure", "train", "current", "events"}
+_TIMELESS = {
+    "guess",
+    "pattern",
+    "without_flag",
+    "event_columns",
+    "event_where",
+    "event_words",
+    "attributes",
+    "columns",
+    "read",
+    "origin",
+    "note",
+    "as_of",
+    "limits",
+    "failure",
+    "train",
+    "current",
+    "events",
+}
 _IN_DAYS = "The tables hold dates, so times count in days, unless a header states another unit."
 
 
@@ -36,10 +51,10 @@ def add_study(kind: str, name: str, path: Path, assignments: Sequence[str]) -> N
     others = _other_studies(kind, name)
     path = _from_project(path)
 
-    def attempt(entry: Entry) -> tuple[Study, list[str]] | InputError:
+    def attempt(entry: Entry) -> tuple[Entry, Study, list[str]] | InputError:
         try:
-            study = parse_params(others | {kind: others[kind] | {name: entry}}).study(kind, name)
-            return study, understand(kind, name, study)
+            parse_params(others | {kind: others[kind] | {name: entry}})  # which checks its links too
+            return pinned(kind, name, entry)
         except InputError as error:
             return error
 
@@ -66,11 +81,13 @@ def add_study(kind: str, name: str, path: Path, assignments: Sequence[str]) -> N
             )
         raise _refusal(kind, entry, errors)
 
+    entry, study, understood = outcome
     lines = entry_lines(kind, name, entry, remarks)
     mend_project()
-    _write(kind, name, entry, lines)
+    with in_file(PARAMS):
+        write_params(with_entry(read_text(PARAMS), kind, name, entry, lines))
     print(f"Added to params.yaml, under `{kind}`:", *(f"  {line}" for line in lines), "", sep="\n")
-    show(label, *outcome)
+    show(label, study, understood)
     if path.is_absolute():
         print("The data lie outside the project. To share them with it, move them into data/raw/.")
     if "${" in str(entry):
@@ -107,7 +124,7 @@ def _from_project(path: Path) -> Path:
 
 
 def _wanted_key(kind: str, entry: Entry, outcome: object) -> str | None:
-    """The first key that an error asks for, among those that the entry lacks."""
+    """The first key that an error asks for, among those that the entry lacks. Errors quote keys so."""
     if not isinstance(outcome, InputError):
         return None
     keys = re.findall(r"`([a-z_.]+)[`:]", f"{outcome.remedy} {outcome.cause}")
@@ -120,13 +137,3 @@ def _refusal(kind: str, entry: Entry, errors: list[InputError]) -> InputError:
     needs = [f"  {_HOW.get(key, f'--set {key}=VALUE')}" for key in dict.fromkeys(keys)]
     advice = ["To give what is missing, run the command again with:", *needs] if needs else []
     return InputError("\n".join([*map(str, errors), *advice, "params.yaml was not changed"]))
-
-
-def _write(kind: str, name: str, entry: Entry, lines: list[str]) -> None:
-    target = PARAMS.resolve()
-    mark = codecs.BOM_UTF8 if target.read_bytes().startswith(codecs.BOM_UTF8) else b""
-    with in_file(PARAMS):
-        text = with_entry(read_text(PARAMS), kind, name, entry, lines)
-    with replacing(target) as scratch:
-        scratch.write_bytes(mark + text.encode())
-        shutil.copymode(target, scratch)

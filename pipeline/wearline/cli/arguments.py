@@ -37,6 +37,9 @@ def build_parser() -> ArgumentParser:
         help="a key of the entry, such as limits.upper=0.45 or horizons=100,500",
     )
 
+    pin = command("pin", "write what was guessed about a study's tables into its entry")
+    pin.add_argument("study", metavar="KIND.NAME")
+
     check = command("check", "validate params and data without fitting, and show what was understood")
     check.add_argument("studies", nargs="*", metavar="KIND.NAME", help="only these studies")
 

@@ -3,28 +3,26 @@
 from pathlib import Path
 
 from wearline.core.errors import InputError
-from wearline.kinds import KINDS
 from wearline.params.base import Study
-from wearline.params.load import load_params, save_as_utf8, suggest
+from wearline.params.load import Params, load_params, save_as_utf8, suggest
 from wearline.project.code_link import link_code
 from wearline.project.git import mend_git
 from wearline.project.upgrade import is_due
+from wearline.stages.common.ingest import trial
 from wearline.stages.common.job import Job
 from wearline.stages.params import make_folders
 
 
 def check_project(wanted: list[str]) -> None:
     """Check the studies that `wanted` names as KIND.NAME, or else all."""
-    studies = {f"{kind}.{name}": (kind, name, study) for kind, name, study in load_params()}
-    for label in wanted:
-        if label not in studies:
-            raise InputError(f"there is no study {label}", suggest(label, studies))
+    params = load_params()
+    studies = [find_study(params, label) for label in wanted] or list(params)
     mend_project()
     problems = []
-    for label in wanted or studies:
-        kind, name, study = studies[label]
+    for kind, name, study in studies:
+        label = f"{kind}.{name}"
         try:
-            lines = understand(kind, name, study)
+            lines = trial(Job(kind, name, entry=study)).lines()
         except InputError as error:
             problems.append(f"{label}: {error}")
             lines = ["cannot be used: see below"]
@@ -32,6 +30,13 @@ def check_project(wanted: list[str]) -> None:
     if problems:
         raise InputError("\n".join(problems))
     print("params.yaml and its data are ready for `dvc repro`." if studies else "params.yaml lists no study.")
+
+
+def find_study(params: Params, label: str) -> tuple[str, str, Study]:
+    studies = {f"{kind}.{name}": (kind, name, study) for kind, name, study in params}
+    if label not in studies:
+        raise InputError(f"there is no study {label}", suggest(label, studies))
+    return studies[label]
 
 
 def mend_project() -> None:
@@ -47,11 +52,6 @@ def mend_project() -> None:
             lines.append("dvc.yaml is from an earlier release. It still works; `wearline upgrade` renews it.")
     for line in lines:
         print(f"{line}\n")
-
-
-def understand(kind: str, name: str, study: Study) -> list[str]:
-    """Read the study's data as its ingest stage does, and describe them. Nothing is stored."""
-    return KINDS[kind].stage("ingest").check(Job(kind, name, entry=study))
 
 
 def show(label: str, study: Study, lines: list[str]) -> None:

@@ -52,6 +52,12 @@ def add(arguments: Namespace) -> None:
     add_study(arguments.kind, arguments.name, arguments.path, arguments.set)
 
 
+def pin(arguments: Namespace) -> None:
+    from wearline.cli.pin import pin_study
+
+    pin_study(arguments.study)
+
+
 def check(arguments: Namespace) -> None:
     from wearline.cli.check import check_project
 

@@ -23,6 +23,7 @@ class NoticeRecord(TypedDict):
     gist: str
     size: float
     source: str
+    key: str
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class Notice:
     gist: str = ""  # what it says of any subject; the report shows notices with one gist as one
     size: float = 0.0  # of the finding; where alike notices have sizes, the largest speaks for all
     source: str = ""  # KIND.NAME of the study where it arose, if it came through a link
+    key: str = ""  # of a question: the params key that settles it
 
     def __str__(self) -> str:
         return self.text
@@ -70,6 +72,14 @@ def warning(code: str, text: str, gist: str = "", size: float = 0.0) -> Notice:
 
 def note(code: str, text: str, gist: str = "") -> Notice:
     return Notice(code, "note", "", text, gist)
+
+
+def question(key: str, text: str) -> Notice:
+    """A reading that the tables alone cannot confirm. `text` says what was assumed, and names the key.
+
+    A study that guesses runs on under it. `add`, `pin` and a pinned study stop.
+    """
+    return Notice("open_question", "critical", "", text, key=key)
 
 
 def texts(notices: Iterable[Notice]) -> list[str]:

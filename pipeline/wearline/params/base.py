@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
 if TYPE_CHECKING:
     from wearline.params.links import Link
@@ -62,6 +62,26 @@ class ColumnNames(Section):
     ignore: list[str] = Field([], description="Columns to leave out, whatever they look like.")
 
 
+def _as_list(value: Any) -> Any:
+    """One value may stand for a list of one. YAML reads some cells' text as true or false."""
+    values = value if isinstance(value, list | tuple) else [value]
+    return [str(each).lower() if isinstance(each, bool) else each for each in values if each is not None]
+
+
+Values = Annotated[list[str], BeforeValidator(_as_list)]
+
+
+class AllBut(Section):
+    values: Values = Field(alias="not", description="The values of the rows to drop.")
+
+
+Where = dict[str, AllBut | Values]
+WithoutFlag = Annotated[
+    Literal["failed", "running"] | None,
+    Field(description="What a unit's last row means where no column, log or threshold says."),
+]
+
+
 class ReadOptions(Section):
     """Settles what a file leaves open. Everything is detected unless stated."""
 
@@ -80,17 +100,27 @@ class ReadOptions(Section):
         None, description="What 1 or yes means in a flag column with a name like `censored`."
     )
 
-    missing: list[str] = Field(
+    failed_values: Values | None = Field(
+        None,
+        min_length=1,
+        description="The flag's values that mean failed. All others, and blanks, mean running.",
+    )
+    running_values: Values | None = Field(
+        None,
+        description="Beside `failed_values`, those that mean running. Any further value stops the study.",
+    )
+    units: dict[str, str] = Field(
+        {}, description="By column, its unit, where the heading has none or one that is not known."
+    )
+    where: Where = Field(
+        {}, description="By column, the values of the rows to keep; `{not: [...]}` drops rows."
+    )
+    missing: Values = Field(
         [], max_length=100, description="More words or numbers that stand for an empty cell, such as -9999."
     )
     summary_rows: Literal["skip", "keep"] = Field(
         "skip", description="`keep` reads rows that look like totals or means as data."
     )
-
-    @field_validator("missing", mode="before")
-    @classmethod
-    def _one_or_more(cls, missing: Any) -> Any:
-        return missing if isinstance(missing, list | tuple) else [] if missing is None else [missing]
 
     @field_validator("encoding")
     @classmethod
@@ -114,6 +144,10 @@ class Study(Section):
     """The keys of every kind of study."""
 
     data: str = Field(min_length=1, description="The file or folder that holds the study's data.")
+    guess: bool = Field(
+        True,
+        description="With `false`, only what params state is read, and an unlisted column stops the study.",
+    )
     read: ReadOptions = Field(ReadOptions(), description="How to read the files.")
     time_unit: str | None = Field(
         None,

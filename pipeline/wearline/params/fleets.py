@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from wearline.params.base import ColumnNames, Positive, Section, Share, Study, column
+from wearline.params.base import ColumnNames, Positive, Section, Share, Study, WithoutFlag, column
 from wearline.params.index import IndexSettings
 
 _THINGS = "unit engine asset machine device serial sample cell battery tool equipment pump turbine vehicle"
@@ -104,6 +104,7 @@ class FleetStudy(Scoring, TrainingKeys, Study):
     )
     attributes: str | None = Field(None, description="A row for each unit, whose columns are settings.")
     failure: Failure | None = Field(None, description="Ends each life where a sensor crosses a limit.")
+    without_flag: WithoutFlag = None
     time_step: Positive | None = Field(
         None, description="The time between evenly spaced readings that have no column of times."
     )

@@ -2,13 +2,15 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatch
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from wearline.core.errors import InputError
 from wearline.core.notices import Notice, listed
+from wearline.kinds import KINDS
+from wearline.mapping import proposal
 from wearline.params.base import Study
 from wearline.storage.files import is_hidden
 
@@ -24,9 +26,16 @@ class Reading(Generic[Data]):
     notices: list[Notice]  # on whatever was assumed or left out
     understood: list[str]  # what `wearline check` prints before the notices
     time_unit: str | None = None  # as the headers state it
+    mapping: proposal.Mapping = field(default_factory=proposal.Mapping)  # what was guessed
 
-    def lines(self, further: Sequence[str] = ()) -> list[str]:
-        return [*self.understood, *further, *map(str, self.notices)]
+    def lines(self) -> list[str]:
+        assumed = [f"assumed: {choice.explained()}" for choice in self.mapping.choices]
+        told = [str(notice) for notice in self.notices if notice.code != "assumed_mapping"]
+        return [*self.understood, *assumed, *told]
+
+    def refuse_questions(self) -> None:
+        if questions := [notice.text for notice in self.notices if notice.key]:
+            raise InputError("\n".join(questions))
 
 
 @dataclass(frozen=True)
@@ -36,6 +45,17 @@ class Source:
     label: str  # KIND.NAME
     root: Path = Path()
     given: Mapping[str, Path] = field(default_factory=dict)
+    scratch: Path = Path()  # where a reader puts data that are too large to hand back
+    thorough: bool = False  # whether to take the time to describe and propose all that training will find
+
+    def read(self, study: Study) -> Reading[Any]:
+        """By the kind's reader, with the notices of its mapping."""
+        reading: Reading[Any] = KINDS[self.label.partition(".")[0]].load("read")(study, self)
+        notices = [*reading.mapping.notices, *reading.notices, *reading.mapping.assumptions()]
+        reading = replace(reading, notices=list(dict.fromkeys(notices)))
+        if not study.guess:
+            reading.refuse_questions()
+        return reading
 
     def data(self, study: Study) -> Path:
         """The study's file or folder."""
@@ -51,6 +71,7 @@ class Source:
             return self.given[key]
         data = self.data(study)
         if name is None:
+            guesses = guesses if study.guess else ()
             inside = [path for path in data.iterdir() if not is_hidden(path.name)] if data.is_dir() else []
             found = {path for path in inside for pattern in guesses if fnmatch(path.name.lower(), pattern)}
             if len(found) > 1:

@@ -43,6 +43,15 @@ def is_measure(text: str | None) -> bool:
     return _plain(text or "") in _UNITS
 
 
+def physical_unit(table: Table, column: str) -> str | None:
+    """The unit of a temperature, a length, a speed or their like, if the heading states one."""
+    if "°" in table.heading(column).replace("N°", "").replace("n°", ""):
+        return "°"
+    unit = measure_of(table, column)
+    # Alone, (m) may be months, (a) years, (k) thousands and (n) a number.
+    return unit if is_measure(unit) and str(unit).lower() not in ("m", "a", "k", "n") else None
+
+
 def in_measure(
     values: Floats, table: Table, column: str, wanted: str | None, whose: str, spread: bool = False
 ) -> Floats:

@@ -1,6 +1,7 @@
 """A table as read, with typed access that reports bad cells by file, row and column."""
 
 from collections.abc import Sequence
+from copy import copy
 from functools import partial
 from pathlib import Path
 
@@ -54,6 +55,7 @@ class Table:
         self.has_header = cells.has_header
         self.columns: list[str] = list(cells.columns)
         self.partition_columns: list[str] = cells.partitions
+        self.filter_columns: list[str] = list(options.where)
         self.notices: list[Notice] = [each.reworded(f"{each}.").about(path.name) for each in cells.notices]
         self._cells = cells
         self._options = options
@@ -62,6 +64,12 @@ class Table:
     def notes(self) -> list[str]:
         """Sentences on whatever was skipped or assumed."""
         return texts(self.notices)
+
+    def read_by(self, options: ReadOptions) -> "Table":
+        """The same cells and notices, under options that differ only in what cells mean."""
+        table = copy(self)
+        table._options = options
+        return table
 
     def __len__(self) -> int:
         return len(self._cells.rows)

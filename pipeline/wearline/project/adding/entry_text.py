@@ -4,10 +4,12 @@ import json
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import reduce
+from operator import getitem
 from typing import Any
 
 from ruamel.yaml import YAML
-from ruamel.yaml.nodes import MappingNode, Node
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
 
 from wearline.core.errors import InputError
 from wearline.params.text import parse_yaml
@@ -53,6 +55,56 @@ def with_entry(text: str, kind: str, name: str, entry: Entry, lines: Sequence[st
             return changed
     typed = "".join(f"\n  {line}" for line in lines)
     raise InputError(f"the way in which `{kind}` is written takes no new entry", f"Add it by hand:{typed}")
+
+
+def with_keys(text: str, kind: str, name: str, entry: Entry) -> str:
+    """The text with a study's entry changed to this one. Keys that stay as they are keep their comments."""
+    before = parse_yaml(text)
+    old = before[kind][name]
+    changed = text
+    with suppress(InputError, StopIteration):  # an entry that is an alias has no text of its own
+        for key, value in entry.items():
+            if key not in old or old[key] != value:
+                changed = _with_key(changed, [kind, name], key, value)
+        if parse_yaml(changed) == before | {kind: before[kind] | {name: entry}}:
+            return changed
+    typed = "".join(f"\n  {_inline(key)}: {_inline(value)}" for key, value in entry.items())
+    raise InputError(
+        f"the way in which {kind}.{name} is written takes no change", f"Make its keys these:{typed}"
+    )
+
+
+def _with_key(text: str, place: list[str], key: str, value: Any) -> str:
+    """Replace the key's value where it stands, or add the key to its block."""
+    block = YAML(typ="safe", pure=True).compose(text)
+    for step in place:
+        block = next(item for name, item in block.value if name.value == step)
+    for name, item in block.value:
+        if name.value != key:
+            continue
+        if isinstance(item, MappingNode) and not item.flow_style and isinstance(value, dict):
+            old = reduce(getitem, [*place, key], parse_yaml(text))
+            for inner in (inner for inner in value if inner not in old or old[inner] != value[inner]):
+                text = _with_key(text, [*place, key], inner, value[inner])
+            return text
+        return f"{text[: name.end_mark.index]}: {_inline(value)}{text[_end_of(item) :]}"
+    line = f"{_inline(key)}: {_inline(value)}"
+    end = _end_of(block.value[-1][1])
+    if block.flow_style:
+        return f"{text[:end]}, {line}{text[end:]}"
+    end += len(re.split(r"\r?\n", text[end:], maxsplit=1)[0])  # past any comment
+    newline = "\r\n" if "\r\n" in text else "\n"
+    return f"{text[:end]}{newline}{' ' * block.value[0][0].start_mark.column}{line}{text[end:]}"
+
+
+def _end_of(node: Node) -> int:
+    """Of its own text. The parser lets an indented block run on to the next key."""
+    if isinstance(node, ScalarNode):
+        return int(node.end_mark.index) - (node.style in ("|", ">"))
+    if getattr(node, "flow_style", False):
+        return int(node.end_mark.index)
+    last = node.value[-1]
+    return _end_of(last[1] if isinstance(node, MappingNode) else last)
 
 
 def _inserted(text: str, kind: str, lines: Sequence[str], inline: str) -> str:

@@ -1,15 +1,21 @@
 """Validate a study's tables, and store their data."""
 
-from wearline.kinds import KINDS
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
 from wearline.stages.common.job import Job
+from wearline.studies.source import Reading
 
 
 def run(job: Job) -> None:
     study = job.study()
-    job.save_reading(study, KINDS[job.kind].load("read")(study, job.source(study)))
+    job.save_reading(study, job.source(study).read(study))
 
 
-def check(job: Job) -> list[str]:
-    """Read the tables in the same way, and say what was understood. Nothing is stored."""
+def trial(job: Job) -> Reading[Any]:
+    """Read the tables in the same way, and store nothing."""
     study = job.study()
-    return KINDS[job.kind].load("read")(study, job.source(study)).lines()
+    with TemporaryDirectory(prefix="wearline-") as scratch:
+        return replace(job.source(study), scratch=Path(scratch), thorough=True).read(study)

@@ -28,11 +28,12 @@ _GUESSES = {"train": ["train*"], "current": ["current*", "test*"], "truth": ["tr
 _SIDE_TABLES = {"events": ("event", "failure", "mainten"), "attributes": ("attribute", "machines")}
 
 
-def read(study: FleetStudy, source: Source, out: Path) -> Reading[FleetData]:
-    """Write the partitions into `out`, and refuse what training would refuse."""
+def read(study: FleetStudy, source: Source) -> Reading[FleetData]:
+    """Write the partitions into the source's scratch folder, and refuse what training would refuse."""
+    out = source.scratch
     paths, notices = _locate(source, study)
     (out / "train").mkdir(parents=True, exist_ok=True)
-    with connect(study.scheduler) as runner, reading(runner, out) as reader:
+    with connect(None if source.thorough else study.scheduler) as runner, reading(runner, out) as reader:
         known = read_training(paths, study, reader, out)
         _require_trainable(known, study, paths["train"], out)
         if "current" in paths:
@@ -58,6 +59,8 @@ def read(study: FleetStudy, source: Source, out: Path) -> Reading[FleetData]:
         f"in service: {_describe(current) if current else 'none'}"
         + ("" if truth is None else ", with truth"),
     ]
+    if source.thorough:
+        understood += inspect_sample(study, train, out)
     return Reading(fleet, known.files + later, list(dict.fromkeys(notices)), understood, layout.time_unit)
 
 

@@ -1,31 +1,20 @@
 """Validate a fleet's files and store them as Parquet, split so that each later stage sees only its own."""
 
-from pathlib import Path
-from tempfile import TemporaryDirectory
-
 from wearline.params.fleets import FleetStudy, Scoring
+from wearline.stages.common import ingest
 from wearline.stages.common.job import Job
 from wearline.storage.files import write_json
 from wearline.storage.models import save_model
 from wearline.studies.fleets.data import FleetData, TrainingInputs
-from wearline.studies.fleets.read import inspect_sample, read
 from wearline.studies.fleets.stored_settings import StoredSettings
 
 
 def run(job: Job) -> None:
-    study: FleetStudy = job.study()
-    job.save_reading(study, read(study, job.source(study), job.processed))
-    _, data, context = job.load(FleetStudy, FleetData)
+    ingest.run(job)
+    study, data, context = job.load(FleetStudy, FleetData)
     save_model(job.processed / "train" / "training.json", TrainingInputs.of(study, data, context))
     scoring = study.model_dump(include=set(Scoring.model_fields))
     options = study.read.model_dump()
     settings = StoredSettings(scoring, options, context.time_unit, study.origin, data.description)
     save_model(job.processed / "settings.json", settings)
     write_json(job.processed / "rul_cap.json", study.rul_cap)  # all that the index stage needs of the scoring
-
-
-def check(job: Job) -> list[str]:
-    study: FleetStudy = job.study()
-    with TemporaryDirectory(prefix="wearline-") as scratch:
-        reading = read(study.model_copy(update={"scheduler": None}), job.source(study), Path(scratch))
-        return reading.lines(inspect_sample(study, reading.data.train, Path(scratch)))
