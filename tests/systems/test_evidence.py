@@ -89,6 +89,10 @@ def test_conflict_against_the_negative_binomial(failures, missions, side):
     assert stage.agreement == pytest.approx(min(counts.cdf(failures), counts.sf(failures - 1)), abs=1e-4)
     assert stage.conflict == side
     assert any("conflict" in sentence for sentence in stage.warnings) == bool(side)
+    ranks = {notice.code: notice.rank for notice in stage.notices}
+    assert (
+        ranks.get(f"tests_{side}_than_prior") == {"worse": "critical", "better": "warning", None: None}[side]
+    )
 
 
 @given(st.sampled_from([0.0, 1e-200, 1e-6, 0.5, 1.0]), st.integers(0, 30), st.floats(1e-3, 1e7))

@@ -230,3 +230,10 @@ def test_a_stored_model_opens_and_assesses_again():
     model = load_model(STORED / "v1" / "systems" / "model.json", SystemModel)
     modes, tests = [i.mode for i in model.assessment.importance], [s.tests for s in model.assessment.stages]
     assert assess(model.diagram, modes, tests, 0.7).stages[0].fused.lower == pytest.approx(0.977377, abs=1e-3)
+
+
+def test_a_list_of_modes_that_is_cut_short_says_so(tmp_path):
+    rows = "".join(f"m{number},0.01,\n" for number in range(7))
+    summary = run(tmp_path, {"modes": f"mode,probability,upper_limit\n{rows}z,0.01,0.02\n"})
+    (text,) = (each["text"] for each in summary["notices"] if each["code"] == "leading_modes_exact")
+    assert "m0, m1, m2, m3, m4 and 2 more" in text

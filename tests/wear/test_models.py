@@ -226,7 +226,10 @@ def test_equal_rates_are_a_result_with_a_warning(model):
 
 def test_a_limit_on_the_wrong_side_is_pointed_out():
     fitted = fit_wear([replace(simulated("teardown", 6), lower=-5.0, upper=None)], draws=10).features[0]
-    assert any("move away from the only limit" in text for text in fitted.warnings)
+    (notice,) = (each for each in fitted.notices if each.code == "moving_away_from_limit")
+    assert "move away from the only limit" in notice.text
+    assert (notice.rank, notice.subject) == ("warning", fitted.name)
+    assert fitted.warnings == [each.text for each in fitted.notices]
 
 
 @pytest.mark.parametrize(
