@@ -10,14 +10,26 @@ from typing import Literal
 FAILURE = "fail|failed|failure|broken?(_down)?|break_?down|dead|died|fractured?|ruptured?"
 # Beside a word for failure these mark survivors. By themselves they may only be a machine's modes.
 IN_OPERATION = "normal|active|operational|good|idle|standby|run"
+CENSORED = "suspended|(right_?)?censored|(no|non|not|did_not|un)_?fail(ed|ure)?"
 SURVIVAL = (
-    "suspended|(right_?)?censored|surviv(ed|or|ing)|ok|pass|passed|healthy|intact|unbroken"
-    "|(no|non|not|did_not|un)_?fail(ed|ure)?"
+    f"{CENSORED}|surviv(ed|or|ing)|ok|pass|passed|healthy|intact|unbroken"
     "|(still_)?(running|alive|working|operating|functioning|active|in_?(service|use|operation))"
 )
 # In a column of flags these mark survivors too, but a car's suspension and a shaft's runout can fail.
 USUALLY_SURVIVAL = "susp|suspensions?|run_?outs?|withdrawn|success"
-END_OF_OBSERVATION = r"(test_)?end(ed)?|end_of_\w+|suspension_of_test"
+# Found anywhere in a cell, the first mark a survivor and the second may.
+SURVIVAL_STEMS = "censor|suspended|surviv|no_?fail|not_fail|unfailed"
+DOUBTFUL_STEMS = "suspen|running|run_?out"
+TAKEN_OUT = "removed|retired"  # whether or not it had failed
+END_OF_TEST = "test_end(ed)?|end_of_(test(ing)?|study|observation)|suspension_of_test"
+BARE_END = "end(ed)?"  # of a test or of a life
+# In a log of events these end the watch, and beside them a unit that was put right had failed.
+END_OF_OBSERVATION = rf"{END_OF_TEST}|end|end_of_(?!life)\w+"
+PUT_RIGHT = "replace(d|ment)?|repair(ed)?"
+# One such cell shows that a column holds flags. Most words for failure could name a mode as well.
+SHOWS_FLAGS = (
+    rf"pass(ed)?|fail(ed|ure)?|interval|un(scheduled|planned).*|.*({SURVIVAL_STEMS}|{DOUBTFUL_STEMS}).*"
+)
 
 Status = Literal["failed", "running", "true", "false"]
 _STATUSES: dict[Status, str] = {
@@ -39,6 +51,8 @@ ASKS_IF_RUNNING = (
     "cens|susp|running|run_?out|surviv|alive|success|working|operating|service|healthy|intact"
     "|(^|_)(ok|pass|passed|active|good)$|(^|_)(not|no|non|un)_?fail"
 )
+# Found anywhere in a heading, these name when a unit that did not fail was last seen.
+UNFAILED_END = "last_(seen|known)|current|censor|suspen|retire|remov|scrap|decommission"
 
 # What a maintenance log says was done. A repair only says when a machine ran again.
 EVENTS = {

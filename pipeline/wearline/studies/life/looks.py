@@ -8,6 +8,7 @@ import numpy as np
 from wearline.core.errors import InputError
 from wearline.core.identifiers import Likeness, likeness
 from wearline.core.names import is_missing
+from wearline.core.vocabulary import SHOWS_FLAGS, means_failure, means_survival, status_of
 from wearline.params.base import roles_of
 from wearline.params.life import LifeColumns
 from wearline.tables import Table, arrow, plain_name
@@ -22,10 +23,6 @@ _WORDS = {
 }
 _ROLES = roles_of(LifeColumns)
 MOST_LABELS = 50  # of groups or modes; a column with more holds names, remarks or measurements
-_FLAG_SIGN = re.compile(r"[01]([.,]0*)?|[fscynt]|yes|no|true|false|ok")
-_FLAG_WORD = re.compile(
-    r"pass(ed)?|fail(ed|ure)?|interval|un(scheduled|planned).*|.*(censor|suspen|surviv|running|run.?out|no.?fail).*"
-)
 
 
 def _words(name: str) -> list[str]:
@@ -54,8 +51,17 @@ def holds_flags(table: Table, name: str) -> bool:
     cells = {"" if is_missing(cell) else cell.casefold() for cell in spellings(table, name)}
     filled = cells - {""}
     ticks = "" in cells and len(filled) == 1 and len(min(filled)) == 1
-    signs = bool(filled) and all(map(_FLAG_SIGN.fullmatch, filled))
-    return ticks or signs or any(map(_FLAG_WORD.fullmatch, filled))
+    signs = bool(filled) and all(map(_is_sign, filled))
+    words = [re.sub(r"[\s./-]", "_", cell) for cell in filled]
+    opposites = any(map(means_survival, words)) and any(map(means_failure, words))
+    return ticks or signs or opposites or any(map(re.compile(SHOWS_FLAGS).fullmatch, words))
+
+
+def _is_sign(cell: str) -> bool:
+    """A digit, an abbreviation, or a yes or no."""
+    status = status_of(cell)
+    is_short = status is not None and len(cell) <= 2
+    return is_short or status in ("true", "false") or re.fullmatch(r"[01]([.,]0*)?", cell) is not None
 
 
 def holds_counts(table: Table, name: str) -> bool:

@@ -6,6 +6,7 @@ from enum import IntEnum
 
 import numpy as np
 
+from wearline.core import vocabulary
 from wearline.core.arrays import Flags, Ints
 from wearline.core.flags import read_flags
 from wearline.core.names import plain_name
@@ -21,21 +22,14 @@ class Status(IntEnum):
 
 
 FAILED_ON, SURVIVED_TO = "date of failure", "end without failure"  # roles that no key of params names
-_CENSORING = {
-    Status.FAILED: r"(unscheduled|unplanned|corrective)(_removal|_replacement)?",
-    Status.EXACT: r"e|exact|exact_(failure|time)|uncensored|complete",
-    Status.LEFT: r"l|lc|left|left_?censored",
-    Status.INTERVAL: r"i|ic|interval|interval_?censored",
-    Status.RUNNING: r"rc|right|right_?censored|(scheduled|planned|preventive)(_removal|_replacement)?",
-}
-_EVENT, _END = re.compile(r"replace(d|ment)?|repair(ed)?"), re.compile(r"end(_of_\w+)?")
-_NO_MODE = re.compile(
-    r"|ok|pass(ed)?|intact|healthy|(still_)?(working|running|operating|alive|active|in_service)"
-    r"|end_of_(test|study|observation)|.*(censor|suspended|surviv|no_?fail|not_fail|unfailed).*"
+_CENSORING = {Status[name.upper()]: pattern for name, pattern in vocabulary.CENSORING.items()}
+_EVENT = re.compile(vocabulary.PUT_RIGHT)
+_END = re.compile(vocabulary.END_OF_OBSERVATION)
+_NO_MODE = re.compile(f"|{vocabulary.SURVIVAL}|{vocabulary.END_OF_TEST}|.*({vocabulary.SURVIVAL_STEMS}).*")
+_USUALLY_NO_MODE = re.compile(f"0|{vocabulary.USUALLY_SURVIVAL}")
+_PERHAPS_NO_MODE = re.compile(
+    f"{_USUALLY_NO_MODE.pattern}|{vocabulary.TAKEN_OUT}|.*({vocabulary.DOUBTFUL_STEMS}).*"
 )
-# Alone these mark survivors, but a car's suspension, its running gear and a shaft's runout can fail.
-_USUALLY_NO_MODE = re.compile(r"0|susp|suspensions?|run_?outs?")
-_PERHAPS_NO_MODE = re.compile(r"0|susp|removed|withdrawn|retired|.*(suspen|running|run_?out).*")
 
 
 def read_status(table: Table, column: str) -> Ints:
