@@ -12,7 +12,7 @@ from wearline.life.adequacy import check_fit
 from wearline.life.comparison import compare_groups, effect
 from wearline.life.data import of_mode, select
 from wearline.life.estimate import in_series
-from wearline.life.families import EXTREME_VALUE
+from wearline.life.families import WEIBULL
 from wearline.life.forecast import Survivors, expected_failures
 
 TRIALS = 400
@@ -135,8 +135,8 @@ def misfit(lives, stop):
 
 def alike_groups(random):
     data, half = stopped(random.weibull(2, 40), 1.2), np.arange(40) < 20
-    found = compare_groups([select(data, half), select(data, ~half)], EXTREME_VALUE)
-    column = effect(data, 1.0 * half[:, None], EXTREME_VALUE, None)
+    found = compare_groups([select(data, half), select(data, ~half)], WEIBULL)
+    column = effect(data, 1.0 * half[:, None], WEIBULL, None)
     return {
         "said to differ": (found.scales + found.shapes).p_value < 0.05,
         "column flagged": column.p_value < 0.01,

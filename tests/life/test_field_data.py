@@ -310,7 +310,9 @@ def test_a_mode_named_like_a_survivor_is_settled_by_the_flag(name):
     assert summary["modes"][name]["scale"] == pytest.approx(sum(AGES) / 3)
 
 
-@pytest.mark.parametrize("mark", ["alive", "still operating", "End of test", "Suspension"])
+@pytest.mark.parametrize(
+    "mark", ["alive", "still operating", "End of test", "Suspension", "in use", "unbroken"]
+)
 def test_a_survivor_is_told_by_its_mode(mark):
     frame = pd.DataFrame({"time": AGES, "cause": ["seal", "shaft"] * 3 + [mark] * 2})
     summary = wearline.life_study(frame, columns={"mode": "cause"}).summary()

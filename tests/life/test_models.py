@@ -13,7 +13,7 @@ from wearline.life.comparison import compare_groups
 from wearline.life.conflict import check_agreement
 from wearline.life.data import of_mode
 from wearline.life.estimate import in_series
-from wearline.life.families import EXTREME_VALUE, NORMAL
+from wearline.life.families import LOGNORMAL, WEIBULL
 from wearline.life.fitting import fit_life
 from wearline.life.forecast import Survivors, expected_failures
 from wearline.life.likelihood import Likelihood
@@ -111,7 +111,7 @@ def test_stresses_and_their_limits(speed, columns, linear):
 
 
 @pytest.mark.parametrize("shape", [0.4, 2, 40])
-@pytest.mark.parametrize("family", [EXTREME_VALUE, NORMAL])
+@pytest.mark.parametrize("family", [WEIBULL, LOGNORMAL])
 def test_a_large_table_condensed_has_the_same_likelihood(shape, family):
     random = np.random.default_rng(0)
     lives, stops, stress = (
@@ -124,7 +124,7 @@ def test_a_large_table_condensed_has_the_same_likelihood(shape, family):
         LifeData.from_times(ages, lives < stops, entry=ages * random.random(20_000)), stress=1.0 * stress
     )
     likelihood, scales = Likelihood(data, family), np.exp(-0.1 * stress[:, 0] / shape)
-    life = weibull(shape, scales) if family is EXTREME_VALUE else stats.lognorm(1 / shape, 0, scales)
+    life = weibull(shape, scales) if family is WEIBULL else stats.lognorm(1 / shape, 0, scales)
     point = np.array([[likelihood.levels(shape, 0.0), shape, 0.1]])
     assert likelihood.expand(point)[0] == pytest.approx(log_likelihood(data, life), abs=1e-3)
 
@@ -201,7 +201,7 @@ def test_groups_are_compared_by_the_likelihood_ratio():
         lambda m, a, b: weibull(m, a).logpdf(lives[0]).sum() + weibull(m, b).logpdf(lives[1]).sum(),
         [2, 100, 100],
     )
-    found = compare_groups([LifeData.from_times(each) for each in lives], EXTREME_VALUE)
+    found = compare_groups([LifeData.from_times(each) for each in lives], WEIBULL)
     expected = [2 * (common - pooled), 2 * (first + second - common), best[0]]
     assert [found.scales.statistic, found.shapes.statistic, found.common_shape] == pytest.approx(
         expected, abs=1e-3

@@ -229,6 +229,8 @@ def test_more_ways_to_tell_failures_from_survivors(tmp_path, table):
         ("hours,failures,survivors\n100,2,18\n200,3,15\n300,5,10\n", "still on test"),
         ("log10(cycles),failed\n3.1,1\n3.5,1\n4,0\n", "logarithms"),
         ("hours,Removal\n10,Unscheduled\n20,Unscheduled\n30,Scheduled\n", "columns.failed"),
+        ("hours,Befund\n10,fractured\n20,fractured\n30,intact\n", "looks like a failure flag"),
+        ("hours,status\n10,failed\n20,End of life\n30,running\n", "row 3.*not a failure flag"),
     ],
 )
 def test_tables_that_would_be_misread_are_questioned(tmp_path, table, message):

@@ -16,7 +16,7 @@ _REWEIGHTINGS = 6  # of the variance, by which time its weights have settled
 
 
 @dataclass(frozen=True)
-class Moments:
+class MeanAndVariance:
     means: Terms  # aₖ
     variances: Terms  # vₖ
 
@@ -41,12 +41,12 @@ def fit_variances(terms: Terms, variances: Floats, weights: Floats) -> Floats:
 
 def fit_moments(
     terms: Terms, variances: Terms, values: Floats, weights: Floats, shifts: Terms | None = None
-) -> tuple[Moments, Floats]:
+) -> tuple[MeanAndVariance, Floats]:
     """The aₖ by least squares, each value weighted by 1/σ² too; and ln of the volume of their errors.
 
     The terms are made orthogonal in turn. `shifts` moves the fit along each by so many standard errors.
     """
-    weights = weights / Moments([], variances).variance(terms).clip(np.finfo(float).tiny ** 0.5)
+    weights = weights / MeanAndVariance([], variances).variance(terms).clip(np.finfo(float).tiny ** 0.5)
 
     def product(first: Floats | float, second: Floats | float) -> Floats:
         return np.sum(weights * first * second, axis=-1, keepdims=True)
@@ -61,5 +61,5 @@ def fit_moments(
         values, log_volume = values - size * term, log_volume - np.log(precision) / 2
         means.append(size + shift / np.sqrt(precision))
     for at in reversed(range(len(means))):
-        means[at] = means[at] - Moments(means[at + 1 :], []).mean(overlaps[at])
-    return Moments(means, variances), log_volume
+        means[at] = means[at] - MeanAndVariance(means[at + 1 :], []).mean(overlaps[at])
+    return MeanAndVariance(means, variances), log_volume

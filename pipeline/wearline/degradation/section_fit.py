@@ -10,7 +10,7 @@ from wearline.core.curve import ReliabilityCurve
 from wearline.core.errors import InputError
 from wearline.degradation.censored import WIDEST_MARGIN, SectionDistribution, censored_moments
 from wearline.degradation.mean_variance_model import Coefficient, MeanVarianceModel
-from wearline.degradation.moments import Moments, fit_moments, fit_variances
+from wearline.degradation.moments import MeanAndVariance, fit_moments, fit_variances
 from wearline.degradation.sections import Sections, cut_sections
 
 _DEGREE = 3  # of μ(t), as in the paper
@@ -121,7 +121,7 @@ def _smooth(
     terms = [(times / end) ** power for power in powers]
     variances = list(fit_variances(terms, scale**2, running.astype(float)))
     # Once units have failed, a section shows its margin far better than its scale, so the margin is kept.
-    distance = margin * np.where(failed > 0, np.sqrt(Moments([], variances).variance(terms)), scale)
+    distance = margin * np.where(failed > 0, np.sqrt(MeanAndVariance([], variances).variance(terms)), scale)
     # A section counts by its units, failed ones too, and the less the further it lies from the threshold.
     moments = fit_moments(terms, variances, distance, running / (1 - failed).clip(1e-3) / (1 + margin**2))[0]
 

@@ -7,6 +7,11 @@ import numpy as np
 from wearline.core.arrays import Floats, Ints
 from wearline.growth.programme import NEARLY_CERTAIN, ROUNDING, Causes, Programme
 
+_MOST_WORK = 2e9  # runs × tests × causes
+_MOST_CELLS = 5e6  # runs × causes
+_OVERHEAD = 20  # a run's own cost, in causes
+_LEAST_RUNS = 100  # fewer give no band
+
 
 @dataclass(frozen=True)
 class Simulation:
@@ -128,6 +133,13 @@ def simulate(
         rows.append(describe() if len(changed) else rows[-1])
     mean, error, lower, median, upper, chance = np.array(rows).T
     return Simulation(runs, mean, error, lower, median, upper, None if goal is None else chance)
+
+
+def affordable_runs(causes: Causes, programme: Programme, wanted: int) -> int:
+    """As many of the `wanted` runs as take some seconds and little memory."""
+    width = len(causes.names) + _OVERHEAD
+    affordable = min(_MOST_WORK / (width * max(len(programme.sequence), 1)), _MOST_CELLS / width)
+    return min(wanted, max(_LEAST_RUNS, int(affordable)))
 
 
 def _test_hazards(causes: Causes, programme: Programme, kind: int) -> Floats:

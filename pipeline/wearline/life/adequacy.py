@@ -13,7 +13,7 @@ from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.life.comparison import Ratio
 from wearline.life.data import LifeData
-from wearline.life.distributions import Distributions
+from wearline.life.distributions import LifeDistributions
 from wearline.life.fitting import fit_life
 
 LEAST_FAILURES = 5  # fewer cannot show a misfit
@@ -35,10 +35,10 @@ def check_fit(data: LifeData, distribution: str, shape: float | None) -> Adequac
     if data.failures < LEAST_FAILURES:
         return None
     fit = fit_life(data, distribution, shape)
-    tests, mending = {"spans": against_spans(data, fit.best, fit.parameters)}, set()
+    tests = {"spans": against_spans(data, fit.best, fit.parameters)}
+    mending = set()
     rivals: dict[str, tuple[str, float | None]] = {} if shape is None else {"shape": (distribution, None)}
-    if distribution == "weibull":
-        rivals |= {"limited": ("limited", shape), "weibull3": ("weibull3", shape)}
+    rivals |= {name: (name, shape) for name in fit.family.extensions}
     for name, rival in rivals.items():
         with suppress(InputError):
             other = fit_life(data, *rival)
@@ -49,8 +49,8 @@ def check_fit(data: LifeData, distribution: str, shape: float | None) -> Adequac
     if not chances:
         return None
     # A share or a threshold can move only one way, which halves the chance of a gain.
-    weights = {name: 0.5 if name in ("limited", "weibull3") else 1.0 for name in chances}
-    chances = {name: min(1.0, chance * sum(weights.values())) for name, chance in chances.items()}
+    multiplicity = sum(0.5 if name in fit.family.extensions else 1.0 for name in chances)
+    chances = {name: min(1.0, chance * multiplicity) for name, chance in chances.items()}
     alarms = [
         name
         for name in chances
@@ -61,7 +61,7 @@ def check_fit(data: LifeData, distribution: str, shape: float | None) -> Adequac
     )
 
 
-def against_spans(data: LifeData, fitted: Distributions, parameters: int) -> Ratio:
+def against_spans(data: LifeData, fitted: LifeDistributions, parameters: int) -> Ratio:
     """The gain from a free factor on the hazard in each span. It is observed over expected failures."""
     failed = ~data.running
     ends, counts = data.upper[failed], data.counts[failed]

@@ -1,4 +1,4 @@
-"""The Weibull, the lognormal and the exponential, side by side."""
+"""A study's distribution beside the Weibull, the lognormal and the exponential."""
 
 from dataclasses import dataclass
 
@@ -9,15 +9,9 @@ from wearline.core.errors import InputError
 from wearline.life.classical import estimate_life
 from wearline.life.data import LifeData
 from wearline.life.estimate import LifeEstimate
+from wearline.life.families import BENCHMARKS, WEIBULL
 from wearline.life.fitting import fit_life
 from wearline.life.likelihood import LEVEL, SHAPE
-
-# Each one's distribution and known shape, and its own names for the parameters and for their errors.
-_CANDIDATES = {
-    "weibull": ("weibull", None, {"shape": "shape", "scale": "scale"}, ("log_scale", "log_shape")),
-    "lognormal": ("lognormal", None, {"mu": "mu", "sigma": "sigma"}, ("mu", "log_sigma")),
-    "exponential": ("weibull", 1.0, {"mean": "scale"}, ("log_mean",)),
-}
 
 
 @dataclass(frozen=True)
@@ -34,27 +28,32 @@ class DistributionFit:
 def compare_distributions(
     data: LifeData, answer: LifeEstimate, times: ArrayLike
 ) -> dict[str, DistributionFit]:
-    """The three at `times`, as far as they have an estimate, and the `answer` that `estimate_life` gave."""
-    own, found = answer.centre.name, {}
-    candidates = {own: (own, None, {key: key for key in answer.parameters}, ())} | _CANDIDATES
-    for name, (distribution, shape, names, error_names) in candidates.items():
+    """The `answer` that `estimate_life` gave, and the others as far as they have an estimate."""
+    own = answer.centre.family
+    candidates = {family.name: (family, None) for family in (own, *BENCHMARKS)}
+    found = {}
+    for name, (family, shape) in (candidates | {"exponential": (WEIBULL, 1.0)}).items():
         try:
-            fit = fit_life(data, distribution, shape)
+            fit = fit_life(data, family.name, shape)
         except InputError:
             continue
-        estimate = (
-            answer
-            if name == own
-            else estimate_life(data, shape, confidence=answer.confidence, distribution=distribution)
-        )
+        estimate = answer
+        if name != own.name:
+            estimate = estimate_life(data, shape, confidence=answer.confidence, distribution=family.name)
         level, slope = fit.peak.point[[LEVEL, SHAPE]]
         change = np.array([[-1, level / slope], [0, 1]]) / slope  # to ln scale and ln shape
-        errors = np.sqrt(np.abs(np.diag(change @ fit.peak.covariance[:2, :2] @ change.T))).tolist()
+        of_scale, of_shape = np.sqrt(
+            np.abs(np.diag(change @ fit.peak.covariance[:2, :2] @ change.T))
+        ).tolist()
+        parameters: dict[str, float] = {key: estimate.parameters[key].value for key in family.parameters}
+        errors = {"log_scale": of_scale, "log_shape": of_shape}
+        if "sigma" in parameters:
+            errors = {"mu": of_scale, "log_sigma": of_shape}
+        elif shape is not None:
+            parameters = {"mean": parameters["scale"]}
+            errors = {"log_mean": of_scale}
+        aic = 2 * (fit.parameters - fit.log_likelihood)
         found[name] = DistributionFit(
-            {key: estimate.parameters[source].value for key, source in names.items()},
-            {} if fit.outer else dict(zip(error_names, errors, strict=False)),
-            fit.log_likelihood,
-            2 * (fit.parameters - fit.log_likelihood),
-            estimate.reliability(times),
+            parameters, {} if fit.outer else errors, fit.log_likelihood, aic, estimate.reliability(times)
         )
     return found

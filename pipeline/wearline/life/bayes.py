@@ -13,7 +13,7 @@ from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.core.interval import Interval
 from wearline.life.data import LifeData
-from wearline.life.distributions import DRAWS, Distributions, even_points
+from wearline.life.distributions import DRAWS, LifeDistributions, even_points
 from wearline.life.estimate import LifeEstimate
 from wearline.life.fitting import Peak, fit_life
 from wearline.life.likelihood import IMPOSSIBLE, Likelihood
@@ -78,7 +78,7 @@ def bayes_life(
         np.interp(share * weights[row].sum(), below[row], log_scales[row])
         for row, share in zip(rows, along_scale, strict=True)
     ]
-    draws = Distributions.equally_likely(shapes[rows], drawn)
+    draws = LifeDistributions.equally_likely(shapes[rows], drawn)
     estimate = LifeEstimate("bayes", confidence, _flatten(shapes, log_scales, weights), None, draws)
     if data is None or data.stress is None:
         return estimate
@@ -116,13 +116,13 @@ def _stressed_peak(prior: Prior, data: LifeData) -> Peak:
         return fit_life(data, shape=prior.known_shape or float(np.exp(prior.shape_nodes(3)[1]))).peak
 
 
-def posterior(prior: Prior, data: LifeData | None) -> Distributions:
+def posterior(prior: Prior, data: LifeData | None) -> LifeDistributions:
     """The quadrature's nodes and weights."""
     return _flatten(*_mesh(prior, data))
 
 
-def _flatten(shapes: Floats, log_scales: Floats, weights: Floats) -> Distributions:
-    return Distributions(np.repeat(shapes, log_scales.shape[1]), log_scales.ravel(), weights.ravel())
+def _flatten(shapes: Floats, log_scales: Floats, weights: Floats) -> LifeDistributions:
+    return LifeDistributions(np.repeat(shapes, log_scales.shape[1]), log_scales.ravel(), weights.ravel())
 
 
 def _mesh(prior: Prior, data: LifeData | None) -> tuple[Floats, Floats, Floats]:

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 from wearline.core.arrays import Floats
 from wearline.core.interval import Interval
 from wearline.life.data import LifeData, why_no_estimate
-from wearline.life.distributions import DRAWS, Distributions, even_points
+from wearline.life.distributions import DRAWS, LifeDistributions, even_points
 from wearline.life.estimate import LifeEstimate
-from wearline.life.families import normal_score
-from wearline.life.fitting import Fit, fit_life
+from wearline.life.families import WEIBULL, family_of, normal_score
+from wearline.life.fitting import LifeFit, fit_life
 from wearline.life.likelihood import Likelihood
 from wearline.life.region import coefficient_limits, members_at, with_coefficients
 
@@ -60,7 +60,7 @@ def estimate_life(
     confidence: float = 0.9,
     alpha: float = 0.1,
     seed: int = 0,
-    distribution: str = "weibull",
+    distribution: str = WEIBULL.name,
 ) -> LifeEstimate:
     """Estimate a life distribution and its limits from tests alone.
 
@@ -107,7 +107,8 @@ def estimate_life(
     >>> round(scale.lower), round(scale.value), round(scale.upper)
     (159, 500, 2814)
     """
-    if shape is not None and distribution == "weibull" and data.stress is None and not data.bracketed.any():
+    is_weibull = family_of(distribution) is WEIBULL
+    if is_weibull and shape is not None and data.stress is None and not data.bracketed.any():
         return _chi_square(data, shape, confidence, alpha, seed)
     fit, root = fit_life(data, distribution, shape), float(normal_score((1 + confidence) / 2))
     border, shares = _unit_border(fit), np.array(even_points(DRAWS, seed))
@@ -116,7 +117,7 @@ def estimate_life(
             [shares, (np.argsort(np.argsort(shares[0] * DRAWS * np.sqrt(2) % 1)) + 0.5) / DRAWS]
         )
     members = members_at(fit, np.hstack([root * border, normal_score(shares)]))
-    edge, draws = members.part(slice(-DRAWS)), members.part(slice(-DRAWS, None))
+    edge, draws = members.subset(slice(-DRAWS)), members.subset(slice(-DRAWS, None))
     estimate = LifeEstimate("mle" if shape is None else "known_shape", confidence, fit.best, edge, draws)
     if fit.best.coefficients is not None and edge.coefficients is not None:  # of the linear law
         around = np.r_[fit.best.coefficients, edge.coefficients].ravel().tolist()
@@ -133,7 +134,7 @@ def log_scale_expecting(data: LifeData, shape: float, failures: ArrayLike) -> Fl
     return likelihood.log_scales(shape, np.log(failures) - likelihood.log_exposure(np.array([[0, shape]]))[0])
 
 
-def _unit_border(fit: Fit) -> Floats:
+def _unit_border(fit: LifeFit) -> Floats:
     """Even points on a circle, or with an outer parameter on a sphere."""
     if fit.outer is None:
         angles = np.linspace(0, 2 * np.pi, _AROUND_CIRCLE, endpoint=False)
@@ -161,6 +162,6 @@ def _chi_square(data: LifeData, shape: float, confidence: float, alpha: float, s
     )
     with np.errstate(divide="ignore"):
         centre, edge, drawn = (
-            Distributions.equally_likely(shape, for_one - np.log(each) / shape) for each in expected
+            LifeDistributions.equally_likely(shape, for_one - np.log(each) / shape) for each in expected
         )
     return LifeEstimate("known_shape" if failures else "modified_mle", confidence, centre, edge, drawn)

@@ -8,7 +8,7 @@ from scipy.special import chdtrc
 
 from wearline.core.arrays import Floats
 from wearline.life.data import LifeData, joined, why_no_estimate
-from wearline.life.families import Family
+from wearline.life.families import LifeFamily
 from wearline.life.fitting import Peak, peak_of
 from wearline.life.likelihood import SHAPE, Likelihood
 
@@ -38,7 +38,7 @@ class Comparison:
     common_shape: float  # 1/σ for a lognormal
 
 
-def compare_groups(groups: Sequence[LifeData], family: Family, shape: float | None = None) -> Comparison:
+def compare_groups(groups: Sequence[LifeData], family: LifeFamily, shape: float | None = None) -> Comparison:
     if not any(each.failures for each in groups):
         return Comparison(Ratio(0.0, 0), Ratio(0.0, 0), shape or np.nan)
     pooled = peak_of(Likelihood(joined(groups), family), shape)
@@ -53,7 +53,7 @@ def compare_groups(groups: Sequence[LifeData], family: Family, shape: float | No
     return Comparison(scales, shapes, float(common.point[SHAPE]))
 
 
-def effect(data: LifeData, added: Floats, family: Family, shape: float | None) -> Ratio:
+def effect(data: LifeData, added: Floats, family: LifeFamily, shape: float | None) -> Ratio:
     """What the columns `added` explain beside the data's own stresses.
 
     Few failures make any column look good, so the statistic is shrunk as Bartlett's is in normal regression.
@@ -67,7 +67,9 @@ def effect(data: LifeData, added: Floats, family: Family, shape: float | None) -
     return Ratio(2 * (with_them.value - without.value) * shrinkage, all_told - fewer)
 
 
-def _with_common_shape(groups: Sequence[LifeData], family: Family, shape: float | None) -> tuple[Peak, int]:
+def _with_common_shape(
+    groups: Sequence[LifeData], family: LifeFamily, shape: float | None
+) -> tuple[Peak, int]:
     """The fit, and its parameters beside the shape. Each group is a block of the one design."""
     data, member = joined(groups), np.repeat(np.arange(len(groups)), [len(each.lower) for each in groups])
     own = np.column_stack([np.ones(len(member)), data.covariates])

@@ -7,7 +7,7 @@ from scipy.special import gammainc, gammaincc, ndtr
 
 from wearline.core.errors import InputError
 from wearline.life.data import LifeData
-from wearline.life.distributions import Distributions
+from wearline.life.distributions import LifeDistributions
 from wearline.life.estimate import LifeEstimate
 from wearline.life.fitting import Peak, fit_life
 from wearline.life.likelihood import IMPOSSIBLE, LEVEL, Likelihood
@@ -45,7 +45,7 @@ def check_agreement(prior: LifeEstimate, data: LifeData) -> Agreement:
     return Agreement(*chances, 2 * min(above, 1 - above))
 
 
-def _of_failures(draws: Distributions, data: LifeData) -> tuple[float, float]:
+def _of_failures(draws: LifeDistributions, data: LifeData) -> tuple[float, float]:
     likelihood, failures = Likelihood(data), data.failures
     points = np.column_stack([likelihood.levels(draws.shapes, draws.log_scales), draws.shapes])
     values, gradients, _ = likelihood.expand(points)
@@ -55,7 +55,7 @@ def _of_failures(draws: Distributions, data: LifeData) -> tuple[float, float]:
     return as_bad, float(gammaincc(failures + data.running.any(), expected).mean())
 
 
-def _of_life_in_use(draws: Distributions, data: LifeData) -> tuple[float, float]:
+def _of_life_in_use(draws: LifeDistributions, data: LifeData) -> tuple[float, float]:
     """With a stress, the chances come from the likelihood ratio of each draw's scale, given its shape."""
     peak = _own_peak(data) or fit_life(data, shape=float(np.median(draws.shapes))).peak
     likelihood = peak.likelihood

@@ -17,7 +17,7 @@ from wearline.core.arrays import Floats
 from wearline.core.curve import ReliabilityCurve
 from wearline.core.errors import InputError
 from wearline.life.data import LifeData
-from wearline.life.distributions import Distributions
+from wearline.life.distributions import LifeDistributions
 from wearline.life.families import bounded_exp
 from wearline.life.priors import fanned_nodes, within
 
@@ -214,7 +214,7 @@ def compare_with_curve(prior: CurvePrior, curve: ReliabilityCurve, times: ArrayL
     at = np.atleast_1d(np.asarray(times, float))
     at = np.r_[at[at <= curve.times[-1]], np.geomspace(*prior.window, 40)]
     high, hazard, low = np.quantile(_hazard_draws(curve, at), [0.95, 0.5, 0.05], axis=0)
-    fitted = Distributions.equally_likely(shape, log_scale).hazard(at)[0]
+    fitted = LifeDistributions.equally_likely(shape, log_scale).hazard(at)[0]
     gaps = np.abs(np.exp(-hazard) - np.exp(-fitted))
     smaller, larger = np.sort([hazard, fitted], axis=0)
     missed = (gaps > 0.05) | ((larger > 2 * smaller) & (gaps > 2 * LEAST_HAZARD) & (smaller < 1))

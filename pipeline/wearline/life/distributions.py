@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from wearline.core.arrays import Floats
 from wearline.core.roots import bisect
 from wearline.life.data import LifeData, log_speeds
-from wearline.life.families import family_of
+from wearline.life.families import WEIBULL, LifeFamily, Parameter, family_of
 
 DRAWS = 1000
-LOG_REACH = 600.0  # of ages
+LOG_REACH = 600.0  # in ln age or ln H; a little further a float overflows, so this stands for no bound
 
 
 def even_points(count: int, seed: int) -> tuple[Floats, Floats]:
@@ -23,17 +23,17 @@ def even_points(count: int, seed: int) -> tuple[Floats, Floats]:
 
 
 @dataclass(frozen=True)
-class Distributions:
+class LifeDistributions:
     """Each member has z = shape·(ln(t − threshold) − ln scale), and fails at all with the chance `share`."""
 
-    shapes: Floats  # 1/σ for a lognormal
+    shapes: Floats  # 1/σ where the family speaks of σ
     log_scales: Floats
     weights: Floats  # they add up to 1
-    name: str = "weibull"
+    name: str = WEIBULL.name
     thresholds: Floats | None = None
     shares: Floats | None = None
     coefficients: Floats | None = None  # of the stress laws, shaped (members, stresses)
-    modes: list["Distributions"] = field(default_factory=list)  # if any, the life is theirs in series
+    modes: list["LifeDistributions"] = field(default_factory=list)  # if any, the life is theirs in series
 
     @classmethod
     def equally_likely(cls, shapes: ArrayLike, log_scales: ArrayLike) -> Self:
@@ -41,7 +41,16 @@ class Distributions:
         both = np.broadcast_arrays(np.asarray(shapes, float), np.asarray(log_scales, float))
         return cls(both[0].flatten(), both[1].flatten(), np.full(both[0].size, 1 / both[0].size))
 
-    def part(self, members: slice) -> Self:
+    @property
+    def family(self) -> LifeFamily:
+        return family_of(self.name)
+
+    def parameter(self, name: Parameter) -> Floats:
+        """Each member's mu, sigma, threshold or share."""
+        further = {"threshold": self.thresholds, "share": self.shares}
+        return np.asarray({"mu": self.log_scales, "sigma": 1 / self.shapes, **further}[name])
+
+    def subset(self, members: slice) -> Self:
         """Some of the members, equally likely."""
         arrays: dict[str, Any] = {
             key: value[members] for key, value in vars(self).items() if isinstance(value, np.ndarray)
@@ -69,7 +78,7 @@ class Distributions:
             return np.where(logs > LOG_REACH - 1, np.inf, logs)
         of_prone = np.minimum(failed_share / (1.0 if self.shares is None else self.shares), 1.0)
         with np.errstate(divide="ignore"):
-            logs = self.log_scales + family_of(self.name).score(of_prone) / self.shapes
+            logs = self.log_scales + self.family.score(of_prone) / self.shapes
             return logs if self.thresholds is None else np.logaddexp(logs, np.log(self.thresholds))
 
     def quantiles(self, values: Floats, shares: ArrayLike) -> Floats:
@@ -87,7 +96,7 @@ class Distributions:
         logs = np.log(np.where(ages > 0, ages, 1.0)) - self.log_scales[:, None]
         if units is not None and self.coefficients is not None:
             logs = logs + log_speeds(units, self.coefficients)
-        hazard = np.where(ages > 0, family_of(self.name).hazard(self.shapes[:, None] * logs), 0.0)
+        hazard = np.where(ages > 0, self.family.hazard(self.shapes[:, None] * logs), 0.0)
         if self.shares is None:
             return hazard
         with np.errstate(divide="ignore"):

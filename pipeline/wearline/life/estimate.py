@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from wearline.core.arrays import Floats
 from wearline.core.curve import ReliabilityCurve
 from wearline.core.interval import Interval
 from wearline.life import series
-from wearline.life.distributions import Distributions
+from wearline.life.distributions import LifeDistributions
 
 
 @dataclass(frozen=True)
@@ -26,13 +27,13 @@ class LifeEstimate:
         How it was estimated.
     confidence : float
         Of all its limits.
-    centre : Distributions
+    centre : LifeDistributions
         From tests alone, the one best distribution. With a prior, the whole posterior, and limits are its
         quantiles.
-    edge : Distributions or None
+    edge : LifeDistributions or None
         From tests alone, the border of the confidence region: limits are the extremes over it. None with a
         prior.
-    draws : Distributions
+    draws : LifeDistributions
         Equally likely draws, which carry the uncertainty into `curve`.
     coefficients : list of Interval, optional
         Of each stress law: an activation energy in eV, an exponent, or a change for each unit of stress.
@@ -53,17 +54,17 @@ class LifeEstimate:
 
     method: str
     confidence: float
-    centre: Distributions
-    edge: Distributions | None
-    draws: Distributions
+    centre: LifeDistributions
+    edge: LifeDistributions | None
+    draws: LifeDistributions
     coefficients: list[Interval] = field(default_factory=list)
 
     @property
     def shape(self) -> Interval:
         """The estimate, or the posterior mean. A lognormal's is σ."""
-        power = -1 if self.centre.name == "lognormal" else 1
-        lower, median, upper = self._limits(lambda members: members.shapes**power)
-        value = median if lower == upper else float(self.centre.weights @ self.centre.shapes**power)
+        reported = self.centre.family.reported_shape
+        lower, median, upper = self._limits(lambda members: reported(members.shapes))
+        value = median if lower == upper else float(self.centre.weights @ reported(self.centre.shapes))
         return Interval(value, min(lower, value), max(upper, value))
 
     @property
@@ -74,18 +75,11 @@ class LifeEstimate:
     @property
     def parameters(self) -> dict[str, Interval]:
         """`shape` and `scale`, with the distribution's `threshold`, `share`, or `mu` and `sigma`."""
-        others: dict[str, dict[str, Callable[[Distributions], Any]]] = {
-            "lognormal": {
-                "mu": lambda members: members.log_scales,
-                "sigma": lambda members: 1 / members.shapes,
-            },
-            "weibull3": {"threshold": lambda members: members.thresholds},
-            "limited": {"share": lambda members: members.shares},
-        }
         found = {"shape": self.shape, "scale": self.scale}
-        for name, quantity in others.get(self.centre.name, {}).items():
-            lower, value, upper = self._limits(quantity)
-            found[name] = Interval(value, lower, upper)
+        for name in self.centre.family.parameters:
+            if name not in found:
+                lower, value, upper = self._limits(partial(LifeDistributions.parameter, name=name))
+                found[name] = Interval(value, lower, upper)
         return found
 
     @property
@@ -180,7 +174,7 @@ class LifeEstimate:
         point, draws = typical(self).mean_hazard(times), self.draws.hazard(times)
         return ReliabilityCurve.from_hazard(times, point, draws, observed_until)
 
-    def _limits(self, quantity: Callable[[Distributions], Floats]) -> tuple[float, float, float]:
+    def _limits(self, quantity: Callable[[LifeDistributions], Floats]) -> tuple[float, float, float]:
         values = quantity(self.centre)
         if self.edge is not None:
             around = np.r_[values, quantity(self.edge)]
@@ -200,11 +194,11 @@ class LifeEstimate:
         return Interval(value, min(lower, value), max(upper, value)), statistic
 
 
-def typical(estimate: LifeEstimate) -> Distributions:
+def typical(estimate: LifeEstimate) -> LifeDistributions:
     """Give the point estimate, or in place of a zero-failure limit the median draw."""
     if estimate.method != "modified_mle":
         return estimate.centre
-    return Distributions.equally_likely(estimate.centre.shapes, np.median(estimate.draws.log_scales))
+    return LifeDistributions.equally_likely(estimate.centre.shapes, np.median(estimate.draws.log_scales))
 
 
 def in_series(pooled: LifeEstimate, modes: Sequence[LifeEstimate]) -> LifeEstimate:

@@ -1,65 +1,98 @@
-"""Standard distributions of z = shape·ln(t/scale): extreme value for a Weibull, normal for a lognormal."""
+"""The registry of life distributions. Nothing else knows one by its name.
 
-from collections.abc import Callable
-from dataclasses import dataclass
+Each is the distribution of the score z = shape·ln(t/scale): extreme value for a Weibull, normal for a
+lognormal. The likelihood, its limits, the stress laws and the probability paper all work on that score.
+"""
+
+from abc import ABC, abstractmethod
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from wearline.core.arrays import Floats
+from wearline.core.errors import InputError
 
 Derivatives = tuple[Floats, Floats, Floats]  # a function of z, and its first two derivatives
+# mu is ln scale and sigma is 1/shape. t counts from the threshold, and only the share of units can fail.
+Parameter = Literal["shape", "scale", "mu", "sigma", "threshold", "share"]
+_LARGEST_EXPONENT = 650.0  # leaves a float room for sums and products
+_LINEAR_BELOW = -30.0  # the ln H below which 1 − exp(−H) is H, to a float's precision
 
 
-@dataclass(frozen=True)
-class Family:
-    log_density: Callable[[Floats], Derivatives]
-    log_survival: Callable[[Floats], Derivatives]
-    log_mass: Callable[[Floats, Floats], Floats]  # ln P(low < z ≤ high)
-    hazard: Callable[[Floats], Floats]  # −ln P(over z)
-    score: Callable[[Floats], Floats]  # the z by which a share has failed
+class LifeFamily(ABC):
+    """A subclass gives `name`, `title` and the three abstract methods. The rest has defaults."""
+
+    name: str  # in params, results and stored models
+    title: str  # in a sentence
+    parameters: tuple[Parameter, ...] = ("shape", "scale")
+    takes_known_shape = False  # the `shape` of params is a Weibull's
+    proportional_hazards = False  # whether H is exp(z), for which the likelihood has a short cut
+    extensions: tuple[str, ...] = ()  # families with one more parameter, against which its fit is tested
+    symptom = ""  # what it means if this extension fits better
+    paper_margin = 1.5  # in z, around the failures on its probability paper
+
+    @abstractmethod
+    def hazard(self, scores: Floats) -> Floats:
+        """The cumulative hazard H = −ln R."""
+
+    @abstractmethod
+    def log_density(self, scores: Floats) -> Derivatives:
+        """ln of the density of z. It should be concave, so that the likelihood has one peak."""
+
+    @abstractmethod
+    def score(self, shares: Floats) -> Floats:
+        """The z by which each share has failed."""
+
+    def log_survival(self, scores: Floats) -> Derivatives:
+        hazard = self.hazard(scores)
+        log_density, slope, _ = self.log_density(scores)
+        rate = np.exp(hazard + log_density)
+        return -hazard, -rate, -rate * (rate + slope)
+
+    def log_mass(self, low: Floats, high: Floats) -> Floats:
+        """ln P(low < z ≤ high)."""
+        start = self.hazard(low)
+        return np.log(-np.expm1(start - self.hazard(high))) - start
+
+    def reported_shape(self, shapes: ArrayLike) -> Floats:
+        """What results call the shape: sigma, where that is a parameter."""
+        return np.asarray(shapes, float) ** (-1 if "sigma" in self.parameters else 1)
+
+    @property
+    def paper(self) -> str:
+        """The title of the probability paper on which its scores are plotted."""
+        return self.title
+
+    @property
+    def third_parameter(self) -> Parameter | None:
+        return self.parameters[2] if len(self.parameters) > 2 else None
+
+
+FAMILIES: dict[str, LifeFamily] = {}
+
+
+def register(family: type[LifeFamily]) -> type[LifeFamily]:
+    if family.name in FAMILIES:
+        raise ValueError(f"there is already a life distribution called {family.name!r}")
+    FAMILIES[family.name] = family()
+    return family
+
+
+def family_of(name: str) -> LifeFamily:
+    if name not in FAMILIES:
+        raise InputError(f"there is no distribution {name!r}", f"Use one of {', '.join(FAMILIES)}")
+    return FAMILIES[name]
 
 
 def bounded_exp(logs: ArrayLike) -> Floats:
     """exp that neither overflows nor reaches 0."""
-    return np.exp(np.clip(logs, -650.0, 650.0))
+    return np.exp(np.clip(logs, -_LARGEST_EXPONENT, _LARGEST_EXPONENT))
 
 
-def _extreme_density(score: Floats) -> Derivatives:
-    hazard = np.exp(score)
-    return score - hazard, 1 - hazard, -hazard
-
-
-def _extreme_survival(score: Floats) -> Derivatives:
-    value = -np.exp(score)
-    return value, value, value
-
-
-def _extreme_mass(low: Floats, high: Floats) -> Floats:
-    log_gap = high + np.log(-np.expm1(low - high))
-    return np.where(log_gap < -30, log_gap, np.log(-np.expm1(-np.exp(log_gap)))) - bounded_exp(low)
-
-
-def _normal_density(score: Floats) -> Derivatives:
-    return -0.5 * (score**2 + np.log(2 * np.pi)), -score, np.full_like(score, -1.0)
-
-
-def _normal_hazard(score: Floats) -> Floats:
-    from scipy.special import log_ndtr
-
-    return -log_ndtr(-score)
-
-
-def _normal_survival(score: Floats) -> Derivatives:
-    hazard = _normal_hazard(score)
-    rate = np.exp(hazard - 0.5 * (score**2 + np.log(2 * np.pi)))
-    return -hazard, -rate, rate * (score - rate)
-
-
-def _normal_mass(low: Floats, high: Floats) -> Floats:
-    mirrored = low < 0  # the upper tail keeps its digits
-    near, far = _normal_hazard(np.where(mirrored, -high, low)), _normal_hazard(np.where(mirrored, -low, high))
-    return np.log(-np.expm1(near - far)) - near
+def log_failure(log_hazards: Floats) -> Floats:
+    """ln(1 − exp(−H)) from ln H."""
+    return np.where(log_hazards < _LINEAR_BELOW, log_hazards, np.log(-np.expm1(-np.exp(log_hazards))))
 
 
 def normal_score(shares: ArrayLike) -> Floats:
@@ -68,11 +101,77 @@ def normal_score(shares: ArrayLike) -> Floats:
     return ndtri(shares)
 
 
-EXTREME_VALUE = Family(
-    _extreme_density, _extreme_survival, _extreme_mass, bounded_exp, lambda share: np.log(-np.log1p(-share))
-)
-NORMAL = Family(_normal_density, _normal_survival, _normal_mass, _normal_hazard, normal_score)
+class _ExtremeValue(LifeFamily):
+    """What the Weibulls share. H grows so fast that the defaults would lose their digits."""
+
+    paper = "Weibull"
+    takes_known_shape = True
+    proportional_hazards = True
+
+    def hazard(self, scores: Floats) -> Floats:
+        return bounded_exp(scores)
+
+    def log_density(self, scores: Floats) -> Derivatives:
+        hazard = np.exp(scores)
+        return scores - hazard, 1 - hazard, -hazard
+
+    def score(self, shares: Floats) -> Floats:
+        return np.log(-np.log1p(-shares))
+
+    def log_survival(self, scores: Floats) -> Derivatives:
+        value = -np.exp(scores)
+        return value, value, value
+
+    def log_mass(self, low: Floats, high: Floats) -> Floats:
+        return log_failure(high + np.log(-np.expm1(low - high))) - bounded_exp(low)
 
 
-def family_of(distribution: str) -> Family:
-    return NORMAL if distribution == "lognormal" else EXTREME_VALUE
+@register
+class Weibull(_ExtremeValue):
+    name = "weibull"
+    title = "Weibull"
+    extensions = ("limited", "weibull3")
+
+
+@register
+class Lognormal(LifeFamily):
+    name = "lognormal"
+    title = "lognormal"
+    parameters = ("mu", "sigma")
+    paper_margin = 0.7
+
+    def hazard(self, scores: Floats) -> Floats:
+        from scipy.special import log_ndtr
+
+        return -log_ndtr(-scores)
+
+    def log_density(self, scores: Floats) -> Derivatives:
+        return -0.5 * (scores**2 + np.log(2 * np.pi)), -scores, np.full_like(scores, -1.0)
+
+    def score(self, shares: Floats) -> Floats:
+        return normal_score(shares)
+
+    def log_mass(self, low: Floats, high: Floats) -> Floats:
+        mirrored = low < 0  # the upper tail keeps its digits
+        return super().log_mass(np.where(mirrored, -high, low), np.where(mirrored, -low, high))
+
+
+@register
+class ThreeParameterWeibull(_ExtremeValue):
+    name = "weibull3"
+    title = "three-parameter Weibull"
+    parameters = ("shape", "scale", "threshold")
+    symptom = "There seems to be a failure-free period"
+
+
+@register
+class LimitedFailurePopulation(_ExtremeValue):
+    name = "limited"
+    title = "limited failure population"
+    parameters = ("shape", "scale", "share")
+    symptom = "Failures level off, as if only some units can fail"
+
+
+WEIBULL = FAMILIES[Weibull.name]  # priors, test plans and limits without a failure are for this one alone
+LOGNORMAL = FAMILIES[Lognormal.name]
+BENCHMARKS = (WEIBULL, LOGNORMAL)  # against which every fit is ranked

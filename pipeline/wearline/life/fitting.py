@@ -14,12 +14,11 @@ import numpy as np
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.life.data import GIVE_A_SHAPE, LifeData, why_no_estimate
-from wearline.life.distributions import Distributions
-from wearline.life.families import family_of
+from wearline.life.distributions import LifeDistributions
+from wearline.life.families import WEIBULL, LifeFamily, family_of
 from wearline.life.likelihood import LEVEL, SHAPE, Likelihood
 from wearline.life.newton import ROUNDING, climb
 
-DISTRIBUTIONS = ("weibull", "lognormal", "weibull3", "limited")
 _FAR = 14.0  # in the logarithm of an outer parameter: about a million times
 _SEARCH_NODES = 43  # close enough not to step over the shallow peak that a threshold can have
 
@@ -57,7 +56,7 @@ def peak_of(likelihood: Likelihood, shape: float | None = None) -> Peak:
 class Outer:
     """An outer parameter, on a logarithmic scale on which its profile is smooth."""
 
-    name: str  # the field of `Distributions` that holds it
+    name: str  # the field of `LifeDistributions` that holds it
     low: float
     high: float
     natural: Callable[[Floats], Floats]  # its values on its own scale
@@ -66,10 +65,10 @@ class Outer:
 
 
 @dataclass(frozen=True)
-class Fit:
+class LifeFit:
     """The maximum of the likelihood."""
 
-    distribution: str
+    family: LifeFamily
     peak: Peak
     outer: Outer | None = None
 
@@ -82,7 +81,7 @@ class Fit:
         return len(self.peak.free) + bool(self.outer)
 
     @property
-    def best(self) -> Distributions:
+    def best(self) -> LifeDistributions:
         point = self.peak.point
         log_scale = self.peak.likelihood.log_scales(point[SHAPE], point[LEVEL])
         best = self.members(
@@ -90,29 +89,28 @@ class Fit:
         )
         return replace(best, coefficients=point[None, 2:] / point[SHAPE]) if len(point) > 2 else best
 
-    def members(self, shapes: Floats, log_scales: Floats, outer: Floats) -> Distributions:
-        """Distributions of this kind, at the use level."""
+    def members(self, shapes: Floats, log_scales: Floats, outer: Floats) -> LifeDistributions:
+        """LifeDistributions of this kind, at the use level."""
         own: dict[str, Any] = {self.outer.name: self.outer.natural(outer)} if self.outer else {}
-        return replace(Distributions.equally_likely(shapes, log_scales), name=self.distribution, **own)
+        return replace(LifeDistributions.equally_likely(shapes, log_scales), name=self.family.name, **own)
 
 
-def fit_life(data: LifeData, distribution: str = "weibull", shape: float | None = None) -> Fit:
+def fit_life(data: LifeData, distribution: str = WEIBULL.name, shape: float | None = None) -> LifeFit:
     """Raises `InputError` if no estimate exists."""
-    _check(data, distribution, shape)
+    family = family_of(distribution)
+    _check(data, family, shape)
     outer = None
-    if distribution == "weibull3":
-        outer = _threshold(data, shape)
-    elif distribution == "limited":
-        outer = _share(data, shape)
+    if family.third_parameter:
+        outer = {"threshold": _threshold, "share": _share}[family.third_parameter](data, family, shape)
     elif data.linear:
-        outer = _linear_law(data, distribution, shape)
-    peak = outer.peak_at(outer.best) if outer else peak_of(Likelihood(data, family_of(distribution)), shape)
+        outer = _linear_law(data, family, shape)
+    peak = outer.peak_at(outer.best) if outer else peak_of(Likelihood(data, family), shape)
     if not peak.reached or (shape is None and data.bracketed.any() and _rises_with_shape(peak)):
         raise InputError("no estimate exists: the likelihood has no clear peak", GIVE_A_SHAPE)
     if abs(peak.likelihood.log_scales(peak.point[SHAPE], peak.point[LEVEL])) > 600:
         cause = "no estimate exists: the failures hardly depend on age, so the scale has no bound"
         raise InputError(cause, GIVE_A_SHAPE)
-    return Fit(distribution, peak, outer)
+    return LifeFit(family, peak, outer)
 
 
 def _rises_with_shape(peak: Peak) -> bool:
@@ -121,25 +119,23 @@ def _rises_with_shape(peak: Peak) -> bool:
     return bool(climb(peak.likelihood, 2 * peak.point[None], others).values[0] > peak.value - 1e-6)
 
 
-def _check(data: LifeData, distribution: str, shape: float | None) -> None:
-    if distribution not in DISTRIBUTIONS:
-        raise InputError(f"there is no distribution {distribution!r}", f"Use {', '.join(DISTRIBUTIONS)}")
-    if distribution == "lognormal" and shape is not None:
-        raise InputError("a known `shape` is a Weibull's, not a lognormal's", "Leave one of them out")
+def _check(data: LifeData, family: LifeFamily, shape: float | None) -> None:
+    if shape is not None and not family.takes_known_shape:
+        raise InputError(f"a known `shape` is a Weibull's, not a {family.title}'s", "Leave one of them out")
     if refusal := why_no_estimate(data, shape_known=shape is not None):
         raise refusal
     if data.running.all():
         raise InputError("no estimate exists: no unit has failed", "Use `modified_mle` for a lower limit")
-    if distribution in ("weibull3", "limited"):
+    if family.third_parameter:
         if data.stress is not None:
-            cause = f"`distribution: {distribution}` cannot be fitted together with a `stress`"
-            raise InputError(cause, "State the `stress.coefficient`, or use weibull or lognormal")
+            cause = f"`distribution: {family.name}` cannot be fitted together with a `stress`"
+            raise InputError(cause, "State the `stress.coefficient`, or use one with two parameters")
         if len(np.unique(data.upper[~data.running])) < 3:
             cause = "no estimate exists: three parameters need failures at three or more different times"
             raise InputError(cause, "Fit the two-parameter Weibull")
 
 
-def _threshold(data: LifeData, shape: float | None) -> Outer:
+def _threshold(data: LifeData, family: LifeFamily, shape: float | None) -> Outer:
     """ln of the threshold's distance from the first failure, as a share of that failure's age.
 
     The likelihood grows without bound as the threshold nears a failure with a shape below 1, so the estimate
@@ -151,7 +147,7 @@ def _threshold(data: LifeData, shape: float | None) -> Outer:
         return np.abs(first * np.expm1(logs))
 
     def peak_at(log: float) -> Peak:
-        return peak_of(Likelihood(data, threshold=float(natural(np.array(log)))), shape)
+        return peak_of(Likelihood(data, family, threshold=float(natural(np.array(log)))), shape)
 
     spacing = min(0.0, float(np.log(second / first - 1)))
     best = _highest(peak_at, np.linspace(0, -_FAR, _SEARCH_NODES), open_end=True)
@@ -160,25 +156,25 @@ def _threshold(data: LifeData, shape: float | None) -> Outer:
     return Outer("thresholds", min(best, spacing) - 3, 0.0, natural, peak_at, best)
 
 
-def _share(data: LifeData, shape: float | None) -> Outer:
+def _share(data: LifeData, family: LifeFamily, shape: float | None) -> Outer:
     """ln of the share that can fail, which is seldom far below the share that did."""
 
     def peak_at(log: float) -> Peak:
-        return peak_of(Likelihood(data, share=float(np.exp(log))), shape)
+        return peak_of(Likelihood(data, family, share=float(np.exp(log))), shape)
 
     seen = float(np.log(data.failures / data.units))
     best = _highest(peak_at, np.linspace(seen - 0.5, 0, _SEARCH_NODES // 3)) or 0.0
     return Outer("shares", seen - _FAR / 2, 0.0, np.exp, peak_at, best)
 
 
-def _linear_law(data: LifeData, distribution: str, shape: float | None) -> Outer:
+def _linear_law(data: LifeData, family: LifeFamily, shape: float | None) -> Outer:
     """ln of the speed at the level farthest from use. Every level's speed must stay above 0."""
     offsets, plain = data.covariates[:, 0], replace(data, stress=None, linear=False)
     farthest = offsets[np.argmax(np.abs(offsets))]
 
     def peak_at(log: float) -> Peak:
         log_speeds = np.log1p(np.expm1(log) * offsets / farthest)
-        return peak_of(Likelihood(plain, family_of(distribution), log_speeds=log_speeds), shape)
+        return peak_of(Likelihood(plain, family, log_speeds=log_speeds), shape)
 
     opposite = -float((offsets / farthest).min())
     high = min(_FAR, float(np.log1p((1 - 1e-6) / opposite))) if opposite > 0 else _FAR

@@ -11,7 +11,7 @@ from wearline.core.interval import Interval
 from wearline.core.roots import bisect
 from wearline.life.condense import condense
 from wearline.life.data import LifeData
-from wearline.life.distributions import Distributions
+from wearline.life.distributions import LifeDistributions
 from wearline.life.estimate import LifeEstimate, typical
 
 _BIN = 0.01  # in ln age, where many units are condensed
@@ -53,7 +53,7 @@ def expected_failures(
     return Interval(value, float(lower), float(upper))
 
 
-def _chance_sums(survivors: Survivors, members: Distributions, horizon: float) -> Floats:
+def _chance_sums(survivors: Survivors, members: LifeDistributions, horizon: float) -> Floats:
     """Σ p and Σ p² over the units for each member, where p = 1 − R(age + horizon)/R(age)."""
     units = survivors.units
     logs, counts, columns = condense(

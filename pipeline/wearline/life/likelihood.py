@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from wearline.core.arrays import Flags, Floats
 from wearline.life.condense import MANY_ROWS, bin_width, condense
 from wearline.life.data import LifeData
-from wearline.life.families import EXTREME_VALUE, Derivatives, Family, bounded_exp
+from wearline.life.families import WEIBULL, Derivatives, LifeFamily, bounded_exp, log_failure
 
 LEVEL, SHAPE = 0, 1  # places in a point
 IMPOSSIBLE = -1e300  # finite, so that differences of log-likelihoods stay numbers
@@ -41,7 +41,7 @@ class Likelihood:
     def __init__(
         self,
         data: LifeData,
-        family: Family = EXTREME_VALUE,
+        family: LifeFamily = WEIBULL,
         *,
         threshold: float = 0.0,
         share: float = 1.0,
@@ -90,7 +90,7 @@ class Likelihood:
     @property
     def proportional(self) -> bool:
         """Whether the level multiplies the hazard, as in a Weibull. One sum then serves for all levels."""
-        return self.family is EXTREME_VALUE and self.share == 1
+        return self.family.proportional_hazards and self.share == 1
 
     def levels(self, shapes: ArrayLike, log_scales: ArrayLike) -> Floats:
         return np.multiply(shapes, self.centre - np.asarray(log_scales))
@@ -144,11 +144,7 @@ class Likelihood:
                 for part in np.array_split(
                     np.arange(len(self._begun)), 1 + levels.size * len(self._begun) // _BLOCK
                 ):
-                    logs = levels[..., None] + gaps[:, None, part]
-                    value += (
-                        np.where(logs < -30, logs, np.log(-np.expm1(-np.exp(logs))))
-                        @ self._upper.counts[part]
-                    )
+                    value += log_failure(levels[..., None] + gaps[:, None, part]) @ self._upper.counts[part]
         return value
 
     def _blocks(self, points: Floats) -> list[Floats]:

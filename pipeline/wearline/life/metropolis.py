@@ -1,6 +1,6 @@
 """Random-walk Metropolis–Hastings: the papers' route to the posterior, and a check on the quadrature."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,12 @@ from wearline.life.bayes import bayes_life, log_likelihood_of
 from wearline.life.data import LifeData
 from wearline.life.families import bounded_exp
 from wearline.life.priors import Prior
+
+# The best steps for a normal target in two dimensions and in one, in its standard deviations.
+_STEP_OF_TWO = 1.7
+_STEP_OF_ONE = 2.4
+_DECILE_SPAN = 2.56  # from a normal's 10 % point to its 90 % point
+_AGREEMENT = 4  # standard errors, which sampling alone all but never exceeds
 
 
 @dataclass(frozen=True)
@@ -43,7 +49,8 @@ def metropolis(prior: Prior, data: LifeData, *, draws: int = 5000, chains: int =
         slopes = np.cov(guide.shapes * guide.log_scales, guide.shapes)
         log_pivot = slopes[0, 1] / slopes[1, 1]
     points = np.column_stack([np.log(guide.shapes), guide.shapes * (log_pivot - guide.log_scales)])
-    steps = (1.7 if free else 2.4) * np.subtract(*np.quantile(points, [0.9, 0.1], axis=0)) / 2.56
+    spans = np.subtract(*np.quantile(points, [0.9, 0.1], axis=0))
+    steps = (_STEP_OF_TWO if free else _STEP_OF_ONE) * spans / _DECILE_SPAN
 
     def log_density(at: Floats) -> Floats:
         shapes = np.exp(at[:, :1])
@@ -82,3 +89,13 @@ def diagnose(samples: Floats) -> Diagnosis:
     size = halves.size / max(1.0, 2 * np.maximum(np.minimum.accumulate(pairs), 0).sum() - 1)
     error = unit * np.sqrt(overall / size)
     return Diagnosis(float(samples.mean()), float(error), float(np.sqrt(overall / within)), float(size))
+
+
+def diagnose_logs(logs: Floats, exact_mean: float) -> tuple[Diagnosis, bool]:
+    """Of a quantity whose logarithms were sampled, and whether they agree with the quadrature's mean.
+
+    Mixing and agreement are told from the logarithms, whose means exist.
+    """
+    logged = diagnose(logs)
+    found = replace(diagnose(bounded_exp(logs)), r_hat=logged.r_hat, effective_size=logged.effective_size)
+    return found, bool(abs(logged.mean - exact_mean) <= _AGREEMENT * logged.standard_error)

@@ -108,6 +108,17 @@ def kaplan_meier_of(data: LifeData, confidence: float) -> KaplanMeier:
     return KaplanMeier(np.r_[0.0, steps.times], np.r_[1.0, reliability], np.r_[1.0, lower], np.r_[1.0, upper])
 
 
+def reliability_at(data: LifeData, times: Floats, confidence: float) -> Floats:
+    """Rows of the reliability and its limits. With inspections it is Turnbull's, whose limits are NaN."""
+    if data.bracketed.any():
+        ends, failure = turnbull(data)
+        values = 1 - np.r_[0.0, failure][np.searchsorted(ends, times, side="right")]
+        return np.array([values, np.nan * values, np.nan * values])
+    curve = kaplan_meier_of(data, confidence)
+    steps = np.searchsorted(curve.times, times, side="right") - 1
+    return np.array([curve.reliability, curve.lower, curve.upper])[:, steps]
+
+
 def plotting_positions(data: LifeData) -> tuple[Floats, Floats]:
     """Times and failure probabilities for a probability plot.
 

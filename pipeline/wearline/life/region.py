@@ -14,9 +14,9 @@ from numpy.typing import ArrayLike
 from wearline.core.arrays import Floats
 from wearline.core.interval import Interval
 from wearline.life.data import LifeData
-from wearline.life.distributions import Distributions
-from wearline.life.families import family_of, normal_score
-from wearline.life.fitting import Fit, Outer, Peak, peak_of
+from wearline.life.distributions import LifeDistributions
+from wearline.life.families import normal_score
+from wearline.life.fitting import LifeFit, Outer, Peak, peak_of
 from wearline.life.likelihood import LEVEL, SHAPE, Likelihood
 from wearline.life.newton import Peaks, along_ridge, climb
 
@@ -30,7 +30,7 @@ _PROFILE_STEPS = 40
 _OUTER_DECIMALS = 12  # values of the outer parameter that agree so far are one
 
 
-def members_at(fit: Fit, roots: Floats) -> Distributions:
+def members_at(fit: LifeFit, roots: Floats) -> LifeDistributions:
     """The distribution at each column of `roots`, which holds the level's, the shape's and the outer one."""
     weights = _cubic_weights(roots[LEVEL]), _cubic_weights(roots[SHAPE])
     if fit.outer is None:
@@ -64,7 +64,7 @@ def slopes_at(peak: Peak, shapes: Floats, levels: Floats, steps: int = _PROFILE_
     return climb(peak.likelihood, start, list(range(2, len(peak.point))), steps)
 
 
-def with_coefficients(draws: Distributions, peak: Peak, seed: int) -> Distributions:
+def with_coefficients(draws: LifeDistributions, peak: Peak, seed: int) -> LifeDistributions:
     """Give each draw stress coefficients, from their normal distribution given its shape and scale."""
     found = slopes_at(peak, draws.shapes, peak.likelihood.levels(draws.shapes, draws.log_scales))
     curvatures, axes = np.linalg.eigh(
@@ -78,14 +78,14 @@ def with_coefficients(draws: Distributions, peak: Peak, seed: int) -> Distributi
     return replace(draws, coefficients=slopes / draws.shapes[:, None])
 
 
-def coefficient_limits(fit: Fit, data: LifeData, place: int, root: float) -> Interval:
+def coefficient_limits(fit: LifeFit, data: LifeData, place: int, root: float) -> Interval:
     """The likelihood-ratio limits of one coefficient of an exponential law."""
     peak, best = fit.peak, fit.peak.point[2 + place] / fit.peak.point[SHAPE]
     shape = None if SHAPE in peak.free else peak.point[SHAPE]
     offsets, others = data.covariates[:, place], replace(data, stress=np.delete(data.covariates, place, 1))
 
     def drop(change: float) -> float:
-        held = Likelihood(others, family_of(fit.distribution), log_speeds=(best + change) * offsets)
+        held = Likelihood(others, fit.family, log_speeds=(best + change) * offsets)
         return peak.value - peak_of(held, shape).value
 
     error = np.sqrt(peak.covariance[2 + place, 2 + place]) / peak.point[SHAPE]

@@ -8,14 +8,14 @@ import numpy as np
 
 from wearline.core.arrays import Floats
 from wearline.core.roots import bisect
-from wearline.life.distributions import LOG_REACH, Distributions
+from wearline.life.distributions import LOG_REACH, LifeDistributions
 
 _PARTS = 48  # in which the deviance is shared out
 _TAKEN = np.arange(_PARTS + 1)
 _LEFT = _TAKEN[:, None] - _TAKEN  # for the earlier modes, by the parts in all and those that the next takes
 
 
-def hazard_limits(centre: Distributions, edge: Distributions, times: Floats) -> Floats:
+def hazard_limits(centre: LifeDistributions, edge: LifeDistributions, times: Floats) -> Floats:
     """The lower limit of the hazard at the first of two times, and the upper limit at the second.
 
     Along its signed root, a mode's ln H is taken as the parabola through its estimate and its own two limits.
@@ -31,7 +31,7 @@ def hazard_limits(centre: Distributions, edge: Distributions, times: Floats) -> 
     return np.where(best[:, -1] * sides[:, 0] > 1e-290, np.abs(best[:, -1]), 0.0)
 
 
-def log_life_limits(centre: Distributions, edge: Distributions, failed_share: float) -> Floats:
+def log_life_limits(centre: LifeDistributions, edge: LifeDistributions, failed_share: float) -> Floats:
     """ln of the upper and the lower limit of the age by which that share has failed."""
     wanted, reach = -np.log1p(-failed_share), np.full(2, LOG_REACH)
     logs = bisect(lambda at: hazard_limits(centre, edge, np.exp(at)) > wanted, -reach, reach, 30)

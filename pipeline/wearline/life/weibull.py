@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.life.data import LifeData
-from wearline.life.distributions import Distributions
-from wearline.life.fitting import Fit, fit_life
+from wearline.life.distributions import LifeDistributions
+from wearline.life.families import ThreeParameterWeibull
+from wearline.life.fitting import LifeFit, fit_life
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class WeibullFit:
             Shaped as `times`.
         """
         ages = np.asarray(times, float) - self.location
-        hazard = Distributions.equally_likely(self.shape, math.log(self.scale)).hazard(ages.ravel())
+        hazard = LifeDistributions.equally_likely(self.shape, math.log(self.scale)).hazard(ages.ravel())
         return np.exp(-hazard).reshape(ages.shape)
 
 
@@ -156,9 +157,9 @@ def fit_weibull3(
     >>> round(fit.shape, 1), round(fit.scale, -1), round(fit.location, -1)
     (2.0, 100.0, 500.0)
     """
-    return _plain(fit_life(LifeData.from_times(times, failed, entry=entry), "weibull3"))
+    return _plain(fit_life(LifeData.from_times(times, failed, entry=entry), ThreeParameterWeibull.name))
 
 
-def _plain(fit: Fit) -> WeibullFit:
+def _plain(fit: LifeFit) -> WeibullFit:
     best, threshold = fit.best, fit.peak.likelihood.threshold
     return WeibullFit(float(best.shapes[0]), math.exp(best.log_scales[0]), fit.log_likelihood, threshold)

@@ -1,5 +1,6 @@
 """The entry of a study under `life`."""
 
+from collections.abc import Mapping
 from datetime import date, datetime
 from typing import Annotated, Any, Literal, Self
 
@@ -9,6 +10,8 @@ from wearline.params.base import ColumnNames, NonNegative, Positive, Section, Sh
 from wearline.params.links import CurveName, Link
 from wearline.params.stress import StressColumn
 
+_FITTED_STRESS = "a `stress` without a stated `coefficient`"
+_FITTED_LINEAR = "the linear law without a stated `stress.coefficient`"
 Shape = Annotated[float, Field(ge=0.05, le=200)]
 Confidence = Annotated[float, Field(ge=0.5, le=0.9999)]
 
@@ -175,6 +178,10 @@ class LifePrior(Section):
             raise ValueError("the `shape` range must lie between 0.05 and 200")
         return self
 
+    @property
+    def on_shape_alone(self) -> bool:
+        return self.shape is not None and self.scale is None
+
 
 class Sampler(Section):
     """Metropolis–Hastings, run beside the quadrature."""
@@ -211,8 +218,8 @@ class LifeStudy(Study):
         max_length=100,
         description="Spans within which to forecast failures among the units still running.",
     )
-    distribution: Literal["weibull", "lognormal", "weibull3", "limited"] = Field(
-        "weibull", description="`weibull3` adds a failure-free period; in `limited` only a share can fail."
+    distribution: str = Field(
+        "weibull", description="One of the [life distributions](life.md#distributions)."
     )
     stress: list[LifeStress] = Field([], max_length=2, description="One stress, or a list of two.")
     shape: Shape | None = Field(None, description="A known Weibull shape.")
@@ -232,24 +239,32 @@ class LifeStudy(Study):
         return [] if value is None else value if isinstance(value, list | tuple) else [value]
 
     @model_validator(mode="after")
-    def _supported(self) -> Self:
-        laws = [each.law for each in self.stress if each.coefficient is None]
-        other = f"`distribution: {self.distribution}`" * (self.distribution != "weibull")
-        group, mode = "`columns.group`" * bool(self.columns.group), "`columns.mode`" * bool(self.columns.mode)
-        fitted = "a `stress` without a stated `coefficient`" * bool(laws)
-        linear = "the linear law without a stated `stress.coefficient`" * ("linear" in laws)
-        clashes = [
-            ("a `prior`" * bool(self.prior), other or group or mode or linear),
-            ("`plan`" * bool(self.plan), other or group or mode or fitted),
-            ("`mcmc`" * bool(self.mcmc), fitted),
-            (other * (self.distribution != "lognormal"), fitted),
-            (other * (self.distribution == "lognormal"), "a known Weibull `shape`" * bool(self.shape)),
-            (linear, "a second fitted stress" * (len(laws) > 1)),
-        ]
-        for one, another in clashes:
-            if one and another:
-                raise ValueError(f"{one} cannot be combined with {another}; leave one of them out")
+    def _suits_distribution(self) -> Self:
+        if "distribution" not in self.model_fields_set:  # which spares most projects' checks numpy's import
+            return self
+        from wearline.life.families import WEIBULL, family_of
+
+        family = family_of(self.distribution)
+        named = f"`distribution: {family.name}`"
+        _refuse("a `prior`", self.prior, {named: family is not WEIBULL})
+        _refuse("`plan`", self.plan, {named: family is not WEIBULL})
+        _refuse(named, family.third_parameter, {_FITTED_STRESS: self._fitted_laws})
+        _refuse(named, not family.takes_known_shape, {"a known Weibull `shape`": self.shape})
         return self
+
+    @model_validator(mode="after")
+    def _supported(self) -> Self:
+        laws = self._fitted_laws
+        parts = {"`columns.group`": self.columns.group, "`columns.mode`": self.columns.mode}
+        _refuse("a `prior`", self.prior, parts | {_FITTED_LINEAR: "linear" in laws})
+        _refuse("`plan`", self.plan, parts | {_FITTED_STRESS: laws})
+        _refuse("`mcmc`", self.mcmc, {_FITTED_STRESS: laws})
+        _refuse(_FITTED_LINEAR, "linear" in laws, {"a second fitted stress": len(laws) > 1})
+        return self
+
+    @property
+    def _fitted_laws(self) -> list[str]:
+        return [each.law for each in self.stress if each.coefficient is None]
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -268,3 +283,10 @@ class LifeStudy(Study):
 
     def may_link(self) -> tuple[str, ...]:
         return ("wear", "fleets")
+
+
+def _refuse(one: str, is_given: object, others: Mapping[str, object]) -> None:
+    """Refuse `one` beside any of `others` that is given too."""
+    for another, is_also_given in others.items():
+        if is_given and is_also_given:
+            raise ValueError(f"{one} cannot be combined with {another}; leave one of them out")

@@ -6,6 +6,8 @@ from typing_extensions import TypedDict
 
 from wearline.results.common import Bounded, Labelled, Numbers
 
+POOR_FIT = 0.05  # the usual p-value below which failures are said not to follow the curve
+
 
 class Simulated(TypedDict):
     runs: int
@@ -100,18 +102,22 @@ class TrackingSummary(_Intensity):
     fit_p_value: float
 
 
-class GrowthSummary(Labelled, Outlook):
+class Breakdown(TypedDict, total=False):
+    """Only a study with causes has these."""
+
+    fix_factor_two: float
+    fix_factor_three: float
+    causes: list[CauseRisk]
+    symptoms: list[Risk]
+    reliability: list[AfterTest]
+
+
+class GrowthSummary(Labelled, Outlook, Breakdown):
     confidence: float
     mission_time: float | None
     designs: list[DesignSummary]
     allocation: AllocationSummary | None
     tracking: TrackingSummary | None
-    # With causes:
-    fix_factor_two: NotRequired[float]
-    fix_factor_three: NotRequired[float]
-    causes: NotRequired[list[CauseRisk]]
-    symptoms: NotRequired[list[Risk]]
-    reliability: NotRequired[list[AfterTest]]
 
 
 class PlanPlot(TypedDict):

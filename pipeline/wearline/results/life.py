@@ -6,7 +6,8 @@ from typing_extensions import TypedDict
 
 from wearline.results.common import Bounded, CurvePoint, Figure, Labelled, Numbers
 
-CONTRADICTED = 0.01  # the p-value below which an assumption of the stress model is said to fail
+_CONTRADICTED = 0.01  # the p-value below which an assumption of the stress model is said to fail
+DIFFERENT = 0.05  # the usual p-value below which groups are said to differ
 
 
 def p_text(p_value: float | None) -> str:
@@ -18,7 +19,7 @@ def failed_text(reliability: float) -> str:
     return "over 99 %" if reliability < 0.01 else f"{100 * (1 - reliability):.2g} %"
 
 
-class WeibullSummary(TypedDict):
+class EstimateSummary(TypedDict):
     method: str
     shape: float  # σ for a lognormal
     scale: float | None
@@ -36,7 +37,7 @@ class BLife(Figure):
     extrapolated: bool
 
 
-class Observed(Figure):
+class ObservedReliability(Figure):
     time: float
 
 
@@ -44,22 +45,22 @@ class FitCheck(TypedDict):
     p_value: float | None  # None with too few failures to tell
     lack_of_fit: bool
     better: list[str]
-    observed: list[Observed]
+    observed: list[ObservedReliability]
     log_likelihood: NotRequired[float]
 
 
-class ExpectedFailures(Bounded):
+class FailureCount(Bounded):
     horizon: float
     units: int
 
 
-class OneLife(WeibullSummary):
+class OneLife(EstimateSummary):
     distribution: str
     b_lives: list[BLife]
     units: int
     failures: int
     fit: FitCheck
-    expected_failures: NotRequired[list[ExpectedFailures]]
+    expected_failures: NotRequired[list[FailureCount]]
 
 
 class IfRemoved(TypedDict):
@@ -207,7 +208,7 @@ class SamplerSummary(TypedDict):
     shape: NotRequired[SampledParameter]
 
 
-class LifeSummary(Labelled, OneLife):
+class LifeFigures(OneLife):
     longest_time: float
     confidence: float
     origins: list[str]
@@ -220,10 +221,14 @@ class LifeSummary(Labelled, OneLife):
     alpha: NotRequired[float]
     weibayes_scale: NotRequired[float]
     prior: NotRequired[PriorSummary]
-    tests_alone: NotRequired[WeibullSummary | None]
+    tests_alone: NotRequired[EstimateSummary | None]
     two_phase: NotRequired[TwoPhaseSummary]
     plan: NotRequired[PlanSummary]
     mcmc: NotRequired[SamplerSummary]
+
+
+class LifeSummary(LifeFigures, Labelled):
+    pass
 
 
 class ProbabilityPlot(TypedDict):
@@ -239,13 +244,24 @@ class LifeDetails(TypedDict):
     longest: float  # at the level in use
     curves: dict[str, list[CurvePoint]]
     probability_plot: NotRequired[ProbabilityPlot]
-    observed: NotRequired[list[Observed]]
+    observed: NotRequired[list[ObservedReliability]]
     group_plots: NotRequired[dict[str, ProbabilityPlot]]
     mode_plots: NotRequired[dict[str, ProbabilityPlot]]
     level_plots: NotRequired[dict[str, ProbabilityPlot]]
     group_curves: NotRequired[dict[str, list[CurvePoint]]]
     mode_curves: NotRequired[dict[str, list[CurvePoint]]]
-    life_stress: NotRequired[
-        list[dict[str, list[LifeAtLevel]]]
-    ]  # `b10` and `median` along each fitted stress
+    life_stress: NotRequired[list[dict[str, list[LifeAtLevel]]]]  # `b10` and `median` along each stress
     trace: NotRequired[dict[str, list[Any]]]  # the draws' numbers, and each parameter's chains
+
+
+def contradicts(test: RatioTest) -> bool:
+    return test["p_value"] < _CONTRADICTED
+
+
+def groups_differ(summary: LifeFigures) -> bool:
+    return "group_comparison" in summary and summary["group_comparison"]["differ"]
+
+
+def has_series(summary: LifeFigures) -> bool:
+    """Whether the life is that of several modes in series."""
+    return len(summary.get("modes", ())) > 1

@@ -2,17 +2,7 @@
 
 from dataclasses import replace
 
-from wearline.report.blocks import (
-    Block,
-    Chart,
-    Figures,
-    Fold,
-    Heading,
-    Section,
-    Series,
-    Table,
-    Text,
-)
+from wearline.report.blocks import Block, Chart, Figures, Fold, Heading, Section, Series, Table, Text
 from wearline.report.formats import (
     MISSING,
     Rounded,
@@ -27,6 +17,7 @@ from wearline.report.formats import (
 )
 from wearline.report.notices import doubted
 from wearline.results.growth import (
+    POOR_FIT,
     AllocationPlot,
     AllocationSummary,
     DesignSummary,
@@ -39,7 +30,7 @@ from wearline.results.growth import (
     TrackingSummary,
 )
 
-_LEADING = 6
+_LEADING = 6  # causes, before the rest are folded away
 
 
 def build(summary: GrowthSummary, details: GrowthDetails) -> Section:
@@ -290,7 +281,7 @@ def _tracking(tracking: TrackingSummary, details: GrowthDetails, unit: str | Non
             "Fit of the curve",
             f"p = {number(tracking['fit_p_value'], 2)}",
             f"{'Chi-square' if tracking['cramer_von_mises'] is None else 'Cramér–von Mises'}; "
-            "under 0.05 is poor",
+            f"under {POOR_FIT} is poor",
         ),
     ]
     if mission := tracking["mission_reliability"]:

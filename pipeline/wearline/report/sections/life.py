@@ -1,16 +1,10 @@
 """The report's section for a life study."""
 
-from wearline.report.blocks import (
-    Block,
-    Chart,
-    Figures,
-    Fold,
-    Heading,
-    Section,
-    Series,
-    Table,
-    Text,
-)
+from collections.abc import Sequence
+from typing import Literal
+
+from wearline.core.notices import counted, listed
+from wearline.report.blocks import Block, Chart, Figures, Fold, Heading, Section, Series, Table, Text
 from wearline.report.formats import (
     MISSING,
     Rounded,
@@ -33,26 +27,32 @@ from wearline.report.sections.life_parts import (
 from wearline.report.sections.life_priors import plan_blocks, sampler_blocks, source_blocks, two_phase_blocks
 from wearline.report.sections.life_words import (
     LOWER_LIMIT,
-    NAMES,
     aged,
+    b10,
     expected,
     figure,
     level_of,
     life_limits,
     main_row,
+    parameter,
+    parameter_titles,
     probability_plot,
     reliability_of,
-    shape_name,
+    title_of,
 )
 from wearline.results.common import CurvePoint, Figure
 from wearline.results.life import (
-    CONTRADICTED,
     FittedDistribution,
     LifeDetails,
     LifeSummary,
+    ObservedReliability,
     OneLife,
+    contradicts,
+    groups_differ,
+    has_series,
 )
 
+_ROUGH_FIT = 5  # failures, under which even the headline says how little is known
 _METHODS = {
     "mle": "The distribution was fitted by maximum likelihood, with likelihood-ratio intervals.",
     "known_shape": "The Weibull shape is taken as known, and the scale fitted by maximum likelihood.",
@@ -63,29 +63,32 @@ _METHODS = {
 
 def build(summary: LifeSummary, details: LifeDetails) -> Section:
     unit = summary["time_unit"]
-    method = (
-        "Reliability is the product of the modes' own."
-        if _in_series(summary)
-        else _METHODS[summary["method"]]
-    )
+    method = _METHODS[summary["method"]]
+    if has_series(summary):
+        method = "Reliability is the product of the modes' own."
+    fit = summary["fit"]
+    if not (groups_differ(summary) or fit["lack_of_fit"] or fit["p_value"] is None):
+        method += " The check against the observed lives finds no lack of fit that matters."
     blocks: list[Block] = [
         _cards(summary),
-        Text(f"{_evidence(summary).capitalize()}. {method}{_fit(summary)}"),
+        Text(f"{_evidence(summary).capitalize()}. {method}"),
         _reliability_chart(summary, details),
     ]
     if "probability_plot" in details:
-        converted = ", with ages converted to use" * ("stress" in summary)
+        converted = ", with ages converted to use" if "stress" in summary else ""
         blocks.append(probability_plot(converted, {_name(summary): details["probability_plot"]}, summary))
     blocks.append(_comparison(summary))
     if "groups" in summary:  # their own figures come first if the pooled ones hold for none
         groups = group_blocks(summary, details)
-        blocks = [*groups, Heading("All groups pooled"), *blocks] if _differ(summary) else blocks + groups
-    for key, more in (
-        ("modes", mode_blocks),
-        ("stress", stress_blocks),
-        ("expected_failures", forecast_blocks),
-    ):
-        blocks += more(summary, details) if key in summary else []
+        blocks = (
+            [*groups, Heading("All groups pooled"), *blocks] if groups_differ(summary) else blocks + groups
+        )
+    if "modes" in summary:
+        blocks += mode_blocks(summary, details)
+    if "stress" in summary:
+        blocks += stress_blocks(summary, details)
+    if "expected_failures" in summary:
+        blocks += forecast_blocks(summary)
     if "plan" in summary:
         blocks += plan_blocks(summary["plan"], unit)
     if "source" in details["curves"]:
@@ -94,34 +97,16 @@ def build(summary: LifeSummary, details: LifeDetails) -> Section:
         blocks += two_phase_blocks(summary)
     blocks.append(Fold("B-lives", [_lives(summary)]))
     if "distributions" in summary:
-        blocks.append(
-            Fold("Other distributions" + ", all modes pooled" * _in_series(summary), _distributions(summary))
-        )
+        title = "Other distributions, all modes pooled" if has_series(summary) else "Other distributions"
+        blocks.append(Fold(title, _distributions(summary)))
     if "mcmc" in summary:
         blocks.append(Fold("Metropolis–Hastings check", sampler_blocks(summary, details)))
     return Section(_headline(summary), bool(_concerns(summary)), blocks)
 
 
-def _in_series(summary: LifeSummary) -> bool:
-    return len(summary.get("modes", ())) > 1
-
-
-def _differ(summary: LifeSummary) -> bool:
-    return "group_comparison" in summary and summary["group_comparison"]["differ"]
-
-
 def _name(summary: LifeSummary) -> str:
     by_method = {"modified_mle": "Lower limit", "bayes": "Posterior"}.get(summary["method"])
-    return "Modes in series" if _in_series(summary) else by_method or NAMES[summary["distribution"]]
-
-
-def _fit(summary: LifeSummary) -> str:
-    fit = summary["fit"]
-    return (
-        ""
-        if _differ(summary) or fit["lack_of_fit"] or fit["p_value"] is None
-        else " The check against the observed lives finds no lack of fit that matters."
-    )
+    return "Modes in series" if has_series(summary) else by_method or title_of(summary["distribution"])
 
 
 def _evidence(summary: LifeSummary) -> str:
@@ -132,14 +117,13 @@ def _evidence(summary: LifeSummary) -> str:
 def _concerns(summary: LifeSummary) -> list[str]:
     prior, plan, found = summary.get("prior", {}), summary.get("plan"), []
     if telling := [each["column"] for each in summary["unused_columns"] if each["explains"]]:
-        columns = ", ".join(telling[:3]) + " and more" * (len(telling) > 3)
-        found.append(f"Lives depend on {columns}, which the study does not use.")
-    lives: list[OneLife] = [*summary["groups"].values()] if _differ(summary) else [summary]
+        found.append(f"Lives depend on {listed(telling, 3, str)}, which the study does not use.")
+    lives: list[OneLife] = [*summary["groups"].values()] if groups_differ(summary) else [summary]
     if any(life["fit"]["lack_of_fit"] for life in lives):
         found.append("The distribution does not fit the data.")
     if "stress" in summary:
         checks = (summary["stress"]["same_shape"], summary["stress"]["follows_law"])
-        if any(test and test["p_value"] < CONTRADICTED for test in checks):
+        if any(test and contradicts(test) for test in checks):
             found.append("The stress model does not fit the data.")
     if prior.get("conflicts"):
         capped = "two_phase" in summary
@@ -148,13 +132,11 @@ def _concerns(summary: LifeSummary) -> list[str]:
         found.append("The same data are counted twice.")
     if any(row["missed"] for row in prior.get("source_fit", {}).get("rows", ())):
         found.append("A Weibull fits the source curve poorly.")
-    if summary["method"] == "mle" and summary["failures"] < 5:
+    if summary["method"] == "mle" and summary["failures"] < _ROUGH_FIT:
         found.append("So few failures give only a rough fit.")
     if plan and (needed := plan.get("with_prior", plan["without_prior"])) != 0:
         target = f"Showing {plan['reliability']:g} at {aged(plan['time'], summary['time_unit'])}"
-        tests = (
-            f"takes {needed:,} more test{'s' * (needed > 1)} without failure" if needed else "is out of reach"
-        )
+        tests = f"takes {counted(needed, 'more test')} without failure" if needed else "is out of reach"
         found.append(f"{target} {tests}.")
     return found
 
@@ -162,14 +144,14 @@ def _concerns(summary: LifeSummary) -> list[str]:
 def _headline(summary: LifeSummary) -> str:
     row = main_row(summary)
     shown = reliability_of(row)
-    result = shown.value + f" ({level_of(summary)} interval {shown.span})" * bool(shown.span)
+    result = f"{shown.value} ({level_of(summary)} interval {shown.span})" if shown.span else shown.value
     if summary["method"] == LOWER_LIMIT:
         result = (
             f"at least {reliability_at_least(row['value'])} at {100 * (1 - summary['alpha']):g} % confidence"
         )
     source = f", with {summary['prior']['from']} as the prior" if "from" in summary.get("prior", {}) else ""
     age = aged(row["time"], summary["time_unit"])
-    if _differ(summary):
+    if groups_differ(summary):
         ranked = sorted(summary["groups"].items(), key=lambda each: main_row(summary, each[1])["value"])
         low, high = (
             f"{reliability_of(main_row(summary, part), part['method'])} for group {name}"
@@ -188,32 +170,13 @@ def _cards(summary: LifeSummary) -> Figures:
     row, unit = main_row(summary), summary["time_unit"]
     method, level = summary["method"], f"{level_of(summary)} interval"
     main = reliability_of(row, method)
-    cards = [
-        (
-            f"Reliability at {aged(row['time'], unit)}",
-            main.value,
-            f"{level} {main.span or main.value}",
-        ),
-        *(
-            (
-                axis("B10 life", unit),
-                figure(life, method).value,
-                f"{level} {life_limits(life)}" if life["lower"] is not None else "too few units can fail",
-            )
-            for life in summary["b_lives"]
-            if life["percent"] == 10
-        ),
-    ]
-    titles = {
-        "shape": shape_name(summary),
-        "scale": axis("Scale", unit),
-        "threshold": axis("Threshold", unit),
-    }
-    titles["share"] = "Share that can fail"
-    shown = [(titles[key], each) for key, each in summary["parameters"].items() if key in titles]
-    shown += [(coefficient_name(law), law["coefficient"]) for law in laws_of(summary)]
-    for title, each in [] if _in_series(summary) else shown:
-        rounded = figure(each, method if title == titles["scale"] else "")
+    cards = [(f"Reliability at {aged(row['time'], unit)}", main.value, f"{level} {main.span or main.value}")]
+    if life := b10(summary["b_lives"]):
+        limits = "too few units can fail" if life["lower"] is None else f"{level} {life_limits(life)}"
+        cards.append((axis("B10 life", unit), figure(life, method).value, limits))
+    shown = [(title, parameter(summary, key)) for key, title in parameter_titles(summary).items()]
+    shown += [(coefficient_name(law), figure(law["coefficient"])) for law in laws_of(summary)]
+    for title, rounded in [] if has_series(summary) else shown:
         cards.append((title, rounded.value, f"{level} {rounded.span}" if rounded.span else "stated"))
     return Figures(cards)
 
@@ -223,10 +186,10 @@ def _alone_name(summary: LifeSummary) -> str:
     return "Tests alone, lower limit" if alone and alone["method"] == LOWER_LIMIT else "Tests alone"
 
 
-def _dashed(name: str, rows: list[CurvePoint], colour: int) -> Series:
-    return Series(
-        name, [row["time"] for row in rows], [row["value"] for row in rows], "dashed", colour=colour
-    )
+def _line(
+    name: str, rows: Sequence[CurvePoint | ObservedReliability], style: Literal["dashed", "step"], colour: int
+) -> Series:
+    return Series(name, [row["time"] for row in rows], [row["value"] for row in rows], style, colour=colour)
 
 
 def _reliability_chart(summary: LifeSummary, details: LifeDetails) -> Chart:
@@ -235,13 +198,9 @@ def _reliability_chart(summary: LifeSummary, details: LifeDetails) -> Chart:
     if "prior" in curves:
         series.append(curve_series("Prior", curves["prior"], 1))
     if "tests_alone" in curves:
-        series.append(_dashed(_alone_name(summary), curves["tests_alone"], 2))
+        series.append(_line(_alone_name(summary), curves["tests_alone"], "dashed", 2))
     if (seen := details.get("observed")) and "prior" not in summary:
-        series.append(
-            Series(
-                "Observed", [row["time"] for row in seen], [row["value"] for row in seen], "step", colour=7
-            )
-        )
+        series.append(_line("Observed", seen, "step", 7))
     title = f"Reliability, with {level_of(summary)} bands"
     marks = [(details["longest"], "data end")] if details["longest"] <= curves["estimate"][-1]["time"] else []
     return Chart(title, axis("Age", summary["time_unit"]), "Reliability", series, x_marks=marks)
@@ -299,14 +258,10 @@ def _parameter(key: str, fit: FittedDistribution) -> str:
 
 
 def _distributions(summary: LifeSummary) -> list[Block]:
-    fits = {NAMES[name]: fit for name, fit in summary["distributions"].items()}
+    fits = {title_of(name): fit for name, fit in summary["distributions"].items()}
     best = min(fit["aic"] for fit in fits.values())
     rows = [
-        [
-            name,
-            ", ".join(_parameter(key, fit) for key in fit["parameters"]),
-            f"{fit['aic'] - best:.1f}",
-        ]
+        [name, ", ".join(_parameter(key, fit) for key in fit["parameters"]), f"{fit['aic'] - best:.1f}"]
         for name, fit in fits.items()
     ]
     caption = "An AIC within about 2 of the best fits as well; over 6 fits clearly worse"

@@ -3,20 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
-from wearline.report.blocks import (
-    Block,
-    Chart,
-    Heading,
-    Series,
-    Table,
-    Text,
-)
-from wearline.report.formats import (
-    axis,
-    curve_series,
-    number,
-    rough,
-)
+from wearline.report.blocks import Block, Chart, Heading, Series, Table, Text
+from wearline.report.formats import axis, curve_series, filled, number, rough
 from wearline.report.sections.life_words import (
     MOST_SERIES,
     aged,
@@ -25,12 +13,15 @@ from wearline.report.sections.life_words import (
     figure,
     level_of,
     main_row,
+    of_first,
+    parameter,
+    parameter_titles,
     probability_plot,
     reliability_of,
-    shape_name,
 )
 from wearline.results.common import CurvePoint
 from wearline.results.life import (
+    DIFFERENT,
     LifeDetails,
     LifeSummary,
     OneLife,
@@ -40,8 +31,6 @@ from wearline.results.life import (
     p_text,
 )
 
-_COEFFICIENTS = {"arrhenius": "Activation energy (eV)", "power": "Exponent"}
-
 
 def group_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
     comparison, said = summary["group_comparison"], []
@@ -50,7 +39,9 @@ def group_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
         said.append(f"By the likelihood ratio, the groups {verdict} ({p_text(test['p_value'])}).")
     if test := comparison["same_shape"]:
         common = rough(comparison["common_shape"])
-        verdict = "Their shapes differ" if test["p_value"] < 0.05 else f"They could share the shape {common}"
+        verdict = (
+            "Their shapes differ" if test["p_value"] < DIFFERENT else f"They could share the shape {common}"
+        )
         said.append(f"{verdict} ({p_text(test['p_value'])}).")
     return [
         Heading("Groups"),
@@ -85,19 +76,14 @@ def mode_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
 
 def _table(kind: str, parts: dict[str, PartSummary], summary: LifeSummary) -> Table:
     unit = summary["time_unit"]
-    shown = list(summary["parameters"] if summary["distribution"] != "lognormal" else ("shape", "scale"))
-    titles = {
-        "shape": shape_name(summary),
-        "scale": axis("Scale", unit),
-        "threshold": axis("Threshold", unit),
-    }
-    header = [kind, "Failed", *(titles.get(key, "Share") for key in shown), axis("B10 life", unit)]
+    titles = parameter_titles(summary)
+    header = [kind, "Failed", *titles.values(), axis("B10 life", unit)]
     header += [coefficient_name(law) for law in laws_of(summary) if not law["stated"]]
     header.append(f"Reliability at {aged(main_row(summary)['time'], unit)}")
     rows = []
     for name, part in parts.items():
         method = part["method"]
-        cells = [figure(part["parameters"].get(key), method if key == "scale" else "") for key in shown]
+        cells = [parameter(part, key) for key in titles]
         cells += [figure(b10(part["b_lives"]), method), *map(figure, part.get("coefficients", ()))]
         cells.append(reliability_of(main_row(summary, part), method))
         rows.append([name, f"{part['failures']:,} of {part['units']:,}", *map(str, cells)])
@@ -109,7 +95,7 @@ def _charts(
 ) -> list[Block]:
     names = sorted(curves, key=lambda name: name not in plots)[:MOST_SERIES]  # colours as in the plot
     series = [curve_series(name, curves[name]) for name in names]
-    title = f"Reliability by {kind}" + f", the first {MOST_SERIES}" * (len(curves) > MOST_SERIES)
+    title = of_first(f"Reliability by {kind}", len(curves))
     chart = Chart(title, axis("Age", summary["time_unit"]), "Reliability", series)
     return [chart, probability_plot(f" by {kind}", plots, summary)] if plots else [chart]
 
@@ -119,24 +105,23 @@ def laws_of(summary: LifeSummary) -> list[StressLaw]:
 
 
 def coefficient_name(law: StressLaw) -> str:
-    return _COEFFICIENTS.get(law["law"], "Coefficient") + f" of {law['column']}" * (law["law"] != "arrhenius")
+    if law["law"] == "arrhenius":
+        return "Activation energy (eV)"
+    return f"{'Exponent' if law['law'] == 'power' else 'Coefficient'} of {law['column']}"
 
 
 def stress_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
     stress, unit = summary["stress"], summary["time_unit"]
     fitted = [law for law in stress["laws"] if not law["stated"]]
     said = [
-        f"The model is the {law['law'].replace('arr', 'Arr')} law in {law['column']}."
+        f"The model is the {law['law'].replace('arrhenius', 'Arrhenius')} law in {law['column']}."
         for law in stress["laws"]
     ]
     if test := stress["same_shape"]:
         said.append(f"The test that all levels share one shape gives {p_text(test['p_value'])}.")
     if test := stress["follows_law"]:
         said.append(f"The test that their lives follow the law gives {p_text(test['p_value'])}.")
-    blocks: list[Block] = [
-        Heading("Life against stress"),
-        Text(" ".join(said)),
-    ]
+    blocks: list[Block] = [Heading("Life against stress"), Text(" ".join(said))]
     for place, lines in enumerate(details.get("life_stress", [])):
         series = [_lives(name, lines[key], "line") for name, key in (("Median", "median"), ("B10", "b10"))]
         own = [
@@ -145,11 +130,13 @@ def stress_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
             if each["alone"]
         ]
         series += [_lives("Median, each level alone", own, "points")] if len(fitted) == 1 and own else []
-        title = f"Life against {fitted[place]['column']}" + ", with the other stress as in use" * (
-            len(fitted) > 1
-        )
-        title += ", from the tests alone" * ("prior" in summary)
-        title += ", all failures pooled" * ("modes" in summary or "groups" in summary)
+        title = f"Life against {fitted[place]['column']}"
+        if len(fitted) > 1:
+            title += ", with the other stress as in use"
+        if "prior" in summary:
+            title += ", from the tests alone"
+        if "modes" in summary or "groups" in summary:
+            title += ", all failures pooled"
         marks = [(fitted[place]["use"], "use")]
         blocks.append(
             Chart(title, fitted[place]["column"], axis("Life", unit), series, log_y=True, x_marks=marks)
@@ -163,6 +150,7 @@ def stress_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
             "Acceleration factor",
             axis("Median life", unit),
         ]
+        header += ["Median, level alone", f"{parameter_titles(summary)['shape']}, level alone"]
         rows = [
             [
                 *map(number, each["level"]),
@@ -173,10 +161,7 @@ def stress_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
             ]
             for each in stress["levels"]
         ]
-        caption = f"The tested levels, with {level_of(summary)} intervals"
-        blocks.append(
-            Table(caption, [*header, "Median, level alone", f"{shape_name(summary)}, level alone"], rows)
-        )
+        blocks.append(Table(f"The tested levels, with {level_of(summary)} intervals", header, rows))
     return blocks
 
 
@@ -187,31 +172,18 @@ def _lives(name: str, rows: Sequence[Mapping[str, Any]], style: Literal["line", 
     return Series(name, levels, values, style, lower, upper)
 
 
-def forecast_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
-    lives: dict[str, OneLife] = {"": summary, **summary.get("groups", {})}
+def forecast_blocks(summary: LifeSummary) -> list[Block]:
+    groups = summary.get("groups", {})
+    lives: list[tuple[str, OneLife]] = [("All groups" if groups else "", summary), *groups.items()]
     rows = [
-        [
-            number(row["horizon"]),
-            *([name or "All groups"] * (len(lives) > 1)),
-            f"{row['units']:,}",
-            expected(row).value,
-            expected(row).span,
-        ]
+        [number(row["horizon"]), name, f"{row['units']:,}", expected(row).value, expected(row).span]
         for place in range(len(summary["expected_failures"]))
-        for name, life in lives.items()
+        for name, life in lives
         for row in [life["expected_failures"][place]]
     ]
     interval = f"{100 * summary['confidence']:g} % prediction interval"
-    header = [
-        axis("Within", summary["time_unit"]),
-        *(["Group"] * (len(lives) > 1)),
-        "Running",
-        "Expected failures",
-        interval,
-    ]
+    header = [axis("Within", summary["time_unit"]), "Group", "Running", "Expected failures", interval]
     caption = "Among the units still running, each from its present age; replacements are not counted"
-    caption += ", and each stays at its own stress" * ("stress" in summary)
-    return [
-        Heading("Failures to expect"),
-        Table(caption, header, rows),
-    ]
+    if "stress" in summary:
+        caption += ", and each stays at its own stress"
+    return [Heading("Failures to expect"), filled(caption, header, rows)]

@@ -13,11 +13,7 @@ from wearline.report.formats import (
     within_error,
 )
 from wearline.report.sections.life_words import aged, figure, reliability_of
-from wearline.results.life import (
-    LifeDetails,
-    LifeSummary,
-    PlanSummary,
-)
+from wearline.results.life import LifeDetails, LifeSummary, PlanSummary
 
 
 def plan_blocks(plan: PlanSummary, unit: str | None) -> list[Block]:
@@ -31,9 +27,8 @@ def plan_blocks(plan: PlanSummary, unit: str | None) -> list[Block]:
         f"confidence, testing each unit to {aged(plan['test_length'], unit)}"
     )
     blocks: list[Block] = [Table(caption, ["Basis", "More tests, all without failure"], rows)]
-    if plan["without_prior"] is not None and plan.get("with_prior", 0) not in range(
-        plan["without_prior"] + 1
-    ):
+    alone = plan["without_prior"]
+    if alone is not None and plan.get("with_prior", 0) not in range(alone + 1):
         blocks.append(Text("The prior is less hopeful than the tests so far, so it asks for more."))
     return [Heading("Tests still needed"), *blocks]
 
@@ -51,8 +46,11 @@ def source_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
         "averages over the source's uncertainty, so it can lie below the source's best estimate."
     )
     series = [curve_series(link, curves["source"], 3), curve_series("Prior", curves["prior"], 1)]
-    marks = [(time, name) for time, name in zip(match["window"], ("from", "to"), strict=True)]
-    marks = [mark for mark in marks if mark[0] <= curves["prior"][-1]["time"]]
+    marks = [
+        mark
+        for mark in zip(match["window"], ("from", "to"), strict=True)
+        if mark[0] <= curves["prior"][-1]["time"]
+    ]
     rows = [
         [
             number(row["time"]),
@@ -117,7 +115,10 @@ def sampler_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
         diagnostics = [number(found["r_hat"]), rough(found["effective_size"])]
         rows.append([titles[name], within_error(exact, error), sampled, *diagnostics])
         series = [Series(f"Chain {k}", trace["draw"], chain) for k, chain in enumerate(trace[name], 1)]
-        charts.append(Chart(f"Trace of the {name}, thinned", "Draw", titles[name], series, log_y=True))
+        title = f"Trace of the {name}, thinned"
+        if len(series) < run["chains"]:
+            title += f", the first {len(series)} chains"
+        charts.append(Chart(title, "Draw", titles[name], series, log_y=True))
     caption = f"{run['chains']} chains of {run['draws']:,} draws; {percent(run['acceptance_rate'])} accepted"
     header = ["Parameter", "Quadrature", "Sampled mean ± error", "R-hat", "Effective size"]
     return [Table(caption, header, rows), *charts]

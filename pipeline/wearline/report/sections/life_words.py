@@ -1,13 +1,11 @@
 """Phrases and the probability plot, which the parts of a life study's section share."""
 
-import math
 from dataclasses import replace
-from statistics import NormalDist
 
-from wearline.report.blocks import (
-    Chart,
-    Series,
-)
+import numpy as np
+
+from wearline.life.families import FAMILIES, family_of
+from wearline.report.blocks import Chart, Series
 from wearline.report.formats import (
     MISSING,
     Rounded,
@@ -20,23 +18,11 @@ from wearline.report.formats import (
     rough,
 )
 from wearline.results.common import Bounded, CurvePoint, Figure
-from wearline.results.life import (
-    BLife,
-    ExpectedFailures,
-    LifeSummary,
-    OneLife,
-    ProbabilityPlot,
-)
+from wearline.results.life import BLife, FailureCount, LifeSummary, OneLife, ProbabilityPlot
 
-NAMES = {
-    "weibull": "Weibull",
-    "lognormal": "Lognormal",
-    "weibull3": "Three-parameter Weibull",
-    "limited": "Limited failure population",
-    "exponential": "Exponential",
-}
 LOWER_LIMIT = "modified_mle"  # the method whose figures are lower limits
 MOST_SERIES = 8  # the palette's colours
+_MOST_BANDS = 3  # that can be told apart in one plot
 _PAPER_TICKS = (1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.03, 0.1, 0.3, 0.632, 0.9, 0.99)
 
 
@@ -67,12 +53,11 @@ def figure(interval: Figure | Bounded | None, method: str = "") -> Rounded:
 
 
 def life_limits(life: BLife) -> str:
-    return (figure(life).span or "never reached") + "; extrapolated" * bool(
-        life["extrapolated"] and life["value"]
-    )
+    span = figure(life).span or "never reached"
+    return f"{span}; extrapolated" if life["extrapolated"] and life["value"] else span
 
 
-def expected(row: ExpectedFailures) -> Rounded:
+def expected(row: FailureCount) -> Rounded:
     """A mean count, whose limits are whole numbers."""
     value = estimate(row["value"], row["lower"], max(row["upper"], row["lower"] + 1)).value
     return Rounded("< 0.01" if row["value"] < 0.01 else value, f"{row['lower']:,.0f} to {row['upper']:,.0f}")
@@ -93,35 +78,50 @@ def b10(lives: list[BLife]) -> BLife | None:
     return next((life for life in lives if life["percent"] == 10), None)
 
 
-def shape_name(life: OneLife) -> str:
-    return "σ of ln life" if life["distribution"] == "lognormal" else "Shape"
+def title_of(distribution: str) -> str:
+    title = FAMILIES[distribution].title if distribution in FAMILIES else distribution  # the exponential
+    return title[0].upper() + title[1:]
+
+
+def parameter_titles(summary: LifeSummary) -> dict[str, str]:
+    """Of the parameters to show. mu and sigma would only repeat the scale and the shape."""
+    titles = {
+        "shape": "σ of ln life" if "sigma" in summary["parameters"] else "Shape",
+        "scale": axis("Scale", summary["time_unit"]),
+        "threshold": axis("Threshold", summary["time_unit"]),
+        "share": "Share that can fail",
+    }
+    return {key: title for key, title in titles.items() if key in summary["parameters"]}
+
+
+def parameter(life: OneLife, key: str) -> Rounded:
+    """Of the modified MLE's parameters, only the scale is a lower limit."""
+    return figure(life["parameters"].get(key), life["method"] if key == "scale" else "")
+
+
+def of_first(title: str, count: int) -> str:
+    """The title of a chart that has room for only some of `count` series."""
+    return f"{title}, the first {MOST_SERIES}" if count > MOST_SERIES else title
 
 
 def probability_plot(title: str, plots: dict[str, ProbabilityPlot], summary: LifeSummary) -> Chart:
-    """Each one's failures with its fit. Bands are drawn while they can be told apart."""
-    series, banded = [], len(plots) <= 3
+    """Each one's failures with its fit."""
+    series = []
     for colour, (name, plot) in enumerate(list(plots.items())[:MOST_SERIES]):
         points, line = plot["points"], plot["line"]
-        lower, upper = (line["lower"], line["upper"]) if banded else (None, None)
+        lower, upper = (line["lower"], line["upper"]) if len(plots) <= _MOST_BANDS else (None, None)
         series.append(Series(name, line["time"], line["score"], "line", lower, upper, colour))
         name, colour = (name, colour) if len(plots) > 1 else ("Failures", 2)
         series.append(Series(name, points["time"], points["score"], "points", colour=colour))
-    normal = summary["distribution"] == "lognormal"
-    ticks = [
-        (NormalDist().inv_cdf(share) if normal else math.log(-math.log1p(-share)), f"{100 * share:g} %")
-        for share in _PAPER_TICKS
-    ]
+    family = family_of(summary["distribution"])
+    marks = zip(family.score(np.array(_PAPER_TICKS)).tolist(), _PAPER_TICKS, strict=True)
     scores = [score for plot in plots.values() for score in plot["points"]["score"]]
-    margin = 0.7 if normal else 1.5
-    title = f"{'Lognormal' if normal else 'Weibull'} probability plot{title}"
-    title += f", the first {MOST_SERIES}" * (len(plots) > MOST_SERIES)
-    shown = (min(scores) - margin, max(scores) + margin)
     return Chart(
-        title,
+        of_first(f"{family.paper[0].upper()}{family.paper[1:]} probability plot{title}", len(plots)),
         axis("Age", summary["time_unit"]),
         "Share failed",
         series,
         log_x=True,
-        y_range=shown,
-        y_ticks=ticks,
+        y_range=(min(scores) - family.paper_margin, max(scores) + family.paper_margin),
+        y_ticks=[(score, f"{100 * share:g} %") for score, share in marks],
     )

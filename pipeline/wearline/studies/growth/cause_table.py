@@ -2,17 +2,17 @@
 
 import re
 from collections.abc import Mapping
+from difflib import get_close_matches
 from pathlib import Path
 
 import numpy as np
 
 from wearline.core.arrays import Flags, Floats
 from wearline.core.errors import InputError
-from wearline.core.notices import note
+from wearline.core.notices import listed, note
 from wearline.growth import Causes, Programme
 from wearline.growth.programme import NEARLY_CERTAIN, ROUNDING
 from wearline.params.growth import Category, GrowthStudy, PlanBlock
-from wearline.params.load import suggest
 from wearline.tables import Table
 from wearline.tables.columns import Columns
 from wearline.tables.quantities import fractions, rate_unit, rates
@@ -89,7 +89,9 @@ class CauseTable:
     def _matching(self, name: str, place: str) -> Flags:
         matches = (self._labels == name).any(axis=0)
         if not name or not matches.any():
-            remedy = f"{suggest(name, set(self._labels.ravel().tolist()) - {''}):.200}"
+            known = sorted(set(self._labels.ravel().tolist()) - {""})
+            close = get_close_matches(name, known, n=1)
+            remedy = f"Did you mean {close[0]!r}?" if close else f"Choose from: {listed(known, 20, str)}"
             raise InputError(f"{place} names {name!r}, which is no cause or symptom", remedy, file=self.path)
         return matches
 

@@ -8,8 +8,8 @@ from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.core.names import matching, words
 from wearline.core.notices import warning
-from wearline.growth.grouped import check_periods
-from wearline.growth.tracking import check_failure_times
+from wearline.core.vocabulary import BARE_END, CENSORED, END_OF_TEST
+from wearline.growth.tracking import check_failure_times, check_periods
 from wearline.params.growth import GrowthStudy
 from wearline.studies.counts import row_counts
 from wearline.tables import Table
@@ -18,7 +18,7 @@ from wearline.tables.columns import Columns
 MOST_FAILURES = 100_000
 _OTHER_LAYOUTS = ("failed", "censored", "status", "state", "suspensions", "system", "unit")
 _LEAST_RISING = 4  # fewer counts may well rise by chance
-_NO_FAILURE = r"(?i:(test )?end(ed)?|end of test(ing)?|no failure|suspended|suspension of test|censored)"
+_NO_FAILURE = f"(?i:{BARE_END}|{END_OF_TEST}|{CENSORED})".replace("_", "[ _]")  # for cells as written
 _GAP_WORDS = {"between", "tbf", "mtbf", "interarrival", "gap", "gaps", "interval", "previous", "last"}
 
 

@@ -1,10 +1,9 @@
 """The results of a prediction: of the plan, of each rival design and of a budget."""
 
-from typing import Any
-
 import numpy as np
 
 from wearline.core.arrays import Flags, Ints
+from wearline.core.notices import listed
 from wearline.growth import (
     Effort,
     Prediction,
@@ -15,16 +14,15 @@ from wearline.growth import (
     predict,
     simulate,
 )
+from wearline.growth.simulation import affordable_runs
 from wearline.params.growth import Budget, GrowthStudy
+from wearline.results import growth as results
 from wearline.studies.growth.data import Development
 
-Results = dict[str, Any]
-_PLOTTED = 300
-_MOST_WORK = 2e9  # runs × tests × causes
-_MOST_CELLS = 5e6  # runs × causes
+_PLOTTED = 300  # tests, which keep the report small
 
 
-def outlook(development: Development, study: GrowthStudy) -> tuple[Results, Results]:
+def outlook(development: Development, study: GrowthStudy) -> tuple[results.Outlook, results.PlanPlot]:
     """The summary and plot data of a plan, continued as far as the goal needs."""
     plan, units = development.programme, development.units
     planned = len(plan.sequence)
@@ -36,7 +34,7 @@ def outlook(development: Development, study: GrowthStudy) -> tuple[Results, Resu
     hazard = units * (prediction.start_hazard + prediction.mainstage_hazard)
     simulation = _simulate(development, programme, study)
     spending = programme.spending() if development.costed else None
-    summary = {
+    summary: results.Outlook = {
         "failure_probability": -np.expm1(-hazard[planned]),
         "initial_failure_probability": -np.expm1(-hazard[0]),
         "tests": planned,
@@ -45,43 +43,45 @@ def outlook(development: Development, study: GrowthStudy) -> tuple[Results, Resu
         "goal": _goal(effort, simulation, development, study) if effort else None,
     }
     shown = _thin(len(hazard), planned)
-    plot = {
-        "test": shown,
-        "cost": None if spending is None else spending[shown],
-        "overall": np.exp(-hazard[shown]),
-        "start": prediction.start[shown] ** units,
-        "mainstage": prediction.mainstage[shown] ** units,
-        **{key: getattr(simulation, key)[shown] for key in ("lower", "median", "upper")},
-        "goal_chance": None if simulation.goal_chance is None else simulation.goal_chance[shown],
+    plot: results.PlanPlot = {
+        "test": shown.tolist(),
+        "cost": None if spending is None else spending[shown].tolist(),
+        "overall": np.exp(-hazard[shown]).tolist(),
+        "start": (prediction.start[shown] ** units).tolist(),
+        "mainstage": (prediction.mainstage[shown] ** units).tolist(),
+        "lower": simulation.lower[shown].tolist(),
+        "median": simulation.median[shown].tolist(),
+        "upper": simulation.upper[shown].tolist(),
+        "goal_chance": None if simulation.goal_chance is None else simulation.goal_chance[shown].tolist(),
     }
     return summary, plot
 
 
-def breakdown(development: Development, prediction: Prediction) -> Results:
+def breakdown(development: Development, prediction: Prediction) -> results.Breakdown:
     """Reliability after every test, and what remains at the end by cause and by symptom."""
     causes = development.causes
     before, after = causes.hazards(np.ones(len(causes.names))), causes.hazards(prediction.remaining)
 
-    def risk(members: Flags | list[int]) -> Results:
+    def risk(members: Flags | list[int], symptom: str) -> results.Risk:
         return {
+            "symptom": symptom or None,
             "initial_probability": -np.expm1(-before[members].sum()),
             "probability": -np.expm1(-after[members].sum()),
             "share": after[members].sum() / (after.sum() or 1.0),
         }
 
-    by_cause = [
+    by_cause: list[results.CauseRisk] = [
         {
             "cause": name,
             "kind": "start" if causes.at_start[position] else "mainstage",
-            "symptom": development.symptoms[position] or None,
             "remaining": prediction.remaining[position],
-            **risk([position]),
+            **risk([position], development.symptoms[position]),
         }
         for position, name in enumerate(causes.names)
     ]
     labels = np.array(development.symptoms)
     groups = sorted(set(development.symptoms)) if any(development.symptoms) else []
-    by_symptom = [{"symptom": name or None, **risk(labels == name)} for name in groups]
+    by_symptom = [risk(labels == name, name) for name in groups]
     curves = zip(prediction.start, prediction.mainstage, prediction.overall, strict=True)
     return {
         "fix_factor_two": causes.fix_factor_two,
@@ -97,13 +97,13 @@ def breakdown(development: Development, prediction: Prediction) -> Results:
 
 def allocation(
     development: Development, categories: Programme, budget: Budget, study: GrowthStudy
-) -> tuple[Results, Results]:
+) -> tuple[results.AllocationSummary, results.AllocationPlot]:
     """The summary and plot data of a budget spent on the untested design."""
     result = allocate(development.causes, categories, budget.budget)
     sequence, spending = result.programme.sequence, result.programme.spending()
     counts = np.bincount(sequence, minlength=len(categories.costs))
     names = list(budget.categories)
-    summary = {
+    summary: results.AllocationSummary = {
         "budget": budget.budget,
         "cost": spending[-1],
         "failure_probability": predict(development.causes, result.programme).failure[-1],
@@ -115,53 +115,57 @@ def allocation(
         "sequence": [names[kind] for kind in sequence],
     }
     shown = _thin(len(sequence), 0) if len(sequence) else sequence
-    return summary, {"cost": spending[shown], "index": dict(zip(names, result.index[shown].T, strict=True))}
+    index = dict(zip(names, result.index[shown].T.tolist(), strict=True))
+    return summary, {"cost": spending[shown].tolist(), "index": index}
 
 
 def _simulate(development: Development, programme: Programme, study: GrowthStudy) -> Simulation:
-    width = len(development.causes.names) + 20
-    affordable = min(_MOST_WORK / (width * max(len(programme.sequence), 1)), _MOST_CELLS / width)
-    runs = min(study.runs, max(100, int(affordable)))
+    runs = affordable_runs(development.causes, programme, study.runs)
     return simulate(
         development.causes, programme, study.goal, development.units, study.confidence, runs, study.seed
     )
 
 
-def _simulated(simulation: Simulation, test: int) -> Results:
-    keys = ("mean", "mean_error", "lower", "median", "upper")
-    chance = None if simulation.goal_chance is None else simulation.goal_chance[test]
+def _simulated(simulation: Simulation, test: int) -> results.Simulated:
     return {
         "runs": simulation.runs,
-        **{key: getattr(simulation, key)[test] for key in keys},
-        "goal_chance": chance,
+        "mean": simulation.mean[test],
+        "mean_error": simulation.mean_error[test],
+        "lower": simulation.lower[test],
+        "median": simulation.median[test],
+        "upper": simulation.upper[test],
+        "goal_chance": None if simulation.goal_chance is None else simulation.goal_chance[test],
     }
 
 
-def _goal(effort: Effort, simulation: Simulation, development: Development, study: GrowthStudy) -> Results:
+def _goal(
+    effort: Effort, simulation: Simulation, development: Development, study: GrowthStudy
+) -> results.GoalSummary:
+    goal = study.goal or 0.0
     chances = simulation.goal_chance
     searched = max(study.max_tests, len(development.programme.sequence))
     if effort.tests is not None:
-        statement = f"Expected reliability reaches the goal of {study.goal} after {effort.tests:,} tests."
-    elif effort.ceiling <= (study.goal or 0.0):
+        statement = f"Expected reliability reaches the goal of {goal} after {effort.tests:,} tests."
+    elif effort.ceiling <= goal:
         statement = (
-            f"The goal of {study.goal} cannot be reached: endless testing approaches {effort.ceiling:.6g}, "
-            f"since the plan's last tests never expose or never fix {', '.join(effort.lasting[:5])}. "
+            f"The goal of {goal} cannot be reached: endless testing approaches {effort.ceiling:.6g}, "
+            f"since the plan's last tests never expose or never fix {listed(effort.lasting, show=str)}. "
             "Change the design or the tests."
         )
     else:
         statement = (
-            f"The goal of {study.goal} cannot be reached within {searched:,} "
+            f"The goal of {goal} cannot be reached within {searched:,} "
             "tests. Test at higher stress, or raise `max_tests`."
         )
     return {
-        "reliability": study.goal,
+        "reliability": goal,
         "reachable": effort.tests is not None,
         "tests": effort.tests,
         "cost": effort.cost if development.costed else None,
         "chance": None if chances is None or effort.tests is None else chances[effort.tests],
         "ceiling": effort.ceiling,
         "statement": statement,
-        "chance_by_test": chances,
+        "chance_by_test": None if chances is None else chances.tolist(),
     }
 
 

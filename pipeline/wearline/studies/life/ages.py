@@ -25,7 +25,7 @@ _INFINITY = r"\+?([Ii]nf(inity)?|INF|∞)"
 
 
 @dataclass(frozen=True)
-class Rows:
+class LifeRows:
     """Lives as read. A row of the table that holds both failures and survivors gives two."""
 
     lives: LifeData
@@ -38,7 +38,7 @@ class Rows:
         )
 
 
-def read_rows(columns: Columns, study: LifeStudy, unit: str | None) -> Rows:
+def read_rows(columns: Columns, study: LifeStudy, unit: str | None) -> LifeRows:
     table, roles = columns.table, columns.found
     if not {"lower", "time", "removed"} & set(roles):
         return _two_lists(columns, unit)
@@ -67,7 +67,7 @@ def read_rows(columns: Columns, study: LifeStudy, unit: str | None) -> Rows:
     if SURVIVED_TO in roles and re.search("last|current", roles[SURVIVED_TO].casefold()):
         in_place = np.asarray(status == Status.RUNNING)
     in_service = in_place[places] if in_place.any() else np.isinf(upper)
-    return Rows(LifeData(lower, upper, counts, entry), places, in_service).only(counts > 0)
+    return LifeRows(LifeData(lower, upper, counts, entry), places, in_service).only(counts > 0)
 
 
 def _question_survivors(columns: Columns, study: LifeStudy, failures: Floats, survivors: Floats) -> None:
@@ -209,7 +209,7 @@ def _without_infinity(field: Field) -> Field:
     return as_text.without(f"^{_INFINITY}$") if as_text.matches(_INFINITY).any() else field
 
 
-def _two_lists(columns: Columns, unit: str | None) -> Rows:
+def _two_lists(columns: Columns, unit: str | None) -> LifeRows:
     """The ages of the failures in one column, and those of the survivors in another."""
     table, names = columns.table, [columns.found[role] for role in ("failures", "suspensions")]
     failed, running = (quantities.ages(table, name, unit, allow_missing=True) for name in names)
@@ -222,7 +222,9 @@ def _two_lists(columns: Columns, unit: str | None) -> Rows:
         )
     )
     ages, upper = np.r_[failed, running], np.r_[failed, running + np.inf]
-    rows = Rows(LifeData(ages, upper, np.ones(len(ages))), np.tile(np.arange(len(table)), 2), np.isinf(upper))
+    rows = LifeRows(
+        LifeData(ages, upper, np.ones(len(ages))), np.tile(np.arange(len(table)), 2), np.isinf(upper)
+    )
     return rows.only(~np.isnan(ages))
 
 

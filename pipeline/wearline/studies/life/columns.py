@@ -9,6 +9,7 @@ from wearline.core.errors import InputError
 from wearline.core.names import matching
 from wearline.core.notices import warning
 from wearline.core.time_units import TimeUnit
+from wearline.core.vocabulary import TIME_UNITS, UNFAILED_END
 from wearline.params.life import LifeStudy
 from wearline.studies.life import looks
 from wearline.studies.life.status import FAILED_ON, SURVIVED_TO, Status, read_modes, read_status
@@ -19,9 +20,9 @@ from wearline.tables.quantities import ages, bounded, unfilled
 from wearline.tables.times import microseconds
 
 _LAYOUTS = (("lower", "upper"), ("time",), ("installed", "removed"))
-_VAGUE_TIME = re.compile(r"t|time|duration|hours?|hrs|minutes|days|weeks|months|years")
+_CLOCK_WORDS = [word for _, measures, _, words in TIME_UNITS if measures == "time" for word in words.split()]
+_VAGUE_TIME = re.compile(f"t|time|duration|({'|'.join(_CLOCK_WORDS)})s?")
 _AGREEMENT = 0.03  # between an age and two dates, beyond rounding: a month of 30 days is 1.5 % short
-_UNFAILED_END = re.compile(r"last_(seen|known)|current|censor|suspen|retire|remov|scrap|decommission")
 STRESS_ROLES = ("stress", "second stress")
 
 
@@ -134,7 +135,7 @@ def _take_two_ends(columns: Columns) -> None:
         role, ends = "time", [name for name in columns.unused if looks.resembles(name, "time")]
         ends = [name for name in ends if table.is_numeric(name) and not table.is_dates(name)]
     failed = [name for name in ends if "fail" in name.casefold() and roles.get(role, name) == name]
-    others = [name for name in ends if name in columns.unused and _UNFAILED_END.search(plain_name(name))]
+    others = [name for name in ends if name in columns.unused and re.search(UNFAILED_END, plain_name(name))]
     if len(failed) != 1 or len(others) != 1 or failed == others:
         return
     first, second = (

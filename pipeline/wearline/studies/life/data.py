@@ -21,7 +21,7 @@ class StressAxis:
 
 
 @dataclass(frozen=True)
-class UnusedColumn:
+class ScreenedColumn:
     column: str
     key: str | None  # under which it could be used
     p_value: float | None
@@ -38,7 +38,7 @@ class Records:
     modes: dict[str, LifeData] = field(default_factory=dict)  # all units, with only that mode's failures
     axes: list[StressAxis] = field(default_factory=list)  # one for each of the study's stresses
     survivors: dict[str, Survivors] = field(default_factory=dict)  # by group, or under ""
-    unused: list[UnusedColumn] = field(default_factory=list)
+    unused: list[ScreenedColumn] = field(default_factory=list)
 
 
 def two_phase_method(study: LifeStudy, records: Records) -> TwoPhase | None:

@@ -9,13 +9,14 @@ from wearline.core.arrays import Flags, Ints
 from wearline.core.errors import InputError, in_file
 from wearline.core.notices import listed, note, warning
 from wearline.life.data import LifeData, informative, of_mode, select, watched, why_no_estimate
+from wearline.life.families import WEIBULL, family_of
 from wearline.life.fitting import fit_life
 from wearline.life.forecast import Survivors
 from wearline.params.life import LifeStudy
-from wearline.studies.life import doubts
-from wearline.studies.life.ages import Rows, read_rows
+from wearline.studies.life.ages import LifeRows, read_rows
 from wearline.studies.life.columns import find_columns
 from wearline.studies.life.data import Records, stated_prior
+from wearline.studies.life.doubts import on_unused
 from wearline.studies.life.looks import MOST_LABELS
 from wearline.studies.life.repeats import first_failures
 from wearline.studies.life.screening import screen
@@ -41,7 +42,7 @@ def read(study: LifeStudy, source: Source) -> Reading[Records]:
         "All rows are pooled over them. Name one in `columns` or `stress` to use it, or list it in "
         "`columns.ignore`."
     )
-    notes = [*doubts.on_unused(records.unused), *table.notices]
+    notes = [*on_unused(records.unused), *table.notices]
     return Reading(records, list_parts(path), notes, _describe(study, columns, records, unit), unit)
 
 
@@ -90,7 +91,7 @@ def _groups(table: Table, column: str | None) -> tuple[Ints, list[str]]:
     return codes, names
 
 
-def _modes(table: Table, column: str, rows: Rows) -> dict[str, LifeData]:
+def _modes(table: Table, column: str, rows: LifeRows) -> dict[str, LifeData]:
     """For each mode, the lives with all other failures as survivals."""
     failed = np.isin(np.arange(len(table)), rows.places[~rows.lives.running])
     survived = np.isin(np.arange(len(table)), rows.places) & ~failed
@@ -151,11 +152,12 @@ def _check_answerable(study: LifeStudy, records: Records) -> None:
     if data.bracketed.sum() > most:
         cause = f"failures lie in {data.bracketed.sum():,} different intervals, over the limit of {most:,}"
         raise InputError(cause, "Round the inspection ages outward, so that rows share their intervals")
+    is_weibull = family_of(study.distribution) is WEIBULL
     if study.prior:
         stated_prior(study, records)
         if data.stress is not None:
             fit_life(data, shape=study.shape or 1.0)
-    elif data.failures or study.shape is None or data.stress is not None or study.distribution != "weibull":
+    elif data.failures or study.shape is None or data.stress is not None or not is_weibull:
         fit_life(data, study.distribution, study.shape)
     for name, group in records.groups.items():
         if refusal := why_no_estimate(replace(group, stress=None), shape_known=True):

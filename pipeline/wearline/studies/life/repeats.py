@@ -10,7 +10,7 @@ from wearline.core.names import plain_name
 from wearline.core.notices import warning
 from wearline.life.condense import level_codes
 from wearline.life.data import LifeData
-from wearline.studies.life.ages import Rows
+from wearline.studies.life.ages import LifeRows
 from wearline.studies.life.looks import spellings
 from wearline.tables.columns import Columns
 from wearline.tables.unit_column import lookalikes
@@ -18,7 +18,7 @@ from wearline.tables.unit_column import lookalikes
 _SERIALS = ("serial", "serial_number", "serial_no", "sn", "s_n", "id", "unit_id", "asset_id")
 
 
-def first_failures(rows: Rows, columns: Columns, within: Floats) -> Rows:
+def first_failures(rows: LifeRows, columns: Columns, within: Floats) -> LifeRows:
     """Each unit up to its first failure. Names may start anew where `within` differs, as between groups.
 
     A column that is only named like a unit's, such as `machine`, may as well name a make. It is taken when
@@ -82,7 +82,7 @@ def _changes_in_mid_life(lives: LifeData, names: Ints, units: Ints) -> bool:
     return bool((before >= 0).all() and (before != units[late]).any())
 
 
-def _first_of_each(rows: Rows, units: Ints, columns: Columns) -> Rows:
+def _first_of_each(rows: LifeRows, units: Ints, columns: Columns) -> LifeRows:
     lives, column = rows.lives, columns.found["unit"]
     if lives.counts.max() > 1:
         remedy = "Give each unit rows of its own, or leave `columns.unit` out"
@@ -105,7 +105,7 @@ def _first_of_each(rows: Rows, units: Ints, columns: Columns) -> Rows:
     return kept
 
 
-def _refuse_gaps(rows: Rows, units: Ints, ends: Floats, columns: Columns) -> None:
+def _refuse_gaps(rows: LifeRows, units: Ints, ends: Floats, columns: Columns) -> None:
     """Joining a unit's rows takes it as watched throughout, up to its age in `ends`."""
     lives, order = rows.lives, np.lexsort((rows.lives.last_seen, units))
     assert lives.entry is not None

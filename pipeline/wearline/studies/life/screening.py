@@ -9,10 +9,10 @@ from wearline.core.arrays import Floats, Ints
 from wearline.core.errors import InputError
 from wearline.life.comparison import Ratio, compare_groups, effect
 from wearline.life.data import LifeData, informative, of_mode, select
-from wearline.life.families import Family, family_of
+from wearline.life.families import LifeFamily, family_of
 from wearline.params.life import LifeStudy
-from wearline.studies.life.ages import Rows
-from wearline.studies.life.data import UnusedColumn
+from wearline.studies.life.ages import LifeRows
+from wearline.studies.life.data import ScreenedColumn
 from wearline.studies.life.looks import (
     MOST_LABELS,
     has_word,
@@ -37,11 +37,13 @@ class _Lives:
 
     data: LifeData
     places: Ints
-    family: Family
+    family: LifeFamily
     shape: float | None
 
 
-def screen(table: Table, names: list[str], rows: Rows, groups: Ints, study: LifeStudy) -> list[UnusedColumn]:
+def screen(
+    table: Table, names: list[str], rows: LifeRows, groups: Ints, study: LifeStudy
+) -> list[ScreenedColumn]:
     stress = np.hstack([rows.lives.covariates, _indicators(groups)])
     data = replace(rows.lives, stress=stress if stress.size else None, linear=False)
     lives, found = _Lives(data, rows.places, family_of(study.distribution), study.shape), []
@@ -52,7 +54,7 @@ def screen(table: Table, names: list[str], rows: Rows, groups: Ints, study: Life
             with suppress(InputError):  # a column that cannot be read explains nothing
                 key, test = _test(table, name, lives)
         chance = test.p_value
-        found.append(UnusedColumn(name, key, chance, chance is not None and chance < EXPLAINS))
+        found.append(ScreenedColumn(name, key, chance, chance is not None and chance < EXPLAINS))
     table.notices[:] = notes  # how an unused column was read does not matter
     return found
 

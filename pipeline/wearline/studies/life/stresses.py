@@ -10,7 +10,7 @@ from wearline.life.comparison import effect
 from wearline.life.data import LifeData, sped_up
 from wearline.life.families import family_of
 from wearline.params.life import LifeStress, LifeStudy
-from wearline.studies.life.ages import Rows
+from wearline.studies.life.ages import LifeRows
 from wearline.studies.life.columns import STRESS_ROLES
 from wearline.studies.life.data import StressAxis
 from wearline.studies.life.screening import EXPLAINS
@@ -38,7 +38,7 @@ class Stresses:
         stress = self.offsets[places][:, fitted] if any(fitted) else None
         return replace(sped_up(lives, self.speeds[places]), stress=stress, linear=linear)
 
-    def question_stated(self, rows: Rows, study: LifeStudy) -> None:
+    def question_stated(self, rows: LifeRows, study: LifeStudy) -> None:
         """Note a stated coefficient that the failures contradict."""
         for entry, offsets in zip(self.entries, self.offsets[rows.places].T, strict=True):
             if entry.coefficient is None or rows.lives.failures < 3:
