@@ -285,7 +285,7 @@ def test_tests_without_a_failure_count_alike_in_a_life_study_and_in_a_table_of_m
     assert one[figures].tolist() == pytest.approx(other[figures].tolist(), rel=2e-3)
 
 
-@pytest.mark.parametrize("distribution", ["lognormal", "weibull3", "limited"])
+@pytest.mark.parametrize("distribution", ["lognormal", "loglogistic", "weibull3", "limited"])
 def test_the_linked_curve_serves_a_part_of_any_age(distribution):
     lives = 50 + 100 * (-np.log1p(-(np.arange(30) + 0.5) / 30)) ** 0.5
     table = pd.DataFrame({"time": [*lives, 260], "failed": [1] * 30 + [0], "count": [1] * 30 + [3]})

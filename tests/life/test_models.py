@@ -61,6 +61,7 @@ LIVES = 100 * np.random.default_rng(1).weibull(2, 80)
             lambda b10, sigma: (stats.lognorm(sigma, 0, b10 * np.exp(sigma * stats.norm.ppf(0.9))), 1),
             [0.5],
         ),
+        ("loglogistic", LIVES, lambda b10, shape: (stats.fisk(shape, 0, b10 * 9 ** (1 / shape)), 1), [3]),
         (
             "weibull3",
             50 + LIVES / 2,

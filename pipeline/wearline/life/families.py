@@ -172,6 +172,22 @@ class LimitedFailurePopulation(_ExtremeValue):
     symptom = "Failures level off, as if only some units can fail"
 
 
+@register
+class LogLogistic(LifeFamily):
+    name = "loglogistic"
+    title = "log-logistic"
+
+    def hazard(self, scores: Floats) -> Floats:
+        return np.logaddexp(0, scores)
+
+    def log_density(self, scores: Floats) -> Derivatives:
+        log_density = -self.hazard(scores) - self.hazard(-scores)
+        return log_density, -np.tanh(scores / 2), -2 * np.exp(log_density)
+
+    def score(self, shares: Floats) -> Floats:
+        return np.log(shares) - np.log1p(-shares)
+
+
 WEIBULL = FAMILIES[Weibull.name]  # priors, test plans and limits without a failure are for this one alone
 LOGNORMAL = FAMILIES[Lognormal.name]
 BENCHMARKS = (WEIBULL, LOGNORMAL)  # against which every fit is ranked
