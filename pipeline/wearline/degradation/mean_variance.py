@@ -66,6 +66,8 @@ def fit_mean_variance(
     >>> model = fit_mean_variance(units, times, values, threshold=8.0, rising=True)
     >>> model.failure([2.0, 8.0]).round(1).tolist()
     [0.0, 0.5]
+    >>> round(float(model.location(4.0)), 1), round(float(model.spread(4.0)), 1)
+    (4.0, 1.2)
     """
     return bootstrap(Degrading(units, times, values, threshold, rising, family, failed_at)).model
 
@@ -83,54 +85,10 @@ def mean_variance_curve(
     draws: int = 200,
     seed: int = 0,
 ) -> ReliabilityCurve:
-    """The curve of `fit_mean_variance` on `grid`, with draws from a Bayesian bootstrap of whole units.
+    """Give the curve of `fit_mean_variance` on the increasing ages `grid`.
 
-    For n units each draw's departure is stretched by √((n + 1)/χ²ₙ₋₁), which gives a mean Student's limits.
-
-    Parameters
-    ----------
-    units : ndarray of int, shape (readings,)
-        Each reading's unit, numbered from 0.
-    times : ndarray of shape (readings,)
-        Ages, in any one time unit.
-    values : ndarray of shape (readings,)
-        The degrading quantity. Readings that are not finite are left out.
-    threshold : float
-        The value at which a unit fails.
-    rising : bool
-        Whether the quantity rises toward the threshold.
-    family : {"normal", "weibull"}, default "normal"
-        The distribution over units at one time.
-    failed_at : ndarray of shape (units,), optional
-        Each unit's failure time, or NaN.
-    grid : ndarray of shape (times,)
-        The curve's increasing ages.
-    draws : int, default 200
-        The number of bootstrap draws.
-    seed : int, default 0
-        Seeds the draws.
-
-    Returns
-    -------
-    ReliabilityCurve
-        The estimate and its draws on `grid`.
-
-    References
-    ----------
-    Zhao, Zong, Wang, Wang and Jiao, "Reliability evaluation of aerospace engines based on performance
-    degradation distribution".
-
-    docs/fleet-method.md, "3. The mean/variance model".
-
-    Examples
-    --------
-    >>> import numpy as np
-    >>> from wearline.degradation import mean_variance_curve
-    >>> units, times = np.repeat(np.arange(21), 11), np.tile(np.arange(11.0), 21)
-    >>> values = times * np.linspace(0.5, 1.5, 21)[units]  # simulated
-    >>> curve = mean_variance_curve(units, times, values, 8.0, rising=True, grid=np.arange(11.0), draws=20)
-    >>> curve.reliability([2.0, 8.0]).round(1).tolist()
-    [1.0, 0.5]
+    Its `draws` are from a Bayesian bootstrap of whole units. For n units each draw's departure is stretched
+    by √((n + 1)/χ²ₙ₋₁), which gives a mean Student's limits.
     """
     data = Degrading(units, times, values, threshold, rising, family, failed_at)
     return bootstrap(data, draws, seed).curve(grid)

@@ -26,7 +26,7 @@ class Coefficient:
 
 @dataclass(frozen=True)
 class MeanVarianceModel:
-    """The fitted distribution of a degrading quantity over units, time by time.
+    """The fitted distribution of a degrading quantity over units, as `fit_mean_variance` returns it.
 
     Past the last of `times` its margin goes on falling linearly in ln t.
 
@@ -51,23 +51,6 @@ class MeanVarianceModel:
     mean, variance : list of Coefficient
         The polynomials in age of the location and the squared scale: each term's `power`, `value` and
         `standard_error`, which is clustered by unit.
-
-    References
-    ----------
-    Zhao, Zong, Wang, Wang and Jiao, "Reliability evaluation of aerospace engines based on performance
-    degradation distribution".
-
-    docs/fleet-method.md, "3. The mean/variance model".
-
-    Examples
-    --------
-    >>> import numpy as np
-    >>> from wearline.degradation import fit_mean_variance
-    >>> units, times = np.repeat(np.arange(21), 11), np.tile(np.arange(11.0), 21)
-    >>> values = times * np.linspace(0.5, 1.5, 21)[units]  # simulated
-    >>> model = fit_mean_variance(units, times, values, threshold=8.0, rising=True)
-    >>> round(float(model.location(4.0)), 1), round(float(model.spread(4.0)), 1)
-    (4.0, 1.2)
     """
 
     family: SectionDistribution
@@ -82,18 +65,7 @@ class MeanVarianceModel:
     variance: list[Coefficient] = field(default_factory=list)
 
     def failure(self, times: ArrayLike) -> Floats:
-        """The share of units failed by `times`. It never falls.
-
-        Parameters
-        ----------
-        times : array-like
-            Ages, in the data's time unit.
-
-        Returns
-        -------
-        ndarray
-            Shares from 0 to 1, shaped like `times`.
-        """
+        """The share of units failed by `times`. It never falls."""
         at = np.asarray(times, float)
         margin = self._margin(at)
         if self.family == "normal":
@@ -103,33 +75,11 @@ class MeanVarianceModel:
         return share * np.clip(at / self.times[0], 0, 1) if self.times[0] > 0 else share
 
     def location(self, times: ArrayLike) -> Floats:
-        """The mean over all units, as if the failed ones had gone on degrading.
-
-        Parameters
-        ----------
-        times : array-like
-            Ages, in the data's time unit.
-
-        Returns
-        -------
-        ndarray
-            In the unit of the values, shaped like `times`.
-        """
+        """The mean over all units, as if the failed ones had gone on degrading."""
         return self._moments(np.asarray(times, float))[0]
 
     def spread(self, times: ArrayLike) -> Floats:
-        """The standard deviation about `location`.
-
-        Parameters
-        ----------
-        times : array-like
-            Ages, in the data's time unit.
-
-        Returns
-        -------
-        ndarray
-            In the unit of the values, shaped like `times`.
-        """
+        """The standard deviation about `location`."""
         return self._moments(np.asarray(times, float))[1]
 
     def _margin(self, at: Floats) -> Floats:

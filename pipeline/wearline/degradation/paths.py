@@ -16,21 +16,7 @@ def exponential_shape(fraction: ArrayLike, curvature: ArrayLike) -> Floats:
     It is convex for c > 0, straight for c = 0 and levels off for c < 0. Far beyond x = 1 it stops growing
     instead of overflowing.
 
-    Parameters
-    ----------
-    fraction : array-like
-        x, usually the fraction of life.
-    curvature : array-like
-        c, without a unit.
-
-    Returns
-    -------
-    ndarray
-        g(x), in the broadcast shape.
-
-    References
-    ----------
-    docs/wear-method.md, "Models", for the `exponential` path.
+    x is usually the fraction of life, as in the `exponential` path of docs/wear-method.md.
 
     Examples
     --------

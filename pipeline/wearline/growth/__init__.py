@@ -1,4 +1,7 @@
-"""Reliability growth: predict a test-fail-fix programme, plan its budget and track its failures."""
+"""Reliability growth: predict a test-fail-fix programme, plan its budget and track its failures.
+
+Prediction and planning follow Clark and Haigler, whom `predict` cites.
+"""
 
 from wearline.growth.planning import Allocation, Effort, allocate, effort_to_goal
 from wearline.growth.programme import Causes, Programme

@@ -24,21 +24,6 @@ class Effort:
         The reliability that endless testing approaches.
     lasting : list of str
         Causes that endless testing would not remove, most dangerous first.
-
-    References
-    ----------
-    See `effort_to_goal`.
-
-    Examples
-    --------
-    An invented cause that is never fixed holds reliability below the goal:
-
-    >>> import numpy as np
-    >>> from wearline.growth import Causes, Programme, effort_to_goal
-    >>> causes = Causes(["leak"], np.array([True]), np.array([0.1]), np.array([0.0]))
-    >>> effort = effort_to_goal(causes, Programme.from_blocks(causes, 10), goal=0.99)
-    >>> effort.tests, round(effort.ceiling, 3), effort.lasting
-    (None, 0.9, ['leak'])
     """
 
     tests: int | None
@@ -57,20 +42,6 @@ class Allocation:
         The categories, with the chosen tests as its `sequence`.
     index : ndarray of shape (n_tests, n_categories)
         ΔR/ΔC of every category just before each test.
-
-    References
-    ----------
-    See `allocate`.
-
-    Examples
-    --------
-    For this invented cause, the first test gains q²·P = 0.005 at a cost of 2.
-
-    >>> import numpy as np
-    >>> from wearline.growth import Causes, Programme, allocate
-    >>> causes = Causes(["leak"], np.array([True]), np.array([0.1]), np.array([0.5]))
-    >>> allocate(causes, Programme.from_blocks(causes, 0, costs=2), budget=2).index.round(4).tolist()
-    [[0.0025]]
     """
 
     programme: Programme
@@ -86,26 +57,12 @@ def effort_to_goal(
 
     Parameters
     ----------
-    causes : Causes
-        The design's failure causes.
-    programme : Programme
-        The planned tests.
     goal : float
         The mission reliability to reach.
     units : int, default 1
         Like units in series. Tests run one, and a fix serves all.
     max_tests : int, default 5000
         Where to give up, unless the programme is longer.
-
-    Returns
-    -------
-    Effort
-        The tests and cost, and what limits reliability.
-
-    References
-    ----------
-    G. M. Clark and K. B. Haigler, "Development effort to achieve reliability", 6th Annual West Coast
-    Reliability Symposium, 1965.
 
     Examples
     --------
@@ -143,26 +100,9 @@ def effort_to_goal(
 def allocate(causes: Causes, categories: Programme, budget: float) -> Allocation:
     """Give each next test to the affordable category with the highest ΔR/ΔC, while any brings a gain.
 
-    The rule looks one test ahead, so it is not optimal.
-
-    Parameters
-    ----------
-    causes : Causes
-        The design's failure causes.
-    categories : Programme
-        The kinds of test, with costs above zero. Its sequence is ignored.
-    budget : float
-        In the unit of those costs.
-
-    Returns
-    -------
-    Allocation
-        The tests chosen, and the index behind each choice.
-
-    References
-    ----------
-    G. M. Clark and K. B. Haigler, "Development effort to achieve reliability", 6th Annual West Coast
-    Reliability Symposium, 1965.
+    The kinds of test in `categories` need costs above zero, in the unit of `budget`, and its sequence is
+    ignored. The rule looks one test ahead, so it is not optimal. It is Clark and Haigler's, whom `predict`
+    cites.
 
     Examples
     --------

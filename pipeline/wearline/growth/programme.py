@@ -31,21 +31,6 @@ class Causes:
         Scales that chance when two start causes coincide.
     fix_factor_three : float, default 0.25
         Scales it when three do. From four, nothing is fixed.
-
-    References
-    ----------
-    G. M. Clark and K. B. Haigler, "Development effort to achieve reliability", 6th Annual West Coast
-    Reliability Symposium, 1965.
-
-    Examples
-    --------
-    Two invented causes, whose hazards are −ln 0.9 and 0.2:
-
-    >>> import numpy as np
-    >>> from wearline.growth import Causes
-    >>> causes = Causes(["ignition", "wear"], np.array([True, False]), np.array([0.1, 0.2]), np.full(2, 0.5))
-    >>> causes.hazards(np.ones(2)).round(4).tolist()
-    [0.1054, 0.2]
     """
 
     names: list[str]
@@ -65,18 +50,7 @@ class Causes:
             raise InputError("a probability lies outside [0, 1], or a rate is negative", "Correct the causes")
 
     def hazards(self, remaining: Floats) -> Floats:
-        """Give each cause's part of −ln R over a mission.
-
-        Parameters
-        ----------
-        remaining : ndarray of shape (..., n_causes)
-            The chance that each cause remains.
-
-        Returns
-        -------
-        ndarray
-            Shaped as `remaining`.
-        """
+        """Give each cause's part of −ln R over a mission, from its chance of `remaining` (the last axis)."""
         expected = self.sizes * remaining
         return np.where(self.at_start, -np.log1p(-np.minimum(expected, NEARLY_CERTAIN)), expected)
 
@@ -95,11 +69,6 @@ class Programme:
         Per test, in any one unit.
     sequence : ndarray of int of shape (n_tests,)
         The kind of each test.
-
-    References
-    ----------
-    G. M. Clark and K. B. Haigler, "Development effort to achieve reliability", 6th Annual West Coast
-    Reliability Symposium, 1965.
 
     Examples
     --------
@@ -124,7 +93,7 @@ class Programme:
         durations: ArrayLike = 1.0,
         costs: ArrayLike = 1.0,
     ) -> Self:
-        """Build from blocks of like tests.
+        """Build from blocks of like tests, each of which becomes a kind of test.
 
         Parameters
         ----------
@@ -138,11 +107,6 @@ class Programme:
             The intended mainstage time, in missions.
         costs : float or array-like of shape (n_blocks,), default 1.0
             Per test.
-
-        Returns
-        -------
-        Programme
-            One kind of test for each block.
         """
         counts = np.atleast_1d(np.asarray(tests, np.int64))
         factors = np.asarray(stress, float)
@@ -155,18 +119,7 @@ class Programme:
         return cls(factors, lengths, prices, np.repeat(np.arange(len(counts)), counts))
 
     def with_length(self, tests: int) -> Self:
-        """Cut the programme short, or continue it with tests of its last kind.
-
-        Parameters
-        ----------
-        tests : int
-            The new length.
-
-        Returns
-        -------
-        Programme
-            A copy with that many tests.
-        """
+        """Cut the programme short at `tests`, or continue it that far with tests of its last kind."""
         extra = np.full(max(0, tests - len(self.sequence)), len(self.costs) - 1)
         return replace(self, sequence=np.concatenate([self.sequence[:tests], extra]))
 

@@ -21,20 +21,6 @@ class Prediction:
         −ln R of the start and of the mainstage, for a full mission at nominal stress.
     remaining : ndarray of shape (n_causes,)
         Each cause's chance of outliving the programme.
-
-    References
-    ----------
-    See `predict`.
-
-    Examples
-    --------
-    Each test removes this invented cause with the chance 0.2 × 0.5.
-
-    >>> import numpy as np
-    >>> from wearline.growth import Causes, Programme, predict
-    >>> causes = Causes(["leak"], np.array([True]), np.array([0.2]), np.array([0.5]))
-    >>> predict(causes, Programme.from_blocks(causes, 2)).overall.round(3).tolist()
-    [0.8, 0.82, 0.838]
     """
 
     start_hazard: Floats
@@ -63,23 +49,11 @@ class Prediction:
 
 
 def predict(causes: Causes, programme: Programme) -> Prediction:
-    """Predict the expected reliability after each test of a test-fail-fix programme.
+    """Predict the expected reliability after 0, 1, 2, ... tests of a test-fail-fix programme.
 
     RS = Π(1 − qᵢBᵢ) and RM = exp(−t·Σλᵢvᵢ), where B and v are the chances that the causes remain. The
     recursion treats the causes' fates as independent. It is exact for one start cause, and close unless a few
     causes are each very likely; `simulate` makes no approximation.
-
-    Parameters
-    ----------
-    causes : Causes
-        The design's failure causes.
-    programme : Programme
-        The planned tests.
-
-    Returns
-    -------
-    Prediction
-        Reliability after 0, 1, 2, ... tests.
 
     References
     ----------

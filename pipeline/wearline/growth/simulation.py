@@ -21,29 +21,12 @@ class Simulation:
 
     Parameters
     ----------
-    runs : int
-        How many times the programme was played.
     mean, mean_error : ndarray of shape (n_tests + 1,)
         The mean over the runs, and its standard error.
     lower, median, upper : ndarray of shape (n_tests + 1,)
         The median, and the two-sided band around it.
     goal_chance : ndarray of shape (n_tests + 1,) or None
         The share of runs at or above the goal; None without one.
-
-    References
-    ----------
-    See `simulate`.
-
-    Examples
-    --------
-    After ten tests, this invented cause is either still there or gone:
-
-    >>> import numpy as np
-    >>> from wearline.growth import Causes, Programme, simulate
-    >>> causes = Causes(["leak"], np.array([True]), np.array([0.1]), np.array([0.5]))
-    >>> result = simulate(causes, Programme.from_blocks(causes, 10))
-    >>> round(float(result.lower[-1]), 3), round(float(result.upper[-1]), 3)
-    (0.9, 1.0)
     """
 
     runs: int
@@ -64,33 +47,10 @@ def simulate(
     runs: int = 2000,
     seed: int = 0,
 ) -> Simulation:
-    """Play a programme many times by the model's rules, with no approximation.
+    """Simulate a programme `runs` times, by the rules of the model that `predict` approximates.
 
-    Parameters
-    ----------
-    causes : Causes
-        The design's failure causes.
-    programme : Programme
-        The planned tests.
-    goal : float, optional
-        A mission reliability whose chance of being reached is wanted.
-    units : int, default 1
-        Like units in series.
-    confidence : float, default 0.9
-        The share of runs inside the band.
-    runs : int, default 2000
-        How many times to play it.
-    seed : int, default 0
-        Of the random draws.
-
-    Returns
-    -------
-    Simulation
-        Reliability across the runs after each test.
-
-    References
-    ----------
-    The simulation is our own, by the rules of the model that `predict` cites.
+    The result has the chance of having reached the mission reliability `goal`, if one is given. `units` are
+    like units in series, and `confidence` is the share of runs inside the band.
 
     Examples
     --------

@@ -44,18 +44,6 @@ class CrowAmsaa:
     cramer_von_mises, fit_p_value : float
         The goodness-of-fit statistic, and its simulated p-value. A study of totals by period has neither
         that statistic nor `beta_unbiased`; its p-value is by chi-square, and its bounds by likelihood ratio.
-
-    References
-    ----------
-    The standard Crow-AMSAA model.
-
-    Examples
-    --------
-    The fitted curve passes through the count at the end:
-
-    >>> from wearline.growth import track
-    >>> track([3, 11, 25, 70, 130, 260], end=400).expected_failures([0, 400]).tolist()  # invented
-    [0.0, 6.0]
     """
 
     times: Floats
@@ -77,18 +65,7 @@ class CrowAmsaa:
         return math.exp(exponent) if exponent < 709 else math.inf
 
     def expected_failures(self, times: ArrayLike) -> Floats:
-        """Give the expected number of failures up to each time.
-
-        Parameters
-        ----------
-        times : array-like
-            Cumulative test times.
-
-        Returns
-        -------
-        ndarray
-            λ·t^β, shaped as `times`.
-        """
+        """Give λ·t^β, the expected number of failures up to each cumulative test time."""
         return len(self.times) * (np.asarray(times, float) / self.end) ** self.beta
 
 
@@ -126,19 +103,10 @@ def track(times: ArrayLike, end: float | None = None, confidence: float = 0.9, s
     seed : int, default 0
         Of the simulation behind the fit's p-value.
 
-    Returns
-    -------
-    CrowAmsaa
-        The estimates, their bounds and the test of fit.
-
     Raises
     ------
     InputError
         If the times support no estimate. It takes three failures, or two with an `end`.
-
-    References
-    ----------
-    The standard Crow-AMSAA model.
 
     Examples
     --------

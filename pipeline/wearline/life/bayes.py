@@ -32,7 +32,7 @@ LogLikelihood = Callable[[Floats, Floats], Floats]  # of a column of shapes, and
 def bayes_life(
     prior: Prior, data: LifeData | None = None, *, confidence: float = 0.9, seed: int = 0
 ) -> LifeEstimate:
-    """Update a prior on a Weibull life with tests.
+    """Update a prior on a Weibull life with tests, and give the posterior.
 
     The posterior is integrated on a mesh that moves to its mass, so it has no sampling error. With a stress,
     the prior is for the level in use; the law's coefficients have flat priors, and are integrated out by
@@ -48,15 +48,6 @@ def bayes_life(
         Of the two-sided limits.
     seed : int, default 0
         It only orders the draws.
-
-    Returns
-    -------
-    LifeEstimate
-        The posterior.
-
-    References
-    ----------
-    Bayes' rule, by a quadrature of our own.
 
     Examples
     --------

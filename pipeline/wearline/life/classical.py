@@ -19,23 +19,10 @@ _AROUND_CIRCLE, _OVER_SPHERE = 360, 3000  # points on a region's border, which m
 
 
 def modified_mle(data: LifeData, shape: float, alpha: float = 0.1) -> float:
-    """Give a lower limit of the Weibull scale from tests without a failure.
+    """Give a lower limit of the scale of a Weibull of known `shape`, from tests without a failure.
 
-    It is (Σ t^shape / −ln α)^(1/shape): the scale at which no failure at all has the chance α.
-
-    Parameters
-    ----------
-    data : LifeData
-        The tests.
-    shape : float
-        The known Weibull shape.
-    alpha : float, default 0.1
-        The limit holds at confidence 1 − α. α = 1/e gives the usual Weibayes value.
-
-    Returns
-    -------
-    float
-        The scale, in the time unit of `data`.
+    It is (Σ t^shape / −ln α)^(1/shape): the scale at which no failure at all has the chance α. So the limit
+    holds at confidence 1 − α, and α = 1/e gives the usual Weibayes value.
 
     References
     ----------
@@ -67,12 +54,11 @@ def estimate_life(
     The estimate is by maximum likelihood; with a shape and no failure, it is the modified MLE. Limits are
     chi-square for a known shape, unless a failure lies between inspections, and otherwise likelihood-ratio.
 
-    Late entry and stresses in `data` enter the likelihood, and the result is for the level in use.
+    Late entry and stresses in `data` enter the likelihood. The result is for the level in use, and in the
+    time unit of `data`.
 
     Parameters
     ----------
-    data : LifeData
-        The tests or field records.
     shape : float, optional
         The Weibull shape, if it is known.
     confidence : float, default 0.9
@@ -81,22 +67,13 @@ def estimate_life(
         The modified MLE's α, used only when nothing has failed.
     seed : int, default 0
         It only orders the draws.
-    distribution : {"weibull", "lognormal", "weibull3", "limited"}, default "weibull"
-        The last two are Weibulls with a failure-free period, and with only a share of units that can fail.
-
-    Returns
-    -------
-    LifeEstimate
-        The estimate, in the time unit of `data`.
+    distribution : str, default "weibull"
+        One of those in docs/life.md, such as "lognormal".
 
     Raises
     ------
     InputError
         If no estimate exists.
-
-    References
-    ----------
-    The standard likelihood-ratio and chi-square limits. For tests without a failure, see `modified_mle`.
 
     Examples
     --------

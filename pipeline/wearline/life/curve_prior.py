@@ -102,7 +102,7 @@ def prior_from_curve(
     discount: float = 0.0,
     window: tuple[float, float] | None = None,
 ) -> CurvePrior:
-    """Turn a reliability curve into the prior of a life study.
+    """Turn a reliability curve into a prior for `bayes_life`, by a method of our own.
 
     A Weibull is fitted to each draw of the curve over a window of time, and a Student density is put through
     the fits. The Weibull's misfit is added to its spreads. Outside the window the prior is an extrapolation.
@@ -123,19 +123,10 @@ def prior_from_curve(
         The first and last age of the fit. By default it spans `times`, the tests and the B10 life, and runs
         to the end of the curve's data, as far as the curve says anything there.
 
-    Returns
-    -------
-    CurvePrior
-        A prior for `bayes_life`.
-
     Raises
     ------
     InputError
         If the curve shows no failure in the window, or nearly all units failed at the start.
-
-    References
-    ----------
-    The method is our own.
 
     Examples
     --------

@@ -34,10 +34,6 @@ class LifeData:
     linear : bool, default False
         Whether it ages 1 + coefficient·stress times as fast instead. This takes a single stress.
 
-    References
-    ----------
-    The standard form of interval-censored data.
-
     Examples
     --------
     >>> from wearline.life import LifeData
@@ -62,23 +58,11 @@ class LifeData:
         *,
         entry: ArrayLike | None = None,
     ) -> Self:
-        """Build from failure and running times.
+        """Build from each row's age at failure, or its age so far.
 
-        Parameters
-        ----------
-        times : array-like of shape (n_rows,)
-            The age at failure, or the age reached so far.
-        failed : array-like of shape (n_rows,), optional
-            1 for failed and 0 for running. Without it, every unit failed.
-        counts : array-like of shape (n_rows,), optional
-            Units in each row, 1 by default.
-        entry : array-like of shape (n_rows,), optional
-            The age from which each row was watched, 0 by default.
-
-        Returns
-        -------
-        LifeData
-            The rows that hold a unit and say something about its life.
+        `failed` is 1 for failed and 0 for running; without it, every unit failed. `counts` are the units in
+        each row, 1 by default, and `entry` the age from which it was watched, 0 by default. Rows that hold no
+        unit, or say nothing about life, are left out.
         """
         at = np.asarray(times, float)
         if failed is None:
@@ -97,23 +81,9 @@ class LifeData:
         *,
         entry: ArrayLike | None = None,
     ) -> Self:
-        """Build from inspections.
+        """Build from inspections: the last age seen working, and the first seen failed.
 
-        Parameters
-        ----------
-        lower : array-like of shape (n_rows,)
-            The last age seen working.
-        upper : array-like of shape (n_rows,)
-            The first age seen failed; infinite or NaN if never.
-        counts : array-like of shape (n_rows,), optional
-            Units in each row, 1 by default.
-        entry : array-like of shape (n_rows,), optional
-            The age from which each row was watched, 0 by default.
-
-        Returns
-        -------
-        LifeData
-            The rows that hold a unit and say something about its life.
+        `upper` is infinite or NaN for a unit that never was. The rest is as for `from_times`.
         """
         start, end = np.asarray(lower, float), np.asarray(upper, float)
         units = np.ones(start.shape) if counts is None else np.asarray(counts, float)
@@ -179,20 +149,7 @@ class LifeData:
         return replace(select(self, order[first]), counts=np.add.reduceat(self.counts[order], first))
 
     def with_survivors(self, time: float, count: float) -> Self:
-        """Add units that ran from new without failing, at the level in use.
-
-        Parameters
-        ----------
-        time : float
-            How long each ran.
-        count : float
-            How many there are.
-
-        Returns
-        -------
-        LifeData
-            These data and one more row.
-        """
+        """Add `count` units that ran from new for `time` without failing, at the level in use."""
         more = replace(
             self,
             lower=np.array([time], float),

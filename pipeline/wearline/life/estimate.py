@@ -38,10 +38,6 @@ class LifeEstimate:
     coefficients : list of Interval, optional
         Of each stress law: an activation energy in eV, an exponent, or a change for each unit of stress.
 
-    References
-    ----------
-    See `estimate_life` and `bayes_life`.
-
     Examples
     --------
     Invented tests at shape 1 give the scale 500, so B10 = −500·ln 0.9 and R(500) = 1/e.
@@ -93,18 +89,7 @@ class LifeEstimate:
         return self._scale()[1]
 
     def life(self, failed_share: float) -> Interval:
-        """Give the age by which a share of the units has failed.
-
-        Parameters
-        ----------
-        failed_share : float
-            Between 0 and 1: 0.1 for the B10 life.
-
-        Returns
-        -------
-        Interval
-            The age and its limits. A posterior gives its median.
-        """
+        """Give the age by which a share has failed: 0.1 for the B10 life. A posterior gives its median."""
         if self.edge and self.edge.modes:
             (best,) = self.centre.log_life(failed_share)
             last, first = series.log_life_limits(self.centre, self.edge, failed_share)
@@ -115,17 +100,9 @@ class LifeEstimate:
         return Interval(float(value), float(lower), float(upper))
 
     def reliability(self, times: ArrayLike) -> list[dict[str, float]]:
-        """Give the reliability and its limits at each age.
+        """Give a `{time, value, lower, upper}` row for each age.
 
-        Parameters
-        ----------
-        times : array-like of shape (n_times,)
-            Ages, in the time unit of the data.
-
-        Returns
-        -------
-        list of dict
-            `{time, value, lower, upper}` rows. A posterior gives its mean: the chance that a unit survives.
+        A posterior gives its mean: the chance that a unit survives.
         """
         rows = []
         for time in np.atleast_1d(np.asarray(times, float)).tolist():
@@ -137,18 +114,7 @@ class LifeEstimate:
         return rows
 
     def hazard_limits(self, time: float) -> tuple[float, float, float]:
-        """Give the cumulative hazard, −ln R, with its limits.
-
-        Parameters
-        ----------
-        time : float
-            An age, in the time unit of the data.
-
-        Returns
-        -------
-        lower, middle, upper : float
-            The limits, around the estimate or the posterior median.
-        """
+        """Give −ln R at an age: its lower limit, its estimate or posterior median, and its upper limit."""
         if self.edge and self.edge.modes:
             lower, upper = series.hazard_limits(self.centre, self.edge, np.full(2, time)).tolist()
             value = self.centre.hazard(time).item()
@@ -156,20 +122,10 @@ class LifeEstimate:
         return self._limits(lambda members: members.hazard(time)[:, 0])
 
     def curve(self, times: ArrayLike, observed_until: float) -> ReliabilityCurve:
-        """Build the curve that system studies take.
+        """Build the curve that system studies take, on the grid of increasing ages `times`.
 
-        Parameters
-        ----------
-        times : array-like of shape (n_times,)
-            The curve's grid of increasing ages.
-        observed_until : float
-            The latest age in the data behind it.
-
-        Returns
-        -------
-        ReliabilityCurve
-            The point estimate and the draws on that grid. Without a failure `centre` is only a limit, so the
-            point estimate is the median of the draws.
+        `observed_until` is the latest age in the data behind it. Without a failure `centre` is only a limit,
+        so the curve's point estimate is the median of the draws.
         """
         point, draws = typical(self).mean_hazard(times), self.draws.hazard(times)
         return ReliabilityCurve.from_hazard(times, point, draws, observed_until)

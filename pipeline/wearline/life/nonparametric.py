@@ -13,29 +13,9 @@ from wearline.life.data import LifeData
 
 @dataclass(frozen=True)
 class KaplanMeier:
-    """A step curve of reliability, as `kaplan_meier` returns it.
+    """A step curve of reliability with two-sided pointwise limits, as `kaplan_meier` returns it.
 
-    Each value holds from its time to the next.
-
-    Parameters
-    ----------
-    times : ndarray of shape (n_steps,)
-        Ages from 0 to the last one seen.
-    reliability : ndarray of shape (n_steps,)
-        The estimate from each age on.
-    lower, upper : ndarray of shape (n_steps,)
-        Its two-sided pointwise limits.
-
-    References
-    ----------
-    The standard product-limit estimate.
-
-    Examples
-    --------
-    >>> from wearline.life import kaplan_meier
-    >>> curve = kaplan_meier([10, 20])  # invented
-    >>> curve.times.tolist(), curve.reliability.tolist()
-    ([0.0, 10.0, 20.0], [1.0, 0.5, 0.0])
+    `times` run from 0 to the last age seen, and each value holds from its time to the next.
     """
 
     times: Floats
@@ -57,27 +37,7 @@ def kaplan_meier(
     R(t) = Π (1 − dᵢ/nᵢ), with Greenwood's variance on the ln(−ln R) scale. That variance is undefined where R
     is 1 or 0; there the limits are the exact binomial ones.
 
-    Parameters
-    ----------
-    times : array-like of shape (n_rows,)
-        The age at failure, or the age reached so far.
-    failed : array-like of shape (n_rows,), optional
-        1 for failed and 0 for running. Without it, every unit failed.
-    counts : array-like of shape (n_rows,), optional
-        Units in each row, 1 by default.
-    confidence : float, default 0.9
-        Of the two-sided limits.
-    entry : array-like of shape (n_rows,), optional
-        A unit is at risk only after this age.
-
-    Returns
-    -------
-    KaplanMeier
-        The step curve.
-
-    References
-    ----------
-    The standard product-limit estimate.
+    The data are given as to `LifeData.from_times`, and the limits are two-sided.
 
     Examples
     --------

@@ -24,18 +24,12 @@ class Demonstration:
 
     Parameters
     ----------
-    reliability : float
-        The reliability to show.
-    time : float
-        The age at which to show it, in the time unit of the data.
+    reliability, time : float
+        The target, in the time unit of the data.
     test_length : float
         How long each further test runs, in the same unit.
     confidence : float, default 0.9
         One-sided.
-
-    References
-    ----------
-    The standard zero-failure demonstration, extended to count earlier tests and a prior.
 
     Examples
     --------
@@ -53,23 +47,13 @@ class Demonstration:
     confidence: float = 0.9
 
     def tests_without_prior(self, data: LifeData, shape: float | None = None) -> int | None:
-        """Count the further tests that the target takes without a prior.
+        """Count the further tests that the target takes, after those in `data`.
 
         It is the least n with Σ (t/time)^shape + n·(test_length/time)^shape ≥ χ²(2r + 2) / (−2 ln R). A
         failure found at an inspection is credited only with the time that it was seen working.
 
-        Parameters
-        ----------
-        data : LifeData
-            The tests so far.
-        shape : float, optional
-            The known Weibull shape. Without it, the count is the least after which the likelihood-ratio limit
-            meets the target.
-
-        Returns
-        -------
-        int or None
-            The count, or None if a million would not do.
+        If the Weibull `shape` is not known, it is the least after which the likelihood-ratio limit meets the
+        target.
         """
         from scipy.special import gammaincinv
 
@@ -88,20 +72,7 @@ class Demonstration:
         return _least(shown)
 
     def tests_with_prior(self, data: LifeData, prior: Prior) -> int | None:
-        """Count the further tests after which the posterior gives the target the probability `confidence`.
-
-        Parameters
-        ----------
-        data : LifeData
-            The tests so far.
-        prior : Prior
-            What was believed before them.
-
-        Returns
-        -------
-        int or None
-            The least such count, or None if a million would not do.
-        """
+        """Count the further tests after which the posterior gives the target the probability `confidence`."""
 
         def shown(count: int) -> bool:
             after = posterior(prior, data.with_survivors(self.test_length, count))

@@ -56,10 +56,6 @@ class Belief:
     family : {"lognormal", "gamma", "uniform", "loguniform"}, default "lognormal"
         The ends are the 5 % and 95 % points of the first two. The last two lie surely between them.
 
-    References
-    ----------
-    Standard distributions, set by two quantiles.
-
     Examples
     --------
     An invented belief about a scale comes back as the prior's 90 % interval:
@@ -79,37 +75,14 @@ class Belief:
             raise InputError(f"a belief needs 0 < lower < upper, and a family among {', '.join(_FAMILIES)}")
 
     def nodes(self, count: int, beyond: float) -> Floats:
-        """Place quadrature nodes across the range, and beyond it if the family has tails.
+        """Give `count` increasing logarithms of the quantity, as quadrature nodes.
 
-        Parameters
-        ----------
-        count : int
-            How many.
-        beyond : float
-            How far to follow a tail past four half-widths from the range's centre, in the logarithm.
-
-        Returns
-        -------
-        ndarray of shape (count,)
-            Increasing logarithms of the quantity.
+        Tails are followed for `beyond`, in the logarithm, past four half-widths from the range's centre.
         """
         return fanned_nodes(self._centre, self._half, self._reach(beyond), count)
 
     def log_density(self, logs: Floats, beyond: float) -> Floats:
-        """Give the log density of the quantity's logarithm.
-
-        Parameters
-        ----------
-        logs : ndarray
-            Logarithms of the quantity.
-        beyond : float
-            Where tails are cut off, as for `nodes`.
-
-        Returns
-        -------
-        ndarray
-            Shaped as `logs`, up to a constant; −∞ past the cut.
-        """
+        """Give the log density of the quantity's logarithm, up to a constant; −∞ beyond the `nodes`."""
         offsets = logs - self._centre
         inside = within(offsets, self._reach(beyond))
         if self.family == "lognormal":
@@ -148,16 +121,7 @@ def _gamma_between(lower: float, upper: float) -> tuple[float, float]:
 class StatedPrior:
     """Independent beliefs about a Weibull's shape and scale.
 
-    Parameters
-    ----------
-    shape : Belief or float
-        A number is a known shape.
-    scale : Belief
-        In the time unit of the tests.
-
-    References
-    ----------
-    The standard product of independent priors.
+    A number for `shape` is a known shape. `scale` is in the time unit of the tests.
 
     Examples
     --------
@@ -174,17 +138,7 @@ class StatedPrior:
     def on_shape_alone(cls, shape: Belief, data: LifeData) -> Self:
         """Leave the scale to the tests: flat in ln scale for twelve decades either side of them.
 
-        Parameters
-        ----------
-        shape : Belief
-            The belief about the shape.
-        data : LifeData
-            The tests. They must hold a failure and a unit that was seen working.
-
-        Returns
-        -------
-        StatedPrior
-            The prior on both parameters.
+        The tests must hold a failure and a unit that was seen working.
         """
         if data.running.all() or data.lower.max() == 0:
             raise InputError(
@@ -201,51 +155,17 @@ class StatedPrior:
         return None if isinstance(self.shape, Belief) else float(self.shape)
 
     def shape_nodes(self, count: int) -> Floats:
-        """Place quadrature nodes along the shape.
-
-        Parameters
-        ----------
-        count : int
-            How many.
-
-        Returns
-        -------
-        ndarray of shape (count,)
-            Increasing values of ln shape; only one if the shape is known.
-        """
+        """Give increasing values of ln shape as quadrature nodes; only one if the shape is known."""
         return self.shape.nodes(count, 3.0) if isinstance(self.shape, Belief) else np.log([self.shape])
 
     def scale_nodes(self, shapes: Floats, count: int) -> Floats:
-        """Place quadrature nodes along the scale.
-
-        Parameters
-        ----------
-        shapes : ndarray of shape (n_shapes, 1)
-            The shapes that need them.
-        count : int
-            How many for each.
-
-        Returns
-        -------
-        ndarray of shape (n_shapes, count)
-            Increasing values of ln scale.
-        """
+        """Give a row of increasing values of ln scale for each of the column `shapes`."""
         return np.tile(self.scale.nodes(count, 30.0), (len(shapes), 1))
 
     def log_density(self, shapes: Floats, log_scales: Floats) -> Floats:
-        """Give the log density over ln shape and ln scale.
+        """Give the log density over ln shape and ln scale, up to a constant; −∞ outside the prior's range.
 
-        Parameters
-        ----------
-        shapes : ndarray of shape (n_shapes, 1)
-            Shapes, not their logarithms.
-        log_scales : ndarray of shape (n_shapes, n_scales)
-            A row of ln scales for each.
-
-        Returns
-        -------
-        ndarray of shape (n_shapes, n_scales)
-            Up to a constant; −∞ outside the prior's range.
+        `shapes` is a column of shapes, not of their logarithms, and `log_scales` has a row for each.
         """
         of_shape = self.shape.log_density(np.log(shapes), 3.0) if isinstance(self.shape, Belief) else 0.0
         return of_shape + self.scale.log_density(log_scales, 30.0)

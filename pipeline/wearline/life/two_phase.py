@@ -85,18 +85,7 @@ class TwoPhase:
         return StatedPrior(self.shape, Belief(lower, upper, "uniform"))
 
     def sensitivity(self, confidence: float = 0.9) -> dict[float, Interval]:
-        """Give the posterior scale at weights from 0 to 1.
-
-        Parameters
-        ----------
-        confidence : float, default 0.9
-            Of the two-sided limits.
-
-        Returns
-        -------
-        dict of float to Interval
-            The scale by weight, leaving out the weights at which the prior is empty.
-        """
+        """Give the posterior scale at weights from 0 to 1, leaving out those at which the prior is empty."""
         scales = {}
         for weight in sorted({self.weight, *(step / 10 for step in range(11))}):
             try:

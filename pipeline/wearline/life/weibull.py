@@ -18,26 +18,8 @@ from wearline.life.fitting import LifeFit, fit_life
 class WeibullFit:
     """A fitted Weibull: R(t) = exp(−((t − location)/scale)^shape), and 1 up to `location`.
 
-    Parameters
-    ----------
-    shape : float
-        Above 1, the hazard rises with age.
-    scale : float
-        The time after `location` by which 63.2 % have failed, in the unit of the data.
-    log_likelihood : float
-        Of the data at this fit.
-    location : float, default 0.0
-        The failure-free period, in the same unit.
-
-    References
-    ----------
-    The standard Weibull distribution.
-
-    Examples
-    --------
-    >>> from wearline.life import WeibullFit
-    >>> WeibullFit(shape=2.0, scale=1000.0, log_likelihood=0.0).reliability([0, 1000]).round(4).tolist()
-    [1.0, 0.3679]
+    `location` is a failure-free period, and `scale` the time after it by which 63.2 % have failed. With a
+    `shape` above 1 the hazard rises with age.
     """
 
     shape: float
@@ -46,18 +28,7 @@ class WeibullFit:
     location: float = 0.0
 
     def reliability(self, times: ArrayLike) -> Floats:
-        """Give the chance of surviving to each age.
-
-        Parameters
-        ----------
-        times : array-like
-            Ages, in the unit of `scale`.
-
-        Returns
-        -------
-        ndarray
-            Shaped as `times`.
-        """
+        """Give the chance of surviving to each age."""
         ages = np.asarray(times, float) - self.location
         hazard = LifeDistributions.equally_likely(self.shape, math.log(self.scale)).hazard(ages.ravel())
         return np.exp(-hazard).reshape(ages.shape)
@@ -71,34 +42,10 @@ def fit_weibull(
     shape: float | None = None,
     entry: ArrayLike | None = None,
 ) -> WeibullFit:
-    """Fit a two-parameter Weibull by maximum likelihood.
+    """Fit a two-parameter Weibull by maximum likelihood. `estimate_life` gives limits too.
 
-    Parameters
-    ----------
-    times : array-like of shape (n_rows,) or LifeData
-        The age at failure, or the age reached so far. Pass a `LifeData` for left or interval censoring.
-    failed : array-like of shape (n_rows,), optional
-        With plain times, 1 for failed and 0 for running. Without it, every unit failed.
-    counts : array-like of shape (n_rows,), optional
-        With plain times, the units in each row, 1 by default.
-    shape : float, optional
-        A known shape. Only the scale is then fitted.
-    entry : array-like of shape (n_rows,), optional
-        With plain times, the age from which each unit was watched.
-
-    Returns
-    -------
-    WeibullFit
-        The fit, without limits: `estimate_life` gives those.
-
-    Raises
-    ------
-    InputError
-        If no estimate exists.
-
-    References
-    ----------
-    The standard maximum-likelihood method for censored and left-truncated lives.
+    The data are given as to `LifeData.from_times`, or as a `LifeData` for left or interval censoring. With a
+    known `shape` only the scale is fitted. If no estimate exists, it raises `InputError`.
 
     Examples
     --------
@@ -124,28 +71,8 @@ def fit_weibull3(
     the estimate is the highest *local* maximum of the profile. When there is none, the location is the
     first failure less its distance to the second.
 
-    Parameters
-    ----------
-    times : array-like of shape (n_units,)
-        The age at failure, or the age reached so far.
-    failed : array-like of shape (n_units,), optional
-        1 for failed and 0 for running. Without it, every unit failed.
-    entry : array-like of shape (n_units,), optional
-        The age from which each unit was watched.
-
-    Returns
-    -------
-    WeibullFit
-        The fit, with its `location`.
-
-    Raises
-    ------
-    InputError
-        If failures came at fewer than three different times.
-
-    References
-    ----------
-    The standard profile likelihood of the location.
+    The data are given as to `LifeData.from_times`. Failures at fewer than three different times raise
+    `InputError`.
 
     Examples
     --------
