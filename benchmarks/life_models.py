@@ -53,11 +53,12 @@ def late_entry(random):
     return against(estimate_life(entered_late(random)), LIFE)
 
 
-def lognormal(random):
-    life = stats.lognorm(0.8)
-    return against(
-        estimate_life(stopped(life.rvs(40, random_state=random), 1.5), distribution="lognormal"), life
-    )
+def of_family(life, distribution):
+    def trial(random):
+        data = stopped(life.rvs(40, random_state=random), 1.5)
+        return against(estimate_life(data, distribution=distribution), life)
+
+    return trial
 
 
 def three_parameters(random):
@@ -146,7 +147,8 @@ def alike_groups(random):
 ONE, TWO = [[1], [1.5], [2]], [[1, 0], [2, 0], [1, 1], [2, 1]]
 COVERAGE = {
     "Late entry": (late_entry, TRIALS),
-    "Lognormal": (lognormal, TRIALS),
+    "Lognormal": (of_family(stats.lognorm(0.8), "lognormal"), TRIALS),
+    "Log-logistic": (of_family(stats.fisk(2), "loglogistic"), TRIALS),
     "Three-parameter Weibull": (three_parameters, SLOW_TRIALS),
     "Limited population": (limited_population, SLOW_TRIALS),
     "One stress": (stressed(ONE, lambda x: np.exp(x[:, 0]), 1), TRIALS),

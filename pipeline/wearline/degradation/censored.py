@@ -9,7 +9,7 @@ from wearline.core.arrays import Flags, Floats
 from wearline.core.roots import bisect
 
 SectionDistribution = Literal["normal", "weibull"]
-WIDEST_MARGIN = 60.0
+WIDEST_MARGIN = 60.0  # in scales; no share beyond it could matter
 
 
 def censored_moments(
@@ -46,10 +46,14 @@ def _tail_moments(
     """A grid of z, the mean and variance of W, ln P(W > z), and two moments of W − z given W > z."""
     grid = np.linspace(-WIDEST_MARGIN, WIDEST_MARGIN + 20, 14001)
     if family == "normal":
-        log_density, mean, variance = -(grid**2) / 2, 0.0, 1.0
+        log_density = -(grid**2) / 2
+        mean = 0.0
+        variance = 1.0
     else:
         side = 1 if rising else -1
-        log_density, mean, variance = side * grid - np.exp(side * grid), -side * np.euler_gamma, np.pi**2 / 6
+        log_density = side * grid - np.exp(side * grid)
+        mean = -side * np.euler_gamma
+        variance = np.pi**2 / 6
 
     def from_right(logs: Floats) -> Floats:
         panels = np.logaddexp(logs, np.append(logs[1:], -np.inf)) + np.log((grid[1] - grid[0]) / 2)

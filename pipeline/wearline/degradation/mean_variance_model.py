@@ -91,5 +91,6 @@ class MeanVarianceModel:
         offset = self._margin(at) * scale * (-1 if self.rising else 1)
         if self.family == "normal":
             return self.threshold + offset, scale
-        size, first = (self.threshold - self.origin) * np.exp(offset), gamma(1 + scale)
+        size = (self.threshold - self.origin) * np.exp(offset)
+        first = gamma(1 + scale)
         return self.origin + size * first, size * np.sqrt(np.maximum(gamma(1 + 2 * scale) - first**2, 0))

@@ -31,7 +31,8 @@ def fit_variances(terms: Terms, variances: Floats, weights: Floats) -> Floats:
     """The vₖ ≥ 0 that fit one row of sample variances, whose errors are in proportion to their size."""
     from scipy.optimize import nnls  # slow to import, and only fitting needs it
 
-    squares, fitted = np.column_stack(np.broadcast_arrays(*terms)) ** 2, variances.mean()
+    squares = np.column_stack(np.broadcast_arrays(*terms)) ** 2
+    fitted = variances.mean()
     for _ in range(_REWEIGHTINGS):
         root = np.sqrt(weights) / fitted
         sizes = nnls(squares * root[:, None], variances * root)[0]
@@ -51,14 +52,18 @@ def fit_moments(
     def product(first: Floats | float, second: Floats | float) -> Floats:
         return np.sum(weights * first * second, axis=-1, keepdims=True)
 
-    rest, means, overlaps, log_volume = list(terms), [], [], np.zeros(1)
+    rest = list(terms)
+    means = []
+    overlaps = []
+    log_volume = np.zeros(1)
     for shift in shifts or [0.0] * len(terms):
         term, *rest = rest
         precision = product(term, term)
         size = product(term, values) / precision
         overlaps.append([product(term, later) / precision for later in rest])
         rest = [later - overlap * term for later, overlap in zip(rest, overlaps[-1], strict=True)]
-        values, log_volume = values - size * term, log_volume - np.log(precision) / 2
+        values = values - size * term
+        log_volume = log_volume - np.log(precision) / 2
         means.append(size + shift / np.sqrt(precision))
     for at in reversed(range(len(means))):
         means[at] = means[at] - MeanAndVariance(means[at + 1 :], []).mean(overlaps[at])

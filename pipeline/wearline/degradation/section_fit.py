@@ -1,4 +1,4 @@
-"""Fit μ(t) and σ²(t) to cross-sections of many units' histories, by least squares."""
+"""Fit the mean/variance model of Zhao et al. to cross-sections of many units' histories."""
 
 from dataclasses import dataclass, replace
 
@@ -14,6 +14,7 @@ from wearline.degradation.moments import MeanAndVariance, fit_moments, fit_varia
 from wearline.degradation.sections import Sections, cut_sections
 
 _DEGREE = 3  # of μ(t), as in the paper
+_LEAST_RUNNING = 3  # units that a section needs to show a spread, if the fleet has so many
 _STEPS = 200  # of the table in which a model is kept
 
 
@@ -43,10 +44,98 @@ class Bootstrap:
         return ReliabilityCurve.from_failure(grid, self.model.failure(grid), drawn, self.observed_until)
 
 
+def fit_mean_variance(
+    units: Ints,
+    times: Floats,
+    values: Floats,
+    threshold: float,
+    *,
+    rising: bool,
+    family: SectionDistribution = "normal",
+    failed_at: Floats | None = None,
+) -> MeanVarianceModel:
+    """Fit the family to cross-sections of the units, and polynomials to those by least squares.
+
+    The Kaplan–Meier share of failed units counts as beyond the threshold in each later section, so survivors
+    do not flatter the curve. The Weibull family needs positive values: its origin is 0, or a tenth of the
+    values' range below the lowest if that is less.
+
+    Parameters
+    ----------
+    units : ndarray of int, shape (readings,)
+        Each reading's unit, numbered from 0.
+    times : ndarray of shape (readings,)
+        Ages, in any one time unit.
+    values : ndarray of shape (readings,)
+        The degrading quantity. Readings that are not finite are left out.
+    threshold : float
+        The value at which a unit fails.
+    rising : bool
+        Whether the quantity rises toward the threshold.
+    family : {"normal", "weibull"}, default "normal"
+        The distribution over units at one time.
+    failed_at : ndarray of shape (units,), optional
+        Each unit's failure time, or NaN.
+
+    Returns
+    -------
+    MeanVarianceModel
+        The point estimate, with standard errors from a Bayesian bootstrap of whole units.
+
+    Raises
+    ------
+    InputError
+        Unless there are two times at which two or more units were watched.
+
+    References
+    ----------
+    Zhao, Zong, Wang, Wang and Jiao, "Reliability evaluation of aerospace engines based on performance
+    degradation distribution".
+
+    docs/fleet-method.md, "3. The mean/variance model".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from wearline.degradation import fit_mean_variance
+    >>> units, times = np.repeat(np.arange(21), 11), np.tile(np.arange(11.0), 21)
+    >>> values = times * np.linspace(0.5, 1.5, 21)[units]  # simulated
+    >>> model = fit_mean_variance(units, times, values, threshold=8.0, rising=True)
+    >>> model.failure([2.0, 8.0]).round(1).tolist()
+    [0.0, 0.5]
+    >>> round(float(model.location(4.0)), 1), round(float(model.spread(4.0)), 1)
+    (4.0, 1.2)
+    """
+    return bootstrap(Degrading(units, times, values, threshold, rising, family, failed_at)).model
+
+
+def mean_variance_curve(
+    units: Ints,
+    times: Floats,
+    values: Floats,
+    threshold: float,
+    *,
+    rising: bool,
+    family: SectionDistribution = "normal",
+    failed_at: Floats | None = None,
+    grid: Floats,
+    draws: int = 200,
+    seed: int = 0,
+) -> ReliabilityCurve:
+    """Give the curve of `fit_mean_variance` on the increasing ages `grid`.
+
+    Its `draws` are from a Bayesian bootstrap of whole units. For n units each draw's departure is stretched
+    by √((n + 1)/χ²ₙ₋₁), which gives a mean Student's limits.
+    """
+    data = Degrading(units, times, values, threshold, rising, family, failed_at)
+    return bootstrap(data, draws, seed).curve(grid)
+
+
 def bootstrap(data: Degrading, draws: int = 200, seed: int = 0) -> Bootstrap:
     """The model, and its refits under random weights on whole units."""
     sections, blank, weights = _prepare(data)
-    count, random = len(weights), np.random.default_rng(seed)
+    count = len(weights)
+    random = np.random.default_rng(seed)
     best, *others = _fit(
         sections, blank, weights * np.vstack([np.ones(count), random.exponential(size=(draws, count))])
     )
@@ -73,7 +162,8 @@ def bootstrap(data: Degrading, draws: int = 200, seed: int = 0) -> Bootstrap:
 
 def _prepare(data: Degrading) -> tuple[Sections, MeanVarianceModel, Floats]:
     """Sections of levels from the threshold toward failure, an empty model, and the units' weights."""
-    known, threshold = np.isfinite(data.values) & np.isfinite(data.times), data.threshold
+    known = np.isfinite(data.values) & np.isfinite(data.times)
+    threshold = data.threshold
     if not known.any():
         raise InputError("there are no readings", "Give at least two units, each read at two times")
     units = np.asarray(data.units)[known]
@@ -82,10 +172,8 @@ def _prepare(data: Degrading) -> tuple[Sections, MeanVarianceModel, Floats]:
     normal = data.family == "normal"
     origin = 0.0 if normal else min(0.0, float(lowest - (highest - lowest) / 10))
     excess = values - threshold if normal else np.log((values - origin) / (threshold - origin))
-    sections, read = (
-        cut_sections(units, times, excess if data.rising else -excess, data.failed_at),
-        np.unique(units),
-    )
+    sections = cut_sections(units, times, excess if data.rising else -excess, data.failed_at)
+    read = np.unique(units)
     if data.entered_at is not None:
         sections = replace(sections, entered=data.entered_at[read])
     empty = np.empty(0)
@@ -97,14 +185,17 @@ def _fit(sections: Sections, blank: MeanVarianceModel, weights: Floats) -> list[
     """One model for each row of unit weights."""
     failed = sections.failed_share(weights)
     running = sections.running.sum(axis=0)
-    usable = (running >= min(3, max(running.max(), 2))) | ((running >= 1) & (failed[0] > 0))
+    usable = (running >= min(_LEAST_RUNNING, max(running.max(), 2))) | ((running >= 1) & (failed[0] > 0))
     if usable.sum() < 2:
         raise InputError(
             "the mean/variance model needs at least two times at which two or more units were watched",
             "Add units whose histories overlap in age",
         )
-    present, times, failed = sections.running[:, usable], sections.times[usable], failed[:, usable]
-    levels, total = np.where(present, sections.levels[:, usable], 0.0), weights @ present
+    present = sections.running[:, usable]
+    times = sections.times[usable]
+    failed = failed[:, usable]
+    levels = np.where(present, sections.levels[:, usable], 0.0)
+    total = weights @ present
     first, second = weights @ levels / total, weights @ levels**2 / total
     margins, scales = censored_moments(first, second, failed, blank.family, blank.rising)
     # The last survivors may all read past the threshold, but n units cannot show less than half of one left.
@@ -117,7 +208,8 @@ def _smooth(
     blank: MeanVarianceModel, times: Floats, running: Ints, margin: Floats, scale: Floats, failed: Floats
 ) -> MeanVarianceModel:
     """σ²(t) and then μ(t) by least squares, from each section's margin and scale."""
-    end, powers = times[-1], range(min(_DEGREE + 1, len(times)))
+    end = times[-1]
+    powers = range(min(_DEGREE + 1, len(times)))
     terms = [(times / end) ** power for power in powers]
     variances = list(fit_variances(terms, scale**2, running.astype(float)))
     # Once units have failed, a section shows its margin far better than its scale, so the margin is kept.

@@ -7,7 +7,7 @@ import numpy as np
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.survival import product_limit
 
-_SECTIONS = 48
+_SECTIONS = 48  # ample for a cubic, and cheap to refit in every draw
 
 
 @dataclass(frozen=True)

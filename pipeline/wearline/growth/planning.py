@@ -36,12 +36,8 @@ class Effort:
 class Allocation:
     """A budget spent test by test, as `allocate` returns it.
 
-    Parameters
-    ----------
-    programme : Programme
-        The categories, with the chosen tests as its `sequence`.
-    index : ndarray of shape (n_tests, n_categories)
-        ΔR/ΔC of every category just before each test.
+    `programme` has the categories, with the chosen tests as its `sequence`. `index` has a row for each test,
+    with the ΔR/ΔC of every category just before it.
     """
 
     programme: Programme
@@ -55,14 +51,8 @@ def effort_to_goal(
 
     The programme is followed, and its last kind of test continued, until the expected R^units ≥ goal.
 
-    Parameters
-    ----------
-    goal : float
-        The mission reliability to reach.
-    units : int, default 1
-        Like units in series. Tests run one, and a fix serves all.
-    max_tests : int, default 5000
-        Where to give up, unless the programme is longer.
+    `units` are like units in series: tests run one, and a fix serves all. The search gives up at `max_tests`,
+    unless the programme is longer.
 
     Examples
     --------
@@ -129,7 +119,8 @@ def allocate(causes: Causes, categories: Programme, budget: float) -> Allocation
             break
         sequence.append(best)
         indices.append(index)
-        remaining, left = after[best], left - categories.costs[best]
+        remaining = after[best]
+        left = left - categories.costs[best]
     programme = replace(categories, sequence=np.array(sequence, np.int64))
     return Allocation(programme, np.reshape(indices, (len(sequence), len(categories.costs))))
 

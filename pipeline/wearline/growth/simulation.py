@@ -74,10 +74,12 @@ def simulate(
         spread = reliability.std() if ordered[0] < ordered[-1] * (1 - ROUNDING) else 0.0
         return [reliability.mean(), spread / runs**0.5, *ordered[ranks], reached]
 
-    rows, current = [describe()], None
+    rows = [describe()]
+    current = None
     for kind in programme.sequence:
         if kind != current:
-            current, hazards = kind, _test_hazards(causes, programme, kind)
+            current = kind
+            hazards = _test_hazards(causes, programme, kind)
             totals = present @ hazards.T
         draws = rng.standard_exponential((runs, 2))
         bad_start = draws[:, 0] < totals[:, 0]

@@ -92,21 +92,9 @@ def track(times: ArrayLike, end: float | None = None, confidence: float = 0.9, s
     β = n/W with W = Σ ln(T/tᵢ), and MTBF = T/(nβ). W·β is Gamma(m), where m is n, or n − 1 when the test
     stopped at a failure. The model assumes that fixes are made as testing goes on.
 
-    Parameters
-    ----------
-    times : array-like of shape (n_failures,)
-        The cumulative test time at each failure, above 0 and in any order.
-    end : float, optional
-        When the test stopped, in the same unit. Without it, the test stopped at its last failure.
-    confidence : float, default 0.9
-        Of the two-sided bounds.
-    seed : int, default 0
-        Of the simulation behind the fit's p-value.
-
-    Raises
-    ------
-    InputError
-        If the times support no estimate. It takes three failures, or two with an `end`.
+    `times` are the cumulative test times at the failures, above 0 and in any order. `end` is when the test
+    stopped, if not at its last failure. It takes three failures, or two with an `end`; else it raises
+    `InputError`. Bounds are two-sided, and `seed` is that of the simulation behind the fit's p-value.
 
     Examples
     --------
@@ -119,8 +107,9 @@ def track(times: ArrayLike, end: float | None = None, confidence: float = 0.9, s
     """
     ordered = np.sort(np.asarray(times, float))
     check_failure_times(ordered, end)
-    count, stop = len(ordered), float(ordered[-1] if end is None else end)
-    free = count - (end is None)
+    count = len(ordered)
+    stop = float(ordered[-1] if end is None else end)
+    free = count - 1 if end is None else count
     log_ratios = np.log(stop) - np.log(ordered[:free])
     total = float(log_ratios.sum())
     tails = ((1 - confidence) / 2, (1 + confidence) / 2)
@@ -154,7 +143,8 @@ def _mtbf_factors(count: int, failure_terminated: bool, tails: tuple[float, floa
     """
     if failure_terminated:
         scores = np.linspace(-7, 7, 281)
-        first, weights = special.gammaincinv(count, special.ndtr(scores)), special.softmax(-(scores**2) / 2)
+        first = special.gammaincinv(count, special.ndtr(scores))
+        weights = special.softmax(-(scores**2) / 2)
 
         def chance(factor: float, most: int) -> float:
             return float(weights @ special.gammaincc(count - 1, count**2 / factor / first))
@@ -195,7 +185,9 @@ def track_periods(times: Floats, ends: Floats, confidence: float) -> CrowAmsaa:
     shares Δ(t/T)^β. Bounds are by likelihood ratio.
     """
     counts = np.bincount(np.searchsorted(ends, times), minlength=len(ends))
-    total, stop, logs = len(times), float(ends[-1]), np.log(ends / ends[-1])
+    total = len(times)
+    stop = float(ends[-1])
+    logs = np.log(ends / ends[-1])
     widths = np.diff(logs, prepend=-np.inf)
 
     def log_shares(log_beta: float) -> Floats:

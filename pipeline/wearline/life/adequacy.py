@@ -19,7 +19,10 @@ from wearline.life.fitting import fit_life
 LEAST_FAILURES = 5  # fewer cannot show a misfit
 _ALARM = 0.01  # on the p-value of all tests together; their approximations make false alarms about 2 %
 _NEGLIGIBLE = 0.01  # deviance for each failure: a hazard that is off by about 10 %
-_MOST_SPANS, _PER_SPAN = 8, 4  # failures are split evenly among the spans
+# Failures are split evenly among the spans.
+_MOST_SPANS = 8
+_PER_SPAN = 4
+_EM_ROUNDS = 300  # after which the statistic has settled
 _EARLY = 3  # failures in an extra first span, which shows a few weak units among many
 
 
@@ -64,9 +67,12 @@ def check_fit(data: LifeData, distribution: str, shape: float | None) -> Adequac
 def against_spans(data: LifeData, fitted: LifeDistributions, parameters: int) -> Ratio:
     """The gain from a free factor on the hazard in each span. It is observed over expected failures."""
     failed = ~data.running
-    ends, counts = data.upper[failed], data.counts[failed]
-    order, spans = np.argsort(ends), int(np.clip(data.failures // _PER_SPAN, 2, _MOST_SPANS))
-    ranks = np.r_[data.failures * np.arange(1, spans + 1) / spans - 1e-9, [_EARLY] * (spans == _MOST_SPANS)]
+    ends = data.upper[failed]
+    counts = data.counts[failed]
+    order = np.argsort(ends)
+    spans = int(np.clip(data.failures // _PER_SPAN, 2, _MOST_SPANS))
+    early = [_EARLY] if spans == _MOST_SPANS else []
+    ranks = np.r_[data.failures * np.arange(1, spans + 1) / spans - 1e-9, early]
     edges = np.unique(ends[order][np.searchsorted(np.cumsum(counts[order]), ranks)])
     marks = np.r_[0.0, fitted.hazard(edges)[0], np.inf]
 
@@ -76,17 +82,16 @@ def against_spans(data: LifeData, fitted: LifeDistributions, parameters: int) ->
 
     exposure = data.counts @ in_spans(0 * data.lower if data.entry is None else data.entry, data.lower)
     seen = np.bincount(np.searchsorted(edges, data.lower[data.exact]), data.counts[data.exact], len(exposure))
-    gaps, found = (
-        in_spans(data.lower[data.bracketed], data.upper[data.bracketed]),
-        data.counts[data.bracketed],
-    )
-    total, factors = exposure + found @ gaps, np.ones(len(exposure))
+    gaps = in_spans(data.lower[data.bracketed], data.upper[data.bracketed])
+    found = data.counts[data.bracketed]
+    total = exposure + found @ gaps
+    factors = np.ones(len(exposure))
 
     def log_likelihood(factors: Floats) -> float:
         failing = found @ np.log(np.maximum(-np.expm1(-gaps @ factors), 1e-300))
         return float(seen @ np.log(np.maximum(factors, 1e-300)) - exposure @ factors + failing)
 
-    for _ in range(300 if found.size else 1):  # EM, which shares out the failures between inspections
+    for _ in range(_EM_ROUNDS if found.size else 1):  # EM, which shares out the failures between inspections
         shared = factors * (found / np.maximum(-np.expm1(-gaps @ factors), 1e-300) @ gaps)
         factors = (seen + shared) / np.maximum(total, 1e-300)
     # The exposure after the last failure is exponential, which is worth two degrees of freedom.

@@ -24,7 +24,10 @@ _NODES = 129  # along each of two parameters
 _NODES_ALONE = 2001  # when the shape is known
 _NODES_STRESSED = 65  # with a stress, where each node is a fit of its own
 _SLOPE_STEPS = 15  # a node whose slopes take more has no weight
-_PASSES = 10
+_PASSES = 10  # at most, of moving the mesh, which stops once it is resolved
+_NO_MASS = 1e-13  # a cell with a smaller share is dropped
+_IGNORED_ROW = 40  # a row whose ln density stays so far below the highest need not be resolved
+_COARSEST = 4  # resolved means that no cell holds over so many times an even share
 
 LogLikelihood = Callable[[Floats, Floats], Floats]  # of a column of shapes, and a row of ln scales for each
 
@@ -38,16 +41,8 @@ def bayes_life(
     the prior is for the level in use; the law's coefficients have flat priors, and are integrated out by
     Laplace's method.
 
-    Parameters
-    ----------
-    prior : Prior
-        A `StatedPrior`, or the result of `prior_from_curve`, in the time unit of `data`.
-    data : LifeData, optional
-        The tests. Without them the result is the prior itself.
-    confidence : float, default 0.9
-        Of the two-sided limits.
-    seed : int, default 0
-        It only orders the draws.
+    `prior` is a `StatedPrior` or comes from `prior_from_curve`, in the time unit of `data`. Without `data`
+    the result is the prior itself. Limits are two-sided, and `seed` only orders the draws.
 
     Examples
     --------
@@ -73,7 +68,8 @@ def bayes_life(
     estimate = LifeEstimate("bayes", confidence, _flatten(shapes, log_scales, weights), None, draws)
     if data is None or data.stress is None:
         return estimate
-    draws, tail = with_coefficients(draws, _stressed_peak(prior, data), seed), (1 - confidence) / 2
+    draws = with_coefficients(draws, _stressed_peak(prior, data), seed)
+    tail = (1 - confidence) / 2
     limits = np.quantile(np.asarray(draws.coefficients), [0.5, tail, 1 - tail], axis=0).T.tolist()
     return replace(estimate, draws=draws, coefficients=[Interval(*each) for each in limits])
 
@@ -86,7 +82,8 @@ def log_likelihood_of(prior: Prior, data: LifeData) -> LogLikelihood:
     peak = _stressed_peak(prior, data)
 
     def integrated(shapes: Floats, log_scales: Floats) -> Floats:
-        levels, shapes = peak.likelihood.levels(shapes, log_scales), np.broadcast_to(shapes, log_scales.shape)
+        levels = peak.likelihood.levels(shapes, log_scales)
+        shapes = np.broadcast_to(shapes, log_scales.shape)
         found = slopes_at(peak, shapes.ravel(), levels.ravel(), _SLOPE_STEPS)
         with np.errstate(all="ignore"):  # slopes are coefficients × shape
             widths = -np.linalg.slogdet(-found.hessians[:, 2:, 2:] * shapes.reshape(-1, 1, 1) ** 2)[1] / 2
@@ -149,7 +146,8 @@ def _integrate(log_density: Callable[[Floats], Floats], start: Floats) -> tuple[
     """
     count = start.shape[1]
     even = np.linspace(1e-12, 1 - 1e-12, count)
-    nodes, places = start, np.broadcast_to(even, start.shape)
+    nodes = start
+    places = np.broadcast_to(even, start.shape)
     for attempt in range(_PASSES):
         logs = log_density(nodes)
         top = logs.max(axis=1, keepdims=True)
@@ -161,12 +159,17 @@ def _integrate(log_density: Callable[[Floats], Floats], start: Floats) -> tuple[
         total = mass.sum(axis=1, keepdims=True)
         # A cell counts at its higher end, so that a peak between two nodes is not lost.
         most = 2 * halves * np.maximum(density[:, 1:], density[:, :-1]) / total
-        resolved = most[top[:, 0] >= top.max() - 40].max() < 4 / count
+        resolved = most[top[:, 0] >= top.max() - _IGNORED_ROW].max() < _COARSEST / count
         if attempt == _PASSES - 1 or (attempt and resolved):
             break
-        pulls = (np.maximum(np.diff(places), 1e-300) * (most > 1e-13), np.sqrt(most) * (most > 1e-13))
+        spacings = (
+            np.maximum(np.diff(places), 1e-300) * (most > _NO_MASS),
+            np.sqrt(most) * (most > _NO_MASS),
+        )
         reached = np.zeros_like(density)
-        reached[:, 1:] = np.cumsum(sum(pull / pull.sum(axis=1, keepdims=True) for pull in pulls), axis=1) / 2
+        reached[:, 1:] = (
+            np.cumsum(sum(each / each.sum(axis=1, keepdims=True) for each in spacings), axis=1) / 2
+        )
         places = np.array([np.interp(even, *row) for row in zip(reached, places, strict=True)])
         nodes = np.array([np.interp(at, even, row) for at, row in zip(places, start, strict=True)])
     return nodes, mass / total, top + np.log(total)

@@ -15,7 +15,9 @@ from wearline.life.fitting import LifeFit, fit_life
 from wearline.life.likelihood import Likelihood
 from wearline.life.region import coefficient_limits, members_at, with_coefficients
 
-_AROUND_CIRCLE, _OVER_SPHERE = 360, 3000  # points on a region's border, which miss a limit by under 0.1 %
+# Points on a region's border, which miss a limit by under 0.1 %.
+_AROUND_CIRCLE = 360
+_OVER_SPHERE = 3000
 
 
 def modified_mle(data: LifeData, shape: float, alpha: float = 0.1) -> float:
@@ -57,23 +59,9 @@ def estimate_life(
     Late entry and stresses in `data` enter the likelihood. The result is for the level in use, and in the
     time unit of `data`.
 
-    Parameters
-    ----------
-    shape : float, optional
-        The Weibull shape, if it is known.
-    confidence : float, default 0.9
-        Of the two-sided limits.
-    alpha : float, default 0.1
-        The modified MLE's α, used only when nothing has failed.
-    seed : int, default 0
-        It only orders the draws.
-    distribution : str, default "weibull"
-        One of those in docs/life.md, such as "lognormal".
-
-    Raises
-    ------
-    InputError
-        If no estimate exists.
+    `shape` is a known Weibull shape, and `alpha` the modified MLE's α. docs/life.md lists each
+    `distribution`. Limits are two-sided, and `seed` only orders the draws. If no estimate exists, it raises
+    `InputError`.
 
     Examples
     --------
@@ -87,8 +75,10 @@ def estimate_life(
     is_weibull = family_of(distribution) is WEIBULL
     if is_weibull and shape is not None and data.stress is None and not data.bracketed.any():
         return _chi_square(data, shape, confidence, alpha, seed)
-    fit, root = fit_life(data, distribution, shape), float(normal_score((1 + confidence) / 2))
-    border, shares = _unit_border(fit), np.array(even_points(DRAWS, seed))
+    fit = fit_life(data, distribution, shape)
+    root = float(normal_score((1 + confidence) / 2))
+    border = _unit_border(fit)
+    shares = np.array(even_points(DRAWS, seed))
     if fit.outer:
         shares = np.vstack(
             [shares, (np.argsort(np.argsort(shares[0] * DRAWS * np.sqrt(2) % 1)) + 0.5) / DRAWS]
@@ -129,7 +119,8 @@ def _chi_square(data: LifeData, shape: float, confidence: float, alpha: float, s
 
     if refusal := why_no_estimate(data, shape_known=True):
         raise refusal
-    failures, tail = data.failures, (1 - confidence) / 2
+    failures = data.failures
+    tail = (1 - confidence) / 2
     for_one = log_scale_expecting(data, shape, 1.0)
     most, least = gammaincinv(failures + 1, 1 - tail), gammaincinv(failures, tail) if failures else 0.0
     expected = (

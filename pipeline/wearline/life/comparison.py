@@ -63,7 +63,7 @@ def effect(data: LifeData, added: Floats, family: LifeFamily, shape: float | Non
     without, with_them = (
         peak_of(Likelihood(replace(data, stress=x), family), shape) for x in (data.stress, more)
     )
-    shrinkage = max(0.0, 1 - (shape is None) * (fewer + all_told + 2) / 2 / data.failures)
+    shrinkage = max(0.0, 1 - (fewer + all_told + 2) / 2 / data.failures) if shape is None else 1.0
     return Ratio(2 * (with_them.value - without.value) * shrinkage, all_told - fewer)
 
 
@@ -71,7 +71,8 @@ def _with_common_shape(
     groups: Sequence[LifeData], family: LifeFamily, shape: float | None
 ) -> tuple[Peak, int]:
     """The fit, and its parameters beside the shape. Each group is a block of the one design."""
-    data, member = joined(groups), np.repeat(np.arange(len(groups)), [len(each.lower) for each in groups])
+    data = joined(groups)
+    member = np.repeat(np.arange(len(groups)), [len(each.lower) for each in groups])
     own = np.column_stack([np.ones(len(member)), data.covariates])
     blocks = np.hstack([own * (member == place)[:, None] for place in range(len(groups))])[:, 1:]
     return peak_of(Likelihood(replace(data, stress=blocks), family), shape), _rank(blocks)
@@ -79,9 +80,8 @@ def _with_common_shape(
 
 def _rank(columns: Floats) -> int:
     """The parameters that these columns and a level can tell apart."""
-    centred = columns - columns[0]
-    return (
-        1 + int(np.linalg.matrix_rank(centred / (np.ptp(centred, axis=0) + 1e-300), tol=1e-7))
-        if columns.size
-        else 1
+    if not columns.size:
+        return 1
+    return 1 + int(
+        np.linalg.matrix_rank((columns - columns[0]) / (np.ptp(columns, axis=0) + 1e-300), tol=1e-7)
     )

@@ -50,7 +50,9 @@ def condense(logs: Floats, counts: Floats, stress: Floats, width: float) -> tupl
     filled = np.flatnonzero(total)
     if 2 * len(filled) > len(logs):
         return logs, counts, stress
-    moments, weighted, total = [], counts, total[filled]
+    moments = []
+    weighted = counts
+    total = total[filled]
     for _ in range(3):
         weighted = weighted * places
         moments.append(np.bincount(bins, weighted)[filled] / total)
@@ -58,7 +60,8 @@ def condense(logs: Floats, counts: Floats, stress: Floats, width: float) -> tupl
     variance = np.maximum(second - mean**2, 1e-20)
     lean = np.where(variance > 1e-10, (third - 3 * mean * second + 2 * mean**3) / variance / 2, 0.0)
     half = np.sqrt(lean**2 + variance)
-    middle, upper_share = filled % per_level + mean + lean, (1 - lean / half) / 2
+    middle = filled % per_level + mean + lean
+    upper_share = (1 - lean / half) / 2
     return (
         start + width * np.r_[middle - half, middle + half],
         np.r_[total * (1 - upper_share), total * upper_share],

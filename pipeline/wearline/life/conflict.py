@@ -6,12 +6,16 @@ import numpy as np
 from scipy.special import gammainc, gammaincc, ndtr
 
 from wearline.core.errors import InputError
+from wearline.life.adequacy import LEAST_FAILURES
 from wearline.life.data import LifeData
 from wearline.life.distributions import LifeDistributions
 from wearline.life.estimate import LifeEstimate
 from wearline.life.fitting import Peak, fit_life
 from wearline.life.likelihood import IMPOSSIBLE, LEVEL, Likelihood
 from wearline.life.region import best_at_shapes, shape_profile, slopes_at
+
+# A two-sided test of the life at 5 %. The shape's test is approximate, so it must be surer.
+_UNLIKELY = {"worse": 0.025, "better": 0.025, "shape": 0.01}
 
 
 @dataclass(frozen=True)
@@ -26,8 +30,7 @@ class Agreement:
     def conflicts(self) -> list[str]:
         """Which of "worse", "better" and "shape" the tests are, beyond what the prior allows for."""
         chances = {"worse": self.as_bad, "better": self.as_good, "shape": self.shape}
-        limits = {"worse": 0.025, "better": 0.025, "shape": 0.01}
-        return [kind for kind, chance in chances.items() if chance is not None and chance < limits[kind]]
+        return [kind for kind, chance in chances.items() if chance is not None and chance < _UNLIKELY[kind]]
 
 
 def check_agreement(prior: LifeEstimate, data: LifeData) -> Agreement:
@@ -38,7 +41,7 @@ def check_agreement(prior: LifeEstimate, data: LifeData) -> Agreement:
     """
     draws = prior.draws
     chances = _of_failures(draws, data) if data.stress is None else _of_life_in_use(draws, data)
-    peak = None if np.ptp(draws.shapes) == 0 or data.failures < 5 else _own_peak(data)
+    peak = None if np.ptp(draws.shapes) == 0 or data.failures < LEAST_FAILURES else _own_peak(data)
     if peak is None:
         return Agreement(*chances, None)
     above = float(ndtr(np.interp(draws.shapes, *shape_profile(peak))).mean())
@@ -46,7 +49,8 @@ def check_agreement(prior: LifeEstimate, data: LifeData) -> Agreement:
 
 
 def _of_failures(draws: LifeDistributions, data: LifeData) -> tuple[float, float]:
-    likelihood, failures = Likelihood(data), data.failures
+    likelihood = Likelihood(data)
+    failures = data.failures
     points = np.column_stack([likelihood.levels(draws.shapes, draws.log_scales), draws.shapes])
     values, gradients, _ = likelihood.expand(points)
     # The slope along the level is the failures less Σ H, or less its mean where a failure is only bracketed.

@@ -24,11 +24,25 @@ from wearline.life.priors import fanned_nodes, within
 LEAST_HAZARD = 1e-4  # below this a degradation model's tail is an assumption, not a finding
 _MOST_HAZARD = 2.3  # 90 % have failed
 _LEAST_RISE = 5.0  # the factor by which H should grow across a window that is to show a shape
-_DEGREES = 8
+_DEGREES = 8  # tails heavy enough that a few contrary tests overrule the curve
 _T95 = 1.859548037530898  # Student's 95 % point at those degrees of freedom
 _SHAPE_REACH = 4.0  # in ln shape, either side of the median
-_LEVEL_REACH = 300.0
+_LEVEL_REACH = 300.0  # in ln H, which a float can still square
 _SEARCHED = np.logspace(-5, 5, 1001)  # ages at which a window is sought, in multiples of the curve's data
+_FEWEST_AGES = 20  # a grid that has no more in the range of interest gives way to a fine one
+_FINE_GRID = 600
+_MOST_BEND = 0.8  # of a margin's slope; at 1 the margin would stop rising
+_FITTED_SHAPES = (0.1, 200)  # a flat or a step-like draw counts as having these
+# The variance of a time's ln H has a floor, and grows as H falls below the second figure.
+_LEAST_VARIANCE = 0.2**2
+_FAINT_HAZARD = 0.005
+_LEAST_ERROR = 0.01  # in level and in ln shape, so that a curve without spread still gives a density
+_MOST_SHAPE_ERROR = 0.5  # that misfit may add to ln shape
+_MOST_SCORE = 3  # so that outlying draws do not set the correlation
+_SCORE_VARIANCE = 1.2  # of Student scores that are cut there
+_MOST_CORRELATION = 0.95  # a narrower ridge would slip through the posterior's mesh
+_MISSED_GAP = 0.05  # in reliability, which a reader would see in the chart
+_COMPARED = 40  # ages across the window, at which the largest gap is sought
 
 
 @dataclass(frozen=True)
@@ -46,7 +60,7 @@ class Margin:
         below, above = np.hypot([median - low, high - median], added_error)
         slope = (above + below) / 2 / _T95
         bend = (above - below) / 2 / (np.hypot(1, _T95) - 1)
-        return cls(float(median), float(slope), float(np.clip(bend, -0.8 * slope, 0.8 * slope)))
+        return cls(float(median), float(slope), float(np.clip(bend, -_MOST_BEND * slope, _MOST_BEND * slope)))
 
     def widened(self, factor: float) -> Self:
         """The same margin with its spread multiplied by `factor`."""
@@ -54,7 +68,8 @@ class Margin:
 
     def scores(self, values: Floats) -> tuple[Floats, Floats]:
         """z, and ln dz/dx."""
-        shifted, excess = values - self.median + self.bend, self.slope**2 - self.bend**2
+        shifted = values - self.median + self.bend
+        excess = self.slope**2 - self.bend**2
         score = (self.slope * shifted - self.bend * np.sqrt(shifted**2 + excess)) / excess
         return score, -np.log(self.slope + self.bend * score / np.hypot(1, score))
 
@@ -154,30 +169,29 @@ def prior_from_curve(
     logs = _log_hazards(curve, at)
     typical = np.median(logs, axis=0)
     # A time counts for little if the draws disagree widely there, or if next to nothing has failed by then.
-    variance = np.subtract(*np.quantile(logs, [0.84, 0.16], axis=0)) ** 2 / 4 + 0.2**2
-    weights = 1 / (variance + 0.005 * bounded_exp(-typical))
+    variance = np.subtract(*np.quantile(logs, [0.84, 0.16], axis=0)) ** 2 / 4 + _LEAST_VARIANCE
+    weights = 1 / (variance + _FAINT_HAZARD * bounded_exp(-typical))
     weights /= weights.sum()
     log_pivot = weights @ np.log(at)
     offsets = np.log(at) - log_pivot
     levels, slopes = logs @ weights, logs @ (weights * offsets) / (weights @ offsets**2)
-    log_shapes = np.log(np.clip(slopes, 0.1, 200))
+    log_shapes = np.log(np.clip(slopes, *_FITTED_SHAPES))
     line = np.median(levels) + (shape or np.exp(np.median(log_shapes))) * offsets
     misfit = float(np.sqrt(weights @ (typical - line) ** 2))
     rise = np.exp(np.median(log_shapes)) * np.sqrt(weights @ offsets**2)
-    level = Margin.through(levels, max(misfit, 0.01))
-    log_shape = Margin.through(log_shapes, float(np.clip(misfit / rise, 0.01, 0.5)))
-    first, second = (np.clip(m.scores(x)[0], -3, 3) for m, x in ((level, levels), (log_shape, log_shapes)))
-    # Scores have a variance near 1.2 unless misfit widened them, which then weakens the correlation too.
-    correlation = np.cov(first, second, bias=True)[0, 1] / np.sqrt(
-        max(first.var(), 1.2) * max(second.var(), 1.2)
-    )
+    level = Margin.through(levels, max(misfit, _LEAST_ERROR))
+    log_shape = Margin.through(log_shapes, float(np.clip(misfit / rise, _LEAST_ERROR, _MOST_SHAPE_ERROR)))
+    scores = np.clip([level.scores(levels)[0], log_shape.scores(log_shapes)[0]], -_MOST_SCORE, _MOST_SCORE)
+    # Misfit shrinks the scores, which then weakens the correlation too.
+    variances = np.maximum(scores.var(axis=1), _SCORE_VARIANCE)
+    correlation = np.cov(scores, bias=True)[0, 1] / np.sqrt(variances.prod())
     factor = (1 - discount) ** -0.5
     return CurvePrior(
         (float(start), float(end)),
         float(np.exp(log_pivot)),
         level.widened(factor),
         log_shape.widened(factor),
-        float(np.clip(correlation, -0.95, 0.95)),
+        float(np.clip(correlation, -_MOST_CORRELATION, _MOST_CORRELATION)),
         shape,
         misfit,
     )
@@ -193,30 +207,30 @@ class CurveMatch:
     largest_gap: float  # in reliability, within the window
     hazard_ratio: float  # the typical factor between the two cumulative hazards there
     failed_at_start: float  # the curve's, which no Weibull can show
-    rows: list[
-        dict[str, float]
-    ]  # the curve's `value`, `lower` and `upper`, the `weibull`, and if it `missed`
+    rows: list[dict[str, float]]  # the curve's `value` and limits, the `weibull`, and if it `missed`
 
 
 def compare_with_curve(prior: CurvePrior, curve: ReliabilityCurve, times: ArrayLike) -> CurveMatch:
-    """A miss is a gap of over 0.05 in reliability, or a factor of 2 in a hazard that is not negligible."""
+    """A miss is a clear gap in reliability, or a factor of 2 in a hazard that is not negligible."""
     shape = prior.known_shape or float(np.exp(prior.log_shape.median))
     log_scale = np.log(prior.pivot) - prior.level.median / shape
     at = np.atleast_1d(np.asarray(times, float))
-    at = np.r_[at[at <= curve.times[-1]], np.geomspace(*prior.window, 40)]
+    at = np.r_[at[at <= curve.times[-1]], np.geomspace(*prior.window, _COMPARED)]
     high, hazard, low = np.quantile(_hazard_draws(curve, at), [0.95, 0.5, 0.05], axis=0)
     fitted = LifeDistributions.equally_likely(shape, log_scale).hazard(at)[0]
     gaps = np.abs(np.exp(-hazard) - np.exp(-fitted))
     smaller, larger = np.sort([hazard, fitted], axis=0)
-    missed = (gaps > 0.05) | ((larger > 2 * smaller) & (gaps > 2 * LEAST_HAZARD) & (smaller < 1))
+    missed = (gaps > _MISSED_GAP) | ((larger > 2 * smaller) & (gaps > 2 * LEAST_HAZARD) & (smaller < 1))
     columns = [at, *np.exp(-np.array([hazard, high, low, fitted])), missed]
     keys = ("time", "value", "lower", "upper", "weibull", "missed")
     rows = [
-        dict(zip(keys, row, strict=True)) for row in zip(*(c[:-40].tolist() for c in columns), strict=True)
+        dict(zip(keys, row, strict=True))
+        for row in zip(*(c[:-_COMPARED].tolist() for c in columns), strict=True)
     ]
     at_start = float(np.median(curve.failure_draws(0.0))) if curve.times[0] == 0 else 0.0
-    scale, ratio = float(bounded_exp(log_scale)), float(np.exp(prior.misfit))
-    return CurveMatch(prior.window, shape, scale, float(gaps[-40:].max()), ratio, at_start, rows)
+    scale = float(bounded_exp(log_scale))
+    ratio = float(np.exp(prior.misfit))
+    return CurveMatch(prior.window, shape, scale, float(gaps[-_COMPARED:].max()), ratio, at_start, rows)
 
 
 def _hazard_draws(curve: ReliabilityCurve, times: Floats) -> Floats:
@@ -240,7 +254,7 @@ def _choose_window(curve: ReliabilityCurve, wanted: Floats) -> tuple[float, floa
     knots = curve.times[curve.times > 0]
     grid = (curve.observed_until or knots[-1]) * _SEARCHED
     grid = grid[(grid >= knots[0]) & (grid <= knots[-1])]
-    grid = grid if len(grid) > 20 else np.geomspace(knots[0], knots[-1], 600)
+    grid = grid if len(grid) > _FEWEST_AGES else np.geomspace(knots[0], knots[-1], _FINE_GRID)
     hazard = np.median(_hazard_draws(curve, grid), axis=0)
     if not (hazard[-1] > 0 and hazard[0] < _MOST_HAZARD):
         finding = (
@@ -254,12 +268,13 @@ def _choose_window(curve: ReliabilityCurve, wanted: Floats) -> tuple[float, floa
     first, last = np.searchsorted(hazard, [least, _MOST_HAZARD])
     first = min(first, len(grid) - 2)
     last = np.clip(last - 1, first + 1, len(grid) - 1)
-    if last - first < 20:  # a steep curve: look closer
-        grid = np.geomspace(grid[max(first - 1, 0)], grid[min(last + 1, len(grid) - 1)], 600)
+    if last - first < _FEWEST_AGES:  # a steep curve: look closer
+        grid = np.geomspace(grid[max(first - 1, 0)], grid[min(last + 1, len(grid) - 1)], _FINE_GRID)
         hazard = np.median(_hazard_draws(curve, grid), axis=0)
         first = min(np.searchsorted(hazard, least), len(grid) - 2)
         last = np.clip(np.searchsorted(hazard, _MOST_HAZARD), first + 1, len(grid) - 1)
-    grid, logs = grid[first : last + 1], np.log(hazard[first : last + 1])
+    grid = grid[first : last + 1]
+    logs = np.log(hazard[first : last + 1])
     wanted = np.r_[wanted, np.interp(min(np.log(0.1), logs[-1] - np.log(2)), logs, grid)]
     start, end = np.clip([wanted.min(), max(wanted.max(), curve.observed_until)], grid[0], grid[-1])
     for _ in range(70):  # at most a factor of 2 each way

@@ -33,13 +33,6 @@ class LifeData:
         exp(coefficients·stress) times as fast as a unit in use, and results are for use.
     linear : bool, default False
         Whether it ages 1 + coefficient·stress times as fast instead. This takes a single stress.
-
-    Examples
-    --------
-    >>> from wearline.life import LifeData
-    >>> data = LifeData.from_times([430, 820, 1000], failed=[1, 1, 0], counts=[1, 1, 2])  # invented
-    >>> data.units, data.failures
-    (4.0, 2.0)
     """
 
     lower: Floats
@@ -256,7 +249,8 @@ def why_no_estimate(data: LifeData, shape_known: bool = False) -> InputError | N
 
 def _why_no_coefficients(data: LifeData) -> InputError | None:
     levels = data.covariates[~data.running]
-    stresses, spans = levels.shape[1], np.ptp(data.covariates, axis=0) + 1e-300
+    stresses = levels.shape[1]
+    spans = np.ptp(data.covariates, axis=0) + 1e-300
     if data.linear and stresses > 1:
         return InputError("the linear law cannot be fitted beside a second stress", "Use the exponential law")
     if len(levels) and np.linalg.matrix_rank((levels - levels[0]) / spans, tol=1e-9) == stresses:

@@ -1,5 +1,6 @@
 """Weighted sets of life distributions: a posterior, the border of a confidence region, or draws."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -11,7 +12,7 @@ from wearline.core.roots import bisect
 from wearline.life.data import LifeData, log_speeds
 from wearline.life.families import WEIBULL, LifeFamily, Parameter, family_of
 
-DRAWS = 1000
+DRAWS = 1000  # which place a 5 % point to about 0.1 %, as they are spread evenly
 LOG_REACH = 600.0  # in ln age or ln H; a little further a float overflows, so this stands for no bound
 
 
@@ -20,6 +21,15 @@ def even_points(count: int, seed: int) -> tuple[Floats, Floats]:
     order = np.random.default_rng(seed).permutation(count)
     second = np.argsort(np.argsort(order * (np.sqrt(5) - 1) / 2 % 1))
     return (order + 0.5) / count, (second + 0.5) / count
+
+
+def log_age_reaching(
+    hazards: Callable[[Floats], Floats], failed_share: float, count: int, steps: int = 50
+) -> Floats:
+    """ln of the age by which that share has failed, for each of `count` hazards; infinite if never."""
+    reach = np.full(count, LOG_REACH)
+    logs = bisect(lambda logs: hazards(np.exp(logs)) > -np.log1p(-failed_share), -reach, reach, steps)
+    return np.where(logs > LOG_REACH - 1, np.inf, logs)
 
 
 @dataclass(frozen=True)
@@ -73,9 +83,9 @@ class LifeDistributions:
     def log_life(self, failed_share: float) -> Floats:
         """ln of each member's age at which that share has failed; infinite if it never does."""
         if self.modes:
-            reach, wanted = np.full(len(self.weights), LOG_REACH), -np.log1p(-failed_share)
-            logs = bisect(lambda logs: self._hazard(np.exp(logs)[:, None])[:, 0] > wanted, -reach, reach, 50)
-            return np.where(logs > LOG_REACH - 1, np.inf, logs)
+            return log_age_reaching(
+                lambda ages: self._hazard(ages[:, None])[:, 0], failed_share, len(self.weights)
+            )
         of_prone = np.minimum(failed_share / (1.0 if self.shares is None else self.shares), 1.0)
         with np.errstate(divide="ignore"):
             logs = self.log_scales + self.family.score(of_prone) / self.shapes
@@ -86,7 +96,8 @@ class LifeDistributions:
         order = np.argsort(values, kind="stable")
         ordered = values[order]
         first = np.flatnonzero(np.r_[True, np.diff(ordered) > 1e-9 * np.abs(ordered[1:])])  # merges ties
-        distinct, mass = ordered[first], np.add.reduceat(self.weights[order], first)
+        distinct = ordered[first]
+        mass = np.add.reduceat(self.weights[order], first)
         return np.asarray(np.interp(np.asarray(shares, float), np.cumsum(mass) - mass / 2, distinct))
 
     def _hazard(self, times: Floats, units: LifeData | None = None) -> Floats:

@@ -11,8 +11,13 @@ from numpy.typing import ArrayLike
 from wearline.core.arrays import Floats
 from wearline.core.curve import ReliabilityCurve
 from wearline.core.interval import Interval
-from wearline.life import series
-from wearline.life.distributions import LifeDistributions
+from wearline.life.distributions import LOG_REACH, LifeDistributions, log_age_reaching
+
+_PARTS = 48  # in which the deviance is shared out
+_TAKEN = np.arange(_PARTS + 1)
+_LEFT = _TAKEN[:, None] - _TAKEN  # for the earlier modes, by the parts in all and those that the next takes
+_TAIL_SHARE = 0.999  # the quantile at which a posterior's scales are capped
+_HEAVY_TAIL = 1.05  # the factor on the mean by which the scales beyond it count as carrying the mean
 
 
 @dataclass(frozen=True)
@@ -92,7 +97,8 @@ class LifeEstimate:
         """Give the age by which a share has failed: 0.1 for the B10 life. A posterior gives its median."""
         if self.edge and self.edge.modes:
             (best,) = self.centre.log_life(failed_share)
-            last, first = series.log_life_limits(self.centre, self.edge, failed_share)
+            limits = partial(_series_hazard_limits, self.centre, self.edge)
+            last, first = log_age_reaching(limits, failed_share, 2, steps=30)
             logs = min(first, best), best, max(last, best)
         else:
             logs = self._limits(lambda members: members.log_life(failed_share))
@@ -116,7 +122,7 @@ class LifeEstimate:
     def hazard_limits(self, time: float) -> tuple[float, float, float]:
         """Give −ln R at an age: its lower limit, its estimate or posterior median, and its upper limit."""
         if self.edge and self.edge.modes:
-            lower, upper = series.hazard_limits(self.centre, self.edge, np.full(2, time)).tolist()
+            lower, upper = _series_hazard_limits(self.centre, self.edge, np.full(2, time)).tolist()
             value = self.centre.hazard(time).item()
             return min(lower, value), value, max(upper, value)
         return self._limits(lambda members: members.hazard(time)[:, 0])
@@ -141,10 +147,11 @@ class LifeEstimate:
 
     def _scale(self) -> tuple[Interval, str]:
         lower, median, upper = _exp(self._limits(lambda members: members.log_scales)).tolist()
-        logs, weights = self.centre.log_scales, self.centre.weights
-        caps = (600, min(600, float(self.centre.quantiles(logs, 0.999))))
+        logs = self.centre.log_scales
+        weights = self.centre.weights
+        caps = (LOG_REACH, min(LOG_REACH, float(self.centre.quantiles(logs, _TAIL_SHARE))))
         mean, capped = (float(weights @ np.exp(np.minimum(logs, cap))) for cap in caps)
-        value, statistic = (mean, "mean") if mean <= 1.05 * capped else (capped, "capped mean")
+        value, statistic = (mean, "mean") if mean <= _HEAVY_TAIL * capped else (capped, "capped mean")
         if self.edge is None and value > max(upper, 2 * median):
             value, statistic = median, "median"
         return Interval(value, min(lower, value), max(upper, value)), statistic
@@ -167,6 +174,27 @@ def in_series(pooled: LifeEstimate, modes: Sequence[LifeEstimate]) -> LifeEstima
         for name in ("centre", "edge", "draws")
     }
     return replace(pooled, **sets)
+
+
+def _series_hazard_limits(centre: LifeDistributions, edge: LifeDistributions, times: Floats) -> Floats:
+    """The lower limit of the hazard at the first of two times, and the upper limit at the second.
+
+    The modes' deviances add up, so a limit of the summed hazard shares one deviance among them, in whichever
+    way moves the sum most. Quantiles of the summed draws would not do: each mode's are skewed, and the skews
+    pile up. Along its signed root, a mode's ln H is taken as the parabola through its estimate and its
+    own two limits.
+    """
+    sides = np.array([[-1.0], [1.0]])
+    roots = np.sqrt(_TAKEN / _PARTS)
+    best = np.zeros((2, _PARTS + 1))
+    for point, border in zip(centre.modes, edge.modes, strict=True):
+        middle, around = (np.log(np.maximum(each.hazard(times).T, 1e-300)) for each in (point, border))
+        down, up = around.min(axis=1, keepdims=True) - middle, around.max(axis=1, keepdims=True) - middle
+        reach = np.where(sides < 0, down, up)
+        bend = np.clip((down + up) / 2, -np.abs(reach) / 2, np.abs(reach) / 2)
+        hazards = np.exp(middle + reach * roots + bend * roots * (roots - 1))
+        best = np.where(_LEFT >= 0, best[:, _LEFT] + (sides * hazards)[:, None], -np.inf).max(axis=2)
+    return np.where(best[:, -1] * sides[:, 0] > 1e-290, np.abs(best[:, -1]), 0.0)
 
 
 def _exp(logs: ArrayLike) -> Floats:

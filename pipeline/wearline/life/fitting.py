@@ -14,7 +14,7 @@ import numpy as np
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.life.data import GIVE_A_SHAPE, LifeData, why_no_estimate
-from wearline.life.distributions import LifeDistributions
+from wearline.life.distributions import LOG_REACH, LifeDistributions
 from wearline.life.families import WEIBULL, LifeFamily, family_of
 from wearline.life.likelihood import LEVEL, SHAPE, Likelihood
 from wearline.life.newton import ROUNDING, climb
@@ -37,7 +37,8 @@ class Peak:
     @cached_property
     def covariance(self) -> Floats:
         """Of the point, from the observed information."""
-        covariance, free = np.zeros_like(self.hessian), np.ix_(self.free, self.free)
+        covariance = np.zeros_like(self.hessian)
+        free = np.ix_(self.free, self.free)
         sizes = np.sqrt(np.abs(np.diag(self.hessian[free])) + 1e-30)
         sizes = np.outer(sizes, sizes)
         covariance[free] = np.linalg.pinv(-self.hessian[free] / sizes, hermitian=True) / sizes
@@ -107,7 +108,7 @@ def fit_life(data: LifeData, distribution: str = WEIBULL.name, shape: float | No
     peak = outer.peak_at(outer.best) if outer else peak_of(Likelihood(data, family), shape)
     if not peak.reached or (shape is None and data.bracketed.any() and _rises_with_shape(peak)):
         raise InputError("no estimate exists: the likelihood has no clear peak", GIVE_A_SHAPE)
-    if abs(peak.likelihood.log_scales(peak.point[SHAPE], peak.point[LEVEL])) > 600:
+    if abs(peak.likelihood.log_scales(peak.point[SHAPE], peak.point[LEVEL])) > LOG_REACH:
         cause = "no estimate exists: the failures hardly depend on age, so the scale has no bound"
         raise InputError(cause, GIVE_A_SHAPE)
     return LifeFit(family, peak, outer)
@@ -138,8 +139,7 @@ def _check(data: LifeData, family: LifeFamily, shape: float | None) -> None:
 def _threshold(data: LifeData, family: LifeFamily, shape: float | None) -> Outer:
     """ln of the threshold's distance from the first failure, as a share of that failure's age.
 
-    The likelihood grows without bound as the threshold nears a failure with a shape below 1, so the estimate
-    is the highest *local* maximum. If there is none, it is the first failure less its distance to the second.
+    `fit_weibull3` says why the estimate is the highest *local* maximum, and what stands in if there is none.
     """
     first, second = np.unique(data.upper[~data.running])[:2]
 
@@ -169,7 +169,8 @@ def _share(data: LifeData, family: LifeFamily, shape: float | None) -> Outer:
 
 def _linear_law(data: LifeData, family: LifeFamily, shape: float | None) -> Outer:
     """ln of the speed at the level farthest from use. Every level's speed must stay above 0."""
-    offsets, plain = data.covariates[:, 0], replace(data, stress=None, linear=False)
+    offsets = data.covariates[:, 0]
+    plain = replace(data, stress=None, linear=False)
     farthest = offsets[np.argmax(np.abs(offsets))]
 
     def peak_at(log: float) -> Peak:

@@ -34,14 +34,17 @@ def expected_failures(
     Given a draw of the parameters, the count is taken as the binomial with its mean and variance, which is
     exact for units of one age. The interval is from the mixture of those over all draws.
     """
-    value, drawn = 0.0, np.zeros((2, 1))
+    value = 0.0
+    drawn = np.zeros((2, 1))
     for survivors, estimate in parts:
         sums = _chance_sums(survivors, estimate.draws, horizon)
         best = sums if estimate.method == "bayes" else _chance_sums(survivors, typical(estimate), horizon)
-        value, drawn = value + float(best[0].mean()), drawn + sums
+        value = value + float(best[0].mean())
+        drawn = drawn + sums
     means = np.maximum(drawn[0], 1e-100)
     chances = np.clip(drawn[1] / means, 1e-12, 1.0)
-    trials, tail = means / chances, (1 - confidence) / 2
+    trials = means / chances
+    tail = (1 - confidence) / 2
 
     def reached(at: Floats) -> Floats:
         counts = np.floor(at)[:, None]

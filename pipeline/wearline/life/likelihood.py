@@ -19,6 +19,7 @@ from wearline.life.families import WEIBULL, Derivatives, LifeFamily, bounded_exp
 
 LEVEL, SHAPE = 0, 1  # places in a point
 IMPOSSIBLE = -1e300  # finite, so that differences of log-likelihoods stay numbers
+_ALL_FAILED = 50  # a score past which only the units that cannot fail are left
 _BLOCK = 200_000  # array cells worked on at a time, which fit in a cache
 
 
@@ -47,9 +48,15 @@ class Likelihood:
         share: float = 1.0,
         log_speeds: Floats | None = None,
     ) -> None:
-        self.family, self.threshold, self.share, self.failures = family, threshold, share, data.failures
-        stress, exact, running = data.covariates, data.exact, data.running
-        bracketed, begun = ~(exact | running), data.lower > threshold
+        self.family = family
+        self.threshold = threshold
+        self.share = share
+        self.failures = data.failures
+        stress = data.covariates
+        exact = data.exact
+        running = data.running
+        bracketed = ~(exact | running)
+        begun = data.lower > threshold
 
         def ages(times: Floats, rows: Flags, width: float = 0.0) -> tuple[Floats, Floats, Floats]:
             chosen = np.flatnonzero(rows)
@@ -163,7 +170,9 @@ class Likelihood:
         return value, gradient, hessian
 
     def _log_survival(self, scores: Floats) -> Derivatives:
-        value, first, second = self.family.log_survival(np.minimum(scores, 50) if self.share < 1 else scores)
+        value, first, second = self.family.log_survival(
+            np.minimum(scores, _ALL_FAILED) if self.share < 1 else scores
+        )
         if self.share == 1:
             return value, first, second
         whole = np.log1p(self.share * np.expm1(value))
@@ -174,15 +183,16 @@ class Likelihood:
         return np.where(self._begun, points @ self._lower.design, -np.inf), points @ self._upper.design
 
     def _inspections(self, points: Floats) -> Derivatives:
-        ends, counts = self._ends(points), self._upper.counts
+        ends = self._ends(points)
+        counts = self._upper.counts
         log_mass = self.family.log_mass(*ends)
         slopes = np.zeros((*points.shape, len(counts)))
         hessian = np.zeros((*points.shape, self.parameters))
         for sign, scores, ages in zip((-1, 1), ends, (self._lower, self._upper), strict=True):
             log_density, first, _ = self.family.log_density(np.clip(scores, -1e100, 600))
-            pull = sign * np.exp(log_density - log_mass)
-            slopes += pull[:, None] * ages.design
-            hessian += ((pull * first * counts)[:, None] * ages.design) @ ages.design.T
+            rate = sign * np.exp(log_density - log_mass)
+            slopes += rate[:, None] * ages.design
+            hessian += ((rate * first * counts)[:, None] * ages.design) @ ages.design.T
         return log_mass @ counts, slopes @ counts, hessian - (slopes * counts) @ slopes.transpose(0, 2, 1)
 
 

@@ -43,7 +43,8 @@ def metropolis(prior: Prior, data: LifeData, *, draws: int = 5000, chains: int =
     fifth of `draws` is run first and dropped.
     """
     guide = bayes_life(prior, data, seed=seed).draws
-    free, of_tests = prior.known_shape is None, log_likelihood_of(prior, data)
+    free = prior.known_shape is None
+    of_tests = log_likelihood_of(prior, data)
     log_pivot = float(np.median(guide.log_scales))
     if free:
         slopes = np.cov(guide.shapes * guide.log_scales, guide.shapes)
@@ -60,15 +61,18 @@ def metropolis(prior: Prior, data: LifeData, *, draws: int = 5000, chains: int =
 
     random = np.random.default_rng(seed)
     current = points[np.argsort(points[:, 1])[np.linspace(5, len(points) - 6, chains).astype(int)]]
-    height, warm_up = log_density(current), draws // 5
-    trace, moves = np.empty((warm_up + draws, chains, 2)), np.empty((warm_up + draws, chains), bool)
+    height = log_density(current)
+    warm_up = draws // 5
+    trace = np.empty((warm_up + draws, chains, 2))
+    moves = np.empty((warm_up + draws, chains), bool)
     for step in range(len(trace)):
         proposal = current + steps * random.standard_normal(current.shape)
         proposed = log_density(proposal)
         moves[step] = proposed - height > -random.standard_exponential(chains)
         trace[step] = current = np.where(moves[step, :, None], proposal, current)
         height = np.where(moves[step], proposed, height)
-    shapes, levels = bounded_exp(trace[warm_up:, :, 0].T), trace[warm_up:, :, 1].T
+    shapes = bounded_exp(trace[warm_up:, :, 0].T)
+    levels = trace[warm_up:, :, 1].T
     return Chains(shapes, log_pivot - levels / shapes, float(moves[warm_up:].mean()))
 
 

@@ -22,15 +22,17 @@ class Peaks:
 
 
 def climb(likelihood: Likelihood, start: Floats, free: list[int], steps: int = 200) -> Peaks:
-    """Maximise over the parameters `free`. A step that loses ground is shortened."""
+    """Maximise over the parameters `free`. A step that lowers the likelihood is shortened."""
     points = start.copy()
     values, gradients, hessians = likelihood.expand(points)
-    reached, lengths = np.zeros(len(points), bool), np.ones(len(points))
+    reached = np.zeros(len(points), bool)
+    lengths = np.ones(len(points))
     moving = np.flatnonzero(values > IMPOSSIBLE)
     for _ in range(steps):
         moves = np.zeros((len(moving), points.shape[1]))
         moves[:, free] = _uphill(gradients[moving][:, free], hessians[moving][:, free][:, :, free])
-        gains, noise = (moves * gradients[moving]).sum(axis=1), ROUNDING * np.abs(values[moving])
+        gains = (moves * gradients[moving]).sum(axis=1)
+        noise = ROUNDING * np.abs(values[moving])
         there = gains < _CLOSE + noise
         if there.any():
             done = moving[there]

@@ -10,6 +10,8 @@ from wearline.core.arrays import Floats
 from wearline.core.survival import Survival, product_limit
 from wearline.life.data import LifeData
 
+_MOST_ROUNDS = 5000  # of Turnbull's iteration, which is slow where an end's mass tends to 0
+
 
 @dataclass(frozen=True)
 class KaplanMeier:
@@ -110,10 +112,10 @@ def turnbull(data: LifeData) -> tuple[Floats, Floats]:
     entered = np.searchsorted(ends, 0 * data.lower if data.entry is None else data.entry, side="right")
     unwatched = data.units - np.cumsum(np.bincount(entered, data.counts, len(ends) + 1))[:-1]
     mass = np.full(len(ends), 1 / len(ends))
-    for _ in range(5000):
+    for _ in range(_MOST_ROUNDS):
         beyond = np.r_[np.cumsum(mass[::-1])[::-1], 0.0]
-        pull = data.counts / np.maximum(beyond[start] - beyond[stop], 1e-12)
-        steps = np.bincount(start, pull, len(ends) + 1) - np.bincount(stop, pull, len(ends) + 1)
+        per_mass = data.counts / np.maximum(beyond[start] - beyond[stop], 1e-12)
+        steps = np.bincount(start, per_mass, len(ends) + 1) - np.bincount(stop, per_mass, len(ends) + 1)
         failing = np.maximum(mass * np.cumsum(steps)[:-1], 0)
         at_risk = np.cumsum(failing[::-1])[::-1] - unwatched
         chances = np.minimum(failing / np.maximum(at_risk, 1e-12), 1)

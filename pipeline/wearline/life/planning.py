@@ -12,7 +12,7 @@ from wearline.life.classical import estimate_life, log_scale_expecting
 from wearline.life.data import LifeData
 from wearline.life.priors import Prior
 
-_MOST_TESTS = 2**20
+_MOST_TESTS = 2**20  # about a million, beyond any programme
 
 
 @dataclass(frozen=True)
@@ -22,14 +22,7 @@ class Demonstration:
     Counts are of further tests that all survive: 0 if the target is already shown, and None if a million
     would not do.
 
-    Parameters
-    ----------
-    reliability, time : float
-        The target, in the time unit of the data.
-    test_length : float
-        How long each further test runs, in the same unit.
-    confidence : float, default 0.9
-        One-sided.
+    Each further test runs for `test_length`, in the time unit of the data, and `confidence` is one-sided.
 
     Examples
     --------

@@ -15,6 +15,9 @@ from wearline.life.data import LifeData
 from wearline.life.families import bounded_exp
 
 Z95 = NormalDist().inv_cdf(0.95)
+# How far the tails of a belief are followed, in the logarithm: as far as tests could overrule it.
+_SHAPE_TAIL = 3.0
+_SCALE_TAIL = 30.0
 _FAMILIES = ("lognormal", "gamma", "uniform", "loguniform")
 
 
@@ -49,12 +52,8 @@ def within(values: ArrayLike, reach: float) -> Floats:
 class Belief:
     """A range in which a positive quantity is believed to lie.
 
-    Parameters
-    ----------
-    lower, upper : float
-        The ends of the range, in the quantity's unit, with 0 < lower < upper.
-    family : {"lognormal", "gamma", "uniform", "loguniform"}, default "lognormal"
-        The ends are the 5 % and 95 % points of the first two. The last two lie surely between them.
+    `lower` and `upper` are the 5 % and 95 % points of the `family` "lognormal" or "gamma". With "uniform" or
+    "loguniform" the quantity surely lies between them.
 
     Examples
     --------
@@ -90,7 +89,7 @@ class Belief:
         if self.family == "gamma":
             order, log_unit = _gamma_between(self.lower, self.upper)
             return inside + order * offsets - bounded_exp(logs - log_unit)
-        return inside + offsets * (self.family == "uniform")
+        return inside + offsets if self.family == "uniform" else inside
 
     @property
     def _centre(self) -> float:
@@ -122,13 +121,6 @@ class StatedPrior:
     """Independent beliefs about a Weibull's shape and scale.
 
     A number for `shape` is a known shape. `scale` is in the time unit of the tests.
-
-    Examples
-    --------
-    >>> from wearline.life import Belief, StatedPrior, bayes_life
-    >>> prior = StatedPrior(shape=Belief(1, 3), scale=Belief(500, 1500, "uniform"))  # invented
-    >>> round(bayes_life(prior).scale.value, -1)
-    1000.0
     """
 
     shape: Belief | float
@@ -156,16 +148,20 @@ class StatedPrior:
 
     def shape_nodes(self, count: int) -> Floats:
         """Give increasing values of ln shape as quadrature nodes; only one if the shape is known."""
-        return self.shape.nodes(count, 3.0) if isinstance(self.shape, Belief) else np.log([self.shape])
+        return (
+            self.shape.nodes(count, _SHAPE_TAIL) if isinstance(self.shape, Belief) else np.log([self.shape])
+        )
 
     def scale_nodes(self, shapes: Floats, count: int) -> Floats:
         """Give a row of increasing values of ln scale for each of the column `shapes`."""
-        return np.tile(self.scale.nodes(count, 30.0), (len(shapes), 1))
+        return np.tile(self.scale.nodes(count, _SCALE_TAIL), (len(shapes), 1))
 
     def log_density(self, shapes: Floats, log_scales: Floats) -> Floats:
         """Give the log density over ln shape and ln scale, up to a constant; −∞ outside the prior's range.
 
         `shapes` is a column of shapes, not of their logarithms, and `log_scales` has a row for each.
         """
-        of_shape = self.shape.log_density(np.log(shapes), 3.0) if isinstance(self.shape, Belief) else 0.0
-        return of_shape + self.scale.log_density(log_scales, 30.0)
+        of_shape = (
+            self.shape.log_density(np.log(shapes), _SHAPE_TAIL) if isinstance(self.shape, Belief) else 0.0
+        )
+        return of_shape + self.scale.log_density(log_scales, _SCALE_TAIL)

@@ -14,19 +14,20 @@ from numpy.typing import ArrayLike
 from wearline.core.arrays import Floats
 from wearline.core.interval import Interval
 from wearline.life.data import LifeData
-from wearline.life.distributions import LifeDistributions
+from wearline.life.distributions import LOG_REACH, LifeDistributions
 from wearline.life.families import normal_score
 from wearline.life.fitting import LifeFit, Outer, Peak, peak_of
 from wearline.life.likelihood import LEVEL, SHAPE, Likelihood
 from wearline.life.newton import Peaks, along_ridge, climb
 
 # The roots at which a region is solved exactly: 2·sinh of even steps, out to ±4.3. Cubics fill in the rest.
-_STEP, _SIDE = 0.1875, 8
+_STEP = 0.1875
+_SIDE = 8
 _ROOTS = 2 * np.sinh(_STEP * np.arange(-_SIDE, _SIDE + 1))
 _OUTER_ROOTS = 2 * np.sinh(_STEP * np.linspace(-_SIDE, _SIDE, 25))  # straight lines fill these in
 _SHAPE_REACH = float(np.log(1e4))  # a shape beyond this factor is as good as unbounded
-_LEVEL_REACH = 600.0
-_PROFILE_STEPS = 40
+_COEFFICIENT_REACH = 100  # standard errors, likewise
+_PROFILE_STEPS = 40  # of Newton's method, which starts near the ridge
 _OUTER_DECIMALS = 12  # values of the outer parameter that agree so far are one
 
 
@@ -34,13 +35,15 @@ def members_at(fit: LifeFit, roots: Floats) -> LifeDistributions:
     """The distribution at each column of `roots`, which holds the level's, the shape's and the outer one."""
     weights = _cubic_weights(roots[LEVEL]), _cubic_weights(roots[SHAPE])
     if fit.outer is None:
-        outer, (log_shapes, levels, centres) = roots[0], _trace(fit.peak, *weights)
+        outer = roots[0]
+        (log_shapes, levels, centres) = _trace(fit.peak, *weights)
     else:
         nodes, node_roots, peaks = _outer_profile(fit.outer, fit.log_likelihood)
         places = np.interp(roots[2], node_roots, np.arange(len(nodes)))
         shares = np.maximum(1 - np.abs(places - np.arange(len(nodes))[:, None]), 0)
         traced = sum(share * _trace(peak, *weights) for share, peak in zip(shares, peaks, strict=True))
-        outer, (log_shapes, levels, centres) = nodes @ shares, np.asarray(traced)
+        outer = nodes @ shares
+        (log_shapes, levels, centres) = np.asarray(traced)
     known = SHAPE not in fit.peak.free
     shapes = np.full(len(levels), fit.peak.point[SHAPE]) if known else np.exp(log_shapes)
     return fit.members(shapes, centres - levels / shapes, outer)
@@ -53,7 +56,8 @@ def shape_profile(peak: Peak) -> tuple[Floats, Floats]:
 
 def best_at_shapes(peak: Peak, shapes: Floats) -> Peaks:
     """The best level and slopes for each shape."""
-    likelihood, start = peak.likelihood, along_ridge(peak.point, peak.hessian, [SHAPE], shapes[:, None])
+    likelihood = peak.likelihood
+    start = along_ridge(peak.point, peak.hessian, [SHAPE], shapes[:, None])
     start = likelihood.balanced(start) if likelihood.proportional else start
     return climb(likelihood, start, [place for place in peak.free if place != SHAPE], _PROFILE_STEPS)
 
@@ -80,16 +84,18 @@ def with_coefficients(draws: LifeDistributions, peak: Peak, seed: int) -> LifeDi
 
 def coefficient_limits(fit: LifeFit, data: LifeData, place: int, root: float) -> Interval:
     """The likelihood-ratio limits of one coefficient of an exponential law."""
-    peak, best = fit.peak, fit.peak.point[2 + place] / fit.peak.point[SHAPE]
+    peak = fit.peak
+    best = fit.peak.point[2 + place] / fit.peak.point[SHAPE]
     shape = None if SHAPE in peak.free else peak.point[SHAPE]
-    offsets, others = data.covariates[:, place], replace(data, stress=np.delete(data.covariates, place, 1))
+    offsets = data.covariates[:, place]
+    others = replace(data, stress=np.delete(data.covariates, place, 1))
 
     def drop(change: float) -> float:
         held = Likelihood(others, fit.family, log_speeds=(best + change) * offsets)
         return peak.value - peak_of(held, shape).value
 
     error = np.sqrt(peak.covariance[2 + place, 2 + place]) / peak.point[SHAPE]
-    reach = 100 * error
+    reach = _COEFFICIENT_REACH * error
     changes = _solve(np.vectorize(drop), np.array([-root, root]), error, -reach, reach)
     lower, upper = np.where(np.abs(changes) < 0.999 * reach, best + changes, changes * np.inf).tolist()
     return Interval(float(best), lower, upper)
@@ -98,7 +104,8 @@ def coefficient_limits(fit: LifeFit, data: LifeData, place: int, root: float) ->
 def _trace(peak: Peak, along_level: Floats, along_shape: Floats) -> Floats:
     """Rows of ln shape, level and the level's centre, interpolated with the weights of each root."""
     ridge = _shape_nodes(peak)
-    levels, log_shapes = _level_nodes(peak, ridge), np.log(ridge.points[:, SHAPE])
+    levels = _level_nodes(peak, ridge)
+    log_shapes = np.log(ridge.points[:, SHAPE])
     along_shape = along_shape if len(levels) > 1 else np.ones((len(along_level), 1))
     found = ((along_shape @ levels) * along_level).sum(axis=1)
     return np.array([along_shape @ log_shapes, found, np.full(len(found), peak.likelihood.centre)])
@@ -118,7 +125,8 @@ def _shape_nodes(peak: Peak) -> Peaks:
 
 def _level_nodes(peak: Peak, ridge: Peaks) -> Floats:
     """A row of levels at their roots for each point of the ridge."""
-    best, shapes = ridge.points[:, [LEVEL]], ridge.points[:, [SHAPE]]
+    best = ridge.points[:, [LEVEL]]
+    shapes = ridge.points[:, [SHAPE]]
     slopes = list(range(2, len(peak.point)))
     # How the slopes follow the level, and the level's error, at the peak:
     held = peak.point[[LEVEL, SHAPE]] + np.array([[1.0, 0.0]])
@@ -136,7 +144,7 @@ def _level_nodes(peak: Peak, ridge: Peaks) -> Floats:
         values = climb(peak.likelihood, start, slopes, _PROFILE_STEPS).values
         return ridge.values[:, None] - values.reshape(changes.shape)
 
-    return best + _solve(drop, np.tile(_ROOTS, (len(best), 1)), error, -_LEVEL_REACH, _LEVEL_REACH)
+    return best + _solve(drop, np.tile(_ROOTS, (len(best), 1)), error, -LOG_REACH, LOG_REACH)
 
 
 def _outer_profile(outer: Outer, top: float) -> tuple[Floats, Floats, list[Peak]]:
@@ -170,7 +178,8 @@ def _solve(
     """
     sizes = np.maximum(np.abs(roots), 1e-9)
     farthest = np.log(np.maximum(np.where(roots < 0, -low, high), 1e-300))
-    logs, slopes = np.minimum(np.log(sizes * error), farthest), np.ones(roots.shape)
+    logs = np.minimum(np.log(sizes * error), farthest)
+    slopes = np.ones(roots.shape)
     inside, outside = np.full(roots.shape, -np.inf), np.full(roots.shape, np.inf)
     before: tuple[Floats, Floats] | None = None
     for _ in range(30):

@@ -18,18 +18,8 @@ class TwoPhase:
     weight × the second phase's modified MLE + (1 − weight) × the scale of a similar part.
     The likelihood is the second phase's alone: use `bayes_life(method.prior(), method.second)`.
 
-    Parameters
-    ----------
-    first, second : LifeData
-        Each phase's tests, with no failure.
-    shape : float
-        The known Weibull shape.
-    similar_scale : float
-        The scale of a similar part, in the time unit of the tests.
-    weight : float, default 0.2
-        The second phase's part in the prior's upper end. The result leans on it: see `sensitivity`.
-    alpha : float, default 0.1
-        The α of the modified MLEs.
+    `shape` is the known Weibull shape, `alpha` the α of the modified MLEs, and `similar_scale` is in the time
+    unit of the tests. The result leans on `weight`: see `sensitivity`.
 
     References
     ----------

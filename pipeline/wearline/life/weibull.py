@@ -88,5 +88,6 @@ def fit_weibull3(
 
 
 def _plain(fit: LifeFit) -> WeibullFit:
-    best, threshold = fit.best, fit.peak.likelihood.threshold
+    best = fit.best
+    threshold = fit.peak.likelihood.threshold
     return WeibullFit(float(best.shapes[0]), math.exp(best.log_scales[0]), fit.log_likelihood, threshold)

@@ -122,7 +122,7 @@ class StressSummary(StressLaw):
 
 class UnusedColumn(TypedDict):
     column: str
-    key: str | None
+    key: str | None  # under which it could be used
     p_value: float | None
     explains: bool
 

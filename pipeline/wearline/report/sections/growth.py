@@ -93,7 +93,8 @@ def _outcome(expected: float, simulation: Simulated) -> Rounded:
 
 
 def _plan(summary: GrowthSummary, plot: PlanPlot, level: str) -> list[Block]:
-    goal, simulation = summary["goal"], summary["simulation"]
+    goal = summary["goal"]
+    simulation = summary["simulation"]
     after = _outcome(_after(summary), simulation)
     cards = [("Expected after the plan", after.value, f"{level} of programmes end at {after.span}")]
     if summary["cost"] is not None:
@@ -272,7 +273,8 @@ def _mtbf(tracking: TrackingSummary) -> Rounded:
 
 
 def _tracking(tracking: TrackingSummary, details: GrowthDetails, unit: str | None, level: str) -> list[Block]:
-    plot, mtbf = details["tracking"], _mtbf(tracking)
+    plot = details["tracking"]
+    mtbf = _mtbf(tracking)
     beta = estimate(tracking["beta"], tracking["beta_lower"], tracking["beta_upper"])
     cards = [
         (axis("MTBF now", unit), mtbf.value, f"{level} interval {mtbf.span}"),

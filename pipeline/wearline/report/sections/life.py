@@ -115,7 +115,9 @@ def _evidence(summary: LifeSummary) -> str:
 
 
 def _concerns(summary: LifeSummary) -> list[str]:
-    prior, plan, found = summary.get("prior", {}), summary.get("plan"), []
+    prior = summary.get("prior", {})
+    plan = summary.get("plan")
+    found = []
     if telling := [each["column"] for each in summary["unused_columns"] if each["explains"]]:
         found.append(f"Lives depend on {listed(telling, 3, str)}, which the study does not use.")
     lives: list[OneLife] = [*summary["groups"].values()] if groups_differ(summary) else [summary]
@@ -167,8 +169,10 @@ def _headline(summary: LifeSummary) -> str:
 
 
 def _cards(summary: LifeSummary) -> Figures:
-    row, unit = main_row(summary), summary["time_unit"]
-    method, level = summary["method"], f"{level_of(summary)} interval"
+    row = main_row(summary)
+    unit = summary["time_unit"]
+    method = summary["method"]
+    level = f"{level_of(summary)} interval"
     main = reliability_of(row, method)
     cards = [(f"Reliability at {aged(row['time'], unit)}", main.value, f"{level} {main.span or main.value}")]
     if life := b10(summary["b_lives"]):
@@ -253,7 +257,8 @@ def _lives(summary: LifeSummary) -> Table:
 
 def _parameter(key: str, fit: FittedDistribution) -> str:
     """A positive one has its standard error on the log scale."""
-    value, errors = fit["parameters"][key], fit["standard_errors"]
+    value = fit["parameters"][key]
+    errors = fit["standard_errors"]
     return f"{key} {within_error(value, errors.get(key) or (value or 0) * (errors.get(f'log_{key}') or 0))}"
 
 

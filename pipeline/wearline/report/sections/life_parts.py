@@ -33,7 +33,8 @@ from wearline.results.life import (
 
 
 def group_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
-    comparison, said = summary["group_comparison"], []
+    comparison = summary["group_comparison"]
+    said = []
     if test := comparison["same_life"]:
         verdict = "differ" if comparison["differ"] else "show no clear difference"
         said.append(f"By the likelihood ratio, the groups {verdict} ({p_text(test['p_value'])}).")
@@ -52,8 +53,10 @@ def group_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
 
 
 def mode_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
-    unit, row = summary["time_unit"], main_row(summary)
-    place, rows = summary["reliability"].index(row), []
+    unit = summary["time_unit"]
+    row = main_row(summary)
+    place = summary["reliability"].index(row)
+    rows = []
     for name, mode in summary["modes"].items():
         if left := mode.get("if_removed"):
             gain = left["gain"][place]
@@ -111,7 +114,8 @@ def coefficient_name(law: StressLaw) -> str:
 
 
 def stress_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
-    stress, unit = summary["stress"], summary["time_unit"]
+    stress = summary["stress"]
+    unit = summary["time_unit"]
     fitted = [law for law in stress["laws"] if not law["stated"]]
     said = [
         f"The model is the {law['law'].replace('arrhenius', 'Arrhenius')} law in {law['column']}."

@@ -34,8 +34,11 @@ def plan_blocks(plan: PlanSummary, unit: str | None) -> list[Block]:
 
 
 def source_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
-    prior, unit, curves = summary["prior"], summary["time_unit"], details["curves"]
-    match, link = prior["source_fit"], prior["from"]
+    prior = summary["prior"]
+    unit = summary["time_unit"]
+    curves = details["curves"]
+    match = prior["source_fit"]
+    link = prior["from"]
     start, end = map(significant, match["window"])
     discount = f" {percent(prior['discount'])} of its information was set aside." if prior["discount"] else ""
     text = (
@@ -76,8 +79,10 @@ def source_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
 
 
 def two_phase_blocks(summary: LifeSummary) -> list[Block]:
-    method, title = summary["two_phase"], axis("Scale", summary["time_unit"])
-    scales, ends = method["modified_mle"], method["prior_range"]
+    method = summary["two_phase"]
+    title = axis("Scale", summary["time_unit"])
+    scales = method["modified_mle"]
+    ends = method["prior_range"]
     figures = {
         "Modified MLE, first phase (the prior's lower end)": scales["phase_1"],
         "Modified MLE, second phase": scales["phase_2"],
@@ -101,7 +106,8 @@ def two_phase_blocks(summary: LifeSummary) -> list[Block]:
 
 
 def sampler_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
-    run, trace = summary["mcmc"], details["trace"]
+    run = summary["mcmc"]
+    trace = details["trace"]
     titles = {"scale": axis("Scale", summary["time_unit"]), "shape": "Shape"}
     rows, charts = [], []
     for name, found, exact in (

@@ -65,7 +65,8 @@ def expected(row: FailureCount) -> Rounded:
 
 def main_row(summary: LifeSummary, of: OneLife | None = None) -> CurvePoint:
     """At the planned age, else where the groups lie furthest apart, else the first with any risk."""
-    rows, planned = summary["reliability"], summary.get("plan", {}).get("time")
+    rows = summary["reliability"]
+    planned = summary.get("plan", {}).get("time")
     groups = [[row["value"] for row in group["reliability"]] for group in summary.get("groups", {}).values()]
     spreads = [max(values) - min(values) for values in zip(*groups, strict=True)] or [0.0] * len(rows)
     place = min(

@@ -24,7 +24,8 @@ _PLOTTED = 300  # tests, which keep the report small
 
 def outlook(development: Development, study: GrowthStudy) -> tuple[results.Outlook, results.PlanPlot]:
     """The summary and plot data of a plan, continued as far as the goal needs."""
-    plan, units = development.programme, development.units
+    plan = development.programme
+    units = development.units
     planned = len(plan.sequence)
     effort = (
         effort_to_goal(development.causes, plan, study.goal, units, study.max_tests) if study.goal else None
@@ -100,7 +101,8 @@ def allocation(
 ) -> tuple[results.AllocationSummary, results.AllocationPlot]:
     """The summary and plot data of a budget spent on the untested design."""
     result = allocate(development.causes, categories, budget.budget)
-    sequence, spending = result.programme.sequence, result.programme.spending()
+    sequence = result.programme.sequence
+    spending = result.programme.spending()
     counts = np.bincount(sequence, minlength=len(categories.costs))
     names = list(budget.categories)
     summary: results.AllocationSummary = {

@@ -6,6 +6,7 @@ from wearline.core.arrays import Floats
 from wearline.life import Belief, LifeData, StatedPrior, TwoPhase
 from wearline.life.forecast import Survivors
 from wearline.params.life import LifeStudy
+from wearline.results.life import UnusedColumn
 
 USUAL_SHAPES = Belief(0.7, 5.0)
 
@@ -21,14 +22,6 @@ class StressAxis:
 
 
 @dataclass(frozen=True)
-class ScreenedColumn:
-    column: str
-    key: str | None  # under which it could be used
-    p_value: float | None
-    explains: bool
-
-
-@dataclass(frozen=True)
 class Records:
     """The validated table."""
 
@@ -38,7 +31,7 @@ class Records:
     modes: dict[str, LifeData] = field(default_factory=dict)  # all units, with only that mode's failures
     axes: list[StressAxis] = field(default_factory=list)  # one for each of the study's stresses
     survivors: dict[str, Survivors] = field(default_factory=dict)  # by group, or under ""
-    unused: list[ScreenedColumn] = field(default_factory=list)
+    unused: list[UnusedColumn] = field(default_factory=list)
 
 
 def two_phase_method(study: LifeStudy, records: Records) -> TwoPhase | None:

@@ -7,13 +7,13 @@ from wearline.life.families import family_of
 from wearline.results.life import (
     LifeFigures,
     OneLife,
+    UnusedColumn,
     contradicts,
     failed_text,
     groups_differ,
     has_series,
     p_text,
 )
-from wearline.studies.life.data import ScreenedColumn
 from wearline.studies.life.estimates import Estimates
 
 FEW_FAILURES = 10  # under so many, the shape's estimate is clearly too high on average
@@ -30,7 +30,7 @@ _BORROWED = {
 }
 
 
-def on_unused(unused: list[ScreenedColumn]) -> list[Notice]:
+def on_unused(unused: list[UnusedColumn]) -> list[Notice]:
     keys = {
         "stress": "Name it in `stress` with a law and a `use` level, or in `columns.group`",
         "columns.group": "Name it in `columns.group`",
@@ -42,13 +42,13 @@ def on_unused(unused: list[ScreenedColumn]) -> list[Notice]:
     )
     return [
         critical("unused_column_explains", gist).about(
-            each.column,
-            f"The unused column {each.column!r} explains the lives ({p_text(each.p_value)}), so the pooled "
-            f"figures may hold for none of the units. {keys[each.key]}; or list it in `columns.ignore` to "
-            "pool on purpose.",
+            each["column"],
+            f"The unused column {each['column']!r} explains the lives ({p_text(each['p_value'])}), so the "
+            f"pooled figures may hold for none of the units. {keys[each['key']]}; or list it in "
+            "`columns.ignore` to pool on purpose.",
         )
-        for each in sorted(unused, key=lambda each: each.p_value or 0)
-        if each.explains and each.key
+        for each in sorted(unused, key=lambda each: each["p_value"] or 0)
+        if each["explains"] and each["key"]
     ]
 
 

@@ -11,8 +11,8 @@ from wearline.life.comparison import Ratio, compare_groups, effect
 from wearline.life.data import LifeData, informative, of_mode, select
 from wearline.life.families import LifeFamily, family_of
 from wearline.params.life import LifeStudy
+from wearline.results.life import UnusedColumn
 from wearline.studies.life.ages import LifeRows
-from wearline.studies.life.data import ScreenedColumn
 from wearline.studies.life.looks import (
     MOST_LABELS,
     has_word,
@@ -43,7 +43,7 @@ class _Lives:
 
 def screen(
     table: Table, names: list[str], rows: LifeRows, groups: Ints, study: LifeStudy
-) -> list[ScreenedColumn]:
+) -> list[UnusedColumn]:
     stress = np.hstack([rows.lives.covariates, _indicators(groups)])
     data = replace(rows.lives, stress=stress if stress.size else None, linear=False)
     lives, found = _Lives(data, rows.places, family_of(study.distribution), study.shape), []
@@ -54,7 +54,8 @@ def screen(
             with suppress(InputError):  # a column that cannot be read explains nothing
                 key, test = _test(table, name, lives)
         chance = test.p_value
-        found.append(ScreenedColumn(name, key, chance, chance is not None and chance < EXPLAINS))
+        explains = chance is not None and chance < EXPLAINS
+        found.append(UnusedColumn(column=name, key=key, p_value=chance, explains=explains))
     table.notices[:] = notes  # how an unused column was read does not matter
     return found
 

@@ -37,10 +37,7 @@ def summarise(estimates: Estimates, context: Context) -> results.LifeFigures:
         "longest_time": data.last_seen.max(),
         "confidence": study.confidence,
         "origins": context.origins,
-        "unused_columns": [
-            {"column": each.column, "key": each.key, "p_value": each.p_value, "explains": each.explains}
-            for each in estimates.records.unused
-        ],
+        "unused_columns": estimates.records.unused,
     }
     if estimates.groups:
         summary["groups"] = {name: _part(part, estimates) for name, part in estimates.groups.items()}
