@@ -80,10 +80,10 @@ def test_a_poor_fit_is_reported():
     good, poor = (
         compare_with_curve(prior_from_curve(c, times), c, times) for c in (weibull_curve(), plateau_curve())
     )
-    assert (good.shape, good.scale) == pytest.approx((2, 1000), rel=0.02)
-    assert not any(row["missed"] for row in good.rows)
-    assert any(row["missed"] for row in poor.rows)
-    assert poor.failed_at_start == pytest.approx(0.0228, abs=0.003)  # Φ(−2)
+    assert (good["shape"], good["scale"]) == pytest.approx((2, 1000), rel=0.02)
+    assert not any(row["missed"] for row in good["rows"])
+    assert any(row["missed"] for row in poor["rows"])
+    assert poor["failed_at_start"] == pytest.approx(0.0228, abs=0.003)  # Φ(−2)
 
 
 def test_the_prior_ignores_the_time_unit():

@@ -48,11 +48,13 @@ def test_every_kind_of_censoring_against_scipy():
     assert fit.log_likelihood == pytest.approx(mixed_log_likelihood(fit.shape, fit.scale))
     sigma, _, median = stats.lognorm.fit(CENSORED, floc=0)
     fits = compare_distributions(MIXED, estimate_life(MIXED), [4])
-    assert fits["lognormal"].parameters == pytest.approx({"mu": np.log(median), "sigma": sigma}, rel=1e-4)
-    assert fits["lognormal"].reliability[0]["value"] == pytest.approx(
+    assert fits["lognormal"]["parameters"] == pytest.approx({"mu": np.log(median), "sigma": sigma}, rel=1e-4)
+    assert fits["lognormal"]["reliability"][0]["value"] == pytest.approx(
         stats.lognorm.sf(4, sigma, 0, median), 1e-4
     )
-    assert fits["exponential"].parameters["mean"] == pytest.approx(stats.expon.fit(CENSORED, floc=0)[1], 1e-4)
+    assert fits["exponential"]["parameters"]["mean"] == pytest.approx(
+        stats.expon.fit(CENSORED, floc=0)[1], 1e-4
+    )
 
 
 def test_limits_lie_where_the_profile_deviance_is_chi_square():

@@ -1,7 +1,5 @@
 """A study's distribution beside the Weibull, the lognormal and the exponential."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -12,22 +10,12 @@ from wearline.life.estimate import LifeEstimate
 from wearline.life.families import BENCHMARKS, WEIBULL
 from wearline.life.fitting import fit_life
 from wearline.life.likelihood import LEVEL, SHAPE
-
-
-@dataclass(frozen=True)
-class DistributionFit:
-    """One distribution's maximum-likelihood fit. The lowest `aic` fits best."""
-
-    parameters: dict[str, float]
-    standard_errors: dict[str, float]
-    log_likelihood: float
-    aic: float
-    reliability: list[dict[str, float]]
+from wearline.results.life import FittedDistribution
 
 
 def compare_distributions(
     data: LifeData, answer: LifeEstimate, times: ArrayLike
-) -> dict[str, DistributionFit]:
+) -> dict[str, FittedDistribution]:
     """The `answer` that `estimate_life` gave, and the others as far as they have an estimate."""
     own = answer.centre.family
     candidates = {family.name: (family, None) for family in (own, *BENCHMARKS)}
@@ -52,8 +40,11 @@ def compare_distributions(
         elif shape is not None:
             parameters = {"mean": parameters["scale"]}
             errors = {"log_mean": of_scale}
-        aic = 2 * (fit.parameters - fit.log_likelihood)
-        found[name] = DistributionFit(
-            parameters, {} if fit.outer else errors, fit.log_likelihood, aic, estimate.reliability(times)
+        found[name] = FittedDistribution(
+            parameters={**parameters},
+            standard_errors={} if fit.outer else errors,
+            log_likelihood=fit.log_likelihood,
+            aic=2 * (fit.parameters - fit.log_likelihood),
+            reliability=estimate.reliability(times),
         )
     return found

@@ -20,6 +20,7 @@ from wearline.life.data import LifeData
 from wearline.life.distributions import LifeDistributions
 from wearline.life.families import bounded_exp
 from wearline.life.priors import fanned_nodes, within
+from wearline.results.life import SourceFit, SourcePoint
 
 LEAST_HAZARD = 1e-4  # below this a degradation model's tail is an assumption, not a finding
 _MOST_HAZARD = 2.3  # 90 % have failed
@@ -197,20 +198,7 @@ def prior_from_curve(
     )
 
 
-@dataclass(frozen=True)
-class CurveMatch:
-    """How well the prior's median Weibull follows the median of the curve's draws."""
-
-    window: tuple[float, float]
-    shape: float
-    scale: float
-    largest_gap: float  # in reliability, within the window
-    hazard_ratio: float  # the typical factor between the two cumulative hazards there
-    failed_at_start: float  # the curve's, which no Weibull can show
-    rows: list[dict[str, float]]  # the curve's `value` and limits, the `weibull`, and if it `missed`
-
-
-def compare_with_curve(prior: CurvePrior, curve: ReliabilityCurve, times: ArrayLike) -> CurveMatch:
+def compare_with_curve(prior: CurvePrior, curve: ReliabilityCurve, times: ArrayLike) -> SourceFit:
     """A miss is a clear gap in reliability, or a factor of 2 in a hazard that is not negligible."""
     shape = prior.known_shape or float(np.exp(prior.log_shape.median))
     log_scale = np.log(prior.pivot) - prior.level.median / shape
@@ -221,16 +209,19 @@ def compare_with_curve(prior: CurvePrior, curve: ReliabilityCurve, times: ArrayL
     gaps = np.abs(np.exp(-hazard) - np.exp(-fitted))
     smaller, larger = np.sort([hazard, fitted], axis=0)
     missed = (gaps > _MISSED_GAP) | ((larger > 2 * smaller) & (gaps > 2 * LEAST_HAZARD) & (smaller < 1))
-    columns = [at, *np.exp(-np.array([hazard, high, low, fitted])), missed]
-    keys = ("time", "value", "lower", "upper", "weibull", "missed")
-    rows = [
-        dict(zip(keys, row, strict=True))
-        for row in zip(*(c[:-_COMPARED].tolist() for c in columns), strict=True)
-    ]
-    at_start = float(np.median(curve.failure_draws(0.0))) if curve.times[0] == 0 else 0.0
-    scale = float(bounded_exp(log_scale))
-    ratio = float(np.exp(prior.misfit))
-    return CurveMatch(prior.window, shape, scale, float(gaps[-_COMPARED:].max()), ratio, at_start, rows)
+    rows = np.column_stack([at, *np.exp(-np.array([hazard, high, low, fitted])), missed])[:-_COMPARED]
+    return SourceFit(
+        window=list(prior.window),
+        shape=shape,
+        scale=float(bounded_exp(log_scale)),
+        largest_gap=float(gaps[-_COMPARED:].max()),
+        hazard_ratio=float(np.exp(prior.misfit)),
+        failed_at_start=float(np.median(curve.failure_draws(0.0))) if curve.times[0] == 0 else 0.0,
+        rows=[
+            SourcePoint(time=time, value=value, lower=lower, upper=upper, weibull=weibull, missed=bool(miss))
+            for time, value, lower, upper, weibull, miss in rows.tolist()
+        ],
+    )
 
 
 def _hazard_draws(curve: ReliabilityCurve, times: Floats) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wearline.core.arrays import Floats
-from wearline.core.curve import ReliabilityCurve
+from wearline.core.curve import CurvePoint, ReliabilityCurve
 from wearline.core.interval import Interval
 from wearline.life.distributions import LOG_REACH, LifeDistributions, log_age_reaching
 
@@ -105,12 +105,12 @@ class LifeEstimate:
         lower, value, upper = _exp(logs)
         return Interval(float(value), float(lower), float(upper))
 
-    def reliability(self, times: ArrayLike) -> list[dict[str, float]]:
+    def reliability(self, times: ArrayLike) -> list[CurvePoint]:
         """Give a `{time, value, lower, upper}` row for each age.
 
         A posterior gives its mean: the chance that a unit survives.
         """
-        rows = []
+        rows: list[CurvePoint] = []
         for time in np.atleast_1d(np.asarray(times, float)).tolist():
             value = float(np.exp(-self.centre.mean_hazard(time)[0]))
             upper, _, lower = np.exp(-np.array(self.hazard_limits(time))).tolist()

@@ -131,7 +131,7 @@ class FittedDistribution(TypedDict):
     parameters: dict[str, float | None]
     standard_errors: dict[str, float | None]
     log_likelihood: float
-    aic: float
+    aic: float  # the lowest fits best
     reliability: list[CurvePoint]
 
 
@@ -141,12 +141,14 @@ class SourcePoint(CurvePoint):
 
 
 class SourceFit(TypedDict):
+    """How well the prior's median Weibull follows the median of the curve's draws."""
+
     window: Numbers
     shape: float
     scale: float
-    largest_gap: float
-    hazard_ratio: float
-    failed_at_start: float
+    largest_gap: float  # in reliability, within the window
+    hazard_ratio: float  # the typical factor between the two cumulative hazards there
+    failed_at_start: float  # the curve's, which no Weibull can show
     rows: list[SourcePoint]
 
 

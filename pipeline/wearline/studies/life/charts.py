@@ -8,7 +8,7 @@ from wearline.life.nonparametric import plotting_positions
 from wearline.life.parts import FittedLives
 from wearline.results.life import LifeDetails, ProbabilityPlot
 from wearline.studies.life.estimates import Estimates
-from wearline.studies.life.figures import observed, points
+from wearline.studies.life.figures import observed
 
 _MOST_POINTS = 300  # of the data in one chart, which keep the report small
 _ROOM = 1.25  # a chart runs on by this factor past its last age
@@ -23,20 +23,20 @@ def plot_data(estimates: Estimates) -> LifeDetails:
     entry = estimates.study.prior
     before = None if entry and entry.on_shape_alone else estimates.before
     shown = {"estimate": whole.estimate, "prior": before, "tests_alone": estimates.alone}
-    curves = {name: points(each.reliability(grid)) for name, each in shown.items() if each}
+    curves = {name: each.reliability(grid) for name, each in shown.items() if each}
     if estimates.source:
         source = estimates.source.curve
-        curves["source"] = points(source.rows(grid[grid <= source.times[-1]], whole.estimate.confidence))
+        curves["source"] = source.rows(grid[grid <= source.times[-1]], whole.estimate.confidence)
     details: LifeDetails = {"curves": curves, "longest": whole.longest}
     if plot := probability_plot(whole.in_use, whole.estimate, estimates.family, end):
         details["probability_plot"] = plot
         details["observed"] = observed(whole, np.linspace(0, end, _MOST_POINTS))
     if groups := estimates.groups:
         details["group_plots"] = _plots(groups, estimates.family)
-        details["group_curves"] = {name: points(groups[name].estimate.reliability(grid)) for name in groups}
+        details["group_curves"] = {name: groups[name].estimate.reliability(grid) for name in groups}
     if modes := estimates.modes:
         details["mode_plots"] = _plots(modes, estimates.family)
-        details["mode_curves"] = {name: points(modes[name].estimate.reliability(grid)) for name in modes}
+        details["mode_curves"] = {name: modes[name].estimate.reliability(grid) for name in modes}
     return details
 
 

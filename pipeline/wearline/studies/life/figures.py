@@ -14,7 +14,7 @@ from wearline.life.curve_prior import CurvePrior
 from wearline.life.fitting import fit_life
 from wearline.life.nonparametric import reliability_at
 from wearline.life.parts import FittedLives
-from wearline.results.common import Bounded, CurvePoint, Figure
+from wearline.results.common import Bounded, Figure
 from wearline.results.life import BLife, EstimateSummary, FitCheck, ObservedReliability, OneLife, RatioTest
 from wearline.studies.life.estimates import Estimates
 
@@ -27,10 +27,6 @@ def bounded(interval: Interval) -> Bounded:
 
 def figure(interval: Interval) -> Figure:
     return {**bounded(interval)}
-
-
-def points(rows: list[dict[str, float]]) -> list[CurvePoint]:
-    return [CurvePoint(time=r["time"], value=r["value"], lower=r["lower"], upper=r["upper"]) for r in rows]
 
 
 def of_test(test: Ratio) -> RatioTest | None:
@@ -46,7 +42,7 @@ def of_estimate(estimate: LifeEstimate, times: Floats) -> EstimateSummary:
         "scale": parameters["scale"].value,
         "method": estimate.method,
         "parameters": {name: figure(each) for name, each in parameters.items()},
-        "reliability": points(estimate.reliability(times)),
+        "reliability": estimate.reliability(times),
     }
     for name in ("mu", "sigma", "threshold", "share"):
         if name in parameters:

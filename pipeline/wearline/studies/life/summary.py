@@ -11,7 +11,7 @@ from wearline.life import Demonstration, LifeEstimate, TwoPhase, modified_mle
 from wearline.life.alternatives import compare_distributions
 from wearline.life.comparison import compare_groups
 from wearline.life.conflict import check_agreement
-from wearline.life.curve_prior import CurveMatch, CurvePrior, compare_with_curve
+from wearline.life.curve_prior import CurvePrior, compare_with_curve
 from wearline.life.estimate import in_series
 from wearline.life.families import bounded_exp
 from wearline.life.forecast import expected_failures
@@ -22,7 +22,7 @@ from wearline.params.life import DemonstrationPlan, LifePrior, Sampler
 from wearline.results import life as results
 from wearline.studies.findings import Context
 from wearline.studies.life.estimates import Estimates
-from wearline.studies.life.figures import b_lives, bounded, figure, of_estimate, of_lives, of_test, points
+from wearline.studies.life.figures import b_lives, bounded, figure, of_estimate, of_lives, of_test
 
 _TRACED_DRAWS = 400  # of each chain, which keep the report small
 _TRACED_CHAINS = 4  # more cannot be told apart in a chart
@@ -49,7 +49,7 @@ def summarise(estimates: Estimates, context: Context) -> results.LifeFigures:
         for name, group in summary.get("groups", {}).items():
             group["expected_failures"] = _forecast(estimates, [name])
     if estimate.method == "mle":
-        summary["distributions"] = _distributions(estimates)
+        summary["distributions"] = compare_distributions(data, in_series(estimate, []), estimates.times)
     if estimate.method == "modified_mle":
         summary["alpha"] = study.alpha
         summary["weibayes_scale"] = modified_mle(data, estimate.shape.value, np.exp(-1))
@@ -99,7 +99,7 @@ def _if_removed(name: str, estimates: Estimates) -> results.IfRemoved:
     left = in_series(estimates.estimate, others) if len(others) > 1 else others[0]
     gained = zip(times, gains(left, estimates.estimate, times), strict=True)
     return {
-        "reliability": points(left.reliability(times)),
+        "reliability": left.reliability(times),
         "b_lives": b_lives(FittedLives(estimates.records.data, left), estimates),
         "gain": [{"time": time, **bounded(gain)} for time, gain in gained],
     }
@@ -118,20 +118,6 @@ def _forecast(estimates: Estimates, names: list[str]) -> list[results.FailureCou
         {"horizon": horizon, "units": units, **bounded(expected_failures(parts, horizon, confidence))}
         for horizon in estimates.study.horizons
     ]
-
-
-def _distributions(estimates: Estimates) -> dict[str, results.FittedDistribution]:
-    pooled = in_series(estimates.estimate, [])
-    return {
-        name: {
-            "parameters": {**fit.parameters},
-            "standard_errors": {**fit.standard_errors},
-            "log_likelihood": fit.log_likelihood,
-            "aic": fit.aic,
-            "reliability": points(fit.reliability),
-        }
-        for name, fit in compare_distributions(estimates.records.data, pooled, estimates.times).items()
-    }
 
 
 def _prior(
@@ -153,24 +139,9 @@ def _prior(
         found["method"] = "linked"
         found["from"] = entry.source
         found["discount"] = entry.discount
-        found["source_fit"] = _source_fit(compare_with_curve(estimates.prior, source.curve, estimates.times))
+        found["source_fit"] = compare_with_curve(estimates.prior, source.curve, estimates.times)
         found["shares_data"] = not set(context.files.values()).isdisjoint(source.data_hashes)
     return found
-
-
-def _source_fit(match: CurveMatch) -> results.SourceFit:
-    return {
-        "window": list(match.window),
-        "shape": match.shape,
-        "scale": match.scale,
-        "largest_gap": match.largest_gap,
-        "hazard_ratio": match.hazard_ratio,
-        "failed_at_start": match.failed_at_start,
-        "rows": [
-            {**point, "weibull": row["weibull"], "missed": bool(row["missed"])}
-            for point, row in zip(points(match.rows), match.rows, strict=True)
-        ],
-    }
 
 
 def _two_phase(method: TwoPhase, confidence: float) -> results.TwoPhaseSummary:
