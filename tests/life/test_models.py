@@ -246,3 +246,10 @@ def test_a_limit_that_reaches_its_bound_is_exactly_that_bound(size):
     data = LifeData.from_times(np.minimum(lives, 120), lives < 120)
     assert estimate_life(data, distribution="weibull3").parameters["threshold"].lower == 0
     assert estimate_life(data, distribution="limited").parameters["share"].upper == 1
+
+
+@pytest.mark.parametrize("ages", [[200, 250, 400, 700, 1000], [300, 320, 400, 500, 3000]])
+def test_the_likelier_remedy_comes_first_where_both_p_values_round_to_0(ages):
+    data = LifeData.from_times(ages, [1, 1, 1, 1, 0], [5000] * 5)
+    first, second = (fit_life(data, name).log_likelihood for name in check_fit(data, "weibull", None).better)
+    assert first > second

@@ -59,9 +59,9 @@ def check_fit(data: LifeData, distribution: str, shape: float | None) -> Adequac
         for name in chances
         if chances[name] < _ALARM and tests[name].statistic > _NEGLIGIBLE * data.failures
     ]
-    return Adequacy(
-        min(chances.values()), bool(alarms), sorted(mending.intersection(alarms), key=chances.__getitem__)
-    )
+    # By their gains, because the p-values of large tables all round to 0.
+    better = sorted((name for name in alarms if name in mending), key=lambda name: -tests[name].statistic)
+    return Adequacy(min(chances.values()), bool(alarms), better)
 
 
 def against_spans(data: LifeData, fitted: LifeDistributions, parameters: int) -> Ratio:
