@@ -28,7 +28,8 @@ def read_flags(
     def rows(*wanted: str) -> Flags:
         return np.array([meaning in wanted for meaning in meanings])[codes]
 
-    reject(rows("unknown"), "this is not a failure flag", "Write 1/0, yes/no, F/S or failed/suspended")
+    remedy = "Write 1/0, yes/no, F/S or failed/suspended, or list what means failed in `read.failed_values`"
+    reject(rows("unknown"), "this is not a failure flag", remedy)
     whole_name = plain_name(re.sub(r"[()\[\]]", " ", name))
     asks_if_running = re.search(ASKS_IF_RUNNING, whole_name)
     true_means = true_means or _legend(name)
@@ -41,7 +42,7 @@ def read_flags(
     failed = rows("failed", "false" if true_means == "running" else "true")
     if not failed.any() and rows("running", "true").any():
         cause = "the column marks only survivors, so a missing flag could mean a failure"
-        reject(rows("missing"), cause, "Write failed or running in every row")
+        reject(rows("missing"), cause, "Write failed or running in every row, or set `read.failed_values`")
     return failed, rows("missing")
 
 

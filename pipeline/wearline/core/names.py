@@ -47,6 +47,12 @@ def plain_name(text: str) -> str:
     return _words(_BRACKETED_END.sub("", unicodedata.normalize("NFKC", text).strip()))
 
 
+def split_bracket(heading: str) -> tuple[str, str]:
+    """`Time` and `h` of `Time (h)`; the second is empty if the heading does not end in brackets."""
+    found = _BRACKETED_END.search(heading)
+    return (heading[: found.start()], found[1][1:-1].strip()) if found else (heading, "")
+
+
 def words(name: str) -> list[str]:
     """A name's words and numbers, in lower case."""
     return re.findall(r"[^\W_]+", name.casefold())

@@ -1,7 +1,8 @@
-"""What a header says of the scale of a probability, a rate or a temperature."""
+"""The units of readings, and what a header says of the scale of a probability, a rate or a temperature."""
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 
 from wearline.core.multiples import multiples_in, spelt_out
@@ -17,6 +18,49 @@ _TEMPERATURES = {
     "kelvin": "kelvin k degk tempk",
     "fahrenheit": "fahrenheit f degf tempf",
 }
+# By quantity: each unit's spellings and its size.
+_SIZES: dict[str, dict[str, float]] = {
+    "temperature": {"k kelvin": 1, "c degc celsius": 1, "f degf fahrenheit": 5 / 9},
+    "pressure": {"pa": 1, "hpa mbar": 100, "kpa": 1e3, "bar": 1e5, "mpa n/mm2 n/mm^2": 1e6, "gpa": 1e9}
+    | {"psi": 6894.757293168, "ksi": 6894757.293168},
+    "length": {"um μm micron": 1e-6, "mm": 1e-3, "cm": 1e-2, "m": 1, "mil mils": 2.54e-5, "in inch": 0.0254},
+    "speed": {"um/s μm/s": 1e-6, "mm/s": 1e-3, "m/s": 1, "in/s ips": 0.0254},
+    "acceleration": {"m/s2 m/s^2": 1, "g": 9.80665},
+    "frequency": {"rpm 1/min": 1, "hz": 60},
+    "voltage": {"mv": 1e-3, "v": 1, "kv": 1e3},
+    "current": {"ma": 1e-3, "a": 1},
+    "charge": {"mah": 1e-3, "ah": 1},
+    "power": {"w": 1, "kw": 1e3},
+    "force": {"n": 1, "kn": 1e3, "lbf": 4.4482216152605},
+    "flow": {"l/s": 60, "l/min lpm": 1, "m3/h m^3/h": 1000 / 60, "gpm": 3.785411784},
+}
+_ZEROS = {"c degc celsius": 273.15, "f degf fahrenheit": 459.67 * 5 / 9}  # in kelvin
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A unit of a reading. In its quantity's own unit, a value is `zero + size * value`."""
+
+    quantity: str
+    size: float
+    zero: float = 0.0
+
+
+_MEASURES = {
+    spelling: Measure(quantity, size, _ZEROS.get(spellings, 0.0))
+    for quantity, units in _SIZES.items()
+    for spellings, size in units.items()
+    for spelling in spellings.split()
+}
+
+
+def measure_named(unit: str) -> Measure | None:
+    """None unless the unit is one that can be converted."""
+    return _MEASURES.get(plain_unit(unit))
+
+
+def plain_unit(unit: str) -> str:
+    return re.sub(r"[\s°]|rms$", "", unicodedata.normalize("NFKC", unit.replace("º", "°")).casefold())
 
 
 @dataclass(frozen=True)

@@ -87,7 +87,14 @@ class Cells:
         if keep.all():
             return self
         columns = {name: column.select(keep) for name, column in self.columns.items()}
-        return replace(self, columns=columns, rows=self.rows[keep])
+        ends = np.cumsum([0, *self.parts.values()])
+        parts = {part: int(keep[ends[at] : ends[at + 1]].sum()) for at, part in enumerate(self.parts)}
+        return replace(self, columns=columns, rows=self.rows[keep], parts=parts)
+
+    def heading(self, name: str) -> str:
+        """The column's name, with what a row of units says of it in brackets."""
+        unit = self.units.get(name)
+        return f"{name} ({unit})" if unit and f"({unit})" not in name else name
 
     def without_blank_rows(self) -> "Cells":
         blank = np.ones(len(self.rows), bool)

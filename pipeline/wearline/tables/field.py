@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.errors import InputError
 from wearline.core.flags import read_flags
-from wearline.core.names import SHEET_ERROR
+from wearline.core.names import MISSING, SHEET_ERROR
 from wearline.core.notices import counted
 from wearline.params.base import ReadOptions
 from wearline.tables import arrow
@@ -18,6 +18,7 @@ from wearline.tables.cells import BadCells, Cells, Column, reject
 from wearline.tables.durations import mostly_durations
 from wearline.tables.labels import parse_labels
 from wearline.tables.numbers import marks_shown, parse_numbers
+from wearline.tables.values import holds, near_miss
 
 _SHEET_ERROR = "this is a spreadsheet's error, not a value", "Mend its formula, or empty the cell"
 
@@ -27,16 +28,13 @@ class Field:
     """What `table[name]` gives."""
 
     name: str
+    heading: str  # the name with its unit, whether the file or `read.units` gives that
     column: Column
     table: Cells  # whose other columns can settle a decimal mark or the order of day and month
     options: ReadOptions
     warn: Callable[[str, str], None]  # takes a notice's code, and what to say of the column
+    ask: Callable[[str, str], None]  # likewise for a question, with the key that settles it
     error: Callable[[int | None, str, str], InputError]  # from a position, a cause and a remedy
-
-    @property
-    def heading(self) -> str:
-        unit = self.table.units.get(self.name)
-        return f"{self.name} ({unit})" if unit and f"({unit})" not in self.name else self.name
 
     def matches(self, pattern: str) -> Flags:
         """Which cells are text that the pattern matches whole."""
@@ -78,12 +76,40 @@ class Field:
         return codes, names
 
     def failures(self, allow_missing: bool) -> Flags:
+        if self.options.failed_values:
+            return self._listed_failures(self.options.failed_values, self.options.running_values)
+        if self.options.running_values:
+            raise self.error(None, "only the values that mean running are listed", "Set `read.failed_values`")
         with self.placing():
             codes, texts = self.column.coded
             failed, missing = read_flags(
                 codes, texts.to_pylist(), self.heading, self.options.true_means, reject
             )
-        self.refuse_gaps(missing, "failure flag", allow_missing)
+        self.refuse_gaps(missing, "failure flag", True)
+        if not allow_missing:
+            remedy = "Fill in the cell, or set `read.failed_values` if a blank means running"
+            self.refuse(missing, "the failure flag is missing", remedy)
+        return failed
+
+    def _listed_failures(self, failed_values: list[str], running_values: list[str] | None) -> Flags:
+        """Blanks mean running, and so do all other values unless `running_values` limits them."""
+        failed = holds(self.column, failed_values)
+        running = holds(self.column, running_values or [])
+        self.refuse(
+            failed & running, "this is listed as both failed and running", "Correct `read.running_values`"
+        )
+        unlisted = ~failed & ~running
+        self.refuse(unlisted & self.matches(SHEET_ERROR), *_SHEET_ERROR)
+        if running_values is not None:
+            remedy = "Add it to `read.failed_values` or `read.running_values`"
+            self.refuse(unlisted & ~holds(self.column, list(MISSING)), "params do not list this flag", remedy)
+        if miss := near_miss(self.column, failed_values):
+            text = f"{miss[1]!r} was read as running, and {miss[0]!r} of `read.failed_values` occurs nowhere"
+            if running_values and holds(self.column, [miss[1]])[running].any():
+                self.warn("failed_value_absent", text)
+            else:
+                remedy = f"Add {miss[1]!r} to `read.failed_values`, or to `read.running_values`"
+                self.ask("read.failed_values", f"{text}. {remedy}")
         return failed
 
     def refuse(self, bad: Flags, cause: str, remedy: str) -> None:

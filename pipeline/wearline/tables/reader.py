@@ -1,28 +1,30 @@
 """Open a table file, whatever its format. The content decides, not the file's name."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 from wearline.core.errors import InputError
+from wearline.core.names import matching
 from wearline.core.notices import Notice
-from wearline.params.base import ReadOptions
+from wearline.params.base import ReadOptions, Where
 from wearline.tables.cells import Cells
 from wearline.tables.delimited import read_text
 from wearline.tables.encoding import file_chunks, is_gzipped
 from wearline.tables.joining import join_parts, with_partitions
 from wearline.tables.numbers import blanked
 from wearline.tables.parts import partition_values, table_files
+from wearline.tables.row_filter import chosen_rows, dropped_note, keep_rows, none_kept
 from wearline.tables.summaries import without_summaries
-from wearline.tables.table import Table
+from wearline.tables.table import Table, no_column
 
 # How the files start.
 _PARQUET = b"PAR1"
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def read_table(path: Path, options: ReadOptions | None = None) -> Table:
+def read_table(path: Path, options: ReadOptions | None = None, *, among_others: bool = False) -> Table:
     """Read one file, or a folder's parts as one. Without a header, the columns are "1", "2" and so on.
 
     Parameters
@@ -31,6 +33,9 @@ def read_table(path: Path, options: ReadOptions | None = None) -> Table:
         A text file, Parquet file or workbook, perhaps gzipped, or a folder of them.
     options : ReadOptions, optional
         Settles what the file leaves open, as `read` does in params. By default everything is detected.
+    among_others : bool, default False
+        Whether the options serve other tables too. Columns of `where` and `units` that this one lacks are
+        then passed over.
 
     Raises
     ------
@@ -46,7 +51,19 @@ def read_table(path: Path, options: ReadOptions | None = None) -> Table:
     }
     if not parts:
         raise no_rows(path)
-    return Table(path, join_parts(parts), options) if len(parts) > 1 else Table(*parts.popitem(), options)
+    table = Table(path, join_parts(parts), options) if len(parts) > 1 else Table(*parts.popitem(), options)
+    if not among_others:
+        require_named([table], options)
+    where = {name: values for name, values in options.where.items() if matching(name, table.columns)}
+    return keep_rows(table, where)
+
+
+def require_named(tables: Sequence[Table], options: ReadOptions) -> None:
+    """Refuse a column of `read.where` or `read.units` that none of a study's tables has."""
+    for key, names in (("read.where", options.where), ("read.units", options.units)):
+        for name in names:
+            if tables and not any(matching(name, table.columns) for table in tables):
+                raise no_column(tables[0], f"`{key}` names {name!r}, which no table has", f"Correct `{key}`")
 
 
 def read_pieces(
@@ -69,8 +86,36 @@ def read_pieces(
         The folder of which the file is a part. Folder names below it, such as `site=north`, become columns.
     """
     options = options or ReadOptions()
+    pieces = _pieces(path, options, rows, folder or path)
+    return _filtered(pieces, options.where, folder in (None, path)) if options.where else pieces
+
+
+def _filtered(pieces: Iterator[Table], where: Where, is_alone: bool) -> Iterator[Table]:
+    """The last piece that keeps a row tells how many the file lost. One of a folder's parts may lose all."""
+    held = None
     notices: list[Notice] = []
-    for cells in _read(path, options, rows, folder or path):
+    dropped = 0
+    rows = 0
+    for piece in pieces:
+        kept = chosen_rows(piece, where, "read.where")
+        notices += piece.notices
+        dropped += int((~kept).sum())
+        rows += len(piece)
+        if kept.any():
+            if held:
+                yield held
+            held = piece._select(kept)
+            held.notices = []
+    if held:
+        held.notices = notices + ([dropped_note(held, dropped, rows, "read.where")] if dropped else [])
+        yield held
+    elif rows and is_alone:
+        raise none_kept(piece, where, "read.where")
+
+
+def _pieces(path: Path, options: ReadOptions, rows: int, folder: Path) -> Iterator[Table]:
+    notices: list[Notice] = []
+    for cells in _read(path, options, rows, folder):
         cells.notices = notices = notices + cells.notices
         if len(cells.rows):
             yield Table(path, cells, options)

@@ -10,10 +10,11 @@ import numpy as np
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.errors import InputError
 from wearline.core.names import matching
-from wearline.core.notices import Notice, listed, texts, warning
+from wearline.core.notices import Notice, listed, question, texts, warning
 from wearline.params.base import ReadOptions
 from wearline.tables.cells import Cells
 from wearline.tables.field import Field, with_details
+from wearline.tables.headings import contradicts, restated
 from wearline.tables.labels import doubts
 from wearline.tables.numbers import mostly_numbers
 from wearline.tables.times import ages_in, holds_dates, instants_of, microseconds
@@ -55,10 +56,24 @@ class Table:
         self.has_header = cells.has_header
         self.columns: list[str] = list(cells.columns)
         self.partition_columns: list[str] = cells.partitions
-        self.filter_columns: list[str] = list(options.where)
         self.notices: list[Notice] = [each.reworded(f"{each}.").about(path.name) for each in cells.notices]
         self._cells = cells
+        self._follow(options)
+
+    def _follow(self, options: ReadOptions) -> None:
         self._options = options
+        # A column that keeps one value has no more to tell. One that drops a few rows may yet have a role.
+        self.filter_columns = [
+            name for name, values in options.where.items() if isinstance(values, list) and len(values) == 1
+        ]
+        self._headings = {}
+        for name, unit in options.units.items():
+            for column in matching(name, self.columns):
+                heading = self._cells.heading(column)
+                if contradicts(heading, unit):
+                    cause = f"`read.units` gives it in {unit}, but the heading states another unit"
+                    raise self.error(None, column, cause, "Correct the heading, or `read.units`")
+                self._headings[column] = restated(heading, unit)
 
     @property
     def notes(self) -> list[str]:
@@ -68,7 +83,12 @@ class Table:
     def read_by(self, options: ReadOptions) -> "Table":
         """The same cells and notices, under options that differ only in what cells mean."""
         table = copy(self)
-        table._options = options
+        table._follow(options)
+        return table
+
+    def _select(self, keep: Flags) -> "Table":
+        table = copy(self)
+        table._cells = self._cells.select(keep)
         return table
 
     def __len__(self) -> int:
@@ -79,7 +99,10 @@ class Table:
             return self.error(position, column, cause, remedy)
 
         cells = self._cells
-        return Field(column, cells.columns[column], cells, self._options, partial(self._warn, column), error)
+        heading = self._headings.get(column) or cells.heading(column)
+        warn = partial(self._warn, column)
+        ask = partial(self._ask, column)
+        return Field(column, heading, cells.columns[column], cells, self._options, warn, ask, error)
 
     def find(self, role: str, named: str | None, guesses: Sequence[str]) -> str | None:
         """The column that params name for `role`, else the first guess present.
@@ -114,7 +137,7 @@ class Table:
         return found
 
     def heading(self, column: str) -> str:
-        """The column's name, with what a row of units says of it in brackets."""
+        """The column's name, with the unit that a row of units or `read.units` gives it in brackets."""
         return self[column].heading
 
     def is_numeric(self, column: str) -> bool:
@@ -149,7 +172,10 @@ class Table:
         return [names[code] for code in codes.tolist()]
 
     def failures(self, column: str, allow_missing: bool = False) -> Flags:
-        """Whether each row failed, from 1/0, yes/no, F/S, failed/suspended. Missing means not failed."""
+        """Whether each row failed, by `read.failed_values` or else by words such as 1/0, yes/no and F/S.
+
+        Missing means not failed.
+        """
         return self[column].failures(allow_missing)
 
     def is_dates(self, column: str) -> bool:
@@ -206,7 +232,12 @@ class Table:
             raise self.error(int(np.argmax(bad)), column, with_details(cause, bad), remedy) from None
 
     def _warn(self, column: str, code: str, text: str) -> None:
-        notice = warning(code, f"{self.path.name}: in column {column!r}, {text}.")
+        self._tell(warning(code, f"{self.path.name}: in column {column!r}, {text}."))
+
+    def _ask(self, column: str, key: str, text: str) -> None:
+        self._tell(question(key, f"{self.path.name}: in column {column!r}, {text}."))
+
+    def _tell(self, notice: Notice) -> None:
         if notice not in self.notices:
             self.notices.append(notice)
 
