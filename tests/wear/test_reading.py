@@ -114,7 +114,7 @@ def test_each_feature_can_have_its_own_gauge(tmp_path):
 @pytest.mark.parametrize(
     ("text", "column"),
     [
-        ("unit,0 h,5 h,9 h\na,1 mm,2,3\nb,1 mm,2,4\n", "0 h"),
+        ("unit,0 h,5 h,9 h\na,as new,2,3\nb,as new,2,4\n", "0 h"),
         ("unit,hours,gap\na,new,1\na,later,2\n", "hours"),
     ],
 )

@@ -9,6 +9,9 @@ from wearline.core.arrays import Flags, Ints
 from wearline.core.names import is_missing, plain_name
 from wearline.core.vocabulary import ASKS_IF_RUNNING, status_of
 
+# Letters that mean something else together: F is no failure beside T, nor S (sí) a suspension beside N.
+_PAIRS = [{yes: "true", no: "false"} for yes, no in ("tf", "sn", "vf", "wf", "on")]
+
 
 def read_flags(
     codes: Ints,
@@ -21,9 +24,9 @@ def read_flags(
 
     `reject` is given the rows that break a rule, with the cause and the remedy, and raises if there are any.
     """
-    meanings = [_meaning(text) for text in texts]
-    if "t" in map(plain_name, texts):  # T/F, not F/S
-        meanings = ["false" if plain_name(text) == "f" else _meaning(text) for text in texts]
+    plain = [plain_name(text) for text in texts]
+    paired = {word: meaning for pair in _PAIRS if set(pair) <= set(plain) for word, meaning in pair.items()}
+    meanings = [paired.get(word) or _meaning(text) for text, word in zip(texts, plain, strict=True)]
 
     def rows(*wanted: str) -> Flags:
         return np.array([meaning in wanted for meaning in meanings])[codes]

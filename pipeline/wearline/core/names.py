@@ -12,11 +12,11 @@ SHEET_ERROR = r"#[A-Z][A-Z/0_ ]*[!?]|#(?:N/A|NV|GETTING_DATA)|Err:5\d\d"  # such
 MISSING = {spelling.casefold() for spelling in MISSING_WORDS + MISSING_MARKS}
 # time_min may be a lower bound, and t_y a temperature.
 _SPANS = "|".join(["mins", *(f"{word}s?" for word in TIME_WORDS if word not in ("min", "y"))])
-_MEASURES = "mm|um|μm|cm|m|g|mg|kg|kn|nm|pa|kpa|mpa|bar|psi|v|mv|ma|ah|w|kw|kwh|hz|rpm|pct|percent|degc|ohm"
-UNITS = f"{_SPANS}|{_MEASURES}|in|n"
+MEASURES = "mm|um|μm|cm|m|g|mg|kg|kn|nm|pa|kpa|mpa|bar|psi|v|mv|ma|ah|w|kw|kwh|hz|rpm|pct|percent|degc|ohm"
+UNITS = f"{_SPANS}|{MEASURES}|in|n"
 # time_hours is a time, but n_cycles is no count and running_hours is no flag.
 _SUFFIXED = re.compile(
-    rf"(t|\w*(?:time|age|life|duration|rul|lower|upper))(?:_in)?_(?:{_SPANS})|(\w{{3,}}?)(?:_in)?_(?:{_MEASURES})"
+    rf"(t|\w*(?:time|age|life|duration|rul|lower|upper))(?:_in)?_(?:{_SPANS})|(\w{{3,}}?)(?:_in)?_(?:{MEASURES})"
     r"|(\w*(?:rate|lambda|prob|probability|upper|limit))(?:_in)?_(?:per_\w+|fits?|fpmh|ppm)"
 )
 _INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")

@@ -10,6 +10,13 @@ from wearline.core.multiples import multiples_in, spelt_out
 from wearline.core.vocabulary import NOT_ALWAYS_TIME, TIME_UNITS
 
 _AFTER_TIME = re.compile(r"\b(?:t|time|runtime|age|life|duration|elapsed)(?: in)?([ /]+[a-z]+)$")
+_PREFIX = re.compile(r"[(\[]([km])([)\]]|[ -](?=[a-z]{2}))")  # as in `Cycles (k)` and `Life (M cycles)`
+_UNIT_PLACE = re.compile(r"[(\[]([^()\[\]]*)[)\]]$|\bin (\w+\.)$|/ ?(\w{1,4}\.?)$")
+# Brackets with a number, a participle or one of these words say which time is meant, and not its unit.
+_REMARK = re.compile(
+    r"[=\d]|\b(\w{3,}ed|at|to|of|or|since|from|total|approx\w*|est|actual|cum|cumulative|optional|test|fail\w*"
+    r"|start|end|lower|upper|max|mean|avg|net|ts[nori]|tt[fe]|tbf|age|life|time)\b"
+)
 
 
 @dataclass(frozen=True)
@@ -38,7 +45,12 @@ class TimeUnit:
         for words in (bracketed, set(_words(text)) - NOT_ALWAYS_TIME):
             if units := {unit for unit in map(cls.named, words) if unit.is_listed}:
                 is_clear = len(units) == 1 and "000" not in text
-                return units.pop().times(math.prod(multiples)) if is_clear else None
+                unit = units.pop()
+                if (prefix := _PREFIX.search(text)) and not (
+                    unit.name.startswith(prefix[1]) and prefix[2] in ")]"  # `Minutes (m)`
+                ):
+                    multiples.append(1e3 if prefix[1] == "k" else 1e6)
+                return unit.times(math.prod(multiples)) if is_clear else None
         return None
 
     @property
@@ -64,6 +76,18 @@ class TimeUnit:
                 "Linked studies must share a time unit, or have units that convert: change the data of one",
             )
         return source.size / self.size
+
+
+def unit_words(header: str) -> list[str] | None:
+    """The words where a header would state its unit, without multiples or any s; None for a remark."""
+    text = multiples_in(spelt_out(header))[1].strip()
+    found = _UNIT_PLACE.search(text)
+    said = "".join(found.groups("")) if found else ""
+    words = [word for word in _words(said) if word not in ("in", "x")]
+    is_phrase = len(words) > 1 and not said.strip().endswith(("s", "."))  # unlike `load reversals`
+    if is_phrase or _REMARK.search(said):
+        return None
+    return [word.removesuffix("s") or word for word in words]
 
 
 def _words(text: str) -> list[str]:

@@ -4,8 +4,11 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass
+from typing import Self
 
+from wearline.core.arrays import Floats
 from wearline.core.multiples import multiples_in, spelt_out
+from wearline.core.names import split_bracket
 from wearline.core.time_units import TimeUnit
 
 # A number before the sign, as in `90 % limit`, is a confidence and no scale.
@@ -24,9 +27,9 @@ _SIZES: dict[str, dict[str, float]] = {
     "pressure": {"pa": 1, "hpa mbar": 100, "kpa": 1e3, "bar": 1e5, "mpa n/mm2 n/mm^2": 1e6, "gpa": 1e9}
     | {"psi": 6894.757293168, "ksi": 6894757.293168},
     "length": {"um μm micron": 1e-6, "mm": 1e-3, "cm": 1e-2, "m": 1, "mil mils": 2.54e-5, "in inch": 0.0254},
-    "speed": {"um/s μm/s": 1e-6, "mm/s": 1e-3, "m/s": 1, "in/s ips": 0.0254},
+    "speed": {"um/s μm/s": 1e-6, "mm/s": 1e-3, "m/s": 1, "km/h": 1 / 3.6, "in/s ips": 0.0254},
     "acceleration": {"m/s2 m/s^2": 1, "g": 9.80665},
-    "frequency": {"rpm 1/min": 1, "hz": 60},
+    "frequency": {"rpm 1/min rev/min r/min u/min min-1": 1, "hz": 60, "khz": 6e4},
     "voltage": {"mv": 1e-3, "v": 1, "kv": 1e3},
     "current": {"ma": 1e-3, "a": 1},
     "charge": {"mah": 1e-3, "ah": 1},
@@ -35,6 +38,11 @@ _SIZES: dict[str, dict[str, float]] = {
     "flow": {"l/s": 60, "l/min lpm": 1, "m3/h m^3/h": 1000 / 60, "gpm": 3.785411784},
 }
 _ZEROS = {"c degc celsius": 273.15, "f degf fahrenheit": 459.67 * 5 / 9}  # in kelvin
+# These are not converted. Some are spelt alike but for their case, as mW and MW are.
+_OTHER_MEASURES = re.compile(
+    r"n[·.]?m|m?g|kg|lbs?|[kmμ]?(ω|ohms?)|[mg]w|[km]?wh|db(\(?[a-z]\)?)?|m?bar[ag]|psi[ag]|cst|m?l|hrc|hv|mph|%rh"
+    r"|([mμk]?[gl]|[mμ]?m[23]?)/\w+"
+)
 
 
 @dataclass(frozen=True)
@@ -44,6 +52,12 @@ class Measure:
     quantity: str
     size: float
     zero: float = 0.0
+
+    def converted(self, values: Floats, target: Self, spread: bool = False) -> Floats:
+        """A `spread`, such as a standard deviation, has no zero point."""
+        if self == target:
+            return values
+        return (values * self.size + (0 if spread else self.zero - target.zero)) / target.size
 
 
 _MEASURES = {
@@ -59,8 +73,33 @@ def measure_named(unit: str) -> Measure | None:
     return _MEASURES.get(plain_unit(unit))
 
 
+def measure_in(heading: str) -> Measure | None:
+    """The heading's unit of a reading or of time."""
+    bracket = split_bracket(heading)[1]
+    if is_physical(bracket) and (len(bracket) > 1 or TimeUnit.of_header(heading) is None):
+        return measure_named(bracket)
+    time = TimeUnit.of_header(heading)
+    return Measure(time.measures, time.size) if time else None
+
+
+def convertible(unit: str) -> Measure | None:
+    """A unit of a reading or of time, such as `mm` or `1000 h`."""
+    return measure_in(f"value ({unit})")
+
+
+def is_physical(unit: str) -> bool:
+    """Whether it is the unit of a temperature, a length, a speed or their like."""
+    return bool(measure_named(unit) or _OTHER_MEASURES.fullmatch(plain_unit(unit)))
+
+
+def is_unit(text: str) -> bool:
+    return is_physical(text) or TimeUnit.named(text).is_listed
+
+
 def plain_unit(unit: str) -> str:
-    return re.sub(r"[\s°]|rms$", "", unicodedata.normalize("NFKC", unit.replace("º", "°")).casefold())
+    return re.sub(
+        r"[\s°]|rms$", "", unicodedata.normalize("NFKC", unit.replace("º", "°")).casefold().replace("−", "-")
+    )
 
 
 @dataclass(frozen=True)

@@ -35,8 +35,8 @@ Status = Literal["failed", "running", "true", "false"]
 _STATUSES: dict[Status, str] = {
     "failed": f"{FAILURE}|f|event|recovering|under_repair",
     "running": f"{SURVIVAL}|{USUALLY_SURVIVAL}|s|c|(still_)?({IN_OPERATION})",
-    "true": "yes|y|true|t|x",
-    "false": "no|n|false",
+    "true": "yes|y|true|t|x|ja|j|oui|s[iíì]|sim|tak|evet|да|是|はい|wahr|vrai|verdadero|verdadeiro|vero|waar",
+    "false": "no|n|false|nein|nee|ne[ij]|non|n[ãa]o|nie|hayır|нет|否|いいえ|falsch|faux|falso|onwaar",
 }
 # How a life table says when a failure came, or that none did.
 CENSORING = {
@@ -73,18 +73,20 @@ TIME_UNITS = (
     ("hours", "time", 3600, "hour h hr stunde stunden betriebsstunden heure hora"),
     ("kilohours", "time", 3_600_000, "kilohour kh khr"),
     ("megahours", "time", 3_600_000_000, "megahour mh mhr"),
-    ("days", "time", _DAY, "day d tage jour día"),
-    ("weeks", "time", 7 * _DAY, "week wk wochen semaine semana"),
-    ("months", "time", 365.25 / 12 * _DAY, "month mo mth monate mois meses"),
-    ("years", "time", 365.25 * _DAY, "year y yr jahre année año"),
+    ("days", "time", _DAY, "day d tage tagen jour día dia"),
+    ("weeks", "time", 7 * _DAY, "week wk woche wochen semaine semana"),
+    ("months", "time", 365.25 / 12 * _DAY, "month mo mth monat monaten monate mois meses"),
+    ("years", "time", 365.25 * _DAY, "year y yr jahr jahre jahren année año"),
     ("cycles", "cycles", 1, "cycle cyc zyklen ciclo"),
     ("kilocycles", "cycles", 1e3, "kilocycle kcycle kcyc"),
     ("megacycles", "cycles", 1e6, "megacycle mcycle mcyc"),
+    ("revolutions", "cycles", 1, "revolution rev umdrehungen"),
+    ("megarevolutions", "cycles", 1e6, "megarevolution mrev"),
     ("km", "distance", 1, "km kilometre kilometer"),
     ("miles", "distance", 1.609344, "mile mi"),
 )
 # Outside brackets these may be a minimum, a sample, a coordinate and so on.
-NOT_ALWAYS_TIME = {"min", "s", "d", "y", "second", "mo", "mi", "mh"}
+NOT_ALWAYS_TIME = {"min", "s", "d", "y", "second", "mo", "mi", "mh", "dia", "rev"}
 TIME_WORDS = [word for *_, spellings in TIME_UNITS for word in spellings.split()]
 
 

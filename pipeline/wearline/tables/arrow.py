@@ -83,7 +83,7 @@ def encode(array: pa.ChunkedArray) -> tuple[Ints, pa.Array]:
     """Each row's index into the distinct values, and those values."""
     coded = pc.dictionary_encode(array, null_encoding="encode")
     indices = pa.chunked_array([chunk.indices for chunk in coded.chunks], pa.int32())
-    return integers(indices), coded.chunks[-1].dictionary
+    return integers(indices), coded.chunks[-1].dictionary if coded.chunks else strings([])
 
 
 def text_bytes(text: pa.ChunkedArray) -> bytes:

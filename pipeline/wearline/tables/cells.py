@@ -50,12 +50,16 @@ class Column:
             return arrow.integers(pc.binary_length(self.text)) == 0
         return arrow.flags(self.values.is_null())
 
-    def mostly(self, test: Callable[[str], object], is_empty: Callable[[str], bool] = is_missing) -> bool:
-        """Whether most of the first filled cells pass the test."""
+    def sample(self, is_empty: Callable[[str], bool] = is_missing) -> list[str]:
+        """The first filled cells."""
         head = self.text.slice(0, 200).to_pylist()
         if all(map(is_empty, head)):
             head = self.coded[1].slice(0, 200).to_pylist()
-        sample = [text for text in head if not is_empty(text)]
+        return [text for text in head if not is_empty(text)]
+
+    def mostly(self, test: Callable[[str], object], is_empty: Callable[[str], bool] = is_missing) -> bool:
+        """Whether most of the first filled cells pass the test."""
+        sample = self.sample(is_empty)
         return 2 * sum(bool(test(text)) for text in sample) > len(sample)
 
     def select(self, keep: Flags) -> "Column":

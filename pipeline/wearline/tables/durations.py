@@ -13,7 +13,8 @@ from wearline.tables.cells import Column, reject
 _SECONDS = r"(?P<seconds>\d+(?:[.,]\d+)?)"
 _FORMS = [
     re.compile(
-        rf"(?:(?P<days>\d+)(?: ?d(?:ays?)?,? |\.))?(?P<hours>\d+):(?P<minutes>[0-5]\d)(?::{_SECONDS})?"
+        rf"(?:(?P<days>\d+)(?: ?d(?:ays?)?,? |\.))?(?P<hours>\d+)"
+        rf":(?P<minutes>[0-5]\d(?:[.,]\d+$)?)(?::{_SECONDS})?"
     ),
     re.compile(
         rf"P(?=.*\d)(?:(?P<days>\d+)D)?(?:T(?:(?P<hours>\d+)H)?(?:(?P<minutes>\d+)M)?(?:{_SECONDS}S)?)?"

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pyarrow.compute as pc
@@ -10,12 +11,15 @@ import pyarrow.compute as pc
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.errors import InputError
 from wearline.core.flags import read_flags
-from wearline.core.names import MISSING, SHEET_ERROR
+from wearline.core.names import MISSING, SHEET_ERROR, split_bracket
 from wearline.core.notices import counted
+from wearline.core.units import convertible, is_unit, measure_in
 from wearline.params.base import ReadOptions
 from wearline.tables import arrow
+from wearline.tables.cell_units import split_units, usual_unit
 from wearline.tables.cells import BadCells, Cells, Column, reject
 from wearline.tables.durations import mostly_durations
+from wearline.tables.headings import contradicts, restated
 from wearline.tables.labels import parse_labels
 from wearline.tables.numbers import marks_shown, parse_numbers
 from wearline.tables.values import holds, near_miss
@@ -28,13 +32,22 @@ class Field:
     """What `table[name]` gives."""
 
     name: str
-    heading: str  # the name with its unit, whether the file or `read.units` gives that
+    restated: str | None  # its heading, if `read.units` gives its unit
     column: Column
     table: Cells  # whose other columns can settle a decimal mark or the order of day and month
     options: ReadOptions
     warn: Callable[[str, str], None]  # takes a notice's code, and what to say of the column
     ask: Callable[[str, str], None]  # likewise for a question, with the key that settles it
     error: Callable[[int | None, str, str], InputError]  # from a position, a cause and a remedy
+
+    @property
+    def heading(self) -> str:
+        """The name with its unit: that of `read.units`, else of the header, else of the cells."""
+        if self.restated:
+            return self.restated
+        written = self.table.heading(self.name)
+        unit = usual_unit(self.column)
+        return restated(written, unit) if unit and not contradicts(written, unit) else written
 
     def matches(self, pattern: str) -> Flags:
         """Which cells are text that the pattern matches whole."""
@@ -53,13 +66,35 @@ class Field:
         if mostly_durations(self.column):
             raise self.error(None, "the column holds durations", "Store them as plain numbers")
         with self.placing():
-            return parse_numbers(
-                self.column,
-                self.options.decimal,
-                self.table.delimiter,
-                lambda: marks_shown(self.table.columns.values()),
-                self.warn,
-            )
+            try:
+                return self._parsed(self.column)
+            except BadCells:
+                return self._in_headings_unit(*split_units(self.column))
+
+    def _parsed(self, column: Column) -> Floats:
+        marks = partial(marks_shown, self.table.columns.values())
+        return parse_numbers(column, self.options.decimal, self.table.delimiter, marks, self.warn)
+
+    def _in_headings_unit(self, bare: Column, codes: Ints, units: list[str]) -> Floats:
+        """Cells that carry a unit, converted. A number without one has the only unit that the others have."""
+        values = self._parsed(bare)
+        wanted = split_bracket(self.heading)[1]
+        target = measure_in(self.heading)
+        is_mixed = sum(map(bool, units)) > 1
+        for code, unit in enumerate(units):
+            rows = (codes == code) & ~np.isnan(values)
+            source = convertible(unit)
+            if not unit:
+                cause = "the number has no unit, and the others have several"
+                reject(rows & (values != 0) & is_mixed, cause, "Write its unit after it")
+            elif source and target and source.quantity == target.quantity:
+                values[rows] = source.converted(values[rows], target)
+                if source != target:
+                    self.warn("unit_converted", f"cells in {unit} were converted to {wanted or self.name}")
+            elif unit != wanted and (is_mixed or is_unit(unit) or not self.restated):
+                remedy = "Write plain numbers in one unit, which the heading or `read.units` states"
+                reject(rows, "this is not a number in the column's unit", remedy)
+        return values
 
     def numbers(self, allow_missing: bool) -> Floats:
         values = self.values()

@@ -1,4 +1,4 @@
-"""Put the units that `read.units` gives into the headings, from which every conversion takes them."""
+"""Put a unit that `read.units` or the cells give into the heading, from which every conversion takes it."""
 
 import math
 import re
@@ -8,7 +8,8 @@ from wearline.core.names import split_bracket
 from wearline.core.time_units import TimeUnit
 from wearline.core.units import Scale, measure_named, scale_of
 
-CLOCK_FORM = re.compile(r"(?i)\b(?:\[?h+\]?|(?P<minutes>m+|mins?)):(?:m+|mins?|s+|secs?)\b")  # such as mm:ss
+# Such as mm:ss or h:mm, but not hh:mm:ss.
+CLOCK_FORM = re.compile(r"(?i)(?<!:)\b(?:\[?h+\]?|(?P<minutes>m+|mins?)):(?:m+|mins?|s+|secs?)\b(?!:)")
 
 
 def restated(heading: str, unit: str) -> str:

@@ -1,9 +1,19 @@
 """The units in which readings are stated, so that files and columns which state different ones agree."""
 
+import re
+
 from wearline.core.arrays import Floats
+from wearline.core.multiples import spelt_out, without_conditions
 from wearline.core.names import split_bracket
-from wearline.core.units import measure_named, plain_unit
+from wearline.core.time_units import TimeUnit
+from wearline.core.units import convertible, is_physical, measure_named, plain_unit
 from wearline.tables.table import Table
+
+# Without brackets, only those count that can be nothing else, unlike `Test bar`, `Time to CM` and `Date in`.
+_ENDING = re.compile(
+    r"\b((?<!yy[- ])(?<!:)mm( ?/? ?s)?|[uμ]m|microns?|rpm|k?hz|[kmg]pa|psi[ag]?|mbar|kn|kw|[km]v|m?ah"
+    r"|deg ?[cfk]|celsius|kelvin|fahrenheit|(?<=temp )[cfk]|(?<=temperature )[cfk]|(?<=^t )[cfk])$"
+)
 
 
 def measure_of(table: Table, column: str) -> str | None:
@@ -17,12 +27,24 @@ def is_measure(text: str | None) -> bool:
 
 
 def physical_unit(table: Table, column: str) -> str | None:
-    """The unit of a temperature, a length, a speed or their like, if the heading states one."""
-    if "°" in table.heading(column).replace("N°", "").replace("n°", ""):
-        return "°"
-    unit = measure_of(table, column)
-    # Alone, (m) may be months, (a) years, (k) thousands and (n) a number.
-    return unit if is_measure(unit) and str(unit).lower() not in ("m", "a", "k", "n") else None
+    """The unit of a temperature, a length, a speed or their like, if the heading or the cells state one."""
+    heading = table.heading(column)
+    name, bracket = split_bracket(heading)
+    if is_physical(bracket) and (len(bracket) > 1 or _is_symbol(name, bracket)):
+        return bracket
+    if TimeUnit.of_header(heading) and "/" not in heading:  # `Hours to 1 mm`, `Hours (hot °C)`
+        return None
+    text = without_conditions(spelt_out(re.sub("[Nn][°º]", "", heading)))
+    found = re.search("°[cfk]?", text) or _ENDING.search(text)
+    return found[0] if found else None
+
+
+def _is_symbol(name: str, letter: str) -> bool:
+    """Alone, (m) may be months, (a) years, (k) thousands, (N) a number, and (F) short for `Failed`."""
+    if letter == "N":
+        return re.search(r"(?i)load|force|thrust|^f$", name) is not None
+    is_initial = letter in "CF" and name.upper().startswith(letter)
+    return letter in "ACFKVWg" and not is_initial and TimeUnit.of_header(name) is None
 
 
 def in_measure(
@@ -35,12 +57,11 @@ def in_measure(
     stated = wanted and measure_of(table, column)
     if not (stated and wanted) or plain_unit(stated) == plain_unit(wanted):
         return values
-    source = measure_named(stated)
-    target = measure_named(wanted)
+    source = convertible(stated)
+    target = convertible(wanted)
     if not (source and target and source.quantity == target.quantity):
         cause = f"the figures are in {stated}, which does not convert to the {wanted} of {whose}"
-        raise table.error(None, column, cause, "Export them in one unit, or correct the heading")
-    if source == target:
-        return values
-    table[column].warn("unit_converted", f"{stated} was converted to {wanted}")
-    return (values * source.size + (0 if spread else source.zero - target.zero)) / target.size
+        raise table.error(None, column, cause, "Export them in one unit, or state theirs in `read.units`")
+    if source != target:
+        table[column].warn("unit_converted", f"{stated} was converted to {wanted}")
+    return source.converted(values, target, spread)

@@ -1,10 +1,13 @@
 """A table's ages, probabilities, rates and readings, each in the unit that its heading states."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from wearline.core.arrays import Flags, Floats
+from wearline.core.multiples import multiples_in, spelt_out
+from wearline.core.names import split_bracket
 from wearline.core.notices import counted, listed
 from wearline.core.time_units import TimeUnit
 from wearline.core.units import Scale, scale_of
@@ -13,11 +16,12 @@ from wearline.tables.cells import name_rows
 from wearline.tables.field import Field
 from wearline.tables.numbers import NO_READING
 from wearline.tables.table import Table
-from wearline.tables.times import ages_in, conversion
+from wearline.tables.times import ages_in, ask_unit, conversion, warn_if_flattened
 
 _OVERLOAD = 1e30  # instruments write 9.9e37 and the like for a reading beyond their range
 _LOST_CODES = {-999, -999.25, -999.9, -9999, -99999, -32768, 9999, 99999}  # loggers' marks for no reading
 _CODE_GAP = 20  # how many times larger than every other reading such a number must be to count as one
+_DIVISOR = re.compile(r"(?:/|\b(?:pro|je|par|por) )[\d ]*([^\W\d]+)")  # in a rate's brackets
 
 
 def ages(table: Table, column: str, unit: str | None, allow_missing: bool = False) -> Floats:
@@ -47,9 +51,12 @@ def rates(table: Table, column: str, unit: str | None, like: str | None = None) 
     """Failures per `unit`, NaN where empty. A column that states no scale has that of the column `like`."""
     field = table[column]
     scale = _scale(table, column, like)
-    return _scaled(field, scale) / (
-        conversion(field, scale.per, unit, "the rates' ") if scale.per and unit else 1
-    )
+    if unit and scale.per:
+        return _scaled(field, scale) / conversion(field, scale.per, unit, "the rates' ")
+    divisor = _DIVISOR.search(multiples_in(spelt_out(split_bracket(field.heading)[1]))[1])
+    if unit and divisor and not spelt_out(unit).startswith(divisor[1]):
+        ask_unit(field, f"per {unit}")
+    return _scaled(field, scale)
 
 
 def rate_unit(table: Table, column: str) -> TimeUnit | None:
@@ -61,7 +68,12 @@ def readings(table: Table, column: str) -> Floats:
     """Measured values; NaN for missing cells and, with a note, for words such as `Bad` and for `inf`."""
     field = table[column]
     lost = field.matches(NO_READING)
-    values = (field.without(f"^{NO_READING}$") if lost.any() else field).values()
+    bare = field.without(f"^{NO_READING}$") if lost.any() else field
+    if bare.column.is_text and bare.column.mostly(lambda text: text.endswith("%")):
+        if bare.column.stored is None or np.isnan(bare.column.stored).all():  # a sheet's own 5 % is 0.05
+            field.warn("percent_read", "a cell such as 71% was read as 71")
+        bare = bare.without(" ?%$")
+    values = bare.values()
     ends = np.fmin.reduce(values), np.fmax.reduce(values)
     if ends[0] < -_OVERLOAD or ends[1] > _OVERLOAD:
         lost |= np.abs(values) > _OVERLOAD
@@ -92,7 +104,7 @@ def unfilled(table: Table, column: str) -> Flags:
 def _scale(table: Table, column: str, like: str | None) -> Scale:
     scale = scale_of(table.heading(column))
     if scale is None:
-        remedy = "Write the scale like (%), (ppm), (per year), (per 10^6 h) or (FIT)"
+        remedy = "State it in `read.units`, like %, ppm, per year, per 10^6 h or FIT"
         raise table.error(None, column, "the heading states a scale that is not understood", remedy)
     if like is None or scale.per:
         return scale
@@ -104,6 +116,7 @@ def _scaled(field: Field, scale: Scale) -> Floats:
     """A cell's own % sign, typed or from a sheet's format, stands for that of the heading."""
     signed = field.matches(r".*\d ?%")
     values = (field.without(" ?%$") if signed.any() else field).numbers(allow_missing=True)
+    warn_if_flattened(field)
     if scale.factor != 1:
         field.warn("scale_applied", f"the figures were multiplied by {scale.factor:g}, as the heading says")
     typed = True if field.column.stored is None else np.isnan(field.column.stored)  # a sheet's 5 % is 0.05

@@ -12,6 +12,7 @@ from wearline.core.errors import InputError
 from wearline.core.names import matching
 from wearline.core.notices import Notice, listed, question, texts, warning
 from wearline.params.base import ReadOptions
+from wearline.tables.cell_units import usual_unit
 from wearline.tables.cells import Cells
 from wearline.tables.field import Field, with_details
 from wearline.tables.headings import contradicts, restated
@@ -99,7 +100,7 @@ class Table:
             return self.error(position, column, cause, remedy)
 
         cells = self._cells
-        heading = self._headings.get(column) or cells.heading(column)
+        heading = self._headings.get(column)
         warn = partial(self._warn, column)
         ask = partial(self._ask, column)
         return Field(column, heading, cells.columns[column], cells, self._options, warn, ask, error)
@@ -137,12 +138,13 @@ class Table:
         return found
 
     def heading(self, column: str) -> str:
-        """The column's name, with the unit that a row of units or `read.units` gives it in brackets."""
+        """The column's name, with the unit that `read.units`, a row of units or the cells give it."""
         return self[column].heading
 
     def is_numeric(self, column: str) -> bool:
-        """Whether most filled cells are numbers."""
-        return mostly_numbers(self._cells.columns[column])
+        """Whether most filled cells are numbers, which may carry a unit."""
+        cells = self._cells.columns[column]
+        return mostly_numbers(cells) or usual_unit(cells) is not None
 
     def numbers(self, column: str, allow_missing: bool = False) -> Floats:
         """Finite numbers; NaN for missing cells where those are allowed."""

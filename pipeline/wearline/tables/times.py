@@ -1,16 +1,20 @@
 """A column of ages or dates, counted in the study's unit of time."""
 
+import math
 import re
 
 import numpy as np
 
 from wearline.core.arrays import Flags, Floats, Ints
-from wearline.core.names import is_missing, matching, plain_name
-from wearline.core.time_units import TimeUnit
+from wearline.core.multiples import FLATTENED, multiples_in, spelt_out, without_conditions
+from wearline.core.names import is_missing, matching, plain_name, split_bracket
+from wearline.core.time_units import TimeUnit, unit_words
+from wearline.core.units import is_physical
 from wearline.tables.cells import name_rows
 from wearline.tables.dates import mostly_dates, orders_shown, parse_dates, placeholders
 from wearline.tables.durations import mostly_durations, parse_durations
 from wearline.tables.field import Field
+from wearline.tables.headings import CLOCK_FORM
 from wearline.tables.numbers import mostly_numbers
 from wearline.tables.numeric_dates import date_form, to_instants
 
@@ -22,7 +26,12 @@ def stated_unit(field: Field) -> TimeUnit | None:
     """The unit that the heading states. Durations that state none count in hours."""
     if field.name.lower().endswith("min") and matching(field.name[:-3] + "max", list(field.table.columns)):
         return None
-    stated = TimeUnit.of_header(field.heading)
+    heading = field.heading
+    if (form := CLOCK_FORM.search(heading)) and form["minutes"]:
+        return TimeUnit.named("seconds")
+    if "/" in heading and is_physical(split_bracket(heading)[1]):  # such as mm/s
+        return None
+    stated = TimeUnit.of_header(heading)
     if not stated and (column := unit_column_of(field)):
         return TimeUnit.named(field.table.columns[column].text[0].as_py())
     return stated or (TimeUnit.named("hours") if mostly_durations(field.column) else None)
@@ -45,11 +54,9 @@ def unit_column_of(field: Field) -> str | None:
 def ages_in(field: Field, unit: str | None, allow_missing: bool) -> Floats:
     """Numbers or durations; NaN for empty cells."""
     stated = stated_unit(field)
+    warn_if_flattened(field)
     if stated and mostly_durations(field.column):
-        with field.placing():
-            values = parse_durations(field.column) * 1e6 / microseconds(field, unit or stated.name)
-        if field.column.stored is None and field.matches(r"\d+:\d\d").any():
-            field.warn("clock_times_assumed", "times such as 12:30 were read as hours and minutes")
+        values = _seconds_in(field, stated) * 1e6 / microseconds(field, unit or stated.name)
     else:
         values = field.numbers(allow_missing=True)
         if stated and (column := unit_column_of(field)):
@@ -58,8 +65,57 @@ def ages_in(field: Field, unit: str | None, allow_missing: bool) -> Floats:
             values *= np.array([conversion(field, each, unit or stated.name) for each in own])[codes]
         elif stated and unit:
             values *= conversion(field, stated, unit)
+        elif unit:
+            values *= _unknown_conversion(field, unit)
     field.refuse_gaps(np.isnan(values), "number", allow_missing)
     return values
+
+
+def _seconds_in(field: Field, stated: TimeUnit) -> Floats:
+    """12:30 is in hours and minutes, unless the heading says mm:ss or there are tenths, as in 12:30.5."""
+    with field.placing():
+        seconds = parse_durations(field.column)
+    has_two_parts = field.matches(r"\d+:\d\d([.,]\d+)?")
+    form = CLOCK_FORM.search(field.heading)
+    if (form and form["minutes"]) or field.matches(r"\d+:\d\d[.,]\d+").any():
+        return np.where(has_two_parts, seconds / 60, seconds)
+    if has_two_parts.any() and not form:
+        assumed = "times such as 12:30 were read as hours and minutes"
+        if stated.name in ("minutes", "seconds"):
+            field.ask("read.units", f"{assumed}. Give the column `mm:ss` or `h:mm` in `read.units`")
+        else:
+            field.warn("clock_times_assumed", assumed)
+    return seconds
+
+
+def _unknown_conversion(field: Field, unit: str) -> float:
+    """For a heading with no known unit. It may have a multiple, or the same word as the study's unit."""
+    multiples = multiples_in(spelt_out(field.heading))[0]
+    words = unit_words(field.heading)
+    if not (multiples or words):
+        return 1.0
+    own = {word.removesuffix("s") or word for word in re.findall(r"\w+", spelt_out(unit))}
+    if words is None or not own.issuperset(words):
+        ask_unit(field, unit)
+        return 1.0
+    factor = math.prod(multiples) / math.prod(multiples_in(spelt_out(f"({unit})"))[0])
+    if factor != 1:
+        field.warn("scale_applied", f"the figures were multiplied by {factor:g}, as the heading says")
+    return factor
+
+
+def ask_unit(field: Field, assumed: str) -> None:
+    """A unit that is not known may be the study's own, but only params can say so."""
+    if field.restated:
+        cause = f"the unit that `read.units` gives is neither known nor the study's {assumed}"
+        raise field.error(None, cause, "Use a unit that docs/files.md lists, or correct `time_unit`")
+    remedy = f"State it in `read.units`, such as `{{{field.name!r}: {assumed}}}` if that is right"
+    field.ask("read.units", f"the heading's unit is not known, and was taken to be {assumed}. {remedy}")
+
+
+def warn_if_flattened(field: Field) -> None:
+    if found := FLATTENED.search(without_conditions(spelt_out(field.heading))):
+        field.warn("exponent_assumed", f"10{found[2]} was read as 10 to the power of {found[2]}")
 
 
 def conversion(field: Field, stated: TimeUnit, unit: str, whose: str = "") -> float:
@@ -72,7 +128,7 @@ def conversion(field: Field, stated: TimeUnit, unit: str, whose: str = "") -> fl
     # A unit that is not listed may be another word for the same, and `cycle` often just numbers the readings.
     if wanted.is_listed and plain_name(field.heading) not in ("cycle", "cycles"):
         cause = f"the heading counts in {stated.name}, which do not convert to the study's {unit}"
-        raise field.error(None, cause, "Correct `time_unit`, or the heading")
+        raise field.error(None, cause, "Correct `time_unit`, or the unit in the heading or `read.units`")
     if wanted.is_listed or stated.name != "cycles":
         field.warn("time_unit_assumed", f"{whose}{stated.name} were taken to be the study's {unit}")
     return 1.0
