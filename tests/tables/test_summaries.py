@@ -1,9 +1,14 @@
 """Totals and statistics are not data, wherever they stand; data that look like them are."""
 
+import numpy as np
 import pytest
 
 LIVES = "A,410\nB,655\nC,820\nD,990\n"  # sum 2875, mean 718.75, standard deviation 247.2
 MODES = "seal,0.012\nshaft,0.003\n"
+
+
+def questions(table):
+    return [notice.key for notice in table.notices if notice.key]
 
 
 @pytest.mark.parametrize(
@@ -18,7 +23,12 @@ MODES = "seal,0.012\nshaft,0.003\n"
         ("A,410\nB,655\nTotal site 1,1065\nC,820\nD,990\nTotal site 2,1810\n", 4),
         (LIVES + "Max,990\n", 4),
         (LIVES + "Σ,2875\n", 4),
-        (LIVES + "MTBF,718.75\nB10,300\n", 4),
+        (LIVES + "Gemiddelde,718.75\nHoogste,990\n", 4),
+        (LIVES + "Mean life,718.75\n", 4),
+        (LIVES + "Totaal,2875\n", 4),
+        (LIVES + "Total,\n", 4),
+        ("A,410 h\nB,655 h\nTotal,1065 h\n", 2),
+        ("seal,1.2%\nshaft,0.3%\nTotal,1.5%\n", 2),
         ("1,400\n2,600\n3,800\n,1800\n", 3),
         (MODES + "Loss total,0.001\nblade,0.002\n", 4),
         (LIVES + ",2875\n", 4),
@@ -26,13 +36,13 @@ MODES = "seal,0.012\nshaft,0.003\n"
         ("A,410\nB,655\n,1065\nC,820\nD,990\n,1810\n", 4),
         (MODES + "System total,0.015\n", 2),
         (MODES + "System,0.01496\n", 2),
-        (MODES + "Total (all modes),0.02\n", 2),
+        (MODES + "Blockage total,0.0005\n", 3),
+        (LIVES + "Total,700\n", 5),
+        ("A,410\nTotal,900\nC,820\n", 3),
+        ("Pump leak,0.1\nPump wear,0.2\nPump total,0.3\nFan,0.1\n", 3),
         (MODES + "Total blockage,0.001\n", 3),
         (MODES + "Mean stress fatigue,0.001\n", 3),
         (LIVES + "Max,500\n", 5),
-        (LIVES + "Target,800\n", 4),
-        (LIVES + "B10 life,300\nLSL,200\n", 4),
-        (MODES + "All modes,0.02\n", 2),
         ("Low,900\nNominal,500\nHigh,200\n", 3),
         ("B8,410\nB9,655\nB10,820\nMean,628.3\n", 3),
         ("Loss total,0.001\n" + MODES + "All seals leak,0.002\nTotal,0.018\n", 4),
@@ -44,6 +54,55 @@ def test_rows_with_a_label(read, text, kept):
     table = read("name,value\n" + text)
     assert len(table) == kept
     assert bool(table.notes) == (kept < len(text.split("\n")) - 1)
+    assert questions(table) == []
+
+
+@pytest.mark.parametrize(
+    ("text", "kept", "doubtful"),
+    [
+        (LIVES + "Target,800\n", 4, ["Target"]),
+        (LIVES + "Total,1885\n", 4, ["Total"]),
+        (LIVES + "Mean,650\n", 4, ["Mean"]),
+        (LIVES + "B10 life,300\nLSL,200\n", 4, ["B10 life", "LSL"]),
+        (LIVES + "MTBF,718.75\nB10,300\n", 4, ["B10"]),
+        (MODES + "Total (all modes),0.02\n", 2, ["Total (all modes)"]),
+        (MODES + "All modes,0.02\n", 2, ["All modes"]),
+        ("leak,0.001\nwear,0.001\nTotal loss,0.002\nburst,0.005\n", 3, ["Total loss"]),
+    ],
+)
+def test_a_row_that_arithmetic_cannot_confirm_is_a_question(read, text, kept, doubtful):
+    text = "name,value\n" + text
+    table = read(text)
+    assert (len(table), questions(table)) == (kept, ["read.summary_rows"])
+    assert f"`read.where: {{'name': {{not: {doubtful}}}}}`" in table.notes[0]
+    table = read(text, where={"name": {"not": doubtful}})
+    assert (len(table), questions(table)) == (kept, [])
+    table = read(text, summary_rows="keep")
+    assert (len(table), questions(table)) == (text.count("\n") - 1, [])
+
+
+def test_a_mode_that_is_named_like_its_neighbour_is_kept_though_it_adds_up(read):
+    table = read("mode,p\nLeak,0.001\nPartial blockage,0.001\nTotal blockage,0.002\nRupture,0.0001\n")
+    assert (len(table), [notice.code for notice in table.notices]) == (4, ["possible_total"])
+
+
+def test_a_total_of_all_rows_is_known_before_some_are_dropped(read):
+    table = read("name,value\n" + LIVES + "Total,2875\n", where={"name": {"not": "B"}})
+    assert (table.texts("name"), questions(table)) == (["A", "C", "D"], [])
+
+
+def test_statistics_need_no_known_label(read):
+    rows = "1,99.1,97.87\n2,98.82,97.68\n3,98.6,97.39\n4,98.72,97.11\n"
+    table = read(f"LED,a,b\n{rows}平均,98.81,97.513\n中央値,98.77,97.535\nMin.,98.6,97.11\n")
+    assert (len(table), questions(table)) == (4, [])
+
+
+def test_made_up_tables_lose_no_row(read):
+    random = np.random.default_rng(0)
+    for step in np.repeat([0.1, 1, 10, 168, 1000], 20):
+        lives = (random.weibull(2, random.integers(4, 15)) * 3000 / step).round() * step
+        rows = "".join(f"u{at},{life:.1f},{2 * life:.1f}\n" for at, life in enumerate(lives))
+        assert len(read("name,hours,cycles\n" + rows)) == len(lives)
 
 
 @pytest.mark.parametrize(

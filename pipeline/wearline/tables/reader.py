@@ -160,7 +160,7 @@ def _read(path: Path, options: ReadOptions, rows: int | None, folder: Path) -> I
         if options.missing:
             columns = {name: blanked(column, options.missing) for name, column in cells.columns.items()}
             cells = replace(cells, columns=columns)
-        yield with_partitions(without_summaries(cells, options.summary_rows == "keep"), partitions)
+        yield with_partitions(without_summaries(cells, options), partitions)
 
 
 def _parse(path: Path, options: ReadOptions, rows: int | None) -> Iterator[Cells]:

@@ -1,18 +1,25 @@
 """Rows that only their arithmetic shows to be totals."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
+import pyarrow.compute as pc
 
 from wearline.core.arrays import Flags, Floats
 from wearline.tables import arrow
+from wearline.tables.cell_units import split_units, usual_unit
 from wearline.tables.cells import BadCells, Cells, Column
+from wearline.tables.headers import is_name
 from wearline.tables.numbers import ANY_NUMBER, mostly_numbers, parse_numbers
 
 _LEAST_STEPS = 100  # of the values' common step, in a sum that is unlikely to be chance
+_NO_CHANCE = 5e-5  # so that hardly one table in 10,000 loses a row of data
+_MOST_AT_END = 8  # summary rows that have no known label
 MOST_CHECKED = 2000  # rows whose arithmetic is checked
 _FAR_ABOVE = 2.5  # times the largest value, which a life or a reading hardly is by chance
+_CHANCE_FAR_ABOVE = 0.01
 
 
 def nameless_sums(cells: Cells) -> Flags:
@@ -35,6 +42,49 @@ def nameless_sums(cells: Cells) -> Flags:
     return found
 
 
+def summaries_at_end(cells: Cells, labelled: list[int]) -> Flags:
+    """The last rows, whatever their names, that hold a statistic more closely than chance would have it."""
+    count = len(cells.rows)
+    found = np.zeros(count, bool)
+    first = next(iter(cells.columns.values()))
+    if not (cells.is_last and count <= MOST_CHECKED and first.is_text):
+        return found
+    last = first.text[-1].as_py()
+    if not is_name(last) or arrow.equals(first.text, last).sum() > 1:
+        return found
+    table = numeric_table(cells)
+    is_data = ~np.isin(np.arange(count), labelled)
+    for start in range(max(count - _MOST_AT_END, 3), count):
+        above = table[:, :start][:, is_data[:start]]
+        rows = [row for row in range(start, count) if is_data[row]]
+        if rows and _least_chance(table[:, start], above) < _NO_CHANCE:
+            found[rows] = all(_least_chance(table[:, row], above) < 1 for row in rows)
+            break
+    return found
+
+
+def _least_chance(row: Floats, block: Floats) -> float:
+    """How likely a row of data is to hold one statistic in every column as closely; 1 if it holds none."""
+    least = 1.0
+    for statistic in (np.sum, np.mean, np.median, np.min, np.max, partial(np.std, ddof=1)):
+        chance = 1.0
+        for value, values in zip(row, block, strict=True):
+            values = values[np.isfinite(values)]
+            if not np.isfinite(value) or len(values) < 3 or not np.ptp(values):
+                continue
+            if abs(value - statistic(values)) > 0.51 * _last_digit(value):
+                break
+            step = _common_step(values)
+            is_on_grid = np.isclose(step, _common_step(np.r_[values, value]), atol=0)
+            window = step if is_on_grid else _last_digit(value)
+            chance *= max(np.mean(values == value), min(window / np.ptp(np.r_[values, value]), 1))
+            if value > _FAR_ABOVE * values.max() > 0:
+                chance *= _CHANCE_FAR_ABOVE
+        else:
+            least = min(least, chance)
+    return least
+
+
 def ends_with_sums(cells: Cells) -> bool:
     """Whether the last row has no text, and holds the exact sums of the rows above."""
     if not _may_end_with_sums(cells):
@@ -51,7 +101,7 @@ def _may_be_chance(table: Floats) -> bool:
     if agrees(last, above, np.sum, 1e-9) > 1:
         return False
     return not any(
-        _off_grid(values) or values[-1] > _FAR_ABOVE * np.nanmax(values[:-1], initial=0) > 0
+        off_grid(values) or values[-1] > _FAR_ABOVE * np.nanmax(values[:-1], initial=0) > 0
         for values in table[np.isfinite(last)]
     )
 
@@ -63,7 +113,8 @@ def agrees(row: Floats, block: Floats, statistic: Callable[[Floats], Any], toler
         values = values[np.isfinite(values)]
         is_constant = len(values) > 1 and set(values) <= {value, 0}  # it would match by itself
         if np.isfinite(value) and values.any() and not is_constant:
-            verdicts.append(np.isclose(value, statistic(values), rtol=tolerance, atol=0))
+            rounding = min(_last_digit(value) / 2, 4 * tolerance * abs(value))  # of a figure with two digits
+            verdicts.append(abs(value - statistic(values)) <= max(tolerance * abs(value), rounding))
     # One row shares its unit and time with its neighbour, so there every column must agree.
     is_enough = 2 * sum(verdicts) > len(verdicts) if block.shape[1] > 1 else all(verdicts)
     return sum(verdicts) if is_enough else 0
@@ -90,16 +141,31 @@ def _nameless(first: Column) -> Flags:
     return blank
 
 
-def _off_grid(values: Floats) -> bool:
+def off_grid(values: Floats) -> bool:
+    """Whether the last of the values has too many digits to be the others' sum by chance."""
+    return bool(abs(values[-1]) > _LEAST_STEPS * _common_step(values))
+
+
+def _common_step(values: Floats) -> float:
     places = 10.0 ** (8 - np.floor(np.log10(np.nanmax(np.abs(values), initial=1e-200))))
-    steps = np.round(np.nan_to_num(values) * places).astype(np.int64)
-    return bool(abs(steps[-1]) > _LEAST_STEPS * np.gcd.reduce(steps))
+    return float(np.gcd.reduce(np.round(np.nan_to_num(values) * places).astype(np.int64)) / places)
+
+
+def _last_digit(value: float) -> float:
+    """The size of the last digit that is written, such as 0.01 in 718.75."""
+    return 10.0 ** -len(np.format_float_positional(value, 12).partition(".")[2].rstrip("0"))
 
 
 def numeric_table(cells: Cells) -> Floats:
     """The numeric columns as the rows of an array, with NaN for all that is no number."""
     found = []
-    for column in filter(mostly_numbers, cells.columns.values()):
+    for column in cells.columns.values():
+        if usual_unit(column):
+            column = split_units(column)[0]
+        elif not mostly_numbers(column):
+            continue
+        elif column.is_text and b"%" in arrow.text_bytes(column.values):
+            column = Column(pc.utf8_rtrim(column.text, "% "), stored=column.stored)
         known = arrow.matches(column.text, ANY_NUMBER) if column.is_text else np.ones(len(cells.rows), bool)
         values = np.full(len(known), np.nan) if column.stored is None else column.stored.copy()
         try:
