@@ -11,7 +11,7 @@ from tests.support import check, run_studies, write_params
 from wearline import wear_study
 from wearline.core.errors import InputError
 from wearline.params.load import load_params
-from wearline.report.blocks import Chart, Fold, Table
+from wearline.report.blocks import Chart, DataTable, Fold
 from wearline.report.sections import wear as section
 from wearline.stages.common.job import Job
 from wearline.storage.models import load_model
@@ -207,7 +207,9 @@ def test_the_section_leads_with_the_answer(tmp_path, seals):
     assert built.attention
     detail = next(block for block in built.blocks if isinstance(block, Fold)).blocks
     assert "Residuals over time" in [block.title for block in detail if isinstance(block, Chart)]
-    assert any(block.caption.startswith("Models compared") for block in detail if isinstance(block, Table))
+    assert any(
+        block.caption.startswith("Models compared") for block in detail if isinstance(block, DataTable)
+    )
 
 
 def test_the_linked_curve_and_the_lives_ignore_the_reporting_times(seals):

@@ -25,7 +25,7 @@ class Figures:
 
 
 @dataclass(frozen=True)
-class Table:
+class DataTable:
     caption: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -92,11 +92,11 @@ class Units:
     content: dict[str, Any]
 
 
-Block = Heading | Text | Figures | Table | Chart | BlockDiagram | Fold | Units
+Block = Heading | Text | Figures | DataTable | Chart | BlockDiagram | Fold | Units
 
 
 @dataclass(frozen=True)
-class Section:
+class ReportSection:
     """One study."""
 
     headline: str  # one or two plain sentences for the first screen: the result, and what to do about it

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal
 
 from wearline.core.notices import significant
-from wearline.report.blocks import Series, Table
+from wearline.report.blocks import DataTable, Series
 from wearline.results.common import CurvePoint
 
 MISSING = "–"
@@ -158,10 +158,10 @@ def chance(probability: float) -> str:
     return "< 0.0001 %" if probability < 1e-6 else f"{number(100 * probability, 1)} %"
 
 
-def filled(caption: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:
+def filled(caption: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> DataTable:
     """A table without the columns that are empty throughout."""
     kept = [at for at in range(len(header)) if any(row[at] not in ("", MISSING) for row in rows)]
-    return Table(caption, [header[at] for at in kept], [[row[at] for at in kept] for row in rows])
+    return DataTable(caption, [header[at] for at in kept], [[row[at] for at in kept] for row in rows])
 
 
 def axis(quantity: str, unit: str | None) -> str:
@@ -175,9 +175,11 @@ def curve_series(name: str, rows: Sequence[CurvePoint], colour: int | None = Non
     return Series(name, time, value, lower=lower, upper=upper, colour=colour)
 
 
-def curve_table(caption: str, rows: Sequence[CurvePoint], time_unit: str | None, confidence: float) -> Table:
+def curve_table(
+    caption: str, rows: Sequence[CurvePoint], time_unit: str | None, confidence: float
+) -> DataTable:
     """A `{time, value, lower, upper}` curve as a table."""
-    return Table(
+    return DataTable(
         caption,
         [axis("Time", time_unit), "Reliability", f"{100 * confidence:g} % interval"],
         [

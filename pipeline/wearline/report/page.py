@@ -22,7 +22,7 @@ from wearline import __version__
 from wearline.core.notices import Notice
 from wearline.kinds import KINDS
 from wearline.params.base import Study
-from wearline.report.blocks import Block, Figures, Section, Table
+from wearline.report.blocks import Block, DataTable, Figures, ReportSection
 from wearline.report.link_map import link_map, shortened
 from wearline.report.notices import arrange
 
@@ -79,7 +79,7 @@ def render(entries: Sequence[Entry]) -> str:
 def render_brief(entry: Entry) -> str:
     """A fragment for a notebook: the headline, warnings, figures and tables, without script or style."""
     view = _view(entry, {})
-    blocks = [block for block in view["section"].blocks if isinstance(block, Figures | Table)]
+    blocks = [block for block in view["section"].blocks if isinstance(block, Figures | DataTable)]
     return _template("brief.html").render(view=view, blocks=blocks)
 
 
@@ -105,7 +105,7 @@ def _template(name: str) -> Template:
     return environment.get_template(name)
 
 
-def _section(entry: Entry) -> Section:
+def _section(entry: Entry) -> ReportSection:
     return KINDS[entry.kind].load("section")(entry.summary, entry.details)
 
 

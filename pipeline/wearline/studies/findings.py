@@ -76,9 +76,3 @@ class Findings(Generic[Summary, Details, Model]):
         """Put both parts in JSON's types."""
         object.__setattr__(self, "summary", plain(self.summary))
         object.__setattr__(self, "details", plain(self.details))
-
-    @classmethod
-    def of(cls, summary: Any, details: Any, model: Model, evidence: Evidence | None = None) -> Self:
-        notices = list({str(each): each for each in summary["warnings"]}.values())
-        labels = {"notices": [notice.record() for notice in notices], "warnings": texts(notices)}
-        return cls(summary | labels, details, model, evidence)

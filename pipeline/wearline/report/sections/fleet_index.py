@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from wearline.report.blocks import Block, Chart, Fold, Heading, Numbers, Series, Table, Text
+from wearline.report.blocks import Block, Chart, DataTable, Fold, Heading, Numbers, Series, Text
 from wearline.report.formats import axis, estimate, number, rough
 from wearline.report.sections.fleet_validation import rmse
 from wearline.results.fleets import (
@@ -166,7 +166,7 @@ def _coefficients(fit: MeanVariance, unit: str | None) -> Fold:
                 "σ² may be negative, so some rest at 0. To compute with them, take their full digits from "
                 "summary.json."
             ),
-            Table(
+            DataTable(
                 "Coefficients", ["Function", "Term", "Coefficient", "Standard error, clustered by unit"], rows
             ),
         ],
@@ -196,8 +196,8 @@ def _sensors(plots: list[SensorPlot], live: int) -> Fold:
     )
 
 
-def _fault_modes(modes: list[FaultMode]) -> Table:
-    return Table(
+def _fault_modes(modes: list[FaultMode]) -> DataTable:
+    return DataTable(
         "Fault modes: the ways in which the training units wore, found from the sensors alone",
         ["Mode", "Share of units", "Sensors that rise most", "Sensors that fall most"],
         [

@@ -1,6 +1,6 @@
 """How well a fleet's forecasts did on units that the model never saw."""
 
-from wearline.report.blocks import Block, Chart, Fold, Heading, Series, Table, Text
+from wearline.report.blocks import Block, Chart, DataTable, Fold, Heading, Series, Text
 from wearline.report.formats import MISSING, Rounded, axis, estimate, number, percent, rough
 from wearline.results.fleets import FleetDetails, FleetSummary, HorizonCheck, RivalScores, Scores, Validation
 
@@ -55,7 +55,7 @@ def build(summary: FleetSummary, details: FleetDetails) -> list[Block]:
         Fold(
             "Accuracy through life",
             [
-                Table(
+                DataTable(
                     "Calibration by forecast remaining life, in cross-validation",
                     [
                         axis("Forecast median", unit),
@@ -123,7 +123,7 @@ def _members(validation: Validation) -> list[Block]:
         )
     caption = "The ensemble's members, weighted by how they did on held-out units"
     return [
-        Table(caption, ["Forecast", "Log score (lower is better)", "Weight"], rows),
+        DataTable(caption, ["Forecast", "Log score (lower is better)", "Weight"], rows),
         Text(" ".join(sentences)),
     ]
 
@@ -132,8 +132,8 @@ def _points(score: float | None) -> str:
     return MISSING if score is None else f"{score:.2f}"
 
 
-def _counts(horizons: list[HorizonCheck], units: int, unit: str | None) -> Table:
-    return Table(
+def _counts(horizons: list[HorizonCheck], units: int, unit: str | None) -> DataTable:
+    return DataTable(
         f"Failures expected and observed, among {units:,} held-out units at random moments of their service",
         [axis("Within", unit), "Expected", "Observed", "Its 90 % interval"],
         [[number(each["horizon"]), *_expected_and_observed(each)] for each in horizons],
@@ -149,7 +149,7 @@ def _expected_and_observed(check: HorizonCheck) -> list[str]:
     return [expected.value, observed.value, observed.span]
 
 
-def _table(caption: str, scores: RivalScores, titles: dict[str, str], cap: float | None) -> Table:
+def _table(caption: str, scores: RivalScores, titles: dict[str, str], cap: float | None) -> DataTable:
     def errors_of(row: Scores) -> list[str]:
         shown = [(row["rmse"], row["rmse_interval"])]
         if cap:
@@ -161,7 +161,7 @@ def _table(caption: str, scores: RivalScores, titles: dict[str, str], cap: float
     models = {"This model": scores} | {
         title: scores["baselines"][key] for key, title in titles.items() if key in scores["baselines"]
     }
-    return Table(
+    return DataTable(
         caption,
         [
             "Forecast",

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from wearline.core.notices import listed
-from wearline.report.blocks import Block, Chart, Fold, Heading, Section, Series, Table, Text
+from wearline.report.blocks import Block, Chart, DataTable, Fold, Heading, ReportSection, Series, Text
 from wearline.report.formats import (
     Rounded,
     at_least,
@@ -24,9 +24,9 @@ from wearline.results.fleets import ExpectedFailures, FleetDetails, FleetSummary
 _HEADLINED = 3  # units; the table beneath names more
 
 
-def build(summary: FleetSummary, details: FleetDetails) -> Section:
+def build(summary: FleetSummary, details: FleetDetails) -> ReportSection:
     outlook = summary["expected_failures"]
-    return Section(
+    return ReportSection(
         _headline(summary),
         doubted(summary) or any(each["units_at_risk"] for each in outlook),
         [
@@ -82,7 +82,7 @@ def _decision(summary: FleetSummary, details: FleetDetails) -> list[Block]:
     if not summary["in_service"]:
         return []
     return [
-        Table(
+        DataTable(
             "Failures to expect if no unit is replaced",
             [
                 axis("Within", unit),

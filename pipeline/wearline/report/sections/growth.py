@@ -2,7 +2,17 @@
 
 from dataclasses import replace
 
-from wearline.report.blocks import Block, Chart, Figures, Fold, Heading, Section, Series, Table, Text
+from wearline.report.blocks import (
+    Block,
+    Chart,
+    DataTable,
+    Figures,
+    Fold,
+    Heading,
+    ReportSection,
+    Series,
+    Text,
+)
 from wearline.report.formats import (
     MISSING,
     Rounded,
@@ -33,7 +43,7 @@ from wearline.results.growth import (
 _LEADING = 6  # causes, before the rest are folded away
 
 
-def build(summary: GrowthSummary, details: GrowthDetails) -> Section:
+def build(summary: GrowthSummary, details: GrowthDetails) -> ReportSection:
     level = f"{100 * summary['confidence']:g} %"
     blocks: list[Block] = []
     sentences = []
@@ -57,7 +67,7 @@ def build(summary: GrowthSummary, details: GrowthDetails) -> Section:
         elif tracking["goal"] and mission:
             sentences.append(f"They demonstrate the goal of {tracking['goal']}.")
         blocks += _tracking(tracking, details, summary["time_unit"], level)
-    return Section(" ".join(sentences), attention, blocks)
+    return ReportSection(" ".join(sentences), attention, blocks)
 
 
 def _after(outlook: Outlook) -> float:
@@ -162,15 +172,20 @@ def _remaining(summary: GrowthSummary) -> list[Block]:
     rows = [[row["cause"], row["kind"], percent(row["remaining"]), *risk(row)] for row in summary["causes"]]
     blocks: list[Block] = [
         Heading("What remains"),
-        Table("The most dangerous causes", header, rows[:_LEADING]),
+        DataTable("The most dangerous causes", header, rows[:_LEADING]),
     ]
     if len(rows) > _LEADING:
         blocks.append(
-            Fold(f"The other {len(rows) - _LEADING} causes", [Table("By risk left", header, rows[_LEADING:])])
+            Fold(
+                f"The other {len(rows) - _LEADING} causes",
+                [DataTable("By risk left", header, rows[_LEADING:])],
+            )
         )
     if summary["symptoms"]:
         groups = [[row["symptom"] or "(none given)", *risk(row)] for row in summary["symptoms"]]
-        blocks.append(Fold("By symptom", [Table("Causes grouped by symptom", ["Symptom", *risks], groups)]))
+        blocks.append(
+            Fold("By symptom", [DataTable("Causes grouped by symptom", ["Symptom", *risks], groups)])
+        )
     return blocks
 
 
@@ -246,7 +261,7 @@ def _allocation(result: AllocationSummary, plot: AllocationPlot, level: str) -> 
     return [
         Heading("Where the budget does the most"),
         Text(text),
-        Table("The budget by category", ["Category", "Tests", "Cost"], rows),
+        DataTable("The budget by category", ["Category", "Tests", "Cost"], rows),
         Chart(
             "Return on the next test",
             axis("Spent", "units of the test costs"),

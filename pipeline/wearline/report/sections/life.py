@@ -4,7 +4,17 @@ from collections.abc import Sequence
 from typing import Literal
 
 from wearline.core.notices import counted, listed
-from wearline.report.blocks import Block, Chart, Figures, Fold, Heading, Section, Series, Table, Text
+from wearline.report.blocks import (
+    Block,
+    Chart,
+    DataTable,
+    Figures,
+    Fold,
+    Heading,
+    ReportSection,
+    Series,
+    Text,
+)
 from wearline.report.formats import (
     MISSING,
     Rounded,
@@ -61,7 +71,7 @@ _METHODS = {
 }
 
 
-def build(summary: LifeSummary, details: LifeDetails) -> Section:
+def build(summary: LifeSummary, details: LifeDetails) -> ReportSection:
     unit = summary["time_unit"]
     method = _METHODS[summary["method"]]
     if has_series(summary):
@@ -101,7 +111,7 @@ def build(summary: LifeSummary, details: LifeDetails) -> Section:
         blocks.append(Fold(title, _distributions(summary)))
     if "mcmc" in summary:
         blocks.append(Fold("Metropolis–Hastings check", sampler_blocks(summary, details)))
-    return Section(_headline(summary), bool(_concerns(summary)), blocks)
+    return ReportSection(_headline(summary), bool(_concerns(summary)), blocks)
 
 
 def _name(summary: LifeSummary) -> str:
@@ -210,21 +220,21 @@ def _reliability_chart(summary: LifeSummary, details: LifeDetails) -> Chart:
     return Chart(title, axis("Age", summary["time_unit"]), "Reliability", series, x_marks=marks)
 
 
-def _side_by_side(caption: str, columns: dict[str, list[Rounded]], summary: LifeSummary) -> Table:
+def _side_by_side(caption: str, columns: dict[str, list[Rounded]], summary: LifeSummary) -> DataTable:
     ages = [number(row["time"], 6) for row in summary["reliability"]]
     rows = [[*map(str, cells)] for cells in zip(ages, *columns.values(), strict=True)]
     caption = f"{caption}, with {level_of(summary)} intervals"
     if any(cell.startswith("≥") for row in rows for cell in row):
         level = 50 + 50 * summary["confidence"]
         caption += f". ≥ marks the modified MLE; its bracket has the {level:g} % lower limit"
-    return Table(caption, [axis("Age", summary["time_unit"]), *columns], rows)
+    return DataTable(caption, [axis("Age", summary["time_unit"]), *columns], rows)
 
 
 def _column(rows: list[CurvePoint], method: str = "") -> list[Rounded]:
     return [reliability_of(row, method) for row in rows]
 
 
-def _comparison(summary: LifeSummary) -> Table:
+def _comparison(summary: LifeSummary) -> DataTable:
     columns = {_name(summary): _column(summary["reliability"], summary["method"])}
     if "reliability" in summary.get("prior", {}):
         columns["Prior"] = _column(summary["prior"]["reliability"])
@@ -246,13 +256,13 @@ def _observed(row: Figure) -> Rounded:
     return reliability_estimate(value, lower, upper)
 
 
-def _lives(summary: LifeSummary) -> Table:
+def _lives(summary: LifeSummary) -> DataTable:
     header = ["Failed", axis("Age", summary["time_unit"]), f"{level_of(summary)} interval"]
     rows = [
         [f"{b['percent']:g} %", figure(b, summary["method"]).value, life_limits(b)]
         for b in summary["b_lives"]
     ]
-    return Table("The age by which a share of units has failed", header, rows)
+    return DataTable("The age by which a share of units has failed", header, rows)
 
 
 def _parameter(key: str, fit: FittedDistribution) -> str:
@@ -271,7 +281,7 @@ def _distributions(summary: LifeSummary) -> list[Block]:
     ]
     caption = "An AIC within about 2 of the best fits as well; over 6 fits clearly worse"
     return [
-        Table(caption, ["Distribution", "Parameters", "AIC above the best"], rows),
+        DataTable(caption, ["Distribution", "Parameters", "AIC above the best"], rows),
         _side_by_side(
             "Reliability", {name: _column(fit["reliability"]) for name, fit in fits.items()}, summary
         ),

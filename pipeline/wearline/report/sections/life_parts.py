@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
-from wearline.report.blocks import Block, Chart, Heading, Series, Table, Text
+from wearline.report.blocks import Block, Chart, DataTable, Heading, Series, Text
 from wearline.report.formats import axis, curve_series, filled, number, rough
 from wearline.report.sections.life_words import (
     MOST_SERIES,
@@ -63,7 +63,7 @@ def mode_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
             cells = reliability_of(left["reliability"][place]), figure(gain), figure(b10(left["b_lives"]))
             rows.append((gain["value"], [name, *map(str, cells)]))
     header = ["Mode removed", f"Reliability at {aged(row['time'], unit)}", "Gain", axis("B10 life", unit)]
-    gains = Table(
+    gains = DataTable(
         "What removing one mode would leave, the largest gain first",
         header,
         [r for _, r in sorted(rows, reverse=True)],
@@ -77,7 +77,7 @@ def mode_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
     ]
 
 
-def _table(kind: str, parts: dict[str, PartSummary], summary: LifeSummary) -> Table:
+def _table(kind: str, parts: dict[str, PartSummary], summary: LifeSummary) -> DataTable:
     unit = summary["time_unit"]
     titles = parameter_titles(summary)
     header = [kind, "Failed", *titles.values(), axis("B10 life", unit)]
@@ -90,7 +90,7 @@ def _table(kind: str, parts: dict[str, PartSummary], summary: LifeSummary) -> Ta
         cells += [figure(b10(part["b_lives"]), method), *map(figure, part.get("coefficients", ()))]
         cells.append(reliability_of(main_row(summary, part), method))
         rows.append([name, f"{part['failures']:,} of {part['units']:,}", *map(str, cells)])
-    return Table(f"Each {kind.lower()}'s own fit, with {level_of(summary)} intervals", header, rows)
+    return DataTable(f"Each {kind.lower()}'s own fit, with {level_of(summary)} intervals", header, rows)
 
 
 def _charts(
@@ -165,7 +165,7 @@ def stress_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
             ]
             for each in stress["levels"]
         ]
-        blocks.append(Table(f"The tested levels, with {level_of(summary)} intervals", header, rows))
+        blocks.append(DataTable(f"The tested levels, with {level_of(summary)} intervals", header, rows))
     return blocks
 
 

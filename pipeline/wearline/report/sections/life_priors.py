@@ -1,7 +1,7 @@
 """The parts of a life study's section on its prior, its sampler and its plan."""
 
 from wearline.core.notices import significant
-from wearline.report.blocks import Block, Chart, Heading, Series, Table, Text
+from wearline.report.blocks import Block, Chart, DataTable, Heading, Series, Text
 from wearline.report.formats import (
     at_most,
     axis,
@@ -26,7 +26,7 @@ def plan_blocks(plan: PlanSummary, unit: str | None) -> list[Block]:
         f"To show {plan['reliability']:g} at {aged(plan['time'], unit)} with {100 * plan['confidence']:g} % "
         f"confidence, testing each unit to {aged(plan['test_length'], unit)}"
     )
-    blocks: list[Block] = [Table(caption, ["Basis", "More tests, all without failure"], rows)]
+    blocks: list[Block] = [DataTable(caption, ["Basis", "More tests, all without failure"], rows)]
     alone = plan["without_prior"]
     if alone is not None and plan.get("with_prior", 0) not in range(alone + 1):
         blocks.append(Text("The prior is less hopeful than the tests so far, so it asks for more."))
@@ -74,7 +74,7 @@ def source_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
             series,
             x_marks=marks,
         ),
-        Table("How well a Weibull follows the source", header, rows),
+        DataTable("How well a Weibull follows the source", header, rows),
     ]
 
 
@@ -100,7 +100,7 @@ def two_phase_blocks(summary: LifeSummary) -> list[Block]:
     marks = [(method["weight"], "chosen")]
     return [
         Heading("The two-phase method"),
-        Table(f"Estimates of the scale (α = {method['alpha']:g})", ["Estimate", title], rows),
+        DataTable(f"Estimates of the scale (α = {method['alpha']:g})", ["Estimate", title], rows),
         Chart("How the weight moves the scale", "Weight on the second phase", title, series, x_marks=marks),
     ]
 
@@ -127,4 +127,4 @@ def sampler_blocks(summary: LifeSummary, details: LifeDetails) -> list[Block]:
         charts.append(Chart(title, "Draw", titles[name], series, log_y=True))
     caption = f"{run['chains']} chains of {run['draws']:,} draws; {percent(run['acceptance_rate'])} accepted"
     header = ["Parameter", "Quadrature", "Sampled mean ± error", "R-hat", "Effective size"]
-    return [Table(caption, header, rows), *charts]
+    return [DataTable(caption, header, rows), *charts]

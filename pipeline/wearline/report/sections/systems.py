@@ -6,12 +6,12 @@ from wearline.report.blocks import (
     BlockDiagram,
     Box,
     Chart,
+    DataTable,
     Figures,
     Fold,
     Heading,
-    Section,
+    ReportSection,
     Series,
-    Table,
     Text,
 )
 from wearline.report.formats import (
@@ -32,7 +32,7 @@ _MOST_ROWS = 100  # a large tree's would fill dozens of printed pages
 _STANDS_OUT = 0.05  # the share of the risk from which one mode is worth naming
 
 
-def build(summary: SystemSummary, details: SystemDetails) -> Section:
+def build(summary: SystemSummary, details: SystemDetails) -> ReportSection:
     level = f"{100 * summary['confidence']:g} %"
     headline, missed = _headline(summary, details, level)
     blocks: list[Block] = [Figures(_cards(summary, level))]
@@ -49,10 +49,10 @@ def build(summary: SystemSummary, details: SystemDetails) -> Section:
             for link in details["linked"]
         ]
         blocks.append(
-            Table("Modes taken from other studies", ["Mode", "Study", "Stands for", "Its data are"], rows)
+            DataTable("Modes taken from other studies", ["Mode", "Study", "Stands for", "Its data are"], rows)
         )
     blocks.append(Fold("How the figures were reached", _method(summary, details)))
-    return Section(headline, missed or doubted(summary), blocks)
+    return ReportSection(headline, missed or doubted(summary), blocks)
 
 
 def _part(link: LinkedMode) -> str:
@@ -123,8 +123,8 @@ def _probability(value: float, summary: SystemSummary) -> str:
     return reliability(value) if 0.99 < value < 1 else number(value, 2 if summary["draws"] else 4)
 
 
-def _stage_table(summary: SystemSummary, level: str) -> Table:
-    return Table(
+def _stage_table(summary: SystemSummary, level: str) -> DataTable:
+    return DataTable(
         f"{level} lower limits of mission reliability; each stage includes the tests before it",
         ["Stage", "Shape", "Tests", "Failed", "Equivalent missions", "Tests alone", "With the modes"],
         [
@@ -215,7 +215,7 @@ def _drivers(summary: SystemSummary, details: SystemDetails, level: str) -> list
             [phase["name"], _probability(phase["failure_probability"], summary)]
             for phase in summary["phases"]
         ]
-        blocks.append(Table("Each mission phase on its own", ["Phase", "Failure probability"], phases))
+        blocks.append(DataTable("Each mission phase on its own", ["Phase", "Failure probability"], phases))
     return blocks
 
 
@@ -273,8 +273,8 @@ def _leading(caption: str, things: str, header: list[str], rows: list[list[str]]
     rest = f"The next {len(table.rows) - _LEADING} {things}"
     if len(rows) > _MOST_ROWS:
         rest += f"; summary.json has all {len(rows):,}"
-    continued = Table("Continued", table.header, table.rows[_LEADING:])
-    return [Table(caption, table.header, table.rows[:_LEADING]), Fold(rest, [continued])]
+    continued = DataTable("Continued", table.header, table.rows[_LEADING:])
+    return [DataTable(caption, table.header, table.rows[:_LEADING]), Fold(rest, [continued])]
 
 
 def _method(summary: SystemSummary, details: SystemDetails) -> list[Block]:
@@ -308,4 +308,4 @@ def _method(summary: SystemSummary, details: SystemDetails) -> list[Block]:
     ]
     header = ["Stage", "Point estimate of the tests", "Agreement", "Fused by", "Sampling error"]
     caption = "Agreement is the modes' chance of so extreme a failure count; under 2.5 % is a conflict"
-    return [Text(text), Table(caption, header, rows)]
+    return [Text(text), DataTable(caption, header, rows)]

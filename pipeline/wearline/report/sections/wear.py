@@ -1,6 +1,16 @@
 """The report's section for a wear study."""
 
-from wearline.report.blocks import Block, Chart, Figures, Fold, Heading, Section, Series, Table, Text
+from wearline.report.blocks import (
+    Block,
+    Chart,
+    DataTable,
+    Figures,
+    Fold,
+    Heading,
+    ReportSection,
+    Series,
+    Text,
+)
 from wearline.report.formats import (
     MISSING,
     Rounded,
@@ -30,7 +40,7 @@ _MOST_CURVES = 7  # of features in one chart, which has eight colours
 _MOST_BACKTESTS = 4  # charts, for the features with the largest errors
 
 
-def build(summary: WearSummary, details: WearDetails) -> Section:
+def build(summary: WearSummary, details: WearDetails) -> ReportSection:
     features = summary["features"]
     unit = summary["time_unit"]
     confidence = summary["confidence"]
@@ -54,7 +64,7 @@ def build(summary: WearSummary, details: WearDetails) -> Section:
     headline = _headline(summary, beyond)
     if any(each["rank"] == "critical" for each in summary["notices"]):
         headline = f"Do not rely on this: the data contradict the model. {headline}"
-    return Section(headline, bool(beyond) or doubted(summary), blocks)
+    return ReportSection(headline, bool(beyond) or doubted(summary), blocks)
 
 
 def _in_use(summary: WearSummary) -> str:
@@ -156,7 +166,7 @@ def _fails(feature: FeatureSummary) -> str:
     return " or ".join(f"{sides[side]} {number(feature['limits'][side], 6)}" for side in feature["watched"])
 
 
-def _feature_table(summary: WearSummary) -> Table:
+def _feature_table(summary: WearSummary) -> DataTable:
     levels = [f"Life at {100 * row['level']:g} %" for row in summary["reliable_life"]]
     rows = []
     for name, feature in summary["features"].items():
@@ -164,7 +174,7 @@ def _feature_table(summary: WearSummary) -> Table:
         cells = [str(_life(life)) for life in lives]
         rows.append([name, _fails(feature), feature["model"], str(feature["unit_count"]), *cells])
     caption = f"{axis('Lives', summary['time_unit'])}, with {100 * summary['confidence']:g} % intervals"
-    return Table(caption, ["Feature", "Fails", "Model", "Units", *levels, "Median life"], rows)
+    return DataTable(caption, ["Feature", "Fails", "Model", "Units", *levels, "Median life"], rows)
 
 
 def _backtests(summary: WearSummary, details: WearDetails) -> list[Block]:
@@ -209,7 +219,7 @@ def _units(summary: WearSummary) -> list[Block]:
         text += f" Each was last read at its own stress, and is forecast at {_in_use(summary)}."
     caption = f"Most urgent first; times are in {unit}" if unit else "Most urgent first"
     shown = _FIRST_UNITS if len(rows) > 2 * _FIRST_UNITS else len(rows)
-    blocks: list[Block] = [Heading("Measured units"), Text(text), Table(caption, header, rows[:shown])]
+    blocks: list[Block] = [Heading("Measured units"), Text(text), DataTable(caption, header, rows[:shown])]
     if rest := rows[shown:]:
-        blocks.append(Fold(f"The next {len(rest)} of {len(units)} units", [Table(caption, header, rest)]))
+        blocks.append(Fold(f"The next {len(rest)} of {len(units)} units", [DataTable(caption, header, rest)]))
     return blocks

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from wearline.report.blocks import Block, Chart, Series, Table, Text
+from wearline.report.blocks import Block, Chart, DataTable, Series, Text
 from wearline.report.formats import MISSING, axis, curve_series, curve_table, estimate, filled, number, rough
 from wearline.results.common import Trace
 from wearline.results.wear import ComparedModel, FeaturePlots, FeatureSummary, WearDetails, WearSummary
@@ -125,7 +125,7 @@ def feature_blocks(name: str, summary: WearSummary, details: WearDetails) -> lis
     return [
         Text(f"{feature['reading_count']:,} readings of {feature['unit_count']} units."),
         *own,
-        Table(
+        DataTable(
             "Parameters" + _scale(feature["transform"], ", in the data's units"),
             ["Meaning", "Key", "Estimate", f"{band} interval"],
             parameters,
