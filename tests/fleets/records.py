@@ -19,8 +19,13 @@ class Fleet:
     train: Histories
     current: Histories | None
 
+    @property
+    def notices(self):
+        """But for the list of what was assumed, which every study that is not pinned has."""
+        return [each for each in self.reading.notices if each.code != "assumed_mapping"]
+
     def says(self, words):
-        return any(words in str(note) for note in self.reading.notices)
+        return any(words in str(note) for note in self.notices)
 
     def lives(self, machine):
         """The age at the end of each of its lives, and whether that was a failure."""

@@ -52,7 +52,7 @@ def test_the_log_may_drop_leading_zeros_and_case(tmp_path):
 def test_a_log_of_life_lengths_is_doubted_but_not_one_with_the_newest_first(tmp_path):
     lengths = log((40, "failure"), (50, "failure"), (20, "failure"))
     assert logged(tmp_path / "1", machines(()), lengths).says("the length of a life")
-    assert not logged(tmp_path / "2", READINGS, FAILURES[::-1]).reading.notices
+    assert not logged(tmp_path / "2", READINGS, FAILURES[::-1]).notices
 
 
 def test_the_logs_time_of_day_is_added_and_rival_dates_are_refused(tmp_path):

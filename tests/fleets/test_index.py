@@ -14,7 +14,7 @@ from tests.support import run_studies
 from wearline.core.errors import InputError
 from wearline.health import Histories
 from wearline.health.conditioning import fit_conditioner
-from wearline.health.leaks import leak_cautions
+from wearline.health.screening import leak_cautions
 from wearline.rul import Distributions, cross_validation
 from wearline.rul.cross_validation import CrossValidation
 from wearline.rul.index import fit as index_fit

@@ -17,7 +17,7 @@ FRAME = small_fleet()
 def read(folder, files, **keys):
     """The fleet, and its training rows as (time, sensors...)."""
     fleet = records.read(folder, files, **keys)
-    return fleet.reading, np.column_stack([fleet.train.time, fleet.train.sensors])
+    return fleet, np.column_stack([fleet.train.time, fleet.train.sensors])
 
 
 @pytest.mark.parametrize(
@@ -28,7 +28,7 @@ def read(folder, files, **keys):
         FRAME[["noise", "time", "heat", "unit"]],
         FRAME.rename(columns={"unit": " Engine ID", "time": "Time (h)"}),
         pd.concat([FRAME, FRAME[:5]]),
-        FRAME.assign(RUL=FRAME["heat"], remark="fine"),
+        FRAME.assign(RUL=FRAME.groupby("unit")["time"].transform("max") - FRAME["time"], remark="fine"),
     ],
     ids=["clean", "shuffled", "columns moved", "other names", "repeated rows", "answer and text"],
 )
@@ -45,14 +45,14 @@ def test_parts_that_share_units_are_brought_together_in_bounded_groups(tmp_path,
     shuffled = FRAME.sample(frac=1, random_state=0)
     fleet, rows = read(tmp_path, {f"train/{part}.csv": shuffled[part::3] for part in range(3)})
     np.testing.assert_array_equal(rows, FRAME[["time", "heat", "noise"]])
-    assert fleet.data.train.part.max() == 3
+    assert fleet.reading.data.train.part.max() == 3
     assert {path.suffix for path in (tmp_path / "out" / "train").iterdir()} == {".parquet"}
 
 
 def test_nasa_layout(tmp_path):
     text = frame_of(simulate(4, seed=0)).to_csv(sep=" ", header=False, index=False).replace("\n", "  \n")
     fleet, _ = read(tmp_path, {"train.txt": text}, columns={"sensors": ["sensor_2", "sensor_7"]})
-    assert (fleet.data.train.setting_names[0], fleet.data.train.sensor_names) == (
+    assert (fleet.reading.data.train.setting_names[0], fleet.reading.data.train.sensor_names) == (
         "setting_1",
         ["sensor_2", "sensor_7"],
     )
@@ -61,16 +61,19 @@ def test_nasa_layout(tmp_path):
 def test_dates_count_from_each_units_first(tmp_path):
     start = pd.Timestamp("2024-01-01") + pd.to_timedelta(FRAME["unit"] * 9, unit="D")
     dated = FRAME.assign(time=start + pd.to_timedelta(FRAME.groupby("unit").cumcount() * 12, unit="h"))
-    assert read(tmp_path, {"train.csv": dated}, time_unit="days")[0].data.train.ages.tolist() == [19.5] * 8
+    assert (
+        read(tmp_path, {"train.csv": dated}, time_unit="days")[0].reading.data.train.ages.tolist()
+        == [19.5] * 8
+    )
 
 
 def test_the_last_row_says_whether_a_unit_failed(tmp_path):
     frame = FRAME.assign(failed="no", unit=FRAME["unit"].map("{:03}".format))
     frame.loc[[39, 79, 119], "failed"] = "yes"
     fleet, _ = read(tmp_path, {"train.csv": frame})
-    assert fleet.data.train.failed.tolist() == [True] * 3 + [False] * 5
-    assert fleet.data.train.units[6] == "007"
-    assert fleet.data.current.units == ["004", "005", "006", "007", "008"]
+    assert fleet.reading.data.train.failed.tolist() == [True] * 3 + [False] * 5
+    assert fleet.reading.data.train.units[6] == "007"
+    assert fleet.reading.data.current.units == ["004", "005", "006", "007", "008"]
 
 
 @pytest.mark.parametrize(("rule", "added"), [("first", 0), ("last", 2), ("mean", 1)])
@@ -120,7 +123,10 @@ def test_bad_input_is_named(tmp_path, files, message):
 
 
 def test_truth_is_matched_by_name(tmp_path):
-    assert read(tmp_path, CURRENT | {"truth.csv": "rul,unit\n7,2\n5,1\n"})[0].data.truth.tolist() == [5, 7]
+    assert read(tmp_path, CURRENT | {"truth.csv": "rul,unit\n7,2\n5,1\n"})[0].reading.data.truth.tolist() == [
+        5,
+        7,
+    ]
 
 
 def test_check_says_what_it_understood_and_writes_nothing(project):

@@ -183,7 +183,7 @@ def test_units_that_end_sound_without_a_flag_are_named(tmp_path):
 @pytest.mark.parametrize(
     ("files", "keys", "message"),
     [
-        ({"a.csv": FIRST.assign(failed=1), "b.csv": REST}, {}, "'failed' is not in 'b.csv'"),
+        ({"a.csv": FIRST.assign(failed=1), "b.csv": REST}, {}, "no flag is in 'b.csv'"),
         ({"a.csv": FIRST, "running/b.csv": REST}, {}, "may hold units in service"),
         ({"a.csv": FRAME.assign(state=1)}, {}, "columns.failed"),
         ({"a.csv": FRAME.assign(now=KINDS.map({"A": "broken", "B": "idle"}))}, {}, "columns.failed"),

@@ -139,7 +139,7 @@ def test_dated_readings_that_start_mid_life_are_noticed_or_given_their_age(tmp_p
     fleet = read(
         tmp_path, files, train="train.csv", current="now.csv", time_unit="days", attributes="units.csv"
     )
-    assert (fleet.lives("F"), fleet.in_service, fleet.reading.notices) == ([(100, True)], {"A": 100}, [])
+    assert (fleet.lives("F"), fleet.in_service, fleet.notices) == ([(100, True)], {"A": 100}, [])
 
 
 def test_first_lives_that_prove_to_start_mid_life_are_left_out_of_training(tmp_path, monkeypatch):
@@ -267,7 +267,7 @@ def test_logs_as_maintenance_systems_keep_them(tmp_path, events):
 
 
 def test_the_sensors_give_away_lengths_of_lives_in_a_log(tmp_path):
-    with pytest.raises(InputError, match=r"lengths of lives.*`lifetime`"):
+    with pytest.raises(InputError, match=r"lengths of lives.*`event_columns.lifetime`"):
         logged(tmp_path, READINGS, log((40, "failure"), (50, "failure")))
     assert logged(tmp_path, machines((40, 50)), log((50, "failure"), (40, "failure"))).in_service["A"] == 70
 

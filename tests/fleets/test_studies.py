@@ -177,7 +177,7 @@ def test_a_cluster_gives_the_local_results_even_when_a_worker_is_killed(project,
             for name, where in (("here", None), ("there", address))
         )
         np.testing.assert_equal(vars(there.train), vars(here.train))
-        assert (there.in_service, there.reading.notices) == (here.in_service, here.reading.notices)
+        assert (there.in_service, there.notices) == (here.in_service, here.notices)
 
         def kill_when_busy():
             for _ in range(6000):

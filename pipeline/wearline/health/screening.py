@@ -1,15 +1,20 @@
-"""Catch the columns that were taken for sensors unasked, and are something else."""
+"""Catch the columns that pass for sensors, but count time or give the answer away."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from wearline.core.arrays import Floats
+from wearline.core.arrays import Floats, Ints
 from wearline.core.errors import InputError
-from wearline.core.notices import Notice, note
+from wearline.core.notices import Notice, critical, note
 from wearline.health.histories import Histories
 
 _NAME_IT = "To use it all the same, list it in `columns.sensors`."
+_KNOTS = 30  # of the curve that all units share
+_ALIKE = 0.01  # of that curve's spread; measured sensors differ more than this from unit to unit
+# With fewer failures, or with lives more alike, any function of age would look like a leak.
+_LEAST_UNITS = 5
+_LEAST_SCATTER = 0.05
 
 
 def screen_sensors(histories: Histories, *keep: str | None) -> tuple[Histories, list[Notice]]:
@@ -78,6 +83,16 @@ def counts_time(histories: Histories, name: str) -> bool:
     return _is_clock(values, histories, top) or _is_label(values, histories)
 
 
+def tells_the_answer(histories: Histories, name: str) -> bool:
+    """Whether this sensor counts time, holds each unit's life, or is one function of the life left."""
+    values = histories.sensors[:, histories.sensor_names.index(name)]
+    low, high = (limit.reduceat(values, histories.starts) for limit in (np.fmin, np.fmax))
+    steady = (low == high) & histories.failed
+    if np.array_equal(steady, histories.failed) and np.ptp(low[steady]) > 0:
+        return gives_life(low[steady], histories.ages[steady])
+    return counts_time(histories, name) or follows_the_answer(histories, name)
+
+
 def gives_life(values: Floats, ages: Floats) -> bool:
     return bool(len(ages) > 2 and np.ptp(ages) > 0 and abs(np.corrcoef(values, ages)[0, 1]) > 0.9999)
 
@@ -111,3 +126,52 @@ def _is_label(values: Floats, histories: Histories) -> bool:
     remaining = (histories.ages[histories.owner[rows]] - histories.time[rows]) / histories.ages.max()
     switching = len(np.unique(histories.owner[rows]))
     return switching >= 3 and len(np.unique(remaining.round(9))) <= min(4, len(rows) / 3)
+
+
+def leak_cautions(histories: Histories, column: str | None) -> list[Notice]:
+    """On the user's own index, if there is one."""
+    if column is None:
+        return []
+    if counts_time(histories, column):
+        sign = "runs like a clock, as a fraction of life or a remaining life does"
+    elif follows_the_answer(histories, column):
+        sign = "follows the life left in the same way in every unit, as no measurement does"
+    else:
+        return []
+    return [
+        critical(
+            "index_leak",
+            f"The index column {column!r} may leak the answer: it {sign}. If it was worked out from the "
+            "failure times, every score here is too good and the forecasts are wrong. Compute it from each "
+            "unit's readings so far, and nothing else.",
+        )
+    ]
+
+
+def follows_the_answer(histories: Histories, column: str) -> bool:
+    """Whether the column is one function of the fraction of life, or of the life left, plus noise."""
+    values = histories.sensors[:, histories.sensor_names.index(column)]
+    lives = histories.ages
+    rows = np.isfinite(values) & histories.failed[histories.owner]
+    ended, unit = np.unique(histories.owner[rows], return_inverse=True)
+    if len(ended) < _LEAST_UNITS or lives[ended].std() < _LEAST_SCATTER * lives[ended].mean():
+        return False
+    life = lives[ended][unit]
+    age = histories.time[rows]
+    return any(_unit_differences(clock, values[rows], unit) < _ALIKE for clock in (age / life, life - age))
+
+
+def _unit_differences(clock: Floats, values: Floats, unit: Ints) -> float:
+    """How far units lie off their common curve beyond what noise explains, as a share of the curve's spread.
+
+    It is infinite if there is more noise than curve.
+    """
+    bins = np.array_split(np.argsort(clock, kind="stable"), min(_KNOTS, len(clock)))
+    curve = np.interp(clock, *np.transpose([(clock[rows].mean(), values[rows].mean()) for rows in bins]))
+    off = values - curve
+    counts = np.bincount(unit)
+    if curve.var() <= off.var():
+        return np.inf
+    noise = np.mean(np.diff(off) ** 2) / 2
+    systematic = np.mean((np.bincount(unit, off) / counts) ** 2 - noise / counts)
+    return float(np.sqrt(max(systematic, 0) / curve.var()))

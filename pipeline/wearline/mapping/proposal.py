@@ -1,13 +1,13 @@
 """The keys that the tables suggest, each with its reason and rivals, and the questions that remain."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from wearline.core.notices import Notice, listed, note, question
-from wearline.params.base import Study
+from wearline.params.base import Section
 
-AnyStudy = TypeVar("AnyStudy", bound=Study)
+Keys = TypeVar("Keys", bound=Section)
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,12 @@ class Mapping:
         """A list or a dict adds to what params have under the key. `reason` follows the word "as"."""
         self.choices.append(Choice(key, value, reason, rivals))
 
+    def withdraw(self, key: str, names: Collection[str]) -> None:
+        """Take these out of the lists that were chosen for the key."""
+        for at, choice in enumerate(self.choices):
+            if choice.key == key:
+                self.choices[at] = replace(choice, value=[each for each in choice.value if each not in names])
+
     def ask(self, key: str, text: str) -> None:
         """Where the reading that was chosen may be right. If none can be, raise an `InputError` instead."""
         self.notices.append(question(key, text))
@@ -48,7 +54,7 @@ class Mapping:
             entry = _with(entry, choice.key.split("."), choice.value)
         return entry
 
-    def applied(self, study: AnyStudy) -> AnyStudy:
+    def applied(self, study: Keys) -> Keys:
         if not self.choices:
             return study
         return study.model_validate(self.added_to(study.model_dump(mode="json", exclude_unset=True)))

@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from wearline.params.base import ColumnNames, Positive, Section, Share, Study, WithoutFlag, column
+from wearline.params.base import ColumnNames, Positive, Section, Share, Study, Where, WithoutFlag, column
 from wearline.params.index import IndexSettings
 
 _THINGS = "unit engine asset machine device serial sample cell battery tool equipment pump turbine vehicle"
@@ -23,9 +23,13 @@ class FleetColumns(ColumnNames):
         "minutes km t timestamp datetime date",
         required=True,
     )
+    date: str | None = column("time", "Beside ages, the column of dates.", "timestamp datetime time")
+    time_of_day: str | None = column("time", "Beside dates in `time`, a column to add to them.")
+    scope: list[str] = Field([], description="Columns, such as a site, within which units are numbered.")
     settings: list[str] | None = Field(
         None, description="The operating conditions, such as load; text is a category."
     )
+    categories: list[str] = Field([], description="Those of `settings` to take as text, whatever they hold.")
     sensors: list[str] | None = Field(
         None, min_length=1, description="The sensors to learn from; by default every other numeric column."
     )
@@ -40,6 +44,58 @@ class FleetColumns(ColumnNames):
         "tag_name sensor sensor_name signal channel parameter variable point metric measurement",
     )
     value: str | None = column("number", "In long rows, the column of readings.", "val reading")
+
+
+class EventColumns(ColumnNames):
+    """The columns of the event log."""
+
+    unit: str | None = column("name", "The column that names the unit.", required=True)
+    time: str | None = column("time", "When it happened: a date, or a reading of the unit's counter.")
+    time_of_day: str | None = column("time", "Beside dates in `time`, a column to add to them.")
+    lifetime: str | None = column(
+        "time",
+        "In place of `time`, the length of each life in turn.",
+        "life_length run_life time_between_failures tbf",
+    )
+    event: str | None = column(
+        "name",
+        "What happened. Without it, every row is a failure.",
+        "event_type type action activity kind what work status",
+    )
+    restart: str | None = column(
+        "time", "When the unit ran again.", "restarted restored back_in_service end end_time end_date"
+    )
+    reason: str | None = column(
+        "name", "A replacement with the reason `failure` is one.", "cause removal_reason"
+    )
+    status: str | None = column("name", "An event with a status such as `cancelled` is not used.")
+
+
+class AttributeColumns(ColumnNames):
+    """The columns of the attributes that are no settings."""
+
+    unit: str | None = column("name", "The column that names the unit.", required=True)
+    failed: str | None = column(
+        "flag",
+        "Whether the unit's last life failed.",
+        "failure is_failed has_failed censored suspended event",
+    )
+    failure_record: str | None = column(
+        "name", "In place of `failed`, a date or cause that only failed units have."
+    )
+    time: str | None = column("time", "The age at failure, where that came after the last reading.")
+    installed: str | None = column("time", "The date from which dated readings count.")
+
+
+class SideTableKeys(Section):
+    """How the event log and the attributes are read. They are stored for `wearline predict`."""
+
+    event_columns: EventColumns = Field(EventColumns(), description="The log's columns.")
+    event_where: Where = Field({}, description="By column, the values of the log's rows to keep.")
+    event_words: dict[str, Literal["failure", "replacement", "repair", "ignore"]] = Field(
+        {}, description="What other words in the log mean."
+    )
+    attribute_columns: AttributeColumns = Field(AttributeColumns(), description="The attributes' columns.")
 
 
 class Failure(Section):
@@ -90,7 +146,7 @@ class Scoring(Section):
     costs: Costs | None = Field(None, description="With costs, each unit gets its cheapest replacement time.")
 
 
-class FleetStudy(Scoring, TrainingKeys, Study):
+class FleetStudy(Scoring, SideTableKeys, TrainingKeys, Study):
     train: str | None = Field(None, description="The training file, or folder of parts, inside `data`.")
     current: str | None = Field(
         None, description="The histories of the units in service; by default the running units of `train`."
@@ -99,14 +155,16 @@ class FleetStudy(Scoring, TrainingKeys, Study):
         None, description="Their true remaining lives: one a line, or a unit,rul table."
     )
     events: str | None = Field(None, description="A log of failures and renewals: unit, time, event.")
-    event_words: dict[str, Literal["failure", "replacement", "repair", "ignore"]] = Field(
-        {}, description="What other words in the log mean."
-    )
     attributes: str | None = Field(None, description="A row for each unit, whose columns are settings.")
     failure: Failure | None = Field(None, description="Ends each life where a sensor crosses a limit.")
     without_flag: WithoutFlag = None
     time_step: Positive | None = Field(
         None, description="The time between evenly spaced readings that have no column of times."
+    )
+    pattern: str | None = Field(
+        None,
+        pattern=r"\{unit\}",
+        description="Splits tags, headings or file names, as `{unit}.{sensor}` does; `*` is anything.",
     )
     columns: FleetColumns = Field(FleetColumns(), description="Column names, where they cannot be guessed.")
     scheduler: str | None = Field(None, description="A Dask scheduler, such as `tcp://HOST:8786`.")
@@ -119,6 +177,8 @@ class FleetStudy(Scoring, TrainingKeys, Study):
         named = [
             columns.unit,
             columns.time,
+            columns.date,
+            columns.time_of_day,
             columns.failed,
             columns.tag,
             columns.value,

@@ -12,6 +12,7 @@ from pathlib import Path
 from pydantic import BaseModel, ValidationError
 
 from wearline.core.errors import InputError, in_file, in_study
+from wearline.core.notices import listed
 from wearline.core.time_units import TimeUnit
 from wearline.kinds import KINDS
 from wearline.params.base import Study
@@ -65,7 +66,7 @@ def suggest(word: str, known: typing.Iterable[str]) -> str:
     options = sorted(known)
     if close := difflib.get_close_matches(word, options, n=1):
         return f"Did you mean {close[0]!r}?"
-    return f"Choose from: {', '.join(options)}" if options else "None is defined yet"
+    return f"Choose from: {listed(options, 30, str)}" if options else "None is defined yet"
 
 
 def _unknown_kind(key: str, value: object) -> InputError:

@@ -9,7 +9,7 @@ from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.names import natural_order
 from wearline.health.histories import Histories, ranges
 from wearline.records.layout import TIME_DECIMALS
-from wearline.records.lives import LifeRows, Rules, split_lives
+from wearline.records.lives import LifeSpan, Rules, split_lives
 from wearline.records.pieces import PIECE_CELLS, Piece
 from wearline.records.resets import split_at_resets
 from wearline.records.rows import TIME, VALUES, Rows, in_order, numbered
@@ -90,7 +90,7 @@ class Group:
         renewed = {name: start for name, start in starts.items() if start is not None}
         return Gathered(histories, running, guessed, tally, renewed)
 
-    def _last_start(self, lives: list[LifeRows]) -> float | None:
+    def _last_start(self, lives: list[LifeSpan]) -> float | None:
         """The time from which later readings of a machine count, unless they are ages already."""
         last = lives[-1]
         if last.end is None:
@@ -112,7 +112,7 @@ class Group:
         return Rows(self.machines, owner, fields, self.names, source, list(files))
 
     def _histories(
-        self, rows: Rows, settings: Floats, lives: list[LifeRows], machines: list[str]
+        self, rows: Rows, settings: Floats, lives: list[LifeSpan], machines: list[str]
     ) -> Histories:
         """A life that ended after its last reading gets one more row, with blank sensors, at its end."""
         layout = self.rules.layout
@@ -194,3 +194,12 @@ def plan(pieces: list[Piece], rules: Rules) -> list[Group]:
         own_rules = replace(rules, log=log, attributes=attributes, renewed=renewed)
         groups.append(Group(some, own_slices, names, levels, pieces[0].part.options.duplicates, own_rules))
     return groups
+
+
+def own_parts(pieces: list[Piece], chosen: list[bool]) -> list[str]:
+    """The parts of the chosen pieces that have a unit of which the other pieces know nothing."""
+    others = set(machines_in([piece for piece, on in zip(pieces, chosen, strict=True) if not on]))
+    own = [
+        piece for piece, on in zip(pieces, chosen, strict=True) if on and not others.issuperset(piece.units)
+    ]
+    return list(dict.fromkeys(piece.part.name for piece in own))

@@ -40,9 +40,12 @@ class FleetLayout:
     categories: dict[str, list[str]] = field(default_factory=dict)  # their levels and those of attributes
     attributes: dict[str, float] = field(default_factory=dict)  # numeric ones, with what stands for a blank
     threshold: Threshold | None = None
-    event_words: dict[str, str] = field(default_factory=dict)
+    event_words: dict[str, str] = field(default_factory=dict)  # as formats 1 and 2 stored them
     measures: dict[str, str] = field(default_factory=dict)  # the units that columns of readings state
     left_out: list[str] = field(default_factory=list)  # columns and tags known to be of no use
+    pattern: str | None = None
+    service_flag: str | None = None  # a column of flags that only the units in service have
+    pinned: bool = False  # then a column or tag that is not listed here is refused
 
     @property
     def numbers(self) -> list[str]:

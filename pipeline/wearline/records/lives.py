@@ -27,7 +27,7 @@ _UNREAD = warning(
 )
 
 
-class LifeRows(NamedTuple):
+class LifeSpan(NamedTuple):
     start: int  # rows
     stop: int
     origin: float  # the time of age 0
@@ -45,7 +45,8 @@ class Rules:
     log: EventLog | None = None
     attributes: Attributes | None = None
     renewed: dict[str, float] = field(default_factory=dict)  # the last renewals that training data showed
-    training: bool = False  # then a unit of which nothing says otherwise ran to failure
+    training: bool = False
+    without_flag: str | None = None  # what a last row means, where nothing else says
     last_life_runs: bool = False  # whatever the flags, the log and the threshold say of it
 
     @property
@@ -54,7 +55,7 @@ class Rules:
         return bool(self.log or self.layout.threshold or (self.attributes and self.attributes.failed))
 
 
-def split_lives(rows: Rows, rules: Rules, tally: Tally) -> list[list[LifeRows]]:
+def split_lives(rows: Rows, rules: Rules, tally: Tally) -> list[list[LifeSpan]]:
     """The lives of each owner of the rows, which are in order."""
     edges = np.searchsorted(rows.owner, np.arange(len(rows.machines) + 1))
     if plain := _one_life_each(rows, rules, edges[:-1], edges[1:]):
@@ -78,10 +79,12 @@ def _refuse_lengths(machines: list["_Machine"]) -> None:
     written, summed = np.sum([(0, 0), *shown], axis=0)
     if summed >= max(_LEAST_SHOWN, len(shown) / 2, _CLEAR * written):
         cause = "the sensors show renewals at the sums of the logged times, so those seem lengths of lives"
-        raise InputError(cause, "Head that column of `events` `lifetime`, or give the counter's readings")
+        raise InputError(
+            cause, "Name that column in `event_columns.lifetime`, or give the counter's readings"
+        )
 
 
-def _one_life_each(rows: Rows, rules: Rules, starts: Ints, stops: Ints) -> list[list[LifeRows]] | None:
+def _one_life_each(rows: Rows, rules: Rules, starts: Ints, stops: Ints) -> list[list[LifeSpan]] | None:
     """The usual case at once: flags alone say how each machine's only life ended."""
     time = rows.fields[TIME]
     flags = rows.fields[FAILED]
@@ -91,11 +94,11 @@ def _one_life_each(rows: Rows, rules: Rules, starts: Ints, stops: Ints) -> list[
     has_resets = len(set(rows.machines)) < len(starts)
     if not is_plain or has_resets or rules.tells_failures or rules.attributes or rules.renewed:
         return None
-    failed |= rules.training & np.isnan(flags[starts]) & np.isnan(flags[stops - 1])
+    failed |= (rules.without_flag == "failed") & np.isnan(flags[starts]) & np.isnan(flags[stops - 1])
     failed &= not rules.last_life_runs
     columns = (each.tolist() for each in (starts, stops, time[starts] * rules.dated, time[stops - 1], failed))
     return [
-        [LifeRows(start, stop, origin, rules.dated, end if ended else None, ended)]
+        [LifeSpan(start, stop, origin, rules.dated, end if ended else None, ended)]
         for start, stop, origin, end, ended in zip(*columns, strict=True)
     ]
 
@@ -117,7 +120,7 @@ class _Machine:
     def time(self) -> Floats:
         return self.rows.fields[TIME, self.start : self.stop]
 
-    def lives(self) -> list[LifeRows]:
+    def lives(self) -> list[LifeSpan]:
         rules = self.rules
         last = float(self.time[-1])
         runs_on = rules.last_life_runs and self.next_count is None
@@ -237,11 +240,11 @@ class _Machine:
             placed.append((at, kind))
         return placed
 
-    def _cut(self, events: list[Event], runs_on: bool) -> list[LifeRows]:
+    def _cut(self, events: list[Event], runs_on: bool) -> list[LifeSpan]:
         """Walk through the events, each of which may close the life in progress and open the next."""
-        lives: list[LifeRows] = []
+        lives: list[LifeSpan] = []
         dated = self.rules.dated
-        opened = LifeRows(self.start, self.stop, float(self.time[0]) if dated else 0.0, is_guess=dated)
+        opened = LifeSpan(self.start, self.stop, float(self.time[0]) if dated else 0.0, is_guess=dated)
         for (_, before), (at, kind) in pairwise([(0.0, ""), *events]):
             if {before, kind} == {"flag", "failure"} and _is_down(lives, at):
                 kind = "restart"  # the flags and the log tell of the same failure
@@ -257,12 +260,12 @@ class _Machine:
             lives[-1] = lives[-1]._replace(end=None, failed=False)
         return lives
 
-    def _before_the_readings(self, opened: LifeRows, at: float, kind: str, before: str) -> LifeRows:
+    def _before_the_readings(self, opened: LifeSpan, at: float, kind: str, before: str) -> LifeSpan:
         """Such an event dates the start of the first life, unless it is a repair of no known failure."""
         self._count(_UNREAD, kind == "failure")
         return opened._replace(origin=at, is_guess=False) if kind != "repair" or before else opened
 
-    def _end_life(self, lives: list[LifeRows], opened: LifeRows, at: float, kind: str) -> LifeRows:
+    def _end_life(self, lives: list[LifeSpan], opened: LifeSpan, at: float, kind: str) -> LifeSpan:
         """Add the life that the event ends, and return the next."""
         stop = resume = self._row_after(opened, at)
         if kind != "flag":
@@ -274,9 +277,9 @@ class _Machine:
             lives[-1] = lives[-1]._replace(failed=True)
         elif kind == "failure" and not (lives and lives[-1].failed):
             self._count(_UNREAD)
-        return LifeRows(resume, self.stop, at, is_guess=False)
+        return LifeSpan(resume, self.stop, at, is_guess=False)
 
-    def _end_downtime(self, lives: list[LifeRows], opened: LifeRows, at: float, kind: str) -> LifeRows:
+    def _end_downtime(self, lives: list[LifeSpan], opened: LifeSpan, at: float, kind: str) -> LifeSpan:
         """The next life starts only now, without the readings that were taken while the machine stood."""
         row = self._row_after(opened, at)
         if kind == "restart" or row == opened.start or _is_down(lives, at):
@@ -287,7 +290,7 @@ class _Machine:
         )
         return opened
 
-    def _row_after(self, opened: LifeRows, at: float) -> int:
+    def _row_after(self, opened: LifeSpan, at: float) -> int:
         return max(opened.start, self.start + int(np.searchsorted(self.time, at, "right")))
 
     def _around(self, at: float, start: int, stop: int) -> tuple[int, int]:
@@ -316,7 +319,7 @@ class _Machine:
         into, out = (np.nan_to_num(steps[:, row - self.start - back] / usual).max() for back in (1, 0))
         return bool(into > _CLEAR * max(out, 1))
 
-    def _closed(self, life: LifeRows) -> LifeRows:
+    def _closed(self, life: LifeSpan) -> LifeSpan:
         """The last life of the rows, which no event or flag has ended."""
         rules = self.rules
         last = float(self.time[-1])
@@ -334,7 +337,10 @@ class _Machine:
                     )
                 )
             unflagged = unsaid and np.isnan(self.rows.fields[FAILED, life.stop - 1])
-            return life._replace(end=last, failed=True) if flag or unflagged else life
+            if not (flag or (unflagged and rules.without_flag == "failed")):
+                return life
+            age = rules.attributes.failed_at.get(self.name, 0) if rules.attributes else 0
+            return life._replace(end=max(last, life.origin + age), failed=True)
         if unsaid:
             raise InputError(
                 f"the age of {self.name!r} starts again after {last:g}, and nothing says if it had failed",
@@ -349,7 +355,7 @@ class _Machine:
         )
         return life._replace(end=last)
 
-    def _until_crossing(self, life: LifeRows) -> LifeRows:
+    def _until_crossing(self, life: LifeSpan) -> LifeSpan:
         if (threshold := self.rules.layout.threshold) is None:
             return life
         values = self.rows[threshold.sensor][life.start : life.stop]
@@ -376,7 +382,7 @@ class _Machine:
         return life._replace(stop=stop, end=float(self.rows.fields[TIME, stop - 1]), failed=True)
 
 
-def _is_down(lives: list[LifeRows], at: float) -> bool:
+def _is_down(lives: list[LifeSpan], at: float) -> bool:
     """Whether the last life failed so shortly before that the machine still stands."""
     if not (lives and lives[-1].failed and lives[-1].end is not None):
         return False

@@ -13,10 +13,18 @@ from wearline.core.errors import InputError
 from wearline.core.names import is_missing, matching, plain_name
 from wearline.core.notices import Notice, warning
 from wearline.core.time_units import TimeUnit
-from wearline.records.layout import TIME_DECIMALS, TIME_NAMES, UNIT_NAMES, FleetLayout, locate, machine_labels
+from wearline.records.layout import (
+    TIME_DECIMALS,
+    TIME_NAMES,
+    UNIT_NAMES,
+    FleetLayout,
+    locate,
+    machine_labels,
+    relabelled,
+)
 from wearline.records.parts import Part
 from wearline.records.rows import FAILED, ROW, TIME, VALUES
-from wearline.records.tags import tag_labels, without_text_tags
+from wearline.records.tags import split_tags, tag_labels, without_text_tags
 from wearline.storage.files import replacing
 from wearline.tables import Table
 from wearline.tables.measures import in_measure
@@ -37,11 +45,12 @@ class Survey:
     failures: int | None = None  # flagged rows; None without a column of flags
     absent: list[str] = field(default_factory=list)  # the layout's columns that it lacks
     strangers: dict[str, bool] = field(default_factory=dict)  # unknown columns, and whether they are filled
+    flag_values: list[str] = field(default_factory=list)  # with `read.failed_values`
     text_tags: list[str] = field(default_factory=list)
     levels: dict[str, list[str]] = field(default_factory=dict)  # of the columns that are held as codes
     kinds: dict[str, set[tuple[str, str]]] = field(default_factory=dict)  # the units' levels, by column
     folders: dict[str, str] = field(default_factory=dict)  # its Hive folders that have no role
-    spans: Floats | None = None  # with those, each unit's first and last time
+    spans: Floats | None = None  # with those, or if the part is a unit: each unit's first and last time
 
 
 @dataclass(frozen=True)
@@ -72,10 +81,10 @@ def first_filled(pieces: list[Piece]) -> Iterator[tuple[Piece, list[str]]]:
 
 
 def _piece_rows(layout: FleetLayout) -> int:
-    return PIECE_CELLS // (VALUES + len(_field_names(layout)))
+    return PIECE_CELLS // (VALUES + len(field_names(layout)))
 
 
-def _field_names(layout: FleetLayout) -> list[str]:
+def field_names(layout: FleetLayout) -> list[str]:
     numbers = [name for name in layout.numbers if name not in layout.tags]
     return [*numbers, *layout.texts, *filter(None, (layout.date, layout.tag, layout.value))]
 
@@ -95,7 +104,7 @@ class PieceReader:
             except InputError as error:
                 raise part.placed(error) from None
             held = self._hold(fields, self.scratch / f"{number}-{place}.bin")
-            pieces.append(Piece(part, place, units, counts, _field_names(self.layout), held, survey, notices))
+            pieces.append(Piece(part, place, units, counts, field_names(self.layout), held, survey, notices))
         return pieces
 
     def _hold(self, fields: Floats, path: Path) -> Floats | Path:
@@ -120,7 +129,7 @@ class _Converter:
     def convert(self) -> tuple[list[str], Ints, Floats, Survey, list[Notice]]:
         layout = self.layout
         survey = self.survey
-        names = _field_names(self.layout)
+        names = field_names(self.layout)
         if layout.tag and layout.value:
             tag = self._require("tag", layout.tag)
             value = self._require("value", layout.value)
@@ -140,14 +149,17 @@ class _Converter:
         fields[TIME] = times[order]
         fields[ROW] = table.rows[order]
         fields[FAILED] = _flags(table, failed, codes)[order] if failed else np.nan
+        if failed and self.part.options.failed_values:
+            survey.flag_values = table.labels(failed, True)[1]
         survey.failures = int(fields[FAILED].sum()) if failed else None
         for target, (name, column) in zip(fields[VALUES:], columns.items(), strict=True):
             target[:] = self._values(name, column, codes, units)[order] if column else np.nan
         survey.absent = [name for name, column in columns.items() if not column]
         survey.strangers = {column: not is_blank(table, column) for column in self.unused}
         roles = (layout.unit, layout.time, layout.failed, layout.tag, *layout.scope)
-        if folders := [key for key in table.partition_columns if key not in roles]:
-            survey.folders = {key: table[key].column.text[0].as_py() for key in folders}
+        folders = [key for key in table.partition_columns if key not in roles]
+        survey.folders = {key: table[key].column.text[0].as_py() for key in folders}
+        if folders or layout.unit is None:
             starts = np.cumsum(counts) - counts
             survey.spans = np.array([end.reduceat(fields[TIME], starts) for end in (np.minimum, np.maximum)])
         return units, counts, fields, survey, table.notices
@@ -176,8 +188,11 @@ class _Converter:
         part = self.part
         for name in layout.scope:
             self._take("unit", name)
+        if layout.unit is None and layout.tag and layout.pattern and "{sensor}" in layout.pattern:
+            codes, pairs = split_tags(self.table, self.table.require("tag", layout.tag, ()), layout.pattern)
+            return relabelled(codes, [unit for unit, _ in pairs])
         column = self._take("unit", layout.unit)
-        if column is None and self.unused:
+        if column is None and self.unused and not layout.pinned:
             column = self._take("unit", None, *(name for name in UNIT_NAMES if matching(name, self.unused)))
         if column is None and layout.unit and (part.alone or self.unused):
             self._require("unit", layout.unit)
@@ -226,7 +241,7 @@ class _Converter:
         if name == layout.date:
             return table.dates(column, "days", allow_missing=True)
         if name == layout.tag:
-            codes, self.survey.levels[name] = tag_labels(table, column, owner, units)
+            codes, self.survey.levels[name] = tag_labels(table, column, owner, units, layout.pattern)
             return codes.astype(float)
         if name not in layout.texts:
             wanted = layout.measures.get(name)

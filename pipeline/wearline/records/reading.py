@@ -9,24 +9,29 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from wearline.core.errors import InputError
-from wearline.core.names import plain_name
+from wearline.core.names import matching, plain_name
 from wearline.core.notices import Notice, listed, note, warning
 from wearline.partitions.runner import Runner
 from wearline.records.layout import FleetLayout
 from wearline.records.parts import SLICING, Part
-from wearline.records.pieces import Piece, PieceReader
+from wearline.records.pieces import Piece, PieceReader, field_names
+from wearline.tables.named import unlisted_columns
 from wearline.tables.reader import no_rows
 
 _IN_MEMORY_CELLS = 200_000_000
 
 
-@dataclass(frozen=True)
+@dataclass
 class Reader:
     runner: Runner
     scratch: Path
+    _last: tuple[list[Part], FleetLayout, list[Piece]] | None = None
 
     def read(self, parts: list[Part], layout: FleetLayout) -> tuple[list[Piece], FleetLayout]:
         """The pieces, and the layout with any Hive folders within which unit numbers prove to repeat."""
+        if self._last and _serves(*self._last, parts, layout):
+            return self._last[2], layout
+        asked = parts
         reader = PieceReader(layout, self.scratch, 0 if self.runner.remote else _IN_MEMORY_CELLS)
         if self.runner.remote:
             parts = [
@@ -38,8 +43,29 @@ class Reader:
             raise no_rows(parts[0].path)
         _require_one_clock([piece for piece in pieces if piece.units], layout)
         if key := _clashing_folder(pieces):
-            return self.read(parts, replace(layout, scope=[*layout.scope, key]))
+            if layout.pinned:
+                cause = f"units with one name have readings at the same times under several values of {key!r}"
+                raise InputError(
+                    cause, "If they are different units, list it in `columns.scope`", file=parts[0].folder
+                )
+            return self.read(asked, replace(layout, scope=[*layout.scope, key]))
+        self._last = asked, layout, pieces
         return pieces, layout
+
+
+def _serves(
+    read: list[Part], by: FleetLayout, pieces: list[Piece], parts: list[Part], layout: FleetLayout
+) -> bool:
+    """Whether the pieces hold all that this layout needs, so that a proposal costs no second reading."""
+    places = [[(part.place, part.unit, part.pattern) for part in each] for each in (read, parts)]
+    roles = ("unit", "time", "failed", "time_unit", "time_of_day", "date", "scope", "tag", "value", "pattern")
+    unread = {*by.left_out, *(column for piece in pieces for column in piece.survey.strangers)}
+    return (
+        places[0] == places[1]
+        and all(getattr(by, role) == getattr(layout, role) for role in roles)
+        and unread.isdisjoint(field_names(layout))
+        and set(layout.texts).isdisjoint(by.numbers)
+    )
 
 
 @contextmanager
@@ -49,10 +75,24 @@ def reading(runner: Runner, near: Path) -> Iterator[Reader]:
         yield Reader(runner, Path(scratch).resolve())
 
 
-def absent_everywhere(pieces: list[Piece]) -> list[str]:
+def absent_everywhere(pieces: list[Piece], layout: FleetLayout) -> list[str]:
     """The layout's columns that no part has."""
-    surveys = [piece.survey for piece in pieces if piece.units]
-    return [name for name in surveys[0].absent if all(name in survey.absent for survey in surveys)]
+    present = {
+        name for piece in pieces if piece.units for name in piece.names if name not in piece.survey.absent
+    }
+    return [name for name in field_names(layout) if name not in present]
+
+
+def refuse_unlisted(pieces: list[Piece], layout: FleetLayout) -> None:
+    """Of a pinned study, a filled column or a tag that params do not list."""
+    for piece in pieces if layout.pinned else ():
+        new = [name for name, filled in piece.survey.strangers.items() if filled] + piece.survey.text_tags
+        if layout.tag:
+            tags = piece.survey.levels.get(layout.tag, [])
+            new += [tag for tag in tags if not any(matching(name, [tag]) for name in layout.tags)]
+        listed_as = [*layout.left_out, *filter(None, [layout.service_flag])]
+        if new := [name for name in new if not any(matching(each, [name]) for each in listed_as)]:
+            raise unlisted_columns(piece.part.place, new)
 
 
 def piece_notices(parts: list[Part], pieces: list[Piece], layout: FleetLayout) -> list[Notice]:
@@ -61,7 +101,7 @@ def piece_notices(parts: list[Part], pieces: list[Piece], layout: FleetLayout) -
     name = pieces[0].part.folder.name
     if empty := sorted({part.name for part in parts} - {piece.part.name for piece in pieces}):
         notices.append(warning("empty_parts", f"{name}: there are no rows in {listed(empty)}."))
-    everywhere = absent_everywhere(pieces)
+    everywhere = absent_everywhere(pieces, layout)
     for column in (column for column in (*layout.numbers, *layout.texts) if column not in everywhere):
         if lacking := [piece.part.name for piece in pieces if column in piece.survey.absent]:
             notices.append(
@@ -70,7 +110,10 @@ def piece_notices(parts: list[Part], pieces: list[Piece], layout: FleetLayout) -
                     f"{name}: column {column!r} is not in {listed(lacking)}, so it counts as blank there.",
                 )
             )
-    if unknown := dict.fromkeys(column for piece in pieces for column in piece.survey.strangers):
+    strangers = (column for piece in pieces for column in piece.survey.strangers)
+    if unknown := dict.fromkeys(
+        column for column in strangers if not any(matching(name, [column]) for name in layout.left_out)
+    ):
         notices.append(note("unused_columns", f"{name}: columns not used: {', '.join(unknown)}."))
     if texts := dict.fromkeys(tag for piece in pieces for tag in piece.survey.text_tags):
         notices.append(
@@ -111,14 +154,19 @@ def _clashing_folder(pieces: list[Piece]) -> str | None:
     """The first Hive column under two values of which a unit has readings over the same stretch of time."""
     keys = dict.fromkeys(key for piece in pieces for key in piece.survey.folders)
     for key in (key for key in keys if not SLICING.fullmatch(plain_name(key))):
-        spans: dict[str, dict[str, tuple[float, float]]] = defaultdict(dict)
-        for piece in (piece for piece in pieces if key in piece.survey.folders):
-            assert piece.survey.spans is not None
-            value = piece.survey.folders[key]
-            for unit, (first, last) in zip(piece.units, piece.survey.spans.T.tolist(), strict=True):
-                low, high = spans[unit].get(value, (first, last))
-                spans[unit][value] = min(low, first), max(high, last)
-        pairs = (pair for own in spans.values() for pair in pairwise(sorted(own.values())))
-        if any(later[0] < earlier[1] or later[0] == earlier[0] for earlier, later in pairs):
+        within = [piece for piece in pieces if key in piece.survey.folders]
+        if units_overlap(within, [piece.survey.folders[key] for piece in within]):
             return key
     return None
+
+
+def units_overlap(pieces: list[Piece], places: list[str]) -> bool:
+    """Whether some unit has readings over the same stretch of time in two of the pieces' places."""
+    spans: dict[str, dict[str, tuple[float, float]]] = defaultdict(dict)
+    for piece, place in zip(pieces, places, strict=True):
+        if piece.survey.spans is not None:
+            for unit, (first, last) in zip(piece.units, piece.survey.spans.T.tolist(), strict=True):
+                low, high = spans[unit].get(place, (first, last))
+                spans[unit][place] = min(low, first), max(high, last)
+    pairs = (pair for own in spans.values() for pair in pairwise(sorted(own.values())))
+    return any(later[0] < earlier[1] or later[0] == earlier[0] for earlier, later in pairs)

@@ -10,6 +10,7 @@ from wearline.core.names import matching
 from wearline.health.histories import Histories
 from wearline.health.normaliser import carry_forward
 from wearline.records.layout import FleetLayout, relabelled
+from wearline.records.patterns import split_name
 from wearline.records.rows import FAILED, TIME, VALUES, Rows
 from wearline.tables import Table
 from wearline.tables.numbers import NO_READING
@@ -31,8 +32,22 @@ def without_text_tags(table: Table, tag: str, value: str, left_out: list[str]) -
     return kept, [tags[at] for at in np.flatnonzero(is_text & ~ignored)]
 
 
-def tag_labels(table: Table, column: str, owner: Ints, machines: list[str]) -> tuple[Ints, list[str]]:
+def split_tags(table: Table, column: str, pattern: str) -> tuple[Ints, list[tuple[str, str | None]]]:
+    """Each row's code, and each tag's unit and sensor."""
+    codes, tags = table.labels(column)
+    split = [split_name(pattern, tag) for tag in tags]
+    odd = np.array([each is None for each in split])[codes]
+    table.refuse(odd, column, f"the tag does not fit {pattern!r}", "Correct `pattern`, or ignore the tag")
+    return codes, [each for each in split if each]
+
+
+def tag_labels(
+    table: Table, column: str, owner: Ints, machines: list[str], pattern: str | None
+) -> tuple[Ints, list[str]]:
     """Each row's code, and the tags without their machine's name: `P101.Vibration` is `Vibration`."""
+    if pattern and "{sensor}" in pattern:
+        codes, split = split_tags(table, column, pattern)
+        return relabelled(codes, [str(sensor) for _, sensor in split])
     codes, tags = table.labels(column)
     pairs, codes = np.unique(owner * len(tags) + codes, return_inverse=True)
     names = []

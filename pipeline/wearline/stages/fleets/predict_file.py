@@ -11,9 +11,11 @@ from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.core.time_units import TimeUnit
 from wearline.health.histories import Histories
+from wearline.mapping.proposal import Mapping
 from wearline.params.base import ReadOptions
-from wearline.params.fleets import Scoring
+from wearline.params.fleets import Scoring, SideTableKeys
 from wearline.partitions.runner import connect
+from wearline.records.files import FleetFiles
 from wearline.records.layout import FleetLayout
 from wearline.records.reading import reading
 from wearline.rul.model import FleetModel, Forecast, join
@@ -56,13 +58,16 @@ def predict_file(
         file.resolve() for path in paths.values() for file in list_parts(path)
     ):
         raise InputError("`--out` names a folder, or the data themselves", "Name a new file", file=out)
+    keys = SideTableKeys.model_validate({"event_words": description.layout.event_words} | description.keys)
+    mapping = None if description.layout.pinned else Mapping()
     out.parent.mkdir(parents=True, exist_ok=True)
     with connect(scheduler) as runner, reading(runner, out.parent) as reader:
-        service = read_service(paths, description, options, model.setting_names + model.sensor_names, reader)
+        needed = model.setting_names + model.sensor_names
+        service = read_service(FleetFiles(paths, options), description, keys, needed, reader, mapping)
         forecasts, notices = serve(service, partial(_forecast, model), reader, False, "Forecasting")
     forecast = join(forecasts)
     write_csv(out, rul_columns(model, forecast, scoring))
-    lines += dict.fromkeys(map(str, service.notices + notices))
+    lines += dict.fromkeys(map(str, [*(mapping.notices if mapping else ()), *service.notices, *notices]))
     if settings.origin != "measured":
         lines.append(f"The model was trained on {settings.origin} data.")
     flagged = sum(map(bool, forecast.flags))

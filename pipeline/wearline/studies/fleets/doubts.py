@@ -12,7 +12,7 @@ from wearline.core.vocabulary import SURVIVAL
 from wearline.health.screening import gives_life
 from wearline.partitions.store import Catalogue
 from wearline.records.attributes import Attributes
-from wearline.records.gather import machines_in
+from wearline.records.gather import own_parts
 from wearline.records.layout import FleetLayout
 from wearline.records.lives import STOOD_FAILED, Rules
 from wearline.records.pieces import Piece
@@ -42,31 +42,22 @@ def note_strays(description: Description, machines: set[str]) -> list[Notice]:
     ]
 
 
-def require_known_ends(pieces: list[Piece], rules: Rules) -> list[Notice]:
-    """Units of parts without flags count as failed, unless something speaks against it. Returns a note."""
-    unflagged = _own_parts(pieces, [piece.survey.failures is None for piece in pieces])
+def require_known_ends(pieces: list[Piece], rules: Rules) -> None:
+    """Refuse units of which nothing says how they ended, and those that seem to be in service."""
+    unflagged = own_parts(pieces, [piece.survey.failures is None for piece in pieces])
     if rules.tells_failures or not unflagged:
-        return []
-    lacking = f"flag {rules.layout.failed!r} is not in {listed(unflagged)}, whose units"
-    if any(piece.survey.failures for piece in pieces):
-        remedy = "Add it there, or keep those files apart and name them in `current`"
-        raise InputError(f"the {lacking} may be running", remedy)
+        return
+    if rules.without_flag is None:
+        cause = f"no flag is in {listed(unflagged)}, whose units may be running"
+        remedy = "Add one and name it in `columns.failed`, or set `without_flag` to failed or running"
+        raise InputError(cause, f"{remedy}. Units in service can also be kept apart, in `current`")
     named = [
-        p.survey.failures is None and bool(_IN_SERVICE.search("_".join(words(p.part.name)))) for p in pieces
+        piece.survey.failures is None and bool(_IN_SERVICE.search("_".join(words(piece.part.name))))
+        for piece in pieces
     ]
-    if not all(named) and (running := _own_parts(pieces, named)):
+    if rules.without_flag == "failed" and not all(named) and (running := own_parts(pieces, named)):
         cause = f"{listed(running)} may hold units in service, which would be trained on as failures"
         raise InputError(cause, "Say which file is which in `train` and `current`, or add a column `failed`")
-    return [warning("unflagged_parts", f"The {lacking} count as failed.")] if rules.layout.failed else []
-
-
-def _own_parts(pieces: list[Piece], chosen: list[bool]) -> list[str]:
-    """The parts of the chosen pieces that have a unit of which the other pieces know nothing."""
-    others = set(machines_in([piece for piece, on in zip(pieces, chosen, strict=True) if not on]))
-    own = [
-        piece for piece, on in zip(pieces, chosen, strict=True) if on and not others.issuperset(piece.units)
-    ]
-    return list(dict.fromkeys(piece.part.name for piece in own))
 
 
 def refuse_reversed_flag(tallies: list[Tally], train: Catalogue, layout: FleetLayout) -> None:
@@ -83,4 +74,5 @@ def refuse_answers(attributes: Attributes, layout: FleetLayout, train: Catalogue
         known = np.isfinite(values) & train.failed
         if known.sum() > 3 and np.ptp(values[known]) and gives_life(values[known], train.ages[known]):
             cause = "the column gives away each unit's life"
-            raise InputError(cause, "List it in `columns.ignore`", column=name)
+            remedy = "List it in `attribute_columns.ignore`, or name it in `attribute_columns.time`"
+            raise InputError(cause, remedy, column=name)

@@ -1,10 +1,8 @@
 """Read the units in service as the training data were read, for the pipeline and `wearline predict` alike."""
 
-from collections.abc import Callable, Collection, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
@@ -13,18 +11,19 @@ from wearline.core.errors import InputError
 from wearline.core.names import matching
 from wearline.core.notices import Notice, listed, note, warning
 from wearline.health.histories import Histories
-from wearline.params.base import ReadOptions
-from wearline.records.attributes import read_attributes
-from wearline.records.events import read_events
+from wearline.mapping.fleets.attributes import propose_attributes
+from wearline.mapping.fleets.events import propose_events
+from wearline.mapping.fleets.flags import service_flag
+from wearline.mapping.proposal import Mapping
+from wearline.params.fleets import SideTableKeys
+from wearline.records.files import FleetFiles
 from wearline.records.gather import Gathered, Group, levels_of, machines_in, plan
 from wearline.records.layout import FleetLayout
 from wearline.records.lives import Rules
-from wearline.records.parts import find_parts
 from wearline.records.pieces import Piece, first_filled
-from wearline.records.reading import Reader, absent_everywhere, piece_notices
+from wearline.records.reading import Reader, absent_everywhere, piece_notices, refuse_unlisted
 from wearline.records.tally import Tally, tally_notices
 from wearline.records.yardstick import Yardstick, edge_levels
-from wearline.studies.fleets.columns import flag_column
 from wearline.studies.fleets.stored_settings import Description
 
 Result = TypeVar("Result")
@@ -43,57 +42,64 @@ class Service:
 
 
 def read_service(
-    paths: Mapping[str, Path],
+    files: FleetFiles,
     description: Description,
-    options: ReadOptions,
+    keys: SideTableKeys,
     needed: Collection[str],
     reader: Reader,
+    mapping: Mapping | None = None,
 ) -> Service:
-    """`paths` has `current`, and any `events` and `attributes` that replace those of the description."""
+    """Any log or attributes among the files replace those of the description.
+
+    With a `mapping`, what `keys` leave open about those tables is proposed.
+    """
     layout = description.layout
-    log = description.log
-    attributes = description.attributes
-    others = [path for role, path in paths.items() if role != "current"]
-    parts, notices = find_parts(paths["current"], options, others, layout.time is None)
-    pieces, layout = reader.read(parts, layout)
-    flagged = replace(layout, failed=layout.failed or _own_flag(pieces, layout))
-    if flagged != layout:
-        pieces, flagged = reader.read(parts, flagged)
+    parts, notices = files.parts("current", layout.pattern, layout.time is None)
+    pieces, flagged = reader.read(parts, replace(layout, failed=layout.failed or layout.service_flag))
+    if not (flagged.failed or layout.pinned) and (flag := _own_flag(pieces, flagged)):
+        pieces, flagged = reader.read(parts, replace(flagged, failed=flag))
+    layout = replace(flagged, failed=layout.failed)
+    refuse_unlisted(pieces, layout)
     first = next(piece for piece in pieces if piece.units)
     dated = first.survey.dated
-    stated = first.survey.time_unit
     machines = machines_in(pieces)
     notices += piece_notices(parts, pieces, layout) + _absences(pieces, description, needed)
-    if "events" in paths:
-        log, found = read_events(paths["events"], options, layout, machines, dated, stated)
-        notices += found
-        if log.events and log.events.keys().isdisjoint(machines):
-            notices.append(
-                warning(
-                    "no_events",
-                    f"{paths['events'].name} has no events of {listed(machines)}, so each counts as one "
-                    "life.",
-                )
-            )
-    elif log and dated != description.dated:
+    if mapping:
+        if (table := files.event_table(keys)) is not None:
+            propose_events(table, keys, layout, machines, dated, mapping)
+        if (table := files.attribute_table()) is not None:
+            propose_attributes(table, keys, layout, machines, True, mapping)
+        keys = mapping.applied(keys)
+    log, on_log = files.log(keys, layout, pieces)
+    attributes, on_attributes = files.attributes(keys, layout, pieces)
+    notices += on_log + on_attributes
+    if log and log.events and log.events.keys().isdisjoint(machines):
+        text = (
+            f"{files.paths['events'].name} has no events of {listed(machines)}, so each counts as one life."
+        )
+        notices.append(warning("no_events", text))
+    if not log and description.log and dated != description.dated:
         cause = "the times are dates here and ages in training, or the reverse, so the event log does not fit"
         raise InputError(cause, "Give the times as in training", file=first.part.place, column=layout.time)
-    if "attributes" in paths:
-        attributes, found = read_attributes(paths["attributes"], options, layout, machines, dated, True)
-        notices += found
     renewed = description.renewed if dated == description.dated else {}
-    groups = plan(pieces, Rules(flagged, dated, log, attributes, renewed))
+    groups = plan(
+        pieces, Rules(flagged, dated, log or description.log, attributes or description.attributes, renewed)
+    )
     return Service(
-        paths["current"].name, groups, replace(description, layout=layout), machines, stated, notices
+        files.paths["current"].name,
+        groups,
+        replace(description, layout=layout),
+        machines,
+        first.survey.time_unit,
+        notices,
     )
 
 
 def _own_flag(pieces: list[Piece], layout: FleetLayout) -> str | None:
     """A column of failure flags that the training data, which all ran to failure, had no need of."""
     for piece, names in first_filled(pieces):
-        with suppress(InputError):
-            if flag := flag_column(piece.table(layout), names, told_elsewhere=True):
-                return flag
+        if flag := service_flag(piece.table(layout), names):
+            return flag
     return None
 
 
@@ -101,7 +107,7 @@ def _absences(pieces: list[Piece], description: Description, needed: Collection[
     """Refuse the lack of a needed column, and name the tags that are lacking or new."""
     layout = description.layout
     first = pieces[0].part
-    if lacking := [name for name in absent_everywhere(pieces) if name in needed]:
+    if lacking := [name for name in absent_everywhere(pieces, layout) if name in needed]:
         cause = f"there is no column {lacking[0]!r}, which the training data have"
         raise InputError(cause, "Add it, or list it in `columns.ignore` and train again", file=first.place)
     if layout.tag is None:

@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from wearline.core.notices import Notice
 from wearline.health.histories import Histories
-from wearline.health.leaks import leak_cautions
+from wearline.health.screening import leak_cautions
 from wearline.health.weights import index_quality
 from wearline.params.fleets import TrainingKeys
 from wearline.partitions.store import partitions

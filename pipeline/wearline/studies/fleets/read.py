@@ -10,15 +10,18 @@ from wearline.core.errors import InputError, in_file
 from wearline.core.notices import Notice, warning
 from wearline.health.normaliser import fit_normaliser
 from wearline.health.screening import screen_sensors
-from wearline.params.fleets import FleetStudy
+from wearline.mapping.fleets.proposal import follow_screening, propose
+from wearline.mapping.proposal import Mapping
+from wearline.params.fleets import FleetStudy, SideTableKeys
 from wearline.partitions.runner import Runner, connect
 from wearline.partitions.store import Catalogue, join_catalogues, store
+from wearline.records.files import FleetFiles
 from wearline.records.reading import Reader, reading
 from wearline.rul.requirements import require_failures, trainable
 from wearline.studies.fleets.data import FleetData
 from wearline.studies.fleets.doubts import note_strays
 from wearline.studies.fleets.in_service import read_service, serve
-from wearline.studies.fleets.sample import load_sample
+from wearline.studies.fleets.sample import Sample, load_sample
 from wearline.studies.fleets.training_data import TrainingData, read_training
 from wearline.studies.fleets.truth import read_truth
 from wearline.studies.source import Reading, Source
@@ -31,13 +34,21 @@ _SIDE_TABLES = {"events": ("event", "failure", "mainten"), "attributes": ("attri
 def read(study: FleetStudy, source: Source) -> Reading[FleetData]:
     """Write the partitions into the source's scratch folder, and refuse what training would refuse."""
     out = source.scratch
-    paths, notices = _locate(source, study)
+    mapping = Mapping()
+    given = study.model_dump(include=set(SideTableKeys.model_fields), exclude_unset=True)
+    paths, notices = _locate(source, study, mapping)
+    files = FleetFiles(paths, study.read)
+    screen = study.columns.sensors is None
     (out / "train").mkdir(parents=True, exist_ok=True)
     with connect(None if source.thorough else study.scheduler) as runner, reading(runner, out) as reader:
-        known = read_training(paths, study, reader, out)
-        _require_trainable(known, study, paths["train"], out)
+        if study.guess:
+            with in_file(paths["train"]):
+                propose(files, study, reader, mapping)
+            study = mapping.applied(study)
+        known = read_training(files, study, reader, out)
+        _require_trainable(known, study, screen, paths["train"], out)
         if "current" in paths:
-            known = _with_current(known, paths, study, reader, out / "current")
+            known = _with_current(known, files, study, reader, out / "current")
     train = known.train
     current = known.current
     layout = known.description.layout
@@ -52,7 +63,9 @@ def read(study: FleetStudy, source: Source) -> Reading[FleetData]:
     data = source.data(study)
     names = {role: path.name for role, path in paths.items() if role in _SIDE_TABLES or data in path.parents}
     later = [file for role in ("current", "truth") if role in paths for file in list_parts(paths[role])]
-    fleet = FleetData(replace(known.description, files=names), train, current, truth, len(known.files))
+    fleet = FleetData(
+        replace(known.description, files=names, keys=given), train, current, truth, len(known.files)
+    )
     understood = [
         f"columns: {_describe_columns(fleet)}",
         f"training: {_describe(train)}, {train.failed.sum():,} failed",
@@ -60,30 +73,35 @@ def read(study: FleetStudy, source: Source) -> Reading[FleetData]:
         + ("" if truth is None else ", with truth"),
     ]
     if source.thorough:
-        understood += inspect_sample(study, train, out)
-    return Reading(fleet, known.files + later, list(dict.fromkeys(notices)), understood, layout.time_unit)
+        sample = _sample(study, screen, train, out)
+        understood += _describe_sample(sample)
+        follow_screening(mapping, train.sensor_names, sample.histories)
+    return Reading(
+        fleet, known.files + later, list(dict.fromkeys(notices)), understood, layout.time_unit, mapping
+    )
 
 
-def _require_trainable(known: TrainingData, study: FleetStudy, path: Path, out: Path) -> None:
+def _require_trainable(known: TrainingData, study: FleetStudy, screen: bool, path: Path, out: Path) -> None:
     train = known.train
     glimpse = known.glimpse
     with in_file(path):
         require_failures(int(trainable(train.failed, train.counts).sum()))
         try:
             asked = study.index.own_column, train.failure_sensor
-            fit_normaliser(glimpse if study.columns.sensors else screen_sensors(glimpse, *asked)[0])
+            fit_normaliser(screen_sensors(glimpse, *asked)[0] if screen else glimpse)
         except InputError:  # only the whole sample can tell, but it takes longer
-            inspect_sample(study, train, out)
+            fit_normaliser(_sample(study, screen, train, out).histories)
 
 
 def _with_current(
-    known: TrainingData, paths: dict[str, Path], study: FleetStudy, reader: Reader, folder: Path
+    known: TrainingData, files: FleetFiles, study: FleetStudy, reader: Reader, folder: Path
 ) -> TrainingData:
     layout = known.description.layout
-    own = {role: path for role, path in paths.items() if role == "current" or role in _SIDE_TABLES}
-    service = read_service(own, known.description, study.read, layout.settings + layout.sensors, reader)
+    service = read_service(files, known.description, study, layout.settings + layout.sensors, reader)
     # Truth says that every unit was running.
-    stored, notices = serve(service, partial(store, folder.resolve()), reader, "truth" in paths, "Sorting")
+    stored, notices = serve(
+        service, partial(store, folder.resolve()), reader, "truth" in files.paths, "Sorting"
+    )
     return replace(
         known,
         description=service.description,
@@ -94,12 +112,13 @@ def _with_current(
     )
 
 
-def inspect_sample(study: FleetStudy, train: Catalogue, out: Path) -> list[str]:
+def _sample(study: FleetStudy, screen: bool, train: Catalogue, out: Path) -> Sample:
+    most = study.max_training_units
+    return load_sample(out / "train", train, most, study.seed, screen, Runner(), study.index.own_column)
+
+
+def _describe_sample(sample: Sample) -> list[str]:
     """Sentences on the settings, regimes and sensors that training will find."""
-    screen = study.columns.sensors is None
-    sample = load_sample(
-        out / "train", train, study.max_training_units, study.seed, screen, Runner(), study.index.own_column
-    )
     histories = sample.histories
     normaliser = fit_normaliser(sample.histories)
     live = [histories.sensor_names[at] for at in normaliser.live]
@@ -138,12 +157,15 @@ def _describe_columns(fleet: FleetData) -> str:
     return ", ".join(parts + (ends or ["no failure flag, so all ran to failure"]))
 
 
-def _locate(source: Source, study: FleetStudy) -> tuple[dict[str, Path], list[Notice]]:
+def _locate(source: Source, study: FleetStudy, mapping: Mapping) -> tuple[dict[str, Path], list[Notice]]:
     """The files by role. When `train` is not named, a folder's train*, test* and rul* files are taken."""
     found = {
         role: source.locate(study, role, getattr(study, role), () if study.train else _GUESSES.get(role, ()))
         for role in (*_GUESSES, *_SIDE_TABLES)
     }
+    for role in _GUESSES:
+        if (path := found[role]) and getattr(study, role) is None:
+            mapping.choose(role, path.name, "its name starts so")
     data = source.data(study)
     if found["train"] is None and data.is_dir() and (found["current"] or found["truth"]):
         raise InputError("the folder's training file is not clear", "Name it in `train`", file=data)

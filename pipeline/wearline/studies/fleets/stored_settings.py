@@ -20,6 +20,7 @@ class Description:
     yardstick: Yardstick | None = None
     renewed: dict[str, float] = field(default_factory=dict)  # when each machine's present life began
     files: dict[str, str] = field(default_factory=dict)  # the names in the study's folder, by key
+    keys: dict[str, Any] = field(default_factory=dict)  # the `SideTableKeys` that the user gave
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from wearline.health.index import HealthIndex
-from wearline.health.leaks import leak_cautions
+from wearline.health.screening import leak_cautions
 from wearline.params.fleets import TrainingKeys
 from wearline.params.index import IndexSettings
 from wearline.partitions.runner import connect, track

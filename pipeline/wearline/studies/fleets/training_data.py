@@ -1,38 +1,33 @@
-"""Read a fleet's training data: find their layout, split them into lives and store those."""
+"""Read a fleet's training data: split them into lives, and store those."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from wearline.core.errors import InputError, in_file
 from wearline.core.names import matching
-from wearline.core.notices import Notice, warning
+from wearline.core.notices import Notice, listed
 from wearline.health.histories import Histories
-from wearline.params.fleets import FleetStudy
+from wearline.params.fleets import FleetStudy, SideTableKeys
 from wearline.partitions.store import Catalogue
-from wearline.records.attributes import holds_modes, read_attributes
-from wearline.records.events import read_events
+from wearline.records.files import FleetFiles
 from wearline.records.gather import machines_in, plan
 from wearline.records.layout import FleetLayout
 from wearline.records.lives import Rules
-from wearline.records.parts import Part, find_parts
-from wearline.records.pieces import Piece, first_filled
-from wearline.records.reading import Reader, piece_notices
+from wearline.records.pieces import Piece
+from wearline.records.reading import Reader, piece_notices, refuse_unlisted
+from wearline.records.stated import settle, stated_layout, with_tags
 from wearline.records.tally import tally_notices
 from wearline.records.yardstick import Yardstick
-from wearline.studies.fleets.columns import find_layout, with_columns
 from wearline.studies.fleets.doubts import (
     refuse_answers,
     refuse_reversed_flag,
     require_known_ends,
     require_listed,
 )
-from wearline.studies.fleets.settle import settle
 from wearline.studies.fleets.stored_settings import Description
 from wearline.studies.fleets.storing import store_lives
-from wearline.tables import list_parts
-from wearline.tables.reader import no_rows
-
-_HEAD_ROWS = 5000  # which show the layout
+from wearline.tables import Table, list_parts
+from wearline.tables.table import no_column
 
 
 @dataclass(frozen=True)
@@ -47,15 +42,13 @@ class TrainingData:
     notices: list[Notice]
 
 
-def read_training(paths: dict[str, Path], study: FleetStudy, reader: Reader, out: Path) -> TrainingData:
+def read_training(files: FleetFiles, study: FleetStudy, reader: Reader, out: Path) -> TrainingData:
     """Write the partitions into `out`/train, and without `current` the running lives into `out`/current."""
+    paths = files.paths
     path = paths["train"]
-    beside = [paths[role] for role in ("events", "attributes") if role in paths]
-    no_parts = [*beside, paths["truth"]] if "truth" in paths else beside
-    parts, notices = find_parts(path, study.read, no_parts, study.time_step is not None)
     with in_file(path):
-        pieces, rules = _read(parts, paths, study, reader, notices)
-        notices += require_known_ends(pieces, rules)
+        pieces, rules, notices = _read(files, study, reader)
+        require_known_ends(pieces, rules)
         stored = store_lives(plan(pieces, rules), out.resolve(), "current" not in paths, reader.runner)
         refuse_reversed_flag(stored.tallies, stored.train, rules.layout)
     if rules.attributes:
@@ -67,67 +60,61 @@ def read_training(paths: dict[str, Path], study: FleetStudy, reader: Reader, out
     yardstick = Yardstick.of(stored.levels[train.failed], train.ages[train.failed])
     short = train.failed & (train.ages < train.lives.typical / 2) if train.failed.any() else False
     yardstick.count_worn_starts(stored.levels, train.units, stored.guessed, tally, short)
-    if not (rules.layout.failed or rules.tells_failures):
+    if rules.without_flag == "failed" and not (rules.layout.failed or rules.tells_failures):
         yardstick.count_sound_ends(stored.levels, train.units, tally)
-    files = [*(part.path for part in parts), *(file for each in beside for file in list_parts(each))]
+    beside = [paths[role] for role in ("events", "attributes") if role in paths]
+    read = [*(piece.part.path for piece in pieces), *(file for each in beside for file in list_parts(each))]
     return TrainingData(
         Description(rules.layout, rules.dated, rules.log, rules.attributes, yardstick, stored.renewed),
         replace(train, failure_sensor=threshold.sensor if threshold else None),
         stored.current,
         stored.glimpse,
-        list(dict.fromkeys(files)),
+        list(dict.fromkeys(read)),
         machines_in(pieces),
         pieces[0].survey.time_unit,
         notices + tally_notices(stored.tallies, path.name),
     )
 
 
-def _read(
-    parts: list[Part], paths: dict[str, Path], study: FleetStudy, reader: Reader, notices: list[Notice]
-) -> tuple[list[Piece], Rules]:
-    head = next(((table, part) for part in parts for table in part.tables(_HEAD_ROWS)), None)
-    if head is None:
-        raise no_rows(paths["train"])
-    layout, found = find_layout(*head, study)
-    notices += found
+def _read(files: FleetFiles, study: FleetStudy, reader: Reader) -> tuple[list[Piece], Rules, list[Notice]]:
+    """Just as params say."""
+    head = files.head("train", study)[0]
+    parts, notices = files.parts("train", study.pattern, study.time_step is not None)
+    layout = stated_layout(head, study, pinned=not study.guess)
+    if layout.time is None and not study.time_step:
+        raise no_column(head, "no column is named as the time", "Set `columns.time`, or `time_step`")
     pieces, layout = reader.read(parts, layout)
-    if (wider := _with_later_columns(layout, pieces, study, notices)) != layout:
-        pieces, layout = reader.read(parts, wider)
-    state = layout.failed if layout.failed in head[0].columns and not study.columns.failed else None
-    is_idle = all(piece.survey.failures == 0 for piece in pieces) and not matching("status", [state or ""])
-    if state and is_idle and holds_modes(head[0], state):  # a `status` says that all still run
-        notices.append(warning("unused_columns", f"Column {state!r} marks no failure, so it was left out."))
-        pieces, layout = reader.read(parts, replace(layout, failed=None, left_out=[*layout.left_out, state]))
-    first = next(piece.survey for piece in pieces if piece.units)
+    keys: SideTableKeys = study
+    if layout.failed and all(piece.survey.failures is None for piece in pieces):
+        layout, keys = _with_flag_elsewhere(files, layout, study, head)
+    log, on_log = files.log(keys, layout, pieces)
+    attributes, on_attributes = files.attributes(keys, layout, pieces)
     machines = machines_in(pieces)
-    log = attributes = None
-    if "events" in paths:
-        log, found = read_events(paths["events"], study.read, layout, machines, first.dated, first.time_unit)
-        require_listed(paths["events"], list(log.events), machines)
+    if log:
+        require_listed(files.paths["events"], list(log.events), machines)
         if not (log.has_failures or layout.failed or layout.threshold):
-            cause = f"no event is a failure. {' '.join(map(str, found))}"
-            raise InputError(
-                cause, "Write `failure`, or explain the words in `event_words`", file=paths["events"]
-            )
-        notices += found
-    if "attributes" in paths:
-        told = bool(log or layout.failed or layout.threshold)
-        attributes, found = read_attributes(
-            paths["attributes"], study.read, layout, machines, first.dated, told
-        )
-        require_listed(paths["attributes"], attributes.machines, machines)
-        notices += found
-    layout, found = settle(layout, pieces, attributes, head[0], study)
-    notices += found + piece_notices(parts, pieces, layout)
-    return pieces, Rules(layout, first.dated, log, attributes, training=True)
+            ignored = [word for word, kind in study.event_words.items() if kind == "ignore"]
+            cause = "no event is a failure" + (f", and {listed(ignored)} are not used" if ignored else "")
+            remedy = "Write `failure`, or explain the words in `event_words`"
+            raise InputError(cause, remedy, file=files.paths["events"])
+    if attributes:
+        require_listed(files.paths["attributes"], attributes.machines, machines)
+    refuse_unlisted(pieces, with_tags(layout, pieces))
+    layout = settle(layout, pieces, attributes, head, study)
+    dated = next(piece.survey.dated for piece in pieces if piece.units)
+    rules = Rules(layout, dated, log, attributes, training=True, without_flag=study.without_flag)
+    return pieces, rules, notices + on_log + on_attributes + piece_notices(parts, pieces, layout)
 
 
-def _with_later_columns(
-    layout: FleetLayout, pieces: list[Piece], study: FleetStudy, notices: list[Notice]
-) -> FleetLayout:
-    """With the columns that the first rows lack, or leave blank, each judged where it is first filled."""
-    read_by = layout
-    for piece, names in first_filled(pieces):
-        layout, found = with_columns(layout, piece.table(read_by), names, study)
-        notices += found
-    return layout
+def _with_flag_elsewhere(
+    files: FleetFiles, layout: FleetLayout, study: FleetStudy, head: Table
+) -> tuple[FleetLayout, SideTableKeys]:
+    """`columns.failed` may name a column of the attributes, or of the units in service alone."""
+    flag = str(layout.failed)
+    layout = replace(layout, failed=None, service_flag=flag)
+    if (table := files.attribute_table()) is not None and matching(flag, table.columns):
+        named = study.attribute_columns.model_copy(update={"failed": flag})
+        return layout, study.model_copy(update={"attribute_columns": named})
+    if "current" not in files.paths or not matching(flag, files.head("current", study)[0].columns):
+        head.require("failed", flag, ())
+    return layout, study

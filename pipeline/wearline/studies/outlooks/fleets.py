@@ -11,7 +11,7 @@ from wearline.studies.evidence import UnitOutlook
 
 def unit_outlook(model: FleetModel, forecast: Forecast, unit: str, seed: int) -> UnitOutlook:
     if unit not in forecast.units:
-        remedy = f"{suggest(unit, forecast.units):.200}" if forecast.units else "Name their file in `current`"
+        remedy = suggest(unit, forecast.units) if forecast.units else "Name their file in `current`"
         raise InputError(f"there is no unit {unit!r} in service", remedy)
     at = forecast.units.index(unit)
     curve = unit_curve(forecast.remaining.quantiles[at], model.preprocessor.age, seed)
