@@ -129,6 +129,7 @@ def group(model, factors, first, members="abcd"):
     ("text", "expected"),
     [
         (group("beta-factor", [0.1], 4), 0.012692),
+        (group("beta-factor", [0.1], 2), 0.012692),
         (group("MGL", [0.1, 0.2, 0.3], 2), 0.00794648),
         (group("MGL", [0.1, 0.2], 2), 0.00814515),
         (group("alpha-factor", [0.9, 0.05, 0.03, 0.02], 1), 0.021212),

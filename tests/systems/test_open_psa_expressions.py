@@ -22,6 +22,7 @@ def imperfect_test(usable, time):
         (tag("switch", tag("case", tag("eq", 1, 2), 0.1), tag("case", tag("geq", 2, 2), 0.3), 0.5), 0.3),
         (tag("Weibull", 1e4, 2, 500, TIME), 0.494535),
         (tag("Weibull", 1e4, 2, 9500, TIME), 0),
+        (tag("Weibull", 1e4, 2, -1240, TIME), 1 - math.exp(-1)),
         (tag("GLM", 0.01, 1e-3, 0.01, 100), 0.0639768),
         (tag("periodic-test", 1e-4, 720, 100, TIME), 0.001998),
         (tag("periodic-test", 1e-4, 720, 0, 1440), 0.0694691),
@@ -128,6 +129,37 @@ HOURLY = tag("exponential", use("rate"), TIME)
 def test_units_are_converted(tmp_path, text, mission, unit):
     summary = solve(tmp_path, text, mission_time=mission, time_unit=unit)
     assert summary["failure_probability"] == pytest.approx(1 - math.exp(-0.876))
+
+
+YEAR = define("parameter", "t", 1, unit="years")
+
+
+@pytest.mark.parametrize(
+    ("text", "hazard", "code"),
+    [
+        (one_event(tag("exponential", 1e-4, use("t")), YEAR), 0.876, "plain_rate_is_hourly"),
+        (
+            one_event(
+                tag("sub", 1, tag("exp", tag("neg", tag("mul", use("rate"), use("t"))))),
+                rate(1e-4, None),
+                YEAR,
+            ),
+            0.876,
+            "plain_rate_is_hourly",
+        ),
+        (
+            one_event(tag("GLM", 0, use("rate"), 0.1, TIME), rate(0.876, "years-1")),
+            math.log(1.001),
+            "plain_rate_is_hourly",
+        ),
+        (one_event(tag("exponential", 0.876, use("t")), YEAR), 0.876, "plain_rate_taken_as_yearly"),
+        (one_event(tag("Weibull", 2, 2, 0, use("t")), YEAR), 0.25, "numbers_in_years"),
+    ],
+)
+def test_a_rate_without_a_unit_is_hourly_beside_years(tmp_path, text, hazard, code):
+    summary = solve(tmp_path, text, mission_time=8760, time_unit="hours")
+    assert summary["failure_probability"] == pytest.approx(1 - math.exp(-hazard))
+    assert code in [notice["code"] for notice in summary["notices"]]
 
 
 @pytest.mark.parametrize(

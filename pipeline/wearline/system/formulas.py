@@ -106,8 +106,12 @@ OPERATORS: dict[tuple[str, int | None], Operator] = {
     ("exponential", 2): _model(unavailability.exponential),
     ("exponential", 4): _model(unavailability.repairable),
     ("GLM", 4): _model(unavailability.repairable),
-    ("Weibull", 4): _model(
-        unavailability.weibull, lambda *v: min(v[:2]) > 0, ", a scale and a shape above 0"
+    ("Weibull", 4): Operator(  # a negative shift is the age of a part that is not new
+        lambda scale, shape, shift, time: unavailability.weibull(
+            np.maximum(scale, 0.0), np.maximum(shape, 0.0), shift, time
+        ),
+        lambda scale, shape, shift, time: min(scale, shape) > 0 and time >= 0,
+        "a scale and a shape above 0, and no negative time",
     ),
     ("periodic-test", 4): _model(unavailability.tested, lambda *v: v[1] > 0, _TESTS),
     ("periodic-test", 5): _model(unavailability.tested_and_repaired, lambda *v: v[2] > 0, _TESTS),

@@ -4,7 +4,7 @@ import math
 from xml.etree.ElementTree import Element
 
 from wearline.core.errors import InputError
-from wearline.core.notices import Notice, note, warning
+from wearline.core.notices import Notice, critical, note, warning
 from wearline.core.time_units import TimeUnit
 from wearline.studies.systems.open_psa.definitions import Definition, Definitions
 from wearline.studies.systems.open_psa.files import children, content, truth, unsupported
@@ -25,6 +25,26 @@ _MISSION = ("system-mission-time", "mission-time")
 _PARTS = {"switch": "case", "histogram": "bin"}  # the pairs that these hold
 _NAMES = {name for name, _ in OPERATORS}
 _VALUES = "Write it with numbers, parameters, arithmetic, built-ins and deviates"
+# The arguments that are rates, by built-in and number of arguments.
+_RATES = {
+    ("exponential", 2): slice(1),
+    ("exponential", 4): slice(1, 3),
+    ("GLM", 4): slice(1, 3),
+    ("periodic-test", 4): slice(1),
+    ("periodic-test", 5): slice(2),
+    ("periodic-test", 11): slice(3),
+}
+_CERTAIN = 1 - 1e-9  # an event this likely has a rate that was not meant to be hourly
+_PLAIN_RATE = warning(
+    "plain_rate_is_hourly",
+    "a rate without a unit is hourly, so the plain numbers count in hours although other arguments state "
+    "years. If they do not, give each a parameter with its `unit`.",
+)
+_YEARLY_RATE = critical(
+    "plain_rate_taken_as_yearly",
+    "a rate without a unit is hourly by the standard, but the event would then be certain, so it was read as "
+    "yearly like the other arguments. Give it a parameter with its `unit`.",
+)
 _CAVEATS = {
     "GLM": warning(
         "repairable_at_mission_end",
@@ -47,7 +67,7 @@ class Expressions:
     """An expression is evaluated on one clock, to which each quantity that states its unit is converted.
 
     The clock is that of the parameter being defined. For an event it is years if that is all that its
-    expression states, and otherwise hours, as Open-PSA's rates are hourly.
+    expression states and no rate lacks a unit. Otherwise it is hours, as Open-PSA's rates are hourly.
     """
 
     def __init__(self, definitions: Definitions, mission_time: float | None, time_unit: str | None) -> None:
@@ -57,7 +77,8 @@ class Expressions:
         self._mission = mission_time
         self._unit = TimeUnit.named(time_unit) if time_unit else None
         self._parameters: dict[tuple[Definition, float], Formula] = {}
-        self._stated: dict[Element, set[float]] = {}
+        self._stated: dict[Element, set[tuple[float, int]]] = {}
+        self._plain_rates: dict[Element, bool] = {}
         self._sources: dict[Element, str] = {}
 
     def read(self, holder: Element, owner: Definition) -> Formula:
@@ -65,10 +86,35 @@ class Expressions:
         with owner.blamed():
             expression = content(holder)
             clocks = self._clocks(expression, owner, 0)
-            if clocks == {_YEAR}:
+            if clocks != {_YEAR}:
+                return self._formula(expression, owner, 1.0, clocks, 0)
+            if not self._has_plain_rate(expression, owner):
                 text = "Where an expression states only years, its plain numbers count in years too."
                 self.notices.append(note("numbers_in_years", text))
-            return self._formula(expression, owner, _YEAR if clocks == {_YEAR} else 1.0, clocks, 0)
+                return self._formula(expression, owner, _YEAR, clocks, 0)
+            hourly = self._formula(expression, owner, 1.0, clocks, 0)
+            if hourly.value < _CERTAIN:
+                self.notices.append(_PLAIN_RATE.about(owner.name))
+                return hourly
+            self.notices.append(_YEARLY_RATE.about(owner.name))
+            return self._formula(expression, owner, _YEAR, clocks, 0)
+
+    def _has_plain_rate(self, element: Element, owner: Definition) -> bool:
+        """Whether a rate states no unit: one of a built-in, or the factor on a time in a formula by hand."""
+        if element.tag == "parameter":
+            parameter, unit = self._parameter(element, owner)
+            return not unit and self._has_plain_rate(content(parameter.element), parameter)
+        if element not in self._plain_rates:
+            arguments = children(element)
+            rates = arguments[_RATES.get((element.tag, len(arguments)), slice(0))]
+            is_plain = any(not self._units(rate, owner, 0) for rate in rates)
+            if element.tag == "exp":
+                is_ratio = element.find(".//div") is not None  # of two times
+                is_plain = self._units(element, owner, 0) == {_UNITS["years"]} and not is_ratio
+            self._plain_rates[element] = is_plain or any(
+                self._has_plain_rate(argument, owner) for argument in arguments
+            )
+        return self._plain_rates[element]
 
     def _formula(
         self, element: Element, owner: Definition, clock: float, stated: set[float], depth: int
@@ -100,7 +146,10 @@ class Expressions:
         return Formula.of(element.tag, *arguments, source=source)
 
     def _clocks(self, element: Element, owner: Definition, depth: int) -> set[float]:
-        """The clocks of the units that an expression states."""
+        return {clock for clock, _ in self._units(element, owner, depth)}
+
+    def _units(self, element: Element, owner: Definition, depth: int) -> set[tuple[float, int]]:
+        """The units that an expression states."""
         _check_depth(depth)
         if element not in self._stated:
             unit = _unit(element)
@@ -109,7 +158,7 @@ class Expressions:
                 owner, unit = self._parameter(element, owner)
                 inner = children(owner.element)
             with owner.blamed():
-                found = [{unit[0]}] if unit else [self._clocks(one, owner, depth + 1) for one in inner]
+                found = [{unit}] if unit else [self._units(one, owner, depth + 1) for one in inner]
             self._stated[element] = set().union(*found)
         return self._stated[element]
 

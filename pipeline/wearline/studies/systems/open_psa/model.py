@@ -14,7 +14,8 @@ from wearline.system import Mode
 from wearline.system.common_causes import CommonCause
 from wearline.system.modes import share_clipped
 
-_FIRST_LEVELS = {"beta-factor": None, "MGL": 2, "alpha-factor": 1, "phi-factor": 1}  # beta's is all members
+# A beta factor fails all members, whatever `level` it states.
+_FIRST_LEVELS = {"beta-factor": None, "MGL": 2, "alpha-factor": 1, "phi-factor": 1}
 _OVERRULED = note("group_replaces_event", "each takes its group's probability, not its own.")
 _MOST_CLIPPED = 0.01  # share of an event's draws that may fall outside [0, 1] unremarked
 
@@ -85,7 +86,8 @@ class FaultTree:
             level = first - 1
             levels = []
             for factor in _part(group, ".//factor"):
-                level = whole_number(factor, "level") if "level" in factor.attrib else level + 1
+                is_stated = "level" in factor.attrib and model != "beta-factor"
+                level = whole_number(factor, "level") if is_stated else level + 1
                 levels.append((level, expressions.read(factor, group)))
             factors = [factor for _, factor in sorted(levels, key=lambda pair: pair[0])]
             if sorted(level for level, _ in levels) != list(range(first, len(members) + 1))[: len(levels)]:
