@@ -65,7 +65,7 @@ def test_engine_against_tan_et_al(tmp_path):
     assert " ".join(item["mode"] for item in summary["importance"]) == ranking
     shares = [item["share"] for item in summary["importance"][:5]]
     assert shares == pytest.approx([0.479, 0.391, 0.0922, 0.0210, 0.00986], rel=0.01)
-    assert summary["warnings"] == []
+    assert [notice["code"] for notice in summary["notices"]] == ["assumed_mapping"]
     assert "Work on Q1" in section(tmp_path).headline
 
 
@@ -222,7 +222,7 @@ def test_a_worse_teardown_reading_lowers_the_system(tmp_path):
 def test_check_describes_without_writing(tmp_path):
     shutil.copytree(EXAMPLES / "engine", tmp_path / "in")
     lines = check(Job("systems", "s", tmp_path), SystemStudy(**ENGINE | {"data": "in"}))
-    assert "Up to stage late: 49 tests, 1 failed" in lines[-1]
+    assert any(line.startswith("Up to stage late: 49 tests, 1 failed") for line in lines)
     assert [path.name for path in tmp_path.iterdir()] == ["in"]
 
 

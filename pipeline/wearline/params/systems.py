@@ -1,14 +1,25 @@
 """The entry of a study under `systems`."""
 
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from wearline.params.base import ColumnNames, Positive, Probability, Section, Share, Study, column
+from wearline.params.base import ColumnNames, Positive, Probability, Section, Share, Study, Values, column
 from wearline.params.links import Link
 
 MOST_STAGES = 50
 _SURVIVORS = "suspension survivors survived successes passed passes suspended censored n_suspended"
+
+
+def is_tree(path: Path) -> bool:
+    """Whether `data` or `structure` means an Open-PSA file by it."""
+    return path.suffix.lower() in (".xml", ".opsa", ".mef")
+
+
+def trees_in(folder: Path) -> list[Path]:
+    inside = sorted(folder.iterdir()) if folder.is_dir() else []
+    return [path for path in inside if is_tree(path) and path.is_file() and not path.name.startswith(".")]
 
 
 class ModeColumns(ColumnNames):
@@ -27,6 +38,11 @@ class ModeColumns(ColumnNames):
         "rate",
         "A constant failure rate, instead of a probability.",
         "failure_rate lambda λ fit fpmh annual_failure_rate afr failures_per_year failures_per_hour",
+    )
+    mtbf: str | None = column(
+        "time",
+        "The mean time between failures, instead of a rate.",
+        "mttf mtbcf mean_time_between_failures mean_time_to_failure mtbf_hours mttf_hours",
     )
     upper_limit: str | None = column(
         "probability", "The upper limit of the probability or the rate.", "upper upper_bound limit ucl"
@@ -49,6 +65,12 @@ class ModeColumns(ColumnNames):
     strength_mean: str | None = column("number", "The mean of a normal strength.", "mean_strength")
     strength_sd: str | None = column("number", "Its standard deviation.", "strength_std")
     strength_n: str | None = column("count", "The size of the sample behind it.", "strength_samples")
+    quantity: str | None = column(
+        "count", "How many like parts in series the row stands for.", "qty multiplicity", by_word=True
+    )
+    factors: Values = Field(
+        [], description="Columns that multiply the row's figure, such as a mode ratio or a duty cycle."
+    )
 
 
 class SystemTestColumns(ColumnNames):
@@ -120,9 +142,8 @@ class SystemStudy(Study):
 
     @model_validator(mode="after")
     def _check_mission(self) -> Self:
-        if self.mission_time is None and (self.linked or self.tests):
-            key = "linked" if self.linked else "tests"
-            raise ValueError(f"`{key}` needs `mission_time`, the length of one mission in the data's unit")
+        if self.mission_time is None and self.linked:
+            raise ValueError("`linked` needs `mission_time`, the length of one mission in the data's unit")
         return self
 
     def uses(self) -> list[Link]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
 import numpy as np
@@ -40,6 +40,8 @@ class Mode:
         For the family "formula": q in terms of uncertain parameters, as an Open-PSA file gives it.
     whole : Mode, optional
         If given, `formula` is the share of this mode's probability that q is, as in a common-cause group.
+    multiple : float, default 1
+        The factor on the family's hazard, such as a number of like parts in series.
 
     Examples
     --------
@@ -58,6 +60,7 @@ class Mode:
     source: str | None = None
     formula: Formula | None = None
     whole: "Mode | None" = None
+    multiple: float = 1.0
 
     def __post_init__(self) -> None:
         if not 0 <= self.probability <= 1:
@@ -177,6 +180,15 @@ class Mode:
             return cls(name, point, evidence)
         return cls(name, point, evidence, "formula", formula=formula, whole=whole)
 
+    def multiplied(self, factor: float) -> Self:
+        """With `factor` times the hazard, as of that many like parts in series."""
+        if factor == 1 or (factor and self.probability == 1):
+            return self
+        if factor == 0:
+            return type(self)(self.name, 0.0, self.evidence)
+        probability = -math.expm1(factor * math.log1p(-self.probability))
+        return replace(self, probability=probability, multiple=self.multiple * factor)
+
     @property
     def sources(self) -> list[str]:
         """The names of the independent uncertainties that it rests on; none if it is exact."""
@@ -191,7 +203,8 @@ class Mode:
             return share * self.whole.draw(scores) if self.whole else share
         if self.family == "fixed":
             return self.probability
-        return -np.expm1(-drawn_hazard(self.family, self.parameters, scores[self.source or self.name]))
+        hazard = drawn_hazard(self.family, self.parameters, scores[self.source or self.name])
+        return -np.expm1(-self.multiple * hazard)
 
     def upper_limit(self, confidence: float) -> float:
         """The one-sided limit: the `confidence` quantile of q."""
@@ -203,7 +216,7 @@ class Mode:
             return np.full(len(scores), np.log(hazard_of(self.probability)))
         if self.family == "formula":
             return np.log(hazard_of(np.quantile(self.draw(even_scores(self.sources)), special.ndtr(scores))))
-        return log_hazard(self.family, self.parameters, scores)
+        return log_hazard(self.family, self.parameters, scores) + math.log(self.multiple)
 
 
 def mode_from_curve(name: str, curve: ReliabilityCurve, age: float, mission: float, source: str) -> Mode:

@@ -1,13 +1,17 @@
 """The keys that a study's files can tell."""
 
 import re
+from functools import cache, partial
 from pathlib import Path
 
+from wearline.mapping.proposal import Mapping
+from wearline.mapping.systems.files import propose_files
+from wearline.params.base import ReadOptions
 from wearline.params.growth import GrowthColumns
-from wearline.params.systems import ModeColumns, SystemTestColumns
 from wearline.project.adding.fleet_files import assign_fleet_files
 from wearline.project.adding.folder import Folder, names_of
 from wearline.project.adding.keys import Entry
+from wearline.tables import read_table
 
 _ORIGINS = {"simulated": "simulated|synthetic", "constructed": "constructed"}
 
@@ -30,23 +34,12 @@ def survey(kind: str, name: str, path: Path, given: Entry) -> tuple[Entry, list[
 
 
 def _assign_system_files(folder: Folder) -> None:
-    files = [item for item in folder.free if item.path.is_file()]
-    evidence = ("probability", "rate", "upper_limit", "stress_mean")
-    tests = [
-        item
-        for item in files
-        if not (item.is_called("mode|fmea|fmeca") or item.columns_for(ModeColumns(), *evidence))
-        and (item.is_called("test|trial|firing") or not item.columns_for(ModeColumns(), "mode"))
-        and item.columns_for(SystemTestColumns(), "time")
-    ]
-    named = [item for item in files if item.is_called("mode") or item.columns_for(ModeColumns(), "mode")]
-    folder.choose("modes", [item for item in named if item not in tests])
-    folder.choose("tests", tests)
-    blocks = [
-        name for name in folder.files_ending(".yaml", ".yml") if name not in ("params.yaml", "dvc.yaml")
-    ]
-    if structure := folder.files_ending(".xml", ".opsa", ".mef") or blocks:
-        folder.keys.setdefault("structure", structure if len(structure) > 1 else structure[0])
+    mapping = Mapping()
+    options = ReadOptions.model_validate(folder.keys.get("read", {}))
+    load = cache(partial(read_table, options=options))
+    propose_files(folder.path, folder.keys, load, mapping, is_new=True)
+    folder.keys |= mapping.added_to({})
+    folder.free = [item for item in folder.free if item.path.name not in folder.keys.values()]
 
 
 def _assign_growth_files(folder: Folder) -> None:

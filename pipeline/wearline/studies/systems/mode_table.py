@@ -1,46 +1,64 @@
 """Read the table of failure modes."""
 
 import math
-import re
+from typing import NamedTuple
 
 import numpy as np
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
-from wearline.core.names import plain_name, words
-from wearline.core.notices import listed
-from wearline.params.systems import SystemStudy
+from wearline.core.notices import listed, warning
+from wearline.params.systems import ModeColumns, SystemStudy
 from wearline.system import Mode
 from wearline.system.structure import MOST_INPUTS
 from wearline.tables import Table
-from wearline.tables.columns import Columns
+from wearline.tables.cells import name_rows
 from wearline.tables.measures import in_measure, measure_of
+from wearline.tables.named import NamedColumns
 from wearline.tables.quantities import ages, fractions, rate_unit, rates
+from wearline.tables.table import no_column
 
 _MOMENTS = {"stress_mean", "stress_sd", "strength_mean", "strength_sd"}
 # The cells that each kind of evidence needs, and those that it may add.
 _KINDS = {
     "probability": ({"probability"}, {"upper_limit"}),
     "rate": ({"rate"}, {"upper_limit"}),
+    "mtbf": ({"mtbf"}, set()),
     "binomial": ({"trials", "failures"}, set()),
     "timed": ({"test_time", "failures"}, {"trials", "shape"}),
     "exposure": ({"total_time", "failures"}, set()),
     "margin": (_MOMENTS, {"stress_n", "strength_n"}),
 }
 _FILL = (
-    "Fill one of: probability or rate (with upper_limit); trials and failures; test_time and failures (with "
-    "trials, shape); total_time and failures; stress_mean, stress_sd, strength_mean and strength_sd"
+    "Fill one of: probability or rate (with upper_limit); mtbf; trials and failures; test_time and failures "
+    "(with trials, shape); total_time and failures; stress_mean, stress_sd, strength_mean and strength_sd. "
+    "`columns` names their columns, and `columns.ignore` sets others aside"
 )
 _AS_FRACTION = "Write 5 % as 0.05, or put (%) in the heading"
-_QUANTITY = {"quantity", "qty", "multiplicity"}
-_FACTOR = re.compile(r"(failure_)?mode_(ratio|fraction|share)|duty_(cycle|factor)")
 _MOST_FAILURES = 20  # expected in a mission; a rate that gives more has lost its scale
-_COMMON_CAUSE_BETA = 0.3  # no Weibull shape is this low, and hardly a beta factor higher
+_LARGE_FACTOR = 10  # beyond which a factor is likelier a percentage that lacks its sign
 Cells = dict[str, float]
 
 
+class ModeTable(NamedColumns):
+    """The named columns of the table, with the list of factors."""
+
+    def __init__(self, table: Table, named: ModeColumns) -> None:
+        super().__init__(table, named)
+        self.factors = [self.named("factors", name) for name in named.factors]
+        for column in self.factors:
+            self.take(f"factor {column}", column)
+
+
+class Row(NamedTuple):
+    position: int
+    cells: Cells  # of its evidence
+    factor: float  # all its factors together
+    quantity: float
+
+
 def read_modes(
-    resolved: Columns, study: SystemStudy, unit: str | None, elsewhere: set[str], wanted: set[str]
+    resolved: ModeTable, study: SystemStudy, unit: str | None, elsewhere: set[str], wanted: set[str]
 ) -> tuple[list[Mode], dict[str, str]]:
     """The modes sorted by name, and their components, with times and rates in `unit`.
 
@@ -51,51 +69,81 @@ def read_modes(
         raise table.error(None, None, f"the table exceeds the limit of {MOST_INPUTS:,} rows", "Pool its rows")
     names, parts = _names(resolved, wanted)
     numbers = _numbers(resolved, unit)
-    _question_meanings(resolved, numbers, study)
-    rows: dict[str, dict[int, Cells]] = {}
+    _refuse_lost_scale(resolved, numbers, study)
+    quantities = _ones_for_blanks(
+        resolved, resolved.found.get("quantity"), numbers.pop("quantity", None), parts
+    )
+    factors = _factors(resolved)
+    rows: dict[str, list[Row]] = {}
+    above: Cells = {}
     for position, name in enumerate(names):
-        cells = {role: float(values[position]) for role, values in numbers.items()}
-        filled = {role: value for role, value in cells.items() if not np.isnan(value)}
-        if filled or name not in elsewhere:
-            rows.setdefault(name, {})[position] = filled
+        cells = {
+            role: float(each[position]) for role, each in numbers.items() if not np.isnan(each[position])
+        }
+        if not cells and resolved.factors and name not in elsewhere and _continues(parts, position):
+            cells = above  # the component's figure, which the factors divide
+        above = cells
+        row = Row(position, cells, float(factors[position]), float(quantities[position]))
+        if (row.factor, row.quantity) != (1, 1) and (
+            name in study.linked or (name in elsewhere and not cells)
+        ):
+            cause = f"{name!r} has a quantity or a factor, but its figure comes from a link or the tree"
+            raise table.error(position, None, cause, "Give each part its own link or event")
+        if cells or name not in elsewhere:
+            rows.setdefault(name, []).append(row)
     modes = [_pool(table, name, rows[name], study) for name in sorted(rows)]
     return modes, {name: part for name, part in sorted(zip(names, parts, strict=False)) if part}
 
 
-def _question_meanings(resolved: Columns, numbers: dict[str, Floats], study: SystemStudy) -> None:
-    """Columns that would change the result, and that can be meant in two ways."""
-    table = resolved.table
-    for column in resolved.unused:
-        if _QUANTITY & set(words(column)):
-            several = [text not in ("", "1", "1.0") for text in table.texts(column, allow_missing=True)]
-            remedy = (
-                "Give each part a row of its own, as they may be in series or redundant. If the figures are "
-                "already those of all together, list the column in `columns.ignore`"
-            )
-            table.refuse(np.array(several), column, "a row stands for one part, not several", remedy)
-        if _FACTOR.fullmatch(plain_name(column)) and table.is_numeric(column):
-            shares = fractions(table, column)
-            remedy = (
-                "Multiply each row's figure by it. Once that is done, list the column in `columns.ignore`"
-            )
-            table.refuse(
-                np.abs(shares - 1) > 0, column, "this share of the rate would not be applied", remedy
-            )
-    if "rate" in numbers and study.mission_time and not rate_unit(table, resolved.found["rate"]):
-        remedy = "State the scale in the heading, such as (FPMH), (FIT) or (per year)"
+def _refuse_lost_scale(resolved: ModeTable, numbers: dict[str, Floats], study: SystemStudy) -> None:
+    column = resolved.found.get("rate")
+    if column and study.mission_time and not rate_unit(resolved.table, column):
+        remedy = "State the scale in the heading or in `read.units`, such as FPMH, FIT or per year"
         certain = numbers["rate"] * study.mission_time > _MOST_FAILURES
-        table.refuse(certain, resolved.found["rate"], "at this rate every mission would fail", remedy)
-    if (shape := resolved.found.get("shape")) and words(shape) == ["beta"] and not study.columns.shape:
-        remedy = "If it is the shape, name it in `columns.shape`; a beta factor belongs in `common_causes`"
-        cause = "this could be a Weibull shape or a common cause's beta factor"
-        table.refuse(numbers["shape"] <= _COMMON_CAUSE_BETA, shape, cause, remedy)
+        resolved.table.refuse(certain, column, "at this rate every mission would fail", remedy)
 
 
-def _names(resolved: Columns, wanted: set[str]) -> tuple[list[str], list[str]]:
+def _factors(resolved: ModeTable) -> Floats:
+    table = resolved.table
+    product = np.ones(len(table))
+    for column in resolved.factors:
+        values = fractions(table, column)
+        table.refuse(values < 0, column, "negative", "Correct the cell")
+        if (values > _LARGE_FACTOR).any():
+            text = (
+                f"The factor {column!r} multiplies figures by up to {np.nanmax(values):g}. If it is in per "
+                f"cent, set `read.units` to {{{column}: '%'}}."
+            )
+            table.notices.append(warning("large_factor", text))
+        product *= _ones_for_blanks(resolved, column, values, [])
+    return product
+
+
+def _ones_for_blanks(
+    resolved: ModeTable, column: str | None, values: Floats | None, parts: list[str]
+) -> Floats:
+    """A blank stands for the value above it within one of the `parts`, and otherwise for 1."""
+    if values is None:
+        return np.ones(len(resolved.table))
+    for position in np.flatnonzero(np.isnan(values)).tolist():
+        if _continues(parts, position):
+            values[position] = values[position - 1]
+    if (blank := np.isnan(values)).any():
+        text = f"The empty cells of {column!r} count as 1, in {name_rows(resolved.table.rows[blank])}."
+        resolved.table.notices.append(warning("blank_multiplier", text))
+    return np.where(blank, 1.0, values)
+
+
+def _continues(parts: list[str], position: int) -> bool:
+    """Whether the row belongs to the component of the row above."""
+    return bool(parts) and position > 0 and parts[position] in ("", parts[position - 1])
+
+
+def _names(resolved: ModeTable, wanted: set[str]) -> tuple[list[str], list[str]]:
     """Each row's mode and component. A name that several components use becomes `component.mode`."""
     table, columns = resolved.table, resolved.found
     if not {"mode", "component"} & set(columns):
-        raise resolved.missing("mode")
+        raise no_column(table, "no column looks like `mode`", "Name it in `columns.mode`")
     names = table.texts(columns.get("mode") or columns["component"])
     if "component" not in columns:
         return names, []
@@ -119,11 +167,11 @@ def _names(resolved: Columns, wanted: set[str]) -> tuple[list[str], list[str]]:
     ], parts
 
 
-def _numbers(resolved: Columns, unit: str | None) -> dict[str, Floats]:
+def _numbers(resolved: ModeTable, unit: str | None) -> dict[str, Floats]:
     """Each role's figures, NaN where empty."""
     table, numbers = resolved.table, {}
     for role, column in resolved.found.items():
-        dimension = resolved.roles[role].dimension
+        dimension = resolved.roles[role].dimension if role in resolved.roles else "name"
         if dimension == "name":
             continue
         if role == "upper_limit":
@@ -157,7 +205,7 @@ def _numbers(resolved: Columns, unit: str | None) -> dict[str, Floats]:
     return numbers
 
 
-def _in_one_measure(resolved: Columns, numbers: dict[str, Floats]) -> dict[str, Floats]:
+def _in_one_measure(resolved: ModeTable, numbers: dict[str, Floats]) -> dict[str, Floats]:
     """Stresses and strengths in the first unit that one of their headings states."""
     table, converted = resolved.table, {}
     columns = {role: resolved.found[role] for role in sorted(_MOMENTS) if role in numbers}
@@ -172,7 +220,7 @@ def _in_one_measure(resolved: Columns, numbers: dict[str, Floats]) -> dict[str, 
     return converted
 
 
-def _limits(resolved: Columns, unit: str | None) -> Floats:
+def _limits(resolved: ModeTable, unit: str | None) -> Floats:
     """Each row's limit is a rate or a probability, on the scale of that column unless it states its own."""
     table, columns = resolved.table, resolved.found
     column, limits = columns["upper_limit"], np.full(len(resolved.table), np.nan)
@@ -186,27 +234,38 @@ def _limits(resolved: Columns, unit: str | None) -> Floats:
     return limits
 
 
-def _pool(table: Table, name: str, rows: dict[int, Cells], study: SystemStudy) -> Mode:
+def _pool(table: Table, name: str, rows: list[Row], study: SystemStudy) -> Mode:
     """One mode from its rows. Only tests of one kind and shape can be pooled."""
     kinds = set()
-    for count, (position, cells) in enumerate(rows.items()):
+    for count, (position, cells, *multipliers) in enumerate(rows):
         kind = next((k for k, (needs, may) in _KINDS.items() if needs <= set(cells) <= needs | may), None)
         if kind is None:
             raise table.error(position, None, f"{name!r} gives {', '.join(cells) or 'no figures'}", _FILL)
-        kinds.add((kind, cells.get("shape", 1.0)))
+        kinds.add((kind, cells.get("shape", 1.0), *multipliers))
         if count and (len(kinds) > 1 or "failures" not in cells):
-            remedy = "Give each mode its own name; only rows of tests of one kind and shape may share one"
+            remedy = (
+                "Give each mode its own name, or name their parts in `columns.component`; only rows of tests "
+                "of one kind and shape may share a name"
+            )
             raise table.error(position, None, f"{name!r} is listed twice", remedy)
         if cells.get("failures", 0) > cells.get("trials", math.inf):
             raise table.error(position, None, f"{name!r} has more failures than trials", "Correct the counts")
+    kind = str(kinds.pop()[0])
+    first = rows[0]
     try:
-        return _build(name, kinds.pop()[0], list(rows.values()), study)
+        if kind == "probability":  # a factor is a share of the probability itself, not of its hazard
+            cells = {role: value * first.factor for role, value in first.cells.items()}
+            return _build(name, kind, [cells], study).multiplied(first.quantity)
+        return _build(name, kind, [row.cells for row in rows], study).multiplied(
+            first.factor * first.quantity
+        )
     except InputError as error:
-        raise table.error(min(rows), None, error.cause, error.remedy) from None
+        raise table.error(first.position, None, error.cause, error.remedy) from None
 
 
 def _build(name: str, kind: str, rows: list[Cells], study: SystemStudy) -> Mode:
-    first, failures = rows[0], sum(row.get("failures", 0) for row in rows)
+    first = rows[0]
+    failures = sum(row.get("failures", 0) for row in rows)
     if kind == "binomial":
         return Mode.from_trials(name, sum(row["trials"] for row in rows), failures)
     if kind == "margin":
@@ -219,9 +278,10 @@ def _build(name: str, kind: str, rows: list[Cells], study: SystemStudy) -> Mode:
         point, limit = first["probability"], first.get("upper_limit", first["probability"])
     elif study.mission_time is None:
         raise InputError(f"{name!r} has a rate or a test time, but no mission", "Set `mission_time`")
-    elif kind == "rate":
-        both = first["rate"], first.get("upper_limit", first["rate"])
-        point, limit = (-math.expm1(-rate * study.mission_time) for rate in both)
+    elif kind in ("rate", "mtbf"):
+        rate = first["rate"] if kind == "rate" else 1 / first["mtbf"]
+        both = rate, first.get("upper_limit", rate)
+        point, limit = (-math.expm1(-each * study.mission_time) for each in both)
     else:
         times = [row.get("test_time") or row["total_time"] for row in rows]
         counts = [row.get("trials", 1.0) for row in rows]

@@ -1,27 +1,32 @@
 """Read and validate a system study, and compile its structure."""
 
+import difflib
 from collections import Counter
 from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
 
 from ruamel.yaml import YAML, YAMLError
 
 from wearline.core.errors import InputError, in_file
 from wearline.core.notices import Notice, listed, note, warning
-from wearline.params.load import suggest
-from wearline.params.systems import SystemStudy
+from wearline.mapping.proposal import Mapping
+from wearline.mapping.systems.files import propose_files
+from wearline.mapping.systems.modes import propose_mode_columns
+from wearline.mapping.systems.system_tests import propose_test_columns
+from wearline.params.systems import SystemStudy, trees_in
 from wearline.studies.source import Reading, Source
 from wearline.studies.systems.data import SystemInputs
-from wearline.studies.systems.files import find_files, trees_in
-from wearline.studies.systems.mode_table import read_modes
+from wearline.studies.systems.files import find_files
+from wearline.studies.systems.mode_table import ModeTable, read_modes
 from wearline.studies.systems.open_psa.model import FaultTree
-from wearline.studies.systems.system_tests import find_test_columns, read_tests
+from wearline.studies.systems.system_tests import read_tests
 from wearline.system import Diagram, Mode, Structure
 from wearline.system.common_causes import CommonCause, join_causes
 from wearline.system.formulas import Formula
 from wearline.system.structure import too_large
-from wearline.tables import read_table
-from wearline.tables.columns import Columns
+from wearline.tables import Table, read_table
+from wearline.tables.named import NamedColumns
 from wearline.tables.quantities import rate_unit
 from wearline.tables.times import stated_unit
 
@@ -30,6 +35,10 @@ MOST_YAML_BYTES = 200_000
 
 def read(study: SystemStudy, source: Source) -> Reading[SystemInputs]:
     data = source.data(study)
+    load = cache(partial(read_table, options=study.read))
+    mapping = Mapping()
+    if study.guess:
+        study = _proposed(study, source, load, mapping)
     found = find_files(source, study)
     structure_file = found.blocks or next(iter(found.trees), None)
     with in_file(structure_file or "params.yaml"):
@@ -40,8 +49,12 @@ def read(study: SystemStudy, source: Source) -> Reading[SystemInputs]:
         structure = tree.structure if tree else None if blocks is None else Structure.from_blocks(blocks)
     quantified = tree.quantified if tree else set()
 
-    mode_columns = _columns(found.modes, study, "columns", Columns.find_all)
-    test_columns = _columns(found.tests, study, "test_columns", find_test_columns)
+    mode_columns = test_columns = None
+    if found.modes:
+        mode_columns = ModeTable(load(found.modes).read_by(study.read), study.columns).complete()
+    if found.tests:
+        table = load(found.tests).read_by(study.read)
+        test_columns = NamedColumns(table, study.test_columns, "test_columns").complete()
     tables = [columns for columns in (mode_columns, test_columns) if columns]
     time_unit, notices = _clock(study, tables)
     modes: list[Mode] = []
@@ -82,14 +95,14 @@ def read(study: SystemStudy, source: Source) -> Reading[SystemInputs]:
     tests = read_tests(test_columns, study, time_unit) if test_columns else []
     notices += dict.fromkeys(each for columns in tables for each in columns.table.notices)
     files = [path for path in (found.modes, found.blocks, *(tree.files if tree else ()), found.tests) if path]
-    if not tests and (study.shapes or set(data.glob("*[Tt]est*")) - set(files)):
+    if study.shapes and not tests:
         text = "No system tests are used. If there are any, name their table in `tests`."
         notices.append(note("no_system_tests", text))
     if others := [path.name for path in trees_in(data) if path not in files]:
         text = f"The study's folder holds {listed(others)}, which the structure does not use."
         notices.append(note("unused_tree_files", text))
     inputs = SystemInputs(diagram, modes, components, tests, structure, groups)
-    return Reading(inputs, files, notices, _describe(study, inputs, files), time_unit)
+    return Reading(inputs, files, notices, _describe(study, inputs, files), time_unit, mapping)
 
 
 def _common_causes(study: SystemStudy, used: set[str]) -> list[CommonCause]:
@@ -98,7 +111,7 @@ def _common_causes(study: SystemStudy, used: set[str]) -> list[CommonCause]:
         for name, group in study.common_causes.items():
             if missing := [mode for mode in group.modes if mode not in used]:
                 cause = f"`common_causes.{name}` lists {listed(missing)}, which the structure does not use"
-                raise InputError(cause, f"{suggest(missing[0], used):.200}")
+                raise InputError(cause, _nearest(missing[0], used))
             groups.append(CommonCause.of(name, group.modes, "beta-factor", [Formula(group.beta)]))
     return groups
 
@@ -119,36 +132,40 @@ def _describe(study: SystemStudy, inputs: SystemInputs, files: list[Path]) -> li
     ]
 
 
-def _columns(
-    path: Path | None, study: SystemStudy, key: str, find: Callable[[Columns], object]
-) -> Columns | None:
-    if path is None:
-        return None
-    columns = Columns(read_table(path, study.read), getattr(study, key), key)
-    find(columns)
-    columns.refuse_misspelt()
-    columns.note_unused(f"`{key}` can give a column a role, and `{key}.ignore` sets it aside.")
-    return columns
+def _proposed(
+    study: SystemStudy, source: Source, load: Callable[[Path], Table], mapping: Mapping
+) -> SystemStudy:
+    """The study with what its tables suggest for the keys that it leaves open."""
+    if (data := source.data(study)).is_dir():
+        stated = {key: value for key, value in study.model_dump(exclude_unset=True).items() if value}
+        propose_files(data, stated, load, mapping)
+    found = find_files(source, mapping.applied(study))
+    if found.modes:
+        propose_mode_columns(load(found.modes), study.columns, mapping)
+    if found.tests:
+        propose_test_columns(load(found.tests), study, mapping)
+    return mapping.applied(study)
 
 
-def _clock(study: SystemStudy, tables: list[Columns]) -> tuple[str | None, list[Notice]]:
+def _clock(study: SystemStudy, tables: list[NamedColumns]) -> tuple[str | None, list[Notice]]:
     """The unit of `mission_time`: as params state it, else the one that all headings agree on."""
     if study.time_unit:
         return study.time_unit, []
-    stated: dict[str, set[str]] = {}  # the dimensions that state each unit
+    stated: dict[str, set[str]] = {}  # the roles that state each unit
     for columns in tables:
         for role, column in columns.found.items():
-            dimension = columns.roles[role].dimension
-            table = columns.table
-            if dimension == "time" or (role in ("rate", "upper_limit") and "rate" in columns.found):
-                unit = stated_unit(table[column]) if dimension == "time" else rate_unit(table, column)
-                if unit:
-                    stated.setdefault(unit.name, set()).add(dimension)
+            unit = None
+            if role in ("time", "test_time", "total_time", "mtbf"):
+                unit = stated_unit(columns.table[column])
+            elif role in ("rate", "upper_limit") and "rate" in columns.found:
+                unit = rate_unit(columns.table, column)
+            if unit:
+                stated.setdefault(unit.name, set()).add(role)
     if len(stated) > 1:
         cause = f"the headings count in {' and '.join(stated)}, so the unit of `mission_time` is open"
         raise InputError(cause, "Set `time_unit`", file=tables[0].table.path)
     name = next(iter(stated), None)
-    if name and name != "hours" and "time" not in stated[name]:
+    if name and name != "hours" and stated[name] <= {"rate", "upper_limit", "mtbf"}:
         text = f"`mission_time` is taken in {name}, as the rates are. If it is not, set `time_unit`."
         return name, [warning("mission_time_unit_assumed", text)]
     return name, []
@@ -158,12 +175,19 @@ def _check_names(used: set[str], known: set[str], study: SystemStudy) -> None:
     if not used:
         raise InputError("the structure holds no failure mode", "Add basic events")
     if missing := sorted(used - known):
-        hint = f" {suggest(missing[0], known):.200}" if known else ""
+        hint = f" {_nearest(missing[0], known)}" if known else ""
         remedy = f"Give each a row in the modes table or an entry in `linked`.{hint}"
         raise InputError(f"the structure uses {listed(missing)}, without a probability", remedy)
     if idle := sorted(set(study.linked) - used):
         cause = f"the structure leaves out the linked mode {listed(idle)}"
         raise InputError(cause, "Add it to the structure, or remove it from `linked`")
+
+
+def _nearest(name: str, known: set[str]) -> str:
+    """A remedy that names the nearest of a system's modes, or the first few of what may be thousands."""
+    if close := difflib.get_close_matches(name, sorted(known), n=1):
+        return f"Did you mean {close[0]!r}?"
+    return f"Choose from: {listed(sorted(known), 12, str)}"
 
 
 def _read_yaml(path: Path) -> object:

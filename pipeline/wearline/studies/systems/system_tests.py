@@ -3,32 +3,20 @@
 import itertools
 import re
 
+import numpy as np
+
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.core.notices import note, warning
 from wearline.params.load import suggest
 from wearline.params.systems import SystemStudy
-from wearline.studies.counts import row_counts
 from wearline.system import StageTests, accumulate_tests
 from wearline.tables import Table
-from wearline.tables.columns import Columns
+from wearline.tables.named import NamedColumns
 from wearline.tables.quantities import ages
 
 
-def find_test_columns(resolved: Columns) -> None:
-    """A flag serves only where no column counts failures, and suspensions only beside such a count."""
-    for role in ("stage", "time", "count", "failures"):
-        resolved.find(role)
-    failures = resolved.found.get("failures") or resolved.find("failed")
-    if failures and ("failures" in resolved.found or _may_count(resolved.table, failures)):
-        resolved.find("suspensions", resolved.table.is_numeric)
-    elif "suspensions" not in resolved.found:
-        resolved.roles.pop("suspensions")
-    if "failures" in resolved.found and "failed" not in resolved.found:
-        resolved.roles.pop("failed")  # so that such a column is unused, not misspelt
-
-
-def read_tests(resolved: Columns, study: SystemStudy, unit: str | None) -> list[StageTests]:
+def read_tests(resolved: NamedColumns, study: SystemStudy, unit: str | None) -> list[StageTests]:
     """The tests accumulated by stage, with times in `unit`. Assumptions are added to the table's notes."""
     table, columns = resolved.table, resolved.found
     if study.mission_time is None:
@@ -39,7 +27,7 @@ def read_tests(resolved: Columns, study: SystemStudy, unit: str | None) -> list[
         raise table.error(None, None, "no column looks like the test time", "Name it in `test_columns.time`")
     times = ages(table, columns["time"], unit)
     table.refuse(times < 0, columns["time"], "negative", "Give the time that the test ran")
-    counts, failures = _outcomes(resolved, study)
+    counts, failures = _outcomes(resolved)
     stages, shapes = _stages(table, columns.get("stage"), study.shapes)
     try:
         return accumulate_tests(stages, times, counts, failures, shapes, study.mission_time)
@@ -47,39 +35,36 @@ def read_tests(resolved: Columns, study: SystemStudy, unit: str | None) -> list[
         raise table.error(None, columns["time"], error.cause, error.remedy) from None
 
 
-def _outcomes(resolved: Columns, study: SystemStudy) -> tuple[Floats, Floats]:
+def _outcomes(resolved: NamedColumns) -> tuple[Floats, Floats]:
     """How many tests each row stands for, and how many of them failed."""
-    table, columns = resolved.table, resolved.found
-    column = columns.get("failures") or columns.get("failed")
-    if column is None:
-        remedy = "Name it in `test_columns.failed`; if no test failed, add a column `failed` of zeros"
-        raise table.error(None, None, "no column says which tests failed", remedy)
-    counts = row_counts(resolved, "test_columns", study.test_columns.count)
-    role = "failures" if "failures" in columns else "failed"
-    if "suspensions" in columns:
-        failures = resolved.counts(role)
-        total = failures + resolved.counts("suspensions")
-        if "count" not in columns or (total == counts).all():
-            return total, failures
-        if role == "failures" or (total != 1).any():  # else they are two flags
+    table = resolved.table
+    columns = resolved.found
+    counts = resolved.counts("count") if "count" in columns else np.ones(len(table))
+    if "failures" in columns:
+        failures = resolved.counts("failures")
+        if "suspensions" in columns:
+            total = failures + resolved.counts("suspensions")
+            counts = counts if "count" in columns else total
             cause = "failures and suspensions do not add up to the count"
             table.refuse(total != counts, columns["suspensions"], cause, "Correct the row's counts")
-    if role == "failures" or (_may_count(table, column) and table.numbers(column).max() > 1):
-        failures = resolved.counts(role)
-        table.refuse(failures > counts, column, "more failures than tests", "Correct the row's counts")
+        remedy = "Correct the row's counts, or name their column in `test_columns.count`"
+        table.refuse(failures > counts, columns["failures"], "more failures than tests", remedy)
         return counts, failures
-    failures = table.failures(column) * counts
-    if (failures > 1).any():
+    if "failed" not in columns:
+        remedy = "Name it in `test_columns.failed`; if no test failed, add a column `failed` of zeros"
+        raise table.error(None, None, "no column says which tests failed", remedy)
+    failed = table.failures(columns["failed"])
+    if "suspensions" in columns:
+        cause = "beside a flag, this must be 0 where the tests failed and 1 where they did not"
+        remedy = "Name the number of failures in `test_columns.failures`"
+        table.refuse(resolved.counts("suspensions") + failed != 1, columns["suspensions"], cause, remedy)
+    if (failed * counts > 1).any():
         text = (
-            f"Column {column!r} of the tests is a flag, so every test of a flagged row counts as "
+            f"Column {columns['failed']!r} of the tests is a flag, so every test of a flagged row counts as "
             "failed. If it is the number of failures, name it in `test_columns.failures`."
         )
         table.notices.append(warning("flag_fails_whole_row", text))
-    return counts, failures
-
-
-def _may_count(table: Table, flag: str) -> bool:
-    return flag.lower().startswith("fail") and table.is_numeric(flag)
+    return counts, failed * counts
 
 
 def _stages(table: Table, column: str | None, shapes: dict[str, float]) -> tuple[list[str], dict[str, float]]:

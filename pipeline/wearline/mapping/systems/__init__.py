@@ -1,0 +1,1 @@
+"""Propose which of a system study's files and columns mean what."""
