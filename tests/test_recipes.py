@@ -8,10 +8,12 @@ import sys
 
 import pandas as pd
 import pytest
+from scipy import stats
 
 from tests.fleet import small_fleet
 from tests.manual import section
 from tests.support import CHECKOUT, run_studies
+from wearline.life.families import FAMILIES
 from wearline.rul.members import MEMBERS
 from wearline.stages import report
 
@@ -31,6 +33,15 @@ def test_a_new_member_is_weighed_stored_and_reported(tmp_path, monkeypatch):
     assert members["line"]["score"] < members["age_only"]["score"]
     assert sum(each["weight"] for each in members.values()) == pytest.approx(1)
     assert "Straight line" in report.run(tmp_path).read_text(encoding="utf-8")
+
+
+def test_a_new_life_distribution_is_fitted(capsys):
+    try:
+        exec(recipe("Adding a life distribution"), {"__name__": __name__})
+    finally:
+        FAMILIES.pop("frechet", None)
+    scale = stats.invweibull.fit([410, 520, 640, 900, 1500], floc=0)[2]
+    assert int(capsys.readouterr().out) == round(scale)
 
 
 def test_a_new_word_is_read(tmp_path):
