@@ -92,3 +92,16 @@ def test_ids_that_have_lost_digits_are_refused(tmp_path):
     pq.write_table(pa.table({"id": [1e17, 2e17]}), tmp_path / "t.pq")
     with pytest.raises(InputError, match="lost its last digits"):
         read_table(tmp_path).texts("id")
+
+
+def test_a_linked_folder_is_followed_once_and_named(tmp_path):
+    data = tmp_path / "data"
+    for folder, hours in ((data / "own", 1), (tmp_path / "elsewhere", 2)):
+        folder.mkdir(parents=True)
+        (folder / "t.csv").write_text(f"unit,hours\nA,{hours}\n")
+    links = {"linked": "../elsewhere", "latest": "own", "own/loop": "..", "up": "..", "broken": "nowhere"}
+    for name, target in links.items():
+        (data / name).symlink_to(target)
+    table = read_table(data)
+    assert sorted(table.numbers("hours")) == [1, 2]
+    assert [notice.code for notice in table.notices] == ["linked_folder"]

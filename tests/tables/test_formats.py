@@ -133,7 +133,7 @@ def test_written_text_cannot_run_as_a_formula(tmp_path):
     kept, formulas = ["007", "-12", "Zoë", 'a,"b"\nc'], ["=1+1", "@SUM(A1)", "-2+3", " +A1"]
     values = np.array([-1.5, 0.1 + 0.2, np.nan, 1e-300, 0, 0, 0, 0])
     write_csv(tmp_path / "out.csv", {"=unit": kept + formulas, "x": values})
-    with (tmp_path / "out.csv").open(encoding="utf-8", newline="") as stream:
+    with (tmp_path / "out.csv").open(encoding="utf-8-sig", newline="") as stream:
         names, numbers = zip(*csv.reader(stream), strict=True)
     assert list(names) == ["'=unit", *kept, *("'" + text for text in formulas)]
     assert numbers[1:5] == ("-1.5", "0.30000000000000004", "", "1e-300")

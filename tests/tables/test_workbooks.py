@@ -115,3 +115,14 @@ def test_repeats_count_toward_a_sheets_limit(read):
 def test_groups_name_the_columns_that_repeat_below_them(read, upper, lower, options):
     table = read(f"{upper}\n{lower}\nA,1,2,1,3\nB,1,2,1,4\nC,1,3,1,4\n", **options)
     assert (table.columns, len(table)) == (["unit", "Drive 0", "Drive 500", "Free 0", "Free 500"], 3)
+
+
+def test_a_cell_merged_downwards_in_ods_counts_in_each_row(read):
+    source = zipfile.ZipFile(io.BytesIO(ods()))
+    cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+    merged = cell.format("A").replace(" ", ' table:number-rows-spanned="2" table:number-columns-spanned="1" ')
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        for name in source.namelist():
+            text = source.read(name).decode().replace(cell.format("A"), merged)
+            archive.writestr(name, text.replace(cell.format("B"), "<table:covered-table-cell/>"))
+    assert read(stream.getvalue()).texts("unit") == ["A", "A", "C"]

@@ -82,7 +82,10 @@ def explain(error: BaseException) -> str:
     if isinstance(error, OSError):
         full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
         remedy = "Free some disk space" if full else "Check the path and its permissions"
-        place = f"{error.filename}: " if error.filename else ""
+        if error.errno in (errno.EACCES, errno.EBUSY):  # Windows reports a locked file as a forbidden one
+            remedy = "If a program such as Excel has it open, close the file; otherwise check its permissions"
+        file = error.filename2 or error.filename  # of a rename, the file that was to be replaced
+        place = f"{file}: " if file else ""
         return f"{place}{error.strerror or error}. {remedy}, then run the command again."
     if isinstance(error, MemoryError):
         return "out of memory. Split a large table into a folder of parts, or free some memory."

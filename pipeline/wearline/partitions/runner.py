@@ -16,6 +16,7 @@ Result = TypeVar("Result")
 _THREADS = 2  # one can compute while the other waits for the disk
 _CONNECT_SECONDS = 4
 _WORKER_SECONDS = 30
+_POLL_SECONDS = 5  # between looks at whether any worker is left
 
 
 class Runner:
@@ -61,16 +62,17 @@ class _Cluster(Runner):
         from distributed import KilledWorker
         from distributed.client import FutureCancelledError
 
-        while True:
-            try:
-                return future.result(timeout=5)
-            except TimeoutError:
-                self.require_workers()
-            except (KilledWorker, FutureCancelledError):
-                cause = f"the Dask cluster at {self._address} lost a task for good"
-                raise InputError(
-                    cause, "Check that the scheduler runs, and give each worker 1 GB or more"
-                ) from None
+        try:
+            while future.status != "error":  # which may be a TimeoutError of the task's own
+                try:
+                    return future.result(timeout=_POLL_SECONDS)
+                except TimeoutError:
+                    self.require_workers()
+            return future.result()
+        except (KilledWorker, FutureCancelledError):
+            cause = f"the Dask cluster at {self._address} lost a task for good"
+            remedy = "Check that the scheduler runs, and give each worker 1 GB or more"
+            raise InputError(cause, remedy) from None
 
 
 @contextmanager

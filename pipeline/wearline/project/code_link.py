@@ -1,9 +1,11 @@
 """Let dvc.yaml depend on the installed code.
 
 Stages list `pipeline/wearline` as a dependency. In a checkout that is the source. In any other project it
-is a link to the installed package, so an upgrade reruns the stages whose code it changed.
+is a link to the installed package, so an upgrade reruns the stages whose code it changed. Where no link
+can be made it is a copy, which is renewed whenever `link_code` finds that the package has changed.
 """
 
+import hashlib
 import os
 import re
 import shutil
@@ -19,26 +21,58 @@ LINK = Path("pipeline", "wearline")
 MARKER = Path("data", "processed", "code_link", "made")  # the output of the stage `link_code`
 _LISTS_MODULES = re.compile(rb"^ *- pipeline/wearline/core *\r?$", re.MULTILINE)
 _MADE_HERE = ".made-by-wearline"  # in a folder that stands in for the link
+# In a copy, the package's checksum. It lies in `core`, on which all of the first release's stages depend.
+_COPY_OF = Path("core", ".copy-of")
 
 
 def link_code(root: Path) -> None:
     """Make or repoint the project's link to this package. The source in a checkout is left alone."""
     link = root / LINK
-    pipeline = root / "dvc.yaml"
     if link.is_dir() and not _is_link(link) and not (link / _MADE_HERE).exists():
         return
     try:
-        if pipeline.is_file() and _LISTS_MODULES.search(pipeline.read_bytes()):
-            _link_each_module(link)
-        elif link.resolve() != PACKAGE:
-            _clear(link)
-            _link(link, PACKAGE)
+        if (link / _COPY_OF).is_file() and (link / _COPY_OF).read_bytes() == _checksum():
+            return
+        try:
+            _make_link(link, root / "dvc.yaml")
+        except OSError:  # as on FAT and on many network drives
+            _copy_package(link)
     except OSError as error:
         raise InputError(
-            f"the link to the installed code cannot be made: {error.strerror}",
-            "Move away any file of that name, and keep the project on a writable disk that allows links",
+            f"the installed code can be neither linked nor copied here: {error.strerror}",
+            "Move away any file of that name, and keep the project on a writable disk",
             file=link,
         ) from None
+
+
+def _make_link(link: Path, pipeline: Path) -> None:
+    if pipeline.is_file() and _LISTS_MODULES.search(pipeline.read_bytes()):
+        _link_each_module(link)
+    elif link.resolve() != PACKAGE:
+        _clear(link)
+        _link(link, PACKAGE)
+
+
+def _copy_package(folder: Path) -> None:
+    """The checksum is written last, so that a copy that was cut short is made again."""
+    _clear(folder)
+    write_text(folder / _MADE_HERE, "")
+    for file in _package_files():
+        copy = folder / file.relative_to(PACKAGE)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(file, copy)
+    (folder / _COPY_OF).write_bytes(_checksum())
+
+
+def _package_files() -> list[Path]:
+    return sorted(path for path in PACKAGE.rglob("*") if "__pycache__" not in path.parts and path.is_file())
+
+
+def _checksum() -> bytes:
+    digest = hashlib.sha256()
+    for file in _package_files():
+        digest.update(file.relative_to(PACKAGE).as_posix().encode() + b"\0" + file.read_bytes())
+    return digest.hexdigest().encode()
 
 
 def mark_linked(root: Path) -> None:

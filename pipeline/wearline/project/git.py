@@ -12,7 +12,7 @@ import subprocess
 from pathlib import Path
 
 from wearline.core.errors import InputError
-from wearline.storage.files import write_text
+from wearline.storage.files import replacing, write_text
 
 _RAW_IGNORE = """\
 # Git leaves raw data alone. `dvc add` shares them through a DVC remote, and git keeps its .dvc file.
@@ -21,6 +21,9 @@ _RAW_IGNORE = """\
 !{0}/**/*.dvc
 """
 _ATTRIBUTES = "# DVC goes by checksums, so git must not change the line ends of these files.\n"
+# What Finder, Explorer and Office leave in a folder of data.
+_LITTER = (".DS_Store", "._*", "Thumbs.db", "~$*")
+_LITTER_RULES = "".join(f"{pattern}\n" for pattern in _LITTER)
 # For each file: what goes at the project's top, and what goes in which folder if the user has their own.
 _RULES = {
     ".gitignore": (
@@ -28,8 +31,8 @@ _RULES = {
         {"pipeline": "/wearline\n"},
     ),
     ".dvcignore": (
-        ".DS_Store\n__pycache__/\n*.partial\n",
-        {"pipeline": ".DS_Store\n__pycache__/\n", "data": ".DS_Store\n"},
+        f"{_LITTER_RULES}__pycache__/\n*.partial\n",
+        {"pipeline": ".DS_Store\n__pycache__/\n", "data": _LITTER_RULES},
     ),
     ".gitattributes": (
         f"{_ATTRIBUTES}/params.yaml -text\n/dvc.yaml -text\n/dvc.lock -text\n/data/** -text\n",
@@ -46,6 +49,21 @@ def rule_files(root: Path) -> dict[str, str]:
         own = os.path.lexists(root / name)
         files |= {f"{folder}/{name}": text for folder, text in nested.items()} if own else {name: top}
     return {name: text for name, text in files.items() if not os.path.lexists(root / name)}
+
+
+def ignore_litter(root: Path) -> list[str]:
+    """Add the rules that an older project's .dvcignore lacks, and return what to tell the user."""
+    files = [file for file in (root / "data" / ".dvcignore", root / ".dvcignore") if file.is_file()]
+    present = {line.strip() for file in files for line in file.read_bytes().splitlines()}
+    if not (lacking := [pattern for pattern in _LITTER if pattern.encode() not in present]):
+        return []
+    path = files[0] if files else root / ".dvcignore"
+    old = path.read_bytes() if files else b""
+    if old and not old.endswith(b"\n"):
+        old += b"\n"
+    with replacing(path) as scratch:
+        scratch.write_bytes(old + "".join(f"{pattern}\n" for pattern in lacking).encode())
+    return [f"{path.relative_to(root).as_posix()} now also lists {', '.join(lacking)}."]
 
 
 def _raw_rule(root: Path) -> dict[str, str]:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from wearline.core.errors import InputError
 from wearline.project.code_link import link_code
+from wearline.project.git import ignore_litter
 from wearline.project.init import template
 from wearline.storage.files import replacing
 
@@ -37,10 +38,11 @@ def upgrade_project(root: Path) -> str:
     if not path.is_file():
         raise InputError("there is no project here", "Run this in a project's folder", file=path)
     link_code(root)
+    lines = ignore_litter(root)
     if not is_due(root):
-        return "The project is up to date."
+        return "\n".join([*lines, "The project is up to date."])
     old = path.read_bytes()
-    lines = ["dvc.yaml is now up to date. Next, run `dvc repro`."]
+    lines.append("dvc.yaml is now up to date. Next, run `dvc repro`.")
     if hashlib.sha256(old.replace(b"\r\n", b"\n")).hexdigest() not in _RELEASED:
         copies = (root / f"dvc.yaml.before-upgrade{f'-{n}' if n > 1 else ''}" for n in count(1))
         copy = next(each for each in copies if not each.exists())

@@ -49,6 +49,11 @@ def strings(texts: Sequence[str]) -> pa.Array:
     return pa.Array.from_buffers(pa.string(), len(encoded), buffers)
 
 
+def column_of(values: Ints) -> pa.ChunkedArray:
+    owned = reader_of(values.astype(np.int64).tobytes()).read_buffer()
+    return pa.chunked_array([pa.Array.from_buffers(pa.int64(), len(values), [None, owned])])
+
+
 def reader_of(data: bytes | bytearray) -> pa.BufferReader:
     """Over a copy that Arrow owns: a thread that frees Python's memory during exit aborts the process."""
     buffer = pa.allocate_buffer(len(data))

@@ -38,6 +38,5 @@ def split_units(column: Column) -> tuple[Column, Ints, list[str]]:
     codes, texts = column.coded
     matches = [(text, _WITH_UNIT.fullmatch(text)) for text in texts.to_pylist()]
     units, places = np.unique([match[3] if match else "" for _, match in matches], return_inverse=True)
-    bare = arrow.strings([match[1] if match else text for text, match in matches])
-    indices = pa.Array.from_buffers(pa.int64(), len(codes), [None, pa.py_buffer(codes)])
-    return Column(pa.chunked_array([bare.take(indices)]), stored=column.stored), places[codes], units.tolist()
+    bare = pa.chunked_array([arrow.strings([match[1] if match else text for text, match in matches])])
+    return Column(bare.take(arrow.column_of(codes)), stored=column.stored), places[codes], units.tolist()

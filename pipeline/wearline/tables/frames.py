@@ -8,9 +8,9 @@ import pyarrow.parquet as pq
 
 
 def write_frame(path: Path, frame: Any) -> None:
-    """Write it as Parquet. A named index counts as columns, and a column of mixed types as text."""
-    named = [name for name in frame.index.names if name is not None and name not in frame.columns]
-    frame = frame.reset_index(named) if named else frame
+    """Write it as Parquet. Its index counts as columns, and a column of mixed types as text."""
+    names = [f"__index_level_{at}__" if name is None else name for at, name in enumerate(frame.index.names)]
+    frame = frame.rename_axis(index=names).reset_index([name for name in names if name not in frame.columns])
     columns = []
     for _, column in frame.items():
         try:

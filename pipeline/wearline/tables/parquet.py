@@ -3,34 +3,37 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from wearline.core.errors import InputError
-from wearline.core.names import clean_text
-from wearline.core.notices import note
+from wearline.core.names import clean_text, matching
+from wearline.core.notices import Notice, note
 from wearline.tables import arrow
 from wearline.tables.cells import Cells, Column
 from wearline.tables.layout import check_names
 from wearline.tables.limits import MAX_PARQUET_CELLS
+
+_UNNAMED = ("__index_level_", "__null_dask_index__")
 
 
 def read_parquet(source: Path | bytes, path: Path, rows: int | None) -> Iterator[Cells]:
     """The file in pieces of at most `rows` rows, or whole."""
     try:
         with pq.ParquetFile(arrow.reader_of(source) if isinstance(source, bytes) else source) as file:
-            # pandas stores its row numbers under this name.
-            fields = [field for field in file.schema_arrow if not field.name.startswith("__index_level_")]
-            names = [field.name for field in fields if not pa.types.is_nested(field.type)]
-            check_names([clean_text(name) for name in names], path, None)
+            stored = _stored_columns(file.schema_arrow)
             notices = [
-                note("nested_column", f"column {f.name!r} is nested and was skipped")
-                for f in fields
-                if pa.types.is_nested(f.type)
+                note("nested_column", f"column {field.name!r} is nested and was skipped")
+                for field in file.schema_arrow
+                if pa.types.is_nested(field.type)
             ]
             count = file.metadata.num_rows
+            spaced = _spaced_index(file.schema_arrow, count, notices)
+            names = list(stored)
+            check_names(list(stored.values()), path, None)
             if min(count, rows or count) * len(names) > MAX_PARQUET_CELLS:
                 cause = f"the table has more than the limit of {MAX_PARQUET_CELLS:,} cells"
                 raise InputError(cause, "Split it into a folder of smaller files", file=path)
@@ -40,8 +43,12 @@ def read_parquet(source: Path | bytes, path: Path, rows: int | None) -> Iterator
                 pieces = (pa.Table.from_batches([batch]) for batch in file.iter_batches(rows, columns=names))
             first = 1
             for piece in pieces:
-                columns = {clean_text(name): _column(piece[name]) for name in names}
                 numbers = np.arange(first, first + len(piece))
+                columns = {
+                    name: Column(arrow.column_of(index.start + index.step * (numbers - 1)))
+                    for name, index in spaced.items()
+                }
+                columns |= {stored[name]: _column(piece[name]) for name in names}
                 yield Cells(
                     columns, numbers, notices=notices, is_last=first + len(piece) > count
                 ).without_blank_rows()
@@ -49,6 +56,47 @@ def read_parquet(source: Path | bytes, path: Path, rows: int | None) -> Iterator
                 notices = []
     except (pa.ArrowException, OSError, UnicodeError):
         raise InputError("the Parquet file is damaged or cut short", "Write it again", file=path) from None
+
+
+def _stored_columns(schema: pa.Schema) -> dict[str, str]:
+    """The names to give them. An index of pandas that has none counts, unless it only numbers the rows."""
+    fields = [field for field in schema if not pa.types.is_nested(field.type)]
+    own = [field for field in fields if not field.name.startswith(_UNNAMED)]
+    names = {field.name: clean_text(field.name) for field in own}
+    # An index that is named like a column is a copy of it.
+    copies = {entry.get("field_name") for entry in _pandas(schema, "columns") if entry.get("name") in names}
+    has_dates = any(pa.types.is_temporal(field.type) for field in own)
+    indexes: dict[str, str] = {}
+    for field in fields:
+        if not (field.name in names or field.name in copies or pa.types.is_integer(field.type)):
+            name = "index"
+            if pa.types.is_temporal(field.type) and not has_dates:
+                name = "time" if pa.types.is_duration(field.type) else "date"
+            while matching(name, [*names.values(), *indexes.values()]):
+                name = f"index {name}"
+            indexes[field.name] = name
+    return indexes | names
+
+
+def _spaced_index(schema: pa.Schema, count: int, notices: list[Notice]) -> dict[str, range]:
+    """pandas keeps an evenly spaced index in the metadata alone, where it outlasts a change of the rows."""
+    for entry in _pandas(schema, "index_columns"):
+        ends = [entry.get(key) for key in ("start", "stop", "step")]
+        if not all(isinstance(end, int) for end in ends) or not ends[2] or entry.get("name") in schema.names:
+            continue
+        index = range(entry["start"], entry["stop"], entry["step"])
+        if entry.get("name") is not None and len(index) == count:
+            return {clean_text(str(entry["name"])): index}
+        if entry.get("name") is not None or index.step != 1:
+            notices.append(note("nameless_column", "the index has no name or does not fit, and was skipped"))
+    return {}
+
+
+def _pandas(schema: pa.Schema, key: str) -> list[dict[str, Any]]:
+    try:
+        return [entry for entry in schema.pandas_metadata[key] if isinstance(entry, dict)]
+    except (TypeError, KeyError, ValueError):  # another program wrote the file
+        return []
 
 
 def _column(values: pa.ChunkedArray) -> Column:

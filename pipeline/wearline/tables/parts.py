@@ -2,6 +2,8 @@
 
 import json
 import re
+from collections import deque
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -10,6 +12,7 @@ from urllib.parse import unquote
 import pyarrow as pa
 
 from wearline.core.errors import InputError
+from wearline.core.notices import Notice, warning
 from wearline.storage.files import is_hidden
 
 _SUFFIX = re.compile(r"(\.(csv|tsv|tab|txt|dat|lvm|parquet|parq|pq|xlsx|xlsm|xls|ods|gz))?", re.IGNORECASE)
@@ -21,11 +24,9 @@ def table_files(folder: Path) -> list[Path]:
     """The tables in and below a folder. Of a Delta table, only those that its log lists as current."""
     files = [
         file
-        for file in sorted(folder.rglob("*"))
-        if file.is_file()
-        and _SUFFIX.fullmatch(file.suffix)
+        for file in sorted(_files_below(folder))
+        if _SUFFIX.fullmatch(file.suffix)
         and file.stem.lower() not in ("readme", "license", "licence")
-        and not any(is_hidden(name) and "=" not in name for name in file.relative_to(folder).parts)
         and not is_hidden(file.name)
     ]
     current = cache(_current_files)
@@ -35,6 +36,29 @@ def table_files(folder: Path) -> list[Path]:
         return all(file.resolve() in listed for listed in logs if listed is not None)
 
     return [file for file in files if is_current(file)]
+
+
+def _files_below(folder: Path) -> Iterator[Path]:
+    """Links are followed last, and no folder is entered twice, so they neither loop nor repeat rows."""
+    seen = set(folder.resolve().parents)
+    waiting = deque([folder])
+    while waiting:
+        current = waiting.popleft()
+        if current.resolve() in seen:
+            continue
+        seen.add(current.resolve())
+        for path in sorted(current.iterdir()):
+            if path.is_file():
+                yield path
+            elif path.is_dir() and ("=" in path.name or not is_hidden(path.name)):
+                waiting.insert(len(waiting) if path.is_symlink() else 0, path)
+
+
+def link_notices(path: Path, folder: Path) -> list[Notice]:
+    """DVC does not look behind a link that lies inside a folder."""
+    links = [step for step in path.relative_to(folder).parents[:-1] if (folder / step).is_symlink()]
+    text = "DVC does not see changes behind the link {}; run `dvc repro --force` after one, or copy the files"
+    return [warning("linked_folder", text.format(link.as_posix())) for link in links]
 
 
 def partition_values(path: Path, folder: Path) -> dict[str, str]:

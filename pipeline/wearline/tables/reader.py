@@ -14,7 +14,7 @@ from wearline.tables.delimited import read_text
 from wearline.tables.encoding import file_chunks, is_gzipped
 from wearline.tables.joining import join_parts, with_partitions
 from wearline.tables.numbers import blanked
-from wearline.tables.parts import partition_values, table_files
+from wearline.tables.parts import link_notices, partition_values, table_files
 from wearline.tables.row_filter import chosen_rows, dropped_note, keep_rows, none_kept
 from wearline.tables.summaries import without_summaries
 from wearline.tables.table import Table, no_column
@@ -156,7 +156,10 @@ def sheet_names(path: Path) -> list[str]:
 
 def _read(path: Path, options: ReadOptions, rows: int | None, folder: Path) -> Iterator[Cells]:
     partitions = partition_values(path, folder)
+    linked = link_notices(path, folder)
     for cells in _parse(path, options, rows):
+        cells.notices = linked + cells.notices
+        linked = []
         if options.missing:
             columns = {name: blanked(column, options.missing) for name, column in cells.columns.items()}
             cells = replace(cells, columns=columns)
@@ -188,4 +191,6 @@ def _opening(path: Path) -> Iterator[bytes]:
         yield next(file_chunks(path, 4), b"")
     except OSError as error:
         cause = f"the file cannot be read: {error.strerror}"
-        raise InputError(cause, "Check its permissions, and close it in other programs", file=path) from None
+        raise InputError(
+            cause, "Close the file in other programs, or check its permissions", file=path
+        ) from None

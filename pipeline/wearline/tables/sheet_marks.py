@@ -1,4 +1,4 @@
-"""What calamine does not tell of a sheet: which cells hold an error, and which are shown as per cent."""
+"""What calamine does not tell of a sheet: errors, cells shown as per cent, and an ods's merged cells."""
 
 import io
 import posixpath
@@ -11,7 +11,8 @@ from defusedxml.ElementTree import fromstring, iterparse
 
 PERCENT = "%"
 UNCALCULATED = "#UNCALCULATED!"  # a formula that was saved without its value
-Mark = tuple[int, int, str]  # row and column from 0, and PERCENT or the error's text
+# Row and column from 0; then PERCENT, the error's text, or over how many rows the cell is merged.
+Mark = tuple[int, int, str | int]
 
 _PERCENT_FORMATS = {"9", "10"}  # built in
 _MOST_REPEATS = 10_000
@@ -70,6 +71,9 @@ def ods_marks(data: bytes, sheet: str) -> Iterator[Mark]:
                 mark = ("".join(cell.itertext()).strip() or "#VALUE!") if "error" in kinds else PERCENT
                 for place in range(min(height * width, _MOST_REPEATS)):
                     yield top + place // width, left + place % width, mark
+            span = int(_attribute(cell, "number-rows-spanned") or 1)
+            if span > 1 and int(_attribute(cell, "number-columns-spanned") or 1) == 1:
+                yield top, left, span
             left += width
         top += height
 

@@ -38,12 +38,14 @@ def read_workbook(data: bytes, path: Path, options: ReadOptions) -> Cells:
     with _opened(data, path) as (book, marks_of):
         sheet = _choose_sheet(book, options.sheet, path)
         rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-        merged = sheet.merged_cell_ranges or []
         marks = list(marks_of(data, sheet.name))
-    _mark(rows, marks)
-    for (top, left), (bottom, right) in merged:  # a name merged down over its rows belongs to each of them
-        if left == right and top < len(rows) and left < len(rows[top]):
-            for row in rows[top + 1 : bottom + 1]:
+        for (top, left), (bottom, right) in sheet.merged_cell_ranges or []:  # None for ods
+            if left == right:
+                marks.append((top, left, bottom - top + 1))
+    _mark(rows, [mark for mark in marks if isinstance(mark[2], str)])
+    for top, left, span in marks:  # a name merged down over its rows belongs to each of them
+        if isinstance(span, int) and top < len(rows) and left < len(rows[top]):
+            for row in rows[top + 1 : top + span]:
                 row[left] = rows[top][left]
     head = rows[: SAMPLE_ROWS + (options.header_row or 0)]
     layout = find_layout(

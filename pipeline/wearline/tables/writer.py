@@ -8,7 +8,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from wearline.storage.files import replacing
+from wearline.storage.files import write_text
 
 _FORMULA = re.compile(r"\s*[-=+@＝＋－＠]|[\t\r]")
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
@@ -18,7 +18,8 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')  # some locales split at semicolons
 def write_csv(path: Path, columns: Mapping[str, Sequence[Any] | NDArray[Any]]) -> None:
     """Write a table as UTF-8, whole or not at all.
 
-    None and NaN are empty; a would-be formula gets an apostrophe.
+    None and NaN are empty; a would-be formula gets an apostrophe. Text beyond ASCII brings a
+    byte-order mark, without which Excel garbles it.
 
     Examples
     --------
@@ -32,9 +33,9 @@ def write_csv(path: Path, columns: Mapping[str, Sequence[Any] | NDArray[Any]]) -
     ['unit,life', 'a,120.5', "'=b,"]
     """
     values = [column.tolist() if hasattr(column, "tolist") else column for column in columns.values()]
-    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as stream:
-        stream.write(",".join(map(_cell, columns)) + "\n")
-        stream.writelines(",".join(map(_cell, row)) + "\n" for row in zip(*values, strict=True))
+    rows = [list(columns), *zip(*values, strict=True)]
+    text = "".join(",".join(map(_cell, row)) + "\n" for row in rows)
+    write_text(path, text if text.isascii() else "\ufeff" + text)
 
 
 def _cell(value: Any) -> str:
