@@ -52,6 +52,8 @@ _END = r"\.?(?: ?\(.*\))? ?[:=]?"
 _BARE = f"({'|'.join(_STATISTICS)}){_END}"
 _WITH_WORDS = rf"({_PLAIN}|all)\.?[ _:-].*|.*[ _-]({_PLAIN}){_END}"
 _SUGGESTIVE = rf"(?:(?:.*[ _-])?(?:{_TOTAL})|sub-?total.*|{_PLAIN}|{_LIMIT}){_END}"
+_ANY_LABEL = f"(?i:{_BARE}|{_WITH_WORDS})"
+_FEW_TEXTS = 100  # Python matches these in less time than Arrow takes to compile the pattern
 _IN_VALUES = b"0123456789+-.,:/ TZeE"  # a column of nothing else needs no closer look
 
 
@@ -86,7 +88,10 @@ def find_labels(cells: Cells) -> dict[int, Label]:
         if not (column.is_text and arrow.text_bytes(column.values).translate(None, _IN_VALUES)):
             continue
         codes, texts = column.coded
-        rows = arrow.matches(pa.chunked_array([texts]), f"(?i:{_BARE}|{_WITH_WORDS})")[codes]
+        if len(texts) < _FEW_TEXTS:
+            rows = np.array([bool(re.fullmatch(_ANY_LABEL, text)) for text in texts.to_pylist()])[codes]
+        else:
+            rows = arrow.matches(pa.chunked_array([texts]), _ANY_LABEL)[codes]
         if not rows.any() or rows.all():
             continue
         among_values = column.select(~rows).mostly(is_value)
