@@ -82,9 +82,11 @@ def test_a_rows_number_is_questioned_and_a_guess_is_told(check, kind):
     table = TABLES[kind]()
     numbered = table.rename(columns={"unit": "Motor"}).assign(ID=np.arange(len(table)))
     assert "'ID' and 'Motor' could both be `unit`" in check(kind, numbered)
-    assert "'Widget ID' was taken to name the units" in check(
-        kind, table.rename(columns={"unit": "Widget ID"})
-    )
+    told = {
+        "fleets": "assumed: `columns.unit` is 'Widget ID'",
+        "wear": "'Widget ID' was taken to name the units",
+    }
+    assert told[kind] in check(kind, table.rename(columns={"unit": "Widget ID"}))
 
 
 @pytest.mark.parametrize("header", ["Pump speed", "Seal type", "Inspector name", "Seal ID (mm)"])
