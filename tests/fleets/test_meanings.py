@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from ruamel.yaml import YAML
@@ -120,3 +121,55 @@ def test_dated_files_that_hold_the_same_ages_are_different_units(tmp_path):
         tmp_path, {f"rig{rig}_2024-07-1{day}.csv": lives for rig in (1, 2) for day in (1, 2)}
     )
     assert fleet.train.ages.tolist() == [30] * 4
+
+
+def wearing(running=()):
+    """Six simulated units. Those in `running` are cut at half their lives."""
+    noise = np.random.default_rng(0)
+    frames = []
+    for unit, life in enumerate([60, 52, 95, 70, 81, 66]):
+        time = np.arange(1, life // 2 if unit in running else life + 1)
+        wear = (time / life) ** 3 + noise.normal(0, 0.02, len(time))
+        frames.append(pd.DataFrame({"unit": f"P-10{unit}", "time": time, "wear": wear, "left": life - time}))
+    return pd.concat(frames, ignore_index=True)
+
+
+@pytest.mark.parametrize("name", ["{}_part{}.csv", "{} week {}.csv"])
+def test_files_that_carry_on_from_each_other_are_one_unit(name, tmp_path):
+    rows = wearing()
+    parts = rows[["time", "wear"]].groupby([rows["unit"], rows["time"] // 30])
+    fleet = records.read(tmp_path, {name.format(*key): part for key, part in parts})
+    assert dict(zip(fleet.train.units, fleet.train.ages, strict=True)) == dict(
+        rows.groupby("unit")["time"].max()
+    )
+
+
+def test_runs_in_turn_on_two_rigs_stay_units(tmp_path):
+    files = {}
+    for at, (_, run) in enumerate(wearing().groupby("unit")):
+        files[f"rig{at % 2}_run{at}.csv"] = records.dated(run.assign(time=run["time"] + 100 * at))[
+            ["time", "wear"]
+        ]
+    assert len(records.read(tmp_path, files, time_unit="days").train) == 6
+
+
+@pytest.mark.parametrize(("running", "keys"), [((1, 4), ["without_flag"]), ((), [])])
+def test_a_category_is_asked_about_only_if_it_marks_the_unworn_units(running, keys, tmp_path):
+    rows = wearing(running).drop(columns="left")
+    rows["group"] = np.where(rows["unit"].isin(["P-101", "P-104"]), "a", "b")
+    assert [each.key for each in records.read(tmp_path, {"t.csv": rows}).notices if each.key] == keys
+
+
+def test_a_flag_on_the_last_rows_of_every_unit_is_asked_about(tmp_path):
+    rows = wearing()
+    rows["failure"] = (rows.pop("left") < 15).astype(int)
+    assert [each.key for each in records.read(tmp_path, {"t.csv": rows}).notices if each.key] == [
+        "columns.failed"
+    ]
+    fleet = records.read(tmp_path, {}, columns={"ignore": ["failure"]}, without_flag="failed")
+    assert fleet.train.ages.max() == 95
+
+
+def test_a_copy_of_a_unit_is_named(tmp_path):
+    files = {f"{unit}.csv": own[["time", "wear"]] for unit, own in wearing().groupby("unit")}
+    assert records.read(tmp_path, files | {"P-100 (1).csv": files["P-100.csv"]}).says("'P-100 = P-100 (1)'")

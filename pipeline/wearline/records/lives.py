@@ -345,7 +345,7 @@ class _Machine:
             raise InputError(
                 f"the age of {self.name!r} starts again after {last:g}, and nothing says if it had failed",
                 "Flag the failures in a column `failed`, or log them in `events`. If the rows are of one "
-                "life, sort them by time",
+                "life, sort them by time. If the column is no age, name another in `columns.time`",
             )
         self._count(
             warning(

@@ -14,13 +14,17 @@ UNIT = "unit"  # the column that a table gains when it is split by its headings
 
 
 def split_name(pattern: str, name: str) -> tuple[str, str | None] | None:
-    """The unit and the sensor, if the name fits. Any other `{word}`, like `*`, stands for anything."""
+    """The unit and the sensor, if the name fits. Any other `{word}`, like `*`, stands for anything.
+
+    In a file's name the unit takes all that it can. Beside a sensor, it takes as little as it can.
+    """
+    own, other = (".+?", ".*") if "{sensor}" in pattern else (".+", ".*?")
     expression = ""
     for piece in re.split(r"(\{\w*\}|\*)", pattern):
         if piece in ("{unit}", "{sensor}") and f"<{piece[1:-1]}>" not in expression:
-            expression += f"(?P<{piece[1:-1]}>.+?)"
+            expression += f"(?P<{piece[1:-1]}>{own})"
         else:
-            expression += ".*" if re.fullmatch(r"\{\w*\}|\*", piece) else re.escape(piece)
+            expression += other if re.fullmatch(r"\{\w*\}|\*", piece) else re.escape(piece)
     found = re.fullmatch(expression, name)
     return (found["unit"], found.groupdict().get("sensor")) if found else None
 

@@ -43,6 +43,7 @@ class Survey:
     dated: bool = False
     time_unit: str | None = None  # as its heading states it
     failures: int | None = None  # flagged rows; None without a column of flags
+    flagged: dict[str, int] = field(default_factory=dict)  # those rows by unit, unless they are all its rows
     absent: list[str] = field(default_factory=list)  # the layout's columns that it lacks
     strangers: dict[str, bool] = field(default_factory=dict)  # unknown columns, and whether they are filled
     flag_values: list[str] = field(default_factory=list)  # with `read.failed_values`
@@ -151,7 +152,10 @@ class _Converter:
         fields[FAILED] = _flags(table, failed, codes)[order] if failed else np.nan
         if failed and self.part.options.failed_values:
             survey.flag_values = table.labels(failed, True)[1]
-        survey.failures = int(fields[FAILED].sum()) if failed else None
+        if failed:
+            flagged = np.add.reduceat(fields[FAILED], np.cumsum(counts) - counts).astype(int)
+            survey.failures = int(flagged.sum())
+            survey.flagged = {units[at]: flagged[at] for at in np.flatnonzero(flagged % counts)}
         for target, (name, column) in zip(fields[VALUES:], columns.items(), strict=True):
             target[:] = self._values(name, column, codes, units)[order] if column else np.nan
         survey.absent = [name for name, column in columns.items() if not column]

@@ -132,9 +132,14 @@ def settle(
     return layout
 
 
+def kinds_in(pieces: list[Piece], name: str) -> set[tuple[str, str]]:
+    """Each machine with each text that it shows in the column."""
+    return {pair for piece in pieces for pair in piece.survey.kinds.get(name, ())}
+
+
 def level_counts(pieces: list[Piece], name: str, machines: int) -> Counter[str]:
     """How many machines show each text of the column, and under "" how many show none."""
-    kinds = set[tuple[str, str]]().union(*(piece.survey.kinds.get(name, ()) for piece in pieces))
+    kinds = kinds_in(pieces, name)
     return Counter(level for _, level in kinds) + Counter({"": machines - len({unit for unit, _ in kinds})})
 
 

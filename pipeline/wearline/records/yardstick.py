@@ -78,9 +78,12 @@ class Yardstick:
         )
         tally.add(notice, len(worn), *worn)
 
+    def ends_sound(self, levels: Floats) -> Flags:
+        return self._share(levels[:, 1]) < _SOUND
+
     def count_sound_ends(self, levels: Floats, units: list[str], tally: Tally) -> None:
         """Name the units that count as failed, for want of a flag, and do not look it."""
-        sound = [units[at] for at in np.flatnonzero(self._share(levels[:, 1]) < _SOUND)]
+        sound = [units[at] for at in np.flatnonzero(self.ends_sound(levels))]
         notice = warning(
             "sound_ends",
             "no flag says which units failed, so all count as failed, but {count} end far less worn than the "

@@ -1,7 +1,6 @@
 """The columns of a fleet's readings that say when, and of which unit, each row is."""
 
 import re
-from collections import Counter
 
 import numpy as np
 
@@ -18,13 +17,14 @@ from wearline.mapping.unit_column import holds_names, lookalikes, take_unit
 from wearline.params.fleets import FleetStudy
 from wearline.records.layout import DATE_NAMES, holds_times_of_day
 from wearline.records.parts import Part
-from wearline.records.patterns import UNIT
+from wearline.records.patterns import UNIT, split_name
 from wearline.records.stated import is_text
 from wearline.tables import Table
 
 _ONE_WAY = 0.75  # of an age's steps go the same way; the rest may be resets or slips
 _MOVING = 0.1  # of the steps between dates, at the least, see an age change; an idle unit's stands still
-_SEPARATORS = ".:/\\|_ "  # between a unit and its sensor, the surest first
+# The surest first. A tag may start with the path of its plant and area.
+_PATTERNS = [path + "{unit}" + mark + "{sensor}" for mark in ".:/\\|_ " for path in ("", f"*{mark}")]
 
 
 def propose_pattern(table: Table, part: Part, study: FleetStudy, mapping: Mapping) -> None:
@@ -38,17 +38,15 @@ def propose_pattern(table: Table, part: Part, study: FleetStudy, mapping: Mappin
     if any(not (tags and _measures_tags(table, column, tags[0])) for column in roles.named_like("unit")):
         return
     names = table.labels(tags[0])[1] if tags else [name for name in roles.unused if table.is_numeric(name)]
-    for separator in _SEPARATORS:
-        pairs = [name.split(separator, 1) for name in names if separator in name]
-        units = Counter(unit for unit, _ in pairs)
-        sensors = Counter(sensor for _, sensor in pairs)
+    for pattern in _PATTERNS:
+        pairs = list(filter(None, (split_name(pattern, name) for name in names)))
+        units = {unit for unit, _ in pairs}
+        sensors = {str(sensor) for _, sensor in pairs}
         is_grid = len(units) > 2 and 2 * len(pairs) > len(units) * len(sensors)
         are_ids = all(re.search(r"\d", unit) for unit in units) and not any(map(str.isdigit, sensors))
         if is_grid and are_ids and len(pairs) >= len(names) - 1 + bool(tags):
             where = "tags" if tags else "headings"
-            mapping.choose(
-                "pattern", f"{{unit}}{separator}{{sensor}}", f"the {where} split so into units and sensors"
-            )
+            mapping.choose("pattern", pattern, f"the {where} split so into units and sensors")
             return
 
 
@@ -77,14 +75,7 @@ def _long_columns(roles: Roles) -> None:
 def _clocks(roles: Roles, study: FleetStudy) -> None:
     """An age comes before a date, if it runs on as one does."""
     table = roles.table
-    dates = [
-        column for name in DATE_NAMES for column in matching(name, roles.unused) if table.is_dates(column)
-    ]
-    dates = (
-        [roles.found["date"]]
-        if "date" in roles.found
-        else dates or list(filter(table.is_dates, roles.unused))[:1]
-    )
+    dates = [roles.found["date"]] if "date" in roles.found else _date_columns(roles)
     if "time" not in roles.found:
         named = roles.candidates("time") or [column for column in dates if column in roles.unused]
         if not named:
@@ -119,6 +110,13 @@ def _clocks(roles: Roles, study: FleetStudy) -> None:
             if not study.events:  # the study can do without its dates
                 return
         roles.choose("date", dates[0], "it holds dates beside the ages")
+
+
+def _date_columns(roles: Roles) -> list[str]:
+    """Those with a usual name. Else the one with most dates, as an install date has few."""
+    dates = list(filter(roles.table.is_dates, roles.unused))
+    usual = [column for name in DATE_NAMES for column in matching(name, dates)]
+    return usual or sorted(dates, key=lambda column: -len(roles.table[column].column.coded[1]))[:1]
 
 
 def _in_time(roles: Roles, dates: list[str]) -> tuple[Ints, Ints]:

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-import numpy as np
-
+from wearline.core.errors import InputError
 from wearline.core.names import matching, plain_name
 from wearline.core.notices import listed, note, warning
 from wearline.health.histories import Histories
 from wearline.mapping.fleets.attributes import choose_settings, propose_attributes, propose_end
+from wearline.mapping.fleets.behaviour import ask_if_fate, ask_if_label, ask_if_marker, pattern_of_pieces
 from wearline.mapping.fleets.columns import propose_pattern, propose_roles
 from wearline.mapping.fleets.events import propose_events
 from wearline.mapping.fleets.flags import holds_modes, service_flag
@@ -15,6 +15,8 @@ from wearline.mapping.fleets.sensors import Sorting
 from wearline.mapping.proposal import Mapping
 from wearline.mapping.roles import Roles
 from wearline.params.fleets import FleetStudy
+from wearline.records.attributes import Attributes
+from wearline.records.events import EventLog
 from wearline.records.files import FleetFiles
 from wearline.records.gather import levels_of, machines_in, own_parts, plan
 from wearline.records.layout import NASA_COLUMNS, FleetLayout
@@ -22,10 +24,8 @@ from wearline.records.lives import Rules
 from wearline.records.parts import Part, names_a_day
 from wearline.records.pieces import Piece, first_filled
 from wearline.records.reading import Reader, units_overlap
-from wearline.records.stated import has_nasa_names, is_text, stated_layout, with_tags
+from wearline.records.stated import has_nasa_names, is_text, kinds_in, stated_layout, with_tags
 from wearline.tables import Table
-
-_CLEAR_JUMP = 3  # times the usual step, by which the sensors show a renewal
 
 
 def propose(files: FleetFiles, study: FleetStudy, reader: Reader, mapping: Mapping) -> None:
@@ -52,21 +52,22 @@ def propose(files: FleetFiles, study: FleetStudy, reader: Reader, mapping: Mappi
     sorting.choose_categories(pieces, len(machines), has_ends)
 
     def some_lives() -> Histories:
-        rules = Rules(
-            with_tags(sorting.layout, pieces),
-            first.dated,
-            log,
-            attributes,
-            training=True,
-            without_flag="failed",
-        )
-        return plan(pieces, rules)[0].gather().histories
+        return _some_lives(pieces, sorting.layout, log, attributes)
 
     in_service = files.head("current", mapping.applied(study))[0] if "current" in files.paths else None
     if sorting.suspects:
         sorting.judge_suspects(some_lives(), None if in_service is None else in_service.columns, has_ends)
-    if layout.failed and not study.columns.failed and plain_name(layout.failed) in ("event", "status"):
-        _ask_if_marker(some_lives(), layout.failed, sorting)
+    if layout.failed and not study.columns.failed:
+        ask_if_label(pieces, layout.failed, sorting.file, mapping)
+        if plain_name(layout.failed) in ("event", "status"):
+            ask_if_marker(some_lives(), layout.failed, sorting.file, mapping)
+    kinds = {name: dict(kinds_in(pieces, name)) for name in sorting.layout.texts}
+    if kinds and not has_ends:
+        ask_if_fate(some_lives(), kinds, "columns", sorting.file, mapping)
+    if attributes and attributes.texts and not has_ends:
+        ask_if_fate(
+            some_lives(), attributes.texts, "attribute_columns", files.paths["attributes"].name, mapping
+        )
     if len(pieces) == 1 and table.has_header and not (layout.tag or attributes or in_service):
         for name in study.columns.ignore:  # a misspelt one would leave its column among the sensors
             table.require("ignore", name, ())
@@ -86,6 +87,37 @@ def propose(files: FleetFiles, study: FleetStudy, reader: Reader, mapping: Mappi
         others = sorted(value for value in seen if value and not matching(value, study.read.failed_values))
         if seen and in_service is None:
             mapping.choose("read.running_values", others, "they are the flag's other values")
+
+
+def _some_lives(
+    pieces: list[Piece],
+    layout: FleetLayout,
+    log: EventLog | None = None,
+    attributes: Attributes | None = None,
+) -> Histories:
+    """As many as one partition holds."""
+    dated = next(piece.survey.dated for piece in pieces if piece.units)
+    rules = Rules(with_tags(layout, pieces), dated, log, attributes, training=True, without_flag="failed")
+    return plan(pieces, rules)[0].gather().histories
+
+
+def _pattern_of_files(pieces: list[Piece], layout: FleetLayout, mapping: Mapping) -> str | None:
+    """Where each file is a unit, whether several are in fact one, or one is several."""
+    if layout.unit or layout.pattern or layout.tag or not layout.time or len(pieces) < 2:
+        return None
+    dated = [piece for piece in pieces if names_a_day(piece.part.path) and not piece.survey.dated]
+    if units_overlap(dated, [piece.part.place for piece in dated]):
+        mapping.choose("pattern", "{unit}", "files whose names differ in a date alone hold the same ages")
+        return "{unit}"
+    if not all(piece.units == [piece.part.path.name.split(".")[0]] for piece in pieces):
+        return None
+    try:
+        pattern = pattern_of_pieces(pieces, lambda: _some_lives(pieces, layout))
+    except InputError:  # perhaps only for want of the event log
+        return None
+    if pattern:
+        mapping.choose("pattern", pattern, "files whose names start alike carry on from each other")
+    return pattern
 
 
 def _propose_from_head(table: Table, part: Part, study: FleetStudy, mapping: Mapping) -> list[str]:
@@ -122,15 +154,8 @@ def _read_all(files: FleetFiles, sorting: Sorting, reader: Reader, first: Table)
         return pieces
 
     pieces = read()
-    are_units = (
-        sorting.layout.unit is None
-        and sorting.layout.time
-        and not (sorting.layout.pattern or pieces[0].survey.dated)
-    )
-    dated = [piece for piece in pieces if names_a_day(piece.part.path)]
-    if are_units and units_overlap(dated, [piece.part.place for piece in dated]):
-        mapping.choose("pattern", "{unit}", "files whose names differ in a date alone hold the same ages")
-        sorting.layout = replace(sorting.layout, pattern="{unit}")
+    if pattern := _pattern_of_files(pieces, sorting.layout, mapping):
+        sorting.layout = replace(sorting.layout, pattern=pattern)
         pieces = read()
     read_by = sorting.layout
     for piece, names in first_filled(pieces):
@@ -153,21 +178,6 @@ def _read_all(files: FleetFiles, sorting: Sorting, reader: Reader, first: Table)
         for name in dict.fromkeys(name for piece in pieces for name in piece.survey.text_tags):
             sorting.leave_out(name, "holds no numbers", "Tag")
     return pieces
-
-
-def _ask_if_marker(lives: Histories, flag: str, sorting: Sorting) -> None:
-    """A vague flag in the midst of a history is a failure only if the sensors then start anew."""
-    renewed = np.flatnonzero(np.diff(lives.machines) == 0)
-    if not len(renewed):
-        return
-    usual = np.nanmedian(np.abs(np.diff(lives.sensors, axis=0)), axis=0)
-    jumps = np.abs(lives.sensors[lives.starts[renewed + 1]] - lives.sensors[lives.last_rows[renewed]])
-    if np.mean((jumps > _CLEAR_JUMP * usual).any(axis=1)) < 0.5:
-        sorting.mapping.ask(
-            "columns.failed",
-            f"{sorting.file}: {flag!r} was taken to mark failures, but the sensors go on unchanged after "
-            "most of them. If it does, name it in `columns.failed`; if not, list it in `columns.ignore`.",
-        )
 
 
 def _propose_for_service(table: Table, sorting: Sorting) -> None:

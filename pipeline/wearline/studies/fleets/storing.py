@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from functools import partial
+from hashlib import blake2b
 from pathlib import Path
 
 import numpy as np
 
 from wearline.core.arrays import Flags, Floats
-from wearline.core.notices import warning
+from wearline.core.notices import critical, warning
 from wearline.health.histories import Histories, concatenate
 from wearline.partitions.runner import Runner
 from wearline.partitions.store import Catalogue, join_catalogues, store
@@ -23,6 +24,7 @@ _GLIMPSE_ROWS = 100
 _LEAST_LIVES = 3  # of each kind, to compare them
 _SHORTER = 3.0  # standard errors by which lives must be shorter
 _LEAST_GAP = 0.25  # of a life; readings that start at a random age miss about half of it
+_LEAST_ROWS = 10  # two shorter histories may be alike by chance
 _GIVE_STARTS = "Give each unit's install date in `attributes`, or its last renewal in `events`"
 
 
@@ -91,6 +93,7 @@ def _store_group(
     histories = gathered.histories
     guessed = gathered.guessed
     tally = gathered.tally
+    _count_copies(histories, tally)
     if serving and gathered.running.any():
         current = store(out / "current", number, gathered.in_service())
     if serving and group.rules.log:
@@ -121,3 +124,20 @@ def _store_group(
     glimpse = few.where(back % np.maximum(few.counts // _GLIMPSE_ROWS, 1)[few.owner] == 0)
     train = store(out / "train", number, histories)
     return Stored(train, current, glimpse, edge_levels(histories), guessed, [tally], gathered.renewed)
+
+
+def _count_copies(histories: Histories, tally: Tally) -> None:
+    """A life that is there twice counts twice, and is validated against itself."""
+    sensors = histories.sensors
+    rows = (histories.starts, histories.starts + histories.counts // 2, histories.last_rows)
+    samples = np.nan_to_num([sensors[each] for each in rows])
+    is_varied = (np.diff(samples, axis=0) != 0).any(axis=2).all(axis=0) & (histories.counts >= _LEAST_ROWS)
+    seen: dict[bytes, str] = {}
+    marks = np.column_stack([histories.counts, histories.ages, *samples])
+    _, alike, counts = np.unique(marks, axis=0, return_inverse=True, return_counts=True)
+    for at in np.flatnonzero(is_varied & (counts[alike] > 1)):
+        unit = histories.units[at]
+        own = sensors[histories.starts[at] : histories.last_rows[at] + 1]
+        if (first := seen.setdefault(blake2b(own.tobytes()).digest(), unit)) != unit:
+            text = "some units have the very same readings: {units}. Remove any that is a copy"
+            tally.add(critical("copied_units", text), 1, f"{first} = {unit}")
