@@ -81,7 +81,8 @@ def test_a_kind_of_machine_is_not_taken_for_the_machine(check, kind):
 def test_a_rows_number_is_questioned_and_a_guess_is_told(check, kind):
     table = TABLES[kind]()
     numbered = table.rename(columns={"unit": "Motor"}).assign(ID=np.arange(len(table)))
-    assert "'ID' and 'Motor' could both be `unit`" in check(kind, numbered)
+    said = "unit = Motor" if kind == "wear" else "'ID' and 'Motor' could both be `unit`"
+    assert said in check(kind, numbered)
     told = {
         "fleets": "assumed: `columns.unit` is 'Widget ID'",
         "wear": "'Widget ID' was taken to name the units",

@@ -9,7 +9,6 @@ from wearline import wear_study
 from wearline.core.errors import InputError
 from wearline.params.wear import WearStudy
 from wearline.studies.source import Source
-from wearline.studies.wear.read import read
 
 LONG = "unit,Time (days),gap\na,0,1\na,5,1.4\nb,0,1.1\nb,5,1.3\n"
 
@@ -18,7 +17,7 @@ def reading(root, text, **entry):
     if text:
         (root / "t.csv").write_text(text, encoding="utf-8")
     entry = {"data": "t.csv", "limits": {"upper": 2}} | entry
-    return read(WearStudy.model_validate(entry), Source("wear.s", root))
+    return Source("wear.s", root).read(WearStudy.model_validate(entry))
 
 
 def case(name):
@@ -78,7 +77,10 @@ def test_ignored_columns_take_no_role_and_others_are_named(tmp_path):
     text = LONG.replace("\n", ",7,x\n").replace("gap,7,x", "gap,value,remark")
     found = reading(tmp_path, text, columns={"ignore": ["value"]})
     assert found.data.features[0].name == "gap"
-    assert [note[:25] for note in map(str, found.notices)] == ["Columns not used: remark."]
+    assert [str(note)[:25] for note in found.notices] == [
+        "Columns not used: remark.",
+        "Assumed from the tables: ",
+    ]
 
 
 def test_hive_folders_are_columns(tmp_path):

@@ -90,7 +90,8 @@ def test_every_layout_gives_the_same_result(tmp_path, seals, layout):
     found = run_studies(tmp_path, wear={"long": seals, "other": seals | {"data": "sheet.csv"} | params})
     assert numbers(found["wear.other"]) == pytest.approx(numbers(found["wear.long"]), abs=1e-9)
     assert list(found["wear.other"]["features"]) == list("ABCD")
-    assert found["wear.other"]["warnings"] == found["wear.long"]["warnings"]
+    told = [[row for row in each["notices"] if row["code"] != "assumed_mapping"] for each in found.values()]
+    assert told[0] == told[1]
 
 
 def test_a_sheet_of_one_feature_takes_its_name_from_the_limits(tmp_path):

@@ -1,16 +1,26 @@
 """The entry of a study under `wear`."""
 
+import re
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from wearline.params.base import ColumnNames, NonNegative, Section, Share, Study, column
+from wearline.core.names import matching, plain_name
+from wearline.params.base import AllBut, ColumnNames, NonNegative, Section, Share, Study, column
 from wearline.params.stress import StressColumn
 from wearline.params.synonyms import keys_called
 
 EVERY_FEATURE = "*"
 Time = Annotated[float, Field(ge=0, le=1e18)]
 Span = Annotated[float, Field(gt=0, le=1e18)]
+Condition = Literal["found", "left", "other"]
+TimeIs = Literal["total", "run", "interval", "calendar"]
+# The words of a teardown that need no entry in `conditions`, in their plain spelling.
+CONDITION_WORDS: dict[Condition, str] = {
+    "found": "(as_?)?(found|received|removed|stripped)|af|strip|teardown|incoming",
+    "left": "(as_?)?(left|built|installed|fitted|assembled)|al|(re)?build|outgoing",
+}
 Model = Literal[
     "auto",
     "moments",
@@ -35,7 +45,7 @@ Model = Literal[
 class WearColumns(ColumnNames):
     unit: str | None = column(
         "name",
-        "The part that was measured.",
+        "The part or machine that was measured. `sheet` and `file` stand for their names.",
         "sample specimen serial sn id part item device component asset engine machine tool cell battery "
         "coupon subject piece liner bearing seal pump wheel no nr number name",
         by_word=True,
@@ -45,7 +55,7 @@ class WearColumns(ColumnNames):
         "Its age at the reading, or the date.",
         "hours hour hrs hr age cycles cycle kilohours megacycles kilocycles days day weeks week months "
         "month years year minutes seconds km miles mileage distance revolutions runtime elapsed duration "
-        "interval date timestamp datetime t h",
+        "interval tsn tso date timestamp datetime t h",
         by_word=True,
     )
     value: str | None = column(
@@ -60,6 +70,36 @@ class WearColumns(ColumnNames):
         "clearance characteristic parameter dimension position location point",
         by_word=True,
     )
+    features: list[str] = Field(
+        [], max_length=100, description="Columns that each hold one feature's readings."
+    )
+    units: list[str] = Field([], max_length=10_000, description="Columns that each hold one unit's readings.")
+    measure: str | None = column("name", "Each reading's unit of measure, which a feature may not change.")
+    date: str | None = column(
+        "name", "The reading's date, beside its age.", "timestamp datetime", by_word=True
+    )
+    life: str | None = column(
+        "name",
+        "A number for each run between overhauls; or `row`, if each row is a run.",
+        "overhaul overhauls rebuild oh run build campaign visit",
+        by_word=True,
+    )
+    condition: str | None = column("name", "Whether the reading is as found, or as left after an overhaul.")
+    run_time: str | None = column("time", "The time since the overhaul, beside a `time` that goes on.")
+    installed: str | None = column(
+        "time",
+        "The date, or the value of `time`, at which the part was new.",
+        "install installation fitted fitting mounted commissioned commissioning",
+        by_word=True,
+    )
+
+
+class InspectionColumn(Section):
+    time: Time | str | None = Field(
+        None, description="Or the column that holds it; by default `columns.time`."
+    )
+    feature: str | None = Field(None, description="What was measured.")
+    condition: Condition | None = Field(None, description="For a row that records an overhaul.")
 
 
 class Limits(Section):
@@ -77,10 +117,22 @@ class Limits(Section):
 
 class WearStudy(Study):
     columns: WearColumns = Field(WearColumns(), description="Column names, where they cannot be guessed.")
-    inspections: dict[str, Time | str] = Field(
+    inspections: dict[str, Time | str | InspectionColumn] = Field(
         {},
         max_length=1000,
         description="For a sheet with a column for each inspection: its time, or the column that holds it.",
+    )
+    sheets: Literal["all"] | AllBut | None = Field(
+        None,
+        description="`all` or `{not: [...]}` reads a workbook's sheets as one table, with a column `sheet`.",
+    )
+    time_is: TimeIs | None = Field(
+        None,
+        description="`total` goes on through overhauls, `run` starts again at each, `interval` is the time "
+        "since the last reading, and `calendar` a year. By default `total`, unless it falls between runs.",
+    )
+    conditions: dict[str, Condition] = Field(
+        {}, max_length=100, description="What the values of `columns.condition` mean, beside the usual words."
     )
     limits: dict[str, Limits] = Field(
         {}, max_length=100, description="By feature or value column; or one `{lower, upper}` for all."
@@ -99,7 +151,9 @@ class WearStudy(Study):
         ["spikes", "renewals"], description="Spikes are left out, and a renewed part starts a new life."
     )
     stress: StressColumn | None = Field(None, description="For tests run at several stress levels.")
-    start: float | None = Field(None, description="The known value at time 0 of units not read then.")
+    start: float | dict[str, float] | None = Field(
+        None, description="The known value when new, of parts not read then; or one for each feature."
+    )
     value_unit: str | None = Field(None, description="Labels the readings' axes, such as `mm`.")
     times: list[Time] = Field(
         [], max_length=500, description="When to report reliability. By default, around the data's end."
@@ -136,4 +190,18 @@ class WearStudy(Study):
     def _one_layout(self) -> Self:
         if len(self.inspections) == 1:
             raise ValueError("`inspections` needs at least two columns, such as {before: 0, after: 500}")
+        if sum(map(bool, (self.inspections, self.columns.features, self.columns.units))) > 1:
+            raise ValueError("give only one of `inspections`, `columns.features` and `columns.units`")
         return self
+
+
+def match(name: str, known: Iterable[str]) -> str | None:
+    """The one of `known` that is closest to being called `name`."""
+    found = matching(name, list(known))
+    return found[0] if len(found) == 1 else None
+
+
+def condition_of(word: str) -> Condition | None:
+    return next(
+        (key for key, usual in CONDITION_WORDS.items() if re.fullmatch(usual, plain_name(word))), None
+    )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wearline.core.arrays import Flags, Floats
+from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.errors import InputError
 
 
@@ -40,7 +40,7 @@ class Feature:
     renewed_at: Floats | None = None
 
 
-def only(feature: Feature, kept: Flags) -> Feature:
+def only(feature: Feature, kept: Flags | Ints) -> Feature:
     """The feature with some of its readings."""
     columns = {key: getattr(feature, key) for key in ("units", "times", "values", "stress", "renewed_at")}
     return replace(feature, **{key: each[kept] for key, each in columns.items() if each is not None})
@@ -51,7 +51,7 @@ def all_lives(feature: Feature) -> Feature:
     if feature.renewed_at is None:
         return feature
     units = [
-        f"{unit} from {since:g}" if since else str(unit)
+        f"{unit} from {since:.12g}" if since else str(unit)
         for unit, since in zip(feature.units, feature.renewed_at, strict=True)
     ]
     return replace(feature, units=np.array(units), times=feature.times - feature.renewed_at, renewed_at=None)

@@ -1,6 +1,7 @@
 """Find what is not wear in a feature's histories: spikes, and parts that were renewed."""
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtri
 
 from wearline.core.arrays import Flags, Floats
@@ -16,15 +17,19 @@ _LEFT = 0.2  # of the old part's wear: the most that a new one shows
 # A new part need not start where the old one did. So after a fall by this share of what the limit allows,
 # it may show as much.
 _LEFT_OF_ALLOWED = 1 / 3
+_ROUTINE = 0.15  # a share of the steps, from which renewals are no outliers
+_UNLIKE_NEW = 3.0  # standard deviations of the first readings
+_SPIKE_RATE = 3.0  # times the usual rate, at which a reading comes back after a spike
 
 
 class _Histories:
-    """Readings that are sorted by unit and time, and the steps between them less each unit's usual rate."""
+    """Readings that are sorted by unit, life and time, and the steps between them less each life's rate."""
 
     def __init__(self, feature: Feature) -> None:
-        self.times = feature.times
+        self.since = np.zeros(len(feature.times)) if feature.renewed_at is None else feature.renewed_at
+        self.times = feature.times - self.since
         self.values = feature.values
-        opens = np.append(True, feature.units[1:] != feature.units[:-1])
+        opens = np.append(True, (feature.units[1:] != feature.units[:-1]) | (np.diff(self.since) != 0))
         self.owners = np.cumsum(opens) - 1
         firsts = np.flatnonzero(opens)
         self.first = firsts[self.owners]
@@ -87,6 +92,41 @@ def spikes(feature: Feature) -> Flags:
     return found
 
 
+def routine_renewals(feature: Feature) -> Floats:
+    """When each reading's part was new, in a record that is mostly of teardowns.
+
+    With two readings a life, a fall back to new is too common to be an outlier. The evidence is then that
+    nearly every large fall ends where new parts start, and that wear goes on from there at the usual rate.
+    """
+    since = np.zeros(len(feature.times))
+    units = np.unique(feature.units, return_inverse=True)[1]
+    starts = pd.Series(feature.values).groupby(units).first().to_numpy()
+    new = np.median(starts)
+    sign = np.sign(feature.values.mean() - new)
+    limit = feature.upper if sign > 0 else feature.lower
+    order = np.lexsort((-sign * feature.values, feature.times, units))  # as found comes before as left
+    times = feature.times[order]
+    worn = sign * (feature.values[order] - new)
+    follows = np.diff(units[order], prepend=-1) == 0
+    rises = np.diff(worn, prepend=0)
+    spans = np.diff(times, prepend=0)
+    wears = follows & (rises > 0) & (spans > 0)
+    if limit is None or not wears.any():
+        return since
+    scatter = np.median(np.abs(starts - new)) / ndtri(0.75)
+    falls = follows & (-rises > max(_WORN * abs(limit - new), _UNLIKE_NEW * scatter))
+    rate = np.median(rises[wears] / spans[wears])
+    is_new = follows & (rises < 0) & (worn - rate * spans < -rises / 2)
+    is_back = np.append((wears & (rises > _SPIKE_RATE * rate * spans))[1:], False)
+    is_routine = (falls & is_new & ~is_back).sum() >= max(2 / 3 * falls.sum(), _ROUTINE * follows.sum(), 3)
+    # Where new parts read alike by definition, only the brevity of the falls tells them from scatter.
+    if not is_routine or not (scatter or spans[falls].sum() < _ROUTINE * spans[follows].sum()):
+        return since
+    fitted = np.where(is_new, times - np.clip(worn / rate, 0, 0.99 * spans.clip(0)), 0.0)
+    since[order] = pd.Series(fitted).groupby(units[order]).cummax()
+    return since
+
+
 def renewals(feature: Feature) -> tuple[Floats, Flags]:
     """For each reading: when its part was new, and whether it follows a sharp fall that stops short of new.
 
@@ -96,7 +136,7 @@ def renewals(feature: Feature) -> tuple[Floats, Flags]:
     seen = _Histories(feature)
     since = np.zeros(len(feature.times))
     if np.isinf(seen.limit):
-        return since, since > 0
+        return seen.since, since > 0
     sign = seen.sign
     start = seen.values[seen.first]
     worn = sign * (seen.values - start)
@@ -111,4 +151,4 @@ def renewals(feature: Feature) -> tuple[Floats, Flags]:
     for row in np.flatnonzero(sharp & as_new):
         share = np.clip(worn[row] / usual_step[row], 0, 0.99) if usual_step[row] else 0.5
         since[row : seen.last[row] + 1] = seen.times[row] - share * seen.spans[row]
-    return since, sharp & ~as_new & (fall >= _WORN * allowed) & (worn_before < allowed)
+    return seen.since + since, sharp & ~as_new & (fall >= _WORN * allowed) & (worn_before < allowed)

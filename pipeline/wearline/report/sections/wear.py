@@ -62,8 +62,11 @@ def build(summary: WearSummary, details: WearDetails) -> ReportSection:
         blocks.append(Fold(f"{name}: {model_in_words(feature)}", feature_blocks(name, summary, details)))
     beyond = sum(row["beyond_limit"] for row in summary["units"])
     headline = _headline(summary, beyond)
-    if any(each["rank"] == "critical" for each in summary["notices"]):
+    critical = [each for each in summary["notices"] if each["rank"] == "critical"]
+    if any(not each["key"] for each in critical):
         headline = f"Do not rely on this: the data contradict the model. {headline}"
+    elif critical:
+        headline = f"Do not rely on this until the question on `{critical[0]['key']}` is settled. {headline}"
     return ReportSection(headline, bool(beyond) or doubted(summary), blocks)
 
 

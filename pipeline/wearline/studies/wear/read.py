@@ -1,59 +1,79 @@
 """Read and validate the readings of a wear study."""
 
-import numpy as np
+from pathlib import Path
+
 import pandas as pd
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError, in_file
-from wearline.core.notices import listed, note, warning
+from wearline.core.notices import listed, note, question, warning
+from wearline.mapping.proposal import Mapping
+from wearline.mapping.roles import Roles
+from wearline.mapping.wear import propose, propose_sheets
 from wearline.params.load import suggest
-from wearline.params.wear import EVERY_FEATURE, WearStudy
+from wearline.params.wear import EVERY_FEATURE, WearStudy, match
 from wearline.studies.source import Reading, Source
 from wearline.studies.stress import read_stress
-from wearline.studies.wear import headers
 from wearline.studies.wear.data import WearData
-from wearline.studies.wear.layout import ReadingCells, WearLayout
+from wearline.studies.wear.layout import WearLayout, stated_roles, take_stated
+from wearline.studies.wear.parts import read_sheets, stacked, with_file_names
+from wearline.studies.wear.runs import in_runs
 from wearline.studies.wear.screening import note_restarts, screened
 from wearline.tables import Table, list_parts, read_table
 from wearline.wear import Feature
 from wearline.wear.fitting import check_wear
 
 _MOST_FEATURES = 100
+_LIFE = ["unit", "renewed_at"]
 
 
 def read(study: WearStudy, source: Source) -> Reading[WearData]:
-    files = list_parts(source.data(study))
-    table = read_table(source.data(study), study.read)
+    path = source.data(study)
+    files = list_parts(path)
+    mapping = Mapping()
+    table = _table(path, study, mapping)
     with in_file(table.path):
-        layout = WearLayout(table, study, len(files))
-        readings = layout.readings()
+        if study.guess:
+            roles = Roles(table, stated_roles(table, study), mapping)
+            propose(roles, study, [each.column for each in take_stated(roles, study)], len(files))
+        study = mapping.applied(study)
+        layout = WearLayout(table, study)
+        cells = in_runs(table, study, layout.cells())
         stress, levels = (
             read_stress(table, layout.roles["stress"], study.stress) if study.stress else (None, None)
         )
-        limited = _limited(table, study, np.unique(readings.features).tolist())
-        gauges = _gauges(study, [name for name, _ in limited])
-        features = [
-            screened(table, study, _feature(table, study, readings, label, name, levels, gauges.get(name)))
-            for name, label in limited
-        ]
+        limited = _limited(table, study, sorted(cells["feature"].unique()))
+        names = [name for name, _ in limited]
+        gauges = _by_feature(study.gauge_sd, "gauge_sd", names)
+        starts = _by_feature(study.start, "start", names)
+        features = []
+        for name, label in limited:
+            own = _readings(table, study, cells[cells["feature"] == label], name, starts.get(name))
+            features.append(screened(table, study, _feature(study, own, name, levels, gauges.get(name))))
         check_wear(features, study.model, stress, study.transform)
-    columns = layout.columns
-    columns.note_unused(
-        "The results describe this mix of units; if a column is a load or temperature that speeds up wear, "
-        "name it in `stress`. `columns.ignore` sets a column aside."
+    roles_found = (
+        role if role.endswith(column) else f"{role} = {column}" for role, column in layout.roles.items()
     )
-    roles = (
-        role if role.endswith(column) else f"{role} = {column}" for role, column in columns.found.items()
-    )
-    understood = [f"Columns: {', '.join(roles)}", *map(_describe, features)]
-    return Reading(WearData(features, stress), files, table.notices, understood, layout.time_unit)
+    understood = [f"Columns: {', '.join(roles_found)}", *map(_describe, features)]
+    return Reading(WearData(features, stress), files, table.notices, understood, layout.time_unit, mapping)
+
+
+def _table(path: Path, study: WearStudy, mapping: Mapping) -> Table:
+    if not (sheets := read_sheets(path, study)):
+        return with_file_names(read_table(path, study.read), study)
+    if not study.sheets:
+        propose_sheets(sheets, mapping)
+    return stacked(path, sheets, mapping.applied(study))
 
 
 def _describe(feature: Feature) -> str:
     sides = {"lower": feature.lower, "upper": feature.upper}
     limits = ", ".join(f"{side} limit {limit:g}" for side, limit in sides.items() if limit is not None)
+    units = f"{len(set(feature.units))} units"
+    if feature.renewed_at is not None:
+        units += f" in {len(set(zip(feature.units, feature.renewed_at, strict=True)))} runs"
     return (
-        f"{feature.name}: {len(feature.values)} readings of {len(set(feature.units))} units, "
+        f"{feature.name}: {len(feature.values)} readings of {units}, "
         f"at times {feature.times.min():g} to {feature.times.max():g}; {limits}"
     )
 
@@ -66,7 +86,7 @@ def _limited(table: Table, study: WearStudy, labels: list[str]) -> list[tuple[st
     keys = [key for key in study.limits if key != EVERY_FEATURE]
     names = {label: label for label in labels if EVERY_FEATURE in study.limits}
     for key in keys:
-        label = "value" if labels == ["value"] and len(keys) == 1 else headers.match(key, labels)
+        label = "value" if labels == ["value"] and len(keys) == 1 else match(key, labels)
         if label is None:
             remedy = f"{suggest(key, labels)}. A column of feature names goes in `columns.feature`"
             raise InputError(f"`limits` names {key!r}, which is not a feature of the data", remedy)
@@ -82,55 +102,79 @@ def _limited(table: Table, study: WearStudy, labels: list[str]) -> list[tuple[st
     return sorted((name, label) for label, name in names.items())
 
 
-def _gauges(study: WearStudy, names: list[str]) -> dict[str, float | None]:
-    if not isinstance(study.gauge_sd, dict):
-        return dict.fromkeys(names, study.gauge_sd)
-    gauges: dict[str, float | None] = {}
-    for key, gauge_sd in study.gauge_sd.items():
-        if (name := headers.match(key, names)) is None:
-            raise InputError(f"`gauge_sd` names {key!r}, which is not a feature", suggest(key, names))
-        gauges[name] = gauge_sd
-    return gauges
+def _by_feature(stated: float | dict[str, float] | None, key: str, names: list[str]) -> dict[str, float]:
+    """The value of a key that may be one number for all features."""
+    if not isinstance(stated, dict):
+        return {} if stated is None else dict.fromkeys(names, stated)
+    found = {}
+    for given, value in stated.items():
+        if (name := match(given, names)) is None:
+            raise InputError(f"`{key}` names {given!r}, which is not a feature", suggest(given, names))
+        found[name] = value
+    return found
 
 
-def _feature(
-    table: Table,
-    study: WearStudy,
-    readings: ReadingCells,
-    label: str,
-    name: str,
-    levels: Floats | None,
-    gauge_sd: float | None,
-) -> Feature:
-    limits, own = study.limits.get(name) or study.limits[EVERY_FEATURE], readings.features == label
-    columns = {"row": readings.rows, "unit": readings.units, "time": readings.times, "value": readings.values}
-    everything = pd.DataFrame({key: column[own] for key, column in columns.items()})
-    cells = everything.dropna()
+def _readings(
+    table: Table, study: WearStudy, everything: pd.DataFrame, name: str, start: float | None
+) -> pd.DataFrame:
+    """One feature's readings that are not missing, with any known start."""
+    cells = everything[["row", "unit", "renewed_at", "time", "value"]].dropna()
     if cells.empty:
         raise InputError(f"feature {name!r} has no readings", "Fill them in, or remove it from `limits`")
-    if missing := len(everything) - len(cells):
+    # A build has no reading as found, and an overhaul that is under way has none as left.
+    is_build = (everything["condition"] == "found") & (everything["time"] == 0)
+    is_latest = everything["time"] == everything.groupby("unit")["time"].transform("max")
+    is_open = (everything["condition"] == "left") & is_latest
+    if missing := int((everything["value"].isna() & ~is_build & ~is_open).sum()):
         lost = sorted(set(everything["unit"]) - set(cells["unit"]))
         without = f" That leaves none for {listed(lost, 10, str)}." if lost else ""
         text = f"{missing} of {len(everything)} readings are missing.{without}"
         table.notices.append(note("readings_missing", text, "some readings are missing.").about(name))
     note_restarts(table, cells, name)
     cells = _settle_repeats(table, study, cells, name)
-    if study.start is not None:
-        firsts = cells.sort_values("time").drop_duplicates("unit")
-        cells = pd.concat([cells, firsts[firsts["time"] > 0].assign(time=0.0, value=study.start)])
-    cells = cells.sort_values(["unit", "time", "value"])
-    stress = None if levels is None else levels[cells["row"]]
-    units, times, values = (
+    if start is not None:
+        firsts = cells.sort_values("time").drop_duplicates(_LIFE)
+        late = firsts[firsts["time"] > firsts["renewed_at"]]
+        cells = pd.concat([cells, late.assign(time=late["renewed_at"], value=start)])
+    elif study.model == "auto" and cells["renewed_at"].any():
+        _ask_for_start(table, cells, name)
+    return cells.sort_values([*_LIFE, "time", "value"])
+
+
+def _ask_for_start(table: Table, cells: pd.DataFrame, name: str) -> None:
+    """Parts that were only read when worn, and at much the same age, do not show how fast they wore."""
+    ages = cells["time"] - cells["renewed_at"]
+    lives = ages.groupby([cells[key] for key in _LIFE]).agg(["min", "max"])
+    worn = lives[lives["max"] > 0]
+    if (worn["min"] == worn["max"]).mean() > 0.5 and ages.quantile(0.1) > ages.quantile(0.9) / 2:
+        text = (
+            "the parts were only read as found, at much the same age, so their wear rate is all but unknown. "
+            f"Give a new part's reading, as in `start: {{{name}: ...}}`. If that is not known, set "
+            "`model: mean_variance`."
+        )
+        table.notices.append(question("start", text).about(name))
+
+
+def _feature(
+    study: WearStudy, cells: pd.DataFrame, name: str, levels: Floats | None, gauge_sd: float | None
+) -> Feature:
+    limits = study.limits.get(name) or study.limits[EVERY_FEATURE]
+    return Feature(
+        name,
         cells["unit"].to_numpy(str),
         cells["time"].to_numpy(float),
         cells["value"].to_numpy(float),
+        limits.lower,
+        limits.upper,
+        None if levels is None else levels[cells["row"]],
+        gauge_sd,
+        cells["renewed_at"].to_numpy(float) if cells["renewed_at"].any() else None,
     )
-    return Feature(name, units, times, values, limits.lower, limits.upper, stress, gauge_sd)
 
 
 def _settle_repeats(table: Table, study: WearStudy, cells: pd.DataFrame, name: str) -> pd.DataFrame:
     """Several readings of a unit at one time are repeated measurements, unless `read.duplicates` is set."""
-    visit = ["unit", "time"]
+    visit = [*_LIFE, "time"]
     if not (repeated := cells.duplicated(visit)).any():
         return cells
     rule = study.read.duplicates if "duplicates" in study.read.model_fields_set else None

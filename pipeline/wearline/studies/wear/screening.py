@@ -11,14 +11,18 @@ from wearline.params.wear import WearStudy
 from wearline.tables import Table
 from wearline.wear import Feature
 from wearline.wear.readings import only
-from wearline.wear.screening import renewals, spikes
+from wearline.wear.screening import renewals, routine_renewals, spikes
 
 _KEEP = "To keep them, set `screen: [renewals]`."
-_OWN_NAME = "If the part was renewed or repaired then, give its new life a name of its own, and ages from 0."
+_OWN_NAME = "If the part was renewed then, number its runs in a column, and name that in `columns.life`."
 
 
 def screened(table: Table, study: WearStudy, feature: Feature) -> Feature:
     """Without spikes, and with the times at which parts were renewed."""
+    stated = feature.renewed_at
+    if "renewals" in study.screen and stated is None and (since := routine_renewals(feature)).any():
+        order = np.lexsort((feature.times, since, feature.units))
+        feature = only(replace(feature, renewed_at=since), order)
     if "spikes" in study.screen and (found := spikes(feature)).any():
         text = (
             f"{found.sum()} of {len(found)} readings are spikes, far from their neighbours, "
@@ -35,9 +39,9 @@ def screened(table: Table, study: WearStudy, feature: Feature) -> Feature:
         finding = "the reading recovers sharply, but not to new, and counts as one life"
         where = _listed(feature.units[partial], feature.times[partial])
         table.notices.append(_found("partial_recovery", finding, where, _OWN_NAME).about(feature.name))
-    if not since.any():
+    opening = (np.diff(since, prepend=0) != 0) & ~np.isin(since, 0 if stated is None else [0, *stated])
+    if not opening.any():
         return feature
-    opening = np.diff(since, prepend=0) > 0
     finding = "the reading falls back to about new, so the part is taken as renewed and starts a new life"
     remedy = "If it was not, correct the reading, or set `screen: [spikes]`."
     where = _listed(feature.units[opening], since[opening])
@@ -47,7 +51,7 @@ def screened(table: Table, study: WearStudy, feature: Feature) -> Feature:
 
 def note_restarts(table: Table, cells: pd.DataFrame, name: str) -> None:
     """Ask about units whose age starts again, in a table that is otherwise in order of time."""
-    steps = cells.groupby("unit")["time"].diff()
+    steps = cells.groupby(["unit", "renewed_at"])["time"].diff()
     back = (steps < 0) & (cells["time"] < -steps)
     if back.any() and (steps > 0).sum() >= 4 * (steps < 0).sum():
         where = _listed(cells["unit"][back].to_numpy(), cells["time"][back].to_numpy())
