@@ -76,7 +76,8 @@ class Roles(NamedColumns):
         return no_column(self.table, f"no column looks like `{role}`", f"Name it in `{self.key}.{role}`")
 
     def ignore_rest(self, advice: str = "") -> None:
-        """Leave out the columns that got no role, and say so."""
+        """Leave out the columns that got no role, and say so. One that chose the rows has been used."""
+        self.unused = [column for column in self.unused if column not in self.table.filter_columns]
         if self.unused:
             self.mapping.choose(f"{self.key}.ignore", list(self.unused), "they fit no role")
             self.mapping.notices.append(

@@ -90,7 +90,7 @@ def refuse_unlisted(pieces: list[Piece], layout: FleetLayout) -> None:
         if layout.tag:
             tags = piece.survey.levels.get(layout.tag, [])
             new += [tag for tag in tags if not any(matching(name, [tag]) for name in layout.tags)]
-        listed_as = [*layout.left_out, *filter(None, [layout.service_flag])]
+        listed_as = [*layout.left_out, *filter(None, [layout.service_flag]), *piece.part.options.where]
         if new := [name for name in new if not any(matching(each, [name]) for each in listed_as)]:
             raise unlisted_columns(piece.part.place, new)
 

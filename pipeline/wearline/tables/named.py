@@ -30,8 +30,7 @@ class NamedColumns:
         for role in self.roles:
             if name := getattr(named, role):
                 self.take(role, self.named(role, name))
-        # A column that was only ignored, or only chose the rows, may be missing from this export.
-        for name in (*getattr(named, "ignore", ()), *table.filter_columns):
+        for name in getattr(named, "ignore", ()):  # which may be missing from this export
             self.ignored += [column for column in matching(name, table.columns) if column in self.unused]
             self.unused = [column for column in self.unused if column not in self.ignored]
 
@@ -59,7 +58,8 @@ class NamedColumns:
 
     def complete(self) -> Self:
         """Refuse a column that params do not list, and the lack of one that is needed."""
-        if unlisted := [column for column in self.unused if not self.table[column].column.blank().all()]:
+        others = [column for column in self.unused if column not in self.table.filter_columns]
+        if unlisted := [column for column in others if not self.table[column].column.blank().all()]:
             raise unlisted_columns(self.table.path, unlisted, self.key)
         for name, role in self.roles.items():
             if role.required and name not in self.found:

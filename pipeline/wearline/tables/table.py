@@ -63,10 +63,7 @@ class Table:
 
     def _follow(self, options: ReadOptions) -> None:
         self._options = options
-        # A column that keeps one value has no more to tell. One that drops a few rows may yet have a role.
-        self.filter_columns = [
-            name for name, values in options.where.items() if isinstance(values, list) and len(values) == 1
-        ]
+        self.filter_columns = [column for name in options.where for column in matching(name, self.columns)]
         self._headings = {}
         for name, unit in options.units.items():
             for column in matching(name, self.columns):

@@ -27,6 +27,7 @@ from wearline.studies.fleets.doubts import (
 from wearline.studies.fleets.stored_settings import Description
 from wearline.studies.fleets.storing import store_lives
 from wearline.tables import Table, list_parts
+from wearline.tables.reader import require_named
 from wearline.tables.table import no_column
 
 
@@ -84,6 +85,8 @@ def _read(files: FleetFiles, study: FleetStudy, reader: Reader) -> tuple[list[Pi
     if layout.time is None and not study.time_step:
         raise no_column(head, "no column is named as the time", "Set `columns.time`, or `time_step`")
     pieces, layout = reader.read(parts, layout)
+    if len(parts) == 1 and files.paths.keys() == {"train"}:  # else another table may have the column
+        require_named([head], study.read)
     keys: SideTableKeys = study
     if layout.failed and all(piece.survey.failures is None for piece in pieces):
         layout, keys = _with_flag_elsewhere(files, layout, study, head)
