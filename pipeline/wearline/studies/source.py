@@ -46,6 +46,7 @@ class Source:
     root: Path = Path()
     given: Mapping[str, Path] = field(default_factory=dict)
     scratch: Path = Path()  # where a reader puts data that are too large to hand back
+    models: Path | None = None  # the folder of the study's present model, in a project
     thorough: bool = False  # whether to take the time to describe and propose all that training will find
 
     def read(self, study: Study) -> Reading[Any]:

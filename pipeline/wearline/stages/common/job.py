@@ -47,7 +47,7 @@ class Job:
 
     def source(self, study: Study) -> Source:
         """The study's files, which must exist and must not hold what the pipeline writes."""
-        source = Source(f"{self.kind}.{self.name}", self.root, scratch=self.processed)
+        source = Source(f"{self.kind}.{self.name}", self.root, scratch=self.processed, models=self.models)
         if self.processed.resolve().is_relative_to(source.data(study).resolve()):
             remedy = "Move the study's files to a folder of their own, such as data/raw/NAME"
             raise InputError("the folder holds the pipeline's own output", remedy, file=source.data(study))
