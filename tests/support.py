@@ -53,6 +53,11 @@ def typed(job, part):
     return content
 
 
+def cautions(summary):
+    """The texts of its notices, without the notes on how the data were read."""
+    return [notice["text"] for notice in summary["notices"] if notice["rank"] != "note"]
+
+
 def run_step(job, step):
     KINDS[job.kind].stage(step).run(job)
 

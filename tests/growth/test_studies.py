@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from tests.support import EXAMPLES, STORED, check, run_studies
+from tests.support import EXAMPLES, STORED, cautions, check, run_studies
 from wearline.core.errors import InputError
 from wearline.growth import predict, track
 from wearline.params.growth import GrowthStudy
@@ -56,7 +56,7 @@ def test_table_one_of_clark_and_haigler(tmp_path, causes, plan, published):
     rows = [f"c{i},start,{chance},,{fix},," for i, (chance, fix) in enumerate(causes)]
     summary = run(tmp_path, rows, plan=plan, fix_factor_two=0.5)
     assert round(summary["failure_probability"], len(published) - 2) == float(published)
-    assert summary["warnings"] == []
+    assert cautions(summary) == []
 
 
 def test_stress_by_cause_symptom_and_block_multiply(tmp_path):
@@ -88,7 +88,7 @@ def test_results_ignore_row_order_and_time_unit(tmp_path):
 def test_an_unreachable_goal_is_stated(tmp_path, fix, words):
     summary = run(tmp_path, [f"a,start,0.1,,{fix},,"], goal=0.99, max_tests=200)
     assert summary["goal"]["tests"] is None
-    assert words in summary["warnings"][0]
+    assert words in cautions(summary)[0]
     assert "out of reach" in section(tmp_path).headline
 
 

@@ -3,7 +3,7 @@ import pytest
 from scipy import optimize, special, stats
 
 from benchmarks.growth_accuracy import tracking_coverage
-from tests.support import run_studies
+from tests.support import cautions, run_studies
 from wearline.core.errors import InputError
 from wearline.growth import track
 
@@ -56,7 +56,7 @@ def test_results_ignore_units_and_order(factor):
 
 def test_two_bursts_are_a_poor_fit(tmp_path):
     summary = run(tmp_path, "hours\n" + "\n".join(map(str, [*range(10, 25), *range(900, 915)])))
-    assert "do not follow one growth curve" in summary["warnings"][0]
+    assert "do not follow one growth curve" in cautions(summary)[0]
 
 
 def test_dates_give_the_same_as_hours(tmp_path):

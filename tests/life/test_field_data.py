@@ -8,7 +8,7 @@ from scipy import stats
 import wearline
 from tests.life.curves import weibull_curve
 from tests.life.running import evidence, run, run_linked, section
-from tests.support import CHECKOUT, EXAMPLES, run_studies
+from tests.support import CHECKOUT, EXAMPLES, cautions, run_studies
 from wearline.core.errors import InputError
 from wearline.core.notices import texts
 
@@ -76,7 +76,7 @@ def test_lfp1370(tmp_path, reference):
     assert figures == near("0.006744", "28.367", "0.49598", "-293.033")
     # At the maximum, the share expected to fail by the test's end is the share that did.
     assert found["share"] * -np.expm1(-((1370 / 28.367) ** 0.49598)) == pytest.approx(28 / 4156, rel=1e-6)
-    assert (b10(found), found["warnings"]) == (None, [])
+    assert (b10(found), cautions(found)) == (None, [])
 
 
 def test_the_transformers_the_alloy_and_the_valve_seats(tmp_path, reference):
@@ -103,7 +103,7 @@ def test_the_bearing_cages_next_300_hours(tmp_path, reference):
 
 
 def test_a_stress_is_pointed_out_and_then_used(tmp_path):
-    assert "'celsius' explains the lives" in run(tmp_path, STRESS)["warnings"][0]
+    assert "'celsius' explains the lives" in cautions(run(tmp_path, STRESS))[0]
     assert section(tmp_path).attention
     found = run(tmp_path, STRESS.replace("celsius", "TempC"), stress=arrhenius(40, column="TempC"))
     assert [b10(found), found["shape"], found["stress"]["coefficient"]["value"]] == near(
@@ -146,7 +146,7 @@ def test_a_shape_that_changes_with_the_stress_is_noticed(tmp_path):
 
 def test_groups_are_pointed_out_and_then_fitted(tmp_path):
     entry = {"data": CASES / "life_groups.csv", "times": [1000]}
-    assert "`columns.group`" in run(tmp_path, **entry)["warnings"][0]
+    assert "`columns.group`" in cautions(run(tmp_path, **entry))[0]
     found = run(tmp_path, **entry, columns={"group": "supplier"})
     table = pd.read_csv(entry["data"]).groupby("supplier")["hours"]
     expected = [stats.weibull_min.sf(1000, *stats.weibull_min.fit(lives, floc=0)) for _, lives in table]
@@ -188,8 +188,8 @@ def test_late_entry(tmp_path, name, entry, shape):
 def test_lack_of_fit_names_the_remedy(tmp_path, name, time, seen, remedy):
     found = run(tmp_path, data=CASES / f"{name}.csv", times=[time])
     assert found["fit"]["observed"][0]["value"] == pytest.approx(seen)
-    assert remedy in found["warnings"][0]
-    assert texts(evidence(tmp_path).notices) == found["warnings"]
+    assert remedy in cautions(found)[0]
+    assert texts(evidence(tmp_path).notices) == cautions(found)
     assert section(tmp_path).attention
 
 

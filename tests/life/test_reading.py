@@ -10,7 +10,6 @@ from tests.support import CHECKOUT
 from wearline.core.errors import InputError
 from wearline.life import LifeData
 from wearline.params.life import LifeStudy
-from wearline.studies.life.read import read
 from wearline.studies.source import Source
 
 CASES = CHECKOUT / "tests" / "cases"
@@ -27,7 +26,7 @@ def case(name, **more):
 
 def reading(root, table, **entry):
     (root / "t.csv").write_text(table, encoding="utf-8")
-    return read(LifeStudy.model_validate({"data": "t.csv"} | entry), Source("life.s", root))
+    return Source("life.s", root).read(LifeStudy.model_validate({"data": "t.csv"} | entry))
 
 
 def rows(data: LifeData):
@@ -182,7 +181,8 @@ def test_doubtful_tables_are_refused(tmp_path, table, entry, message):
 def test_unused_columns_are_named_unless_ignored(tmp_path):
     table = "hours,failed,site,remark\n10,1,A,x1\n20,1,B,x2\n30,0,A,x3\n"
     assert any("not used: site, remark." in note for note in map(str, reading(tmp_path, table).notices))
-    assert reading(tmp_path, table, columns={"ignore": ["site", "remark"]}).notices == []
+    ignored = reading(tmp_path, table, columns={"ignore": ["site", "remark"]})
+    assert [notice.code for notice in ignored.notices] == ["assumed_mapping"]
 
 
 def test_spellings_of_one_group_are_merged(tmp_path):
@@ -211,6 +211,8 @@ def test_hive_folders_give_a_group(tmp_path):
         "days,Censored (1=yes)\n10,0\n20,0\n20,0\n30,1\n30,1\n",
         "days,qty,status\n10,1,Fractured\n20,2,Broken\n30,2,Still running\n",
         "days,qty,status\n10,1,Unscheduled\n20,2,Unscheduled\n30,2,Scheduled\n",
+        "days,qty,Removal\n10,1,Unscheduled\n20,2,Unscheduled\n30,2,Scheduled\n",
+        "days,qty,Befund\n10,1,fractured\n20,2,fractured\n30,2,intact\n",
         "days,tested,failed\n10,1,1\n20,2,2\n30,2,0\n",
         "age,UoM,qty,failed\n240,h,1,1\n20,days,2,1\n720,hours,2,0\n",
         "Days at failure,Current days,qty\n10,,1\n20,,2\n,30,2\n",
@@ -228,8 +230,7 @@ def test_more_ways_to_tell_failures_from_survivors(tmp_path, table):
     [
         ("hours,failures,survivors\n100,2,18\n200,3,15\n300,5,10\n", "still on test"),
         ("log10(cycles),failed\n3.1,1\n3.5,1\n4,0\n", "logarithms"),
-        ("hours,Removal\n10,Unscheduled\n20,Unscheduled\n30,Scheduled\n", "columns.failed"),
-        ("hours,Befund\n10,fractured\n20,fractured\n30,intact\n", "looks like a failure flag"),
+        ("hours,Leak check\n10,fail\n20,fail\n30,pass\n", "looks like a failure flag.*`columns.failed`"),
         ("hours,status\n10,failed\n20,End of life\n30,running\n", "row 3.*not a failure flag"),
     ],
 )

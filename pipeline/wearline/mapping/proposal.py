@@ -51,7 +51,7 @@ class Mapping:
 
     def added_to(self, entry: dict[str, Any]) -> dict[str, Any]:
         for choice in self.choices:
-            entry = _with(entry, choice.key.split("."), choice.value)
+            entry = _with(entry, choice.key, choice.value)
         return entry
 
     def applied(self, study: Keys) -> Keys:
@@ -66,12 +66,14 @@ class Mapping:
         return [note("assumed_mapping", text)] if roles else []
 
 
-def _with(block: dict[str, Any], steps: list[str], value: Any) -> dict[str, Any]:
-    own = block.get(steps[0])
-    if steps[1:]:
-        value = _with(own or {}, steps[1:], value)
+def _with(block: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
+    """A step of the key may hold dots itself, if the block has it already, as a design called v1.2 does."""
+    step = max((name for name in block if key.startswith(f"{name}.")), key=len, default=key.partition(".")[0])
+    own = block.get(step)
+    if step != key:
+        value = _with(own or {}, key.removeprefix(f"{step}."), value)
     elif isinstance(value, list):
         value = list(dict.fromkeys([*(own or ()), *value]))
     elif isinstance(value, dict):
         value = (own or {}) | value
-    return block | {steps[0]: value}
+    return block | {step: value}

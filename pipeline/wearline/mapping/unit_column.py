@@ -46,8 +46,8 @@ def _is_distinct(table: Table, column: str) -> bool:
 
 def holds_names(table: Table, column: str) -> bool:
     """Neither dates nor measurements."""
+    if not table.is_numeric(column):  # which spares sorting a long column of serials
+        return bool(table[column].column.sample()) and not table.is_dates(column)
     names = table.labels(column, True)[1]
-    has_fractions = table.is_numeric(column) and any(
-        name.replace(",", ".").partition(".")[2].strip("0") for name in names
-    )
+    has_fractions = any(name.replace(",", ".").partition(".")[2].strip("0") for name in names)
     return any(names) and not (has_fractions or table.is_dates(column))

@@ -1,8 +1,9 @@
 """The entry of a study under `growth`."""
 
 import math
+import re
 from datetime import date, datetime
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
@@ -20,6 +21,16 @@ from wearline.params.base import (
 MOST_TESTS = 20_000
 Factor = Annotated[float, Field(ge=0, le=1e6)]
 Cost = Annotated[float, Field(gt=0, le=1e15)]
+CAUSE_FIGURES = ("probability", "rate", "fix_probability")
+CAUSE_ROLES = ("cause", "kind", *CAUSE_FIGURES, "stress", "symptom")
+FAILURE_ROLES = ("time", "time_between", "count", "running_total")
+_AT_START = {"start": True, "startup": True, "startstop": True, "shutdown": True, "transient": True}
+_AT_START |= {"mainstage": False, "main": False, "steady": False, "steadystate": False}
+
+
+def starts_by_kind(kind: str) -> bool | None:
+    """Whether a cause of this `kind` acts at the start; None if it is no kind."""
+    return _AT_START.get(re.sub(r"[\W_]", "", kind.lower()))
 
 
 class GrowthColumns(ColumnNames):
@@ -55,6 +66,14 @@ class GrowthColumns(ColumnNames):
         "Observed failures: how many the row stands for, or its period's total.",
         "failures number_of_failures no_of_failures n_failures failure_count quantity n",
     )
+    time_between: str | None = column("time", "In place of `time`: the time since the row before.")
+    running_total: str | None = column("count", "In place of `count`: the number of failures so far.")
+
+    @model_validator(mode="after")
+    def _one_of_each(self) -> Self:
+        if (self.time and self.time_between) or (self.count and self.running_total):
+            raise ValueError("name `time` or `time_between`, and `count` or `running_total`, not both")
+        return self
 
 
 class Conditions(Section):
@@ -104,6 +123,7 @@ class Design(Section):
     """One of several rival designs."""
 
     causes: str | None = Field(None, description="Its causes table inside `data`; the study's by default.")
+    columns: GrowthColumns | None = Field(None, description="That table's, if they are not the study's.")
     units: int = Field(1, ge=1, le=10_000, description="How many like units an engine needs, in series.")
     cost_per_test: Cost | None = Field(None, description="Replaces the study's `cost_per_test`.")
     plan: list[PlanBlock] | None = Field(None, max_length=2_000, description="Replaces the study's `plan`.")
@@ -138,6 +158,17 @@ class GrowthStudy(Study):
         None, description="When testing began, in quotes. Needed when failures are given as dates."
     )
     columns: GrowthColumns = Field(GrowthColumns(), description="Column names, if not obvious.")
+    periods: bool | None = Field(
+        None, description="Whether each row of the failures is the total of a period that ends at its time."
+    )
+    without_flag: Literal["failed"] | None = Field(
+        None, description="Confirms that every row is a failure, whatever an unused column may suggest."
+    )
+
+    @property
+    def designs_have_causes(self) -> bool:
+        """Whether each has a table of its own, so that the study needs none."""
+        return bool(self.designs) and all(design.causes for design in self.designs.values())
 
     @field_validator("end_time", "start_date", mode="before")
     @classmethod

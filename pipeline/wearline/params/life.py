@@ -6,7 +6,16 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from wearline.params.base import ColumnNames, NonNegative, Positive, Section, Share, Study, column
+from wearline.params.base import (
+    ColumnNames,
+    NonNegative,
+    Positive,
+    Section,
+    Share,
+    Study,
+    WithoutFlag,
+    column,
+)
 from wearline.params.links import CurveName, Link
 from wearline.params.stress import StressColumn
 
@@ -29,7 +38,7 @@ class LifeColumns(ColumnNames):
     )
     failed: str | None = column(
         "flag",
-        "Whether the unit failed. Without it, all did.",
+        "Whether the unit failed, or a date that only failed units have.",
         "failure fail event status state outcome result observed broken dead censored censor censoring "
         "cens suspended suspension survived running is_failed is_censored event_observed flag state_f_or_s "
         "f_or_s censoring_type censor_type censoring_indicator censor_code",
@@ -74,6 +83,12 @@ class LifeColumns(ColumnNames):
         "removal_date date_removed removed_on remove_date end_date ended failure_date date_failed "
         "failed_on out_of_service retired replaced",
     )
+    last_seen: str | None = column(
+        "time", "For a unit with no `time` or `removed`: when it was last seen, still in service."
+    )
+    observed_until: str | None = column(
+        "time", "The date or age after which no failure of the unit would be recorded."
+    )
     phase: str | None = column(
         "name", "The development phase, for the two-phase method.", "stage development_phase test_phase"
     )
@@ -93,6 +108,15 @@ class LifeColumns(ColumnNames):
         "serial serial_number serial_no sn s_n id unit_id asset_id asset engine machine system vehicle "
         "equipment pump item",
     )
+
+    screen: list[str] = Field([], description="Ignored columns to test for whether they explain the lives.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _mode_as_flag(cls, value: Any) -> Any:
+        """A column of modes tells the failures from the survivors by itself."""
+        is_both = isinstance(value, dict) and value.get("mode") and value["mode"] == value.get("failed")
+        return value | {"failed": None} if is_both else value
 
     @model_validator(mode="after")
     def _one_layout(self) -> Self:
@@ -203,6 +227,7 @@ class LifeStudy(Study):
     """Life tests or field records, with or without a prior."""
 
     columns: LifeColumns = Field(LifeColumns(), description="Which column holds what.")
+    without_flag: WithoutFlag = None
     as_of: date | datetime | None = Field(
         None, description="The date up to which units with no `removed` date have run."
     )

@@ -1,1 +1,1 @@
-"""A fleet's readings, events and attributes, read in pieces and cut into lives."""
+"""A fleet's readings, events and attributes, read in pieces and cut into lives. `life` reads life tables."""

@@ -3,22 +3,10 @@
 import numpy as np
 
 from wearline.core.arrays import Floats
-from wearline.core.names import matching
 from wearline.core.stress import Stress
 from wearline.core.units import temperature_scale
 from wearline.params.stress import StressColumn
 from wearline.tables import Table
-from wearline.tables.columns import Columns
-
-
-def take_stress(table: Table, columns: Columns, stress: StressColumn, role: str = "stress") -> str:
-    """Find the column and give it its role, before any other can claim it."""
-    found = matching(stress.column, table.columns)
-    if len(found) != 1:
-        remedy = f"Correct `stress.column`; there are {', '.join(table.columns)}"
-        raise table.error(None, None, f"there is no column {stress.column!r}", remedy)
-    columns.take(role, found[0])
-    return found[0]
 
 
 def read_stress(table: Table, column: str, stress: StressColumn) -> tuple[Stress, Floats]:

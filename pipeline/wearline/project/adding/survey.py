@@ -4,10 +4,10 @@ import re
 from functools import cache, partial
 from pathlib import Path
 
+from wearline.mapping.growth.files import has_times, holds_causes
 from wearline.mapping.proposal import Mapping
 from wearline.mapping.systems.files import propose_files
 from wearline.params.base import ReadOptions
-from wearline.params.growth import GrowthColumns
 from wearline.project.adding.fleet_files import assign_fleet_files
 from wearline.project.adding.folder import Folder, names_of
 from wearline.project.adding.keys import Entry
@@ -43,9 +43,7 @@ def _assign_system_files(folder: Folder) -> None:
 
 
 def _assign_growth_files(folder: Folder) -> None:
-    causes = [
-        i for i in folder.free if i.columns_for(GrowthColumns(), "probability", "rate", "fix_probability")
-    ]
-    times = [i for i in folder.free if i.is_called("failure|time") or i.columns_for(GrowthColumns(), "time")]
+    causes = [item for item in folder.free if holds_causes(item.table)]
+    times = [item for item in folder.free if item.is_called("failure|time") or has_times(item.table)]
     folder.choose("causes", causes or [item for item in folder.free if item.is_called("cause")])
     folder.choose("failures", [item for item in times if item in folder.free and item not in causes])

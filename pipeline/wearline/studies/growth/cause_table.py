@@ -1,6 +1,5 @@
 """Read a table of failure causes, and set tests against it."""
 
-import re
 from collections.abc import Mapping
 from difflib import get_close_matches
 from pathlib import Path
@@ -12,28 +11,23 @@ from wearline.core.errors import InputError
 from wearline.core.notices import listed, note
 from wearline.growth import Causes, Programme
 from wearline.growth.programme import NEARLY_CERTAIN, ROUNDING
-from wearline.params.growth import Category, GrowthStudy, PlanBlock
-from wearline.tables import Table
-from wearline.tables.columns import Columns
+from wearline.params.growth import Category, GrowthStudy, PlanBlock, starts_by_kind
+from wearline.tables.named import NamedColumns
 from wearline.tables.quantities import fractions, rate_unit, rates
 
 MOST_CAUSES = 2_000
-_ROLES = ("cause", "kind", "probability", "rate", "fix_probability", "stress", "symptom")
-_AT_START = {"start": True, "startup": True, "startstop": True, "shutdown": True, "transient": True}
-_AT_START |= {"mainstage": False, "main": False, "steady": False, "steadystate": False}
 
 
 class CauseTable:
     """The causes sorted by name, with the means to blame a row of their file."""
 
-    def __init__(self, table: Table, study: GrowthStudy) -> None:
+    def __init__(self, columns: NamedColumns, study: GrowthStudy) -> None:
+        table = columns.table
         if not 1 <= len(table) <= MOST_CAUSES:
             cause = f"the table holds {len(table):,} causes"
             raise table.error(None, None, cause, f"List from 1 to the limit of {MOST_CAUSES:,}")
         self._table, self._study = table, study
-        columns = Columns(table, study.columns, only=_ROLES)
-        self._columns = columns.find_all()
-        columns.note_unused("`columns` can give a column of the causes a role.")
+        self._columns = columns.found
         names = table.texts(self._columns["cause"])
         repeated = np.array([name in names[:position] for position, name in enumerate(names)])
         table.refuse(repeated, self._columns["cause"], "listed twice", "Give each cause its own name")
@@ -119,10 +113,10 @@ class CauseTable:
             by_rate != np.isnan(self._probabilities), None, "needs a probability or a rate", "Give one"
         )
         if "kind" in self._columns:
-            kinds = [re.sub(r"[\W_]", "", kind.lower()) for kind in table.texts(self._columns["kind"])]
-            unknown = np.array([kind not in _AT_START for kind in kinds])
+            kinds = list(map(starts_by_kind, table.texts(self._columns["kind"])))
+            unknown = np.array([kind is None for kind in kinds])
             table.refuse(unknown, self._columns["kind"], "not a kind of cause", "Write start or mainstage")
-            at_start = np.array([_AT_START[kind] for kind in kinds])
+            at_start = np.array(kinds)
         else:
             at_start = ~by_rate
             table.notices.append(

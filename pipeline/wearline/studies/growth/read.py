@@ -1,70 +1,98 @@
 """Read and validate a growth study."""
 
+from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
 
 from wearline.core.errors import InputError
 from wearline.core.notices import note
-from wearline.params.growth import Design, GrowthStudy, PlanBlock
+from wearline.mapping.growth.causes import propose_causes
+from wearline.mapping.growth.failures import propose_failures
+from wearline.mapping.growth.files import holds_causes, propose_files
+from wearline.mapping.proposal import Mapping
+from wearline.params.growth import CAUSE_FIGURES, CAUSE_ROLES, FAILURE_ROLES, Design, GrowthStudy, PlanBlock
 from wearline.studies.growth.cause_table import CauseTable
 from wearline.studies.growth.data import Development, GrowthInputs
 from wearline.studies.growth.failure_table import read_failures
 from wearline.studies.source import Reading, Source
 from wearline.tables import Table, read_table
-from wearline.tables.columns import Columns
+from wearline.tables.named import NamedColumns
+from wearline.tables.reader import require_named
 
 
 def read(study: GrowthStudy, source: Source) -> Reading[GrowthInputs]:
-    tables: dict[Path, Table] = {}
-
-    def open_table(path: Path) -> Table:
-        if path not in tables:
-            tables[path] = read_table(path, study.read)
-        return tables[path]
-
     data = source.data(study)
-    self_contained = study.designs and all(design.causes for design in study.designs.values())
-    causes_file = source.locate(study, "causes", study.causes, [] if self_contained else ["*cause*"])
-    failures_file = source.locate(study, "failures", study.failures, ["*failures*", "*times*", "*tracking*"])
-    if data.is_file() and data not in (causes_file, failures_file):
-        holds_causes = _holds_causes(open_table(data), study)
-        causes_file, failures_file = (data, None) if holds_causes else (None, data)
-    _check_sources(study, data, causes_file, failures_file, bool(self_contained))
-    files = [
-        source.locate(study, f"designs.{name}.causes", one.causes) for name, one in study.designs.items()
-    ]
-    timed = [(file, "rate") for file in (causes_file, *files)] + [(failures_file, "time")]
-    if study.time_unit is None:
-        clock = _clock(
-            [Columns(open_table(file), study.columns, only=[role]) for file, role in timed if file]
-        )
-        study = study.model_copy(update={"time_unit": clock})
+    load = cache(partial(read_table, options=study.read, among_others=True))
+    mapping = Mapping()
+    if study.guess and data.is_dir():
+        propose_files(data, study, source.given, mapping)
+    tables = _tables(mapping.applied(study), source, load)
+    require_named(list(tables.values()), study.read)
+    if study.guess:
+        _propose_columns(tables, study, mapping)
+    study = mapping.applied(study)
+    columns = {key: _columns(table.read_by(study.read), key, study) for key, table in tables.items()}
+    study = study.model_copy(update={"time_unit": study.time_unit or _clock(list(columns.values()))})
 
-    main = CauseTable(open_table(causes_file), study) if causes_file else None
+    main = CauseTable(columns["causes"], study) if "causes" in columns else None
     development = _develop(main, study, Design(), "plan") if main else None
     designs = {}
-    for (name, design), own in zip(study.designs.items(), files, strict=True):
-        file = own or causes_file
-        assert file is not None
+    for name, design in study.designs.items():
+        causes = CauseTable(columns.get(f"designs.{name}") or columns["causes"], study)
         place = "plan" if design.plan is None else f"designs.{name}.plan"
-        designs[name] = _develop(CauseTable(open_table(file), study), study, design, place)
+        designs[name] = _develop(causes, study, design, place)
     categories = None
     if main and study.allocation:
         named = {f"allocation.categories.{name}": one for name, one in study.allocation.categories.items()}
         categories = main.programme(named, 1.0)
-    observed = read_failures(open_table(failures_file), study) if failures_file else (None, None, None)
+    observed = read_failures(columns["failures"], study) if "failures" in columns else (None, None, None)
 
-    notes = [each for table in tables.values() for each in table.notices]
+    notices = [each for table in tables.values() for each in table.notices]
     if main and not (study.plan or study.allocation or study.goal):
-        notes.append(note("no_plan", "There is no `plan`, so the result is that of the untested design."))
+        notices.append(note("no_plan", "There is no `plan`, so the result is that of the untested design."))
     inputs = GrowthInputs(development, designs, categories, *observed)
-    return Reading(
-        inputs, list(tables), list(dict.fromkeys(notes)), _describe(inputs, list(tables)), study.time_unit
-    )
+    files = list(dict.fromkeys(table.path for table in tables.values()))
+    return Reading(inputs, files, notices, _describe(inputs, files), study.time_unit, mapping)
 
 
-def _clock(tables: list[Columns]) -> str | None:
+def _tables(study: GrowthStudy, source: Source, load: Callable[[Path], Table]) -> dict[str, Table]:
+    """Under `causes`, `failures` and `designs.NAME`. What a single file holds follows from its columns."""
+    data = source.data(study)
+    files = {key: source.locate(study, key, getattr(study, key)) for key in ("causes", "failures")}
+    if data.is_file() and data not in files.values():
+        is_named = any(getattr(study.columns, role) for role in CAUSE_FIGURES)
+        files = {"causes" if is_named or (study.guess and holds_causes(load(data))) else "failures": data}
+    _check_sources(study, data, files.get("causes"), files.get("failures"))
+    for name, design in study.designs.items():
+        files[f"designs.{name}"] = source.locate(study, f"designs.{name}.causes", design.causes)
+    return {key: load(file) for key, file in files.items() if file}
+
+
+def _propose_columns(tables: dict[str, Table], study: GrowthStudy, mapping: Mapping) -> None:
+    """A design's table needs columns of its own only if its headings are not those of the causes."""
+    if "causes" in tables:
+        propose_causes(tables["causes"], study.columns, mapping)
+    if "failures" in tables:
+        propose_failures(tables["failures"], study, mapping)
+    for name, design in study.designs.items():
+        table = tables.get(f"designs.{name}")
+        if table and (design.columns or "causes" not in tables or table.columns != tables["causes"].columns):
+            key = f"designs.{name}.columns"
+            stated = study.columns.model_dump(include={*CAUSE_ROLES, "ignore"}, exclude_defaults=True)
+            if stated and not design.columns:
+                mapping.choose(key, stated, "the study's `columns` say")
+            propose_causes(table, design.columns or study.columns, mapping, key)
+
+
+def _columns(table: Table, key: str, study: GrowthStudy) -> NamedColumns:
+    roles = FAILURE_ROLES if key == "failures" else CAUSE_ROLES
+    own = study.designs[key.removeprefix("designs.")].columns if key.startswith("designs.") else None
+    return NamedColumns(table, own or study.columns, f"{key}.columns" if own else "columns", roles).complete()
+
+
+def _clock(tables: list[NamedColumns]) -> str | None:
     """The one unit of time that the headings state."""
-    stated = {columns.clock(None): columns.table for columns in tables if columns.find_all()}
+    stated = {columns.clock(None): columns.table for columns in tables}
     units = sorted(filter(None, stated))
     if len(units) > 1:
         cause = (
@@ -88,16 +116,9 @@ def _describe(inputs: GrowthInputs, files: list[Path]) -> list[str]:
     return lines
 
 
-def _holds_causes(table: Table, study: GrowthStudy) -> bool:
-    columns = Columns(table, study.columns, only=("probability", "rate", "fix_probability"))
-    return bool(columns.found) or any(map(columns.candidates, columns.roles))
-
-
-def _check_sources(
-    study: GrowthStudy, data: Path, causes: Path | None, failures: Path | None, self_contained: bool
-) -> None:
+def _check_sources(study: GrowthStudy, data: Path, causes: Path | None, failures: Path | None) -> None:
     """Refuse params that the files cannot serve, rather than pass over them."""
-    needing = ["allocation"] if self_contained else ["plan", "allocation", "designs"]
+    needing = ["allocation"] if study.designs_have_causes else ["plan", "allocation", "designs"]
     idle = [key for key in needing if getattr(study, key)]
     if idle and not causes:
         raise InputError(
@@ -108,7 +129,7 @@ def _check_sources(
     if (study.end_time or study.start_date) and not failures:
         cause = "`end_time` and `start_date` belong to a table of observed failures"
         raise InputError(cause, "Name it in `failures`", file=data)
-    if not (causes or failures or self_contained):
+    if not (causes or failures or study.designs_have_causes):
         raise InputError("no table was found", "Name one in `causes` or `failures`", file=data)
 
 

@@ -26,7 +26,8 @@ def notices_of(estimates: Estimates, summary: LifeFigures) -> tuple[list[Notice]
     estimate = [*_estimate(estimates, summary)]
     prior = [*_prior(estimates, summary), *_source(estimates, summary)]
     own = [*model, *_forecast(estimates, summary), *estimate, *_figures(estimates, summary), *prior]
-    return [*own, *_sampler(summary)], doubts.on_unused(estimates.records.unused) + model + estimate + prior
+    unused = doubts.on_unused(estimates.records.unused, estimates.study.guess)
+    return [*own, *_sampler(summary)], unused + model + estimate + prior
 
 
 def _estimate(estimates: Estimates, summary: LifeFigures) -> Iterator[Notice]:

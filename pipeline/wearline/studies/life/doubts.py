@@ -30,22 +30,23 @@ _BORROWED = {
 }
 
 
-def on_unused(unused: list[UnusedColumn]) -> list[Notice]:
+def on_unused(unused: list[UnusedColumn], is_guessed: bool) -> list[Notice]:
     keys = {
         "stress": "Name it in `stress` with a law and a `use` level, or in `columns.group`",
         "columns.group": "Name it in `columns.group`",
         "columns.mode": "Name it in `columns.mode`",
     }
+    pool = "list it in `columns.ignore`" if is_guessed else "take it out of `columns.screen`"
     gist = (
         "these unused columns explain the lives, so the pooled figures may hold for none of the units. Name "
-        "one in `columns.group` or `stress`; or list them in `columns.ignore` to pool on purpose."
+        f"one in `columns.group` or `stress`; or {pool} to pool on purpose."
     )
     return [
         critical("unused_column_explains", gist).about(
             each["column"],
             f"The unused column {each['column']!r} explains the lives ({p_text(each['p_value'])}), so the "
-            f"pooled figures may hold for none of the units. {keys[each['key']]}; or list it in "
-            "`columns.ignore` to pool on purpose.",
+            f"pooled figures may hold for none of the units. {keys[each['key']]}; or {pool} to pool on "
+            "purpose.",
         )
         for each in sorted(unused, key=lambda each: each["p_value"] or 0)
         if each["explains"] and each["key"]

@@ -12,19 +12,20 @@ from wearline.life.data import LifeData, informative, of_mode, select, watched, 
 from wearline.life.families import WEIBULL, family_of
 from wearline.life.fitting import fit_life
 from wearline.life.forecast import Survivors
+from wearline.mapping.life.looks import MOST_LABELS
+from wearline.mapping.life.proposal import propose
+from wearline.mapping.proposal import Mapping
 from wearline.params.life import LifeStudy
-from wearline.studies.life.ages import LifeRows, read_rows
-from wearline.studies.life.columns import find_columns
+from wearline.records.life.ages import LifeRows, read_rows, take_stresses
+from wearline.records.life.repeats import first_failures
+from wearline.records.life.status import read_modes, read_names
 from wearline.studies.life.data import Records, stated_prior
 from wearline.studies.life.doubts import on_unused
-from wearline.studies.life.looks import MOST_LABELS
-from wearline.studies.life.repeats import first_failures
 from wearline.studies.life.screening import screen
-from wearline.studies.life.status import read_modes, read_names
 from wearline.studies.life.stresses import read_stresses
 from wearline.studies.source import Reading, Source
 from wearline.tables import Table, list_parts, read_table
-from wearline.tables.columns import Columns
+from wearline.tables.named import NamedColumns
 
 MOST_INTERVALS = 10_000
 MOST_INTERVALS_WITH_PRIOR = 1_000
@@ -33,29 +34,27 @@ MOST_INTERVALS_WITH_PRIOR = 1_000
 def read(study: LifeStudy, source: Source) -> Reading[Records]:
     path = source.data(study)
     table = read_table(path, study.read)
-    columns = find_columns(table, study)
-    unit = columns.clock(study.time_unit)
+    mapping = Mapping()
     with in_file(path):
+        if study.guess:
+            propose(table, study, mapping)
+        study = mapping.applied(study)
+        columns = NamedColumns(table.read_by(study.read), study.columns)
+        take_stresses(columns, study)
+        unit = columns.complete().clock(study.time_unit)
         records = _records(columns, study, unit)
         _check_answerable(study, records)
-    columns.note_unused(
-        "All rows are pooled over them. Name one in `columns` or `stress` to use it, or list it in "
-        "`columns.ignore`."
-    )
-    notes = [*on_unused(records.unused), *table.notices]
-    return Reading(records, list_parts(path), notes, _describe(study, columns, records, unit), unit)
+    notices = [*on_unused(records.unused, study.guess), *table.notices]
+    understood = _describe(study, columns, records, unit)
+    return Reading(records, list_parts(path), notices, understood, unit, mapping)
 
 
-def _records(columns: Columns, study: LifeStudy, unit: str | None) -> Records:
+def _records(columns: NamedColumns, study: LifeStudy, unit: str | None) -> Records:
     table, roles = columns.table, columns.found
     rows, phases = read_rows(columns, study, unit), _phases(table, roles, study)
     groups, names = _groups(table, roles.get("group"))
     stresses = read_stresses(columns, study)
-    # A unit that is fitted anew starts another life, and numbering may start anew in each group and test.
-    starts = table.labels(roles["installed"])[0] if "installed" in roles else 0 * groups
-    rows = first_failures(
-        rows, columns, np.column_stack([groups, phases[-1], starts, stresses.offsets])[rows.places]
-    )
+    rows = first_failures(rows, columns)
     rows = replace(rows, lives=stresses.apply(rows.lives, rows.places))
     survivors = {
         name: Survivors(each.lives, stresses.speeds[each.places])
@@ -75,7 +74,7 @@ def _records(columns: Columns, study: LifeStudy, unit: str | None) -> Records:
         _modes(table, roles["mode"], rows) if "mode" in roles else {},
         stresses.axes,
         survivors,
-        screen(table, columns.unused, rows, member, study),
+        screen(table, columns.ignored, rows, member, study),
     )
 
 
@@ -109,7 +108,7 @@ def _modes(table: Table, column: str, rows: LifeRows) -> dict[str, LifeData]:
     }
 
 
-def _note_entry(lives: LifeData, columns: Columns) -> None:
+def _note_entry(lives: LifeData, columns: NamedColumns) -> None:
     notes, idle = columns.table.notices, ~watched(lives)
     if lives.entry is not None and (late := lives.counts @ (lives.entry > 0)):
         notes.append(
@@ -129,7 +128,7 @@ def _note_entry(lives: LifeData, columns: Columns) -> None:
         )
 
 
-def _describe(study: LifeStudy, columns: Columns, records: Records, unit: str | None) -> list[str]:
+def _describe(study: LifeStudy, columns: NamedColumns, records: Records, unit: str | None) -> list[str]:
     data, first = records.data, records.first_phase
     lines = [
         "columns: " + ", ".join(f"{role} = {name}" for role, name in columns.found.items()),

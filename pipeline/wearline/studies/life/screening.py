@@ -1,34 +1,25 @@
 """Ask of each unused column whether it explains the lives."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from wearline.core.arrays import Floats, Ints
-from wearline.core.errors import InputError
+from wearline.core.names import matching
 from wearline.life.comparison import Ratio, compare_groups, effect
 from wearline.life.data import LifeData, informative, of_mode, select
 from wearline.life.families import LifeFamily, family_of
+from wearline.mapping.life import looks
 from wearline.params.life import LifeStudy
+from wearline.records.life.ages import LifeRows
+from wearline.records.life.status import read_modes
 from wearline.results.life import UnusedColumn
-from wearline.studies.life.ages import LifeRows
-from wearline.studies.life.looks import (
-    MOST_LABELS,
-    has_word,
-    holds_flags,
-    identifies,
-    numbers_rows,
-    spellings,
-)
-from wearline.studies.life.status import read_modes
 from wearline.tables import Table
 
 EXPLAINS = 0.01  # a p-value: one idle column in a hundred is flagged
 _LEAST_FAILURES = 3
 _STEPS = 12  # a number with more values is tested as a trend, in as many steps
 _UNTESTED = Ratio(0.0, 0)
-_SAME_ORDER = 0.98  # a rank correlation with the failures' ages that only another measure of them has
 
 
 @dataclass(frozen=True)
@@ -42,34 +33,32 @@ class _Lives:
 
 
 def screen(
-    table: Table, names: list[str], rows: LifeRows, groups: Ints, study: LifeStudy
+    table: Table, ignored: list[str], rows: LifeRows, groups: Ints, study: LifeStudy
 ) -> list[UnusedColumn]:
     stress = np.hstack([rows.lives.covariates, _indicators(groups)])
     data = replace(rows.lives, stress=stress if stress.size else None, linear=False)
     lives, found = _Lives(data, rows.places, family_of(study.distribution), study.shape), []
-    notes = list(table.notices)
-    for name in names:
+    for name in (column for each in study.columns.screen for column in matching(each, ignored)):
         key, test = None, _UNTESTED
         if data.failures >= _LEAST_FAILURES:
-            with suppress(InputError):  # a column that cannot be read explains nothing
+            with looks.trying(table):  # a column that cannot be read explains nothing
                 key, test = _test(table, name, lives)
         chance = test.p_value
         explains = chance is not None and chance < EXPLAINS
         found.append(UnusedColumn(column=name, key=key, p_value=chance, explains=explains))
-    table.notices[:] = notes  # how an unused column was read does not matter
     return found
 
 
 def _test(table: Table, name: str, lives: _Lives) -> tuple[str | None, Ratio]:
     """The key under which the column could be used, and what it would gain."""
     data, failed = lives.data, ~lives.data.running
-    numeric, distinct = table.is_numeric(name) and not table.is_dates(name), len(spellings(table, name))
-    measured = numeric and not identifies(name)
+    numeric, distinct = table.is_numeric(name) and not table.is_dates(name), len(looks.spellings(table, name))
+    measured = numeric and not looks.identifies(name)
     if numeric:
         values = table.numbers(name, allow_missing=True)[lives.places]
-        if numbers_rows(table, name) or _measures_age(values, data):
+        if looks.runs_on(values) or looks.in_same_order(values[failed], data.upper[failed]):
             return None, _UNTESTED
-    if distinct > min(_STEPS if measured else MOST_LABELS, data.units / 2):
+    if distinct > min(_STEPS if measured else looks.MOST_LABELS, data.units / 2):
         # What only failures have, such as the cost of the repair, was learnt by the failure.
         known_before = measured and (failed.all() or np.nan_to_num(values[~failed]).any())
         return ("stress", _trend(values, lives)) if known_before else (None, _UNTESTED)
@@ -79,7 +68,7 @@ def _test(table: Table, name: str, lives: _Lives) -> tuple[str | None, Ratio]:
         return None, _UNTESTED
     # Labels that part failures from survivors tell the outcome, if they are flags or leave survivors blank.
     parting = not failed.all() and set(codes[~failed]).isdisjoint(codes[failed])
-    if has_word(name, "cause") or (parting and (none[~failed].all() or holds_flags(table, name))):
+    if looks.has_word(name, "cause") or (parting and (none[~failed].all() or looks.holds_flags(table, name))):
         modes = [informative(of_mode(data, codes == code)) for code in np.unique(codes[failed])]
         return "columns.mode", compare_groups(modes, lives.family, lives.shape).shapes
     test = effect(data, _indicators(codes), lives.family, lives.shape)
@@ -96,23 +85,8 @@ def _trend(values: Floats, lives: _Lives) -> Ratio:
     data = select(lives.data, filled)
     if data.failures < _LEAST_FAILURES:
         return _UNTESTED
-    steps = np.floor(_ranks(values[filled]) * _STEPS)
+    steps = np.floor(looks.ranks(values[filled]) * _STEPS)
     return effect(data, steps[:, None], lives.family, lives.shape)
-
-
-def _measures_age(values: Floats, data: LifeData) -> bool:
-    """Whether the column is the age over again, in another unit or as a numbering of sorted rows."""
-    rows = ~np.isnan(values) & ~data.running
-    ages, values = data.upper[rows], values[rows]
-    if len(np.unique(values)) < max(3, len(np.unique(ages)) * 0.8) or np.ptp(ages) == 0:
-        return False
-    return bool(np.corrcoef(_ranks(values), _ranks(ages))[0, 1] > _SAME_ORDER)
-
-
-def _ranks(values: Floats) -> Floats:
-    """Mid-ranks between 0 and 1."""
-    _, places, counts = np.unique(values, return_inverse=True, return_counts=True)
-    return (np.cumsum(counts) - counts / 2)[places] / len(values)
 
 
 def _indicators(codes: Ints) -> Floats:

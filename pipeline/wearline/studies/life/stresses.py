@@ -10,13 +10,12 @@ from wearline.life.comparison import effect
 from wearline.life.data import LifeData, sped_up
 from wearline.life.families import family_of
 from wearline.params.life import LifeStress, LifeStudy
-from wearline.studies.life.ages import LifeRows
-from wearline.studies.life.columns import STRESS_ROLES
+from wearline.records.life.ages import STRESS_ROLES, LifeRows
 from wearline.studies.life.data import StressAxis
 from wearline.studies.life.screening import EXPLAINS
 from wearline.studies.stress import read_stress
 from wearline.tables import Table
-from wearline.tables.columns import Columns
+from wearline.tables.named import NamedColumns
 
 _PLOTTED = 7  # even levels, beside the tested ones
 
@@ -54,7 +53,7 @@ class Stresses:
                 )
 
 
-def read_stresses(columns: Columns, study: LifeStudy) -> Stresses:
+def read_stresses(columns: NamedColumns, study: LifeStudy) -> Stresses:
     table = columns.table
     axes, offsets, speeds = [], np.empty((len(table), len(study.stress))), np.ones(len(table))
     for place, (role, entry) in enumerate(zip(STRESS_ROLES, study.stress, strict=False)):

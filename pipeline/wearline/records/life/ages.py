@@ -8,17 +8,19 @@ from typing import Self
 import numpy as np
 
 from wearline.core.arrays import Flags, Floats, Ints
-from wearline.core.names import words
-from wearline.core.notices import note, warning
+from wearline.core.names import matching, words
+from wearline.core.notices import note
 from wearline.life.data import LifeData, select
 from wearline.params.life import LifeStudy
-from wearline.studies.life.status import FAILED_ON, SURVIVED_TO, Status, read_status, survivors_by_mode
+from wearline.records.life.status import Status, flag_column, read_status, survivors_by_mode
 from wearline.tables import quantities
 from wearline.tables.cells import Column
-from wearline.tables.columns import Columns
 from wearline.tables.field import Field
+from wearline.tables.named import NamedColumns
+from wearline.tables.table import no_column
 from wearline.tables.times import ages_in, microseconds
 
+STRESS_ROLES = ("stress", "second stress")
 MOST_UNITS = 1e9
 _LOGARITHM = r"(?i)(log_?10|lg|ln)(?![a-z])|log ?\("  # a bare `log` may be a logbook
 _INFINITY = r"\+?([Ii]nf(inity)?|INF|∞)"
@@ -38,8 +40,17 @@ class LifeRows:
         )
 
 
-def read_rows(columns: Columns, study: LifeStudy, unit: str | None) -> LifeRows:
+def take_stresses(columns: NamedColumns, study: LifeStudy) -> None:
+    for role, stress in zip(STRESS_ROLES, study.stress, strict=False):
+        found = matching(stress.column, columns.table.columns)
+        if len(found) != 1:
+            raise no_column(columns.table, f"there is no column {stress.column!r}", "Correct `stress.column`")
+        columns.take(role, found[0])
+
+
+def read_rows(columns: NamedColumns, study: LifeStudy, unit: str | None) -> LifeRows:
     table, roles = columns.table, columns.found
+    _require_layout(columns)
     if not {"lower", "time", "removed"} & set(roles):
         return _two_lists(columns, unit)
     status, in_place = _status(columns), np.zeros(len(table), bool)
@@ -50,13 +61,12 @@ def read_rows(columns: Columns, study: LifeStudy, unit: str | None) -> LifeRows:
             ages, status = _written_ages(columns, status, unit)
         else:
             ages, in_place = _spans(columns, study, unit)
-        lower, upper = _ends(columns, ages, status, in_place)
+        lower, upper = _ends(columns, ages, _or_stated(columns, study, status), in_place)
     places, counts = np.arange(len(table)), _counts(columns, "count")
     entry = _entry(columns, np.where(np.isinf(upper), lower, upper), unit)
     if "failures" in roles:
         failures = _counts(columns, "failures")
         survivors = _counts(columns, "suspensions") if "suspensions" in roles else counts - failures
-        _question_survivors(columns, study, failures, survivors)
         remedy = "Give the row's units, failed or not, in a `count` column"
         table.refuse(survivors < 0, roles["failures"], "there are more failures than units", remedy)
         lower, upper = np.r_[lower, np.where(np.isinf(upper), lower, upper)], np.r_[upper, upper + np.inf]
@@ -64,36 +74,37 @@ def read_rows(columns: Columns, study: LifeStudy, unit: str | None) -> LifeRows:
     if entry is not None:
         entry = entry[places]
         lower = np.maximum(lower, entry)
-    if SURVIVED_TO in roles and re.search("last|current", roles[SURVIVED_TO].casefold()):
-        in_place = np.asarray(status == Status.RUNNING)
+    if "last_seen" in roles:
+        in_place = quantities.unfilled(table, roles.get("time") or roles["removed"])
     in_service = in_place[places] if in_place.any() else np.isinf(upper)
     return LifeRows(LifeData(lower, upper, counts, entry), places, in_service).only(counts > 0)
 
 
-def _question_survivors(columns: Columns, study: LifeStudy, failures: Floats, survivors: Floats) -> None:
-    """Survivors that fall by each row's failures are the same units counted again."""
-    column = columns.found.get("suspensions", "")
-    is_running_count = np.count_nonzero(failures[1:]) > 1 and (np.diff(survivors) == -failures[1:]).all()
-    if is_running_count and re.search("surviv|running", column.casefold()) and not study.columns.suspensions:
-        cause = "these seem to be the units still on test, not those that left it at each age"
-        remedy = "Keep only the last row's number. If they did leave, name it in `columns.suspensions`"
-        raise columns.table.error(None, column, cause, remedy)
+def _require_layout(columns: NamedColumns) -> None:
+    roles = columns.found
+    needed = ["failures"] if "suspensions" in roles else []
+    if {"lower", "upper"} & set(roles):
+        needed += ["lower", "upper"]
+    elif {"installed", "removed"} & set(roles) and "time" not in roles:
+        needed += ["installed", "removed"]
+    elif not needed:
+        needed = ["time"]
+    for role in needed:
+        if role not in roles:
+            raise no_column(columns.table, f"no column is named as `{role}`", f"Set `columns.{role}`")
 
 
-def _status(columns: Columns) -> Ints | None:
+def _status(columns: NamedColumns) -> Ints | None:
     table, roles = columns.table, columns.found
-    if "failed" in roles:
-        return read_status(table, roles["failed"])
+    if flag := flag_column(columns):
+        return read_status(table, flag)
     if "failures" in roles:
         return (_counts(columns, "failures") > 0).astype(np.int64)
-    if {FAILED_ON, SURVIVED_TO} & set(roles):
-        ends = roles.get(FAILED_ON) or roles.get("time") or roles["removed"]
-        return (~quantities.unfilled(table, ends)).astype(np.int64)
     none = survivors_by_mode(table, roles["mode"]) if "mode" in roles and "lower" not in roles else None
     return (~none).astype(np.int64) if none is not None and none.any() else None
 
 
-def _written_ages(columns: Columns, status: Ints | None, unit: str | None) -> tuple[Floats, Ints | None]:
+def _written_ages(columns: NamedColumns, status: Ints | None, unit: str | None) -> tuple[Floats, Ints | None]:
     """Ages, among which >1500 is a survivor and <100 a unit found failed."""
     table, column = columns.table, columns.found["time"]
     if table.is_dates(column):
@@ -103,7 +114,7 @@ def _written_ages(columns: Columns, status: Ints | None, unit: str | None) -> tu
         raise table.error(
             None, column, "the heading says that these are logarithms", "Give the ages themselves"
         )
-    if other := columns.found.get(SURVIVED_TO):
+    if other := columns.found.get("last_seen") or columns.found.get("observed_until"):
         ages, unfailed = (quantities.ages(table, name, unit, allow_missing=True) for name in (column, other))
         ages = np.where(np.isnan(ages), unfailed, ages)
         table.refuse(~(ages >= 0), other, "the unit has no age of 0 or more", "Correct the row")
@@ -124,17 +135,20 @@ def _written_ages(columns: Columns, status: Ints | None, unit: str | None) -> tu
     return ages, np.where(below, Status.LEFT, status)
 
 
-def _ends(columns: Columns, ages: Floats, status: Ints | None, in_place: Flags) -> tuple[Floats, Floats]:
+def _or_stated(columns: NamedColumns, study: LifeStudy, status: Ints | None) -> Ints:
+    """With no flag, `without_flag` says what became of the units that have an end of their own."""
+    if status is not None:
+        return status
+    if study.without_flag is None:
+        remedy = "Name the flag in `columns.failed`, or set `without_flag` to failed or running"
+        raise columns.table.error(None, None, "nothing says which units failed", remedy)
+    has_end = ~quantities.unfilled(columns.table, columns.found.get("time") or columns.found["removed"])
+    return (has_end & (study.without_flag == "failed")).astype(np.int64)
+
+
+def _ends(columns: NamedColumns, ages: Floats, status: Ints, in_place: Flags) -> tuple[Floats, Floats]:
     table, roles = columns.table, columns.found
     column = roles.get("time") or roles["removed"]
-    if status is None:
-        status, which = (~in_place).astype(np.int64), "unit" if "time" in roles else "removed unit"
-        table.notices.append(
-            warning(
-                "all_failed_assumed",
-                f"The table has no failure flag, so every {which} is taken to have failed.",
-            )
-        )
     failed = status != Status.RUNNING
     table.refuse(failed & in_place, column, "the unit failed, but has no removal", "Fill in the cell")
     remedy = "Name both ends in `columns.lower` and `columns.upper`"
@@ -144,14 +158,14 @@ def _ends(columns: Columns, ages: Floats, status: Ints | None, in_place: Flags) 
     return np.where(status == Status.LEFT, 0.0, ages), np.where(failed, ages, np.inf)
 
 
-def _spans(columns: Columns, study: LifeStudy, unit: str | None) -> tuple[Floats, Flags]:
+def _spans(columns: NamedColumns, study: LifeStudy, unit: str | None) -> tuple[Floats, Flags]:
     """Each unit's time in service, and whether it is still in place."""
     table, installed, removed = columns.table, columns.found["installed"], columns.found["removed"]
     if table.is_dates(installed):
         start, end = table.dates(installed, unit), table.dates(removed, unit, allow_missing=True)
-        if other := columns.found.get(SURVIVED_TO):
+        if other := columns.found.get("last_seen") or columns.found.get("observed_until"):
             end = np.where(np.isnan(end), table.dates(other, unit, allow_missing=True), end)
-        today = _microseconds_since_1970(study.as_of) / microseconds(table[installed], unit)
+        today = moment_in(study.as_of, table[installed], unit) if study.as_of else np.nan
         remedy = "Set `as_of` to the date of the records, up to which such units have run"
     else:
         start, end = quantities.ages(table, installed, unit), quantities.ages(table, removed, unit, True)
@@ -163,14 +177,13 @@ def _spans(columns: Columns, study: LifeStudy, unit: str | None) -> tuple[Floats
     return np.where(in_place, today, end) - start, in_place
 
 
-def _microseconds_since_1970(day: date | None) -> float:
-    if day is None:
-        return np.nan
+def moment_in(day: date, dates: Field, unit: str | None) -> float:
+    """A date of params, counted as `Table.dates` counts that column."""
     moment = datetime.fromisoformat(day.isoformat())
-    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() * 1e6
+    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() * 1e6 / microseconds(dates, unit)
 
 
-def _intervals(columns: Columns, status: Ints | None, unit: str | None) -> tuple[Floats, Floats]:
+def _intervals(columns: NamedColumns, status: Ints | None, unit: str | None) -> tuple[Floats, Floats]:
     table, roles = columns.table, columns.found
     if "failures" in roles and "suspensions" not in roles:
         remedy = "Add the units withdrawn at each interval's end, and name them in `columns.suspensions`"
@@ -209,7 +222,7 @@ def _without_infinity(field: Field) -> Field:
     return as_text.without(f"^{_INFINITY}$") if as_text.matches(_INFINITY).any() else field
 
 
-def _two_lists(columns: Columns, unit: str | None) -> LifeRows:
+def _two_lists(columns: NamedColumns, unit: str | None) -> LifeRows:
     """The ages of the failures in one column, and those of the survivors in another."""
     table, names = columns.table, [columns.found[role] for role in ("failures", "suspensions")]
     failed, running = (quantities.ages(table, name, unit, allow_missing=True) for name in names)
@@ -228,7 +241,7 @@ def _two_lists(columns: Columns, unit: str | None) -> LifeRows:
     return rows.only(~np.isnan(ages))
 
 
-def _entry(columns: Columns, last_seen: Floats, unit: str | None) -> Floats | None:
+def _entry(columns: NamedColumns, last_seen: Floats, unit: str | None) -> Floats | None:
     """Ages at entry: as written, or from a date or a meter reading beside the one at installation."""
     table, column, installed = columns.table, columns.found.get("entry"), columns.found.get("installed")
     if column is None:
@@ -248,7 +261,7 @@ def _entry(columns: Columns, last_seen: Floats, unit: str | None) -> Floats | No
     return np.minimum(np.nan_to_num(ages), last_seen)
 
 
-def _counts(columns: Columns, role: str) -> Floats:
+def _counts(columns: NamedColumns, role: str) -> Floats:
     """An empty cell beside a filled one of `failures` or `suspensions` is none."""
     if role not in columns.found:
         return np.ones(len(columns.table))

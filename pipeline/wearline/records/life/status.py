@@ -11,6 +11,8 @@ from wearline.core.arrays import Flags, Ints
 from wearline.core.flags import read_flags
 from wearline.core.names import plain_name
 from wearline.tables import Table
+from wearline.tables.named import NamedColumns
+from wearline.tables.quantities import unfilled
 
 
 class Status(IntEnum):
@@ -21,7 +23,6 @@ class Status(IntEnum):
     INTERVAL = 4
 
 
-FAILED_ON, SURVIVED_TO = "date of failure", "end without failure"  # roles that no key of params names
 _CENSORING = {Status[name.upper()]: pattern for name, pattern in vocabulary.CENSORING.items()}
 _EVENT = re.compile(vocabulary.PUT_RIGHT)
 _END = re.compile(vocabulary.END_OF_OBSERVATION)
@@ -32,8 +33,19 @@ _PERHAPS_NO_MODE = re.compile(
 )
 
 
+def flag_column(columns: NamedColumns) -> str | None:
+    """The column of modes serves as well, if `read.failed_values` lists those that are failures."""
+    mode = columns.found.get("mode")
+    is_flag = mode and columns.table[mode].options.failed_values and "failures" not in columns.found
+    return columns.found.get("failed") or (mode if is_flag else None)
+
+
 def read_status(table: Table, column: str) -> Ints:
-    """Failure flags, censoring codes such as Left, Right and Interval, or a log of replacements and ends."""
+    """Flags, dates of failure, censoring codes such as Left and Right, or a log of replacements and ends."""
+    if table[column].options.failed_values:
+        return table.failures(column).astype(np.int64)
+    if table.is_dates(column):
+        return (~unfilled(table, column)).astype(np.int64)
     codes, texts = table.labels(column, allow_missing=True)
     names = [plain_name(text) for text in texts]
     known = [next((key for key, words in _CENSORING.items() if re.fullmatch(words, n)), None) for n in names]

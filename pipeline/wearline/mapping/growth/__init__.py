@@ -1,0 +1,1 @@
+"""Propose the files and columns of a growth study."""

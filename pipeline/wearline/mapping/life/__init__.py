@@ -1,0 +1,1 @@
+"""Propose the columns of a life table."""

@@ -1,0 +1,1 @@
+"""A life table's rows to lives, by the columns that params name."""
