@@ -21,6 +21,7 @@ STUDIES = (
     "life_coverage",
     "life_models",
     "systems_fusion",
+    "systems_coverage",
     "growth_accuracy",
 )
 DOCS = Path(__file__).parent.parent / "docs"

@@ -29,6 +29,11 @@ class ModeColumns(ColumnNames):
     component: str | None = column(
         "name", "The component that the mode belongs to.", "subsystem part assembly item"
     )
+    type: str | None = column(
+        "name",
+        "Rows of one type rest on one body of evidence, and share its draws. `null` says that none do.",
+        "part_type component_type equipment_type part_number part_no pn model",
+    )
     probability: str | None = column(
         "probability",
         "The probability of the mode in one mission.",
@@ -123,7 +128,7 @@ class SystemStudy(Study):
         {}, max_length=MOST_STAGES, description="The Weibull shape of each development stage, earliest first."
     )
     mission_time: Positive | None = Field(
-        None, description="The length of one mission. Needed with system tests, links, rates or timed tests."
+        None, description="The length of one mission. Needed with links, rates or timed tests."
     )
     confidence: Share = Field(0.9, description="The confidence of the one-sided lower limits.")
     limit_confidence: float | None = Field(
@@ -131,6 +136,14 @@ class SystemStudy(Study):
     )
     family: Literal["gamma", "lognormal"] = Field(
         "gamma", description="The distribution through a mode's point value and upper limit."
+    )
+    prior: Literal["shared", "each", "jeffreys"] = Field(
+        "shared",
+        description="The failures that tests of modes allow for beyond those seen: one for a whole series, "
+        "one for each mode, or a half for each.",
+    )
+    test_kind: Literal["timed", "pass_fail"] = Field(
+        "timed", description="Whether system tests count by their time, or each as one trial of a mission."
     )
     goal: Share | None = Field(None, description="The mission reliability that must be demonstrated.")
     draws: int = Field(100_000, ge=1_000, le=2_000_000, description="Draws of the modes' uncertainty.")

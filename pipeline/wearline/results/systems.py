@@ -12,7 +12,10 @@ class StageSummary(TypedDict):
     fused_lower_error: float | None
     fused_median: float
     test_point: float | None
-    shape: float
+    kind: str  # how its tests were counted: timed or pass_fail
+    shape: float | None
+    shape_agreement: float | None
+    shape_conflict: str | None
     scale: float | None
     tests: int
     failures: int
@@ -44,7 +47,36 @@ class PhaseSummary(TypedDict):
     failure_probability: float
 
 
+class ChoiceLimit(TypedDict):
+    """The limit that could be signed under one choice of prior or shape."""
+
+    choice: str
+    lower: float
+    meets_goal: bool | None
+
+
+class ComponentTests(TypedDict):
+    component: str
+    lower: float  # the system's limit once it has passed `FurtherTests.component_tests` more missions
+    tests: int | None  # the fewest that would show the goal, if any would
+
+
+class FurtherTests(TypedDict):
+    """Further tests of one mission each, all passed, that would show the goal."""
+
+    system: int | None  # none if no number would
+    system_alone: int  # without the modes
+    component_tests: int
+    components: list[ComponentTests]  # the most helpful first
+
+
 class SystemSummary(Labelled):
+    lower: float  # the limit to sign
+    basis: str
+    meets_goal: bool | None
+    prior: str
+    prior_sensitivity: list[ChoiceLimit]
+    further_tests: FurtherTests | None
     failure_probability: float
     prior_lower: float
     prior_lower_error: float
@@ -88,6 +120,7 @@ class SystemDetails(TypedDict):
     alone: Numbers | None
     fused: Numbers | None
     family: str | None
+    tested_modes: bool
     outline: Outline | None
     common_causes: list[str]
     worn: list[str]  # the linked modes that are not new parts

@@ -3,25 +3,31 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import Self
 
 import numpy as np
-from scipy import special
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
 from wearline.core.notices import Notice, critical, listed, roughly, texts, warning
+from wearline.system.allowance import Rule, allow
 from wearline.system.cut_sets import CutSet, leading_cut_sets
 from wearline.system.diagram import Diagram
 from wearline.system.fusion import REPLICATES, WeightedDraws, fuse
 from wearline.system.modes import Mode
 from wearline.system.propagation import HazardPrior
+from wearline.system.shapes import hold_shapes, shape_conflict
 from wearline.system.stage_tests import StageTests
 
 LEVELS = np.linspace(0.01, 0.99, 99)
-_SURPRISE = 0.025  # each tail of a two-sided 5 % test of the failure count
+# The chances of so many failures, and of so few, below which tests conflict with the prior. With the check of
+# the shapes they make about 5 % of false alarms.
+_TOO_MANY = 0.025
+_TOO_FEW = 0.01
 _MOST_ERROR = 0.05  # of a limit's hazard, from sampling
 _NEARLY_ALL = 0.999  # beyond this share, Q − q·∂Q/∂q loses digits and is evaluated instead
 _DRIVING_SHARE = 0.05  # of the risk, from which a mode's uncertainty would show in the limits
+_CHECK_DRAWS = 20_000  # which are enough to tell a chance of 2.5 %
 _MOST_WORK = 1e9  # draws × nodes
 
 
@@ -106,6 +112,7 @@ def assess(
     draws: int = 100_000,
     seed: int = 0,
     cut_sets: int = 100,
+    prior: Rule = "shared",
 ) -> Assessment:
     """Assess mission reliability from failure modes and system tests.
 
@@ -113,6 +120,10 @@ def assess(
     `modes` must hold those that the diagram names, in any order. `tests` come from `accumulate_tests`, and
     must not also be the evidence behind the modes. Lower limits are one-sided. Very large structures get
     fewer `draws`, and `cut_sets` is the most to list.
+
+    `prior` says how many failures beyond those seen the modes' tests allow for: one for a whole series
+    ("shared"), one for "each" mode, or a half for each ("jeffreys"). Tests whose failure ages contradict
+    their shape are counted without it, under a critical notice.
 
     References
     ----------
@@ -133,29 +144,60 @@ def assess(
     named = {mode.name: mode for mode in modes}
     if missing := [name for name in diagram.modes if name not in named]:
         raise InputError(f"the structure uses {missing[0]!r}, which is not among the modes", "Add it")
-    used = [named[name] for name in diagram.modes]
-    points = np.array([mode.probability for mode in used])
+    used, held = hold_shapes([named[name] for name in diagram.modes], tests)
+    allowance = allow(diagram, used, prior)
+    points = np.array([mode.probability for mode in allowance.shown])
     failure = float(diagram.failure(points)[0])
-    ranked = _rank(diagram, used, points, failure)
+    ranked = _rank(diagram, allowance.shown, points, failure)
 
     rng = np.random.default_rng(seed)
-    prior = HazardPrior(diagram, used)
-    each = max(1, int(min(draws, _MOST_WORK / prior.cost)) // REPLICATES) if prior.sources else 1
-    drawn = [prior.draw(each, rng) for _ in range(REPLICATES)]
-    before = _distribution([WeightedDraws(hazard, np.full(each, 1 / each)) for hazard in drawn], confidence)
-    notices = [*_exact_modes(ranked, bool(tests)), *_sampling_error(before, "The prior limit")]
+    priors = [_Drawn.of(diagram, placed, draws, rng) for placed in allowance.placed]
+    hopeful = priors[0]
+    if allowance.hopeful and held:
+        hopeful = _Drawn.of(diagram, allowance.hopeful, min(draws, _CHECK_DRAWS), rng)
+    before = min((drawn.distribution(confidence) for drawn in priors), key=lambda each: each.lower)
+    notices = [
+        *_mode_shapes(used),
+        *_exact_modes(ranked, bool(tests)),
+        *_sampling_error(before, "The prior limit"),
+    ]
     return Assessment(
         confidence,
         failure,
         {phase: float(diagram.failure(points, phase)[0]) for phase in diagram.phases},
         before,
-        each * REPLICATES if prior.sources else 0,
-        [_stage(prior, drawn, stage, confidence, rng) for stage in tests],
+        len(priors[0].hazard) if priors[0].prior.sources else 0,
+        [
+            _stage(priors, hopeful, stage, confidence, rng, 1 if stage is held[-1] else len(held))
+            for stage in held
+        ],
         ranked,
         texts(notices),
-        leading_cut_sets(diagram, points, cut_sets) if diagram.coherent else [],
+        leading_cut_sets(diagram, points, cut_sets) if diagram.coherent and cut_sets else [],
         notices,
     )
+
+
+@dataclass(frozen=True)
+class _Drawn:
+    """A prior of λ, and independent samples of it."""
+
+    prior: HazardPrior
+    samples: list[Floats]
+
+    @classmethod
+    def of(cls, diagram: Diagram, modes: list[Mode], draws: int, rng: np.random.Generator) -> Self:
+        prior = HazardPrior(diagram, modes)
+        each = max(1, int(min(draws, _MOST_WORK / prior.cost)) // REPLICATES) if prior.sources else 1
+        return cls(prior, [prior.draw(each, rng) for _ in range(REPLICATES)])
+
+    @property
+    def hazard(self) -> Floats:
+        return np.concatenate(self.samples)
+
+    def distribution(self, confidence: float) -> ReliabilityDistribution:
+        even = np.full(len(self.samples[0]), 1 / len(self.samples[0]))
+        return _distribution([WeightedDraws(hazard, even) for hazard in self.samples], confidence)
 
 
 def _rank(diagram: Diagram, modes: list[Mode], points: Floats, failure: float) -> list[Importance]:
@@ -176,19 +218,38 @@ def _rank(diagram: Diagram, modes: list[Mode], points: Floats, failure: float) -
 
 
 def _stage(
-    prior: HazardPrior, drawn: list[Floats], tests: StageTests, confidence: float, rng: np.random.Generator
+    priors: list[_Drawn],
+    hopeful: _Drawn,
+    tests: StageTests,
+    confidence: float,
+    rng: np.random.Generator,
+    looks: int,
 ) -> Stage:
-    samples, method = fuse(prior, drawn, tests, rng)
-    fused = _distribution(samples, confidence)
+    """The lowest limit under any of the priors. Tests conflict only with what none of them allows.
+
+    Each stage is another chance of a false alarm, so those before the last divide their levels by `looks`.
+    """
+    posteriors = (fuse(drawn.prior, drawn.samples, tests, rng) for drawn in priors)
+    results = [(_distribution(samples, confidence), method) for samples, method in posteriors]
+    fused, method = min(results, key=lambda result: result[0].lower)
     alone = _from_quantiles(tests.hazard_quantiles([confidence, 0.5, *LEVELS]), 0.0)
-    expected = np.concatenate(drawn) * tests.missions
-    as_few = float(special.gammaincc(tests.failures + 1, expected).mean())
-    as_many = float(special.gammainc(tests.failures, expected).mean()) if tests.failures else 1.0
+    as_few = 1 - float(tests.chance_of_at_least(tests.failures + 1, hopeful.hazard).mean())
+    as_many = max(float(tests.chance_of_at_least(tests.failures, drawn.hazard).mean()) for drawn in priors)
     notices = list(_sampling_error(fused, f"The fused limit of stage {tests.name}"))
-    conflict = "worse" if as_many < _SURPRISE else "better" if as_few < _SURPRISE else None
+    if tests.timed and tests.timed.conflict:
+        notices.append(shape_conflict(f"Stage {tests.name}", tests.timed, tests.pass_fail))
+    conflict = "worse" if as_many < _TOO_MANY / looks else "better" if as_few < _TOO_FEW / looks else None
     if conflict:
-        notices.append(_conflict(tests, conflict, float(np.median(expected))))
+        hazard = float(np.median((priors[0] if conflict == "worse" else hopeful).hazard))
+        expected = tests.missions * (-math.expm1(-hazard) if tests.pass_fail else hazard)
+        notices.append(_conflict(tests, conflict, expected))
     return Stage(tests, alone, fused, method, min(as_few, as_many), conflict, texts(notices), notices)
+
+
+def _mode_shapes(modes: list[Mode]) -> Iterator[Notice]:
+    for mode in {mode.base.name: mode.base for mode in modes}.values():
+        if mode.timed and mode.timed.conflict:
+            yield shape_conflict(f"Mode {mode.name}", mode.timed, mode.family != "gamma")
 
 
 def _conflict(tests: StageTests, side: str, expected: float) -> Notice:

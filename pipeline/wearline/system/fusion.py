@@ -86,7 +86,7 @@ def _covered(hazard: Floats, tests: StageTests) -> bool:
     likelihood's peak.
     """
     likelihood = tests.log_likelihood(hazard)
-    peak = tests.log_likelihood(np.array([max(tests.failures, 1e-200) / tests.missions]))[0]
+    peak = tests.log_likelihood(np.array([tests.likeliest_hazard]))[0]
     hidden = peak - special.logsumexp(likelihood)
     return hidden < np.log(_HIDDEN) and _effective(likelihood) > _LEAST_EFFECTIVE
 

@@ -15,8 +15,10 @@ from wearline.core.errors import InputError
 from wearline.core.roots import bisect
 from wearline.system.families import KNOTS, drawn_hazard, hazard_of, log_hazard
 from wearline.system.formulas import Formula
+from wearline.system.timed_tests import TimedTests, equivalent_missions
 
 _LATTICE = 4096  # points over a formula's sources, from which its quantiles are read
+_FINE_SCORES = np.linspace(-12.0, 6.0, 721)  # over which passed tests reweigh a mode, toward its low end
 _SPENT = 30.0  # a cumulative hazard beyond which a curve's digits no longer tell one age from the next
 
 
@@ -42,6 +44,8 @@ class Mode:
         If given, `formula` is the share of this mode's probability that q is, as in a common-cause group.
     multiple : float, default 1
         The factor on the family's hazard, such as a number of like parts in series.
+    failures, timed : optional
+        If it rests on tests: how many of them failed, and for timed ones their ages.
 
     Examples
     --------
@@ -61,6 +65,8 @@ class Mode:
     formula: Formula | None = None
     whole: "Mode | None" = None
     multiple: float = 1.0
+    failures: float | None = None
+    timed: TimedTests | None = None
 
     def __post_init__(self) -> None:
         if not 0 <= self.probability <= 1:
@@ -108,7 +114,9 @@ class Mode:
         if failures == trials:
             return cls(name, 1.0, "binomial tests")
         point = failures / trials if failures else -math.expm1(-math.log(2) / trials)
-        return cls(name, point, "binomial tests", "beta", [failures + 1, trials - failures])
+        return cls(
+            name, point, "binomial tests", "beta", [failures + 1, trials - failures], failures=failures
+        )
 
     @classmethod
     def from_life_tests(
@@ -116,19 +124,25 @@ class Mode:
         name: str,
         times: ArrayLike,
         counts: ArrayLike,
-        failures: float,
+        failures: ArrayLike,
         mission_time: float,
         shape: float,
     ) -> Self:
         """From rows of n tests that ran for the time t, with r failures in all, at a known Weibull shape m.
 
         h ~ Gamma(r + 1, E) with E = Σ n·(t/t₀)^m for the mission time t₀. Its quantiles are the chi-square
-        limits. The point hazard is r/E, or the median without a failure.
+        limits. The point hazard is r/E, or the median without a failure. Given the `failures` of each row,
+        `assess` holds the shape against their ages.
         """
-        missions = equivalent_missions(times, counts, mission_time, shape)
+        by_row = failures if np.ndim(failures) else 0.0
+        timed = TimedTests.of(times, counts, by_row, mission_time, shape)
+        return cls._from_missions(name, float(np.sum(failures)), equivalent_missions(timed), timed)
+
+    @classmethod
+    def _from_missions(cls, name: str, failures: float, missions: float, timed: TimedTests) -> Self:
         point = -math.expm1(-(failures or math.log(2)) / missions)
-        evidence = "exponential tests" if shape == 1 else "Weibull tests"
-        return cls(name, point, evidence, "gamma", [failures + 1, missions])
+        evidence = "exponential tests" if timed.shape == 1 else "Weibull tests"
+        return cls(name, point, evidence, "gamma", [failures + 1, missions], failures=failures, timed=timed)
 
     @classmethod
     def from_stress_strength(
@@ -189,6 +203,33 @@ class Mode:
         probability = -math.expm1(factor * math.log1p(-self.probability))
         return replace(self, probability=probability, multiple=self.multiple * factor)
 
+    def at_shape(self, shape: float) -> Self:
+        """With its timed tests, if it has any, weighed at another Weibull shape."""
+        if self.timed is None:
+            return self
+        timed = replace(self.timed, shape=shape)
+        mode = self._from_missions(self.name, self.failures or 0.0, timed.missions(shape), timed)
+        return replace(mode.multiplied(self.multiple), source=self.source)
+
+    def after_passing(self, missions: float) -> Self:
+        """Its distribution once one part has passed so many more missions, by Bayes' rule."""
+        if not self.sources:
+            return self
+        if self.failures is not None:
+            return replace(self, parameters=[self.parameters[0], self.parameters[1] + missions])
+        log_hazards = self.log_hazard(_FINE_SCORES) - math.log(self.multiple)
+        weights = special.softmax(-(_FINE_SCORES**2) / 2 - missions * np.exp(log_hazards))
+        knots = np.interp(special.ndtr(KNOTS), np.cumsum(weights) - weights / 2, log_hazards)
+        source = self.sources[0] if len(self.sources) == 1 else self.name
+        return replace(
+            self, family="draws", parameters=knots.tolist(), source=source, formula=None, whole=None
+        )
+
+    @property
+    def base(self) -> "Mode":
+        """The mode that it is a share of, or else itself."""
+        return self.whole.base if self.whole else self
+
     @property
     def sources(self) -> list[str]:
         """The names of the independent uncertainties that it rests on; none if it is exact."""
@@ -237,19 +278,6 @@ def even_scores(sources: Sequence[str]) -> dict[str, Floats]:
     steps = [1 / _LATTICE, *(2 ** (np.arange(1, len(sources)) / len(sources)))]
     scores = special.ndtri(np.outer(steps, np.arange(_LATTICE) + 0.5) % 1)
     return dict(zip(sources, scores, strict=True))
-
-
-def equivalent_missions(times: ArrayLike, counts: ArrayLike, mission_time: float, shape: float) -> float:
-    """E = Σ n·(t/t₀)^m: how many missions the tests are worth at Weibull shape m."""
-    with np.errstate(over="ignore"):
-        worth = np.asarray(counts, float) * (np.asarray(times, float) / mission_time) ** shape
-        missions = float(np.sort(worth, axis=None).sum())
-    if not 1e-30 < missions < 1e30:
-        raise InputError(
-            f"the tests are worth {missions:.3g} missions",
-            "Check the shape, and that the test times and `mission_time` share a unit",
-        )
-    return missions
 
 
 def _gamma_shape(name: str, ratio: float, confidence: float) -> float:

@@ -19,6 +19,11 @@ _KEPT = 20  # sets of several sources among them, each of which costs a search f
 _MODE_COST = 10  # drawing a mode takes about as long as so many nodes
 
 
+def cost_of_draw(diagram: Diagram) -> int:
+    """In nodes."""
+    return len(diagram.level) + _MODE_COST * len(diagram.modes)
+
+
 class HazardPrior:
     """The system's mission hazard λ = −ln R as a function of independent standard normal scores.
 
@@ -32,7 +37,7 @@ class HazardPrior:
         self._uncertain = [(position, mode) for position, mode in enumerate(modes) if mode.sources]
         self._names = list(dict.fromkeys(source for mode in modes for source in mode.sources))
         self.sources = len(self._names)
-        self.cost = len(diagram.level) + _MODE_COST * len(modes)  # of one draw, in nodes
+        self.cost = cost_of_draw(diagram)
 
     def hazard(self, scores: Floats) -> Floats:
         """λ for each column of `scores`, shaped (sources, draws)."""

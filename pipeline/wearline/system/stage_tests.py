@@ -2,21 +2,24 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from wearline.core.arrays import Floats
-from wearline.system.modes import equivalent_missions
+from wearline.system.families import MOST_HAZARD, hazard_of
+from wearline.system.timed_tests import TimedTests, equivalent_missions
 
 
 @dataclass(frozen=True)
 class StageTests:
     """All `tests` up to the end of one development stage: r `failures` in E equivalent `missions`.
 
-    E = Σ n·(t/t₀)^m, where t₀ is the mission time and m the stage's Weibull `shape`.
+    E = Σ n·(t/t₀)^m, where t₀ is the mission time and m the stage's Weibull `shape`; `timed` has the ages.
+    With `pass_fail`, each test is instead one trial of a mission, and the shape means nothing.
     """
 
     name: str
@@ -24,25 +27,70 @@ class StageTests:
     tests: int
     failures: int
     missions: float
+    pass_fail: bool = False
+    timed: TimedTests | None = None
+
+    @classmethod
+    def of_trials(cls, name: str, trials: int, failures: int) -> Self:
+        """Pass/fail tests of one mission each.
+
+        Examples
+        --------
+        >>> from wearline.system import StageTests
+        >>> StageTests.of_trials("firings", trials=10, failures=3).reliability
+        0.7
+        """
+        return cls(name, 1.0, trials, failures, float(trials), pass_fail=True)
+
+    def at_shape(self, shape: float) -> Self:
+        """With the timed tests, if their ages are known, weighed at another Weibull shape."""
+        return replace(self, shape=shape, missions=self.timed.missions(shape)) if self.timed else self
+
+    def after_passing(self, missions: int) -> Self:
+        """With so many more tests of one mission, none of which failed."""
+        return replace(self, tests=self.tests + missions, missions=self.missions + missions)
 
     @property
     def reliability(self) -> float | None:
-        """The point estimate exp(−r/E). Without a failure there is only a limit."""
-        return math.exp(-self.failures / self.missions) if self.failures else None
+        """The point estimate exp(−r/E), or 1 − r/n of trials. Without a failure there is only a limit."""
+        if not self.failures:
+            return None
+        share = self.failures / self.missions
+        return 1 - share if self.pass_fail else math.exp(-share)
+
+    @property
+    def likeliest_hazard(self) -> float:
+        """The λ at which `log_likelihood` peaks."""
+        share = max(self.failures, 1e-200) / self.missions
+        return float(hazard_of(share)) if self.pass_fail else share
 
     def scale(self, mission_time: float) -> float | None:
-        """The estimate t₀·(E/r)^(1/m) of the Weibull scale; None without a failure."""
-        if not self.failures:
+        """The estimate t₀·(E/r)^(1/m) of the Weibull scale; None without a failure, and of trials."""
+        if self.pass_fail or not self.failures:
             return None
         return mission_time * math.exp(min(math.log(self.missions / self.failures) / self.shape, 600))
 
     def hazard_quantiles(self, levels: ArrayLike) -> Floats:
-        """χ²(level; 2r + 2)/2E: one-sided upper limits of λ = −ln R, from the tests alone."""
-        return special.gammaincinv(self.failures + 1, levels) / self.missions
+        """One-sided upper limits of λ = −ln R from the tests alone: chi-square, or Clopper–Pearson."""
+        if not self.pass_fail:
+            return special.gammaincinv(self.failures + 1, levels) / self.missions
+        if self.failures == self.missions:
+            return np.full(np.shape(levels), MOST_HAZARD)
+        return hazard_of(special.betaincinv(self.failures + 1, self.missions - self.failures, levels))
 
     def log_likelihood(self, hazard: Floats) -> Floats:
-        """ln(λ^r·exp(−λE)), for values of λ = −ln R over one mission."""
+        """ln(λ^r·exp(−λE)), or ln((1 − R)^r·R^(n − r)) of trials, for values of λ = −ln R in one mission."""
+        if self.pass_fail:
+            return self.failures * np.log(-np.expm1(-hazard)) - hazard * (self.missions - self.failures)
         return self.failures * np.log(hazard) - hazard * self.missions
+
+    def chance_of_at_least(self, failures: int, hazard: Floats) -> Floats:
+        """The chance of that many failures or more in these tests, for values of λ."""
+        if failures == 0 or (self.pass_fail and failures > self.missions):
+            return np.full(len(hazard), float(failures == 0))
+        if self.pass_fail:
+            return special.betainc(failures, self.missions - failures + 1, -np.expm1(-hazard))
+        return special.gammainc(failures, hazard * self.missions)
 
 
 def accumulate_tests(
@@ -74,8 +122,7 @@ def accumulate_tests(
     accumulated = []
     for name, shape in shapes.items():
         so_far = positions <= order[name]
-        missions = equivalent_missions(lengths[so_far], sizes[so_far], mission_time, shape)
-        accumulated.append(
-            StageTests(name, shape, int(sizes[so_far].sum()), int(failed[so_far].sum()), missions)
-        )
+        timed = TimedTests.of(lengths[so_far], sizes[so_far], failed[so_far], mission_time, shape)
+        totals = int(sizes[so_far].sum()), int(failed[so_far].sum())
+        accumulated.append(StageTests(name, shape, *totals, equivalent_missions(timed), timed=timed))
     return accumulated

@@ -34,11 +34,13 @@ _ROUNDING = 0.02  # the relative error that figures rounded for a table may have
 
 
 def propose_mode_columns(table: Table, named: ModeColumns, mapping: Mapping) -> None:
-    roles = Roles(table, named, mapping)
+    roles = Roles(table, named.model_copy(update={"type": None}), mapping)
     for name in named.factors:
         roles.take(f"factor {name}", roles.named("factors", name))
     _evidence(roles)
-    _names(roles)
+    _names(roles, named.type and roles.named("type", named.type))
+    if "type" not in named.model_fields_set:
+        _type(roles)
     if "shape" in roles.found and not named.shape:
         _refuse_beta_factor(roles)
     _mode_ratios(roles)
@@ -79,8 +81,11 @@ def _rate_by_heading(roles: Roles) -> None:
         roles.choose("rate", rates[0], "its heading states a rate")
 
 
-def _names(roles: Roles) -> None:
-    """The mode by its likeliest name, and as the component the column that tells most rows apart."""
+def _names(roles: Roles, type_column: str | None) -> None:
+    """The mode by its likeliest name, and as the component the column that tells most rows apart.
+
+    The column that params name as the type may be one of them too.
+    """
     table = roles.table
     if "mode" not in roles.found and (candidates := roles.candidates("mode")):
         roles.choose("mode", candidates[0], "it has a usual name for that")
@@ -94,6 +99,8 @@ def _names(roles: Roles) -> None:
 
     if "component" not in roles.found and (candidates := roles.candidates("component")):
         roles.choose("component", max(candidates, key=told_apart), "it has a usual name for that")
+    if type_column in roles.unused:
+        roles.take("type", type_column)
     name = roles.found.get("mode") or roles.found.get("component")
     is_repeated = name is None or len(set(table.texts(name, True))) < len(table)
     may_pool = "failures" in roles.found and name is not None  # rows of tests may share a name
@@ -101,6 +108,27 @@ def _names(roles: Roles) -> None:
     free = [role for role in ("mode", "component") if role not in roles.found]
     if is_repeated and not may_pool and distinct and free:
         roles.choose(free[0], distinct[0], "it tells the rows apart")
+
+
+def _type(roles: Roles) -> None:
+    """A column of types, if each type's rows repeat one record of tests and some such record has failures."""
+    table = roles.table
+    failures = figures(table, roles.found["failures"]) if "failures" in roles.found else None
+    if failures is None:
+        return
+    evidence = [table.texts(roles.found[role], True) for role in roles.found.keys() & {*_FIGURES, *_BESIDE}]
+    names = table.texts(roles.found.get("mode") or roles.found.get("component") or table.columns[0], True)
+
+    def fits(column: str) -> bool:
+        types = table.texts(column, True)
+        records = set(zip(types, *evidence, strict=True))
+        failed = {
+            (kind, name) for kind, name, count in zip(types, names, failures, strict=True) if kind and count
+        }
+        return len(records) == len(set(types)) and len(dict(failed)) < len(failed)
+
+    if candidates := roles.candidates("type", fits):
+        roles.choose("type", candidates[0], "the rows of each type repeat one record of tests")
 
 
 def _refuse_beta_factor(roles: Roles) -> None:

@@ -34,6 +34,10 @@ def propose_test_columns(table: Table, study: SystemStudy, mapping: Mapping) -> 
     refuse_misspelt(roles, ["time", "count", "failures"])
     if roles.found.keys().isdisjoint(["count", "suspensions"]):
         _ask_for_count(roles)
+    may_be_time = [column for column in roles.unused if holds_figures(table, column)]
+    is_untimed = "time" not in roles.found and all(identifies_rows(table, column) for column in may_be_time)
+    if is_untimed and "test_kind" not in study.model_fields_set and not study.shapes:
+        mapping.choose("test_kind", "pass_fail", "the tests have no times")
     roles.ignore_rest("`test_columns` can give a column a role, and `test_columns.ignore` sets it aside.")
 
 

@@ -25,16 +25,22 @@ from wearline.report.formats import (
     rough,
 )
 from wearline.report.notices import doubted
-from wearline.results.systems import LinkedMode, Outline, SystemDetails, SystemSummary
+from wearline.report.sections.system_verdict import choices, further_tests, limit_beside_goal, verdict
+from wearline.results.systems import LinkedMode, Outline, StageSummary, SystemDetails, SystemSummary
 
 _LEADING = 8  # rows in view
 _MOST_ROWS = 100  # a large tree's would fill dozens of printed pages
 _STANDS_OUT = 0.05  # the share of the risk from which one mode is worth naming
+_PRIORS = {
+    "shared": "Beyond the failures seen, the modes' tests allow for one more in a whole series, where it "
+    "does most harm. Modes in series that never failed share one median as their point value.",
+    "each": "Beyond the failures seen, each mode's tests allow for one more.",
+    "jeffreys": "Beyond the failures seen, each mode's tests allow for half of one more.",
+}
 
 
 def build(summary: SystemSummary, details: SystemDetails) -> ReportSection:
     level = f"{100 * summary['confidence']:g} %"
-    headline, missed = _headline(summary, details, level)
     blocks: list[Block] = [Figures(_cards(summary, level))]
     if summary["stages"]:
         blocks.append(_stage_table(summary, level))
@@ -42,6 +48,7 @@ def build(summary: SystemSummary, details: SystemDetails) -> ReportSection:
         blocks.append(_belief_chart(summary, details, level))
     if len(summary["stages"]) > 1:
         blocks.append(_stage_chart(summary, level))
+    blocks += choices(summary, level) + further_tests(summary)
     blocks += _drivers(summary, details, level) + _cut_sets(summary)
     if details["linked"]:
         rows = [
@@ -52,7 +59,9 @@ def build(summary: SystemSummary, details: SystemDetails) -> ReportSection:
             DataTable("Modes taken from other studies", ["Mode", "Study", "Stands for", "Its data are"], rows)
         )
     blocks.append(Fold("How the figures were reached", _method(summary, details)))
-    return ReportSection(headline, missed or doubted(summary), blocks)
+    return ReportSection(
+        _headline(summary, level), summary["meets_goal"] is False or doubted(summary), blocks
+    )
 
 
 def _part(link: LinkedMode) -> str:
@@ -62,44 +71,29 @@ def _part(link: LinkedMode) -> str:
     return part + (f", by the {link['curve']} curve" if link["curve"] else "")
 
 
-def _signed_limit(summary: SystemSummary, details: SystemDetails) -> tuple[float, str]:
-    """The limit that can be signed, and what it rests on."""
-    if not summary["stages"]:
-        return summary["prior_lower"], "the failure modes alone"
-    last = summary["stages"][-1]
-    if last["conflict"] == "worse":
-        signed = last["test_lower"], "the system tests alone, which contradict the modes"
-    elif not summary["draws"]:
-        signed = last["test_lower"], "the system tests alone"
-    else:
-        signed = last["fused_lower"], "the failure modes and the system tests"
-    if details["worn"] and summary["prior_lower"] < signed[0]:
-        return summary["prior_lower"], "the failure modes alone, as the tests were of new parts"
-    return signed
-
-
-def _headline(summary: SystemSummary, details: SystemDetails, level: str) -> tuple[str, bool]:
-    """The answer, and whether it misses the goal."""
-    value, basis = _signed_limit(summary, details)
+def _headline(summary: SystemSummary, level: str) -> str:
     length = f"{number(summary['mission_time'])} {summary['time_unit'] or 'time units'}"
     subject = f"Reliability over a mission of {length}" if summary["mission_time"] else "Mission reliability"
-    goal = summary["goal"]
-    missed = goal is not None and value < goal
-    limit = reliability_at_least(value)
-    if goal and not missed and float(limit) < goal:  # rounding down must not undo the verdict
-        limit = f"{goal}"
+    limit = limit_beside_goal(summary["lower"], summary["goal"])
     if summary["stages"] or summary["draws"]:
-        text = f"{subject} is at least {limit} with {level} confidence, from {basis}."
+        text = f"{subject} is at least {limit} with {level} confidence, from {summary['basis']}."
     else:
         text = f"{subject} is {limit} at point values, whose uncertainty is not stated."
-    if goal is not None:
-        text += f" That {'falls short of' if missed else 'meets'} the goal of {goal}."
+    if summary["goal"] is not None:
+        text += f" {verdict(summary)}"
     leader = summary["importance"][0]
-    if leader["share"] >= _STANDS_OUT:
+    if _is_contradicted(summary):
+        text += " Find the cause of the tests' failures first."
+    elif leader["share"] >= _STANDS_OUT:
         text += f" Work on {leader['mode']} first: it carries {percent(leader['share'])} of the risk."
     elif leader["share"] > 0:
         text += f" No mode stands out: the largest share of the risk is {percent(leader['share'])}."
-    return text, missed
+    return text
+
+
+def _is_contradicted(summary: SystemSummary) -> bool:
+    """Whether the tests show failures that the modes do not explain."""
+    return any(last["conflict"] == "worse" or last["shape_conflict"] for last in summary["stages"][-1:])
 
 
 def _cards(summary: SystemSummary, level: str) -> list[tuple[str, str, str]]:
@@ -108,6 +102,8 @@ def _cards(summary: SystemSummary, level: str) -> list[tuple[str, str, str]]:
         last = summary["stages"][-1]
         if summary["draws"]:
             remark = f"{level} lower limit; median {reliability(last['fused_median'])}"
+            if last["fused_lower"] > summary["lower"]:
+                remark = f"{level} lower limit, but not the one to sign"
             cards.append(("Reliability, modes and tests", reliability_at_least(last["fused_lower"]), remark))
         remark = f"{level} lower limit; {last['failures']} of {last['tests']} tests failed"
         cards.append(("Reliability, tests alone", reliability_at_least(last["test_lower"]), remark))
@@ -130,7 +126,8 @@ def _stage_table(summary: SystemSummary, level: str) -> DataTable:
         [
             [
                 stage["name"],
-                *(number(stage[key]) for key in ("shape", "tests", "failures")),
+                _shape(stage),
+                *(number(stage[key]) for key in ("tests", "failures")),
                 number(stage["missions"], 3),
                 reliability_at_least(stage["test_lower"]),
                 reliability_at_least(stage["fused_lower"]) + (" (conflict)" if stage["conflict"] else ""),
@@ -138,6 +135,11 @@ def _stage_table(summary: SystemSummary, level: str) -> DataTable:
             for stage in summary["stages"]
         ],
     )
+
+
+def _shape(stage: StageSummary) -> str:
+    used = "pass/fail" if stage["shape"] is None else number(stage["shape"], 3)
+    return f"{used} (not as stated)" if stage["shape_conflict"] else used
 
 
 def _belief_chart(summary: SystemSummary, details: SystemDetails, level: str) -> Chart:
@@ -289,6 +291,8 @@ def _method(summary: SystemSummary, details: SystemDetails) -> list[Block]:
             f" {summary['draws']:,} draws carry their uncertainty to the system; the sampling error of that "
             f"limit is {number(summary['prior_lower_error'], 1)}."
         )
+    if details["tested_modes"]:
+        text += f" {_PRIORS[summary['prior']]}"
     if details["family"]:
         text += (
             f" A point value with a limit is read as the median and a quantile of a {details['family']} "
@@ -301,11 +305,22 @@ def _method(summary: SystemSummary, details: SystemDetails) -> list[Block]:
             stage["name"],
             reliability(stage["test_point"]),
             percent(stage["agreement"]),
+            MISSING if stage["shape_agreement"] is None else percent(stage["shape_agreement"]),
             stage["method"],
             number(stage["fused_lower_error"], 1),
         ]
         for stage in summary["stages"]
     ]
-    header = ["Stage", "Point estimate of the tests", "Agreement", "Fused by", "Sampling error"]
-    caption = "Agreement is the modes' chance of so extreme a failure count; under 2.5 % is a conflict"
-    return [Text(text), DataTable(caption, header, rows)]
+    header = [
+        "Stage",
+        "Point estimate of the tests",
+        "Agreement",
+        "Of the shape",
+        "Fused by",
+        "Sampling error",
+    ]
+    caption = (
+        "Agreement is the modes' chance of so extreme a failure count, and that of the shape its chance of "
+        "such failure ages"
+    )
+    return [Text(text), filled(caption, header, rows)]

@@ -4,24 +4,29 @@ from wearline.core.notices import warning
 from wearline.params.systems import SystemStudy
 from wearline.results.systems import ModeShare, StageSummary, SystemDetails, SystemSummary
 from wearline.studies.findings import Context, Findings
+from wearline.studies.systems.case import Case
 from wearline.studies.systems.data import SystemInputs, SystemModel
+from wearline.studies.systems.further_tests import further_tests
 from wearline.studies.systems.linked import link_notices, linked_modes, linked_rows
 from wearline.studies.systems.outline import Drawing
-from wearline.system import assess
+from wearline.studies.systems.sensitivity import prior_sensitivity, verdict_notices
 from wearline.system.assessment import LEVELS, Importance, Stage
-from wearline.system.common_causes import EXAMINED, assumed_independence, split_modes
+from wearline.system.common_causes import EXAMINED, assumed_independence
+from wearline.system.shapes import hold_shapes
 
 
 def analyse(
     study: SystemStudy, inputs: SystemInputs, context: Context
 ) -> Findings[SystemSummary, SystemDetails, SystemModel]:
     sources = context.links
-    modes = split_modes([*inputs.modes, *linked_modes(study, sources)], inputs.common_causes)
-    examined = max(study.cut_sets, EXAMINED)
-    result = assess(inputs.diagram, modes, inputs.tests, study.confidence, study.draws, study.seed, examined)
-
+    modes, tests = hold_shapes([*inputs.modes, *linked_modes(study, sources)], inputs.tests)
     worn = [name for name, link in study.linked.items() if link.unit is not None or link.age]
-    notices = []
+    case = Case(study, inputs, modes, tests, worn)
+    result = case.assessed(study.draws, max(study.cut_sets, EXAMINED))
+    lower, basis = case.signed(result)
+    choices = prior_sensitivity(case, lower) if result.draws or result.stages else []
+
+    notices = list(verdict_notices(choices, study.goal))
     if worn and result.stages:
         text = (
             f"The system tests were not of this machine's worn {', '.join(worn)}, so they cannot vouch for "
@@ -32,6 +37,12 @@ def analyse(
     notices += [*result.notices, *assumed_independence(result, inputs.diagram, inputs.common_causes)]
     notices += link_notices(study, sources, set(context.files.values()))
     summary: SystemSummary = {
+        "lower": lower,
+        "basis": basis,
+        "meets_goal": case.meets_goal(lower),
+        "prior": study.prior,
+        "prior_sensitivity": choices,
+        "further_tests": further_tests(case, lower, study.goal) if study.goal else None,
         "failure_probability": result.failure_probability,
         "prior_lower": result.prior.lower,
         "prior_lower_error": result.prior.lower_error,
@@ -58,6 +69,7 @@ def analyse(
         "alone": last.alone.failure_quantiles.tolist() if last else None,
         "fused": last.fused.failure_quantiles.tolist() if last else None,
         "family": study.family if any(mode.evidence == "point value and limit" for mode in modes) else None,
+        "tested_modes": any(mode.failures is not None for mode in modes),
         "outline": Drawing(inputs.structure, shares, inputs.components).draw() if inputs.structure else None,
         "common_causes": [group.name for group in inputs.common_causes],
         "worn": worn,
@@ -82,6 +94,7 @@ def _mode_row(item: Importance, inputs: SystemInputs, confidence: float) -> Mode
 
 
 def _stage_row(stage: Stage, mission_time: float) -> StageSummary:
+    timed = stage.tests.timed
     return {
         "name": stage.tests.name,
         "test_lower": stage.alone.lower,
@@ -89,7 +102,10 @@ def _stage_row(stage: Stage, mission_time: float) -> StageSummary:
         "fused_lower_error": stage.fused.lower_error,
         "fused_median": stage.fused.median,
         "test_point": stage.tests.reliability,
-        "shape": stage.tests.shape,
+        "kind": "pass_fail" if stage.tests.pass_fail else "timed",
+        "shape": None if stage.tests.pass_fail else stage.tests.shape,
+        "shape_agreement": timed.agreement if timed and timed.tells_of_shape else None,
+        "shape_conflict": timed.conflict if timed else None,
         "scale": stage.tests.scale(mission_time),
         "tests": stage.tests.tests,
         "failures": stage.tests.failures,

@@ -1,14 +1,18 @@
 """Read the table of failure modes."""
 
 import math
+from collections import Counter
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
+from wearline.core.names import matching
 from wearline.core.notices import listed, warning
 from wearline.params.systems import ModeColumns, SystemStudy
+from wearline.studies.systems.like_parts import unlike_figures
 from wearline.system import Mode
 from wearline.system.structure import MOST_INPUTS
 from wearline.tables import Table
@@ -41,10 +45,16 @@ Cells = dict[str, float]
 
 
 class ModeTable(NamedColumns):
-    """The named columns of the table, with the list of factors."""
+    """The named columns of the table, with the list of factors. The type may be a column of names as well."""
 
     def __init__(self, table: Table, named: ModeColumns) -> None:
-        super().__init__(table, named)
+        names = [name for name in (named.mode, named.component) if name]
+        is_also_name = any(
+            matching(name, table.columns) == matching(named.type or "", table.columns) for name in names
+        )
+        super().__init__(table, named.model_copy(update={"type": None}) if is_also_name else named)
+        if named.type:
+            self.found["type"] = self.named("type", named.type)
         self.factors = [self.named("factors", name) for name in named.factors]
         for column in self.factors:
             self.take(f"factor {column}", column)
@@ -55,6 +65,7 @@ class Row(NamedTuple):
     cells: Cells  # of its evidence
     factor: float  # all its factors together
     quantity: float
+    source: str | None  # the body of evidence that it shares with like parts
 
 
 def read_modes(
@@ -74,6 +85,7 @@ def read_modes(
         resolved, resolved.found.get("quantity"), numbers.pop("quantity", None), parts
     )
     factors = _factors(resolved)
+    sources = _sources(resolved, names)
     rows: dict[str, list[Row]] = {}
     above: Cells = {}
     for position, name in enumerate(names):
@@ -83,7 +95,7 @@ def read_modes(
         if not cells and resolved.factors and name not in elsewhere and _continues(parts, position):
             cells = above  # the component's figure, which the factors divide
         above = cells
-        row = Row(position, cells, float(factors[position]), float(quantities[position]))
+        row = Row(position, cells, float(factors[position]), float(quantities[position]), sources[position])
         if (row.factor, row.quantity) != (1, 1) and (
             name in study.linked or (name in elsewhere and not cells)
         ):
@@ -91,8 +103,35 @@ def read_modes(
             raise table.error(position, None, cause, "Give each part its own link or event")
         if cells or name not in elsewhere:
             rows.setdefault(name, []).append(row)
-    modes = [_pool(table, name, rows[name], study) for name in sorted(rows)]
+    _fill_from_like_parts(rows)
+    modes = [
+        replace(_pool(table, name, rows[name], study), source=rows[name][0].source) for name in sorted(rows)
+    ]
+    table.notices += unlike_figures(modes)
     return modes, {name: part for name, part in sorted(zip(names, parts, strict=False)) if part}
+
+
+def _sources(resolved: ModeTable, names: list[str]) -> list[str | None]:
+    """Each row's type. Where its parts repeat the same modes, each of those modes has its own evidence."""
+    table = resolved.table
+    if "type" not in resolved.found:
+        return [None] * len(table)
+    types = table.texts(resolved.found["type"], allow_missing=True)
+    written = table.texts(resolved.found["mode"]) if "mode" in resolved.found else names
+    parts = Counter((kind, mode) for kind, mode, _ in set(zip(types, written, names, strict=True)))
+    by_mode = {kind for (kind, _), count in parts.items() if count > 1}
+    return [
+        None if not kind else f"type {kind}, {mode}" if kind in by_mode else f"type {kind}"
+        for kind, mode in zip(types, written, strict=True)
+    ]
+
+
+def _fill_from_like_parts(rows: dict[str, list[Row]]) -> None:
+    """A type's figures need be written only once."""
+    written = {own[0].source: own for own in rows.values() if own[0].source and own[0].cells}
+    for name, (first, *others) in rows.items():
+        if not (first.cells or others) and first.source in written:
+            rows[name] = [first._replace(cells=row.cells) for row in written[first.source]]
 
 
 def _refuse_lost_scale(resolved: ModeTable, numbers: dict[str, Floats], study: SystemStudy) -> None:
@@ -237,15 +276,15 @@ def _limits(resolved: ModeTable, unit: str | None) -> Floats:
 def _pool(table: Table, name: str, rows: list[Row], study: SystemStudy) -> Mode:
     """One mode from its rows. Only tests of one kind and shape can be pooled."""
     kinds = set()
-    for count, (position, cells, *multipliers) in enumerate(rows):
+    for count, (position, cells, *others) in enumerate(rows):
         kind = next((k for k, (needs, may) in _KINDS.items() if needs <= set(cells) <= needs | may), None)
         if kind is None:
             raise table.error(position, None, f"{name!r} gives {', '.join(cells) or 'no figures'}", _FILL)
-        kinds.add((kind, cells.get("shape", 1.0), *multipliers))
+        kinds.add((kind, cells.get("shape", 1.0), *others))
         if count and (len(kinds) > 1 or "failures" not in cells):
             remedy = (
                 "Give each mode its own name, or name their parts in `columns.component`; only rows of tests "
-                "of one kind and shape may share a name"
+                "of one kind, shape and type may share a name"
             )
             raise table.error(position, None, f"{name!r} is listed twice", remedy)
         if cells.get("failures", 0) > cells.get("trials", math.inf):
@@ -285,7 +324,7 @@ def _build(name: str, kind: str, rows: list[Cells], study: SystemStudy) -> Mode:
     else:
         times = [row.get("test_time") or row["total_time"] for row in rows]
         counts = [row.get("trials", 1.0) for row in rows]
-        return Mode.from_life_tests(
-            name, times, counts, failures, study.mission_time, first.get("shape", 1.0)
-        )
+        # A total time is no age, so only the failures of timed rows can be held against the shape.
+        by_row = [row["failures"] for row in rows] if kind == "timed" else failures
+        return Mode.from_life_tests(name, times, counts, by_row, study.mission_time, first.get("shape", 1.0))
     return Mode.from_limit(name, point, limit, study.limit_confidence or study.confidence, study.family)

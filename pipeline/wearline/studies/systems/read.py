@@ -18,10 +18,11 @@ from wearline.params.systems import SystemStudy, trees_in
 from wearline.studies.source import Reading, Source
 from wearline.studies.systems.data import SystemInputs
 from wearline.studies.systems.files import find_files
+from wearline.studies.systems.like_parts import like_parts
 from wearline.studies.systems.mode_table import ModeTable, read_modes
 from wearline.studies.systems.open_psa.model import FaultTree
 from wearline.studies.systems.system_tests import read_tests
-from wearline.system import Diagram, Mode, Structure
+from wearline.system import Diagram, Mode, StageTests, Structure
 from wearline.system.common_causes import CommonCause, join_causes
 from wearline.system.formulas import Formula
 from wearline.system.structure import too_large
@@ -91,6 +92,8 @@ def read(study: SystemStudy, source: Source) -> Reading[SystemInputs]:
         text = f"The structure leaves out {listed(unused)}, so the result does too."
         notices.append(warning("unused_modes", text))
     modes = [mode for mode in modes if mode.name in used and mode.name not in study.linked]
+    if mode_columns and "type" not in study.columns.model_fields_set:
+        notices += like_parts(modes, structure, study.guess)
 
     tests = read_tests(test_columns, study, time_unit) if test_columns else []
     notices += dict.fromkeys(each for columns in tables for each in columns.table.notices)
@@ -125,11 +128,16 @@ def _describe(study: SystemStudy, inputs: SystemInputs, files: list[Path]) -> li
         f"Structure: {len(inputs.diagram.level):,} decision nodes{phases}",
         *(f"Common causes in {group.name}: {listed(group.members)}" for group in inputs.common_causes),
         *(
-            f"Up to stage {stage.name}: {stage.tests} tests, {stage.failures} failed, "
-            f"worth {stage.missions:.4g} missions at shape {stage.shape:g}"
+            f"Up to stage {stage.name}: {stage.tests} tests, {stage.failures} failed, {_worth(stage)}"
             for stage in inputs.tests
         ),
     ]
+
+
+def _worth(stage: StageTests) -> str:
+    if stage.pass_fail:
+        return "each a pass/fail trial of one mission"
+    return f"worth {stage.missions:.4g} missions at shape {stage.shape:g}"
 
 
 def _proposed(

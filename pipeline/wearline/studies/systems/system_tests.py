@@ -1,13 +1,14 @@
 """Read the table of whole-system tests."""
 
 import itertools
+import math
 import re
 
 import numpy as np
 
 from wearline.core.arrays import Floats
 from wearline.core.errors import InputError
-from wearline.core.notices import note, warning
+from wearline.core.notices import Notice, counted, note, question, warning
 from wearline.params.load import suggest
 from wearline.params.systems import SystemStudy
 from wearline.system import StageTests, accumulate_tests
@@ -15,24 +16,80 @@ from wearline.tables import Table
 from wearline.tables.named import NamedColumns
 from wearline.tables.quantities import ages
 
+_NEARLY_WHOLE = 0.9  # of the mission time; a one-shot device's own time scatters about it
+_MATERIAL = 1.025  # the ratio of two limits' hazards from which the choice between them is worth a question
+
 
 def read_tests(resolved: NamedColumns, study: SystemStudy, unit: str | None) -> list[StageTests]:
     """The tests accumulated by stage, with times in `unit`. Assumptions are added to the table's notes."""
-    table, columns = resolved.table, resolved.found
-    if study.mission_time is None:
-        raise table.error(None, None, "system tests need the length of a mission", "Set `mission_time`")
+    table = resolved.table
     if not len(table):
         raise table.error(None, None, "the table holds no tests", "Add them, or remove the file")
-    if "time" not in columns:
-        raise table.error(None, None, "no column looks like the test time", "Name it in `test_columns.time`")
-    times = ages(table, columns["time"], unit)
-    table.refuse(times < 0, columns["time"], "negative", "Give the time that the test ran")
+    if study.test_kind == "pass_fail":
+        return _trials(resolved, study, unit)
+    if "time" not in resolved.found:
+        remedy = "Name it in `test_columns.time`, or set `test_kind: pass_fail` if each test is one trial"
+        raise table.error(None, None, "no column looks like the test time", remedy)
+    if study.mission_time is None:
+        raise table.error(None, None, "timed system tests need the length of a mission", "Set `mission_time`")
+    times = _times(resolved, unit)
     counts, failures = _outcomes(resolved)
-    stages, shapes = _stages(table, columns.get("stage"), study.shapes)
+    stages, shapes = _stages(table, resolved.found.get("stage"), study.shapes)
     try:
-        return accumulate_tests(stages, times, counts, failures, shapes, study.mission_time)
+        tests = accumulate_tests(stages, times, counts, failures, shapes, study.mission_time)
     except InputError as error:
-        raise table.error(None, columns["time"], error.cause, error.remedy) from None
+        raise table.error(None, resolved.found["time"], error.cause, error.remedy) from None
+    if "test_kind" not in study.model_fields_set and np.allclose(times, study.mission_time):
+        table.notices += _may_be_trials(tests[-1], study.confidence)
+    return tests
+
+
+def _times(resolved: NamedColumns, unit: str | None) -> Floats:
+    times = ages(resolved.table, resolved.found["time"], unit)
+    resolved.table.refuse(times < 0, resolved.found["time"], "negative", "Give the time that the test ran")
+    return times
+
+
+def _trials(resolved: NamedColumns, study: SystemStudy, unit: str | None) -> list[StageTests]:
+    """Pass/fail tests by stage, in the order of `shapes` or else of the table."""
+    table = resolved.table
+    counts, failures = _outcomes(resolved)
+    column = resolved.found.get("stage")
+    written = table.texts(column) if column else ["all tests"]
+    stages, order = _stages(table, column, study.shapes or dict.fromkeys(written, 1.0))
+    if len(order) > 1 and not study.shapes:
+        text = f"Tests accumulate in the table's order of stages: {', '.join(order)}."
+        table.notices.append(note("stages_in_table_order", text))
+    if "time" in resolved.found and study.mission_time:
+        is_short = _times(resolved, unit) < _NEARLY_WHOLE * study.mission_time
+        if short := int((counts - failures)[is_short].sum()):
+            text = (
+                f"{counted(short, 'test')} passed in less than a mission's time, and `test_kind: pass_fail` "
+                "counts each as a whole mission. If they were cut short, remove them."
+            )
+            table.notices.append(warning("short_trials", text))
+    tests = []
+    so_far = np.zeros(len(table), bool)
+    for name in order:
+        so_far |= np.array(stages) == name
+        if not counts[so_far].sum():
+            raise table.error(None, None, f"stage {name!r} counts no tests", "Correct the counts")
+        tests.append(StageTests.of_trials(name, int(counts[so_far].sum()), int(failures[so_far].sum())))
+    return tests
+
+
+def _may_be_trials(timed: StageTests, confidence: float) -> list[Notice]:
+    """Where even the failed tests last just one mission, their time may only be nominal."""
+    trials = StageTests.of_trials(timed.name, timed.tests, timed.failures)
+    as_timed, as_trials = (float(each.hazard_quantiles(confidence)) for each in (timed, trials))
+    if not timed.failures:
+        return []
+    text = (
+        "Every system test lasts just one mission, the failed ones too. They were read as timed tests, whose "
+        f"limit is {math.exp(-as_timed):.4f}. If each is a pass/fail trial, the limit is "
+        f"{math.exp(-as_trials):.4f}: set `test_kind: pass_fail`. If not, set `test_kind: timed`."
+    )
+    return [question("test_kind", text) if as_trials > _MATERIAL * as_timed else note("may_be_trials", text)]
 
 
 def _outcomes(resolved: NamedColumns) -> tuple[Floats, Floats]:
