@@ -142,3 +142,12 @@ def test_a_long_list_of_known_modes_is_cut_between_names():
     write(modes="mode,probability|" + "|".join(f"mode_{number:03},0.001" for number in range(100)))
     with pytest.raises(InputError, match=r"mode_011 and 88 more"):
         run(ENTRY | {"structure": ["x"]})
+
+
+def test_add_stops_at_like_parts_until_told_that_each_was_tested():
+    write(modes="mode,trials,failures|valve_1,30,1|valve_2,30,1")
+    Path("params.yaml").write_text(EMPTY_PARAMS)
+    assert main(["add", "systems", "s", "in"]) == 2
+    assert main(["add", "systems", "s", "in", "--set", "columns.type=null"]) == 0
+    summary = run(YAML(typ="safe").load(Path("params.yaml"))["systems"]["s"])
+    assert "like_parts" not in [each["code"] for each in summary["notices"]]

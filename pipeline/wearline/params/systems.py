@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from wearline.params.base import ColumnNames, Positive, Probability, Section, Share, Study, Values, column
 from wearline.params.links import Link
@@ -76,6 +76,12 @@ class ModeColumns(ColumnNames):
     factors: Values = Field(
         [], description="Columns that multiply the row's figure, such as a mode ratio or a duty cycle."
     )
+
+    @field_validator("type")
+    @classmethod
+    def _null_as_text(cls, name: str | None) -> str | None:
+        """`--set columns.type=null` gives the word."""
+        return None if name == "null" else name
 
 
 class SystemTestColumns(ColumnNames):

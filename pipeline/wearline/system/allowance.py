@@ -2,7 +2,7 @@
 
 An exact upper limit from r failures is a quantile of the distribution for r + 1. If every row of a series
 gets that extra failure, the system's limit sinks with the number of rows. One is enough, laid where it does
-most harm (Lindstrom and Madden; Fay and Feuer). Redundant branches each need their own, so in general the
+most harm (Lindstrom and Madden). Redundant branches each need their own, so in general the
 members of one minimal cut set get it.
 """
 
