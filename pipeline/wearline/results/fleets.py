@@ -146,6 +146,21 @@ class Decision(TypedDict):
     flags: dict[str, int]
 
 
+class Policy(TypedDict):
+    failures: float  # among the lives that were replayed
+    failures_interval: Numbers
+    life_used: float
+    life_used_interval: Numbers
+    cost_rate: NotRequired[float]
+    cost_rate_interval: NotRequired[Numbers]
+
+
+class Policies(TypedDict):
+    run_to_failure: Policy
+    fixed_age: Policy
+    forecast: Policy
+
+
 class FleetSummary(Labelled, FleetReliability, Decision):
     rul_cap: float | None
     training: dict[str, int]

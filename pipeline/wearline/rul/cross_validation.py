@@ -13,6 +13,7 @@ from wearline.degradation.censored import SectionDistribution
 from wearline.degradation.section_fit import bootstrap
 from wearline.health.histories import Histories
 from wearline.rul.age import fit_age
+from wearline.rul.course import CoursePlan
 from wearline.rul.fleet_curve import by_mean_variance, degrading
 from wearline.rul.held_out import Cuts, fraction_rows, known_lives, score_cuts
 from wearline.rul.index.fit import IndexRecipe, fit_index
@@ -29,11 +30,12 @@ _LANDMARKS_PER_FAILURE = 40
 
 @dataclass(frozen=True)
 class OutOfFold:
-    """Held-out units, forecast at their landmarks and at fractions of their lives."""
+    """Held-out units, forecast at their landmarks, at fractions of their lives and along their course."""
 
     unit: Ints  # (forecasts,)
     age: Floats
     at_landmark: Flags
+    on_course: Flags
     misfit: Floats
     stray: Floats
     landmarks: Landmarks
@@ -54,6 +56,10 @@ class CrossValidation:
     def fold_of(self) -> Ints:
         return assign_folds(self.histories, self.folds, self.seed)
 
+    @cached_property
+    def course_plan(self) -> CoursePlan:
+        return CoursePlan.of(self.histories, self.weights, self.effort, self.seed)
+
     def run(
         self,
         members: Sequence[str],
@@ -62,7 +68,7 @@ class CrossValidation:
         *,
         landmarks: bool = True,
     ) -> OutOfFold:
-        """With a `family`, the mean/variance model forecasts too. `landmarks` are only for stacking."""
+        """With a `family`, the mean/variance model forecasts too. Without `landmarks`, only cuts are made."""
         folds = range(self.fold_of.max() + 1)
         return _joined([self._fold(fold, members, family, landmarks) for fold in progress(folds)])
 
@@ -74,7 +80,7 @@ class CrossValidation:
 
     def cuts(self, found: OutOfFold, quantiles: dict[str, Floats]) -> Cuts:
         """The forecasts at fractions of known lives, with the truth beside them."""
-        rows = ~found.at_landmark
+        rows = ~found.at_landmark & ~found.on_course
         at_cuts = {name: each[rows] for name, each in quantiles.items()}
         return score_cuts(self.histories, found.unit[rows], found.age[rows], at_cuts, *self._known_lives)
 
@@ -98,7 +104,9 @@ class CrossValidation:
         count = round(histories.failed.sum() * per_failure) if with_landmarks else 0
         marked, landmarks = draw_landmarks(readings, self.weights[held], count, self.seed)
         shares, until = self._known_lives
-        rows = np.r_[marked, fraction_rows(histories, np.flatnonzero(shares[held] > 0), until)]
+        cut = fraction_rows(histories, np.flatnonzero(shares[held] > 0), until)
+        course = self.course_plan.rows(histories, held) if with_landmarks else cut[:0]
+        rows = np.r_[marked, cut, course]
 
         parts = []
         misfits = []
@@ -116,6 +124,7 @@ class CrossValidation:
             held[histories.owner[rows]],
             histories.time[rows],
             np.arange(len(rows)) < len(marked),
+            np.arange(len(rows)) >= len(marked) + len(cut),
             np.concatenate(misfits),
             np.concatenate(strays),
             replace(landmarks, unit=held[landmarks.unit]),
@@ -143,7 +152,7 @@ def _joined(folds: list[OutOfFold]) -> OutOfFold:
                 quantiles[name] = whole
             else:
                 dropped[name] = "some of its held-out forecasts were not numbers"
-    parts = ("unit", "age", "at_landmark", "misfit", "stray")
+    parts = ("unit", "age", "at_landmark", "on_course", "misfit", "stray")
     columns = {part: np.concatenate([getattr(fold, part) for fold in folds]) for part in parts}
     landmarks = join_landmarks([fold.landmarks for fold in folds])
     return OutOfFold(**columns, landmarks=landmarks, quantiles=quantiles, dropped=dropped)

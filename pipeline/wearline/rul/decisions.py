@@ -3,7 +3,8 @@
 import numpy as np
 
 from wearline.core.arrays import Floats
-from wearline.rul.distribution import LEVELS, Distributions
+from wearline.rul.age import AgeModel
+from wearline.rul.distribution import LEVELS, SCORE_90, Distributions
 
 _DRAWS = 4000
 _GROUPS = 200
@@ -15,20 +16,39 @@ def long_run_rate(new: Distributions, planned: float, unplanned: float) -> float
     return float(np.min((planned + (unplanned - planned) * LEVELS) / np.maximum(_service(new), 1e-300)))
 
 
-def cheapest_delay(forecast: Distributions, rate: float, planned: float, unplanned: float) -> Floats:
-    """The time h from now that costs least, or NaN where running to failure does.
+def cheapest_delay(
+    forecast: Distributions, rate: float, planned: float, unplanned: float, failures: float = np.inf
+) -> Floats:
+    """The time h from now that costs least, or NaN where that is not clearly cheaper than running to failure.
 
     A unit's past is sunk, and each further unit of service is worth the fleet's long-run cost `rate`:
     cost(h) = planned·R(h) + unplanned·F(h) − rate·E[min(RUL, h)]
+
+    The saving weighs the unit's hazard against that rate, and each is known from so many `failures` only.
+    So it must remain when their ratio is off by as much as that allows.
     """
     quantiles = forecast.quantiles
     rows = np.arange(len(forecast))
-    costs = planned + (unplanned - planned) * LEVELS - rate * _service(forecast)
     last = np.sum(quantiles < forecast.limit[:, None], axis=1) - 1
-    best = np.where(np.arange(len(LEVELS)) <= last[:, None], costs, np.inf).argmin(axis=1)
-    delay = np.where(costs[rows, best] < planned, quantiles[rows, best], 0.0)
-    saving = costs[rows, last] - np.minimum(costs[rows, best], planned)
+    spent = planned + (unplanned - planned) * LEVELS
+    service = _service(forecast)
+
+    def costs_at(worth: float) -> Floats:
+        return np.where(np.arange(len(LEVELS)) <= last[:, None], spent - worth * service, np.inf)
+
+    costs = costs_at(rate)
+    delay = np.where(costs.min(axis=1) < planned, quantiles[rows, costs.argmin(axis=1)], 0.0)
+    doubtful = costs_at(rate * np.exp(SCORE_90 * np.sqrt(2 / failures)))
+    saving = doubtful[rows, last] - np.minimum(doubtful.min(axis=1), planned)
     return np.where(saving > _LEAST_SAVING * unplanned, delay, np.nan)
+
+
+def cheapest_age(
+    forecast: Distributions, ages: Floats, by_age: AgeModel, planned: float, unplanned: float
+) -> Floats:
+    """Of units that have these forecasts at these ages, in a fleet whose lives are `by_age`."""
+    rate = long_run_rate(Distributions(by_age.remaining(np.zeros(1))), planned, unplanned)
+    return ages + cheapest_delay(forecast, rate, planned, unplanned, by_age.failures)
 
 
 def _service(forecast: Distributions) -> Floats:

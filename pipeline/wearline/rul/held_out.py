@@ -8,6 +8,7 @@ import numpy as np
 from wearline.core.arrays import Flags, Floats, Ints
 from wearline.core.survival import product_limit
 from wearline.health.histories import Histories
+from wearline.rul.course import Course
 from wearline.rul.landmarks import Landmarks
 
 CUT_FRACTIONS = np.array([0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 0.98])
@@ -38,6 +39,7 @@ class HeldOut(Cuts):
     at_landmarks: dict[str, Floats]  # quantiles, by model
     losses: dict[str, Floats]  # each unit's share of the log score, by model
     dropped: dict[str, str]  # why each missing member could not be fitted
+    course: Course | None = None  # formats 1 and 2 had none
 
     @classmethod
     def from_format_1(cls, **fields: Any) -> Self:

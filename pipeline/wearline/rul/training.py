@@ -116,7 +116,7 @@ def train_fleet(
         quantiles = {name: each for name, each in found.quantiles.items() if name not in dropped}
         found = replace(found, quantiles=quantiles, dropped=found.dropped | dropped)
         scale = training.preprocessor.age.scale
-        score = CensoredLogScore(found.landmarks, scale, _tick(histories), histories.lives.spacing())
+        score = CensoredLogScore.of(found.landmarks, scale, histories)
         stacking = Stacking(score, {name: quantiles[name][found.at_landmark] for name in members})
         ensemble = stacking.fit(np.ones(len(histories), bool), seed)
         held_out = _held_out(validation, found, stacking, training.preprocessor.age.limit(found.age))
@@ -124,7 +124,7 @@ def train_fleet(
     modes = None
     if base.paths and "path" in ensemble.active:
         modes = find_fault_modes(base.paths, units.channels)
-    limits = fit_limits(found.misfit, found.stray, histories)
+    limits = fit_limits(found.misfit[~found.on_course], found.stray[~found.on_course], histories)
     model = FleetModel(histories.setting_names, histories.sensor_names, base, ensemble, limits, modes)
     return Training(model, held_out, units.blocks)
 
@@ -144,6 +144,7 @@ def _held_out(validation: CrossValidation, found: OutOfFold, stacking: Stacking,
     losses["combined"] = stacking.score.by_unit(scale.to_working(combined[found.at_landmark]), np.ones(1))[0]
     quantiles = found.quantiles | {"combined": combined}
     quantiles = {name: np.minimum(each, limit[:, None]) for name, each in quantiles.items()}
+    along = found.on_course
     return HeldOut(
         **vars(validation.cuts(found, quantiles)),
         fold_of=fold_of,
@@ -151,10 +152,11 @@ def _held_out(validation: CrossValidation, found: OutOfFold, stacking: Stacking,
         at_landmarks={name: each[found.at_landmark] for name, each in quantiles.items()},
         losses=losses,
         dropped=found.dropped,
+        course=validation.course_plan.course(
+            validation.histories.lives,
+            validation.weights,
+            found.unit[along],
+            found.age[along],
+            quantiles["combined"][along],
+        ),
     )
-
-
-def _tick(histories: Histories) -> float:
-    """The step in which the fleet's clock counts, if it is coarse enough to matter."""
-    steps = np.diff(np.unique(histories.time))
-    return float(max(steps.min(), histories.typical_life / 1000))

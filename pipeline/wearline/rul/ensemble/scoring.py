@@ -1,11 +1,13 @@
 """The censored log score, which is proper for failed and running units alike. Lower is better."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from scipy.special import ndtr
 
 from wearline.core.arrays import Floats
+from wearline.health.histories import Histories
 from wearline.rul.distribution import SCORES, WorkingScale, scores_of
 from wearline.rul.landmarks import Landmarks
 
@@ -24,6 +26,13 @@ class CensoredLogScore:
     scale: WorkingScale
     tick: float
     spacing: float
+
+    @classmethod
+    def of(cls, landmarks: Landmarks, scale: WorkingScale, histories: Histories) -> Self:
+        """The tick is the step in which these histories' clock counts, if that is coarse enough to matter."""
+        steps = np.diff(np.unique(histories.time))
+        tick = float(max(steps.min(), histories.typical_life / 1000))
+        return cls(landmarks, scale, tick, histories.lives.spacing())
 
     def normal_scores(self, working: Floats) -> Floats:
         """(3, landmarks): of the time left, a tick before it, and the near future's end."""

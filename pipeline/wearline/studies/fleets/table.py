@@ -7,7 +7,7 @@ import numpy as np
 
 from wearline.core.arrays import rounded
 from wearline.params.fleets import Scoring
-from wearline.rul.decisions import cheapest_delay, long_run_rate
+from wearline.rul.decisions import cheapest_age
 from wearline.rul.distribution import Distributions
 from wearline.rul.model import FleetModel, Forecast
 
@@ -37,11 +37,8 @@ def rul_columns(model: FleetModel, forecast: Forecast, scoring: Scoring) -> dict
         figures["rul_capped"] = remaining.mean(scoring.rul_cap)
     figures["replace_by"] = age + remaining.quantile(scoring.risk)
     if costs := scoring.costs:
-        new = Distributions(model.preprocessor.age.remaining(np.zeros(1)))
-        rate = long_run_rate(new, costs.planned, costs.unplanned)
-        figures["cheapest_replacement"] = age + cheapest_delay(
-            remaining, rate, costs.planned, costs.unplanned
-        )
+        by_age = model.preprocessor.age
+        figures["cheapest_replacement"] = cheapest_age(remaining, age, by_age, costs.planned, costs.unplanned)
     figures["health_index"] = forecast.health
     return {
         "unit": forecast.units,
