@@ -22,8 +22,13 @@ def watched(study: str | None, step: str) -> Iterator[None]:
     if earlier and (step == "params" or (step == "ingest" and f">{study}<" in earlier)):
         earlier = None  # what failed before is being tried again
     _record(study, step, _STOPPED)
+    params = _params()
     try:
         yield
+        if _params() != params:  # DVC would record the stage as if it had read the new ones
+            raise InputError(
+                "the file was edited during the run", "Run `dvc repro` again", file="params.yaml"
+            )
     except BaseException as error:
         with suppress(OSError):  # the stage's own error says more
             _record(error.study or study if isinstance(error, InputError) else study, step, explain(error))
@@ -44,6 +49,10 @@ def mark_failed(failures: dict[str, str]) -> None:
 def _record(study: str | None, step: str, reason: str) -> None:
     _mark(out_of_date({study or f"The {step} stage": reason}))
     write_json(FAILURE, {"study": study, "reason": reason})
+
+
+def _params() -> bytes | None:
+    return Path("params.yaml").read_bytes() if Path("params.yaml").is_file() else None
 
 
 def _page() -> str | None:
