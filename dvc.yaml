@@ -92,7 +92,10 @@ stages:
         - data/processed/forecasts/${key}
         - models/fleets/${key}
         - data/processed/code/fleets.evaluate
-      outs: ["reports/fleets/${key}/summary.json", "reports/fleets/${key}/details.json"]
+      outs:
+        - reports/fleets/${key}/summary.json
+        - reports/fleets/${key}/details.json
+        - reports/fleets/${key}/alerts.json
       metrics: ["reports/fleets/${key}/metrics.json"]
       plots:
         - reports/fleets/${key}/accuracy_by_life.json: {x: fraction, y: rmse_raw}

@@ -1,8 +1,10 @@
 """The floor on public data. `python -m benchmarks accuracy measured_fleets` has the whole sets."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
+import wearline
 from benchmarks.fleet_data import nasa_histories
 from benchmarks.measured_fleets import load, score_horizon, score_lives
 from tests.support import run_studies
@@ -57,3 +59,12 @@ def test_measured_drives_that_seldom_fail(reference):
     assert scores["expected"] == pytest.approx(scores["observed"], rel=0.2)
     assert scores["auc"] >= scores["rival_auc"] - 0.02
     assert scores["largest_mean"] <= 3
+
+
+def test_forecasts_of_measured_cells_cost_less_than_a_fixed_age(reference):
+    """The dates are constructed."""
+    cells = pd.read_csv(reference / "fleets" / "dated_cells.csv.gz", parse_dates=["date"])
+    keys = {"trained_until": "2023-05-08", "review_every": 14, "costs": {"planned": 1, "unplanned": 5}}
+    summary = wearline.fleet_study(cells, effort=0.3, **keys).summary()
+    assert summary["track_record"]["failures"] == cells["failed"][cells["date"] > "2023-05-08"].sum()
+    assert summary["policies"]["forecast"]["cost_rate"] < 0.75 * summary["policies"]["fixed_age"]["cost_rate"]

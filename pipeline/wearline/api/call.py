@@ -46,7 +46,7 @@ class Call:
         if data is None and not outside:
             raise InputError(f"{self.kind}: no data were given", "Pass a DataFrame or a path")
         keys["data"] = keys[outside[0]] if data is None else data
-        keys |= {key: self._give(key, keys[key]) for key in (*outside, "data")}
+        keys |= {key: self.give(key, keys[key]) for key in (*outside, "data")}
         entry = {key: self._plain(value, key, folder) for key, value in keys.items()}
         study = parse_study(self.kind, entry, self.kind)
         for link in study.links():
@@ -87,7 +87,7 @@ class Call:
         wanted = ("structure",) if is_tree else KINDS[self.kind].tables[: 2 if self.kind == "growth" else 1]
         return next((key for key in wanted if key not in keys), None)
 
-    def _give(self, key: str, table: Any) -> str:
+    def give(self, key: str, table: Any) -> str:
         """Note where a key's table is, and return what params say of it."""
         if isinstance(table, pd.DataFrame | pd.Series):
             if id(table) not in self._frames:
@@ -109,7 +109,7 @@ class Call:
                 raise InputError(f"two linked studies are called {value.name}", "Give each its own `name`")
             return value.name
         if key.startswith("designs.") and key.endswith(".causes") and _is_outside(value, folder):
-            return self._give(key, value)
+            return self.give(key, value)
         if isinstance(value, Mapping):
             return {name: self._plain(item, f"{key}.{name}", folder) for name, item in value.items()}
         if isinstance(value, list | tuple | range):

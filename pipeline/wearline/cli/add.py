@@ -22,25 +22,12 @@ _HOW = {
     "inspections": "--set inspections.COLUMN=TIME for each inspection",
 }
 # Keys that hold no time, and so leave the unit in which dates are counted free to choose.
-_TIMELESS = {
-    "guess",
-    "pattern",
-    "without_flag",
-    "event_columns",
-    "event_where",
-    "event_words",
-    "attributes",
-    "columns",
-    "read",
-    "origin",
-    "note",
-    "as_of",
-    "limits",
-    "failure",
-    "train",
-    "current",
-    "events",
-}
+_TIMELESS = (
+    "guess pattern without_flag columns read origin note seed as_of limits failure costs risk train current "
+    "events "
+    "event_columns event_where event_words attributes attribute_columns learn_from_current trained_until "
+    "horizon_days review_every effort folds index"
+)
 _IN_DAYS = "The tables hold dates, so times count in days, unless a header states another unit."
 
 
@@ -67,7 +54,7 @@ def add_study(kind: str, name: str, path: Path, assignments: Sequence[str]) -> N
     if (
         _wanted_key(kind, entry, outcome) == "time_unit"
         and "dates" in str(outcome)
-        and set(given) <= _TIMELESS
+        and set(given) <= set(_TIMELESS.split())
     ):
         entry = entry | {"time_unit": "days"}
         remarks = [*remarks, _IN_DAYS]

@@ -43,7 +43,11 @@ def build_parser() -> ArgumentParser:
     check = command("check", "validate params and data without fitting, and show what was understood")
     check.add_argument("studies", nargs="*", metavar="KIND.NAME", help="only these studies")
 
-    command("run", "run `dvc repro`; if a study fails, still report all that do not depend on it")
+    run = command("run", "run `dvc repro`; if a study fails, still report all that do not depend on it")
+
+    retrain = command("retrain", "compare a fleet's model in use with one that is trained on all its data")
+    retrain.add_argument("fleet", metavar="FLEET")
+    retrain.add_argument("--apply", action="store_true", help="move `trained_until` to the latest date")
 
     compare = command("compare", "rank the health indices that DVC experiments have tried")
     compare.add_argument("fleet", nargs="?", metavar="FLEET", help="only this fleet")
@@ -53,7 +57,11 @@ def build_parser() -> ArgumentParser:
     predict = command("predict", "score new histories with a trained fleet model")
     predict.add_argument("model", type=Path, metavar="MODEL_DIR", help="such as models/fleets/NAME")
     predict.add_argument("data", type=Path, metavar="DATA", help="a table, or a folder of parts")
-    predict.add_argument("--out", type=Path, required=True, metavar="FILE", help="the CSV file to write")
+    predict.add_argument("--out", type=Path, default="-", metavar="FILE", help="by default, standard output")
+    predict.add_argument("--format", choices=("csv", "json", "parquet"), help="by default, as --out ends")
+    predict.add_argument("--alerts", type=Path, metavar="FILE", help="also write the units at risk, as JSON")
+    predict.add_argument("--as-of", metavar="DATE", help="instead of the latest; later rows are not used")
+    predict.add_argument("--horizon-days", type=float, nargs="+", metavar="D", help="instead of the study's")
     predict.add_argument("--horizons", type=float, nargs="+", metavar="H", help="instead of the study's")
     predict.add_argument("--events", type=Path, metavar="FILE", help="the log of failures and renewals")
     predict.add_argument("--attributes", type=Path, metavar="FILE", help="a table with a row for each unit")
@@ -61,6 +69,9 @@ def build_parser() -> ArgumentParser:
     predict.add_argument(
         "--read", action="append", default=[], metavar="KEY=VALUE", help="a `read` option, such as decimal=,"
     )
+
+    for each in (run, predict):
+        each.add_argument("--fail-on-risk", action="store_true", help="exit with 3 if a unit is at risk")
 
     fetch = command("fetch", "download and unpack one of NASA's public turbofan sets")
     fetch.add_argument("name", choices=("cmapss", "phm08"))

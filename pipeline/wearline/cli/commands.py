@@ -3,6 +3,8 @@
 from argparse import Namespace
 from pathlib import Path
 
+AT_RISK = 3  # the exit status under --fail-on-risk
+
 
 def init(arguments: Namespace) -> None:
     from wearline.project.init import init_project
@@ -29,21 +31,17 @@ def simulate(arguments: Namespace) -> None:
     print(write_fleet(arguments.directory, arguments.units, arguments.in_service, arguments.seed))
 
 
-def predict(arguments: Namespace) -> None:
-    from wearline.stages.fleets.predict_file import predict_file
+def predict(arguments: Namespace) -> int:
+    from wearline.cli.predict import predict_command
 
-    options = dict(option.partition("=")[::2] for option in arguments.read)
-    for line in predict_file(
-        arguments.model,
-        arguments.data,
-        arguments.out,
-        arguments.horizons,
-        arguments.scheduler,
-        options,
-        arguments.events,
-        arguments.attributes,
-    ):
-        print(line)
+    at_risk = predict_command(arguments)
+    return AT_RISK if at_risk and arguments.fail_on_risk else 0
+
+
+def retrain(arguments: Namespace) -> None:
+    from wearline.cli.retrain import retrain_fleet
+
+    retrain_fleet(arguments.fleet, arguments.apply)
 
 
 def add(arguments: Namespace) -> None:
@@ -70,10 +68,11 @@ def compare(arguments: Namespace) -> None:
     compare_indices(arguments.fleet)
 
 
-def run(arguments: Namespace) -> None:
-    from wearline.cli.run import run_all
+def run(arguments: Namespace) -> int:
+    from wearline.cli.run import name_units_at_risk, run_all
 
     run_all()
+    return AT_RISK if arguments.fail_on_risk and name_units_at_risk() else 0
 
 
 def stage(arguments: Namespace) -> None:

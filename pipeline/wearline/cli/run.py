@@ -10,6 +10,7 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 from wearline.core.errors import InputError
+from wearline.core.notices import listed
 from wearline.kinds import KINDS
 from wearline.project.code_link import link_code
 from wearline.project.dvc_stages import FailedRun, repro, stage_needs
@@ -48,6 +49,18 @@ def run_all() -> None:
         raise InputError(f"{error}{_listed(lost)}") from None
     if lost:
         raise InputError(f"{REPORT.as_posix()} is current, but the run leaves out:{_listed(lost)}")
+
+
+def name_units_at_risk() -> bool:
+    """Print those of each fleet, and return whether there are any."""
+    from wearline.params.load import load_params
+
+    found = False
+    for name in load_params().studies["fleets"]:
+        if units := read_json(Path("reports", "fleets", name, "summary.json"))["at_risk"]:
+            print(f"At risk in fleets.{name}: {listed(units, 20, str)}")
+            found = True
+    return found
 
 
 def _listed(lost: Losses) -> str:

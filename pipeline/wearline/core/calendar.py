@@ -29,6 +29,10 @@ def days_of(moment: date) -> float:
     return (moment - _EPOCH) / timedelta(days=1)
 
 
+def days_from_text(text: str) -> float:
+    return days_of(datetime.fromisoformat(text))
+
+
 def date_text(days: float) -> str:
     """Such as `2023-05-08`, or with a time of day `2023-05-08 06:00:00`. Empty if there is no such date."""
     if not -_LAST_DAY / 5 < days < _LAST_DAY:
@@ -55,8 +59,15 @@ class Pace:
         return cls(*np.array([_pace(*unit) for unit in units]).reshape(-1, 5).T)
 
     @classmethod
+    def unknown(cls, units: int) -> Self:
+        return cls(*np.full((5, units), np.nan))
+
+    @classmethod
     def joined(cls, parts: list[Self]) -> Self:
         return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
+
+    def take(self, units: Flags) -> Self:
+        return type(self)(*(column[units] for column in vars(self).values()))
 
     def rates(self, stated: float | None = None, otherwise: float = np.nan) -> Floats:
         """Age per day: as `stated`, else each unit's own, else that of a typical unit, else `otherwise`."""
@@ -64,7 +75,7 @@ class Pace:
             return np.full(len(self.usage), stated)
         return _or_typical(self.usage, otherwise)
 
-    def ages_on(self, day: float, rates: Floats) -> Floats:
+    def ages_on(self, day: float | Floats, rates: Floats) -> Floats:
         """Each unit's age on that day, if it has run on since it was last read."""
         return self.last_age + rates * (day - self.last_read)
 
@@ -72,7 +83,7 @@ class Pace:
         """When each unit reaches that age."""
         return self.last_read + (ages - self.last_age) / rates
 
-    def silent(self, as_of: float, grace: float) -> Flags:
+    def silent(self, as_of: float | Floats, grace: float) -> Flags:
         """The units that have missed several readings, and gone unread for more than `grace` days."""
         return as_of - self.last_read > np.fmax(_MISSED_READINGS * _or_typical(self.gap, 0.0), grace)
 

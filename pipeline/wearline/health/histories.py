@@ -8,6 +8,7 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from wearline.core.arrays import Flags, Floats, Ints
+from wearline.core.calendar import Pace
 from wearline.core.errors import InputError
 from wearline.core.flags import read_flags
 from wearline.core.names import clean_text
@@ -38,6 +39,8 @@ class Histories:
         The names of those columns.
     machine_names : list of str, optional
         Each unit's machine, where units are the successive lives of repaired machines.
+    dates : ndarray of shape (rows,), optional
+        The date of each row, in days since 1970.
 
     Examples
     --------
@@ -58,6 +61,7 @@ class Histories:
     setting_names: list[str]
     sensor_names: list[str]
     machine_names: list[str] | None = None
+    dates: Floats | None = None
 
     @classmethod
     def from_frame(
@@ -151,6 +155,13 @@ class Histories:
         """Each unit's first and last age, row count and failure flag, without its readings."""
         return Lives(self.time[self.starts], self.ages, self.counts, self.failed)
 
+    @cached_property
+    def pace(self) -> Pace:
+        """When each unit was read, and how fast it is used. All are NaN if there are no `dates`."""
+        if self.dates is None:
+            return Pace.unknown(len(self))
+        return Pace.of(self.time, self.dates, self.counts)
+
     @property
     def typical_life(self) -> float:
         """The fleet's time scale: the median age at failure, or of all units if that is longer."""
@@ -164,6 +175,11 @@ class Histories:
     def take(self, units: Ints) -> Self:
         """These units, in this order."""
         return self._rows(units, self.counts[units], ranges(self.starts[units], self.counts[units]))
+
+    def starts_of(self, units: Ints, counts: Ints) -> Self:
+        """So many first rows of these units, which may repeat. None of them has failed."""
+        running = replace(self, failed=np.zeros(len(self), bool))
+        return running._rows(units, counts, ranges(self.starts[units], counts))
 
     def where(self, keep: Flags) -> Self:
         """These rows. A unit that loses its last row has not failed."""
@@ -193,6 +209,7 @@ class Histories:
             settings=self.settings[rows],
             sensors=self.sensors[rows],
             machine_names=self.machine_names and [self.machine_names[unit] for unit in units],
+            dates=None if self.dates is None else self.dates[rows],
         )
 
 
@@ -212,7 +229,13 @@ def concatenate(parts: Sequence[Histories]) -> Histories:
     joined: dict[str, Any] = {name: np.concatenate([getattr(p, name) for p in parts]) for name in arrays}
     if any(part.machine_names for part in parts):
         joined["machine_names"] = [name for part in parts for name in part.machine_names or part.units]
+    if any(part.dates is not None for part in parts):
+        joined["dates"] = np.concatenate([_dates_of(part) for part in parts])
     return replace(parts[0], units=[unit for part in parts for unit in part.units], **joined)
+
+
+def _dates_of(histories: Histories) -> Floats:
+    return np.full(len(histories.time), np.nan) if histories.dates is None else histories.dates
 
 
 def ranges(starts: Ints, counts: Ints) -> Ints:

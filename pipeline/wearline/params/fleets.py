@@ -1,5 +1,6 @@
 """The entry of a study under `fleets`."""
 
+from datetime import date, datetime
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -144,12 +145,33 @@ class Scoring(Section):
     rul_cap: Positive | None = Field(None, description="Caps scores and `rul_capped`, never a distribution.")
     risk: Share = Field(0.05, ge=0.001, description="The accepted chance of failing before `replace_by`.")
     costs: Costs | None = Field(None, description="With costs, each unit gets its cheapest replacement time.")
+    horizon_days: list[Positive] | None = Field(
+        None,
+        min_length=1,
+        max_length=20,
+        description="Days after `as_of` for `p_fail`; by default 30 and 90, or fewer for short lives.",
+    )
+    usage: Positive | None = Field(
+        None, description="Age gained per day; by default each unit's recent rate."
+    )
+    review_every: Positive | None = Field(
+        None, description="The time between decisions: days if there are dates, and else in `time_unit`."
+    )
 
 
 class FleetStudy(Scoring, SideTableKeys, TrainingKeys, Study):
     train: str | None = Field(None, description="The training file, or folder of parts, inside `data`.")
     current: str | None = Field(
         None, description="The histories of the units in service; by default the running units of `train`."
+    )
+    learn_from_current: bool | None = Field(
+        None, description="Whether the units in `current` also count in training, as survivors."
+    )
+    as_of: date | datetime | None = Field(
+        None, description="The date of the forecasts; by default the latest. Later rows are not used."
+    )
+    trained_until: date | datetime | None = Field(
+        None, description="The model knows only what had happened by then, and later rows retrain nothing."
     )
     truth: str | None = Field(
         None, description="Their true remaining lives: one a line, or a unit,rul table."

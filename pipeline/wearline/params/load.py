@@ -158,7 +158,7 @@ def _suggest_key(word: str, schema: type[BaseModel], steps: list[str]) -> str:
     keys = _keys_of(sections)
     nested = [
         f"{key}: {{{inner}: ...}}"
-        for key, blocks in keys.items()
+        for key, blocks in sorted(keys.items(), key=lambda item: item[0] != "columns")
         for inner in keys_called(word, _keys_of(blocks))
         if inner == word or key == "limits"
     ]

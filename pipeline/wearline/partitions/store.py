@@ -65,7 +65,8 @@ class Partition:
             codes, texts = arrow.distinct(table["machine"].cast(pa.string()))
             machines = [texts[code] for code in codes[last]]
         names = self.setting_names, self.sensor_names
-        return Histories(units, counts, failed, time, settings, sensors, *names, machines)
+        dates = arrow.floats(table["date"]) if "date" in table.column_names else None
+        return Histories(units, counts, failed, time, settings, sensors, *names, machines, dates)
 
 
 def part_path(folder: Path, number: int) -> Path:
@@ -87,6 +88,8 @@ def _write(path: Path, histories: Histories) -> None:
         "failed": column(histories.failed[histories.owner].astype(np.uint8)),
         **{f"value:{name}": column(each) for name, each in zip(names, values, strict=True)},
     }
+    if histories.dates is not None:
+        columns["date"] = column(histories.dates)
     if histories.machine_names:
         machines = arrow.strings(list(dict.fromkeys(histories.machine_names)))
         columns["machine"] = pa.DictionaryArray.from_arrays(

@@ -30,6 +30,15 @@ class Attributes:
     failed_by: dict[str, float] = field(default_factory=dict)  # the end of the day on which it did
     failed_at: dict[str, float] = field(default_factory=dict)  # or its age then
 
+    def with_running(self, machines: set[str]) -> Self:
+        """As they stood before these machines failed."""
+        return replace(
+            self,
+            failed={name: flag and name not in machines for name, flag in self.failed.items()},
+            failed_by={name: end for name, end in self.failed_by.items() if name not in machines},
+            failed_at={name: age for name, age in self.failed_at.items() if name not in machines},
+        )
+
     def of(self, machines: list[str]) -> Self:
         def own(values: dict[str, Value]) -> dict[str, Value]:
             return {name: values[name] for name in machines if name in values}

@@ -22,9 +22,8 @@ from wearline.tables.table import no_column
 
 @dataclass(frozen=True)
 class EventLog:
-    events: dict[
-        str, list[tuple[float, str]]
-    ]  # each machine's times and kinds; `restart` is a logged end of downtime
+    # Each machine's times and kinds. `restart` is a logged end of downtime.
+    events: dict[str, list[tuple[float, str]]]
     dated: bool
     day: float  # the length of a day, if the log gives dates without a time of day; else 0
     written: dict[str, list[float]] = field(default_factory=dict)  # the counts that end lives, in file order
@@ -32,6 +31,10 @@ class EventLog:
     @property
     def has_failures(self) -> bool:
         return any(kind == "failure" for own in self.events.values() for _, kind in own)
+
+    def until(self, time: float) -> Self:
+        events = {name: [event for event in own if event[0] <= time] for name, own in self.events.items()}
+        return replace(self, events={name: own for name, own in events.items() if own})
 
     def of(self, machines: list[str]) -> Self:
         events = {name: self.events[name] for name in machines if name in self.events}

@@ -1,11 +1,13 @@
 """Bring each machine's rows together, wherever among the files they lie, and turn them into histories."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from wearline.core.arrays import Flags, Floats, Ints
+from wearline.core.errors import in_file
 from wearline.core.names import natural_order
 from wearline.health.histories import Histories, ranges
 from wearline.records.layout import TIME_DECIMALS
@@ -67,8 +69,12 @@ class Group:
     rules: Rules
 
     def gather(self) -> Gathered:
+        with in_file(self.rules.path):
+            return self._gather()
+
+    def _gather(self) -> Gathered:
         layout = self.rules.layout
-        tally = Tally()
+        tally = Tally(self.rules.path.name)
         rows = self._rows()
         if layout.time_step:
             rows = numbered(rows, layout.tag, layout.time_step)
@@ -122,6 +128,7 @@ class Group:
         later = ends > time[stops - 1]
         counts = stops - starts + later
         sensors = rows.pick(layout.sensors)
+        dates = rows[layout.date] if layout.date else None
         blanks = np.cumsum(counts)[later] - 1
         if len(blanks) or counts.sum() < len(time):
             kept = ranges(starts, counts)
@@ -130,25 +137,39 @@ class Group:
             settings = settings[kept]
             sensors = sensors[kept]
             time[blanks] = ends[later]
+            if dates is not None:
+                dates = dates[kept]
+                dates[blanks] = _dates_between(rows, str(layout.date), kept[blanks], ends[later])
+        if self.rules.dated:
+            dates = time * layout.days_per_unit
         if origins.any():
             time = np.round(time - np.repeat(origins, counts), TIME_DECIMALS)
         names = setting_names(layout), layout.sensors
-        histories = Histories(machines, counts, failed, time, settings, sensors, *names)
+        histories = Histories(machines, counts, failed, time, settings, sensors, *names, dates=dates)
         if layout.tag:
             histories = hold_slow_tags(histories)
         histories.sensors[blanks] = np.nan
-        if len(set(machines)) == len(machines):
-            return histories
-        return replace(histories, units=_life_names(machines), machine_names=machines)
+        return with_life_names(histories, machines)
 
 
-def _life_names(machines: list[str]) -> list[str]:
+def _dates_between(rows: Rows, column: str, before: Ints, times: Floats) -> Floats:
+    """The dates at which the counter read these times, each of which comes soon after a row."""
+    after = np.minimum(before + 1, len(rows.owner) - 1)
+    after = np.where(rows.owner[after] == rows.owner[before], after, before)
+    time = rows.fields[TIME]
+    steps = time[after] - time[before]
+    share = np.divide(times - time[before], steps, out=np.zeros(len(times)), where=steps > 0)
+    return rows[column][before] + share * (rows[column][after] - rows[column][before])
+
+
+def with_life_names(histories: Histories, machines: list[str]) -> Histories:
+    """A machine's last life has its name, and the earlier ones are numbered."""
     names = []
     number = 0
     for machine, following in zip(machines, [*machines[1:], None], strict=True):
         number = number + 1 if following == machine else 0
         names.append(f"{machine} (life {number})" if number else machine)
-    return names
+    return replace(histories, units=names, machine_names=None if names == machines else machines)
 
 
 def _places(names: list[str]) -> dict[str, int]:
@@ -165,18 +186,30 @@ def levels_of(pieces: list[Piece], name: str) -> list[str]:
     return sorted(found - {""}, key=natural_order)
 
 
-def plan(pieces: list[Piece], rules: Rules) -> list[Group]:
-    """Pieces hold their machines in one order, so each gives a group one run of rows."""
+def machine_runs(pieces: list[Piece]) -> list[list[str]]:
+    """All machines in natural order, cut into runs that are each few enough to hold in memory."""
     pieces = [piece for piece in pieces if piece.units]
+    if not pieces:
+        return []
     machines = sorted(machines_in(pieces), key=natural_order) if len(pieces) > 1 else pieces[0].units
     rank = _places(machines)
-    names = pieces[0].names
-    ranks = [np.array([rank[unit] for unit in piece.units]) for piece in pieces]
-    counts = np.bincount(np.concatenate(ranks), np.concatenate([piece.counts for piece in pieces]))
-    cells = (np.cumsum(counts) - counts) * (VALUES + len(names))
+    ranks = [rank[unit] for piece in pieces for unit in piece.units]
+    counts = np.bincount(ranks, np.concatenate([piece.counts for piece in pieces]))
+    cells = (np.cumsum(counts) - counts) * (VALUES + len(pieces[0].names))
     edges = np.r_[np.unique(cells // PIECE_CELLS, return_index=True)[1], len(machines)]
-    slices: list[list[_Slice]] = [[] for _ in edges[1:]]
-    for piece, places in zip(pieces, ranks, strict=True):
+    return [machines[first:last] for first, last in pairwise(edges)]
+
+
+def groups_of(pieces: list[Piece], rules: Rules, runs: list[list[str]]) -> list[Group | None]:
+    """A group for each run of which the pieces have rows. They hold their machines in the runs' order."""
+    pieces = [piece for piece in pieces if piece.units]
+    present = set(machines_in(pieces))
+    runs = [[machine for machine in run if machine in present] for run in runs]
+    rank = _places([machine for run in runs for machine in run])
+    edges = np.cumsum([0, *map(len, runs)])
+    slices: list[list[_Slice]] = [[] for _ in runs]
+    for piece in pieces:
+        places = np.array([rank[unit] for unit in piece.units])
         cuts = np.asarray(np.searchsorted(places, edges))
         rows = np.r_[0, np.cumsum(piece.counts)]
         for group in np.flatnonzero(np.diff(cuts)):
@@ -185,15 +218,12 @@ def plan(pieces: list[Piece], rules: Rules) -> list[Group]:
             slices[group].append(_Slice(piece.part.place, piece.fields, slice(rows[first], rows[last]), *own))
     coded = {*rules.layout.texts, *(name for piece in pieces for name in piece.survey.levels)}
     levels = {name: levels_of(pieces, name) for name in coded}
-    groups = []
-    for first, last, own_slices in zip(edges[:-1], edges[1:], slices, strict=True):
-        some = machines[first:last]
-        log = rules.log and rules.log.of(some)
-        attributes = rules.attributes and rules.attributes.of(some)
-        renewed = {name: rules.renewed[name] for name in some if name in rules.renewed}
-        own_rules = replace(rules, log=log, attributes=attributes, renewed=renewed)
-        groups.append(Group(some, own_slices, names, levels, pieces[0].part.options.duplicates, own_rules))
-    return groups
+    return [
+        Group(run, own, pieces[0].names, levels, pieces[0].part.options.duplicates, rules.of(run))
+        if run
+        else None
+        for run, own in zip(runs, slices, strict=True)
+    ]
 
 
 def own_parts(pieces: list[Piece], chosen: list[bool]) -> list[str]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from wearline.core.arrays import Ints
 from wearline.core.names import natural_order
+from wearline.core.time_units import TimeUnit
 from wearline.params.base import roles_of
 from wearline.params.fleets import FleetColumns
 from wearline.records.threshold import Threshold
@@ -46,6 +47,11 @@ class FleetLayout:
     pattern: str | None = None
     service_flag: str | None = None  # a column of flags that only the units in service have
     pinned: bool = False  # then a column or tag that is not listed here is refused
+
+    @property
+    def days_per_unit(self) -> float:
+        """Where the times are dates, and so `time_unit` is one of the clock."""
+        return TimeUnit.named(str(self.time_unit)).size / TimeUnit.named("days").size
 
     @property
     def numbers(self) -> list[str]:

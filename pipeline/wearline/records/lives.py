@@ -1,8 +1,9 @@
 """Split each machine's rows into lives, by its logged events, its failure flags and a sensor's threshold."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import accumulate, pairwise
-from typing import NamedTuple
+from pathlib import Path
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -40,6 +41,7 @@ class LifeSpan(NamedTuple):
 class Rules:
     """What can end a life."""
 
+    path: Path  # of the readings
     layout: FleetLayout
     dated: bool
     log: EventLog | None = None
@@ -48,6 +50,17 @@ class Rules:
     training: bool = False
     without_flag: str | None = None  # what a last row means, where nothing else says
     last_life_runs: bool = False  # whatever the flags, the log and the threshold say of it
+    continuing: set[str] = field(default_factory=set)  # the machines whose later readings were cut off
+
+    def of(self, machines: list[str]) -> Self:
+        """With no more than these machines need."""
+        return replace(
+            self,
+            log=self.log and self.log.of(machines),
+            attributes=self.attributes and self.attributes.of(machines),
+            renewed={name: self.renewed[name] for name in machines if name in self.renewed},
+            continuing=self.continuing.intersection(machines),
+        )
 
     @property
     def tells_failures(self) -> bool:
@@ -58,6 +71,10 @@ class Rules:
 def split_lives(rows: Rows, rules: Rules, tally: Tally) -> list[list[LifeSpan]]:
     """The lives of each owner of the rows, which are in order."""
     edges = np.searchsorted(rows.owner, np.arange(len(rows.machines) + 1))
+    for start, stop, name in zip(edges, edges[1:], rows.machines, strict=False) if rules.continuing else ():
+        flags = rows.fields[FAILED, start:stop]
+        if name in rules.continuing and not (flags == 0).any():  # these speak of its very last row
+            flags[:] = 0
     if plain := _one_life_each(rows, rules, edges[:-1], edges[1:]):
         return plain
     machines = []
@@ -179,6 +196,8 @@ class _Machine:
         log = self.rules.log
         attributes = self.rules.attributes
         events = log.events.get(self.name, []) if log else []
+        if log and not log.dated and self.name in self.rules.continuing:
+            events = [event for event in events if event[0] <= self.time[-1]]
         if log and events and log.dated and not self.rules.dated:
             return self._on_the_counter(events, log.day)
         if events and not self.rules.dated and self.rules.renewed.get(self.name, -1) > self.time[-1]:

@@ -43,6 +43,8 @@ class Survey:
     dated: bool = False
     time_unit: str | None = None  # as its heading states it
     failures: int | None = None  # flagged rows; None without a column of flags
+    latest: float = np.nan  # its last date
+    lacks_dates: bool = False  # whether its column of dates has blanks
     flagged: dict[str, int] = field(default_factory=dict)  # those rows by unit, unless they are all its rows
     absent: list[str] = field(default_factory=list)  # the layout's columns that it lacks
     strangers: dict[str, bool] = field(default_factory=dict)  # unknown columns, and whether they are filled
@@ -66,6 +68,10 @@ class Piece:
     fields: Floats | Path  # (fields, rows), or the scratch file that holds them
     survey: Survey
     notices: list[Notice]
+
+    def load(self) -> Floats:
+        held = self.fields
+        return np.fromfile(held).reshape(VALUES + len(self.names), -1) if isinstance(held, Path) else held
 
     def table(self, layout: FleetLayout) -> Table:
         """Its cells again, given the layout by which it was read."""
@@ -104,17 +110,16 @@ class PieceReader:
                 units, counts, fields, survey, notices = _Converter(table, part, self.layout).convert()
             except InputError as error:
                 raise part.placed(error) from None
-            held = self._hold(fields, self.scratch / f"{number}-{place}.bin")
+            self.room -= fields.size
+            held = fields if self.room >= 0 else hold(fields, self.scratch / f"{number}-{place}.bin")
             pieces.append(Piece(part, place, units, counts, field_names(self.layout), held, survey, notices))
         return pieces
 
-    def _hold(self, fields: Floats, path: Path) -> Floats | Path:
-        self.room -= fields.size
-        if self.room >= 0:
-            return fields
-        with replacing(path) as scratch, scratch.open("wb") as stream:
-            stream.write(fields.data)
-        return path
+
+def hold(fields: Floats, path: Path) -> Path:
+    with replacing(path) as scratch, scratch.open("wb") as stream:
+        stream.write(np.ascontiguousarray(fields).data)
+    return path
 
 
 class _Converter:
@@ -158,6 +163,12 @@ class _Converter:
             survey.flagged = {units[at]: flagged[at] for at in np.flatnonzero(flagged % counts)}
         for target, (name, column) in zip(fields[VALUES:], columns.items(), strict=True):
             target[:] = self._values(name, column, codes, units)[order] if column else np.nan
+        if survey.dated:
+            survey.latest = float(fields[TIME].max() * layout.days_per_unit)
+        elif layout.date and columns[layout.date]:
+            dates = fields[VALUES + names.index(layout.date)]
+            survey.latest = float(np.fmax.reduce(dates))
+            survey.lacks_dates = bool(np.isnan(dates).any())
         survey.absent = [name for name, column in columns.items() if not column]
         survey.strangers = {column: not is_blank(table, column) for column in self.unused}
         roles = (layout.unit, layout.time, layout.failed, layout.tag, *layout.scope)

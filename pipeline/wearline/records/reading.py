@@ -25,6 +25,7 @@ _IN_MEMORY_CELLS = 200_000_000
 class Reader:
     runner: Runner
     scratch: Path
+    _reads: int = 0
     _last: tuple[list[Part], FleetLayout, list[Piece]] | None = None
 
     def read(self, parts: list[Part], layout: FleetLayout) -> tuple[list[Piece], FleetLayout]:
@@ -32,7 +33,9 @@ class Reader:
         if self._last and _serves(*self._last, parts, layout):
             return self._last[2], layout
         asked = parts
-        reader = PieceReader(layout, self.scratch, 0 if self.runner.remote else _IN_MEMORY_CELLS)
+        self._reads += 1
+        scratch = self.scratch / str(self._reads)  # the pieces of an earlier read may still be in use
+        reader = PieceReader(layout, scratch, 0 if self.runner.remote else _IN_MEMORY_CELLS)
         if self.runner.remote:
             parts = [
                 replace(part, path=part.path.absolute(), folder=part.folder.absolute()) for part in parts
@@ -69,8 +72,8 @@ def _serves(
 
 
 @contextmanager
-def reading(runner: Runner, near: Path) -> Iterator[Reader]:
-    """Large data wait in a scratch folder inside `near`, which a cluster's workers must be able to reach."""
+def reading(runner: Runner, near: Path | None) -> Iterator[Reader]:
+    """Large data wait in a folder inside `near`, or the system's. Any workers must be able to reach it."""
     with TemporaryDirectory(prefix=".wearline-", dir=near, ignore_cleanup_errors=True) as scratch:
         yield Reader(runner, Path(scratch).resolve())
 

@@ -8,7 +8,7 @@ import numpy as np
 from wearline.core.errors import InputError
 from wearline.core.names import matching, natural_order
 from wearline.core.notices import listed
-from wearline.params.fleets import FleetStudy
+from wearline.params.fleets import FleetColumns, FleetStudy
 from wearline.records.attributes import Attributes
 from wearline.records.gather import levels_of, machines_in
 from wearline.records.layout import NASA_COLUMNS, FleetLayout, is_nasa, locate
@@ -32,11 +32,12 @@ def has_nasa_names(table: Table, study: FleetStudy) -> bool:
     return is_nasa(table) and not (are_numbers or study.time_step)
 
 
-def first_columns(table: Table, study: FleetStudy) -> NamedColumns:
-    """The roles that the first table must have. Its flag may be in a later part, or in another table."""
-    named = study.columns
-    lacks_flag = not matching(named.failed or "", table.columns)
-    return NamedColumns(table, named.model_copy(update={"failed": None}) if lacks_flag else named)
+def named_in(table: Table, named: FleetColumns) -> FleetColumns:
+    """The roles that the first table must have. A flag or a date may be in a later part, or another table."""
+    elsewhere = [
+        role for role in ("failed", "date") if not matching(getattr(named, role) or "", table.columns)
+    ]
+    return named.model_copy(update=dict.fromkeys(elsewhere))
 
 
 def stated_layout(table: Table, study: FleetStudy, pinned: bool = False) -> FleetLayout:
@@ -53,7 +54,7 @@ def stated_layout(table: Table, study: FleetStudy, pinned: bool = False) -> Flee
     if has_nasa_names(table, study):
         layout = _as_nasa(table, study, settings, sensors)
     else:
-        columns = first_columns(table, study)
+        columns = NamedColumns(table, named_in(table, named))
         found = columns.found
         texts = [name for name in settings if matching(name, named.categories) or is_text(table, name)]
         layout = FleetLayout(
@@ -65,7 +66,7 @@ def stated_layout(table: Table, study: FleetStudy, pinned: bool = False) -> Flee
             study.time_unit if named.time_of_day else columns.clock(study.time_unit),
             study.time_step,
             found.get("time_of_day"),
-            found.get("date"),
+            found.get("date", named.date),
             list(named.scope),
             found.get("tag"),
             found.get("value"),
@@ -111,13 +112,12 @@ def settle(
 ) -> FleetLayout:
     """With what only all the training rows can tell. Refuses a name that is nowhere."""
     missing = absent_everywhere(pieces, layout)
-    machines = machines_in(pieces)
     layout = with_tags(layout, pieces)
     texts = [name for name in layout.texts if name not in missing]
-    categories = {name: _levels(name, level_counts(pieces, name, len(machines))) for name in texts}
-    layout = replace(layout, texts=texts, categories=categories)
+    layout = replace(layout, texts=texts, categories={name: [] for name in texts})
     if attributes:
-        layout = _with_attributes(layout, attributes.of(machines), missing, study)
+        layout = _with_attributes(layout, attributes.of(machines_in(pieces)), missing, study)
+    layout = with_levels(layout, pieces, attributes)
     for name in (name for name in layout.numbers if name in missing and name not in layout.tags):
         key = "columns.settings" if name in layout.settings else "failure"
         if name in layout.sensors:
@@ -170,18 +170,29 @@ def _with_attributes(
         cause = f"params do not list the attributes {listed(unlisted)}, and the study has `guess: false`"
         remedy = "List each in `columns.settings`, or in `attribute_columns.ignore`"
         raise InputError(cause, remedy, file=study.attributes)
-    numbers = {}
-    categories = dict(layout.categories)
-    for name, values in columns.items():
-        if name not in named.values():
-            continue
-        if name in attributes.numbers and values:
-            numbers[name] = float(np.quantile(list(attributes.numbers[name].values()), 0.5, method="lower"))
-        else:
-            blank = Counter({"": len(attributes.machines) - len(values)})
-            categories[name] = _levels(name, Counter(map(str, values.values())) + blank)
+    used = [name for name in columns if name in named.values()]
+    numbers = dict.fromkeys((name for name in used if attributes.numbers.get(name)), 0.0)
+    categories: dict[str, list[str]] = layout.categories | {name: [] for name in used if name not in numbers}
     settings = [name for name in layout.settings if name not in named]
     return replace(layout, settings=settings, attributes=numbers, categories=categories)
+
+
+def with_levels(layout: FleetLayout, pieces: list[Piece], attributes: Attributes | None) -> FleetLayout:
+    """With each category's levels and each numeric attribute's median, among the machines of these pieces."""
+    machines = machines_in(pieces)
+    own = attributes.of(machines) if attributes else Attributes(machines, {}, {}, {}, {})
+    categories: dict[str, list[str]] = {}
+    for name in layout.categories:
+        if name in layout.texts:
+            categories[name] = _levels(name, level_counts(pieces, name, len(machines)))
+        else:
+            texts = own.texts.get(name, {})
+            categories[name] = _levels(name, Counter(texts.get(machine, "") for machine in machines))
+    medians = {
+        name: float(np.quantile(list(own.numbers[name].values()) or [0], 0.5, method="lower"))
+        for name in layout.attributes
+    }
+    return replace(layout, categories=categories, attributes=medians)
 
 
 def _levels(name: str, counts: Counter[str]) -> list[str]:

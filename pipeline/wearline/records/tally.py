@@ -11,6 +11,7 @@ from wearline.core.notices import Notice, listed
 class Tally:
     """By notice, in whose text `{count}` and `{units}` stand for what was added up."""
 
+    file: str
     counts: Counter[Notice] = field(default_factory=Counter)
     units: dict[Notice, list[str]] = field(default_factory=lambda: defaultdict(list))
 
@@ -20,13 +21,17 @@ class Tally:
             self.units[notice] += units
 
 
-def tally_notices(tallies: Iterable[Tally], name: str) -> list[Notice]:
-    whole = Tally()
-    for tally in tallies:
-        for notice, count in tally.counts.items():
-            whole.add(notice, count, *tally.units[notice])
-    found = []
-    for notice in sorted(whole.counts, key=str):
-        text = notice.text.replace("{count}", f"{whole.counts[notice]:,}")
-        found.append(notice.reworded(f"{name}: {text.replace('{units}', listed(whole.units[notice]))}."))
-    return found
+def tally_notices(*passes: Iterable[Tally]) -> list[Notice]:
+    """Of several passes over one file's rows, the last that counted a thing speaks of it."""
+    found = {}
+    for tallies in passes:
+        files: dict[str, Tally] = {}
+        for tally in tallies:
+            for notice, count in tally.counts.items():
+                files.setdefault(tally.file, Tally(tally.file)).add(notice, count, *tally.units[notice])
+        for file, whole in files.items():
+            for notice in sorted(whole.counts, key=str):
+                text = notice.text.replace("{count}", f"{whole.counts[notice]:,}")
+                text = text.replace("{units}", listed(whole.units[notice]))
+                found[file, notice] = notice.reworded(f"{file}: {text}.")
+    return list(found.values())

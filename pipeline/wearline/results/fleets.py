@@ -125,6 +125,7 @@ class ExpectedFailures(TypedDict):
     upper: int
     units_at_risk: int
     likeliest: list[UnitChance]
+    expected_if_silent_units_run: NotRequired[float]  # among those alone; the other figures leave them out
 
 
 class FleetReliability(TypedDict):
@@ -141,6 +142,8 @@ class Decision(TypedDict):
     in_service: int
     risk: float
     expected_failures: list[ExpectedFailures]
+    expected_failures_by_days: NotRequired[list[ExpectedFailures]]  # with horizons in days after `as_of`
+    silent_units: int
     cut_off_units: int
     flagged_units: int
     flags: dict[str, int]
@@ -161,7 +164,78 @@ class Policies(TypedDict):
     forecast: Policy
 
 
+class ReplayBasis(TypedDict):
+    source: str  # `track_record` or `cross_validation`
+    review_every: float
+    lives: int
+    failed: int
+    fixed_age: float | None  # as all training units give it; None if running to failure is cheaper
+    cost_ratio: Bounded | None  # the forecast's cost rate over the fixed age's
+
+
+class Savings(TypedDict):
+    policies: Policies
+    replay: ReplayBasis
+
+
+class PastFailure(TypedDict):
+    unit: str
+    date: str
+    age: float
+    warning_days: float  # 0 if it was not at risk at the last review before it failed
+    last_forecast: Numbers  # the 5, 50 and 95 % points of its age at failure; empty if it saw no review
+
+
+class TrackRecord(TypedDict):
+    since: str
+    review_every: float
+    forecasts: int
+    units: int
+    failures: int
+    reviewed_failures: int  # of units that had a forecast at some review; the expected ones are such
+    expected_failures: float
+    expected_failures_interval: Numbers
+    expected_from_first: float  # by each life's first forecast alone
+    coverage_90: float | None
+    coverage_90_interval: Numbers
+    failed_units: list[PastFailure]  # the latest first
+    verdict: str  # `keep`, `retrain` or `too_early`
+    reason: str
+
+
+class Move(UnitChance):
+    p_fail_before: float
+
+
+class Changes(TypedDict):
+    since: str
+    horizon_days: float
+    newly_at_risk: list[str]
+    failed: list[str]
+    removed: list[str]
+    new: list[str]
+    silent: list[str]
+    largest_moves: list[Move]
+
+
+class Alerts(TypedDict):
+    model_id: str
+    as_of: str | None
+    risk: float
+    column: str  # of rul.csv, which is held against the risk
+    at_risk: list[dict[str, Any]]
+    silent: list[dict[str, Any]]
+
+
 class FleetSummary(Labelled, FleetReliability, Decision):
+    model_id: str
+    as_of: str | None
+    trained_until: str | None
+    at_risk: list[str]  # the units of the alerts
+    changes: NotRequired[Changes]
+    track_record: NotRequired[TrackRecord]
+    policies: NotRequired[Policies]
+    replay: NotRequired[ReplayBasis]
     rul_cap: float | None
     training: dict[str, int]
     validation: Validation
@@ -235,3 +309,4 @@ class FleetDetails(TypedDict):
     reliability: ReliabilityPlots
     units: UnitDetails
     scatter: dict[str, Numbers]
+    alerts: Alerts

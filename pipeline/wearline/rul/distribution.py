@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from wearline.core.arrays import Floats
+from wearline.core.arrays import Flags, Floats, Ints
 
 SCORES = np.linspace(-4, 4, 81)  # the levels, as standard normal scores
 SCORE_90 = 1.6449  # the normal score at the end of the 90 % interval
@@ -67,6 +67,10 @@ class Distributions:
 
     def __len__(self) -> int:
         return len(self.quantiles)
+
+    def take(self, rows: Ints | Flags) -> "Distributions":
+        """Return these rows."""
+        return Distributions(self.quantiles[rows])
 
     def quantile(self, level: float) -> Floats:
         """The remaining life that each unit falls short of with probability `level`."""

@@ -17,6 +17,7 @@ MEANINGS = {
     "sensor_fault": "A sensor has gone silent, stuck or wild. The other sensors stand in for it.",
     "older_than_fleet": "It is older than any training unit, so its forecast is an extrapolation.",
     "short_history": "It has few usable readings, so its forecast rests mostly on its age.",
+    "silent": "It has missed several readings. Its risk counts the time since, as if it had run on.",
 }
 
 
@@ -47,7 +48,7 @@ def fit_limits(misfit: Floats, stray: Floats, histories: Histories) -> FlagLimit
 
 
 def raise_flags(limits: FlagLimits, view: View, misfit: Floats) -> dict[str, Flags]:
-    """Each flag of `MEANINGS`, for whole histories."""
+    """For whole histories, each flag of `MEANINGS` that needs no calendar."""
     readings = view.readings
     histories = readings.histories
     cleaned = readings.cleaned

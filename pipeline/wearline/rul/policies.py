@@ -14,6 +14,8 @@ from wearline.core.survival import product_limit
 from wearline.results.fleets import Policies, Policy
 
 _DRAWS = 1000
+_FEWEST_DRAWS = 100
+_MOST_WEIGHTS = 300_000  # over all draws; many lives have narrow intervals anyway
 _UNSEEN = 0.5  # failures that a record without any cannot rule out, as in Jeffreys' prior
 
 
@@ -46,9 +48,10 @@ def compare_policies(
     """
     random = np.random.default_rng(seed)
     count = len(lives.ends)
-    draws = np.vstack([np.ones(count), random.exponential(size=(_DRAWS, count))]) * lives.weights
+    size = int(np.clip(_MOST_WEIGHTS // count, _FEWEST_DRAWS, _DRAWS))
+    draws = np.vstack([np.ones(count), random.exponential(size=(size, count))]) * lives.weights
     typical = np.median(lives.weights[lives.failed]) if lives.failed.any() else 1.0
-    unseen = np.r_[0, random.gamma(_UNSEEN, size=_DRAWS)] * typical
+    unseen = np.r_[0, random.gamma(_UNSEEN, size=size)] * typical
     weights = np.column_stack([draws, unseen])
     whole_life = _outcomes(lives, np.full(count, np.inf), weights)[2]
     rates = {}

@@ -91,6 +91,15 @@ def load_model(path: Path, schema: type[Model]) -> Model:
         raise InputError("the file holds another kind of model", _RESTORE, file=path) from None
 
 
+def model_id(model: object) -> str:
+    """A short name that changes with anything in the model."""
+    arrays: dict[str, Any] = {}
+    digest = hashlib.sha256(json.dumps(_encode(model, arrays)).encode())
+    for array in arrays.values():
+        digest.update(array.tobytes())
+    return "m" + digest.hexdigest()[:9]  # the letter keeps it text in a spreadsheet
+
+
 def _checksum(content: object, array_file: Path | None) -> str:
     digest = hashlib.sha256(json.dumps(content).encode())
     if array_file:

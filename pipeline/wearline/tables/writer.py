@@ -32,10 +32,14 @@ def write_csv(path: Path, columns: Mapping[str, Sequence[Any] | NDArray[Any]]) -
     ...     print(path.read_text().split())
     ['unit,life', 'a,120.5', "'=b,"]
     """
+    text = csv_text(columns)
+    write_text(path, text if text.isascii() else "\ufeff" + text)
+
+
+def csv_text(columns: Mapping[str, Sequence[Any] | NDArray[Any]]) -> str:
     values = [column.tolist() if hasattr(column, "tolist") else column for column in columns.values()]
     rows = [list(columns), *zip(*values, strict=True)]
-    text = "".join(",".join(map(_cell, row)) + "\n" for row in rows)
-    write_text(path, text if text.isascii() else "\ufeff" + text)
+    return "".join(",".join(map(_cell, row)) + "\n" for row in rows)
 
 
 def _cell(value: Any) -> str:

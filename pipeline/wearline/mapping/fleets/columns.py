@@ -18,7 +18,7 @@ from wearline.params.fleets import FleetStudy
 from wearline.records.layout import DATE_NAMES, holds_times_of_day
 from wearline.records.parts import Part
 from wearline.records.patterns import UNIT, split_name
-from wearline.records.stated import is_text
+from wearline.records.stated import is_text, named_in
 from wearline.tables import Table
 
 _ONE_WAY = 0.75  # of an age's steps go the same way; the rest may be resets or slips
@@ -29,7 +29,7 @@ _PATTERNS = [path + "{unit}" + mark + "{sensor}" for mark in ".:/\\|_ " for path
 
 def propose_pattern(table: Table, part: Part, study: FleetStudy, mapping: Mapping) -> None:
     """Where one table holds all units, and only its headings or tags tell them apart."""
-    roles = Roles(table, study.columns.model_copy(update={"failed": None}), Mapping())
+    roles = Roles(table, named_in(table, study.columns), Mapping())
     if study.pattern or "unit" in roles.found or not (part.alone or part.unit is None):
         return
     tags = (
@@ -103,7 +103,12 @@ def _clocks(roles: Roles, study: FleetStudy) -> None:
         roles.mapping.choose("columns.time_of_day", time, cause)
         roles.found["time_of_day"] = time
         roles.take("time", dates[0])
-    if dates and dates[0] in roles.unused and not table.is_dates(roles.found["time"]):
+    if (
+        dates
+        and dates[0] in roles.unused
+        and not study.columns.date
+        and not table.is_dates(roles.found["time"])
+    ):
         try:
             table.dates(dates[0], "days", allow_missing=True)
         except InputError:

@@ -18,13 +18,13 @@ from wearline.params.fleets import FleetStudy
 from wearline.records.attributes import Attributes
 from wearline.records.events import EventLog
 from wearline.records.files import FleetFiles
-from wearline.records.gather import levels_of, machines_in, own_parts, plan
-from wearline.records.layout import NASA_COLUMNS, FleetLayout
+from wearline.records.gather import groups_of, levels_of, machine_runs, machines_in, own_parts
+from wearline.records.layout import DATE_NAMES, NASA_COLUMNS, FleetLayout
 from wearline.records.lives import Rules
 from wearline.records.parts import Part, names_a_day
 from wearline.records.pieces import Piece, first_filled
 from wearline.records.reading import Reader, units_overlap
-from wearline.records.stated import has_nasa_names, is_text, kinds_in, stated_layout, with_tags
+from wearline.records.stated import has_nasa_names, is_text, kinds_in, named_in, stated_layout, with_tags
 from wearline.tables import Table
 
 
@@ -97,8 +97,9 @@ def _some_lives(
 ) -> Histories:
     """As many as one partition holds."""
     dated = next(piece.survey.dated for piece in pieces if piece.units)
-    rules = Rules(with_tags(layout, pieces), dated, log, attributes, training=True, without_flag="failed")
-    return plan(pieces, rules)[0].gather().histories
+    layout = with_tags(layout, pieces)
+    rules = Rules(pieces[0].part.folder, layout, dated, log, attributes, training=True, without_flag="failed")
+    return next(filter(None, groups_of(pieces, rules, machine_runs(pieces)))).gather().histories
 
 
 def _pattern_of_files(pieces: list[Piece], layout: FleetLayout, mapping: Mapping) -> str | None:
@@ -136,8 +137,7 @@ def _propose_from_head(table: Table, part: Part, study: FleetStudy, mapping: Map
             mapping.choose("columns.ignore", spare, "params list other columns")
             mapping.notices.append(note("unused_columns", f"Columns not used: {', '.join(spare)}."))
         return []
-    lacks_flag = not matching(named.failed or "", table.columns)
-    found = Roles(table, named.model_copy(update={"failed": None}) if lacks_flag else named, mapping)
+    found = Roles(table, named_in(table, named), mapping)
     for name in [*asked, *named.scope]:
         found.unused = [column for column in found.unused if column not in matching(name, table.columns)]
     propose_roles(found, part, study)
@@ -203,6 +203,14 @@ def _propose_for_service(table: Table, sorting: Sorting) -> None:
     if not layout.failed and (flag := service_flag(table, new)):
         sorting.layout = replace(layout, failed=flag)
         new.remove(flag)
+    dates = [column for name in DATE_NAMES for column in matching(name, new) if table.is_dates(column)]
+    if (
+        dates
+        and layout.time
+        and not (layout.date or table.is_dates(matching(plain_name(layout.time), table.columns)[0]))
+    ):
+        sorting.mapping.choose("columns.date", dates[0], "it holds the dates of the units in service")
+        new.remove(dates[0])
     for column in new:
         sorting.leave_out(column, "is not in the training data")
 

@@ -26,6 +26,8 @@ def survey(kind: str, name: str, path: Path, given: Entry) -> tuple[Entry, list[
         if unused := [item for item in folder.free if item.path.name not in str(given)]:
             remarks.append(f"Not used: {names_of(unused)}.")
     found = {key: value for key, value in keys.items() if key not in given}
+    if kind == "fleets" and "current" in keys and not keys.keys() & {"truth", "learn_from_current"}:
+        found["learn_from_current"] = True
     names = " ".join([path.name, *(str(value) for key, value in found.items() if key != "data")]).lower()
     for origin, words in _ORIGINS.items():
         if "origin" not in given and re.search(rf"(?<![a-z])({words})", names):

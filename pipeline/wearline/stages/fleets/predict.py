@@ -14,5 +14,5 @@ def run(job: Job) -> None:
     study, data, _ = job.load(FleetStudy, FleetData)
     model = load_fleet_model(job.models)
     in_service = forecast_fleet(study, model, data, job.processed)
-    write_csv(job.reports / "rul.csv", rul_columns(model, in_service.forecast, study))
+    write_csv(job.reports / "rul.csv", rul_columns(model, in_service.outlook, study))
     save_model(forecast_path(job), in_service)

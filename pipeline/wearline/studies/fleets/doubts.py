@@ -17,7 +17,6 @@ from wearline.records.layout import FleetLayout
 from wearline.records.lives import STOOD_FAILED, Rules
 from wearline.records.pieces import Piece
 from wearline.records.tally import Tally
-from wearline.studies.fleets.stored_settings import Description
 
 _IN_SERVICE = re.compile(f"(^|_)({SURVIVAL}|current|live|survivors|suspensions?|test)(_|$)")
 
@@ -29,10 +28,10 @@ def require_listed(path: Path, named: list[str], machines: list[str]) -> None:
         raise InputError(cause, "Name the units alike, in a column `unit`", file=path)
 
 
-def note_strays(description: Description, machines: set[str]) -> list[Notice]:
+def note_strays(rules: Rules, machines: set[str]) -> list[Notice]:
     """Name the events and attributes of machines that have no readings."""
-    log = description.log
-    attributes = description.attributes
+    log = rules.log
+    attributes = rules.attributes
     named = {"events": log.events if log else (), "attributes": attributes.machines if attributes else ()}
     strays = {what: [name for name in names if name not in machines] for what, names in named.items()}
     return [

@@ -1,44 +1,24 @@
 """Read the units in service as the training data were read, for the pipeline and `wearline predict` alike."""
 
-from collections.abc import Callable, Collection
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import TypeVar
-
-import numpy as np
+from collections.abc import Collection
+from dataclasses import replace
 
 from wearline.core.errors import InputError
 from wearline.core.names import matching
 from wearline.core.notices import Notice, listed, note, warning
-from wearline.health.histories import Histories
 from wearline.mapping.fleets.attributes import propose_attributes
 from wearline.mapping.fleets.events import propose_events
 from wearline.mapping.fleets.flags import service_flag
 from wearline.mapping.proposal import Mapping
 from wearline.params.fleets import SideTableKeys
+from wearline.records.cutoff import Records
 from wearline.records.files import FleetFiles
-from wearline.records.gather import Gathered, Group, levels_of, machines_in, plan
+from wearline.records.gather import levels_of, machines_in
 from wearline.records.layout import FleetLayout
 from wearline.records.lives import Rules
 from wearline.records.pieces import Piece, first_filled
 from wearline.records.reading import Reader, absent_everywhere, piece_notices, refuse_unlisted
-from wearline.records.tally import Tally, tally_notices
-from wearline.records.yardstick import Yardstick, edge_levels
 from wearline.studies.fleets.stored_settings import Description
-
-Result = TypeVar("Result")
-
-
-@dataclass(frozen=True)
-class Service:
-    """The groups of the units in service, and what reading them showed."""
-
-    name: str
-    groups: list[Group]
-    description: Description
-    machines: list[str]
-    time_unit: str | None  # as their heading states it
-    notices: list[Notice]
 
 
 def read_service(
@@ -48,7 +28,7 @@ def read_service(
     needed: Collection[str],
     reader: Reader,
     mapping: Mapping | None = None,
-) -> Service:
+) -> tuple[Records, list[Notice]]:
     """Any log or attributes among the files replace those of the description.
 
     With a `mapping`, what `keys` leave open about those tables is proposed.
@@ -82,17 +62,9 @@ def read_service(
         cause = "the times are dates here and ages in training, or the reverse, so the event log does not fit"
         raise InputError(cause, "Give the times as in training", file=first.part.place, column=layout.time)
     renewed = description.renewed if dated == description.dated else {}
-    groups = plan(
-        pieces, Rules(flagged, dated, log or description.log, attributes or description.attributes, renewed)
-    )
-    return Service(
-        files.paths["current"].name,
-        groups,
-        replace(description, layout=layout),
-        machines,
-        first.survey.time_unit,
-        notices,
-    )
+    log = log or description.log
+    rules = Rules(files.paths["current"], flagged, dated, log, attributes or description.attributes, renewed)
+    return Records(pieces, rules), notices
 
 
 def _own_flag(pieces: list[Piece], layout: FleetLayout) -> str | None:
@@ -133,50 +105,3 @@ def _absences(pieces: list[Piece], description: Description, needed: Collection[
             )
         )
     return notices
-
-
-def serve(
-    service: Service, work: Callable[[int, Histories], Result], reader: Reader, all_run: bool, progress: str
-) -> tuple[list[Result], list[Notice]]:
-    """Do `work` on each numbered group's running lives, and return notices too.
-
-    With `all_run`, or if every unit has failed, each machine's last life counts as running.
-    """
-    groups = [replace(each, rules=replace(each.rules, last_life_runs=all_run)) for each in service.groups]
-    served = reader.runner.map(
-        partial(_serve, service.description.yardstick, work), list(enumerate(groups)), progress
-    )
-    results = [result for result, _ in served if result is not None]
-    if not results:
-        results, notices = serve(service, work, reader, True, progress)
-        return results, [
-            *notices,
-            warning(
-                "all_ended", f"{service.name}: every life has ended, but each was forecast as if it ran on."
-            ),
-        ]
-    return results, tally_notices([tally for _, tally in served], service.name)
-
-
-def _serve(
-    yardstick: Yardstick | None, work: Callable[[int, Histories], Result], numbered: tuple[int, Group]
-) -> tuple[Result | None, Tally]:
-    gathered = numbered[1].gather()
-    running = gathered.in_service()
-    count_ended(gathered)
-    if yardstick:
-        guessed = gathered.guessed[gathered.running]
-        yardstick.count_worn_starts(edge_levels(running), running.units, guessed, gathered.tally)
-    return work(numbered[0], running) if len(running) else None, gathered.tally
-
-
-def count_ended(gathered: Gathered) -> None:
-    """Name the machines that have no life in progress."""
-    names = np.array(gathered.histories.machine_names or gathered.histories.units, object)
-    running = set(names[gathered.running])
-    ended = [name for name in dict.fromkeys(names) if name not in running]
-    notice = warning(
-        "ended_units",
-        "{count} units have no reading since their last life ended, so they have no forecast: {units}",
-    )
-    gathered.tally.add(notice, len(ended), *ended)

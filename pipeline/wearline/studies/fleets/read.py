@@ -1,7 +1,8 @@
 """Read and validate all of a fleet's files."""
 
+import hashlib
+from collections.abc import Iterable
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,17 +15,28 @@ from wearline.mapping.fleets.proposal import follow_screening, propose
 from wearline.mapping.proposal import Mapping
 from wearline.params.fleets import FleetStudy, SideTableKeys
 from wearline.partitions.runner import Runner, connect
-from wearline.partitions.store import Catalogue, join_catalogues, store
+from wearline.partitions.store import Catalogue
+from wearline.records.cutoff import Records
 from wearline.records.files import FleetFiles
+from wearline.records.gather import machines_in
 from wearline.records.reading import Reader, reading
+from wearline.records.tally import tally_notices
 from wearline.rul.requirements import require_failures, trainable
 from wearline.studies.fleets.data import FleetData
-from wearline.studies.fleets.doubts import note_strays
-from wearline.studies.fleets.in_service import read_service, serve
+from wearline.studies.fleets.dates import StudyDates
+from wearline.studies.fleets.doubts import note_strays, refuse_answers
+from wearline.studies.fleets.history import read_history
+from wearline.studies.fleets.in_service import read_service
+from wearline.studies.fleets.learning import Learnt, store_training
+from wearline.studies.fleets.model_in_use import refuse_losses
+from wearline.studies.fleets.present import Present
 from wearline.studies.fleets.sample import Sample, load_sample
-from wearline.studies.fleets.training_data import TrainingData, read_training
+from wearline.studies.fleets.schedule import Schedule
+from wearline.studies.fleets.stored_settings import Description
+from wearline.studies.fleets.survivors import left_out_survivors
 from wearline.studies.fleets.truth import read_truth
-from wearline.studies.source import Reading, Source
+from wearline.studies.fleets.understood import describe_fleet, describe_sample
+from wearline.studies.source import Reading, Source, file_hash
 from wearline.tables import list_parts
 
 _GUESSES = {"train": ["train*"], "current": ["current*", "test*"], "truth": ["truth*", "rul*"]}
@@ -41,120 +53,120 @@ def read(study: FleetStudy, source: Source) -> Reading[FleetData]:
     screen = study.columns.sensors is None
     (out / "train").mkdir(parents=True, exist_ok=True)
     with connect(None if source.thorough else study.scheduler) as runner, reading(runner, out) as reader:
-        if study.guess:
-            with in_file(paths["train"]):
+        with in_file(paths["train"]):
+            if study.guess:
                 propose(files, study, reader, mapping)
-            study = mapping.applied(study)
-        known = read_training(files, study, reader, out)
-        _require_trainable(known, study, screen, paths["train"], out)
-        if "current" in paths:
-            known = _with_current(known, files, study, reader, out / "current")
-    train = known.train
-    current = known.current
-    layout = known.description.layout
+                study = mapping.applied(study)
+            history, on_history = read_history(files, study, reader)
+        service, on_service = _read_service(files, study, history, reader)
+        with in_file(paths["train"]):
+            dates = StudyDates.of(study, history, service)
+            survivors = service if study.learn_from_current else None
+            learnt = store_training(history, survivors, dates.learnt_until, out / "train", runner)
+            if dates.trained_until is not None:
+                refuse_losses(learnt.roster, dates.trained_until, source.models)
+            _require_trainable(learnt, study, screen, out)
+        if attributes := learnt.description.attributes:
+            with in_file(paths["attributes"]):
+                refuse_answers(attributes, learnt.description.layout, learnt.train)
+        current, ended, tallies = _present(study, history, service, learnt, dates).store(out, runner)
+    train = learnt.train
+    layout = learnt.description.layout
+    machines = machines_in(history.pieces + (service.pieces if service else []))
+    notices += [*on_history, *on_service, *tally_notices(learnt.stored.tallies, tallies)]
+    notices += note_strays(history.rules, set(machines))
     truth = None
-    notices += known.notices + note_strays(known.description, set(known.machines))
     if "truth" in paths:
         if current is None:
             cause = "there is truth, but no units in service"
             raise InputError(cause, "Name their file in `current`", file=paths["truth"])
-        truth, found = read_truth(paths["truth"], study.read, layout, current.units, known.time_unit)
+        stated = (service or history).pieces[0].survey.time_unit
+        truth, found = read_truth(paths["truth"], study.read, layout, current.units, stated)
         notices += found
+    elif service and current and study.learn_from_current is None:
+        notices += left_out_survivors(train.lives, current.lives)
     data = source.data(study)
     names = {role: path.name for role, path in paths.items() if role in _SIDE_TABLES or data in path.parents}
-    later = [file for role in ("current", "truth") if role in paths for file in list_parts(paths[role])]
-    fleet = FleetData(
-        replace(known.description, files=names, keys=given), train, current, truth, len(known.files)
+    learnt_from = list(
+        dict.fromkeys([*(piece.part.path for piece in history.pieces), *_files(paths, _SIDE_TABLES)])
     )
-    understood = [
-        f"columns: {_describe_columns(fleet)}",
-        f"training: {_describe(train)}, {train.failed.sum():,} failed",
-        f"in service: {_describe(current) if current else 'none'}"
-        + ("" if truth is None else ", with truth"),
-    ]
+    is_cut = dates.learnt_until is not None or survivors
+    fleet = FleetData(
+        replace(learnt.description, files=names, keys=given),
+        train,
+        current,
+        truth,
+        len(learnt_from),
+        ended,
+        dates.as_of,
+        learnt.roster,
+        _hash_of(out / "train") if is_cut else None,
+    )
+    understood = describe_fleet(fleet, dates)
     if source.thorough:
         sample = _sample(study, screen, train, out)
-        understood += _describe_sample(sample)
+        understood += describe_sample(sample)
         follow_screening(mapping, train.sensor_names, sample.histories)
-    return Reading(
-        fleet, known.files + later, list(dict.fromkeys(notices)), understood, layout.time_unit, mapping
+    read_files = learnt_from + _files(paths, ("current", "truth"))
+    return Reading(fleet, read_files, list(dict.fromkeys(notices)), understood, layout.time_unit, mapping)
+
+
+def _files(paths: dict[str, Path], roles: Iterable[str]) -> list[Path]:
+    return [file for role in roles if role in paths for file in list_parts(paths[role])]
+
+
+def _hash_of(folder: Path) -> str:
+    return hashlib.sha256("".join(map(file_hash, sorted(folder.glob("*.parquet")))).encode()).hexdigest()
+
+
+def _read_service(
+    files: FleetFiles, study: FleetStudy, history: Records, reader: Reader
+) -> tuple[Records | None, list[Notice]]:
+    if "current" not in files.paths:
+        return None, []
+    rules = history.rules
+    description = Description(rules.layout, rules.dated, rules.log, rules.attributes)
+    service, notices = read_service(
+        files, description, study, rules.layout.settings + rules.layout.sensors, reader
     )
-
-
-def _require_trainable(known: TrainingData, study: FleetStudy, screen: bool, path: Path, out: Path) -> None:
-    train = known.train
-    glimpse = known.glimpse
-    with in_file(path):
-        require_failures(int(trainable(train.failed, train.counts).sum()))
-        try:
-            asked = study.index.own_column, train.failure_sensor
-            fit_normaliser(screen_sensors(glimpse, *asked)[0] if screen else glimpse)
-        except InputError:  # only the whole sample can tell, but it takes longer
-            fit_normaliser(_sample(study, screen, train, out).histories)
-
-
-def _with_current(
-    known: TrainingData, files: FleetFiles, study: FleetStudy, reader: Reader, folder: Path
-) -> TrainingData:
-    layout = known.description.layout
-    service = read_service(files, known.description, study, layout.settings + layout.sensors, reader)
     # Truth says that every unit was running.
-    stored, notices = serve(
-        service, partial(store, folder.resolve()), reader, "truth" in files.paths, "Sorting"
-    )
-    return replace(
-        known,
-        description=service.description,
-        current=join_catalogues(stored, folder),
-        machines=known.machines + service.machines,
-        time_unit=service.time_unit,
-        notices=known.notices + service.notices + notices,
-    )
+    return replace(service, rules=replace(service.rules, last_life_runs="truth" in files.paths)), notices
+
+
+def _present(
+    study: FleetStudy, history: Records, service: Records | None, learnt: Learnt, dates: StudyDates
+) -> Present:
+    """The history is gone through again only if it may hold units in service, or lives that lately ended."""
+    known = learnt.description
+    stored = learnt.stored
+    since = np.inf
+    if dates.as_of is not None:
+        schedule = Schedule.of(study, dates.as_of, known)
+        since = min(schedule.last_review, since if dates.trained_until is None else dates.trained_until)
+    past = None
+    if dates.as_of is not None or (stored.any_running and not service):
+        past = history.until(dates.cut_off).with_levels_of(known.layout)
+    if service:
+        renewed = known.renewed if service.rules.dated == known.dated else {}
+        service = replace(service, rules=replace(service.rules, renewed=renewed))
+        service = service.until(dates.cut_off).with_levels_of(known.layout)
+    return Present(past, service, known.yardstick, since, stored.known_only)
+
+
+def _require_trainable(learnt: Learnt, study: FleetStudy, screen: bool, out: Path) -> None:
+    train = learnt.train
+    glimpse = learnt.stored.glimpse
+    require_failures(int(trainable(train.failed, train.counts).sum()))
+    try:
+        asked = study.index.own_column, train.failure_sensor
+        fit_normaliser(screen_sensors(glimpse, *asked)[0] if screen else glimpse)
+    except InputError:  # only the whole sample can tell, but it takes longer
+        fit_normaliser(_sample(study, screen, train, out).histories)
 
 
 def _sample(study: FleetStudy, screen: bool, train: Catalogue, out: Path) -> Sample:
     most = study.max_training_units
     return load_sample(out / "train", train, most, study.seed, screen, Runner(), study.index.own_column)
-
-
-def _describe_sample(sample: Sample) -> list[str]:
-    """Sentences on the settings, regimes and sensors that training will find."""
-    histories = sample.histories
-    normaliser = fit_normaliser(sample.histories)
-    live = [histories.sensor_names[at] for at in normaliser.live]
-    regimes = normaliser.regimes
-    continuous = [name for name, on in zip(histories.setting_names, regimes.continuous, strict=True) if on]
-    return [
-        f"settings: {', '.join(histories.setting_names) or 'none'}",
-        f"regimes: {len(regimes)}" + (f", and regression on {', '.join(continuous)}" if continuous else ""),
-        f"live sensors: {', '.join(live)}",
-        f"dead sensors: {', '.join(name for name in histories.sensor_names if name not in live) or 'none'}",
-        *map(str, sample.notices),
-    ]
-
-
-def _describe(catalogue: Catalogue) -> str:
-    ages = f"last ages {np.min(catalogue.ages):g} to {np.max(catalogue.ages):g}"
-    return f"{len(catalogue.units):,} units, {catalogue.counts.sum():,} rows, {ages}"
-
-
-def _describe_columns(fleet: FleetData) -> str:
-    layout = fleet.description.layout
-    parts = [
-        f"unit is {layout.unit!r}" if layout.unit else "each file or sheet is a unit",
-        f"time is {layout.time!r}" if layout.time else f"readings are {layout.time_step:g} apart",
-    ]
-    if layout.tag:
-        parts.append(f"tag is {layout.tag!r}, value is {layout.value!r}")
-    ends = [f"failed is {layout.failed!r}"] if layout.failed else []
-    if fleet.description.log:
-        ends.append("the event log ends lives")
-    if limit := layout.threshold:
-        side = "above" if limit.rising else "below"
-        ends.append(f"failure is {limit.sensor!r} at or {side} {limit.limit:g}")
-    if fleet.description.attributes and fleet.description.attributes.failed:
-        ends.append("the attributes say which units failed")
-    return ", ".join(parts + (ends or ["no failure flag, so all ran to failure"]))
 
 
 def _locate(source: Source, study: FleetStudy, mapping: Mapping) -> tuple[dict[str, Path], list[Notice]]:

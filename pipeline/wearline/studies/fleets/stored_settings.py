@@ -21,6 +21,16 @@ class Description:
     renewed: dict[str, float] = field(default_factory=dict)  # when each machine's present life began
     files: dict[str, str] = field(default_factory=dict)  # the names in the study's folder, by key
     keys: dict[str, Any] = field(default_factory=dict)  # the `SideTableKeys` that the user gave
+    usage: float | None = None  # the age that a typical training unit gained in a day
+    typical_life: float = float("inf")
+
+
+@dataclass(frozen=True)
+class Roster:
+    """What a model was trained on."""
+
+    failures: dict[str, int]  # of every machine
+    rows: int
 
 
 @dataclass(frozen=True)
@@ -32,3 +42,5 @@ class StoredSettings:
     description: Description | None = None
     unit: str | None = None  # with `time`, the columns that earlier releases stored instead of a description
     time: str | None = None
+    trained_until: str | None = None
+    roster: Roster | None = None

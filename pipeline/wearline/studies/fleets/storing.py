@@ -12,11 +12,10 @@ from wearline.core.notices import critical, warning
 from wearline.health.histories import Histories, concatenate
 from wearline.partitions.runner import Runner
 from wearline.partitions.store import Catalogue, join_catalogues, store
-from wearline.records.gather import Group
+from wearline.records.batches import Batch, merged
 from wearline.records.tally import Tally
 from wearline.records.yardstick import edge_levels
 from wearline.rul.requirements import trainable
-from wearline.studies.fleets.in_service import count_ended
 
 # Nearly always enough to find a live sensor.
 _GLIMPSE_UNITS = 40
@@ -31,20 +30,20 @@ _GIVE_STARTS = "Give each unit's install date in `attributes`, or its last renew
 @dataclass(frozen=True)
 class Stored:
     train: Catalogue
-    current: Catalogue | None  # the running lives, if they were wanted
     glimpse: Histories  # a few rows of a few failed lives
     levels: Floats  # each life's `edge_levels`
     guessed: Flags  # the lives of unknown start
+    machines: list[str]  # each life's
+    usage: Floats  # the age that each gained in a day; NaN without dates
     tallies: list[Tally]
     renewed: dict[str, float]  # when each machine's present life began, where its times are no ages
+    any_running: bool
+    known_only: bool  # whether the lives of unknown start were left out
 
 
-def store_lives(groups: list[Group], out: Path, serving: bool, runner: Runner) -> Stored:
-    """Write `out`/train, and if `serving` the running lives into `out`/current.
-
-    Lives of unknown start are left out of training if they prove shorter than those seen from new.
-    """
-    whole = _store_groups(groups, out, serving, False, runner)
+def store_lives(batches: list[Batch], out: Path, runner: Runner) -> Stored:
+    """Lives of unknown start are left out if they prove shorter than those seen from new."""
+    whole = _store_batches(batches, out, False, runner)
     if not _begin_late(whole.train, whole.guessed):
         if (whole.train.failed & ~whole.guessed).any():
             first = [unit for unit, on in zip(whole.train.units, whole.guessed, strict=True) if on]
@@ -55,9 +54,9 @@ def store_lives(groups: list[Group], out: Path, serving: bool, runner: Runner) -
                 warning("unknown_starts", f"{sentence}. {_GIVE_STARTS}"), len(first), *first[:1]
             )
         return whole
-    for file in (out / "train").glob("*.parquet"):
+    for file in out.glob("*.parquet"):
         file.unlink()
-    return _store_groups(groups, out, serving, True, runner)
+    return _store_batches(batches, out, True, runner)
 
 
 def _begin_late(train: Catalogue, guessed: Flags) -> bool:
@@ -69,61 +68,53 @@ def _begin_late(train: Catalogue, guessed: Flags) -> bool:
     return bool(later.mean() - first.mean() > max(_SHORTER * error, _LEAST_GAP * later.mean()))
 
 
-def _store_groups(groups: list[Group], out: Path, serving: bool, known_only: bool, runner: Runner) -> Stored:
-    work = partial(_store_group, out, serving, known_only, -(-_GLIMPSE_UNITS // len(groups)))
-    stored = runner.map(work, list(enumerate(groups)), "Sorting")
-    running = [each.current for each in stored if each.current]
+def _store_batches(batches: list[Batch], out: Path, known_only: bool, runner: Runner) -> Stored:
+    work = partial(_store_batch, out, known_only, -(-_GLIMPSE_UNITS // len(batches)))
+    stored = runner.map(work, list(enumerate(batches)), "Sorting")
     return Stored(
-        join_catalogues([each.train for each in stored if each.train.units], out / "train"),
-        join_catalogues(running, out / "current") if running else None,
+        join_catalogues([each.train for each in stored if each.train.units], out),
         concatenate([each.glimpse for each in stored]),
         np.concatenate([each.levels for each in stored]),
         np.concatenate([each.guessed for each in stored]),
+        [machine for each in stored for machine in each.machines],
+        np.concatenate([each.usage for each in stored]),
         [tally for each in stored for tally in each.tallies],
         {machine: time for each in stored for machine, time in each.renewed.items()},
+        any(each.any_running for each in stored),
+        known_only,
     )
 
 
-def _store_group(
-    out: Path, serving: bool, known_only: bool, glimpse_units: int, numbered: tuple[int, Group]
-) -> Stored:
-    number, group = numbered
-    gathered = group.gather()
-    current = None
+def _store_batch(out: Path, known_only: bool, glimpse_units: int, numbered: tuple[int, Batch]) -> Stored:
+    number, batch = numbered
+    past, present = batch.gather()
+    gathered = merged(past, present)
     histories = gathered.histories
     guessed = gathered.guessed
-    tally = gathered.tally
-    _count_copies(histories, tally)
-    if serving and gathered.running.any():
-        current = store(out / "current", number, gathered.in_service())
-    if serving and group.rules.log:
-        count_ended(gathered)
+    _count_copies(histories, gathered.tally)
     if known_only:
-        young = [histories.units[at] for at in np.flatnonzero(guessed & gathered.running & serving)]
-        tally.add(
-            warning(
-                "mid_life_starts",
-                "the readings start mid-life, as first lives are far shorter than later ones. So {count} "
-                f"lives of unknown start were left out of training. {_GIVE_STARTS}",
-            ),
-            int(guessed.sum()),
+        text = (
+            "the readings start mid-life, as first lives are far shorter than later ones. So {count} lives "
+            f"of unknown start were left out of training. {_GIVE_STARTS}"
         )
-        tally.add(
-            warning(
-                "older_than_read",
-                "{units} have been read only since mid-life, so they are older than their forecasts assume",
-            ),
-            len(young),
-            *young,
-        )
+        gathered.tally.add(warning("mid_life_starts", text), int(guessed.sum()))
         histories = histories.take(np.flatnonzero(~guessed))
         guessed = guessed[~guessed]
     useful = np.flatnonzero(trainable(histories.failed, histories.counts))
     few = histories.take(useful[:: max(1, len(useful) // glimpse_units)])
     back = few.counts[few.owner] - 1 - few.position
-    glimpse = few.where(back % np.maximum(few.counts // _GLIMPSE_ROWS, 1)[few.owner] == 0)
-    train = store(out / "train", number, histories)
-    return Stored(train, current, glimpse, edge_levels(histories), guessed, [tally], gathered.renewed)
+    return Stored(
+        store(out, number, histories),
+        few.where(back % np.maximum(few.counts // _GLIMPSE_ROWS, 1)[few.owner] == 0),
+        edge_levels(histories),
+        guessed,
+        histories.machine_names or histories.units,
+        histories.pace.usage,
+        [each.tally for each in (past, present) if each],
+        past.renewed if past else {},
+        bool(gathered.running.any()),
+        known_only,
+    )
 
 
 def _count_copies(histories: Histories, tally: Tally) -> None:

@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
+from wearline.core.arrays import Floats
 from wearline.core.notices import Notice, listed, note, warning
 from wearline.params.fleets import FleetStudy
 from wearline.results.fleets import Decision, ExpectedFailures, UnitDetails
@@ -19,32 +21,43 @@ _TABLE_UNITS = 50_000  # keeps the page small enough to open
 _NAMED_UNITS = 5
 
 
-def decide(study: FleetStudy, model: FleetModel, in_service: InService, horizons: list[float]) -> Decision:
-    forecast = in_service.forecast
+def decide(study: FleetStudy, model: FleetModel, in_service: InService) -> Decision:
+    outlook = in_service.outlook
+    forecast = outlook.forecast
     order = in_service.order
-    outlook: list[ExpectedFailures] = []
-    for horizon in horizons if len(order) else ():
-        chance = forecast.remaining.failure(horizon)
-        expected, lower, upper = expected_failures(chance, model.preprocessor.age.failures, study.seed)
-        likeliest = order[np.argsort(-chance[order], kind="stable")[:_NAMED_UNITS]]
-        outlook.append(
-            {
-                "horizon": horizon,
-                "expected": expected,
-                "lower": lower,
-                "upper": upper,
-                "units_at_risk": int(np.sum(chance > study.risk)),
-                "likeliest": [{"unit": forecast.units[unit], "p_fail": chance[unit]} for unit in likeliest],
-            }
+    silent = outlook.silent
+
+    def total(horizon: float, chance: Floats) -> ExpectedFailures:
+        counted = order[~silent[order] & np.isfinite(chance[order])]
+        expected, lower, upper = expected_failures(
+            chance[counted], model.preprocessor.age.failures, study.seed
         )
-    return {
+        likeliest = counted[np.argsort(-chance[counted], kind="stable")[:_NAMED_UNITS]]
+        found: ExpectedFailures = {
+            "horizon": horizon,
+            "expected": expected,
+            "lower": lower,
+            "upper": upper,
+            "units_at_risk": int(np.sum(chance[counted] > study.risk)),
+            "likeliest": [{"unit": forecast.units[unit], "p_fail": chance[unit]} for unit in likeliest],
+        }
+        if silent.any():
+            found["expected_if_silent_units_run"] = float(np.nansum(chance[silent]))
+        return found
+
+    horizons = outlook.horizons(study) if len(order) else []
+    decision: Decision = {
         "in_service": len(order),
         "risk": study.risk,
-        "expected_failures": outlook,
+        "expected_failures": [total(each, forecast.remaining.failure(each)) for each in horizons],
+        "silent_units": int(silent.sum()),
         "cut_off_units": int(np.sum(forecast.remaining.quantile(0.95) >= forecast.remaining.limit)),
         "flagged_units": sum(map(bool, forecast.flags)),
         "flags": dict(Counter(flag for flags in forecast.flags for flag in flags).most_common()),
     }
+    if outlook.schedule and len(order):
+        decision["expected_failures_by_days"] = [total(*each) for each in outlook.chances_in_days().items()]
+    return decision
 
 
 def details(
@@ -64,10 +77,30 @@ def details(
 
 def notices(decision: Decision, in_service: InService) -> Iterator[Notice]:
     fleet = f"of {decision['in_service']:,} units in service"
-    if decision["flagged_units"]:
-        counts = ", ".join(f"{count:,} {flag}" for flag, count in decision["flags"].items())
-        forecast = in_service.forecast
-        flagged = [forecast.units[unit] for unit in in_service.order if forecast.flags[unit]]
+    forecast = in_service.forecast
+    outlook = in_service.outlook
+    if silent := list(compress(forecast.units, outlook.silent)):
+        text = f"{len(silent):,} {fleet} have gone silent by {outlook.as_of}, and are left out of the totals"
+        remedy = "Find out whether they still run, and record any that has failed or was removed."
+        if 2 * len(silent) > decision["in_service"]:
+            remedy = "As that is most of them, check `as_of`, the latest date in the data, and the export."
+        yield warning("silent_units", f"{text}: {listed(silent)}. {remedy}")
+    if outlook.schedule and (
+        undated := list(
+            compress(forecast.units, np.isnan(outlook.chances_in_days()[outlook.schedule.horizons[0]]))
+        )
+    ):
+        yield warning(
+            "undated_units",
+            f"{listed(undated)} have no date or no known rate of use, so they have no risks in days and are "
+            "in no alert. Give their readings dates, or set `usage`.",
+        )
+    if flagged := [
+        forecast.units[unit] for unit in in_service.order if set(forecast.flags[unit]) - {"silent"}
+    ]:
+        counts = ", ".join(
+            f"{count:,} {flag}" for flag, count in decision["flags"].items() if flag != "silent"
+        )
         yield warning(
             "flagged_units",
             f"Flags on {len(flagged):,} {fleet} ({counts}): {listed(flagged)}. A unit unlike the training "

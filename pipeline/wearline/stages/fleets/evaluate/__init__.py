@@ -23,6 +23,7 @@ def run(job: Job) -> None:
     trained = load_fleet_model(job.models), record, load_model(job.models / "curve.json", Evidence)
     findings = analyse(*job.load(FleetStudy, FleetData), trained, load_model(forecast_path(job), InService))
     job.save_results(findings)
+    write_json(job.reports / "alerts.json", findings.details["alerts"])
     write_json(job.reports / "metrics.json", _metrics(findings.summary))
     write_json(job.reports / "accuracy_by_life.json", findings.summary["validation"]["alpha_lambda"])
     write_json(job.reports / "reliability.json", findings.details["reliability"]["curve"])
