@@ -17,6 +17,18 @@ fleets:
     costs: {planned: 1, unplanned: 10}
     index: {target: exponential, curvature: 4, ridge: 0.001}
     seed: 0
+  pumps:
+    data: data/examples/repaired_pumps
+    origin: simulated
+    note: Twelve pumps that are repaired again and again. Made by data/examples/make_repaired_pumps.py.
+    train: readings                     # a file of dated readings for each pump
+    events: events.csv                  # the log of failures and overhauls
+    attributes: machines.csv
+    event_words: {inspection: ignore}
+    time_unit: days
+    trained_until: "2023-10-02"         # later rows get forecasts, and retrain nothing
+    horizon_days: [30, 90]
+    costs: {planned: 1, unplanned: 5}
 
 # Teardowns or repeated measurements -> reliability against limits
 wear:

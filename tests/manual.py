@@ -49,6 +49,8 @@ def _figures(summary, path):
     if isinstance(found, dict):
         value = next(found[name] for name in ("value", "expected", "mean") if name in found)
         return [value, found["lower"], found["upper"]]
+    if isinstance(key, int):
+        return [found]
     return [
         found,
         *summary.get(f"{key}_interval", [summary.get(f"{key}_lower"), summary.get(f"{key}_upper")]),

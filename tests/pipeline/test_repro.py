@@ -20,7 +20,7 @@ from tests.support import CHECKOUT, STORED, write_params
 
 def test_the_default_project_reruns_only_what_a_change_affects(tmp_path):
     project = Project(tmp_path)
-    assert len(studies(project.repro())) == 8
+    assert len(studies(project.repro())) == 9
     assert project.repro() == set()
     assert project.summary("wear/seals")["reliability"][0]["value"] == pytest.approx(0.8443, abs=1e-3)
     assert project.summary("life/turbopump")["scale"] == pytest.approx(3298.3, abs=0.5)
